@@ -1,0 +1,28 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<project xmlns="http://maven.apache.org/POM/4.0.0" xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance"
+         xsi:schemaLocation="http://maven.apache.org/POM/4.0.0 https://maven.apache.org/xsd/maven-4.0.0.xsd">
+  <modelVersion>4.0.0</modelVersion>
+  <parent>
+    <groupId>org.ftnfs</groupId>
+    <artifactId>ftnfs</artifactId>
+    <version>0.1.0</version>
+  </parent>
+  <artifactId>ftnfs-container-fs</artifactId>
+  <description>The file system: stable cache, containers and checkpoints.</description>
+
+  <dependencies>
+    <dependency>
+      <groupId>org.ftnfs</groupId>
+      <artifactId>ftnfs-diskdriver</artifactId>
+      <version>${project.version}</version>
+    </dependency>
+    <dependency>
+      <groupId>io.netty</groupId>
+      <artifactId>netty-buffer</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>org.slf4j</groupId>
+      <artifactId>slf4j-api</artifactId>
+    </dependency>
+  </dependencies>
+</project>
