@@ -1,0 +1,34 @@
+package org.ftnfs.replication;
+
+import io.netty.buffer.ByteBuf;
+
+/**
+ * Ordered, checked messages to and from the peer. The link keeps trying to have one session, and never has two. All
+ * calls and callbacks are on the volume's thread, and no callback runs inside a call.
+ */
+public interface Link {
+    int MAX_MESSAGE_BYTES = 4 << 20;
+
+    void start(Listener listener);
+
+    interface Listener {
+        /** The previous session's {@link #onClose} has run, unless the listener closed it. */
+        void onOpen(Session session);
+
+        /** The listener owns the message and releases it. */
+        void onMessage(ByteBuf message);
+
+        void onClose(String reason);
+    }
+
+    /** Delivers a prefix of what was sent, in order. */
+    interface Session {
+        Member peer();
+
+        /** Takes ownership of the message. The caller bounds what is in flight. */
+        void send(ByteBuf message);
+
+        /** Hands queued messages to the kernel and ends the session. No callback for it follows. */
+        void close();
+    }
+}
