@@ -8,4 +8,5 @@ import org.jspecify.annotations.Nullable;
  * @param epoch at least 1; rises with each change of the record
  * @param backup null while the primary is alone
  */
-public record Roles(long volumeId, long epoch, Member primary, @Nullable Member backup) {}
+public record Roles(
+        long volumeId, long epoch, Member primary, @Nullable Member backup) {}

@@ -1,0 +1,103 @@
+package org.ftnfs.replication.net;
+
+import io.netty.bootstrap.ServerBootstrap;
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelFuture;
+import io.netty.channel.ChannelInitializer;
+import io.netty.channel.ChannelOption;
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/** A listening port that hands over authenticated connections. */
+@SuppressWarnings("FutureReturnValueIgnored") // Netty returns a future from close, write and schedule.
+public final class Acceptor {
+    static final int MAX_UNAUTHENTICATED = 64;
+
+    /** Receives one connection. */
+    public interface Host {
+        /** Answers the greeting of a dialer that has proved the secret. */
+        byte[] greet(byte[] greeting);
+
+        void onOpen(Connection connection);
+    }
+
+    private final Service service;
+    private final Secret secret;
+    private final Supplier<Host> hosts;
+    private final Set<Channel> unauthenticated = new LinkedHashSet<>();
+    private final DistinctWarnings refusals = new DistinctWarnings(Acceptor.class);
+    private @Nullable Channel listener;
+
+    /** {@code hosts} is asked as each connection is accepted, before its handshake. */
+    public Acceptor(Service service, Secret secret, Supplier<Host> hosts) {
+        this.service = service;
+        this.secret = secret;
+        this.hosts = hosts;
+    }
+
+    /**
+     * Blocks, so call it off the loop. A failure's message is one line with cause and remedy.
+     *
+     * @param flag the option that gave the address
+     * @return the address bound
+     */
+    public InetSocketAddress bind(Transport transport, InetSocketAddress address, String flag) throws IOException {
+        ChannelFuture bound = new ServerBootstrap()
+                .group(transport.loop())
+                .channelFactory(transport.listeners())
+                .option(ChannelOption.SO_REUSEADDR, true)
+                .childHandler(new ChannelInitializer<>() {
+                    @Override
+                    protected void initChannel(Channel channel) {
+                        admit(channel);
+                    }
+                })
+                .bind(address)
+                .awaitUninterruptibly();
+        if (!bound.isSuccess()) {
+            String cause = address.isUnresolved() ? "unknown host" : Addresses.describe(bound.cause());
+            throw new IOException(
+                    "cannot listen on %s (%s); give %s an address of this machine and a port that is free"
+                            .formatted(Addresses.text(address), cause, flag),
+                    bound.cause());
+        }
+        listener = bound.channel();
+        return (InetSocketAddress) bound.channel().localAddress();
+    }
+
+    private void admit(Channel channel) {
+        // The oldest makes room, so that idle strangers cannot lock the peer out.
+        if (unauthenticated.size() == MAX_UNAUTHENTICATED) {
+            Channel oldest = unauthenticated.iterator().next();
+            unauthenticated.remove(oldest);
+            oldest.close();
+        }
+        unauthenticated.add(channel);
+        channel.closeFuture().addListener(closed -> unauthenticated.remove(channel));
+        Host host = hosts.get();
+        // Without the port, which would make each retry a new warning.
+        String remote = channel.remoteAddress() instanceof InetSocketAddress from ? from.getHostString() : "a caller";
+        new Handshake(Handshake.Side.ACCEPTOR, service, secret, remote, host::greet, outcome -> {
+                    unauthenticated.remove(channel);
+                    if (outcome instanceof Contact.Reached<Connection> reached) {
+                        host.onOpen(reached.value());
+                    } else if (outcome instanceof Contact.Refused<Connection>) {
+                        refusals.warn("refused a connection: " + outcome.reason());
+                    }
+                })
+                .install(channel);
+    }
+
+    /** Stops listening and ends the handshakes under way. Call it on the loop. */
+    public void close() {
+        if (listener != null) {
+            listener.close();
+        }
+        List.copyOf(unauthenticated).forEach(Channel::close);
+    }
+}

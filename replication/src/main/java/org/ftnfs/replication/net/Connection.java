@@ -1,0 +1,127 @@
+package org.ftnfs.replication.net;
+
+import io.netty.buffer.ByteBuf;
+import io.netty.buffer.Unpooled;
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelHandler;
+import io.netty.channel.ChannelHandlerContext;
+import io.netty.channel.ChannelInboundHandlerAdapter;
+import io.netty.channel.socket.DuplexChannel;
+import java.io.IOException;
+import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
+
+/** An authenticated connection. Calls and callbacks are on its loop, and no callback runs inside a call. */
+@SuppressWarnings("FutureReturnValueIgnored") // Netty returns a future from close, write and schedule.
+public final class Connection {
+    private static final long LINGER_MS = 2_000;
+
+    public interface Receiver {
+        /** The receiver owns the message. */
+        void onMessage(ByteBuf message);
+
+        /** Does not follow {@link #close} or {@link #abort}. */
+        void onClose(String reason);
+    }
+
+    private final Channel channel;
+    private final Frames frames;
+    private final byte[] greeting;
+    private final Runnable flush = this::flush;
+    private @Nullable Receiver receiver;
+    private @Nullable String failure;
+    private boolean flushScheduled;
+    private boolean ended;
+
+    Connection(Channel channel, Frames frames, byte[] greeting) {
+        this.channel = channel;
+        this.frames = frames;
+        this.greeting = greeting;
+    }
+
+    /** What the other end vouched for in the handshake. */
+    ByteBuf greeting() {
+        return Unpooled.wrappedBuffer(greeting);
+    }
+
+    public void receive(int maxMessageBytes, Receiver newReceiver) {
+        frames.allow(maxMessageBytes);
+        receiver = newReceiver;
+    }
+
+    /** Takes ownership of the message. All that is sent in one turn of the loop goes out together. */
+    public void send(ByteBuf message) {
+        if (ended || !channel.isActive()) {
+            message.release();
+            return;
+        }
+        frames.write(channel, message);
+        if (!flushScheduled) {
+            flushScheduled = true;
+            channel.eventLoop().execute(flush);
+        }
+    }
+
+    private void flush() {
+        flushScheduled = false;
+        channel.flush();
+    }
+
+    /** True while the other end does not keep up with what is sent. */
+    public boolean isCongested() {
+        return !channel.isWritable();
+    }
+
+    /** Sends what is queued and ends the connection. */
+    public void close() {
+        if (ended) {
+            return;
+        }
+        ended = true;
+        // Closing a socket with unread input resets it, which could destroy the last messages. So this end only stops
+        // writing, and discards input until the other end closes too.
+        var deadline = channel.eventLoop().schedule(this::abort, LINGER_MS, TimeUnit.MILLISECONDS);
+        channel.closeFuture().addListener(closed -> deadline.cancel(false));
+        channel.writeAndFlush(Unpooled.EMPTY_BUFFER).addListener(sent -> ((DuplexChannel) channel).shutdownOutput());
+    }
+
+    /** Ends the connection at once, dropping what is queued. */
+    public void abort() {
+        ended = true;
+        channel.close();
+    }
+
+    ChannelHandler handler() {
+        return new Inbound();
+    }
+
+    private final class Inbound extends ChannelInboundHandlerAdapter {
+        @Override
+        public void channelRead(ChannelHandlerContext context, Object message) {
+            if (ended || receiver == null) {
+                ((ByteBuf) message).release();
+            } else {
+                receiver.onMessage((ByteBuf) message);
+            }
+        }
+
+        @Override
+        public void exceptionCaught(ChannelHandlerContext context, Throwable cause) {
+            if (failure == null) {
+                failure = Addresses.describe(cause);
+            }
+            channel.close();
+            if (!(cause instanceof IOException)) {
+                Callbacks.escalate(cause);
+            }
+        }
+
+        @Override
+        public void channelInactive(ChannelHandlerContext context) {
+            if (!ended && receiver != null) {
+                ended = true;
+                receiver.onClose(failure == null ? "the other end closed the connection" : failure);
+            }
+        }
+    }
+}

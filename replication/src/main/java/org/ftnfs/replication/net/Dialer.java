@@ -1,0 +1,44 @@
+package org.ftnfs.replication.net;
+
+import io.netty.bootstrap.Bootstrap;
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelFuture;
+import io.netty.channel.ChannelInitializer;
+import io.netty.channel.ChannelOption;
+import java.net.InetSocketAddress;
+import java.util.function.Consumer;
+import java.util.function.Supplier;
+
+/** Makes authenticated connections to one kind of service. */
+public record Dialer(Transport transport, Service service, Secret secret, int connectTimeoutMs) {
+
+    /**
+     * Starts one attempt, whose outcome is reported once, on the loop, and never inside this call. Call it on the loop.
+     *
+     * @return the socket; closing it abandons the attempt
+     */
+    public Channel dial(InetSocketAddress address, Supplier<byte[]> greeting, Consumer<Contact<Connection>> onOutcome) {
+        var handshake = new Handshake(
+                Handshake.Side.DIALER, service, secret, Addresses.text(address), nothing -> greeting.get(), onOutcome);
+        ChannelFuture connect = new Bootstrap()
+                .group(transport.loop())
+                .channelFactory(transport.sockets())
+                // Looking a name up would block the loop.
+                .disableResolver()
+                .option(ChannelOption.CONNECT_TIMEOUT_MILLIS, connectTimeoutMs)
+                .handler(new ChannelInitializer<>() {
+                    @Override
+                    protected void initChannel(Channel channel) {
+                        handshake.install(channel);
+                    }
+                })
+                .connect(address);
+        connect.addListener(done -> {
+            if (!done.isSuccess() && !transport.loop().isShuttingDown()) {
+                String reason = address.isUnresolved() ? "unknown host" : Addresses.describe(done.cause());
+                transport.loop().execute(() -> handshake.giveUp(connect.channel(), reason));
+            }
+        });
+        return connect.channel();
+    }
+}

@@ -1,0 +1,231 @@
+package org.ftnfs.replication.net;
+
+import static java.nio.charset.StandardCharsets.US_ASCII;
+
+import io.netty.buffer.ByteBuf;
+import io.netty.buffer.ByteBufUtil;
+import io.netty.buffer.Unpooled;
+import io.netty.channel.AdaptiveRecvByteBufAllocator;
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelHandlerContext;
+import io.netty.channel.ChannelOption;
+import io.netty.channel.SimpleChannelInboundHandler;
+import java.io.IOException;
+import java.net.ProtocolException;
+import java.security.SecureRandom;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Consumer;
+import java.util.function.UnaryOperator;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Agrees on a version and proves the secret both ways: hello, hello, the dialer's proof, the acceptor's proof. A proof
+ * covers its sender's side, both hellos and the greetings so far, so it is worth nothing anywhere else. The acceptor
+ * proves last, so that a stranger who dials gets nothing to guess the secret from.
+ */
+@SuppressWarnings("FutureReturnValueIgnored") // Netty returns a future from close, write and schedule.
+final class Handshake extends SimpleChannelInboundHandler<ByteBuf> {
+    private static final int MAGIC = 0x46544e46; // "FTNF"
+    private static final int MAX_FRAME_BYTES = 1024;
+    private static final int NONCE_BYTES = 32;
+    private static final long DEADLINE_MS = 3_000;
+    private static final byte[] NOTHING = {};
+    private static final SecureRandom RANDOM = new SecureRandom();
+
+    enum Side {
+        DIALER("ftnfs dialer"),
+        ACCEPTOR("ftnfs acceptor");
+
+        private final String label;
+
+        Side(String label) {
+            this.label = label;
+        }
+    }
+
+    private final Side side;
+    private final Service service;
+    private final Secret secret;
+    private final String remote;
+    private final UnaryOperator<byte[]> greeter;
+    private final Consumer<Contact<Connection>> onOutcome;
+    private final Frames frames = new Frames(MAX_FRAME_BYTES);
+    private final byte[] ownHello;
+    private byte @Nullable [] otherHello;
+    private byte[] ownGreeting = NOTHING;
+    private boolean finished;
+
+    /** The greeter makes this end's greeting: an acceptor's from the dialer's, a dialer's from nothing. */
+    Handshake(
+            Side side,
+            Service service,
+            Secret secret,
+            String remote,
+            UnaryOperator<byte[]> greeter,
+            Consumer<Contact<Connection>> onOutcome) {
+        this.side = side;
+        this.service = service;
+        this.secret = secret;
+        this.remote = remote;
+        this.greeter = greeter;
+        this.onOutcome = onOutcome;
+        byte[] nonce = new byte[NONCE_BYTES];
+        RANDOM.nextBytes(nonce);
+        ownHello = ByteBufUtil.getBytes(Unpooled.buffer()
+                .writeInt(MAGIC)
+                .writeByte(service.code)
+                .writeShort(service.oldestVersion)
+                .writeShort(service.newestVersion)
+                .writeInt(0)
+                .writeBytes(nonce));
+    }
+
+    void install(Channel channel) {
+        channel.config().setOption(ChannelOption.TCP_NODELAY, true);
+        channel.config().setOption(ChannelOption.SO_KEEPALIVE, true);
+        channel.config().setRecvByteBufAllocator(new AdaptiveRecvByteBufAllocator(512, 2048, 256 << 10));
+        channel.pipeline().addLast(frames, this);
+    }
+
+    @Override
+    public void channelActive(ChannelHandlerContext context) {
+        Channel channel = context.channel();
+        var deadline = context.executor()
+                .schedule(() -> giveUp(channel, "no handshake in time"), DEADLINE_MS, TimeUnit.MILLISECONDS);
+        channel.closeFuture().addListener(closed -> deadline.cancel(false));
+        if (side == Side.DIALER) {
+            send(channel, Unpooled.wrappedBuffer(ownHello));
+        }
+    }
+
+    @Override
+    protected void channelRead0(ChannelHandlerContext context, ByteBuf frame) throws ProtocolException {
+        try {
+            if (otherHello == null) {
+                onHello(context.channel(), frame);
+            } else {
+                onProof(context.channel(), frame, otherHello);
+            }
+        } catch (IndexOutOfBoundsException e) {
+            throw new ProtocolException("a handshake message is cut short");
+        }
+    }
+
+    private void onHello(Channel channel, ByteBuf frame) throws ProtocolException {
+        byte[] hello = ByteBufUtil.getBytes(frame);
+        if (frame.readInt() != MAGIC) {
+            throw new ProtocolException("the hello has a foreign signature");
+        }
+        int code = frame.readUnsignedByte();
+        int oldest = frame.readUnsignedShort();
+        int newest = frame.readUnsignedShort();
+        frame.skipBytes(Integer.BYTES + NONCE_BYTES);
+        otherHello = hello;
+        if (side == Side.ACCEPTOR) {
+            send(channel, Unpooled.wrappedBuffer(ownHello));
+        }
+        if (code != service.code) {
+            String cause = side == Side.DIALER ? " is not " : " wants something other than ";
+            refuse(channel, remote + cause + service.description + "; check the ports in --peer and --arbiter");
+        } else if (Math.min(newest, service.newestVersion) < Math.max(oldest, service.oldestVersion)) {
+            refuse(
+                    channel,
+                    "%s speaks protocol versions %d to %d and this release %d to %d; upgrade the older of the two"
+                            .formatted(remote, oldest, newest, service.oldestVersion, service.newestVersion));
+        } else if (side == Side.DIALER) {
+            ownGreeting = greeter.apply(NOTHING);
+            sendProof(channel, transcript(Side.DIALER, hello, ownGreeting, NOTHING));
+        }
+    }
+
+    private void onProof(Channel channel, ByteBuf frame, byte[] hello) {
+        ByteBuf proofs = frame.readSlice(frame.readUnsignedByte() * Secret.PROOF_BYTES);
+        byte[] greeting = ByteBufUtil.getBytes(frame);
+        byte[][] expected = side == Side.DIALER
+                ? transcript(Side.ACCEPTOR, hello, ownGreeting, greeting)
+                : transcript(Side.DIALER, hello, greeting, NOTHING);
+        boolean proven = false;
+        while (proofs.isReadable()) {
+            proven |= secret.accepts(ByteBufUtil.getBytes(proofs.readSlice(Secret.PROOF_BYTES)), expected);
+        }
+        if (!proven) {
+            if (side == Side.ACCEPTOR) {
+                send(channel, Unpooled.buffer().writeByte(0));
+            }
+            refuse(channel, remote + " has another secret; give both nodes and the witness the same --secret-file");
+            return;
+        }
+        if (side == Side.ACCEPTOR) {
+            ownGreeting = greeter.apply(greeting);
+            sendProof(channel, transcript(Side.ACCEPTOR, hello, greeting, ownGreeting));
+        }
+        if (!finished) {
+            var connection = new Connection(channel, frames, greeting);
+            channel.pipeline().replace(this, null, connection.handler());
+            finish(new Contact.Reached<>(connection));
+        }
+    }
+
+    private byte[][] transcript(Side prover, byte[] hello, byte[] dialerGreeting, byte[] acceptorGreeting) {
+        byte[] dialerHello = side == Side.DIALER ? ownHello : hello;
+        byte[] acceptorHello = side == Side.DIALER ? hello : ownHello;
+        return new byte[][] {
+            prover.label.getBytes(US_ASCII), dialerHello, acceptorHello, dialerGreeting, acceptorGreeting
+        };
+    }
+
+    private void sendProof(Channel channel, byte[][] transcript) {
+        send(
+                channel,
+                Unpooled.buffer()
+                        .writeByte(1)
+                        .writeBytes(secret.prove(transcript))
+                        .writeBytes(ownGreeting));
+    }
+
+    private void send(Channel channel, ByteBuf body) {
+        frames.write(channel, body);
+        channel.flush();
+    }
+
+    @Override
+    public void exceptionCaught(ChannelHandlerContext context, Throwable cause) {
+        if (cause instanceof ProtocolException) {
+            refuse(
+                    context.channel(),
+                    remote + " does not speak ftnfs (" + cause.getMessage()
+                            + "); check the ports in --peer and --arbiter");
+            return;
+        }
+        giveUp(context.channel(), Addresses.describe(cause));
+        if (!(cause instanceof IOException)) {
+            Callbacks.escalate(cause);
+        }
+    }
+
+    @Override
+    public void channelInactive(ChannelHandlerContext context) {
+        giveUp(context.channel(), "closed during the handshake");
+    }
+
+    void giveUp(Channel channel, String reason) {
+        if (!finished) {
+            if (channel.isRegistered()) {
+                channel.close();
+            }
+            finish(new Contact.Unreachable<>("cannot reach " + remote + ": " + reason));
+        }
+    }
+
+    private void refuse(Channel channel, String reason) {
+        channel.close();
+        finish(new Contact.Refused<>(reason));
+    }
+
+    private void finish(Contact<Connection> outcome) {
+        if (!finished) {
+            finished = true;
+            Callbacks.run(() -> onOutcome.accept(outcome));
+        }
+    }
+}

@@ -1,0 +1,35 @@
+package org.ftnfs.replication.net;
+
+import java.net.InetSocketAddress;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+
+/** Asks the peer who it is, so that a node can refuse to start before it writes anything. */
+public final class PeerProbe {
+    private static final int CONNECT_TIMEOUT_MS = 1_000;
+
+    private PeerProbe() {}
+
+    /** Blocks until one address answers or all have failed. The peer's session, if it has one, is left alone. */
+    public static Contact<Greeting> probe(List<InetSocketAddress> peers, Secret secret, Greeting own) {
+        Transport transport = Transport.start("peer-probe");
+        try {
+            var dialer = new Dialer(transport, Service.LINK, secret, CONNECT_TIMEOUT_MS);
+            Contact<Greeting> contact = new Contact.Unreachable<>("the peer has no address");
+            for (int i = 0; i < peers.size() && contact instanceof Contact.Unreachable<Greeting>; i++) {
+                contact = probe(dialer, peers.get(i), own);
+            }
+            return contact;
+        } finally {
+            transport.shutDown();
+        }
+    }
+
+    private static Contact<Greeting> probe(Dialer dialer, InetSocketAddress peer, Greeting own) {
+        var outcome = new CompletableFuture<Contact<Connection>>();
+        dialer.transport().runAndWait(() -> dialer.dial(peer, new Offer(false, own)::encode, outcome::complete));
+        return outcome.join()
+                .then(connection -> Offer.judge(connection.greeting(), own))
+                .then(offer -> new Contact.Reached<>(offer.greeting()));
+    }
+}

@@ -1,0 +1,266 @@
+package org.ftnfs.replication.net;
+
+import io.netty.buffer.ByteBuf;
+import io.netty.buffer.Unpooled;
+import io.netty.channel.Channel;
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.util.List;
+import java.util.Objects;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Supplier;
+import org.ftnfs.replication.Link;
+import org.ftnfs.replication.Member;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The link over TCP. A node without a session dials. The connection dialled by the lower incarnation becomes the
+ * session; the other one only tells the peer that any session it still has is stale. The link has no heartbeat of its
+ * own: the listener closes a session that falls silent.
+ */
+@SuppressWarnings("FutureReturnValueIgnored") // Netty returns a future from close, write and schedule.
+public final class TcpLink implements Link, AutoCloseable {
+    private static final int REDIAL_MS = 50;
+    private static final int CONNECT_TIMEOUT_MS = 250;
+
+    /** A third node cannot displace a session that has been heard from this recently. */
+    private static final long LIVELY_NS = TimeUnit.SECONDS.toNanos(2);
+
+    private final Transport transport;
+    private final List<InetSocketAddress> peers;
+    private final Supplier<Greeting> greetings;
+    private final Dialer dialer;
+    private final Acceptor acceptor;
+    private final DistinctWarnings refusals = new DistinctWarnings(TcpLink.class);
+    private @Nullable Listener listener;
+    private @Nullable TcpSession session;
+    private @Nullable Attempt attempt;
+    private int nextPeer;
+    private boolean closed;
+
+    private TcpLink(Transport transport, List<InetSocketAddress> peers, Secret secret, Supplier<Greeting> greetings) {
+        this.transport = transport;
+        this.peers = List.copyOf(peers);
+        this.greetings = greetings;
+        dialer = new Dialer(transport, Service.LINK, secret, CONNECT_TIMEOUT_MS);
+        acceptor = new Acceptor(Service.LINK, secret, Visit::new);
+    }
+
+    /**
+     * Takes the port. Blocks, so call it off the loop. A failure's message is one line with cause and remedy.
+     *
+     * @param peers the peer's addresses, tried in turn
+     * @param greetings asked on the loop at each handshake, and never before {@link #start}
+     */
+    public static TcpLink bind(
+            Transport transport,
+            InetSocketAddress listen,
+            List<InetSocketAddress> peers,
+            Secret secret,
+            Supplier<Greeting> greetings)
+            throws IOException {
+        if (peers.isEmpty()) {
+            throw new IllegalArgumentException("a link needs the peer's address");
+        }
+        for (InetSocketAddress peer : peers) {
+            if (peer.isUnresolved() || peer.equals(listen)) {
+                String cause = peer.isUnresolved() ? " names an unknown host" : " is this node's own --link";
+                throw new IOException("--peer " + Addresses.text(peer) + cause + "; give the other node's --link");
+            }
+        }
+        var link = new TcpLink(transport, peers, secret, greetings);
+        link.acceptor.bind(transport, listen, "--link");
+        return link;
+    }
+
+    @Override
+    public void start(Listener newListener) {
+        if (listener != null) {
+            throw new IllegalStateException("the link has already started");
+        }
+        listener = newListener;
+        dialAfter(0);
+    }
+
+    /** Ends the session as {@link Session#close} does, and frees the port. May be called from any thread. */
+    @Override
+    public void close() {
+        transport.runAndWait(() -> {
+            closed = true;
+            acceptor.close();
+            abandonAttempt();
+            if (session != null) {
+                session.close();
+            }
+        });
+    }
+
+    private void dialAfter(int delayMs) {
+        if (!closed && session == null && attempt == null && !transport.loop().isShuttingDown()) {
+            attempt = new Attempt();
+            transport.loop().schedule(attempt::dial, delayMs, TimeUnit.MILLISECONDS);
+        }
+    }
+
+    private void abandonAttempt() {
+        Attempt abandoned = attempt;
+        attempt = null;
+        if (abandoned != null && abandoned.socket != null && abandoned.socket.isRegistered()) {
+            abandoned.socket.close();
+        }
+    }
+
+    private void open(Connection connection, Member peer) {
+        if (closed) {
+            connection.abort();
+            return;
+        }
+        abandonAttempt();
+        refusals.clear();
+        session = new TcpSession(connection, peer);
+        connection.receive(MAX_MESSAGE_BYTES, session);
+        listener().onOpen(session);
+    }
+
+    private Listener listener() {
+        return Objects.requireNonNull(listener);
+    }
+
+    private @Nullable Offer offerOf(Contact<Offer> contact) {
+        if (contact instanceof Contact.Refused<Offer>) {
+            refusals.warn("no link: " + contact.reason());
+        }
+        return contact instanceof Contact.Reached<Offer> reached ? reached.value() : null;
+    }
+
+    /** One outgoing connection, from the wait before it to the end of its handshake. */
+    private final class Attempt {
+        private @Nullable Channel socket;
+        private @Nullable Greeting own;
+
+        void dial() {
+            if (attempt == this) {
+                socket = dialer.dial(peers.get(nextPeer), this::greet, this::onOutcome);
+                nextPeer = (nextPeer + 1) % peers.size();
+            }
+        }
+
+        private byte[] greet() {
+            own = greetings.get();
+            return new Offer(true, own).encode();
+        }
+
+        private void onOutcome(Contact<Connection> outcome) {
+            if (attempt != this) {
+                return;
+            }
+            attempt = null;
+            Offer answer = offerOf(outcome.then(made -> Offer.judge(made.greeting(), Objects.requireNonNull(own))));
+            if (outcome instanceof Contact.Reached<Connection> reached) {
+                if (answer != null && answer.wantsSession()) {
+                    open(reached.value(), answer.greeting().member());
+                } else {
+                    reached.value().abort();
+                }
+            }
+            dialAfter(REDIAL_MS);
+        }
+    }
+
+    /** One incoming connection. */
+    private final class Visit implements Acceptor.Host {
+        private final @Nullable TcpSession sessionAtArrival = session;
+        private @Nullable Member visitor;
+        private boolean becomesSession;
+
+        @Override
+        public byte[] greet(byte[] greeting) {
+            if (listener == null) {
+                return Offer.none();
+            }
+            Greeting own = greetings.get();
+            Offer offer = offerOf(Offer.judge(Unpooled.wrappedBuffer(greeting), own));
+            if (offer != null
+                    && offer.wantsSession()
+                    && mayDisplaceSession(offer.greeting().member())) {
+                visitor = offer.greeting().member();
+                becomesSession = offer.greeting().dialsSessionTo(own);
+            }
+            return new Offer(becomesSession, own).encode();
+        }
+
+        private boolean mayDisplaceSession(Member member) {
+            if (session == null) {
+                return true;
+            }
+            if (member.nodeId() != session.peer.nodeId() && System.nanoTime() - session.heardAtNs < LIVELY_NS) {
+                refusals.warn(
+                        "refused a third node (id %016x); stop it or correct its --peer".formatted(member.nodeId()));
+                return false;
+            }
+            // A session younger than this connection merely crossed it. An older one the peer has given up.
+            return session == sessionAtArrival;
+        }
+
+        @Override
+        public void onOpen(Connection connection) {
+            if (visitor != null && session != null) {
+                session.connection.abort();
+                session.onClose("the peer connected anew");
+            }
+            if (visitor != null && becomesSession) {
+                open(connection, visitor);
+            } else {
+                connection.close();
+            }
+        }
+    }
+
+    private final class TcpSession implements Session, Connection.Receiver {
+        private final Connection connection;
+        private final Member peer;
+        private long heardAtNs = System.nanoTime();
+
+        TcpSession(Connection connection, Member peer) {
+            this.connection = connection;
+            this.peer = peer;
+        }
+
+        @Override
+        public Member peer() {
+            return peer;
+        }
+
+        @Override
+        public void send(ByteBuf message) {
+            int length = message.readableBytes();
+            if (length > MAX_MESSAGE_BYTES) {
+                message.release();
+                throw new IllegalArgumentException("a message of " + length + " bytes is too long for the link");
+            }
+            connection.send(message);
+        }
+
+        @Override
+        public void close() {
+            if (session == this) {
+                session = null;
+                connection.close();
+                dialAfter(REDIAL_MS);
+            }
+        }
+
+        @Override
+        public void onMessage(ByteBuf message) {
+            heardAtNs = System.nanoTime();
+            listener().onMessage(message);
+        }
+
+        @Override
+        public void onClose(String reason) {
+            session = null;
+            dialAfter(REDIAL_MS);
+            listener().onClose(reason);
+        }
+    }
+}

@@ -1,0 +1,37 @@
+package org.ftnfs.replication.net;
+
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelFactory;
+import io.netty.channel.EventLoop;
+import io.netty.channel.MultiThreadIoEventLoopGroup;
+import io.netty.channel.ServerChannel;
+import io.netty.channel.nio.NioIoHandler;
+import io.netty.channel.socket.nio.NioServerSocketChannel;
+import io.netty.channel.socket.nio.NioSocketChannel;
+import io.netty.util.concurrent.DefaultThreadFactory;
+import java.util.concurrent.TimeUnit;
+
+/** A thread and the kinds of socket that run on it. */
+public record Transport(
+        EventLoop loop, ChannelFactory<? extends ServerChannel> listeners, ChannelFactory<? extends Channel> sockets) {
+
+    /** Starts a thread of its own, which {@link #shutDown} ends. */
+    public static Transport start(String threadName) {
+        var group = new MultiThreadIoEventLoopGroup(1, new DefaultThreadFactory(threadName), NioIoHandler.newFactory());
+        return new Transport(group.next(), NioServerSocketChannel::new, NioSocketChannel::new);
+    }
+
+    /** Closes every socket and waits for the thread to end. Call it from another thread. */
+    public void shutDown() {
+        loop.parent().shutdownGracefully(0, 1, TimeUnit.SECONDS).awaitUninterruptibly();
+    }
+
+    /** Runs the task on the loop, and waits for it if called from another thread. */
+    public void runAndWait(Runnable task) {
+        if (loop.inEventLoop()) {
+            task.run();
+        } else if (!loop.isShuttingDown()) {
+            loop.submit(task).syncUninterruptibly();
+        }
+    }
+}

@@ -1,0 +1,5 @@
+/** Framed, mutually authenticated TCP connections, and the link built on them. See docs/link-protocol.md. */
+@NullMarked
+package org.ftnfs.replication.net;
+
+import org.jspecify.annotations.NullMarked;
