@@ -1,0 +1,38 @@
+package org.ftnfs.protocol.nfs;
+
+import io.netty.buffer.ByteBuf;
+import java.util.Locale;
+import org.ftnfs.protocol.xdr.Encodable;
+import org.ftnfs.protocol.xdr.Xdr;
+
+/** {@code nfstime3}: unsigned 32-bit seconds since 1970. A client may send nanoseconds that are out of range. */
+public record NfsTime(long seconds, int nanos) implements Encodable {
+    private static final long NANOS_PER_SECOND = 1_000_000_000;
+
+    public static NfsTime ofEpochNanos(long epochNanos) {
+        return new NfsTime(epochNanos / NANOS_PER_SECOND, (int) (epochNanos % NANOS_PER_SECOND));
+    }
+
+    public long toEpochNanos() {
+        return seconds * NANOS_PER_SECOND + Integer.toUnsignedLong(nanos);
+    }
+
+    public boolean isValid() {
+        return nanos >= 0 && nanos < NANOS_PER_SECOND;
+    }
+
+    static NfsTime decode(ByteBuf in) {
+        long both = Xdr.readLong(in);
+        return new NfsTime(both >>> 32, (int) both);
+    }
+
+    @Override
+    public void encode(ByteBuf out) {
+        out.writeLong((seconds << 32) | Integer.toUnsignedLong(nanos));
+    }
+
+    @Override
+    public String toString() {
+        return String.format(Locale.ROOT, "%d.%09d", seconds, Integer.toUnsignedLong(nanos));
+    }
+}

@@ -1,0 +1,173 @@
+package org.ftnfs.protocol.rpc;
+
+import io.netty.buffer.ByteBuf;
+import io.netty.buffer.ByteBufAllocator;
+import io.netty.buffer.Unpooled;
+import io.netty.channel.Channel;
+import io.netty.channel.DefaultMaxMessagesRecvByteBufAllocator;
+import java.util.ArrayDeque;
+import org.ftnfs.protocol.xdr.XdrException;
+import org.jspecify.annotations.Nullable;
+
+/** Cuts a TCP stream into RPC records (RFC 5531, section 11). It parses only as far as records are asked for. */
+public final class RecordReader {
+    static final int LAST_FRAGMENT = 0x8000_0000;
+
+    private static final int READ_BYTES = 64 << 10;
+    private static final int READS_PER_TURN = 8;
+    /** A shorter record is copied, so that it does not keep a whole read buffer alive. */
+    private static final int MIN_SLICE_BYTES = 4096;
+    /** When this much of a fragment is missing, the socket is read straight into the record. */
+    private static final int MIN_WINDOW_BYTES = 16 << 10;
+
+    private final ByteBufAllocator allocator;
+    private final ArrayDeque<ByteBuf> unparsed = new ArrayDeque<>();
+    private @Nullable ByteBuf partial;
+    private @Nullable ByteBuf window;
+    private int mark;
+    private int markBytes;
+    private int fragmentRemaining;
+
+    public RecordReader(ByteBufAllocator allocator) {
+        this.allocator = allocator;
+    }
+
+    /** Makes a reader, and lets it choose the buffers into which the channel reads. */
+    public static RecordReader attachedTo(Channel channel) {
+        RecordReader reader = new RecordReader(channel.alloc());
+        channel.config().setRecvByteBufAllocator(reader.new ReceiveBuffers());
+        return reader;
+    }
+
+    /** The most memory that a record of this length, as returned by {@link #next}, keeps alive. */
+    static int footprint(int recordBytes) {
+        return recordBytes < MIN_SLICE_BYTES ? recordBytes : Math.max(recordBytes, READ_BYTES);
+    }
+
+    /** Takes over bytes read from the stream. */
+    @SuppressWarnings("ReferenceEquality")
+    public void add(ByteBuf bytes) {
+        if (bytes == window && partial != null) {
+            partial.writerIndex(partial.writerIndex() + bytes.readableBytes());
+            fragmentRemaining -= bytes.readableBytes();
+            bytes.release();
+        } else {
+            unparsed.add(bytes);
+        }
+        window = null;
+    }
+
+    /**
+     * The next whole record, which the caller must release, or null if more input is needed.
+     *
+     * @throws XdrException as soon as a mark announces a record above {@link RpcLimits#MAX_RECORD_BYTES}
+     */
+    public @Nullable ByteBuf next() {
+        while (true) {
+            if (markBytes == Integer.BYTES && fragmentRemaining == 0) {
+                markBytes = 0;
+                if ((mark & LAST_FRAGMENT) != 0) {
+                    ByteBuf record = partial;
+                    partial = null;
+                    return record;
+                }
+            }
+            ByteBuf in = unparsed.peek();
+            if (in == null) {
+                return null;
+            }
+            ByteBuf record = consume(in);
+            if (!in.isReadable()) {
+                unparsed.remove().release();
+            }
+            if (record != null) {
+                return record;
+            }
+        }
+    }
+
+    public int bufferedBytes() {
+        return unparsed.size() * READ_BYTES + (partial == null ? 0 : partial.capacity());
+    }
+
+    public void release() {
+        while (!unparsed.isEmpty()) {
+            unparsed.remove().release();
+        }
+        if (partial != null) {
+            partial.release();
+            partial = null;
+        }
+        markBytes = 0;
+    }
+
+    /** Returns a record that lies whole in the input; otherwise adds what there is to the partial one. */
+    private @Nullable ByteBuf consume(ByteBuf in) {
+        if (markBytes < Integer.BYTES) {
+            if (!readMark(in)) {
+                return null;
+            }
+            if (partial == null && (mark & LAST_FRAGMENT) != 0 && in.readableBytes() >= fragmentRemaining) {
+                markBytes = 0;
+                return cut(in, fragmentRemaining);
+            }
+        }
+        if (partial == null) {
+            partial = allocator.ioBuffer(fragmentRemaining);
+        }
+        int length = Math.min(fragmentRemaining, in.readableBytes());
+        partial.ensureWritable(fragmentRemaining).writeBytes(in, length);
+        fragmentRemaining -= length;
+        return null;
+    }
+
+    private boolean readMark(ByteBuf in) {
+        for (; markBytes < Integer.BYTES; markBytes++) {
+            if (!in.isReadable()) {
+                return false;
+            }
+            mark = (mark << 8) | in.readUnsignedByte();
+        }
+        fragmentRemaining = mark & ~LAST_FRAGMENT;
+        if (fragmentRemaining > RpcLimits.MAX_RECORD_BYTES - (partial == null ? 0 : partial.readableBytes())) {
+            throw new XdrException("a record is longer than " + RpcLimits.MAX_RECORD_BYTES + " bytes");
+        }
+        return true;
+    }
+
+    private static ByteBuf cut(ByteBuf in, int length) {
+        if (length >= MIN_SLICE_BYTES) {
+            return in.readRetainedSlice(length);
+        }
+        byte[] copy = new byte[length];
+        in.readBytes(copy);
+        return Unpooled.wrappedBuffer(copy);
+    }
+
+    private final class ReceiveBuffers extends DefaultMaxMessagesRecvByteBufAllocator {
+        ReceiveBuffers() {
+            super(READS_PER_TURN);
+        }
+
+        @Override
+        public ExtendedHandle newHandle() {
+            return new MaxMessageHandle() {
+                @Override
+                public int guess() {
+                    return READ_BYTES;
+                }
+
+                @Override
+                public ByteBuf allocate(ByteBufAllocator alloc) {
+                    if (partial != null && unparsed.isEmpty() && fragmentRemaining >= MIN_WINDOW_BYTES) {
+                        window = partial.retainedSlice(partial.writerIndex(), fragmentRemaining)
+                                .clear();
+                        return window;
+                    }
+                    window = null;
+                    return alloc.ioBuffer(READ_BYTES);
+                }
+            };
+        }
+    }
+}

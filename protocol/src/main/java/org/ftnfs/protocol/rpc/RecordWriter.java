@@ -1,0 +1,91 @@
+package org.ftnfs.protocol.rpc;
+
+import io.netty.buffer.ByteBuf;
+import io.netty.buffer.Unpooled;
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelFuture;
+import org.ftnfs.protocol.xdr.Encodable;
+import org.ftnfs.protocol.xdr.Xdr;
+import org.jspecify.annotations.Nullable;
+
+/** Gathers records, each a single fragment, so that many go out in one system call. */
+@SuppressWarnings("FutureReturnValueIgnored") // A failed write or close reaches exceptionCaught.
+final class RecordWriter {
+    private static final int BATCH_BYTES = 1024;
+    private static final int MAX_BATCH_BYTES = 32 << 10;
+    /** Shorter file data is cheaper to copy than to send as a buffer of its own. */
+    private static final int MIN_BULK_BYTES = 1024;
+
+    private final Channel channel;
+    private @Nullable ByteBuf batch;
+    private int recordStart;
+    private int unflushedBytes;
+
+    RecordWriter(Channel channel) {
+        this.channel = channel;
+    }
+
+    /** Starts a record, and returns the buffer for its header. */
+    ByteBuf begin() {
+        ByteBuf out = batch();
+        recordStart = out.writerIndex();
+        return out.writeInt(0);
+    }
+
+    /** Ends the record with a body, taking over one reference to its bulk data. Returns the bytes it will send. */
+    int end(Encodable body) {
+        ByteBuf out = batch();
+        body.encodeHead(out);
+        ByteBuf bulk = body.bulk();
+        int bulkBytes = bulk == null ? 0 : bulk.readableBytes();
+        int total = out.writerIndex() - recordStart + bulkBytes + Xdr.padding(bulkBytes);
+        out.setInt(recordStart, RecordReader.LAST_FRAGMENT | (total - Integer.BYTES));
+        if (bulk != null && bulkBytes < MIN_BULK_BYTES) {
+            Xdr.writePadded(out, bulk);
+            bulk.release();
+        } else if (bulk != null) {
+            writeBatch();
+            channel.write(bulk, channel.voidPromise());
+            if (Xdr.padding(bulkBytes) > 0) {
+                batch().writeZero(Xdr.padding(bulkBytes));
+            }
+        }
+        if (batch != null && batch.readableBytes() >= MAX_BATCH_BYTES) {
+            writeBatch();
+        }
+        unflushedBytes += total;
+        return total;
+    }
+
+    int unflushedBytes() {
+        return unflushedBytes;
+    }
+
+    /** The future completes when the socket has taken everything written so far, or the channel has closed. */
+    ChannelFuture flush() {
+        ByteBuf last = batch == null ? Unpooled.EMPTY_BUFFER : batch;
+        batch = null;
+        unflushedBytes = 0;
+        return channel.writeAndFlush(last);
+    }
+
+    void release() {
+        if (batch != null) {
+            batch.release();
+            batch = null;
+        }
+        unflushedBytes = 0;
+    }
+
+    private ByteBuf batch() {
+        if (batch == null) {
+            batch = channel.alloc().ioBuffer(BATCH_BYTES);
+        }
+        return batch;
+    }
+
+    private void writeBatch() {
+        channel.write(batch(), channel.voidPromise());
+        batch = null;
+    }
+}

@@ -1,0 +1,129 @@
+package org.ftnfs.protocol.rpc;
+
+import io.netty.buffer.ByteBuf;
+import io.netty.buffer.Unpooled;
+import java.util.zip.CRC32C;
+import org.ftnfs.protocol.xdr.Xdr;
+import org.ftnfs.protocol.xdr.XdrException;
+
+/** A received call: its header, and its arguments still encoded. */
+public final class RpcCall {
+    static final int VERSION = 2;
+    private static final int CALL = 0;
+
+    private final int xid;
+    private final int program;
+    private final int version;
+    private final int procedure;
+    private final Credentials credentials;
+    private final ByteBuf record;
+    private final int argumentsStart;
+    private final int argumentBytes;
+    private boolean released;
+
+    /** What the endpoint has charged its connection for this call. */
+    int chargedBytes;
+
+    private RpcCall(int xid, int program, int version, int procedure, Credentials credentials, ByteBuf record) {
+        this.xid = xid;
+        this.program = program;
+        this.version = version;
+        this.procedure = procedure;
+        this.credentials = credentials;
+        this.record = record;
+        this.argumentsStart = record.readerIndex();
+        this.argumentBytes = record.readableBytes();
+    }
+
+    /** The call that a server would receive for this request. Needs no socket. */
+    public static RpcCall of(int xid, Credentials credentials, Request request) {
+        ByteBuf arguments = Unpooled.wrappedBuffer(request.toByteArray());
+        return new RpcCall(
+                xid, request.program(), request.version(), request.procedureNumber(), credentials, arguments);
+    }
+
+    /**
+     * Decodes a record's header. The call owns the record only if this returns.
+     *
+     * @throws RpcException if the header deserves an error reply
+     * @throws XdrException if the record is not a call at all
+     */
+    public static RpcCall decode(ByteBuf record) throws RpcException {
+        int xid = Xdr.readInt(record);
+        if (Xdr.readInt(record) != CALL) {
+            throw new XdrException("the message is not a call");
+        }
+        if (Xdr.readInt(record) != VERSION) {
+            throw new RpcException(xid, RpcError.RPC_MISMATCH);
+        }
+        int program = Xdr.readInt(record);
+        int version = Xdr.readInt(record);
+        int procedure = Xdr.readInt(record);
+        Credentials credentials;
+        try {
+            credentials = Credentials.decode(record);
+        } catch (XdrException e) {
+            throw new RpcException(xid, RpcError.AUTH_BADCRED);
+        }
+        try {
+            Xdr.readInt(record);
+            Xdr.skipOpaque(record, Credentials.MAX_BODY_BYTES);
+        } catch (XdrException e) {
+            throw new RpcException(xid, RpcError.AUTH_BADVERF);
+        }
+        return new RpcCall(xid, program, version, procedure, credentials, record);
+    }
+
+    /** Appends everything that comes before the request's arguments, without a record mark. */
+    public static void encodeHeader(ByteBuf out, int xid, Credentials credentials, Request request) {
+        out.writeInt(xid).writeInt(CALL).writeInt(VERSION);
+        out.writeInt(request.program()).writeInt(request.version()).writeInt(request.procedureNumber());
+        credentials.encode(out);
+        Credentials.NONE.encode(out);
+    }
+
+    public int xid() {
+        return xid;
+    }
+
+    public int program() {
+        return program;
+    }
+
+    public int version() {
+        return version;
+    }
+
+    public int procedure() {
+        return procedure;
+    }
+
+    public Credentials credentials() {
+        return credentials;
+    }
+
+    /** The call's one buffer, rewound to the first argument. It and its slices are valid until the call is finished. */
+    public ByteBuf arguments() {
+        return record.readerIndex(argumentsStart);
+    }
+
+    public int argumentBytes() {
+        return argumentBytes;
+    }
+
+    /** The CRC-32C of the encoded arguments, or of their first {@code maxBytes} if they are longer. */
+    public int argumentChecksum(int maxBytes) {
+        CRC32C checksum = new CRC32C();
+        checksum.update(record.nioBuffer(argumentsStart, Math.min(maxBytes, argumentBytes)));
+        return (int) checksum.getValue();
+    }
+
+    /** Frees the buffer. The {@link RpcConnection} does this when the call is finished; a handler does not. */
+    public void release() {
+        if (released) {
+            throw new IllegalStateException("call " + Integer.toUnsignedString(xid) + " was finished twice");
+        }
+        released = true;
+        record.release();
+    }
+}

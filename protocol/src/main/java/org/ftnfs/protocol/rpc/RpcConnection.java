@@ -1,0 +1,27 @@
+package org.ftnfs.protocol.rpc;
+
+import java.net.InetSocketAddress;
+import org.ftnfs.protocol.xdr.Encodable;
+
+/**
+ * A client's connection, as its handler sees it. Use it only on the server's loop.
+ *
+ * <p>{@link #reply}, {@link #reject} and {@link #drop} each finish a call and release its buffer. Calls may be finished
+ * in any order. None of these methods calls back into the handler, and after a close they send nothing.
+ */
+public interface RpcConnection {
+    InetSocketAddress remoteAddress();
+
+    /** Encodes the result at once, and takes over one reference to its {@link Encodable#bulk() bulk} data. */
+    void reply(RpcCall call, Encodable result);
+
+    void reject(RpcCall call, RpcError error);
+
+    void drop(RpcCall call);
+
+    /** Counts a large reply that will come later against the connection's limits now, until the call is finished. */
+    default void expectReply(RpcCall call, int replyBytes) {}
+
+    /** Aborts the connection, discarding unsent replies. */
+    void reset();
+}

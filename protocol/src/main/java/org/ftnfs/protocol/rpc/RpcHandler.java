@@ -1,0 +1,19 @@
+package org.ftnfs.protocol.rpc;
+
+import org.slf4j.LoggerFactory;
+
+/** What an {@link RpcServer} serves. Every method runs on the server's loop, and never inside another of them. */
+@FunctionalInterface
+public interface RpcHandler {
+    /** The handler must finish the call exactly once, now or later, even if the connection closes meanwhile. */
+    void onCall(RpcConnection connection, RpcCall call);
+
+    default void onOpen(RpcConnection connection) {}
+
+    default void onClose(RpcConnection connection) {}
+
+    /** The handler itself threw. The connection has been reset; a handler with state to protect should stop. */
+    default void onFailure(Throwable cause) {
+        LoggerFactory.getLogger(RpcHandler.class).error("A call could not be handled", cause);
+    }
+}

@@ -1,0 +1,166 @@
+package org.ftnfs.protocol.rpc;
+
+import io.netty.bootstrap.ServerBootstrap;
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelFuture;
+import io.netty.channel.ChannelInitializer;
+import io.netty.channel.ChannelOption;
+import io.netty.channel.EventLoop;
+import io.netty.channel.socket.SocketChannel;
+import java.net.InetSocketAddress;
+import java.util.Comparator;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Predicate;
+import org.ftnfs.protocol.Transport;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Serves RPC over TCP on the caller's loop, which must come from {@link Transport#newLoop}. It can be bound and closed
+ * any number of times. Its methods may be called from any thread; on the loop they take effect at once.
+ */
+@SuppressWarnings("FutureReturnValueIgnored") // Netty returns a future from close and addListener.
+public final class RpcServer {
+    private static final Logger LOG = LoggerFactory.getLogger(RpcServer.class);
+    private static final int BACKLOG = 1024;
+
+    private final EventLoop loop;
+    private final RpcLimits limits;
+    private final RpcHandler handler;
+    private final Set<ServerConnection> connections = new LinkedHashSet<>();
+    private @Nullable Channel listener;
+    private long totalBytes;
+    private long ticks;
+
+    public RpcServer(EventLoop loop, RpcLimits limits, RpcHandler handler) {
+        this.loop = loop;
+        this.limits = limits;
+        this.handler = handler;
+    }
+
+    /** Starts to listen, and yields the address bound. After a failure, such as a busy port, it may be tried again. */
+    public CompletableFuture<InetSocketAddress> bind(InetSocketAddress address, boolean reusePort) {
+        CompletableFuture<InetSocketAddress> bound = new CompletableFuture<>();
+        onLoop(() -> {
+            if (listener != null && listener.isOpen()) {
+                bound.completeExceptionally(new IllegalStateException("the server is already listening"));
+                return;
+            }
+            ChannelFuture binding = bootstrap(reusePort).bind(address);
+            listener = binding.channel();
+            binding.addListener(done -> {
+                if (done.isSuccess()) {
+                    bound.complete((InetSocketAddress) binding.channel().localAddress());
+                } else {
+                    bound.completeExceptionally(done.cause());
+                }
+            });
+        });
+        return bound;
+    }
+
+    /** Stops listening and resets every connection. */
+    public CompletableFuture<Void> close() {
+        CompletableFuture<Void> closed = new CompletableFuture<>();
+        onLoop(() -> {
+            Channel closing = listener;
+            listener = null;
+            if (closing == null) {
+                closed.complete(null);
+                return;
+            }
+            // The listener goes first, so that a client that reconnects at once does not find it.
+            ChannelFuture closure = closing.close();
+            resetConnections();
+            closure.addListener(done -> closed.complete(null));
+        });
+        return closed;
+    }
+
+    /** Resets every connection but keeps listening. */
+    public void resetConnections() {
+        onLoop(() -> List.copyOf(connections).forEach(ServerConnection::reset));
+    }
+
+    static void abort(Channel channel) {
+        channel.config().setOption(ChannelOption.SO_LINGER, 0);
+        channel.close();
+    }
+
+    /** A logical clock, which orders the connections by their last progress. */
+    long tick() {
+        return ++ticks;
+    }
+
+    void addBytes(long bytes) {
+        totalBytes += bytes;
+    }
+
+    boolean isCrowded() {
+        return totalBytes > limits.totalBytes() / 2;
+    }
+
+    void forget(ServerConnection connection) {
+        connections.remove(connection);
+    }
+
+    void enforceTotal() {
+        while (totalBytes > limits.totalBytes()) {
+            if (!resetStalest(connection -> connection.bufferedBytes() > 0, "buffers")) {
+                return;
+            }
+        }
+    }
+
+    private boolean resetStalest(Predicate<ServerConnection> eligible, String shortage) {
+        Optional<ServerConnection> stalest =
+                connections.stream().filter(eligible).min(Comparator.comparingLong(ServerConnection::lastProgress));
+        stalest.ifPresent(connection -> {
+            LOG.warn("Out of {}: resetting the connection from {}", shortage, connection.remoteAddress());
+            connection.reset();
+        });
+        return stalest.isPresent();
+    }
+
+    private ServerBootstrap bootstrap(boolean reusePort) {
+        return new ServerBootstrap()
+                .group(loop)
+                .channel(Transport.serverChannel())
+                .option(ChannelOption.SO_REUSEADDR, true)
+                .option(ChannelOption.SO_BACKLOG, BACKLOG)
+                .option(Transport.reusePort(), reusePort ? Boolean.TRUE : null)
+                .childOption(ChannelOption.TCP_NODELAY, true)
+                .childOption(ChannelOption.SO_KEEPALIVE, true)
+                .childHandler(new ChannelInitializer<SocketChannel>() {
+                    @Override
+                    protected void initChannel(SocketChannel channel) {
+                        accept(channel);
+                    }
+                });
+    }
+
+    private void accept(SocketChannel channel) {
+        boolean room =
+                connections.size() < limits.connections() || resetStalest(ServerConnection::isIdle, "connections");
+        if (!room || listener == null || channel.remoteAddress() == null) {
+            abort(channel);
+            return;
+        }
+        ServerConnection connection = new ServerConnection(this, limits, handler, channel);
+        connections.add(connection);
+        channel.pipeline().addLast(connection);
+    }
+
+    private void onLoop(Runnable action) {
+        if (loop.inEventLoop()) {
+            action.run();
+        } else {
+            loop.execute(action);
+        }
+    }
+}

@@ -1,0 +1,271 @@
+package org.ftnfs.protocol.rpc;
+
+import io.netty.buffer.ByteBuf;
+import io.netty.channel.ChannelHandlerContext;
+import io.netty.channel.ChannelInboundHandlerAdapter;
+import io.netty.channel.socket.SocketChannel;
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import org.ftnfs.protocol.xdr.Encodable;
+import org.ftnfs.protocol.xdr.XdrException;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** One accepted connection: hands its calls to the handler as fast as the limits allow, and batches the replies. */
+@SuppressWarnings("FutureReturnValueIgnored") // A failed write or close reaches exceptionCaught.
+final class ServerConnection extends ChannelInboundHandlerAdapter implements RpcConnection {
+    private static final Logger LOG = LoggerFactory.getLogger(ServerConnection.class);
+    private static final Encodable NOTHING = out -> {};
+
+    private final RpcServer server;
+    private final RpcLimits limits;
+    private final RpcHandler handler;
+    private final SocketChannel channel;
+    private final InetSocketAddress remoteAddress;
+    private final RecordReader reader;
+    private final RecordWriter writer;
+    private final Runnable turn = this::takeTurn;
+
+    private int calls;
+    private long callBytes;
+    private long unsentBytes;
+    private long reportedBytes;
+    private long lastProgress;
+    private boolean announced;
+    private boolean closed;
+    private boolean paused;
+    private boolean turnComing;
+
+    ServerConnection(RpcServer server, RpcLimits limits, RpcHandler handler, SocketChannel channel) {
+        this.server = server;
+        this.limits = limits;
+        this.handler = handler;
+        this.channel = channel;
+        this.remoteAddress = channel.remoteAddress();
+        this.reader = RecordReader.attachedTo(channel);
+        this.writer = new RecordWriter(channel);
+        this.lastProgress = server.tick();
+    }
+
+    @Override
+    public InetSocketAddress remoteAddress() {
+        return remoteAddress;
+    }
+
+    @Override
+    public void reply(RpcCall call, Encodable result) {
+        if (!closed) {
+            RpcReply.encodeSuccessHeader(writer.begin(), call.xid());
+            unsentBytes += writer.end(result);
+        } else {
+            ByteBuf bulk = result.bulk();
+            if (bulk != null) {
+                bulk.release();
+            }
+        }
+        finish(call);
+    }
+
+    @Override
+    public void reject(RpcCall call, RpcError error) {
+        if (!closed) {
+            writeError(call.xid(), error);
+        }
+        finish(call);
+    }
+
+    @Override
+    public void drop(RpcCall call) {
+        finish(call);
+    }
+
+    @Override
+    public void expectReply(RpcCall call, int replyBytes) {
+        int bytes = Math.min(Math.max(replyBytes, 0), RpcLimits.MAX_RECORD_BYTES);
+        call.chargedBytes += bytes;
+        callBytes += bytes;
+        account();
+    }
+
+    @Override
+    public void reset() {
+        if (channel.isOpen()) {
+            discardBuffers();
+            RpcServer.abort(channel);
+        }
+    }
+
+    @Override
+    public void channelActive(ChannelHandlerContext context) {
+        announced = true;
+        handler.onOpen(this);
+    }
+
+    @Override
+    public void channelRead(ChannelHandlerContext context, Object message) {
+        if (closed) {
+            ((ByteBuf) message).release();
+            return;
+        }
+        // The end of the read batch flushes, so a reply made now needs no task of its own.
+        turnComing = true;
+        reader.add((ByteBuf) message);
+        dispatch();
+    }
+
+    @Override
+    public void channelReadComplete(ChannelHandlerContext context) {
+        takeTurn();
+    }
+
+    @Override
+    public void channelInactive(ChannelHandlerContext context) {
+        discardBuffers();
+        if (announced) {
+            handler.onClose(this);
+        }
+    }
+
+    @Override
+    public void exceptionCaught(ChannelHandlerContext context, Throwable cause) {
+        reset();
+        if (cause instanceof IOException) {
+            LOG.debug("Lost the connection from {}: {}", remoteAddress, cause.getMessage());
+        } else {
+            handler.onFailure(cause);
+        }
+    }
+
+    /** The memory that a reset would free. */
+    long bufferedBytes() {
+        return closed ? 0 : reader.bufferedBytes() + unsentBytes;
+    }
+
+    boolean isIdle() {
+        return calls == 0;
+    }
+
+    long lastProgress() {
+        return lastProgress;
+    }
+
+    private void takeTurn() {
+        turnComing = true;
+        if (paused) {
+            dispatch();
+        }
+        turnComing = false;
+        int bytes = writer.unflushedBytes();
+        if (bytes > 0) {
+            writer.flush().addListener(done -> onSent(bytes));
+        }
+        server.enforceTotal();
+    }
+
+    private void requestTurn() {
+        if (!turnComing && !closed) {
+            turnComing = true;
+            channel.eventLoop().execute(turn);
+        }
+    }
+
+    private void onSent(int bytes) {
+        unsentBytes -= bytes;
+        lastProgress = server.tick();
+        account();
+        if (paused) {
+            requestTurn();
+        }
+    }
+
+    private void dispatch() {
+        while (!closed && hasRoom()) {
+            RpcCall call = nextCall();
+            if (call == null) {
+                break;
+            }
+            calls++;
+            callBytes += call.chargedBytes;
+            lastProgress = server.tick();
+            try {
+                handler.onCall(this, call);
+            } catch (RuntimeException | Error e) {
+                reset();
+                handler.onFailure(e);
+            }
+        }
+        // One decision with the loop's, or records already read could be left waiting for more input.
+        boolean full = !hasRoom();
+        if (!closed && paused != full) {
+            paused = full;
+            channel.config().setAutoRead(!full);
+        }
+        account();
+    }
+
+    private boolean hasRoom() {
+        if (calls == 0 && unsentBytes == 0) {
+            return true;
+        }
+        return calls < limits.callsPerConnection()
+                && callBytes < limits.callBytesPerConnection()
+                && unsentBytes < limits.unsentBytesPerConnection()
+                && !server.isCrowded();
+    }
+
+    /** Answers bad headers itself. Null when input or room has run out, or the stream is not RPC. */
+    private @Nullable RpcCall nextCall() {
+        do {
+            ByteBuf record = null;
+            try {
+                record = reader.next();
+                if (record == null) {
+                    return null;
+                }
+                int footprint = RecordReader.footprint(record.capacity());
+                RpcCall call = RpcCall.decode(record);
+                call.chargedBytes = footprint;
+                record = null;
+                return call;
+            } catch (RpcException e) {
+                writeError(e.xid(), e.error());
+            } catch (XdrException e) {
+                LOG.debug("Resetting the connection from {}: {}", remoteAddress, e.getMessage());
+                reset();
+            } finally {
+                if (record != null) {
+                    record.release();
+                }
+            }
+        } while (!closed && hasRoom());
+        return null;
+    }
+
+    private void writeError(int xid, RpcError error) {
+        RpcReply.encodeError(writer.begin(), xid, error);
+        unsentBytes += writer.end(NOTHING);
+    }
+
+    private void finish(RpcCall call) {
+        call.release();
+        calls--;
+        callBytes -= call.chargedBytes;
+        account();
+        requestTurn();
+    }
+
+    private void discardBuffers() {
+        closed = true;
+        reader.release();
+        writer.release();
+        account();
+        server.forget(this);
+    }
+
+    private void account() {
+        long held = callBytes + bufferedBytes();
+        server.addBytes(held - reportedBytes);
+        reportedBytes = held;
+    }
+}

@@ -1,0 +1,34 @@
+package org.ftnfs.protocol.xdr;
+
+import io.netty.buffer.ByteBuf;
+import io.netty.buffer.ByteBufUtil;
+import io.netty.buffer.Unpooled;
+import org.jspecify.annotations.Nullable;
+
+/** Something with an XDR encoding. A message that ends in file data exposes it, so that it is sent without a copy. */
+@FunctionalInterface
+public interface Encodable {
+    /** Appends the whole encoding. Changes no reader index and no reference count of its own buffers. */
+    void encode(ByteBuf out);
+
+    /** The file data that ends the encoding, without its padding. */
+    default @Nullable ByteBuf bulk() {
+        return null;
+    }
+
+    /** Appends what comes before {@link #bulk()}, including its length. */
+    default void encodeHead(ByteBuf out) {
+        encode(out);
+    }
+
+    default byte[] toByteArray() {
+        ByteBuf out = Unpooled.buffer(256);
+        encode(out);
+        return ByteBufUtil.getBytes(out);
+    }
+
+    /** Bytes that are already encoded. The array is not copied. */
+    static Encodable raw(byte[] encoded) {
+        return out -> out.writeBytes(encoded);
+    }
+}
