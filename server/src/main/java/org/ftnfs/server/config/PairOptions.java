@@ -1,0 +1,102 @@
+package org.ftnfs.server.config;
+
+import java.net.InetSocketAddress;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
+
+/** The settings that make a node one of a pair. */
+public final class PairOptions {
+    public static final Duration DEFAULT_FAILURE_TIMEOUT = Duration.ofMillis(500);
+
+    private static final Duration MIN_FAILURE_TIMEOUT = Duration.ofMillis(50);
+    private static final Duration MAX_FAILURE_TIMEOUT = Duration.ofMinutes(5);
+
+    private final InetSocketAddress link;
+    private final List<InetSocketAddress> peers;
+    private final String arbiter;
+    private final Path secretFile;
+    private final Duration failureTimeout;
+    private final Durability durability;
+
+    private PairOptions(Builder builder) {
+        link = builder.link;
+        peers = builder.peers;
+        arbiter = builder.arbiter;
+        secretFile = builder.secretFile;
+        failureTimeout = builder.failureTimeout;
+        durability = builder.durability;
+    }
+
+    public static Builder builder(
+            InetSocketAddress link, List<InetSocketAddress> peers, String arbiter, Path secretFile) {
+        return new Builder(link, peers, arbiter, secretFile);
+    }
+
+    /** Where this node listens for the other. */
+    public InetSocketAddress link() {
+        return link;
+    }
+
+    /** The other node's link addresses, one for each network path; never empty. */
+    public List<InetSocketAddress> peers() {
+        return peers;
+    }
+
+    /** As the operator wrote it: {@code HOST:PORT} names a witness. */
+    public String arbiter() {
+        return arbiter;
+    }
+
+    public Path secretFile() {
+        return secretFile;
+    }
+
+    public Duration failureTimeout() {
+        return failureTimeout;
+    }
+
+    public Durability durability() {
+        return durability;
+    }
+
+    public static final class Builder {
+        private final InetSocketAddress link;
+        private final List<InetSocketAddress> peers;
+        private final String arbiter;
+        private final Path secretFile;
+        private Duration failureTimeout = DEFAULT_FAILURE_TIMEOUT;
+        private Durability durability = Durability.MEMORY;
+
+        private Builder(InetSocketAddress link, List<InetSocketAddress> peers, String arbiter, Path secretFile) {
+            if (peers.isEmpty()) {
+                throw new IllegalArgumentException("a pair needs --peer, the other node's --link address");
+            }
+            if (peers.contains(link)) {
+                throw new IllegalArgumentException("--peer is this node's own --link; give the other node's");
+            }
+            this.link = link;
+            this.peers = List.copyOf(peers);
+            this.arbiter = arbiter;
+            this.secretFile = secretFile;
+        }
+
+        public Builder failureTimeout(Duration failureTimeout) {
+            if (failureTimeout.compareTo(MIN_FAILURE_TIMEOUT) < 0
+                    || failureTimeout.compareTo(MAX_FAILURE_TIMEOUT) > 0) {
+                throw new IllegalArgumentException("--failure-timeout must be between 50ms and 5min");
+            }
+            this.failureTimeout = failureTimeout;
+            return this;
+        }
+
+        public Builder durability(Durability durability) {
+            this.durability = durability;
+            return this;
+        }
+
+        public PairOptions build() {
+            return new PairOptions(this);
+        }
+    }
+}

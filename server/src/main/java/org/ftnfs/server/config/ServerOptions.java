@@ -1,0 +1,141 @@
+package org.ftnfs.server.config;
+
+import java.net.InetSocketAddress;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.regex.Pattern;
+import org.ftnfs.server.exports.Exports;
+import org.jspecify.annotations.Nullable;
+
+/** One node's settings. The builder refuses a bad value with an {@link IllegalArgumentException} naming the flag. */
+public final class ServerOptions {
+    public static final String DEFAULT_VOLUME = "default";
+    public static final long DEFAULT_CACHE_BYTES = 512L << 20;
+    public static final long MIN_CACHE_BYTES = 8L << 20;
+    public static final Duration DEFAULT_FLUSH_INTERVAL = Duration.ofSeconds(5);
+
+    private static final long MAX_CACHE_BYTES = 1L << 40;
+    private static final Duration MIN_FLUSH_INTERVAL = Duration.ofMillis(10);
+    private static final Duration MAX_FLUSH_INTERVAL = Duration.ofHours(1);
+    private static final Pattern VOLUME_NAME = Pattern.compile("[A-Za-z0-9][A-Za-z0-9._-]{0,63}");
+
+    private final Path data;
+    private final InetSocketAddress listen;
+    private final String volume;
+    private final @Nullable InetSocketAddress admin;
+    private final long cacheBytes;
+    private final Duration flushInterval;
+    private final Exports exports;
+    private final @Nullable PairOptions pair;
+
+    private ServerOptions(Builder builder) {
+        data = builder.data;
+        listen = builder.listen;
+        volume = builder.volume;
+        admin = builder.admin;
+        cacheBytes = builder.cacheBytes;
+        flushInterval = builder.flushInterval;
+        exports = builder.exports;
+        pair = builder.pair;
+    }
+
+    public static Builder builder(Path data, InetSocketAddress listen) {
+        return new Builder(data, listen);
+    }
+
+    public Path data() {
+        return data;
+    }
+
+    /** The service address, for NFS and MOUNT alike. */
+    public InetSocketAddress listen() {
+        return listen;
+    }
+
+    /** The key of the arbiter's record. */
+    public String volume() {
+        return volume;
+    }
+
+    /** Null for a node without an admin port. */
+    public @Nullable InetSocketAddress admin() {
+        return admin;
+    }
+
+    public long cacheBytes() {
+        return cacheBytes;
+    }
+
+    public Duration flushInterval() {
+        return flushInterval;
+    }
+
+    public Exports exports() {
+        return exports;
+    }
+
+    /** Null for a single server. */
+    public @Nullable PairOptions pair() {
+        return pair;
+    }
+
+    public static final class Builder {
+        private final Path data;
+        private final InetSocketAddress listen;
+        private String volume = DEFAULT_VOLUME;
+        private @Nullable InetSocketAddress admin;
+        private long cacheBytes = DEFAULT_CACHE_BYTES;
+        private Duration flushInterval = DEFAULT_FLUSH_INTERVAL;
+        private Exports exports = Exports.loopbackOnly();
+        private @Nullable PairOptions pair;
+
+        private Builder(Path data, InetSocketAddress listen) {
+            this.data = data;
+            this.listen = listen;
+        }
+
+        public Builder volume(String volume) {
+            if (!VOLUME_NAME.matcher(volume).matches()) {
+                throw new IllegalArgumentException(
+                        "--volume must be 1 to 64 letters, digits, '.', '_' or '-', starting with a letter or digit");
+            }
+            this.volume = volume;
+            return this;
+        }
+
+        public Builder admin(@Nullable InetSocketAddress admin) {
+            this.admin = admin;
+            return this;
+        }
+
+        public Builder cacheBytes(long cacheBytes) {
+            if (cacheBytes < MIN_CACHE_BYTES || cacheBytes > MAX_CACHE_BYTES) {
+                throw new IllegalArgumentException("--cache-size must be between 8M and 1T");
+            }
+            this.cacheBytes = cacheBytes;
+            return this;
+        }
+
+        public Builder flushInterval(Duration flushInterval) {
+            if (flushInterval.compareTo(MIN_FLUSH_INTERVAL) < 0 || flushInterval.compareTo(MAX_FLUSH_INTERVAL) > 0) {
+                throw new IllegalArgumentException("--flush-interval must be between 10ms and 1h");
+            }
+            this.flushInterval = flushInterval;
+            return this;
+        }
+
+        public Builder exports(Exports exports) {
+            this.exports = exports;
+            return this;
+        }
+
+        public Builder pair(@Nullable PairOptions pair) {
+            this.pair = pair;
+            return this;
+        }
+
+        public ServerOptions build() {
+            return new ServerOptions(this);
+        }
+    }
+}

@@ -1,0 +1,71 @@
+package org.ftnfs.server.exports;
+
+import java.util.ArrayList;
+import java.util.List;
+
+/** Splits an exports file into entries and words, minding comments, quotes and continued lines. */
+final class ExportsLexer {
+    record Word(String text, int line) {}
+
+    private final List<List<Word>> entries = new ArrayList<>();
+    private final List<Word> entry = new ArrayList<>();
+
+    private ExportsLexer() {}
+
+    /** Each entry has at least one word. */
+    static List<List<Word>> split(String text) throws ExportsException {
+        ExportsLexer lexer = new ExportsLexer();
+        int number = 0;
+        for (String line : text.lines().toList()) {
+            boolean continued = lexer.scan(line.stripTrailing(), ++number);
+            if (!continued) {
+                lexer.endEntry();
+            }
+        }
+        lexer.endEntry();
+        return lexer.entries;
+    }
+
+    private boolean scan(String line, int number) throws ExportsException {
+        StringBuilder word = new StringBuilder();
+        boolean quoted = false;
+        boolean inOptions = false;
+        boolean continued = false;
+        for (int i = 0; i < line.length(); i++) {
+            char c = line.charAt(i);
+            if (c == '"') {
+                quoted = !quoted;
+            } else if (quoted) {
+                word.append(c);
+            } else if (c == '#' && word.isEmpty()) {
+                break;
+            } else if (c == '\\' && i == line.length() - 1) {
+                continued = true;
+            } else if (!Character.isWhitespace(c) && !Character.isSpaceChar(c)) {
+                inOptions = !entry.isEmpty() && (c == '(' || (inOptions && c != ')'));
+                word.append(c);
+            } else if (!inOptions) {
+                endWord(word, number);
+            }
+        }
+        if (quoted) {
+            throw new ExportsException(number, "a quote is not closed; add the closing \"");
+        }
+        endWord(word, number);
+        return continued;
+    }
+
+    private void endWord(StringBuilder word, int number) {
+        if (!word.isEmpty()) {
+            entry.add(new Word(word.toString(), number));
+            word.setLength(0);
+        }
+    }
+
+    private void endEntry() {
+        if (!entry.isEmpty()) {
+            entries.add(List.copyOf(entry));
+            entry.clear();
+        }
+    }
+}
