@@ -15,8 +15,15 @@ public record DirectoryEntry(
     /** What a listing with directory attributes takes besides its entries, not counting the status. */
     public static final int LISTING_OVERHEAD_BYTES = 4 + Attributes.ENCODED_BYTES + 8 + 4 + 4;
 
+    private static final Bytes DOT = Bytes.of(".");
+    private static final Bytes DOT_DOT = Bytes.of("..");
+
     public DirectoryEntry(long fileId, Bytes name, long cookie) {
         this(fileId, name, cookie, null, null);
+    }
+
+    public boolean isDotOrDotDot() {
+        return name.equals(DOT) || name.equals(DOT_DOT);
     }
 
     /** What an entry adds to a READDIR result. It is also what counts against READDIRPLUS's {@code dircount}. */

@@ -1,0 +1,78 @@
+package org.ftnfs.protocol.client;
+
+import java.io.IOException;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.net.UnknownHostException;
+import java.time.Duration;
+import org.ftnfs.protocol.mount.MountCall;
+import org.ftnfs.protocol.mount.MountProcedure;
+import org.ftnfs.protocol.mount.MountResult;
+import org.ftnfs.protocol.nfs.FileHandle;
+import org.ftnfs.protocol.nfs.NfsProcedure;
+import org.ftnfs.protocol.rpc.Credentials;
+import org.ftnfs.protocol.rpc.Request;
+import org.ftnfs.protocol.xdr.Bytes;
+import org.ftnfs.protocol.xdr.Xdr;
+
+/** Finds a server's ports, and makes MOUNT calls. */
+public final class MountClient {
+    private static final int PORTMAP_PORT = 111;
+    private static final int PORTMAP_PROGRAM = 100000;
+    private static final int PORTMAP_VERSION = 2;
+    private static final int GETPORT = 3;
+    private static final int TCP = 6;
+
+    private MountClient() {}
+
+    /** The URL with both ports filled in, asking the host's portmapper for those it lacks. */
+    public static NfsUrl resolvePorts(NfsUrl url, Duration timeout) throws IOException {
+        int nfsPort = url.nfsPort() != 0 ? url.nfsPort() : getPort(url, NfsProcedure.PROGRAM, timeout);
+        int mountPort = url.mountPort() != 0 ? url.mountPort() : getPort(url, MountProcedure.PROGRAM, timeout);
+        return new NfsUrl(url.host(), url.path(), nfsPort, mountPort);
+    }
+
+    /** One call as root, on a connection of its own. */
+    public static MountResult call(NfsUrl url, MountCall call, Duration timeout) throws IOException {
+        try (BlockingRpc rpc =
+                new BlockingRpc(address(url, resolvePorts(url, timeout).mountPort()), timeout)) {
+            return rpc.call(rpc.nextXid(), Credentials.ROOT, call, call.procedure()::decodeResult);
+        }
+    }
+
+    /** The handle of the URL's path. */
+    public static FileHandle mount(NfsUrl url, Duration timeout) throws IOException {
+        MountResult result = call(url, new MountCall(MountProcedure.MNT, Bytes.of(url.path())), timeout);
+        if (result instanceof MountResult.Failure failure) {
+            throw new NfsException("mounting " + url.path(), failure.status());
+        }
+        return ((MountResult.Mounted) result).handle();
+    }
+
+    static InetSocketAddress address(NfsUrl url, int port) throws UnknownHostException {
+        return new InetSocketAddress(InetAddress.getByName(url.host()), port);
+    }
+
+    private static int getPort(NfsUrl url, int program, Duration timeout) throws IOException {
+        Request request = Request.raw(
+                PORTMAP_PROGRAM,
+                PORTMAP_VERSION,
+                GETPORT,
+                out -> out.writeInt(program)
+                        .writeInt(NfsProcedure.VERSION)
+                        .writeInt(TCP)
+                        .writeInt(0));
+        String remedy = "; add ?nfsport=N&mountport=N to the URL";
+        int port;
+        try (BlockingRpc rpc = new BlockingRpc(address(url, PORTMAP_PORT), timeout)) {
+            port = rpc.call(rpc.nextXid(), Credentials.NONE, request, Xdr::readInt);
+        } catch (IOException e) {
+            throw new IOException(
+                    "cannot ask the portmapper of " + url.host() + " (" + e.getMessage() + ")" + remedy, e);
+        }
+        if (port < 1 || port > 0xffff) {
+            throw new IOException("the portmapper of " + url.host() + " does not list program " + program + remedy);
+        }
+        return port;
+    }
+}

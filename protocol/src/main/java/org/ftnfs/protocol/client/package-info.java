@@ -1,0 +1,5 @@
+/** Clients for any NFSv3 server, for tools and tests. */
+@NullMarked
+package org.ftnfs.protocol.client;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,216 @@
+package org.ftnfs.protocol.rpc;
+
+import io.netty.bootstrap.Bootstrap;
+import io.netty.buffer.ByteBuf;
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelFuture;
+import io.netty.channel.ChannelHandlerContext;
+import io.netty.channel.ChannelInboundHandlerAdapter;
+import io.netty.channel.ChannelOption;
+import io.netty.channel.EventLoop;
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.net.SocketException;
+import java.net.SocketTimeoutException;
+import java.time.Duration;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Future;
+import java.util.concurrent.ThreadLocalRandom;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Function;
+import org.ftnfs.protocol.Transport;
+import org.ftnfs.protocol.xdr.XdrException;
+import org.jspecify.annotations.Nullable;
+
+/** One TCP connection that carries many calls at once. Any thread may use it; its futures complete on the loop. */
+@SuppressWarnings("FutureReturnValueIgnored") // A failed write or close reaches exceptionCaught.
+public final class RpcClient implements AutoCloseable {
+    private static final int MAX_PENDING_CALLS = 4096;
+
+    private record Pending<T>(Function<ByteBuf, T> decoder, CompletableFuture<T> result, Future<?> timer) {
+        void complete(ByteBuf encoded) {
+            try {
+                result.complete(decoder.apply(encoded));
+            } catch (XdrException e) {
+                result.completeExceptionally(new IOException("the result is malformed: " + e.getMessage(), e));
+            } catch (RuntimeException e) {
+                result.completeExceptionally(e);
+            }
+        }
+    }
+
+    private final Channel channel;
+    private final Duration timeout;
+    private final Map<Integer, Pending<?>> pending = new HashMap<>();
+    private final AtomicInteger xids =
+            new AtomicInteger(ThreadLocalRandom.current().nextInt());
+    private boolean flushComing;
+
+    private RpcClient(Channel channel, Duration timeout) {
+        this.channel = channel;
+        this.timeout = timeout;
+        channel.pipeline().addLast(new Replies(RecordReader.attachedTo(channel)));
+    }
+
+    /** The timeout applies to connecting, and then to each call. The loop must come from {@link Transport#newLoop}. */
+    public static CompletableFuture<RpcClient> connect(EventLoop loop, InetSocketAddress server, Duration timeout) {
+        CompletableFuture<RpcClient> connected = new CompletableFuture<>();
+        ChannelFuture connecting = new Bootstrap()
+                .group(loop)
+                .channel(Transport.socketChannel())
+                .option(ChannelOption.TCP_NODELAY, true)
+                .option(ChannelOption.CONNECT_TIMEOUT_MILLIS, (int) Math.min(timeout.toMillis(), Integer.MAX_VALUE))
+                // Reading starts only once the client's own handler is there.
+                .option(ChannelOption.AUTO_READ, false)
+                .handler(new ChannelInboundHandlerAdapter())
+                .connect(server);
+        connecting.addListener(done -> {
+            if (done.isSuccess()) {
+                RpcClient client = new RpcClient(connecting.channel(), timeout);
+                connecting.channel().config().setAutoRead(true);
+                connected.complete(client);
+            } else {
+                connected.completeExceptionally(done.cause());
+            }
+        });
+        return connected;
+    }
+
+    public int nextXid() {
+        return xids.incrementAndGet();
+    }
+
+    public boolean isOpen() {
+        return channel.isActive();
+    }
+
+    /**
+     * Sends a call. The request is encoded before this returns, and its buffers stay the caller's.
+     *
+     * @param decoder is given the encoded result, in a buffer that is valid only while it runs
+     * @return fails with {@link RpcException} if the server refused the call, {@link SocketTimeoutException} if it did
+     *     not answer in time, and another {@link IOException} if the connection ended or the reply was malformed
+     */
+    public <T> CompletableFuture<T> call(
+            int xid, Credentials credentials, Request request, Function<ByteBuf, T> decoder) {
+        ByteBuf record = channel.alloc().ioBuffer().writeInt(0);
+        RpcCall.encodeHeader(record, xid, credentials, request);
+        request.encode(record);
+        record.setInt(0, RecordReader.LAST_FRAGMENT | (record.readableBytes() - Integer.BYTES));
+        CompletableFuture<T> result = new CompletableFuture<>();
+        channel.eventLoop().execute(() -> send(xid, record, decoder, result));
+        return result;
+    }
+
+    /** Calls still unanswered fail. */
+    @Override
+    public void close() {
+        channel.close();
+    }
+
+    private <T> void send(int xid, ByteBuf record, Function<ByteBuf, T> decoder, CompletableFuture<T> result) {
+        Exception refusal = refusal(xid);
+        if (refusal != null) {
+            record.release();
+            result.completeExceptionally(refusal);
+            return;
+        }
+        pending.put(
+                xid,
+                new Pending<>(
+                        decoder,
+                        result,
+                        channel.eventLoop().schedule(() -> expire(xid), timeout.toNanos(), TimeUnit.NANOSECONDS)));
+        channel.write(record, channel.voidPromise());
+        if (!flushComing) {
+            flushComing = true;
+            channel.eventLoop().execute(() -> {
+                flushComing = false;
+                channel.flush();
+            });
+        }
+    }
+
+    private @Nullable Exception refusal(int xid) {
+        if (!channel.isActive()) {
+            return new SocketException("the connection is closed");
+        }
+        if (pending.containsKey(xid)) {
+            return new IllegalStateException("xid " + xid + " is already waiting for a reply");
+        }
+        if (pending.size() >= MAX_PENDING_CALLS) {
+            return new IllegalStateException(MAX_PENDING_CALLS + " calls are already waiting for replies");
+        }
+        return null;
+    }
+
+    private void expire(int xid) {
+        Pending<?> call = pending.remove(xid);
+        if (call != null) {
+            call.result.completeExceptionally(new SocketTimeoutException(
+                    "no reply from " + channel.remoteAddress() + " within " + timeout.toMillis() + " ms"));
+        }
+    }
+
+    private void deliver(RpcReply reply) {
+        Pending<?> call = pending.remove(reply.xid());
+        if (call == null) {
+            return;
+        }
+        call.timer.cancel(false);
+        RpcError error = reply.error();
+        if (error == null) {
+            call.complete(reply.result());
+        } else {
+            call.result.completeExceptionally(new RpcException(reply.xid(), error));
+        }
+    }
+
+    private void failAll(IOException cause) {
+        List<Pending<?>> calls = List.copyOf(pending.values());
+        pending.clear();
+        for (Pending<?> call : calls) {
+            call.timer.cancel(false);
+            call.result.completeExceptionally(cause);
+        }
+    }
+
+    private final class Replies extends ChannelInboundHandlerAdapter {
+        private final RecordReader reader;
+
+        Replies(RecordReader reader) {
+            this.reader = reader;
+        }
+
+        @Override
+        public void channelRead(ChannelHandlerContext context, Object message) {
+            reader.add((ByteBuf) message);
+            for (ByteBuf record = reader.next(); record != null; record = reader.next()) {
+                try {
+                    deliver(RpcReply.decode(record));
+                } finally {
+                    record.release();
+                }
+            }
+        }
+
+        @Override
+        public void channelInactive(ChannelHandlerContext context) {
+            reader.release();
+            failAll(new SocketException("the connection was closed"));
+        }
+
+        @Override
+        public void exceptionCaught(ChannelHandlerContext context, Throwable cause) {
+            context.close();
+            failAll(
+                    cause instanceof IOException io
+                            ? io
+                            : new IOException("the reply is not RPC: " + cause.getMessage(), cause));
+        }
+    }
+}
