@@ -1,0 +1,77 @@
+package org.ftnfs.cli;
+
+import java.io.IOException;
+import java.io.OutputStream;
+import java.util.Optional;
+import java.util.concurrent.Callable;
+import java.util.concurrent.CompletableFuture;
+
+/** Runs a service until it ends by itself, or until SIGTERM or SIGINT stops it gracefully. */
+final class Foreground {
+    /** Set by a parent that holds our standard input open for as long as it lives. */
+    static final String STOP_WITH_PARENT_VARIABLE = "FTNFS_STOP_WITH_PARENT";
+
+    /**
+     * @param stop blocks until the service has ended
+     * @param awaitExit blocks until the service has ended, and gives the exit status
+     */
+    record Service(AutoCloseable stop, Callable<Integer> awaitExit) {}
+
+    private Foreground() {}
+
+    static int run(Callable<Service> start) throws Exception {
+        CompletableFuture<Optional<Service>> started = new CompletableFuture<>();
+        // Installed first, so that a signal during the start waits for it and then stops cleanly.
+        Thread onSignal = new Thread(() -> started.join().ifPresent(Foreground::stopAndHalt), "stop");
+        Runtime.getRuntime().addShutdownHook(onSignal);
+        if (System.getenv(STOP_WITH_PARENT_VARIABLE) != null) {
+            watchParent();
+        }
+        try {
+            Service service = start.call();
+            started.complete(Optional.of(service));
+            return service.awaitExit().call();
+        } finally {
+            started.complete(Optional.empty());
+            withdraw(onSignal);
+        }
+    }
+
+    // Only a halt can replace the status of 128 plus the signal, which service managers take for a failure.
+    private static void stopAndHalt(Service service) {
+        int status = ExitStatus.FAULT;
+        try {
+            service.stop().close();
+            status = service.awaitExit().call();
+        } catch (Exception e) {
+            System.err.println("ftnfs: " + e.getMessage());
+        }
+        Logging.flush();
+        Runtime.getRuntime().halt(status);
+    }
+
+    private static boolean withdraw(Thread hook) {
+        try {
+            return Runtime.getRuntime().removeShutdownHook(hook);
+        } catch (IllegalStateException hookIsRunning) {
+            return false;
+        }
+    }
+
+    // The kernel closes the pipe however the parent ends, even by SIGKILL.
+    private static void watchParent() {
+        Thread watcher = new Thread(
+                () -> {
+                    int status = ExitStatus.FINE;
+                    try {
+                        System.in.transferTo(OutputStream.nullOutputStream());
+                    } catch (IOException e) {
+                        status = ExitStatus.FAULT;
+                    }
+                    System.exit(status);
+                },
+                "watch-parent");
+        watcher.setDaemon(true);
+        watcher.start();
+    }
+}

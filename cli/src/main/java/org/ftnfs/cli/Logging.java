@@ -1,0 +1,41 @@
+package org.ftnfs.cli;
+
+import ch.qos.logback.classic.Level;
+import ch.qos.logback.classic.Logger;
+import ch.qos.logback.classic.LoggerContext;
+import ch.qos.logback.classic.spi.Configurator;
+import ch.qos.logback.core.spi.ContextAwareBase;
+import org.slf4j.LoggerFactory;
+
+/** Sets Logback up, which finds this class as a service. Parsing XML instead would slow every start. */
+public final class Logging extends ContextAwareBase implements Configurator {
+    private static final String LEVEL_VARIABLE = "FTNFS_LOG";
+
+    /** Called by the service loader. */
+    public Logging() {}
+
+    @Override
+    public ExecutionStatus configure(LoggerContext context) {
+        LogWriter writer = new LogWriter(System.err);
+        writer.setContext(context);
+        writer.start();
+        Logger root = context.getLogger(Logger.ROOT_LOGGER_NAME);
+        root.addAppender(writer);
+        root.setLevel(Level.WARN);
+        context.getLogger("org.ftnfs").setLevel(Level.toLevel(System.getenv(LEVEL_VARIABLE), Level.INFO));
+        try {
+            Runtime.getRuntime().addShutdownHook(new Thread(writer::flush, "flush-log"));
+        } catch (IllegalStateException alreadyExiting) {
+            addInfo("the log starts while the process ends");
+        }
+        return ExecutionStatus.DO_NOT_INVOKE_NEXT_IF_ANY;
+    }
+
+    /** Waits a moment for queued lines to be written. Needed before a halt, which skips the hook that does so. */
+    static void flush() {
+        Logger root = (Logger) LoggerFactory.getLogger(Logger.ROOT_LOGGER_NAME);
+        if (root.getAppender(LogWriter.NAME) instanceof LogWriter writer) {
+            writer.flush();
+        }
+    }
+}

@@ -1,0 +1,34 @@
+package org.ftnfs.cli;
+
+import java.io.IOException;
+import java.util.concurrent.Callable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Spec;
+
+@Command
+final class PromoteCommand implements Callable<Integer> {
+    @Spec
+    CommandSpec spec = CommandSpec.create();
+
+    @Option(names = "--accept-data-loss", description = "Give up any changes that only the other node holds. Required.")
+    boolean acceptDataLoss;
+
+    @Mixin
+    AdminTarget target = new AdminTarget();
+
+    @Mixin
+    SecretOption secret = new SecretOption();
+
+    @Override
+    public Integer call() throws IOException {
+        if (!acceptDataLoss) {
+            throw new UsageException("promote gives up any changes that only the other node holds;"
+                    + " start that node if you can, or else add --accept-data-loss");
+        }
+        spec.commandLine().getOut().println(target.client().promote(secret.read()));
+        return ExitStatus.FINE;
+    }
+}

@@ -1,0 +1,25 @@
+package org.ftnfs.cli;
+
+import java.io.IOException;
+import java.nio.file.Path;
+import org.ftnfs.replication.net.Secret;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Option;
+
+/** The secret of a command that cannot do without one. */
+final class SecretOption {
+    @Option(
+            names = "--secret-file",
+            paramLabel = "FILE",
+            description = "The secret of both nodes and the witness. Required.")
+    @Nullable
+    Path file;
+
+    Secret read() throws IOException {
+        // Not left to picocli, which would miss a value that comes from --config.
+        if (file == null) {
+            throw new UsageException("this command needs --secret-file FILE, with the secret that the nodes share");
+        }
+        return Secret.read(file);
+    }
+}

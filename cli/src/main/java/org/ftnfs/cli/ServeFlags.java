@@ -1,0 +1,135 @@
+package org.ftnfs.cli;
+
+import java.net.InetSocketAddress;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import org.ftnfs.server.config.Addresses;
+import org.ftnfs.server.config.ConfigFiles;
+import org.ftnfs.server.config.Durability;
+import org.ftnfs.server.config.PairOptions;
+import org.ftnfs.server.config.ServerOptions;
+import org.ftnfs.server.config.StartupException;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Option;
+
+/** The flags of {@code serve}, which are also the keys of a configuration file. */
+final class ServeFlags {
+    @Option(
+            names = ConfigFile.FLAG,
+            paramLabel = "FILE",
+            description = "TOML file whose keys are these flags. A flag overrides its key.")
+    @Nullable
+    Path config;
+
+    @Option(names = "--data", paramLabel = "DIR", description = "This node's data; created if missing. Required.")
+    @Nullable
+    Path data;
+
+    @Option(
+            names = "--listen",
+            paramLabel = "HOST:PORT",
+            description = "Address for NFS and MOUNT; the same on both nodes. Required.")
+    @Nullable
+    InetSocketAddress listen;
+
+    @Option(
+            names = "--exports",
+            paramLabel = "FILE",
+            description = "Who may mount, in exports(5) syntax. Default: only this machine, read-write.")
+    @Nullable
+    Path exports;
+
+    @Option(names = "--admin", paramLabel = "HOST:PORT", description = "Address of the HTTP admin port. Default: none.")
+    @Nullable
+    InetSocketAddress admin;
+
+    @Option(
+            names = "--volume",
+            paramLabel = "NAME",
+            description = "The volume's name at the arbiter. Default: default.")
+    String volume = ServerOptions.DEFAULT_VOLUME;
+
+    @Option(
+            names = "--cache-size",
+            paramLabel = "SIZE",
+            converter = Converters.Size.class,
+            description = "Memory for file data, outside the heap. Default: 512M.")
+    long cacheBytes = ServerOptions.DEFAULT_CACHE_BYTES;
+
+    @Option(
+            names = "--flush-interval",
+            paramLabel = "TIME",
+            description = "Age at which changes start going to disk. Default: 5s.")
+    Duration flushInterval = ServerOptions.DEFAULT_FLUSH_INTERVAL;
+
+    @Option(names = "--link", paramLabel = "HOST:PORT", description = "Where this node listens for the other.")
+    @Nullable
+    InetSocketAddress link;
+
+    @Option(names = "--peer", paramLabel = "HOST:PORT", description = "The other node's --link.")
+    List<InetSocketAddress> peers = new ArrayList<>();
+
+    @Option(names = "--arbiter", paramLabel = "HOST:PORT", description = "The witness's --listen.")
+    @Nullable
+    String arbiter;
+
+    @Option(names = "--secret-file", paramLabel = "FILE", description = "The secret of both nodes and the witness.")
+    @Nullable
+    Path secretFile;
+
+    @Option(
+            names = "--failure-timeout",
+            paramLabel = "TIME",
+            description = "Silence after which a node gives up on the other. Default: 500ms.")
+    Duration failureTimeout = PairOptions.DEFAULT_FAILURE_TIMEOUT;
+
+    @Option(
+            names = "--durability",
+            paramLabel = "memory|disk",
+            description = "Where both nodes hold a change before it is acknowledged. Default: memory.")
+    Durability durability = Durability.MEMORY;
+
+    ServerOptions options() {
+        if (data == null || listen == null) {
+            throw new UsageException("serve needs --data DIR and --listen HOST:PORT, as flags or in --config FILE");
+        }
+        try {
+            ServerOptions.Builder builder = ServerOptions.builder(data, listen)
+                    .volume(volume)
+                    .admin(admin)
+                    .cacheBytes(cacheBytes)
+                    .flushInterval(flushInterval)
+                    .pair(pairOptions());
+            if (exports != null) {
+                builder.exports(ConfigFiles.readExports(exports));
+            }
+            return builder.build();
+        } catch (IllegalArgumentException | StartupException e) {
+            throw new UsageException(e);
+        }
+    }
+
+    private @Nullable PairOptions pairOptions() {
+        if (link == null && peers.isEmpty() && arbiter == null && secretFile == null) {
+            return null;
+        }
+        if (link == null || peers.isEmpty() || arbiter == null || secretFile == null) {
+            String missing = (link == null ? " --link" : "")
+                    + (peers.isEmpty() ? " --peer" : "")
+                    + (arbiter == null ? " --arbiter" : "")
+                    + (secretFile == null ? " --secret-file" : "");
+            throw new UsageException("a node of a pair also needs" + missing + "; a single server takes none of them");
+        }
+        try {
+            Addresses.parse(arbiter);
+        } catch (IllegalArgumentException e) {
+            throw new UsageException("--arbiter: " + e.getMessage());
+        }
+        return PairOptions.builder(link, peers, arbiter, secretFile)
+                .failureTimeout(failureTimeout)
+                .durability(durability)
+                .build();
+    }
+}

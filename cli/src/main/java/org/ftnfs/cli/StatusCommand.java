@@ -1,0 +1,55 @@
+package org.ftnfs.cli;
+
+import java.io.IOException;
+import java.io.PrintWriter;
+import java.util.Locale;
+import java.util.concurrent.Callable;
+import org.ftnfs.server.admin.NodeStatus;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Spec;
+
+@Command
+final class StatusCommand implements Callable<Integer> {
+    @Spec
+    CommandSpec spec = CommandSpec.create();
+
+    @Mixin
+    AdminTarget target = new AdminTarget();
+
+    @Option(names = "--json", description = "Print the body of GET /status.")
+    boolean json;
+
+    @Override
+    public Integer call() throws IOException {
+        PrintWriter out = spec.commandLine().getOut();
+        if (json) {
+            out.println(target.client().statusJson());
+        } else {
+            print(target.client().status(), out);
+        }
+        return ExitStatus.FINE;
+    }
+
+    private static void print(NodeStatus status, PrintWriter out) {
+        out.println("volume     " + status.volume());
+        out.println("role       " + status.role().label());
+        out.println("protected  " + (status.isProtected() ? "yes" : "no"));
+        out.println("position   epoch " + status.epoch() + ", sequence " + status.sequence());
+        out.println("space      " + size(status.usedBytes()) + " used, " + size(status.freeBytes()) + " free");
+        out.println("unflushed  " + size(status.unflushedBytes()));
+        out.println("clients    " + status.clients());
+        out.println();
+        out.println(status.detail());
+    }
+
+    private static String size(long bytes) {
+        if (bytes < 1024) {
+            return bytes + " B";
+        }
+        int power = (Long.SIZE - 1 - Long.numberOfLeadingZeros(bytes)) / 10;
+        return String.format(Locale.ROOT, "%.1f %ciB", bytes / Math.pow(1024, power), "KMGTPE".charAt(power - 1));
+    }
+}

@@ -1,0 +1,36 @@
+package org.ftnfs.cli;
+
+import java.util.Locale;
+import java.util.concurrent.Callable;
+
+/** The subcommands, in the order of the help. Each is a picocli command whose result is the exit status. */
+enum Subcommand {
+    WITNESS("Run the arbiter of one or more pairs"),
+    STATUS("Show a node's role and whether its data is protected"),
+    SWITCHOVER("Hand the primary's role to the backup"),
+    PROMOTE("Make a node primary without its peer");
+
+    private final String summary;
+
+    Subcommand(String summary) {
+        this.summary = summary;
+    }
+
+    String label() {
+        return name().toLowerCase(Locale.ROOT);
+    }
+
+    String summary() {
+        return summary;
+    }
+
+    /** Loads only the chosen command's classes, and so only its libraries. */
+    Callable<Integer> create() {
+        return switch (this) {
+            case WITNESS -> new WitnessCommand();
+            case STATUS -> new StatusCommand();
+            case SWITCHOVER -> new SwitchoverCommand();
+            case PROMOTE -> new PromoteCommand();
+        };
+    }
+}

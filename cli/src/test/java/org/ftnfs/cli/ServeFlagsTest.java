@@ -1,0 +1,125 @@
+package org.ftnfs.cli;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import java.io.IOException;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
+import org.ftnfs.server.config.Durability;
+import org.ftnfs.server.config.ServerOptions;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+class ServeFlagsTest {
+    private static final String EVERY_KEY = """
+            data = "data"
+            listen = "127.0.0.1:2049"
+            exports = "exports"
+            admin = "127.0.0.1:7201"
+            volume = "home"
+            cache-size = "2 GiB"
+            flush-interval = "1s"
+            link = "127.0.0.1:7211"
+            peer = ["127.0.0.1:7212", "127.0.0.2:7212"]
+            arbiter = "127.0.0.1:7200"
+            secret-file = "/etc/secret"
+            failure-timeout = "750ms"
+            durability = "disk"
+            """;
+
+    @TempDir
+    Path directory;
+
+    private static ServerOptions parse(String... arguments) {
+        ServeFlags flags = new ServeFlags();
+        Invocation.parse(Invocation.commandLineOf(flags), List.of(arguments));
+        return flags.options();
+    }
+
+    private String config(String text) throws IOException {
+        Files.writeString(directory.resolve("exports"), "/home *(rw)");
+        return Files.writeString(directory.resolve("node.toml"), text).toString();
+    }
+
+    @Test
+    void twoFlagsMakeASingleServer() {
+        ServerOptions options = parse("--data", "d", "--listen", "127.0.0.1:2049");
+        assertThat(options.pair()).isNull();
+        assertThat(options.admin()).isNull();
+        assertThat(options.volume()).isEqualTo("default");
+        assertThat(options.cacheBytes()).isEqualTo(512L << 20);
+    }
+
+    @Test
+    void everyFlagIsAKeyAndPathsAreRelativeToTheFile() throws IOException {
+        ServerOptions options = parse("--config", config(EVERY_KEY));
+        assertThat(options.data()).isEqualTo(directory.resolve("data"));
+        assertThat(options.listen()).isEqualTo(Converters.address("127.0.0.1:2049"));
+        assertThat(options.exports().list().get(0).path()).isEqualTo("/home");
+        assertThat(options.admin().getPort()).isEqualTo(7201);
+        assertThat(options.volume()).isEqualTo("home");
+        assertThat(options.cacheBytes()).isEqualTo(2L << 30);
+        assertThat(options.flushInterval()).isEqualTo(Duration.ofSeconds(1));
+        assertThat(options.pair().link().getPort()).isEqualTo(7211);
+        assertThat(options.pair().peers()).hasSize(2);
+        assertThat(options.pair().arbiter()).isEqualTo("127.0.0.1:7200");
+        assertThat(options.pair().secretFile()).isEqualTo(Path.of("/etc/secret"));
+        assertThat(options.pair().failureTimeout()).isEqualTo(Duration.ofMillis(750));
+        assertThat(options.pair().durability()).isEqualTo(Durability.DISK);
+    }
+
+    @Test
+    void aFlagReplacesItsKey() throws IOException {
+        ServerOptions options = parse("--peer=127.0.0.3:1", "--config", config(EVERY_KEY), "--cache-size=64M");
+        assertThat(options.pair().peers()).containsExactly(Converters.address("127.0.0.3:1"));
+        assertThat(options.cacheBytes()).isEqualTo(64L << 20);
+    }
+
+    @Test
+    void readsAFileSavedOnWindows() throws IOException {
+        Path file = Path.of(config(""));
+        Files.writeString(file, "\uFEFF" + EVERY_KEY.strip().replace("\n", "\r\n"), StandardCharsets.UTF_16LE);
+        assertThat(parse("--config", file.toString()).volume()).isEqualTo("home");
+    }
+
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', quoteCharacter = '`', textBlock = """
+            cache_size = "1G"    | unknown key 'cache_size'; did you mean 'cache-size'?
+            peers = []           | unknown key 'peers'; did you mean 'peer'?
+            colour = "red"       | unknown key 'colour'; the keys are data, listen
+            [server]             | unknown table 'server'
+            cache-size = "lots"  | cache-size: 'lots' is not a size
+            flush-interval = 5   | flush-interval: '5' is not a time
+            durability = "tape"  | durability: expected one of
+            peer = ["10.0.0.1"]  | peer: '10.0.0.1' is not HOST:PORT
+            volume = ["a", "b"]  | 'volume' takes one value
+            exports = ""         | 'exports' needs a value
+            cache-size = 2G      | not valid TOML
+            """)
+    void aMistakeInTheFileGetsItsLine(String line, String message) throws IOException {
+        String file = config("data = 'd'\nlisten = '127.0.0.1:2049'\n# a comment\n" + line + "\n");
+        assertThatThrownBy(() -> parse("--config", file))
+                .isInstanceOf(UsageException.class)
+                .hasMessageStartingWith(file + ":4: " + message);
+    }
+
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', textBlock = """
+            --peer=127.0.0.1:1  | also needs --link --arbiter --secret-file
+            --cache-size=1M     | --cache-size must be between
+            --volume=a/b        | --volume must be
+            --flush-interval=0s | --flush-interval must be between
+            --exports=/no/such  | /no/such does not exist
+            """)
+    void refusesFlagsThatCannotWork(String flag, String message) {
+        assertThatThrownBy(() -> parse("--data=d", "--listen=127.0.0.1:2049", flag))
+                .isInstanceOf(UsageException.class)
+                .hasMessageContaining(message);
+    }
+}

@@ -1,0 +1,119 @@
+package org.ftnfs.server.admin;
+
+import java.io.IOException;
+import java.io.InputStream;
+import java.net.ConnectException;
+import java.net.HttpURLConnection;
+import java.net.InetSocketAddress;
+import java.net.Proxy;
+import java.net.SocketTimeoutException;
+import java.net.URI;
+import java.nio.charset.StandardCharsets;
+import java.time.Duration;
+import org.ftnfs.replication.net.Secret;
+import org.ftnfs.server.config.Addresses;
+import org.jspecify.annotations.Nullable;
+
+/** Calls a node's admin port and blocks for the answer. The message of each failure is one line for the operator. */
+public final class AdminClient {
+    private static final Duration TIMEOUT = Duration.ofSeconds(5);
+    private static final Duration OPERATION_TIMEOUT = Duration.ofMinutes(2);
+    private static final int MAX_BODY_BYTES = 1 << 20;
+    /** A challenge may expire, or be spent by another operator, before our answer arrives. */
+    private static final int MAX_PROOFS = 3;
+
+    private record Response(int code, String body, @Nullable String challenge) {}
+
+    private final String address;
+
+    public AdminClient(InetSocketAddress address) {
+        this.address = Addresses.format(address);
+    }
+
+    public NodeStatus status() throws IOException {
+        return parse(statusBody());
+    }
+
+    /** The node's own JSON, with any fields that this version does not know. */
+    public String statusJson() throws IOException {
+        String body = statusBody();
+        parse(body);
+        return body;
+    }
+
+    public String switchover(Secret secret) throws IOException {
+        return change(AdminRoutes.SWITCHOVER, secret);
+    }
+
+    public String promote(Secret secret) throws IOException {
+        return change(AdminRoutes.PROMOTE, secret);
+    }
+
+    private String statusBody() throws IOException {
+        return exchange("GET", AdminRoutes.STATUS, null).body();
+    }
+
+    private NodeStatus parse(String body) throws IOException {
+        try {
+            return StatusJson.read(body);
+        } catch (IOException e) {
+            throw notAnAdminPort(e);
+        }
+    }
+
+    private String change(String path, Secret secret) throws IOException {
+        Response response = exchange("POST", path, null);
+        for (int proofs = 0; response.challenge() != null; proofs++) {
+            if (proofs == MAX_PROOFS) {
+                throw new IOException(address + " has another secret; give the --secret-file that it was started with");
+            }
+            response = exchange("POST", path, Challenge.answer(secret, response.challenge(), path));
+        }
+        return switch (response.code()) {
+            case HttpURLConnection.HTTP_OK -> response.body();
+            case HttpURLConnection.HTTP_CONFLICT -> throw new IOException(response.body());
+            default -> throw notAnAdminPort(null);
+        };
+    }
+
+    private Response exchange(String method, String path, @Nullable String authorization) throws IOException {
+        HttpURLConnection connection = (HttpURLConnection)
+                URI.create("http://" + address + path).toURL().openConnection(Proxy.NO_PROXY);
+        try {
+            connection.setRequestMethod(method);
+            connection.setInstanceFollowRedirects(false);
+            connection.setConnectTimeout((int) TIMEOUT.toMillis());
+            connection.setReadTimeout((int) (authorization == null ? TIMEOUT : OPERATION_TIMEOUT).toMillis());
+            if (authorization != null) {
+                connection.setRequestProperty("Authorization", authorization);
+            }
+            return responseOf(connection);
+        } catch (ConnectException e) {
+            throw new IOException("nothing listens at " + address + "; start the node, or give its --admin address", e);
+        } catch (SocketTimeoutException e) {
+            throw new IOException(address + " did not answer in time; check the node and its --admin address", e);
+        } catch (IOException e) {
+            throw new IOException(
+                    "no answer from " + address + " (" + e.getMessage()
+                            + "); check that it is a node's --admin address",
+                    e);
+        } finally {
+            connection.disconnect();
+        }
+    }
+
+    private static Response responseOf(HttpURLConnection connection) throws IOException {
+        int code = connection.getResponseCode();
+        boolean failed = code >= HttpURLConnection.HTTP_BAD_REQUEST;
+        try (InputStream in = failed ? connection.getErrorStream() : connection.getInputStream()) {
+            String body = in == null ? "" : new String(in.readNBytes(MAX_BODY_BYTES), StandardCharsets.UTF_8);
+            String challenge = connection.getHeaderField("WWW-Authenticate");
+            boolean ours = challenge != null && challenge.startsWith(Challenge.SCHEME);
+            return new Response(code, body.strip(), ours ? challenge : null);
+        }
+    }
+
+    private IOException notAnAdminPort(@Nullable Throwable cause) {
+        return new IOException(address + " is not an ftnfs admin port; give the node's --admin address", cause);
+    }
+}

@@ -1,0 +1,122 @@
+package org.ftnfs.server.admin;
+
+import io.netty.buffer.Unpooled;
+import io.netty.handler.codec.http.DefaultFullHttpResponse;
+import io.netty.handler.codec.http.FullHttpResponse;
+import io.netty.handler.codec.http.HttpHeaderNames;
+import io.netty.handler.codec.http.HttpMethod;
+import io.netty.handler.codec.http.HttpRequest;
+import io.netty.handler.codec.http.HttpResponseStatus;
+import io.netty.handler.codec.http.HttpVersion;
+import io.netty.handler.codec.http.QueryStringDecoder;
+import java.nio.charset.StandardCharsets;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/** Maps each request to its response. Runs on the admin thread. */
+final class AdminRoutes {
+    static final String STATUS = "/status";
+    static final String PRIMARY = "/primary";
+    static final String SWITCHOVER = "/switchover";
+    static final String PROMOTE = "/promote";
+
+    private final Supplier<NodeStatus> status;
+    private final Operations operations;
+    private final @Nullable Challenge challenge;
+    private CompletableFuture<String> lastOperation = CompletableFuture.completedFuture("");
+
+    AdminRoutes(Supplier<NodeStatus> status, Operations operations, @Nullable Challenge challenge) {
+        this.status = status;
+        this.operations = operations;
+        this.challenge = challenge;
+    }
+
+    CompletableFuture<FullHttpResponse> respond(HttpRequest request) {
+        if (request.decoderResult().isFailure()) {
+            return now(text(HttpResponseStatus.BAD_REQUEST, "the request is malformed or too large"));
+        }
+        String path = new QueryStringDecoder(request.uri()).rawPath();
+        return switch (path) {
+            case STATUS -> now(read(request, this::status));
+            case PRIMARY -> now(read(request, this::primary));
+            case SWITCHOVER -> change(request, path, operations::switchover);
+            case PROMOTE -> change(request, path, operations::promote);
+            default -> now(text(HttpResponseStatus.NOT_FOUND, "no such route; try " + STATUS));
+        };
+    }
+
+    private static FullHttpResponse read(HttpRequest request, Supplier<FullHttpResponse> route) {
+        HttpMethod method = request.method();
+        // HAProxy's health check sends OPTIONS unless told otherwise.
+        boolean reads =
+                method.equals(HttpMethod.GET) || method.equals(HttpMethod.HEAD) || method.equals(HttpMethod.OPTIONS);
+        return reads ? route.get() : wrongMethod("GET, HEAD, OPTIONS");
+    }
+
+    private FullHttpResponse status() {
+        return response(HttpResponseStatus.OK, "application/json", StatusJson.write(status.get()));
+    }
+
+    private FullHttpResponse primary() {
+        NodeStatus.Role role = status.get().role();
+        boolean primary = role == NodeStatus.Role.PRIMARY;
+        return text(primary ? HttpResponseStatus.OK : HttpResponseStatus.SERVICE_UNAVAILABLE, role.label());
+    }
+
+    private CompletableFuture<FullHttpResponse> change(
+            HttpRequest request, String path, Supplier<CompletableFuture<String>> operation) {
+        if (!request.method().equals(HttpMethod.POST)) {
+            return now(wrongMethod("POST"));
+        }
+        if (challenge == null) {
+            return now(text(HttpResponseStatus.CONFLICT, "this is a single server; only a pair has roles to change"));
+        }
+        if (!challenge.redeem(request.headers().get(HttpHeaderNames.AUTHORIZATION, ""), path)) {
+            FullHttpResponse refusal = text(HttpResponseStatus.UNAUTHORIZED, "prove the shared secret");
+            refusal.headers().set(HttpHeaderNames.WWW_AUTHENTICATE, challenge.current());
+            return now(refusal);
+        }
+        if (!lastOperation.isDone()) {
+            return now(text(HttpResponseStatus.CONFLICT, "another change of roles is under way; wait for it to end"));
+        }
+        lastOperation = operation.get();
+        return lastOperation.handle((result, failure) -> failure == null
+                ? text(HttpResponseStatus.OK, result)
+                : text(HttpResponseStatus.CONFLICT, messageOf(failure)));
+    }
+
+    private static String messageOf(Throwable failure) {
+        Throwable cause =
+                failure instanceof CompletionException && failure.getCause() != null ? failure.getCause() : failure;
+        return cause.getMessage() != null ? cause.getMessage() : cause.toString();
+    }
+
+    private static FullHttpResponse wrongMethod(String allowed) {
+        FullHttpResponse response = text(HttpResponseStatus.METHOD_NOT_ALLOWED, "use " + allowed);
+        response.headers().set(HttpHeaderNames.ALLOW, allowed);
+        return response;
+    }
+
+    private static FullHttpResponse text(HttpResponseStatus code, String line) {
+        return response(code, "text/plain; charset=utf-8", line);
+    }
+
+    private static FullHttpResponse response(HttpResponseStatus code, String contentType, String line) {
+        byte[] body = (line + "\n").getBytes(StandardCharsets.UTF_8);
+        FullHttpResponse response =
+                new DefaultFullHttpResponse(HttpVersion.HTTP_1_1, code, Unpooled.wrappedBuffer(body));
+        response.headers()
+                .set(HttpHeaderNames.CONTENT_TYPE, contentType)
+                .setInt(HttpHeaderNames.CONTENT_LENGTH, body.length)
+                .set(HttpHeaderNames.CACHE_CONTROL, "no-store")
+                .set(HttpHeaderNames.CONNECTION, "close")
+                .set("x-content-type-options", "nosniff");
+        return response;
+    }
+
+    private static CompletableFuture<FullHttpResponse> now(FullHttpResponse response) {
+        return CompletableFuture.completedFuture(response);
+    }
+}

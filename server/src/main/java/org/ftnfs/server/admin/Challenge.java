@@ -1,0 +1,60 @@
+package org.ftnfs.server.admin;
+
+import java.nio.charset.StandardCharsets;
+import java.security.MessageDigest;
+import java.security.SecureRandom;
+import java.time.Duration;
+import java.util.HexFormat;
+import java.util.function.LongSupplier;
+import org.ftnfs.replication.net.Secret;
+
+/**
+ * Guards the changing routes. A caller proves the secret over the route and the node's current nonce, which is good for
+ * one request. There is only one nonce, so strangers who ask for it fill no table and displace nobody.
+ */
+final class Challenge {
+    static final String SCHEME = "Ftnfs ";
+    /** Bounds how long a proof that was intercepted and held back stays usable. */
+    static final Duration LIFETIME = Duration.ofSeconds(30);
+
+    private static final byte[] PURPOSE = "ftnfs admin".getBytes(StandardCharsets.UTF_8);
+    private static final int NONCE_BYTES = 16;
+
+    private final Secret secret;
+    private final LongSupplier clockNs;
+    private final SecureRandom random = new SecureRandom();
+    private String nonce = "";
+    private long drawnAtNs;
+
+    Challenge(Secret secret, LongSupplier clockNs) {
+        this.secret = secret;
+        this.clockNs = clockNs;
+    }
+
+    /** The Authorization header that answers a WWW-Authenticate header. */
+    static String answer(Secret secret, String challenge, String path) {
+        byte[] message = ("POST " + path + " " + challenge).getBytes(StandardCharsets.UTF_8);
+        return SCHEME + HexFormat.of().formatHex(secret.prove(PURPOSE, message));
+    }
+
+    /** The WWW-Authenticate header. */
+    String current() {
+        if (nonce.isEmpty() || clockNs.getAsLong() - drawnAtNs > LIFETIME.toNanos()) {
+            byte[] bytes = new byte[NONCE_BYTES];
+            random.nextBytes(bytes);
+            nonce = HexFormat.of().formatHex(bytes);
+            drawnAtNs = clockNs.getAsLong();
+        }
+        return SCHEME + nonce;
+    }
+
+    /** True if the header answers the current challenge, which is then spent. */
+    boolean redeem(String authorization, String path) {
+        byte[] expected = answer(secret, current(), path).getBytes(StandardCharsets.UTF_8);
+        if (!MessageDigest.isEqual(expected, authorization.getBytes(StandardCharsets.UTF_8))) {
+            return false;
+        }
+        nonce = "";
+        return true;
+    }
+}

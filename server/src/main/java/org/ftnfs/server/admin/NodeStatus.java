@@ -1,0 +1,42 @@
+package org.ftnfs.server.admin;
+
+import java.util.Locale;
+
+/**
+ * What a node says of itself at one moment.
+ *
+ * @param isProtected the pair can lose either node; {@code protected} in JSON
+ * @param sequence the node's position within the history
+ * @param detail one sentence on what the node is doing or waiting for
+ * @param unflushedBytes changes that are not yet in a checkpoint
+ * @param clients open client connections
+ */
+public record NodeStatus(
+        Role role,
+        boolean isProtected,
+        long epoch,
+        String volume,
+        long sequence,
+        String detail,
+        long unflushedBytes,
+        long usedBytes,
+        long freeBytes,
+        int clients) {
+
+    public enum Role {
+        PRIMARY,
+        BACKUP,
+        JOINING,
+        WAITING;
+
+        /** As JSON and the command line spell it. */
+        public String label() {
+            return name().toLowerCase(Locale.ROOT);
+        }
+    }
+
+    /** The status of a node that has not yet opened its volume. */
+    public static NodeStatus starting(String volume) {
+        return new NodeStatus(Role.WAITING, false, 0, volume, 0, "Starting.", 0, 0, 0, 0);
+    }
+}

@@ -1,0 +1,5 @@
+/** The admin port and its client. */
+@NullMarked
+package org.ftnfs.server.admin;
+
+import org.jspecify.annotations.NullMarked;
