@@ -1,0 +1,53 @@
+package org.ftnfs.system.harness;
+
+import java.net.InetAddress;
+import java.net.UnknownHostException;
+import java.nio.file.Path;
+import java.util.List;
+
+/** A real Linux kernel with its NFS client, on a bridge to the test's own namespace. For {@link Privileged} tests. */
+public final class LinuxGuest implements AutoCloseable {
+    /** The line of an exports file that admits the guest. */
+    public static final String EXPORTS = "/ 10.77.0.0/24(rw,insecure,no_root_squash)\n";
+
+    private static final String BRIDGE = "guest-bridge";
+    private static final String HOST = "10.77.0.1";
+    private static final String GUEST = "10.77.0.2";
+
+    private final Lab lab;
+
+    private LinuxGuest(Lab lab) {
+        this.lab = lab;
+    }
+
+    /** Makes the bridge. The kernel boots anew for each script. */
+    public static LinuxGuest prepare(Lab lab) {
+        // Without an address of its own, a bridge changes it whenever a port joins.
+        Command.run("ip", "link", "add", BRIDGE, "address", "02:00:0a:4d:00:01", "type", "bridge")
+                .succeeded();
+        LinuxGuest guest = lab.closing(new LinuxGuest(lab));
+        Command.run("ip", "address", "add", HOST + "/24", "dev", BRIDGE).succeeded();
+        Command.run("ip", "link", "set", BRIDGE, "up").succeeded();
+        return guest;
+    }
+
+    /** Where a server must listen for the guest to reach it. */
+    public InetAddress hostAddress() throws UnknownHostException {
+        return InetAddress.getAllByName(HOST)[0];
+    }
+
+    /**
+     * The command that boots the guest and runs a bash script in it, for {@link Command#run} or {@link Lab#daemon}. The
+     * guest sees the host's files, and may write to the test's directory.
+     */
+    public List<String> command(String script, Object... arguments) {
+        Path file = lab.file("guest.sh", "set -euo pipefail\n" + script);
+        List<Object> options = List.of("--bridge", BRIDGE, "--address", GUEST + "/24", "--share", lab.path(""));
+        return Command.words(Product.tool("linux-guest"), options, "--", "bash", file, List.of(arguments));
+    }
+
+    @Override
+    public void close() {
+        Command.run("ip", "link", "delete", BRIDGE).succeeded();
+    }
+}
