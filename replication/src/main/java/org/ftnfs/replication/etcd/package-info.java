@@ -1,0 +1,5 @@
+/** The arbiter's records in an etcd cluster. See docs/etcd.md. */
+@NullMarked
+package org.ftnfs.replication.etcd;
+
+import org.jspecify.annotations.NullMarked;
