@@ -1,0 +1,150 @@
+package org.ftnfs.server.address;
+
+import java.io.IOException;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.net.NetworkInterface;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.locks.LockSupport;
+import org.ftnfs.replication.net.DistinctWarnings;
+import org.ftnfs.server.config.StartupException;
+
+/**
+ * The service address on one interface. The volume's thread says what it wants and never waits; a thread of this class
+ * does the work. The address stays only while {@link #hold} keeps being called, so it leaves a node that hangs.
+ */
+public final class MobileAddress implements AutoCloseable {
+    /** How often to call {@link #hold}. */
+    public static final long HOLD_INTERVAL_MS = 50;
+
+    /** A wish this old comes from before a freeze, and the address may have a new owner. */
+    private static final long STALE_NS = TimeUnit.MILLISECONDS.toNanos(100);
+
+    private static final long EXPIRY_NS = TimeUnit.SECONDS.toNanos(HostNetwork.LIFETIME_SECONDS + 2);
+
+    private final String name;
+    private final Tenure tenure;
+    private final RefusalFilter filter;
+    private final DistinctWarnings troubles = new DistinctWarnings(MobileAddress.class);
+    private final AtomicBoolean holdQueued = new AtomicBoolean();
+    private final ExecutorService worker = Executors.newSingleThreadExecutor(task -> {
+        Thread thread = new Thread(task, "service-address");
+        thread.setDaemon(true);
+        return thread;
+    });
+
+    private interface Step {
+        void run() throws IOException;
+    }
+
+    private MobileAddress(String name, HostNetwork network, RefusalFilter filter) {
+        this.name = name;
+        this.tenure = new Tenure(network);
+        this.filter = filter;
+    }
+
+    /** Checks now everything that a takeover will need. Blocks. */
+    public static MobileAddress prepare(String device, InetSocketAddress service) throws StartupException {
+        InetAddress address = service.getAddress();
+        String text = address.getHostAddress();
+        if (address.isAnyLocalAddress()
+                || address.isLoopbackAddress()
+                || address.isMulticastAddress()
+                || address.isLinkLocalAddress()) {
+            throw new StartupException(text + " cannot move between machines; give --listen a spare unicast address");
+        }
+        if (!System.getProperty("os.name", "").equals("Linux")) {
+            throw new StartupException("--interface works only on Linux; use --takeover-command instead");
+        }
+        LinuxNetwork network;
+        try {
+            awaitAbsence(address);
+            network = new LinuxNetwork(device, service);
+            network.rehearse();
+        } catch (IOException e) {
+            boolean forbidden = e instanceof LinuxSocket.Failure failure && failure.errno == LinuxSocket.Failure.EPERM;
+            String remedy = forbidden ? "run as root, or with CAP_NET_ADMIN and CAP_NET_RAW" : "check --interface";
+            throw new StartupException("cannot move " + text + ": " + e.getMessage() + "; " + remedy, e);
+        } catch (LinkageError e) {
+            throw new StartupException("cannot load JNA for --interface; set -Djna.tmpdir to a writable directory", e);
+        }
+        var filter = new RefusalFilter(service);
+        try {
+            filter.install();
+        } catch (IOException e) {
+            throw new StartupException("--interface needs nftables (" + e.getMessage() + "); install it", e);
+        }
+        var mobile = new MobileAddress(text + " on " + device, network, filter);
+        mobile.release().join();
+        return mobile;
+    }
+
+    /** What a killed server left behind expires. An address that stays is somebody else's, and must not be touched. */
+    private static void awaitAbsence(InetAddress address) throws IOException, StartupException {
+        long startNs = System.nanoTime();
+        while (NetworkInterface.getByInetAddress(address) != null) {
+            if (System.nanoTime() - startNs > EXPIRY_NS) {
+                throw new StartupException("this machine already has the address " + address.getHostAddress()
+                        + "; with --interface, give --listen one that nothing else assigns");
+            }
+            LockSupport.parkNanos(TimeUnit.MILLISECONDS.toNanos(HOLD_INTERVAL_MS));
+        }
+    }
+
+    /** Takes or renews the address. Call it only at moments when the node is entitled to reply. */
+    public void hold() {
+        long wishedAtNs = System.nanoTime();
+        if (holdQueued.compareAndSet(false, true)) {
+            submit("hold", () -> {
+                holdQueued.set(false);
+                long nowNs = System.nanoTime();
+                if (nowNs - wishedAtNs < STALE_NS) {
+                    tenure.hold(nowNs);
+                }
+            });
+        }
+    }
+
+    /** Makes the next calls of {@link #hold} announce the address afresh and prompt these clients to reconnect. */
+    public void alert(List<InetSocketAddress> clients) {
+        List<InetSocketAddress> copy = List.copyOf(clients);
+        submit("hold", () -> tenure.alert(copy));
+    }
+
+    /** Completes when the address is gone, or left to expire. */
+    public CompletableFuture<Void> release() {
+        var released = new CompletableFuture<Void>();
+        submit("release", () -> {
+            try {
+                troubles.clear();
+                tenure.release();
+            } finally {
+                released.complete(null);
+            }
+        });
+        return released;
+    }
+
+    /** Gives up the address and removes the nftables table. Blocks. */
+    @Override
+    public void close() {
+        submit("release", tenure::release);
+        submit("remove the nftables table of", filter::remove);
+        CompletableFuture.runAsync(worker::shutdown, worker).join();
+    }
+
+    private void submit(String verb, Step step) {
+        worker.execute(() -> {
+            try {
+                step.run();
+            } catch (IOException e) {
+                troubles.warn("Cannot " + verb + " the service address " + name + ": " + e.getMessage());
+            }
+        });
+    }
+}

@@ -1,0 +1,67 @@
+package org.ftnfs.server.address;
+
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.util.List;
+import java.util.concurrent.TimeUnit;
+
+/** Decides when the holder of the address renews it, announces it and tickles. One thread drives it. */
+final class Tenure {
+    private static final long RENEWAL_NS = TimeUnit.MILLISECONDS.toNanos(400);
+    private static final long FIRST_PAUSE_NS = TimeUnit.MILLISECONDS.toNanos(50);
+
+    /** Announcements never stop, because a partition that heals gives no sign. */
+    private static final long LAST_PAUSE_NS = TimeUnit.SECONDS.toNanos(3);
+
+    /** After such a gap the address may have expired. */
+    private static final long LAPSE_NS = TimeUnit.SECONDS.toNanos(1);
+
+    private final HostNetwork network;
+    private List<InetSocketAddress> clients = List.of();
+    private boolean held;
+    private long renewedAtNs;
+    private long announcedAtNs;
+    private long pauseNs;
+
+    Tenure(HostNetwork network) {
+        this.network = network;
+    }
+
+    /** Starts a new round of announcements, with tickles for these clients. */
+    void alert(List<InetSocketAddress> formerClients) {
+        clients = formerClients;
+        pauseNs = 0;
+    }
+
+    /** Does what is due. What fails is due again at the next call. */
+    void hold(long nowNs) throws IOException {
+        if (!held || nowNs - renewedAtNs >= LAPSE_NS) {
+            pauseNs = 0;
+        }
+        if (!held || nowNs - renewedAtNs >= RENEWAL_NS) {
+            network.assign();
+            held = true;
+            renewedAtNs = nowNs;
+        }
+        if (pauseNs == 0 || nowNs - announcedAtNs >= pauseNs) {
+            network.announce();
+            announcedAtNs = nowNs;
+            pauseNs = Math.min(Math.max(FIRST_PAUSE_NS, 2 * pauseNs), LAST_PAUSE_NS);
+            List<InetSocketAddress> due = clients;
+            if (pauseNs == LAST_PAUSE_NS) {
+                clients = List.of();
+            }
+            if (!due.isEmpty()) {
+                network.tickle(due);
+            }
+        }
+    }
+
+    void release() throws IOException {
+        clients = List.of();
+        if (held) {
+            held = false;
+            network.remove();
+        }
+    }
+}

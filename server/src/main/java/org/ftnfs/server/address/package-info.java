@@ -1,0 +1,5 @@
+/** Moves the service address to the primary, and brings the clients along. See docs/deployment.md. */
+@NullMarked
+package org.ftnfs.server.address;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,103 @@
+package org.ftnfs.server.address;
+
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatIOException;
+
+import java.io.IOException;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.util.ArrayList;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+
+class TenureTest {
+    private static final List<InetSocketAddress> CLIENTS =
+            List.of(new InetSocketAddress(InetAddress.getLoopbackAddress(), 700));
+
+    private record Event(String what, int atMs) {}
+
+    private final List<Event> events = new ArrayList<>();
+    private int nowMs;
+    private boolean cableOut;
+
+    private final Tenure tenure = new Tenure(new HostNetwork() {
+        @Override
+        public void assign() {
+            events.add(new Event("assign", nowMs));
+        }
+
+        @Override
+        public void remove() {
+            events.add(new Event("remove", nowMs));
+        }
+
+        @Override
+        public void announce() throws IOException {
+            if (cableOut) {
+                throw new IOException("Network is down");
+            }
+            events.add(new Event("announce", nowMs));
+        }
+
+        @Override
+        public void tickle(List<InetSocketAddress> clients) {
+            events.add(new Event("tickle", nowMs));
+        }
+    });
+
+    private void holdUntil(int endMs) throws IOException {
+        for (; nowMs < endMs; nowMs += 50) {
+            tenure.hold(MILLISECONDS.toNanos(nowMs));
+        }
+    }
+
+    private List<Integer> timesOf(String what) {
+        return events.stream()
+                .filter(event -> event.what.equals(what))
+                .map(Event::atMs)
+                .toList();
+    }
+
+    @Test
+    void announcementsThinOutButOnlyTicklesEnd() throws IOException {
+        tenure.alert(CLIENTS);
+        holdUntil(10_000);
+
+        assertThat(events.subList(0, 3)).extracting(Event::what).containsExactly("assign", "announce", "tickle");
+        assertThat(timesOf("tickle")).containsExactly(0, 50, 150, 350, 750, 1550, 3150);
+        assertThat(timesOf("announce")).startsWith(0, 50, 150).endsWith(3150, 6150, 9150);
+        assertThat(timesOf("assign")).hasSize(25).startsWith(0, 400, 800);
+    }
+
+    @Test
+    void anAddressThatMayHaveExpiredIsAnnouncedAfresh() throws IOException {
+        holdUntil(4_000);
+        nowMs = 5_500;
+        holdUntil(5_700);
+        assertThat(timesOf("announce")).endsWith(3150, 5500, 5550, 5650);
+    }
+
+    @Test
+    void ticklesWaitForAnAnnouncementThatWorked() throws IOException {
+        tenure.alert(CLIENTS);
+        cableOut = true;
+        assertThatIOException().isThrownBy(() -> holdUntil(50));
+        cableOut = false;
+        nowMs = 50;
+        holdUntil(100);
+        assertThat(timesOf("tickle")).containsExactly(50);
+    }
+
+    @Test
+    void onlyAHeldAddressIsRemovedAndItsClientsAreForgotten() throws IOException {
+        tenure.release();
+        tenure.alert(CLIENTS);
+        holdUntil(50);
+        tenure.release();
+        holdUntil(100);
+        assertThat(events)
+                .extracting(Event::what)
+                .containsExactly("assign", "announce", "tickle", "remove", "assign", "announce");
+    }
+}
