@@ -1,0 +1,171 @@
+package org.ftnfs.server.redirect;
+
+import io.netty.buffer.ByteBuf;
+import io.netty.channel.EventLoop;
+import java.net.InetSocketAddress;
+import java.time.Duration;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.TimeUnit;
+import org.ftnfs.protocol.nfs.NfsProcedure;
+import org.ftnfs.protocol.rpc.Request;
+import org.ftnfs.protocol.rpc.RpcCall;
+import org.ftnfs.protocol.rpc.RpcClient;
+import org.ftnfs.protocol.rpc.RpcConnection;
+import org.ftnfs.protocol.rpc.RpcException;
+import org.ftnfs.replication.net.DistinctWarnings;
+import org.ftnfs.replication.net.Secret;
+import org.ftnfs.server.config.Addresses;
+import org.jspecify.annotations.Nullable;
+
+/** One client's unanswered calls, and the connection that carries them to the primary. All of it runs on the loop. */
+@SuppressWarnings("FutureReturnValueIgnored") // Each outcome is handled in its callback.
+final class Relay {
+    /** Only for a connection that died unnoticed; a change of primary does not wait for it. */
+    private static final Duration TIMEOUT = Duration.ofSeconds(30);
+
+    private static final int RETRY_MS = 25;
+    private static final int LARGE_REPLY_BYTES = 1 << 20;
+
+    private final EventLoop loop;
+    private final Secret secret;
+    private final DistinctWarnings refusals;
+    private final RpcConnection client;
+    private final Map<Integer, RpcCall> unanswered = new LinkedHashMap<>();
+    private @Nullable InetSocketAddress primary;
+    private @Nullable Upstream upstream;
+
+    Relay(EventLoop loop, Secret secret, DistinctWarnings refusals, RpcConnection client) {
+        this.loop = loop;
+        this.secret = secret;
+        this.refusals = refusals;
+        this.client = client;
+    }
+
+    void follow(@Nullable InetSocketAddress newPrimary) {
+        primary = newPrimary;
+        disconnect();
+        connectIfNeeded();
+    }
+
+    void forward(RpcCall call) {
+        // The first call's reply answers a retransmission too. A new call with the same xid is sent again later.
+        if (unanswered.putIfAbsent(call.xid(), call) != null) {
+            client.drop(call);
+            return;
+        }
+        if (call.program() == NfsProcedure.PROGRAM) {
+            client.expectReply(call, replyBytesOf(call));
+        }
+        if (upstream != null && upstream.ready) {
+            upstream.send(call);
+        }
+        connectIfNeeded();
+    }
+
+    /** Large replies are counted in advance, or a client that never reads could make the redirector hoard them. */
+    private static int replyBytesOf(RpcCall call) {
+        boolean endsInCount = call.procedure() == NfsProcedure.READ.number()
+                || call.procedure() == NfsProcedure.READDIR.number()
+                || call.procedure() == NfsProcedure.READDIRPLUS.number();
+        ByteBuf arguments = call.arguments();
+        return endsInCount && arguments.isReadable(Integer.BYTES)
+                ? (int) Math.min(arguments.getUnsignedInt(arguments.writerIndex() - Integer.BYTES), LARGE_REPLY_BYTES)
+                : 0;
+    }
+
+    void close() {
+        follow(null);
+        unanswered.values().forEach(client::drop);
+        unanswered.clear();
+    }
+
+    private void connectIfNeeded() {
+        if (upstream == null && primary != null && !unanswered.isEmpty()) {
+            upstream = new Upstream(primary);
+            upstream.connect();
+        }
+    }
+
+    private void disconnect() {
+        Upstream ended = upstream;
+        upstream = null;
+        if (ended != null && ended.connection != null) {
+            ended.connection.close();
+        }
+    }
+
+    private final class Upstream {
+        private final InetSocketAddress node;
+        private @Nullable RpcClient connection;
+        private boolean ready;
+
+        Upstream(InetSocketAddress node) {
+            this.node = node;
+        }
+
+        void connect() {
+            RpcClient.connect(loop, node, TIMEOUT)
+                    .thenCompose(opened -> {
+                        connection = opened;
+                        if (upstream != this) {
+                            opened.close();
+                        }
+                        return Introduction.introduce(opened, secret, client.remoteAddress());
+                    })
+                    .whenComplete((opened, failure) -> onIntroduced(failure));
+        }
+
+        private void onIntroduced(@Nullable Throwable failure) {
+            if (failure == null && upstream == this) {
+                ready = true;
+                List.copyOf(unanswered.values()).forEach(this::send);
+                return;
+            }
+            if (failure != null && failure.getCause() instanceof RpcException) {
+                refusals.warn(refusalBy(node));
+            }
+            fail();
+        }
+
+        void send(RpcCall call) {
+            Request request = Request.raw(
+                    call.program(), call.version(), call.procedure(), out -> out.writeBytes(call.arguments()));
+            if (connection != null) {
+                connection
+                        .call(call.xid(), call.credentials(), request, result -> answer(call, result))
+                        .exceptionally(failure -> onFailure(call, failure));
+            }
+        }
+
+        private boolean answer(RpcCall call, ByteBuf result) {
+            boolean due = upstream == this && unanswered.remove(call.xid(), call);
+            if (due) {
+                client.reply(call, out -> out.writeBytes(result));
+            }
+            return due;
+        }
+
+        private boolean onFailure(RpcCall call, Throwable failure) {
+            if (!(failure instanceof RpcException refusal)) {
+                fail();
+            } else if (upstream == this && unanswered.remove(call.xid(), call)) {
+                client.reject(call, refusal.error());
+            }
+            return false;
+        }
+
+        private void fail() {
+            if (upstream == this && !loop.isShuttingDown()) {
+                disconnect();
+                loop.schedule(Relay.this::connectIfNeeded, RETRY_MS, TimeUnit.MILLISECONDS);
+            }
+        }
+    }
+
+    static String refusalBy(InetSocketAddress node) {
+        return Addresses.format(node) + " does not accept this redirector; give --node the --listen of a pair's node, "
+                + "and --secret-file that pair's secret";
+    }
+}
