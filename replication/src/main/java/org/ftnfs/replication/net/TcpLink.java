@@ -31,11 +31,13 @@ public final class TcpLink implements Link, AutoCloseable {
     private final Supplier<Greeting> greetings;
     private final Dialer dialer;
     private final Acceptor acceptor;
+    private final Asides asides;
     private final DistinctWarnings refusals = new DistinctWarnings(TcpLink.class);
     private @Nullable Listener listener;
     private @Nullable TcpSession session;
     private @Nullable Attempt attempt;
-    private int nextPeer;
+    private int nextPath;
+    private int provenPath;
     private boolean closed;
 
     private TcpLink(Transport transport, List<InetSocketAddress> peers, Secret secret, Supplier<Greeting> greetings) {
@@ -44,12 +46,13 @@ public final class TcpLink implements Link, AutoCloseable {
         this.greetings = greetings;
         dialer = new Dialer(transport, Service.LINK, secret, CONNECT_TIMEOUT_MS);
         acceptor = new Acceptor(Service.LINK, secret, Visit::new);
+        asides = new Asides(transport, this.peers, secret, greetings);
     }
 
     /**
      * Takes the port. Blocks, so call it off the loop. A failure's message is one line with cause and remedy.
      *
-     * @param peers the peer's addresses, tried in turn
+     * @param peers the peer's addresses, the preferred one first
      * @param greetings asked on the loop at each handshake, and never before {@link #start}
      */
     public static TcpLink bind(
@@ -71,6 +74,10 @@ public final class TcpLink implements Link, AutoCloseable {
         var link = new TcpLink(transport, peers, secret, greetings);
         link.acceptor.bind(transport, listen, "--link");
         return link;
+    }
+
+    public Asides asides() {
+        return asides;
     }
 
     @Override
@@ -117,6 +124,8 @@ public final class TcpLink implements Link, AutoCloseable {
         }
         abandonAttempt();
         refusals.clear();
+        nextPath = 0;
+        provenPath = 0;
         session = new TcpSession(connection, peer);
         connection.receive(MAX_MESSAGE_BYTES, session);
         listener().onOpen(session);
@@ -135,19 +144,23 @@ public final class TcpLink implements Link, AutoCloseable {
 
     /** One outgoing connection, from the wait before it to the end of its handshake. */
     private final class Attempt {
+        private final int path = nextPath;
+
+        /** The peer may have started just after the first path was tried, so a later one is at first only probed. */
+        private final boolean wantsSession = path == 0 || path == provenPath;
+
         private @Nullable Channel socket;
         private @Nullable Greeting own;
 
         void dial() {
             if (attempt == this) {
-                socket = dialer.dial(peers.get(nextPeer), this::greet, this::onOutcome);
-                nextPeer = (nextPeer + 1) % peers.size();
+                socket = dialer.dial(peers.get(path), this::greet, this::onOutcome);
             }
         }
 
         private byte[] greet() {
             own = greetings.get();
-            return new Offer(true, own).encode();
+            return new Offer(wantsSession, own).encode();
         }
 
         private void onOutcome(Contact<Connection> outcome) {
@@ -156,6 +169,8 @@ public final class TcpLink implements Link, AutoCloseable {
             }
             attempt = null;
             Offer answer = offerOf(outcome.then(made -> Offer.judge(made.greeting(), Objects.requireNonNull(own))));
+            nextPath = answer == null ? (path + 1) % peers.size() : 0;
+            provenPath = answer == null ? provenPath : path;
             if (outcome instanceof Contact.Reached<Connection> reached) {
                 if (answer != null && answer.wantsSession()) {
                     open(reached.value(), answer.greeting().member());
@@ -179,7 +194,11 @@ public final class TcpLink implements Link, AutoCloseable {
                 return Offer.none();
             }
             Greeting own = greetings.get();
-            Offer offer = offerOf(Offer.judge(Unpooled.wrappedBuffer(greeting), own));
+            ByteBuf theirs = Unpooled.wrappedBuffer(greeting);
+            Offer offer = offerOf(Offer.judge(theirs, own));
+            if (offer != null && !offer.wantsSession() && theirs.isReadable()) {
+                return asides.answer(new Offer(false, own), theirs);
+            }
             if (offer != null
                     && offer.wantsSession()
                     && mayDisplaceSession(offer.greeting().member())) {

@@ -1,0 +1,226 @@
+package org.ftnfs.replication.witness;
+
+import io.netty.buffer.ByteBuf;
+import io.netty.buffer.Unpooled;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.Comparator;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.LockSupport;
+import java.util.function.Consumer;
+import org.ftnfs.replication.Arbiter;
+import org.ftnfs.replication.Roles;
+import org.ftnfs.replication.net.Asides;
+import org.ftnfs.replication.net.Callbacks;
+import org.ftnfs.replication.net.Contact;
+import org.ftnfs.replication.net.Transport;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * The arbiter of a pair without a third machine. Each node keeps a copy of the record, and whenever they talk both keep
+ * the later one. While they can talk, that is a true compare-and-set. A peer that answers on no path is fenced and then
+ * taken for dead, which is this form's risk.
+ *
+ * <p>A node's disk must never say that it is alone unless it is. So a record that lists both nodes is saved before the
+ * peer hears of it, and one that lists this node alone only once it has won.
+ */
+public final class PeerArbiter implements Arbiter, AutoCloseable {
+    private static final Logger LOG = LoggerFactory.getLogger(PeerArbiter.class);
+
+    /** The directory belongs to one volume, which may be renamed. */
+    private static final String KEY = "roles";
+
+    /** Of two claims to one epoch both nodes pick the same, and never an open one over one that has won. */
+    private static final Comparator<Copy> LATER = Comparator.<Copy>comparingLong(copy -> copy.roles.epoch())
+            .thenComparing(Copy::settled)
+            .thenComparingLong(copy -> copy.roles.primary().nodeId());
+
+    private record Copy(Roles roles, boolean settled) {}
+
+    /** Makes sure that the peer can never reply again. May block. */
+    public interface Fence {
+        void isolatePeer() throws IOException, InterruptedException;
+    }
+
+    private final Transport transport;
+    private final Asides asides;
+    private final RecordStore store;
+    private final Duration timeout;
+    private final Fence fence;
+    private final ExecutorService worker = Executors.newSingleThreadExecutor(task -> {
+        Thread thread = new Thread(task, "peer-arbiter");
+        thread.setDaemon(true);
+        return thread;
+    });
+    private volatile @Nullable Copy copy;
+    private boolean peerMayLead;
+    private volatile boolean closed;
+
+    private PeerArbiter(Transport transport, Asides asides, RecordStore store, Duration timeout, Fence fence) {
+        this.transport = transport;
+        this.asides = asides;
+        this.store = store;
+        this.timeout = timeout;
+        this.fence = fence;
+        Roles saved = store.get(KEY);
+        copy = saved == null ? null : new Copy(saved, true);
+    }
+
+    /** Blocks, so call it off the loop. A failure's message is one line with cause and remedy. */
+    public static PeerArbiter open(Transport transport, Asides asides, Path directory, Duration timeout, Fence fence)
+            throws IOException {
+        var arbiter = new PeerArbiter(transport, asides, RecordStore.open(directory), timeout, fence);
+        transport.runAndWait(() -> asides.answerWith(theirs -> {
+            arbiter.merge(theirs);
+            return arbiter.encodedRecord();
+        }));
+        return arbiter;
+    }
+
+    @Override
+    public void read(Consumer<Answer> onAnswer) {
+        exchange(onAnswer, reached -> onAnswer.accept(new Known(record())));
+    }
+
+    @Override
+    public void compareAndSet(long expectedEpoch, Roles next, Consumer<Answer> onAnswer) {
+        Roles before = record();
+        boolean matches = expectedEpoch == (before == null ? BLANK_EPOCH : before.epoch());
+        if (!matches && !next.equals(before)) {
+            read(onAnswer);
+        } else if (next.backup() != null) {
+            save(next, () -> {
+                adopt(new Copy(next, true));
+                read(onAnswer);
+            });
+        } else {
+            if (matches) {
+                peerMayLead = before != null
+                        && (before.backup() != null
+                                || before.primary().nodeId() != next.primary().nodeId());
+                copy = new Copy(next, false);
+            }
+            exchange(onAnswer, reached -> onClaimSent(next, reached, onAnswer));
+        }
+    }
+
+    private void onClaimSent(Roles claim, boolean reached, Consumer<Answer> onAnswer) {
+        if (reached || !peerMayLead || !claim.equals(record())) {
+            settle(claim, onAnswer);
+            return;
+        }
+        LOG.warn("The other node answers on no path, and is taken for dead");
+        worker.execute(() -> {
+            try {
+                fence.isolatePeer();
+                onLoop(() -> settle(claim, onAnswer));
+            } catch (IOException | InterruptedException e) {
+                onLoop(() -> onAnswer.accept(new Unknown(String.valueOf(e.getMessage()))));
+            }
+        });
+    }
+
+    private void settle(Roles claim, Consumer<Answer> onAnswer) {
+        if (claim.equals(record())) {
+            copy = new Copy(claim, true);
+            save(claim, () -> onAnswer.accept(new Known(record())));
+        } else {
+            onAnswer.accept(new Known(record()));
+        }
+    }
+
+    /** Tells {@code then} whether the peer was reached. A peer that is there but does not take part decides nothing. */
+    private void exchange(Consumer<Answer> onUnknown, Consumer<Boolean> then) {
+        asides.ask(encodedRecord(), timeout, outcome -> {
+            if (closed) {
+                return;
+            }
+            if (outcome instanceof Contact.Refused<ByteBuf>) {
+                onUnknown.accept(new Unknown(outcome.reason()));
+            } else if (outcome instanceof Contact.Reached<ByteBuf> reached && !merge(reached.value())) {
+                onUnknown.accept(new Unknown("the other node has another arbiter; give both nodes --arbiter none"));
+            } else {
+                then.accept(outcome instanceof Contact.Reached<ByteBuf>);
+            }
+        });
+    }
+
+    private @Nullable Roles record() {
+        Copy own = copy;
+        return own == null ? null : own.roles;
+    }
+
+    private ByteBuf encodedRecord() {
+        return Messages.writeRoles(Unpooled.buffer(), record()).writeBoolean(copy != null && copy.settled);
+    }
+
+    /** False if the bytes are not a record. */
+    private boolean merge(ByteBuf encoded) {
+        try {
+            Roles theirs = Messages.readRoles(encoded);
+            if (theirs != null && adopt(new Copy(theirs, encoded.readBoolean()))) {
+                save(theirs, () -> {});
+            }
+            return true;
+        } catch (IndexOutOfBoundsException | IllegalArgumentException e) {
+            return false;
+        }
+    }
+
+    private boolean adopt(Copy candidate) {
+        boolean later = copy == null || LATER.compare(candidate, copy) > 0;
+        copy = later ? candidate : copy;
+        return later;
+    }
+
+    private void save(Roles roles, Runnable then) {
+        if (closed) {
+            return;
+        }
+        worker.execute(() -> {
+            try {
+                Roles saved = store.get(KEY);
+                if (saved == null || (roles.epoch() >= saved.epoch() && !roles.equals(saved))) {
+                    store.put(KEY, roles);
+                }
+                onLoop(then);
+            } catch (IOException e) {
+                onLoop(() -> {
+                    throw new UncheckedIOException("cannot save the roles", e);
+                });
+            }
+        });
+    }
+
+    private void onLoop(Runnable task) {
+        if (!transport.loop().isShuttingDown()) {
+            transport.loop().execute(() -> Callbacks.run(closed ? () -> {} : task));
+        }
+    }
+
+    /** Blocks a node that has left its pair until the peer has gone on alone, or the peer would fence it. */
+    public void awaitDismissal(Duration patience) {
+        long startNs = System.nanoTime();
+        for (Roles roles = record(); roles != null && roles.backup() != null; roles = record()) {
+            if (System.nanoTime() - startNs > patience.toNanos()) {
+                return;
+            }
+            LockSupport.parkNanos(TimeUnit.MILLISECONDS.toNanos(10));
+        }
+    }
+
+    /** Requests under way are never answered. Blocks, so call it off the loop. */
+    @Override
+    public void close() throws IOException {
+        transport.runAndWait(() -> closed = true);
+        CompletableFuture.runAsync(worker::shutdown, worker).join();
+        store.close();
+    }
+}
