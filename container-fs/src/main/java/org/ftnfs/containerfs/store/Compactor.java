@@ -1,0 +1,151 @@
+package org.ftnfs.containerfs.store;
+
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.TreeMap;
+import org.ftnfs.diskdriver.Disk;
+import org.ftnfs.diskdriver.IndexBatch;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Moves what lives in mostly dead segments to new containers. Checksums move along, so damage stays visible. */
+final class Compactor {
+    private static final Logger LOG = LoggerFactory.getLogger(Compactor.class);
+
+    /** One step is short, because a takeover's checkpoint may be waiting behind it. */
+    private static final int MAX_OBJECTS_PER_STEP = 8192;
+
+    private static final int MAX_CONTAINERS_PER_STEP = 256;
+    private static final int MAX_VICTIMS = 16;
+
+    private final Disk disk;
+    private final Segments segments;
+    private final ByteBuffer readBuffer;
+
+    Compactor(Disk disk, Segments segments, int containersPerSegment) {
+        this.disk = disk;
+        this.segments = segments;
+        readBuffer = ByteBuffer.allocateDirect(Math.min(MAX_CONTAINERS_PER_STEP, containersPerSegment) * ObjectId.BYTES);
+    }
+
+    /** The segments worth compacting, emptiest first. */
+    List<Segments.Segment> victims(boolean spaceIsLow) {
+        boolean muchIsDead = segments.liveBytes() * 4 < segments.totalBytes() * 3;
+        int livePercent = spaceIsLow ? 88 : muchIsDead ? 75 : 50;
+        List<Segments.Segment> victims = new ArrayList<>();
+        for (Segments.Segment segment : segments.all()) {
+            // A move pads its last container, so a smaller gain would be none.
+            if (!segment.stuck
+                    && (spaceIsLow || !segments.isTail(segment))
+                    && segment.bytes() - segment.liveBytes >= 2 * ObjectId.BYTES
+                    && segment.liveBytes * 100 < segment.bytes() * livePercent) {
+                victims.add(segment);
+            }
+        }
+        victims.sort(Comparator.comparingDouble(segment -> (double) segment.liveBytes / segment.bytes()));
+        return victims.subList(0, Math.min(MAX_VICTIMS, victims.size()));
+    }
+
+    /** Does a bounded amount of work, and gives the bytes it moved. */
+    long step(IndexBatch batch, boolean spaceIsLow) throws IOException {
+        Step step = new Step(batch);
+        for (Segments.Segment victim : victims(spaceIsLow)) {
+            if (segments.isTail(victim)) {
+                segments.closeTail();
+            }
+            if (!step.drain(victim)) {
+                break;
+            }
+        }
+        return step.finish();
+    }
+
+    private final class Step {
+        private final IndexBatch batch;
+        private final ExtentEdits edits;
+        private final Map<ObjectId, List<Packer.Piece>> moving = new TreeMap<>();
+        private int usedContainers;
+        private long movedBytes;
+
+        Step(IndexBatch batch) {
+            this.batch = batch;
+            edits = new ExtentEdits(disk, segments, batch);
+        }
+
+        /** Tells whether this step can take more. */
+        boolean drain(Segments.Segment victim) throws IOException {
+            RowCursor rows = new RowCursor(disk, IndexKeys.owners(victim.number, 0), IndexKeys.owners(victim.number + 1, 0), 64);
+            for (Disk.Row row = rows.next(); row != null && !victim.stuck; row = rows.next()) {
+                if (usedContainers * ObjectId.BYTES == readBuffer.capacity() || edits.count() >= MAX_OBJECTS_PER_STEP) {
+                    return false;
+                }
+                drainContainer(victim, (int) IndexKeys.second(row.key()), Owners.decode(row.value()));
+                if (!victim.stuck) {
+                    batch.delete(row.key());
+                }
+            }
+            if (victim.liveBytes > 0 && !victim.stuck) {
+                throw new IllegalStateException("segment " + victim.number + " counts bytes that no extent holds");
+            }
+            return true;
+        }
+
+        private void drainContainer(Segments.Segment victim, int container, List<ObjectId> owners) throws IOException {
+            int start = Segments.HEADER_BYTES + container * ObjectId.BYTES;
+            ByteBuffer bytes = null;
+            for (ObjectId id : owners) {
+                if (Owners.slotsIn(Extent.read(disk, id), victim.number, container) == 0) {
+                    continue;
+                }
+                if (bytes == null) {
+                    bytes = readBuffer.slice(usedContainers++ * ObjectId.BYTES, ObjectId.BYTES);
+                    if (!read(victim, start, bytes)) {
+                        return;
+                    }
+                }
+                Extent extent = edits.edit(id);
+                int slots = Owners.slotsIn(extent, victim.number, container);
+                for (int rest = slots; rest != 0; rest &= rest - 1) {
+                    int slot = Integer.numberOfTrailingZeros(rest);
+                    Extent.Place place = Objects.requireNonNull(extent.places[slot]);
+                    ByteBuffer page = bytes.slice(place.offset() - start, place.length());
+                    moving.computeIfAbsent(id, unused -> new ArrayList<>())
+                            .add(new Packer.Piece(slot, page, place.checksum(), place.writtenAt()));
+                    movedBytes += place.length();
+                }
+                edits.free(extent, slots);
+            }
+        }
+
+        private boolean read(Segments.Segment victim, int offset, ByteBuffer into) {
+            String fault;
+            try {
+                disk.read(Disk.Area.SEGMENTS, victim.number, offset, into);
+                fault = into.hasRemaining() ? "the file is too short" : null;
+            } catch (IOException e) {
+                fault = e.toString();
+            }
+            if (fault != null) {
+                LOG.error("cannot compact segment {}: {}", Long.toHexString(victim.number), fault);
+                victim.stuck = true;
+            }
+            return fault == null;
+        }
+
+        long finish() throws IOException {
+            Packer packer = new Packer(segments, batch);
+            for (Map.Entry<ObjectId, List<Packer.Piece>> object : moving.entrySet()) {
+                object.getValue().sort(Comparator.comparingInt(Packer.Piece::slot));
+                packer.add(object.getKey(), edits.edit(object.getKey()), object.getValue());
+            }
+            packer.finish();
+            edits.finish();
+            return movedBytes;
+        }
+    }
+}

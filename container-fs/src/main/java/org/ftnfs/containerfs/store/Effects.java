@@ -1,0 +1,115 @@
+package org.ftnfs.containerfs.store;
+
+import io.netty.buffer.ByteBuf;
+import org.ftnfs.diskdriver.Page;
+
+/**
+ * The encoding of a transaction. Effects are blind: applying one reads nothing and decides nothing, so the primary,
+ * the backup, journal replay and reintegration all run the same code.
+ */
+public final class Effects {
+    private static final int PUT = 1;
+    private static final int DELETE = 2;
+    private static final int PAGE = 3;
+    private static final int CUT = 4;
+    private static final int LOST_PAGE = 5;
+    private static final int BEGIN_ERA = 6;
+
+    interface Target {
+        /** An empty value deletes the key. */
+        void put(Key key, byte[] value);
+
+        /** An empty image makes a hole. */
+        void page(long file, long page, ByteBuf source, int index, int length);
+
+        void lostPage(long file, long page);
+
+        void cut(long file, long fromPage);
+
+        void beginEra(long nonce);
+    }
+
+    private Effects() {}
+
+    public static void put(ByteBuf out, Key key, byte[] value) {
+        if (value.length == 0 || value.length > 0xffff) {
+            throw new IllegalArgumentException("a value of " + value.length + " bytes");
+        }
+        writeKey(out.writeByte(PUT), key).writeShort(value.length).writeBytes(value);
+    }
+
+    public static void delete(ByteBuf out, Key key) {
+        writeKey(out.writeByte(DELETE), key);
+    }
+
+    /** Starts a page's whole new image; the caller appends {@code length} bytes. */
+    public static void page(ByteBuf out, long file, long page, int length) {
+        out.writeByte(PAGE).writeLong(file).writeLong(page).writeShort(length);
+    }
+
+    /** Turns all pages from {@code fromPage} on into holes. */
+    public static void cut(ByteBuf out, long file, long fromPage) {
+        out.writeByte(CUT).writeLong(file).writeLong(fromPage);
+    }
+
+    /** Marks the first transaction of a node that has gone on alone, where two histories may fork. */
+    public static void beginEra(ByteBuf out, long nonce) {
+        out.writeByte(BEGIN_ERA).writeLong(nonce);
+    }
+
+    /** Makes a page unreadable, as it is on the node that sends this. */
+    static void lostPage(ByteBuf out, long file, long page) {
+        out.writeByte(LOST_PAGE).writeLong(file).writeLong(page);
+    }
+
+    /** Leaves the buffer's indexes alone. Throws if the bytes are no transaction. */
+    static void replay(ByteBuf effects, Target target) {
+        int start = effects.readerIndex();
+        while (effects.isReadable()) {
+            int code = effects.readByte();
+            switch (code) {
+                case PUT -> target.put(readKey(effects), readBytes(effects));
+                case DELETE -> target.put(readKey(effects), Generation.DELETED);
+                case PAGE -> replayPage(effects, target);
+                case CUT -> target.cut(readNumber(effects), readNumber(effects));
+                case LOST_PAGE -> target.lostPage(readNumber(effects), readNumber(effects));
+                case BEGIN_ERA -> target.beginEra(effects.readLong());
+                default -> throw new IllegalArgumentException("unknown effect " + code);
+            }
+        }
+        effects.readerIndex(start);
+    }
+
+    private static void replayPage(ByteBuf effects, Target target) {
+        long file = readNumber(effects);
+        long page = readNumber(effects);
+        int length = effects.readUnsignedShort();
+        if (length > Math.min(Page.BYTES, effects.readableBytes())) {
+            throw new IllegalArgumentException("a page image of " + length + " bytes");
+        }
+        target.page(file, page, effects, effects.readerIndex(), length);
+        effects.skipBytes(length);
+    }
+
+    static ByteBuf writeKey(ByteBuf out, Key key) {
+        return out.writeShort(key.bytes().length).writeBytes(key.bytes());
+    }
+
+    static Key readKey(ByteBuf in) {
+        return new Key(readBytes(in));
+    }
+
+    private static long readNumber(ByteBuf in) {
+        long number = in.readLong();
+        if (number < 0) {
+            throw new IllegalArgumentException("a negative file or page number");
+        }
+        return number;
+    }
+
+    private static byte[] readBytes(ByteBuf in) {
+        byte[] bytes = new byte[in.readUnsignedShort()];
+        in.readBytes(bytes);
+        return bytes;
+    }
+}

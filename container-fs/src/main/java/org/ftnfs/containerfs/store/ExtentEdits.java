@@ -1,0 +1,87 @@
+package org.ftnfs.containerfs.store;
+
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import org.ftnfs.diskdriver.Disk;
+import org.ftnfs.diskdriver.IndexBatch;
+
+/** The extents that one batch changes, kept in step with the segments' live counts. */
+final class ExtentEdits {
+    /** Range deletions slow every later lookup, so they are kept for large files. */
+    private static final int MAX_SINGLE_DELETES = 1024;
+
+    private final Disk disk;
+    private final Segments segments;
+    private final IndexBatch batch;
+    private final Map<ObjectId, Extent> edited = new TreeMap<>();
+    private final Map<Long, Long> firstRemovedObject = new HashMap<>();
+
+    ExtentEdits(Disk disk, Segments segments, IndexBatch batch) {
+        this.disk = disk;
+        this.segments = segments;
+        this.batch = batch;
+    }
+
+    /** Comes before any other edit of the file. */
+    void cut(long file, long fromPage) throws IOException {
+        ObjectId first = ObjectId.holding(file, fromPage);
+        if (first.slotsFrom(fromPage) != ObjectId.ALL_SLOTS) {
+            free(edit(first), first.slotsFrom(fromPage));
+            first = new ObjectId(file, first.index() + 1);
+        }
+        firstRemovedObject.put(file, first.index());
+        List<byte[]> keys = new ArrayList<>();
+        RowCursor rows = new RowCursor(disk, IndexKeys.extent(first), IndexKeys.extentsEnd(file), 4096);
+        for (Disk.Row row = rows.next(); row != null; row = rows.next()) {
+            free(Extent.decode(row.value()), ObjectId.ALL_SLOTS);
+            if (keys.size() <= MAX_SINGLE_DELETES) {
+                keys.add(row.key());
+            }
+        }
+        if (keys.size() > MAX_SINGLE_DELETES) {
+            batch.deleteRange(IndexKeys.extent(first), IndexKeys.extentsEnd(file));
+        } else {
+            keys.forEach(batch::delete);
+        }
+    }
+
+    Extent edit(ObjectId id) throws IOException {
+        Extent extent = edited.get(id);
+        if (extent == null) {
+            boolean removed = id.index() >= firstRemovedObject.getOrDefault(id.file(), Long.MAX_VALUE);
+            extent = removed ? new Extent() : Extent.read(disk, id);
+            edited.put(id, extent);
+        }
+        return extent;
+    }
+
+    int count() {
+        return edited.size();
+    }
+
+    void free(Extent extent, int slots) {
+        for (int slot = 0; slot < ObjectId.SLOTS; slot++) {
+            Extent.Place place = extent.places[slot];
+            if (place != null && ObjectId.has(slots, slot)) {
+                extent.places[slot] = null;
+                if (!place.isLost()) {
+                    segments.addLive(place.segment(), -place.length());
+                }
+            }
+        }
+    }
+
+    void finish() {
+        edited.forEach((id, extent) -> {
+            if (extent.slots() == 0) {
+                batch.delete(IndexKeys.extent(id));
+            } else {
+                batch.put(IndexKeys.extent(id), extent.encode());
+            }
+        });
+    }
+}

@@ -1,0 +1,57 @@
+package org.ftnfs.containerfs.store;
+
+import io.netty.buffer.ByteBuf;
+import java.util.ArrayList;
+import java.util.List;
+
+/**
+ * The way to a position. An era starts whenever a node goes on alone, which is the only point where two disks'
+ * histories can fork. Its nonce tells apart eras that a forced promotion gave the same epoch.
+ */
+record History(List<Era> eras, Position position) {
+    static final History EMPTY = new History(List.of(), Position.START);
+    static final long NOTHING_SHARED = -1;
+    private static final int MAX_ERAS = 256;
+
+    record Era(long epoch, long nonce, long firstSequence) {}
+
+    History at(Position next) {
+        return new History(eras, next);
+    }
+
+    /** Starts an era with the transaction at the current position. */
+    History beginEra(long nonce) {
+        List<Era> next = new ArrayList<>(eras.subList(Math.max(0, eras.size() + 1 - MAX_ERAS), eras.size()));
+        next.add(new Era(position.epoch(), nonce, position.sequence()));
+        return new History(List.copyOf(next), position);
+    }
+
+    /** The last sequence number up to which both histories hold the same transactions. */
+    long sharedWith(History other) {
+        for (int mine = eras.size() - 1; mine >= 0; mine--) {
+            int theirs = other.eras.indexOf(eras.get(mine));
+            if (theirs >= 0) {
+                return Math.min(endOf(mine), other.endOf(theirs));
+            }
+        }
+        return NOTHING_SHARED;
+    }
+
+    private long endOf(int era) {
+        return era + 1 < eras.size() ? eras.get(era + 1).firstSequence() - 1 : position.sequence();
+    }
+
+    void encode(ByteBuf out) {
+        out.writeLong(position.epoch()).writeLong(position.sequence()).writeShort(eras.size());
+        eras.forEach(era -> out.writeLong(era.epoch()).writeLong(era.nonce()).writeLong(era.firstSequence()));
+    }
+
+    static History decode(ByteBuf in) {
+        Position position = new Position(in.readLong(), in.readLong());
+        List<Era> eras = new ArrayList<>();
+        for (int count = in.readUnsignedShort(); count > 0; count--) {
+            eras.add(new Era(in.readLong(), in.readLong(), in.readLong()));
+        }
+        return new History(List.copyOf(eras), position);
+    }
+}

@@ -1,0 +1,121 @@
+package org.ftnfs.containerfs.store;
+
+import java.nio.ByteBuffer;
+import java.util.Arrays;
+import java.util.HexFormat;
+
+/** A key that both nodes share: a type letter, a number, and an optional suffix. */
+public final class Key implements Comparable<Key> {
+    private static final int PREFIX_BYTES = 1 + Long.BYTES;
+
+    enum Access {
+        /** Read singly, through the cache. */
+        CACHED,
+        /** Read in ranges. */
+        ORDERED,
+        /** Always in memory. */
+        RESIDENT
+    }
+
+    public enum Type {
+        COOKIE('C', Access.ORDERED),
+        DESCRIPTOR('D', Access.CACHED),
+        CONNECTION('K', Access.RESIDENT),
+        LOCK('L', Access.RESIDENT),
+        NAME('N', Access.CACHED),
+        REPLY('R', Access.RESIDENT),
+        SYMLINK('S', Access.CACHED),
+        VOLUME('V', Access.RESIDENT);
+
+        private static final Type[] ALL = values();
+
+        final byte letter;
+        final Access access;
+
+        Type(char letter, Access access) {
+            this.letter = (byte) letter;
+            this.access = access;
+        }
+
+        static Type of(byte letter) {
+            for (Type type : ALL) {
+                if (type.letter == letter) {
+                    return type;
+                }
+            }
+            throw new IllegalArgumentException("unknown key type " + letter);
+        }
+    }
+
+    private final byte[] bytes;
+    private final Type type;
+    private final int hash;
+
+    Key(byte[] bytes) {
+        this.bytes = bytes;
+        type = Type.of(bytes[0]);
+        int mixed = 0;
+        for (byte b : bytes) {
+            // A multiplier of 31 would give neighbouring numbers the same hash.
+            mixed = (mixed + b) * 0x9e3779b1;
+        }
+        hash = mixed;
+    }
+
+    public static Key of(Type type, long number) {
+        return new Key(start(type, number, 0).array());
+    }
+
+    public static Key of(Type type, long number, long suffix) {
+        return new Key(start(type, number, Long.BYTES).putLong(suffix).array());
+    }
+
+    public static Key of(Type type, long number, byte[] suffix) {
+        return new Key(start(type, number, suffix.length).put(suffix).array());
+    }
+
+    private static ByteBuffer start(Type type, long number, int suffixBytes) {
+        return ByteBuffer.allocate(PREFIX_BYTES + suffixBytes).put(type.letter).putLong(number);
+    }
+
+    public long number() {
+        return ByteBuffer.wrap(bytes).getLong(1);
+    }
+
+    public long suffixNumber() {
+        return ByteBuffer.wrap(bytes).getLong(PREFIX_BYTES);
+    }
+
+    Type type() {
+        return type;
+    }
+
+    byte[] bytes() {
+        return bytes;
+    }
+
+    /** The least key above this one. */
+    Key successor() {
+        return new Key(Arrays.copyOf(bytes, bytes.length + 1));
+    }
+
+    @Override
+    public int compareTo(Key other) {
+        return Arrays.compareUnsigned(bytes, other.bytes);
+    }
+
+    @Override
+    public boolean equals(Object other) {
+        return other instanceof Key key && hash == key.hash && Arrays.equals(bytes, key.bytes);
+    }
+
+    @Override
+    public int hashCode() {
+        return hash;
+    }
+
+    @Override
+    public String toString() {
+        return type + ":" + HexFormat.of().formatHex(bytes, 1, bytes.length);
+    }
+}

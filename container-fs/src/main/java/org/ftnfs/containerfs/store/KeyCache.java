@@ -1,0 +1,145 @@
+package org.ftnfs.containerfs.store;
+
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.EnumMap;
+import java.util.HashMap;
+import java.util.Iterator;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import org.ftnfs.diskdriver.Disk;
+import org.jspecify.annotations.Nullable;
+
+/** The current value of single keys, absent ones included. */
+final class KeyCache {
+    private static final int ENTRY_OVERHEAD_BYTES = 112;
+
+    private final Disk disk;
+    private final Reads reads;
+    private final Generations generations;
+    private final long capacityBytes;
+    private final Map<Key, byte[]> recent = new LinkedHashMap<>(1024, 0.75f, true);
+    private final Map<Key.Type, Map<Key, byte[]>> resident = new EnumMap<>(Key.Type.class);
+    private long usedBytes;
+
+    KeyCache(Disk disk, Reads reads, Generations generations, long capacityBytes) {
+        this.disk = disk;
+        this.reads = reads;
+        this.generations = generations;
+        this.capacityBytes = capacityBytes;
+        for (Key.Type type : Key.Type.values()) {
+            if (type.access == Key.Access.RESIDENT) {
+                resident.put(type, new HashMap<>());
+            }
+        }
+    }
+
+    /** Blocks. */
+    void loadResident() throws IOException {
+        for (Key.Type type : resident.keySet()) {
+            RowCursor rows = new RowCursor(disk, new byte[] {type.letter}, new byte[] {(byte) (type.letter + 1)}, 4096);
+            for (Disk.Row row = rows.next(); row != null; row = rows.next()) {
+                residentOf(type).put(new Key(row.key()), row.value());
+            }
+        }
+    }
+
+    Map<Key, byte[]> resident(Key.Type type) {
+        return Collections.unmodifiableMap(residentOf(type));
+    }
+
+    byte @Nullable [] get(Key key) throws CacheMiss {
+        byte[] value = known(key);
+        if (value == null) {
+            throw load(List.of(key));
+        }
+        return value.length == 0 ? null : value;
+    }
+
+    /** Loads all that are missing in one read. */
+    void require(List<Key> keys) throws CacheMiss {
+        List<Key> missing = keys.stream().filter(key -> known(key) == null).toList();
+        if (!missing.isEmpty()) {
+            throw load(missing);
+        }
+    }
+
+    void put(Key key, byte[] value) {
+        generations.active.mapOf(key).put(key, value);
+        if (key.type().access == Key.Access.CACHED) {
+            remember(key, value);
+        } else if (key.type().access == Key.Access.RESIDENT) {
+            if (value.length == 0) {
+                residentOf(key.type()).remove(key);
+            } else {
+                residentOf(key.type()).put(key, value);
+            }
+        }
+    }
+
+    void clear() {
+        recent.clear();
+        usedBytes = 0;
+        resident.values().forEach(Map::clear);
+    }
+
+    private Map<Key, byte[]> residentOf(Key.Type type) {
+        return Objects.requireNonNull(resident.get(type), "not a resident type");
+    }
+
+    private byte @Nullable [] known(Key key) {
+        byte[] value = recent.get(key);
+        if (value != null) {
+            return value;
+        }
+        value = generations.valueOf(key);
+        if (value == null) {
+            Disk.Peek peek = disk.peek(key.bytes());
+            if (peek == Disk.NotFound.NEEDS_READ) {
+                return null;
+            }
+            value = peek instanceof Disk.Found found ? found.value() : Generation.DELETED;
+        }
+        remember(key, value);
+        return value;
+    }
+
+    private CacheMiss load(List<Key> keys) {
+        return reads.miss(keys, from -> readAll(from, keys), values -> {
+            for (int i = 0; i < keys.size(); i++) {
+                if (generations.valueOf(keys.get(i)) == null) {
+                    remember(keys.get(i), values.get(i));
+                }
+            }
+        });
+    }
+
+    /** Blocks. An absent key's value is empty. */
+    static List<byte[]> readAll(Disk disk, List<Key> keys) throws IOException {
+        List<byte[]> values = new ArrayList<>(keys.size());
+        for (Key key : keys) {
+            values.add(Objects.requireNonNullElse(disk.get(key.bytes()), Generation.DELETED));
+        }
+        return values;
+    }
+
+    private void remember(Key key, byte[] value) {
+        byte[] old = recent.put(key, value);
+        usedBytes += old == null ? sizeOf(key, value) : value.length - old.length;
+        if (usedBytes > capacityBytes) {
+            Iterator<Map.Entry<Key, byte[]>> oldestFirst = recent.entrySet().iterator();
+            while (usedBytes > capacityBytes) {
+                Map.Entry<Key, byte[]> entry = oldestFirst.next();
+                usedBytes -= sizeOf(entry.getKey(), entry.getValue());
+                oldestFirst.remove();
+            }
+        }
+    }
+
+    static int sizeOf(Key key, byte[] value) {
+        return ENTRY_OVERHEAD_BYTES + key.bytes().length + value.length;
+    }
+}

@@ -1,0 +1,266 @@
+package org.ftnfs.containerfs.store;
+
+import io.netty.buffer.ByteBuf;
+import java.util.ArrayList;
+import java.util.Iterator;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.NavigableMap;
+import java.util.TreeMap;
+import org.ftnfs.diskdriver.Disk;
+import org.ftnfs.diskdriver.Page;
+import org.ftnfs.diskdriver.PagePool;
+import org.jspecify.annotations.Nullable;
+
+/** File data in memory. Pages that the disk also has are replaced in LRU order; the others are held. */
+final class PageCache {
+    private static final int RECLAIM_PERCENT = 98;
+
+    private record Load(List<ObjectId> objects, boolean withData) {}
+
+    private final Disk disk;
+    private final Reads reads;
+    private final Generations generations;
+    private final PagePool pool;
+    private final int reclaimAtPages;
+    private final NavigableMap<ObjectId, CacheObject> objects = new TreeMap<>();
+
+    /** Every object with something to give up, least recently used first. */
+    private final Map<CacheObject, Boolean> replaceable = new LinkedHashMap<>(1024, 0.75f, true);
+
+    PageCache(Disk disk, Reads reads, Generations generations, int capacityPages) {
+        this.disk = disk;
+        this.reads = reads;
+        this.generations = generations;
+        pool = new PagePool(capacityPages);
+        reclaimAtPages = (int) ((long) capacityPages * RECLAIM_PERCENT / 100);
+    }
+
+    int usedPages() {
+        return pool.used();
+    }
+
+    /** Makes sure that the pages in [first, end) are in memory. */
+    void require(long file, long first, long end) throws CacheMiss {
+        List<ObjectId> missing = null;
+        for (long index = first / ObjectId.SLOTS; index * ObjectId.SLOTS < end; index++) {
+            CacheObject object = use(new ObjectId(file, index));
+            int wanted = object.id.slotsFrom(first) & ~object.id.slotsFrom(end);
+            if ((wanted & ~object.known) != 0) {
+                learnHoles(object);
+            }
+            if ((wanted & ~object.known) != 0) {
+                missing = missing == null ? new ArrayList<>() : missing;
+                missing.add(object.id);
+            }
+        }
+        if (missing != null) {
+            throw load(new Load(missing, true));
+        }
+    }
+
+    /** Null for a hole. The page is good until the cache next changes. */
+    @Nullable
+    Page page(long file, long page) throws CacheMiss, DamagedPage {
+        ObjectId id = ObjectId.holding(file, page);
+        int slot = ObjectId.slotOf(page);
+        CacheObject object = use(id);
+        if (!ObjectId.has(object.known, slot)) {
+            require(file, page, page + 1);
+        }
+        if (ObjectId.has(object.damaged, slot)) {
+            throw new DamagedPage(file, page);
+        }
+        return object.pages[slot];
+    }
+
+    boolean isHole(long file, long page) throws CacheMiss {
+        CacheObject object = use(ObjectId.holding(file, page));
+        int slot = ObjectId.slotOf(page);
+        if (!ObjectId.has(object.known | object.onDisk, slot)) {
+            learnHoles(object);
+        }
+        if (!ObjectId.has(object.known | object.onDisk, slot)) {
+            throw load(new Load(List.of(object.id), false));
+        }
+        return object.pages[slot] == null && !ObjectId.has(object.onDisk | object.damaged, slot);
+    }
+
+    /** The slots in which the disk is out of date. */
+    int shadowedSlots(ObjectId id) {
+        CacheObject object = objects.get(id);
+        return generations.cutSlots(id) | (object == null ? 0 : object.held());
+    }
+
+    void write(long file, long page, ByteBuf source, int index, int length) {
+        CacheObject object = change(file, page);
+        if (length > 0) {
+            Page fresh = allocate();
+            fresh.fill(source, index, length);
+            object.pages[ObjectId.slotOf(page)] = fresh;
+            generations.active.pageCount++;
+        }
+    }
+
+    void lose(long file, long page) {
+        change(file, page).damaged |= 1 << ObjectId.slotOf(page);
+    }
+
+    void cut(long file, long fromPage) {
+        generations.active.cuts.merge(file, fromPage, Math::min);
+        Iterator<CacheObject> tail = objects.subMap(ObjectId.holding(file, fromPage), new ObjectId(file, Long.MAX_VALUE))
+                .values()
+                .iterator();
+        while (tail.hasNext()) {
+            CacheObject object = tail.next();
+            int slots = object.id.slotsFrom(fromPage);
+            generations.active.pageCount -= object.forget(slots);
+            if (slots == ObjectId.ALL_SLOTS) {
+                tail.remove();
+                replaceable.remove(object);
+            }
+        }
+    }
+
+    /** Takes the images of a generation that has just been frozen. */
+    void freeze(Generation generation) {
+        for (CacheObject object : generation.objects) {
+            if (object.dirty == 0) {
+                continue;
+            }
+            @Nullable Page[] pages = new Page[ObjectId.SLOTS];
+            for (int slot = 0; slot < ObjectId.SLOTS; slot++) {
+                Page page = object.pages[slot];
+                if (page != null && ObjectId.has(object.dirty, slot)) {
+                    pages[slot] = page.retain();
+                }
+            }
+            generation.images.add(new Generation.Image(object.id, object.dirty, object.dirty & object.damaged, pages));
+            object.frozen = object.dirty;
+            object.dirty = 0;
+        }
+    }
+
+    /** Lets go of a generation that is on the disk. */
+    void retire(Generation generation) {
+        for (Generation.Image image : generation.images) {
+            for (Page page : image.pages()) {
+                if (page != null) {
+                    page.release();
+                }
+            }
+        }
+        for (CacheObject object : generation.objects) {
+            if (object.frozen != 0) {
+                object.frozen = 0;
+                replaceable.put(object, true);
+            }
+        }
+    }
+
+    /** Forgets everything. Nothing may be held. */
+    void clear() {
+        objects.values().forEach(object -> object.forget(ObjectId.ALL_SLOTS));
+        objects.clear();
+        replaceable.clear();
+    }
+
+    /** Empties the slot, and marks it as known and dirty. */
+    private CacheObject change(long file, long page) {
+        CacheObject object = use(ObjectId.holding(file, page));
+        int slotBit = 1 << ObjectId.slotOf(page);
+        if (object.dirty == 0) {
+            generations.active.objects.add(object);
+        }
+        generations.active.pageCount -= object.forget(slotBit);
+        object.known |= slotBit;
+        object.dirty |= slotBit;
+        return object;
+    }
+
+    private CacheObject use(ObjectId id) {
+        CacheObject object = objects.get(id);
+        if (object == null) {
+            // Objects that are all holes take no pages, so their number needs a bound of its own.
+            while (objects.size() >= pool.capacity() && !replaceable.isEmpty()) {
+                replaceOldest();
+            }
+            object = new CacheObject(id);
+            objects.put(id, object);
+        }
+        replaceable.put(object, true);
+        return object;
+    }
+
+    private Page allocate() {
+        makeRoom(1);
+        return pool.allocate();
+    }
+
+    private void makeRoom(int pages) {
+        while (pool.used() + pages > reclaimAtPages && !replaceable.isEmpty()) {
+            replaceOldest();
+        }
+    }
+
+    private void replaceOldest() {
+        Iterator<CacheObject> oldestFirst = replaceable.keySet().iterator();
+        CacheObject object = oldestFirst.next();
+        oldestFirst.remove();
+        object.forget(ObjectId.ALL_SLOTS & ~object.held());
+        if (object.held() == 0) {
+            objects.remove(object.id);
+        }
+    }
+
+    /** Finds out, without a read, which of the object's slots are holes. */
+    private void learnHoles(CacheObject object) {
+        object.known |= generations.cutSlots(object.id);
+        if ((object.known | object.onDisk) != ObjectId.ALL_SLOTS) {
+            Disk.Peek peek = disk.peek(IndexKeys.extent(object.id));
+            if (peek != Disk.NotFound.NEEDS_READ) {
+                learnHoles(object, peek instanceof Disk.Found found ? Extent.decode(found.value()).slots() : 0);
+            }
+        }
+    }
+
+    private void learnHoles(CacheObject object, int slotsOnDisk) {
+        object.known |= generations.cutSlots(object.id) | (ObjectId.ALL_SLOTS & ~slotsOnDisk);
+        object.onDisk = ObjectId.ALL_SLOTS & ~object.known;
+    }
+
+    private CacheMiss load(Load load) {
+        return reads.miss(
+                load,
+                from -> load.withData()
+                        ? ObjectReader.readWithNeighbours(from, load.objects())
+                        : ObjectReader.readSlotsOnly(from, load.objects().get(0)),
+                loaded -> {
+                    // Neighbours come last in the list, and must be the first to be replaced.
+                    for (int i = loaded.objects().size() - 1; i >= 0; i--) {
+                        install(loaded.objects().get(i));
+                    }
+                    loaded.release();
+                });
+    }
+
+    private void install(ObjectReader.Loaded loaded) {
+        makeRoom(Integer.bitCount(loaded.readSlots()));
+        CacheObject object = use(loaded.id());
+        learnHoles(object, loaded.slotsOnDisk());
+        for (int rest = loaded.readSlots() & ~object.known; rest != 0; rest &= rest - 1) {
+            int slot = Integer.numberOfTrailingZeros(rest);
+            ByteBuf image = loaded.images()[slot];
+            if (image == null) {
+                object.damaged |= 1 << slot;
+            } else {
+                Page page = pool.allocate();
+                page.fill(image, 0, image.readableBytes());
+                object.pages[slot] = page;
+            }
+            object.known |= 1 << slot;
+            object.onDisk &= ~(1 << slot);
+        }
+    }
+}

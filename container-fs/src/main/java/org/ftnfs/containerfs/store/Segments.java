@@ -1,0 +1,182 @@
+package org.ftnfs.containerfs.store;
+
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.charset.StandardCharsets;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.NavigableMap;
+import java.util.Objects;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.TreeSet;
+import org.ftnfs.diskdriver.Disk;
+import org.ftnfs.diskdriver.IndexBatch;
+import org.jspecify.annotations.Nullable;
+
+/** The segment files and how much of each lives. Containers are only ever appended. The checkpoint lane owns this. */
+final class Segments {
+    static final int HEADER_BYTES = 4096;
+    private static final byte[] MAGIC = "ftnfs segment 1\n".getBytes(StandardCharsets.US_ASCII);
+
+    static final class Segment {
+        final long number;
+        int containers;
+        long liveBytes;
+
+        /** Compaction could not empty it, and will not try again before a restart. */
+        boolean stuck;
+
+        Segment(long number) {
+            this.number = number;
+        }
+
+        long bytes() {
+            return (long) containers * ObjectId.BYTES;
+        }
+    }
+
+    private record Tail(Segment segment, Disk.Output output) {}
+
+    private final Disk disk;
+    private final int containersPerSegment;
+    private final NavigableMap<Long, Segment> table = new TreeMap<>();
+    private final Set<Long> changed = new TreeSet<>();
+    private final List<ByteBuffer> unwritten = new ArrayList<>();
+    private @Nullable Tail tail;
+    private long unwrittenOffset;
+    private long nextNumber = 1;
+    private long liveBytes;
+    private long totalBytes;
+
+    /** Reads the table, and deletes the files that no checkpoint refers to. */
+    Segments(Disk disk, int containersPerSegment) throws IOException {
+        this.disk = disk;
+        this.containersPerSegment = containersPerSegment;
+        RowCursor rows = new RowCursor(disk, IndexKeys.SEGMENTS_FROM, IndexKeys.SEGMENTS_TO, 4096);
+        for (Disk.Row row = rows.next(); row != null; row = rows.next()) {
+            Segment segment = new Segment(IndexKeys.first(row.key()));
+            ByteBuffer value = ByteBuffer.wrap(row.value());
+            segment.containers = value.getInt();
+            segment.liveBytes = value.getLong();
+            table.put(segment.number, segment);
+            liveBytes += segment.liveBytes;
+            totalBytes += segment.bytes();
+            nextNumber = segment.number + 1;
+            if (segment.liveBytes == 0) {
+                changed.add(segment.number);
+            }
+        }
+        deleteUnlisted();
+    }
+
+    long liveBytes() {
+        return liveBytes;
+    }
+
+    long totalBytes() {
+        return totalBytes;
+    }
+
+    Iterable<Segment> all() {
+        return table.values();
+    }
+
+    boolean isTail(Segment segment) {
+        return tail != null && tail.segment().number == segment.number;
+    }
+
+    /** Adds a container to the last segment, which it gives. The caller then appends exactly 64 KiB. */
+    Segment addContainer() throws IOException {
+        if (tail != null && tail.segment().containers == containersPerSegment) {
+            closeTail();
+        }
+        if (tail == null) {
+            Segment segment = new Segment(nextNumber++);
+            table.put(segment.number, segment);
+            tail = new Tail(segment, disk.create(Disk.Area.SEGMENTS, segment.number));
+            unwrittenOffset = 0;
+            unwritten.add(ByteBuffer.allocate(HEADER_BYTES).put(MAGIC).putLong(segment.number).clear());
+        }
+        tail.segment().containers++;
+        totalBytes += ObjectId.BYTES;
+        changed.add(tail.segment().number);
+        return tail.segment();
+    }
+
+    /** The bytes must stay as they are until {@link #sync}. */
+    void append(ByteBuffer bytes) {
+        unwritten.add(bytes);
+    }
+
+    void addLive(long number, int bytes) {
+        Segment segment = Objects.requireNonNull(table.get(number), "an extent points at no segment");
+        segment.liveBytes += bytes;
+        liveBytes += bytes;
+        changed.add(number);
+        if (segment.liveBytes < 0 || segment.liveBytes > segment.bytes()) {
+            throw new IllegalStateException("segment " + number + " counts " + segment.liveBytes + " live bytes");
+        }
+    }
+
+    void sync() throws IOException {
+        if (tail != null && !unwritten.isEmpty()) {
+            tail.output().write(unwrittenOffset, unwritten.toArray(ByteBuffer[]::new));
+            tail.output().sync();
+            unwritten.clear();
+            unwrittenOffset = HEADER_BYTES + tail.segment().bytes();
+        }
+    }
+
+    void closeTail() throws IOException {
+        if (tail != null) {
+            sync();
+            tail.output().close();
+            changed.add(tail.segment().number);
+            tail = null;
+        }
+    }
+
+    /** Adds the changed counts to the batch, and gives the segments that may be deleted once it is committed. */
+    List<Long> record(IndexBatch batch) throws IOException {
+        if (tail != null && tail.segment().liveBytes == 0) {
+            closeTail();
+        }
+        List<Long> dead = new ArrayList<>();
+        for (long number : changed) {
+            Segment segment = Objects.requireNonNull(table.get(number));
+            if (segment.liveBytes > 0) {
+                ByteBuffer value = ByteBuffer.allocate(Integer.BYTES + Long.BYTES);
+                batch.put(
+                        IndexKeys.segment(number),
+                        value.putInt(segment.containers).putLong(segment.liveBytes).array());
+            } else {
+                batch.delete(IndexKeys.segment(number));
+                for (int container = 0; container < segment.containers; container++) {
+                    batch.delete(IndexKeys.owners(number, container));
+                }
+                table.remove(number);
+                totalBytes -= segment.bytes();
+                dead.add(number);
+            }
+        }
+        changed.clear();
+        return dead;
+    }
+
+    /** Follows a wipe of the index. */
+    void deleteAll() throws IOException {
+        closeTail();
+        table.clear();
+        changed.clear();
+        liveBytes = 0;
+        totalBytes = 0;
+        deleteUnlisted();
+    }
+
+    private void deleteUnlisted() throws IOException {
+        List<Long> unlisted = new ArrayList<>(disk.list(Disk.Area.SEGMENTS));
+        unlisted.removeIf(table::containsKey);
+        disk.delete(Disk.Area.SEGMENTS, unlisted);
+    }
+}

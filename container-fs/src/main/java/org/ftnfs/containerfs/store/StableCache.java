@@ -1,0 +1,79 @@
+package org.ftnfs.containerfs.store;
+
+import io.netty.buffer.ByteBuf;
+import org.ftnfs.diskdriver.Disk;
+import org.ftnfs.diskdriver.DiskDriver;
+
+/** The volume's current state: what memory holds, over what the disk holds. */
+final class StableCache implements Effects.Target {
+    final Generations generations = new Generations();
+    final Reads reads;
+    final KeyCache keys;
+    final RangeCache ranges;
+    final PageCache pages;
+    History history;
+
+    StableCache(Disk disk, DiskDriver driver, StoreOptions options, History history) {
+        this.history = history;
+        reads = new Reads(driver);
+        keys = new KeyCache(disk, reads, generations, options.keyCacheBytes());
+        ranges = new RangeCache(reads, generations, options.keyCacheBytes() / 4);
+        pages = new PageCache(disk, reads, generations, options.cachePages());
+    }
+
+    void apply(Position position, ByteBuf effects) {
+        if (position.sequence() != sequence() + 1 || position.epoch() < history.position().epoch()) {
+            throw new IllegalStateException(position + " does not follow " + history.position());
+        }
+        history = history.at(position);
+        Effects.replay(effects, this);
+    }
+
+    long sequence() {
+        return history.position().sequence();
+    }
+
+    Generation freeze() {
+        generations.frozen = generations.active;
+        generations.active = new Generation();
+        pages.freeze(generations.frozen);
+        return generations.frozen;
+    }
+
+    void retire() {
+        pages.retire(generations.frozen);
+        generations.frozen = new Generation();
+        ranges.clear();
+    }
+
+    void clear() {
+        keys.clear();
+        ranges.clear();
+        pages.clear();
+    }
+
+    @Override
+    public void put(Key key, byte[] value) {
+        keys.put(key, value);
+    }
+
+    @Override
+    public void page(long file, long page, ByteBuf source, int index, int length) {
+        pages.write(file, page, source, index, length);
+    }
+
+    @Override
+    public void lostPage(long file, long page) {
+        pages.lose(file, page);
+    }
+
+    @Override
+    public void cut(long file, long fromPage) {
+        pages.cut(file, fromPage);
+    }
+
+    @Override
+    public void beginEra(long nonce) {
+        history = history.beginEra(nonce);
+    }
+}

@@ -1,0 +1,170 @@
+package org.ftnfs.containerfs.store;
+
+import io.netty.buffer.ByteBuf;
+import java.io.IOException;
+import java.util.List;
+import java.util.Map;
+import java.util.function.LongSupplier;
+import org.ftnfs.diskdriver.Disk;
+import org.ftnfs.diskdriver.DiskDriver;
+import org.ftnfs.diskdriver.Page;
+import org.jspecify.annotations.Nullable;
+
+/** Keys and sparse files of pages, in a stable cache over one disk. One thread owns it, and only opening blocks. */
+public final class Store {
+    private final StableCache cache;
+    private final Checkpointer checkpointer;
+    private final Journal journal;
+    private final Reintegration reintegration;
+    private final DiskImage image;
+    private final StoreOptions options;
+    private final boolean wasClean;
+    private Runnable onProgress = () -> {};
+
+    private Store(Recovery recovered, DiskDriver driver, LongSupplier nanoClock) {
+        cache = recovered.cache;
+        image = recovered.image;
+        options = recovered.options;
+        wasClean = recovered.wasClean;
+        checkpointer = new Checkpointer(recovered, driver, nanoClock, () -> onProgress.run());
+        journal = checkpointer.journal();
+        reintegration = new Reintegration(cache, checkpointer, options);
+    }
+
+    /** Recovers the disk. {@code journalSalt} is unknown to clients, and the same at each start. */
+    public static Store open(
+            Disk disk, DiskDriver driver, StoreOptions options, LongSupplier nanoClock, long journalSalt)
+            throws IOException {
+        return new Store(new Recovery(disk, driver, options, journalSalt), driver, nanoClock);
+    }
+
+    /** The listener runs whenever more is durable, or there may be more room or space. */
+    public void onProgress(Runnable listener) {
+        onProgress = listener;
+    }
+
+    public int transferBytes() {
+        return options.transferBytes();
+    }
+
+    public byte @Nullable [] get(Key key) throws CacheMiss {
+        return cache.keys.get(key);
+    }
+
+    public void require(List<Key> keys) throws CacheMiss {
+        cache.keys.require(keys);
+    }
+
+    /** A live view of all keys of a type that stays in memory. */
+    public Map<Key, byte[]> resident(Key.Type type) {
+        return cache.keys.resident(type);
+    }
+
+    public Scan scan(Key from, Key to, int limit) throws CacheMiss {
+        return cache.ranges.scan(from, to, limit);
+    }
+
+    /** Loads all missing pages in [first, end) in one read. */
+    public void requirePages(long file, long first, long end) throws CacheMiss {
+        cache.pages.require(file, first, end);
+    }
+
+    /** Null for a hole. The page is good until the next call. */
+    public @Nullable Page page(long file, long page) throws CacheMiss, DamagedPage {
+        return cache.pages.page(file, page);
+    }
+
+    public boolean isHole(long file, long page) throws CacheMiss {
+        return cache.pages.isHole(file, page);
+    }
+
+    public Position position() {
+        return cache.history.position();
+    }
+
+    /** Whether one more transaction may be applied. A checkpoint is under way if not. */
+    public boolean hasRoom() {
+        return checkpointer.policy.hasRoom();
+    }
+
+    /** Applies the next transaction. A journaled one must follow another, or a checkpoint. */
+    public void apply(Position position, ByteBuf effects, boolean journaled) {
+        if (journaled) {
+            long before = position.sequence() - 1;
+            if (reintegration.isComplete()
+                    && before != journal.appendedSequence()
+                    && before != checkpointer.frozenSequence()) {
+                throw new IllegalStateException("the journal would have a gap before " + position);
+            }
+            long bytesBefore = journal.fileBytes();
+            journal.append(position, effects);
+            checkpointer.space.onJournaled(journal.fileBytes() - bytesBefore);
+        }
+        cache.apply(position, effects);
+        if (checkpointer.policy.isPressing()) {
+            checkpointer.poll();
+        }
+    }
+
+    /** Call every few milliseconds. */
+    public void tick() {
+        checkpointer.poll();
+    }
+
+    public long checkpointedSequence() {
+        return checkpointer.checkpointedSequence();
+    }
+
+    /** All transactions up to this one survive a crash. */
+    public long durableSequence() {
+        return Math.max(checkpointer.checkpointedSequence(), journal.syncedSequence());
+    }
+
+    /** Starts writing all that is held now. */
+    public void flush() {
+        checkpointer.hurry();
+    }
+
+    /** Writes all that is held, with a mark that nothing was lost. No transaction may follow. */
+    public void stop(Runnable onStopped) {
+        reintegration.afterPendingStep(() -> {
+            if (checkpointer.stage == DiskImage.Stage.SERVING) {
+                checkpointer.stage = DiskImage.Stage.STOPPING;
+            }
+            checkpointer.checkpoint(onStopped);
+        });
+    }
+
+    /** Closes the files. Blocks; call it when the disk driver has halted. */
+    public void close() throws IOException {
+        image.close();
+    }
+
+    /** Whether the node's last run ended with {@link #stop}. */
+    public boolean wasStoppedCleanly() {
+        return wasClean;
+    }
+
+    /** How many more bytes may be promised to the disk. May be negative. */
+    public long spareBytes() {
+        return checkpointer.space.spareBytes();
+    }
+
+    /** Whether a checkpoint or compaction may yet raise {@link #spareBytes}. */
+    public boolean mayFreeSpace() {
+        return checkpointer.mayFreeSpace();
+    }
+
+    public long unflushedBytes() {
+        return checkpointer.space.owedBytes();
+    }
+
+    /** File data on the disk, not counting what is dead. */
+    public long liveBytes() {
+        return checkpointer.report().liveBytes();
+    }
+
+    public Reintegration reintegration() {
+        return reintegration;
+    }
+}

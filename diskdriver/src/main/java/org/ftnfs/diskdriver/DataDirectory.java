@@ -1,0 +1,128 @@
+package org.ftnfs.diskdriver;
+
+import static java.nio.file.StandardOpenOption.CREATE;
+import static java.nio.file.StandardOpenOption.WRITE;
+
+import java.io.Closeable;
+import java.io.IOException;
+import java.nio.channels.FileChannel;
+import java.nio.channels.OverlappingFileLockException;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.attribute.PosixFilePermissions;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/** A data directory before it is opened. Looking at it changes nothing, so a start can still be refused. */
+public final class DataDirectory implements Closeable {
+    static final String LABEL = "ftnfs-volume";
+    static final String NEW_LABEL = LABEL + ".new";
+    static final String INDEX = "index";
+    static final String NATIVE = "native";
+    private static final String LOCK = "ftnfs-lock";
+    private static final Set<String> HARMLESS = Set.of("lost+found");
+    private static final int MAX_LABEL_BYTES = 4096;
+
+    /** The directory cannot be used; the message gives the cause and the remedy. */
+    public static final class Refused extends Exception {
+        private static final long serialVersionUID = 1;
+
+        Refused(String message) {
+            super(message);
+        }
+    }
+
+    private final Path path;
+    private @Nullable FileChannel lock;
+    private @Nullable String label;
+
+    private DataDirectory(Path path) {
+        this.path = path;
+    }
+
+    /** Locks the directory if it is one of ours, and reads its label. */
+    public static DataDirectory inspect(Path path) throws IOException, Refused {
+        DataDirectory directory = new DataDirectory(path);
+        if (!Files.exists(path)) {
+            return directory;
+        }
+        if (!Files.isDirectory(path)) {
+            throw new Refused(path + " is not a directory; give --data a directory");
+        }
+        if (Files.exists(path.resolve(LOCK)) || Files.exists(path.resolve(LABEL))) {
+            directory.lock();
+            directory.label = directory.readLabel();
+        } else if (FileDisk.children(path).stream()
+                .anyMatch(child -> !HARMLESS.contains(child.getFileName().toString()))) {
+            throw new Refused(path + " holds files that are not an ftnfs volume; give --data an empty directory");
+        }
+        return directory;
+    }
+
+    /** Null while the directory is blank. */
+    public @Nullable String label() {
+        return label;
+    }
+
+    /** Opens the disk, which then holds the lock. A blank directory is formatted and given the label. */
+    public FileDisk open(String labelIfBlank) throws IOException, Refused {
+        if (lock == null) {
+            Path absolute = path.toAbsolutePath();
+            if (!Files.exists(absolute)) {
+                Files.createDirectories(absolute);
+                Files.setPosixFilePermissions(absolute, PosixFilePermissions.fromString("rwx------"));
+            }
+            lock();
+            if (readLabel() != null) {
+                throw inUse();
+            }
+            FileDisk.syncDirectory(absolute.resolve(".."));
+        }
+        FileDisk disk = new FileDisk(path, label == null, this);
+        if (label == null) {
+            if (!disk.scan(new byte[0], new byte[] {-1}, 1).isEmpty()) {
+                disk.close();
+                throw new Refused(path + " holds data but has lost its file " + LABEL
+                        + "; restore that file, or empty the directory to refill it from the peer");
+            }
+            disk.writeLabel(labelIfBlank);
+        }
+        return disk;
+    }
+
+    private void lock() throws IOException, Refused {
+        FileChannel channel = FileChannel.open(path.resolve(LOCK), CREATE, WRITE);
+        boolean locked;
+        try {
+            locked = channel.tryLock() != null;
+        } catch (OverlappingFileLockException e) {
+            locked = false;
+        }
+        if (!locked) {
+            channel.close();
+            throw inUse();
+        }
+        lock = channel;
+    }
+
+    private Refused inUse() {
+        return new Refused(path + " is in use by another ftnfs process; stop it, or give --data another directory");
+    }
+
+    private @Nullable String readLabel() throws IOException {
+        if (!Files.exists(path.resolve(LABEL))) {
+            return null;
+        }
+        try (var in = Files.newInputStream(path.resolve(LABEL))) {
+            return new String(in.readNBytes(MAX_LABEL_BYTES), StandardCharsets.UTF_8);
+        }
+    }
+
+    @Override
+    public void close() throws IOException {
+        if (lock != null) {
+            lock.close();
+        }
+    }
+}

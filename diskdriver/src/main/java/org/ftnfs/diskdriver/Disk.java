@@ -1,0 +1,68 @@
+package org.ftnfs.diskdriver;
+
+import java.io.Closeable;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A node's storage: numbered files, an ordered index and a label. Every method but {@link #peek} may block, so a
+ * serving node reaches them through a {@link DiskDriver}. Safe for use by several threads.
+ */
+public interface Disk extends Closeable {
+    enum Area {
+        SEGMENTS,
+        JOURNAL
+    }
+
+    /** A new file, open for writing by one thread at a time. */
+    interface Output extends Closeable {
+        void write(long offset, ByteBuffer... buffers) throws IOException;
+
+        /** Makes the bytes and the file's name durable. */
+        void sync() throws IOException;
+    }
+
+    /** What the index can tell about a key from memory. */
+    sealed interface Peek {}
+
+    @SuppressWarnings("ArrayRecordComponent") // Never compared; a copy would cost on every lookup.
+    record Found(byte[] value) implements Peek {}
+
+    enum NotFound implements Peek {
+        ABSENT,
+        NEEDS_READ
+    }
+
+    @SuppressWarnings("ArrayRecordComponent") // Never compared.
+    record Row(byte[] key, byte[] value) {}
+
+    record Space(long freeBytes, long totalBytes) {}
+
+    Output create(Area area, long number) throws IOException;
+
+    /** Fills the buffer, or as much of it as the file holds from the offset on. */
+    void read(Area area, long number, long offset, ByteBuffer into) throws IOException;
+
+    /** The numbers of the area's files, in rising order. */
+    List<Long> list(Area area) throws IOException;
+
+    /** Deletes the files durably. */
+    void delete(Area area, List<Long> numbers) throws IOException;
+
+    byte @Nullable [] get(byte[] key) throws IOException;
+
+    Peek peek(byte[] key);
+
+    /** Up to {@code limit} rows from {@code from} to just before {@code to}, in unsigned byte order. */
+    List<Row> scan(byte[] from, byte[] to, int limit) throws IOException;
+
+    /** Applies the batch atomically and durably. */
+    void commit(IndexBatch batch) throws IOException;
+
+    /** Replaces the label atomically and durably. */
+    void writeLabel(String label) throws IOException;
+
+    Space space() throws IOException;
+}

@@ -1,0 +1,202 @@
+package org.ftnfs.diskdriver;
+
+import static java.nio.file.StandardOpenOption.CREATE;
+import static java.nio.file.StandardOpenOption.CREATE_NEW;
+import static java.nio.file.StandardOpenOption.READ;
+import static java.nio.file.StandardOpenOption.TRUNCATE_EXISTING;
+import static java.nio.file.StandardOpenOption.WRITE;
+
+import java.io.Closeable;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.channels.FileChannel;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.FileStore;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
+import java.nio.file.attribute.PosixFilePermissions;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.Locale;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** A disk in a directory of the host's file system. */
+public final class FileDisk implements Disk {
+    private static final Pattern NUMBERED = Pattern.compile("[0-9a-f]{16}");
+
+    private final Path root;
+    private final Closeable lock;
+    private final FileStore fileStore;
+    private final RocksIndex index;
+    private final IoWatch watch = new IoWatch();
+
+    FileDisk(Path root, boolean blank, Closeable lock) throws IOException {
+        this.root = root;
+        this.lock = lock;
+        fileStore = Files.getFileStore(root);
+        if (blank) {
+            // The files hold every user's data, whatever the modes in the volume say.
+            var ownerOnly = PosixFilePermissions.asFileAttribute(PosixFilePermissions.fromString("rwx------"));
+            for (Area area : Area.values()) {
+                Files.createDirectories(directoryOf(area), ownerOnly);
+            }
+            Files.createDirectories(root.resolve(DataDirectory.INDEX), ownerOnly);
+        }
+        RocksIndex.loadLibrary(root.resolve(DataDirectory.NATIVE));
+        index = new RocksIndex(root.resolve(DataDirectory.INDEX), blank);
+    }
+
+    /** Call once a second. Gives the number of calls for which the oldest running I/O has not returned. */
+    public int secondsHung() {
+        return watch.check();
+    }
+
+    @Override
+    public Output create(Area area, long number) throws IOException {
+        return new FileOutput(area, watch.call(() -> FileChannel.open(pathOf(area, number), CREATE_NEW, WRITE)));
+    }
+
+    @Override
+    public void read(Area area, long number, long offset, ByteBuffer into) throws IOException {
+        watch.run(() -> {
+            try (FileChannel channel = FileChannel.open(pathOf(area, number), READ)) {
+                long position = offset;
+                int count = 0;
+                while (into.hasRemaining() && count >= 0) {
+                    count = channel.read(into, position);
+                    position += count;
+                }
+            }
+        });
+    }
+
+    @Override
+    public List<Long> list(Area area) throws IOException {
+        return watch.call(() -> children(directoryOf(area))).stream()
+                .map(file -> file.getFileName().toString())
+                .filter(NUMBERED.asMatchPredicate())
+                .map(HexFormat::fromHexDigitsToLong)
+                .sorted()
+                .toList();
+    }
+
+    @Override
+    public void delete(Area area, List<Long> numbers) throws IOException {
+        for (long number : numbers) {
+            watch.run(() -> Files.deleteIfExists(pathOf(area, number)));
+        }
+        if (!numbers.isEmpty()) {
+            watch.run(() -> syncDirectory(directoryOf(area)));
+        }
+    }
+
+    @Override
+    public byte @Nullable [] get(byte[] key) throws IOException {
+        byte[][] value = new byte[1][];
+        watch.run(() -> value[0] = index.get(key));
+        return value[0];
+    }
+
+    @Override
+    public Peek peek(byte[] key) {
+        return index.peek(key);
+    }
+
+    @Override
+    public List<Row> scan(byte[] from, byte[] to, int limit) throws IOException {
+        return watch.call(() -> index.scan(from, to, limit));
+    }
+
+    @Override
+    public void commit(IndexBatch batch) throws IOException {
+        watch.run(() -> index.commit(batch));
+    }
+
+    @Override
+    public void writeLabel(String label) throws IOException {
+        watch.run(() -> {
+            Path next = root.resolve(DataDirectory.NEW_LABEL);
+            try (FileChannel channel = FileChannel.open(next, CREATE, TRUNCATE_EXISTING, WRITE)) {
+                writeFully(channel, StandardCharsets.UTF_8.encode(label));
+                channel.force(true);
+            }
+            Files.move(next, root.resolve(DataDirectory.LABEL), StandardCopyOption.ATOMIC_MOVE);
+            syncDirectory(root);
+        });
+    }
+
+    @Override
+    public Space space() throws IOException {
+        return watch.call(() -> new Space(fileStore.getUsableSpace(), fileStore.getTotalSpace()));
+    }
+
+    @Override
+    public void close() throws IOException {
+        index.close();
+        lock.close();
+    }
+
+    static List<Path> children(Path directory) throws IOException {
+        try (Stream<Path> files = Files.list(directory)) {
+            return files.toList();
+        }
+    }
+
+    static void syncDirectory(Path directory) throws IOException {
+        try (FileChannel channel = FileChannel.open(directory, READ)) {
+            channel.force(true);
+        }
+    }
+
+    private static void writeFully(FileChannel channel, ByteBuffer... buffers) throws IOException {
+        int first = 0;
+        while (first < buffers.length) {
+            if (buffers[first].hasRemaining()) {
+                channel.write(buffers, first, buffers.length - first);
+            } else {
+                first++;
+            }
+        }
+    }
+
+    private Path directoryOf(Area area) {
+        return root.resolve(area.name().toLowerCase(Locale.ROOT));
+    }
+
+    private Path pathOf(Area area, long number) {
+        return directoryOf(area).resolve(HexFormat.of().toHexDigits(number));
+    }
+
+    private final class FileOutput implements Output {
+        private final Area area;
+        private final FileChannel channel;
+        private boolean nameSynced;
+
+        FileOutput(Area area, FileChannel channel) {
+            this.area = area;
+            this.channel = channel;
+        }
+
+        @Override
+        public void write(long offset, ByteBuffer... buffers) throws IOException {
+            watch.run(() -> writeFully(channel.position(offset), buffers));
+        }
+
+        @Override
+        public void sync() throws IOException {
+            watch.run(() -> channel.force(false));
+            if (!nameSynced) {
+                watch.run(() -> syncDirectory(directoryOf(area)));
+                nameSynced = true;
+            }
+        }
+
+        @Override
+        public void close() throws IOException {
+            channel.close();
+        }
+    }
+}

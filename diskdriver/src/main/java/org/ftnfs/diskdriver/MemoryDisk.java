@@ -1,0 +1,217 @@
+package org.ftnfs.diskdriver;
+
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.file.FileAlreadyExistsException;
+import java.nio.file.NoSuchFileException;
+import java.util.Arrays;
+import java.util.BitSet;
+import java.util.List;
+import java.util.NavigableMap;
+import java.util.TreeMap;
+import java.util.random.RandomGenerator;
+import org.jspecify.annotations.Nullable;
+
+/** The in-memory twin of a disk, for one thread. It can fill up, fail, rot, and lose what was not synced. */
+public final class MemoryDisk implements Disk {
+    private static final int SECTOR_BYTES = 512;
+
+    private final RandomGenerator random;
+    private final NavigableMap<Long, MemoryFile> segments = new TreeMap<>();
+    private final NavigableMap<Long, MemoryFile> journal = new TreeMap<>();
+    private final NavigableMap<byte[], byte[]> index = new TreeMap<>(Arrays::compareUnsigned);
+    private @Nullable String label;
+    private long capacityBytes = 1L << 30;
+    private long changesBeforeFailure = Long.MAX_VALUE;
+
+    public MemoryDisk(RandomGenerator random) {
+        this.random = random;
+    }
+
+    public @Nullable String label() {
+        return label;
+    }
+
+    public void setCapacity(long bytes) {
+        capacityBytes = bytes;
+    }
+
+    /** Lets that many more writes, syncs, commits and deletions succeed, and fails all later ones. */
+    public void failAfter(long changes) {
+        changesBeforeFailure = changes;
+    }
+
+    /** Cuts the power: each unsynced sector, and each file never synced, may or may not survive. Ends any failure. */
+    public void crash() {
+        changesBeforeFailure = Long.MAX_VALUE;
+        for (Area area : Area.values()) {
+            filesOf(area).values().removeIf(file -> !file.nameSynced && random.nextBoolean());
+            filesOf(area).values().forEach(MemoryFile::tear);
+        }
+    }
+
+    public void flipBit(Area area, long number, int offset) throws IOException {
+        MemoryFile file = existing(area, number);
+        file.bytes[offset] ^= 1;
+        file.synced[offset] ^= 1;
+    }
+
+    public long bytesIn(Area area) {
+        return filesOf(area).values().stream().mapToLong(file -> file.length).sum();
+    }
+
+    @Override
+    public Output create(Area area, long number) throws IOException {
+        change();
+        MemoryFile file = new MemoryFile();
+        if (filesOf(area).putIfAbsent(number, file) != null) {
+            throw new FileAlreadyExistsException(area + " " + number);
+        }
+        return file;
+    }
+
+    @Override
+    public void read(Area area, long number, long offset, ByteBuffer into) throws IOException {
+        MemoryFile file = existing(area, number);
+        if (offset < file.length) {
+            into.put(file.bytes, (int) offset, (int) Math.min(into.remaining(), file.length - offset));
+        }
+    }
+
+    @Override
+    public List<Long> list(Area area) {
+        return List.copyOf(filesOf(area).keySet());
+    }
+
+    @Override
+    public void delete(Area area, List<Long> numbers) throws IOException {
+        for (long number : numbers) {
+            change();
+            filesOf(area).remove(number);
+        }
+    }
+
+    @Override
+    public byte @Nullable [] get(byte[] key) {
+        return index.get(key);
+    }
+
+    @Override
+    public Peek peek(byte[] key) {
+        if (random.nextBoolean()) {
+            return NotFound.NEEDS_READ;
+        }
+        byte[] value = index.get(key);
+        return value == null ? NotFound.ABSENT : new Found(value);
+    }
+
+    @Override
+    public List<Row> scan(byte[] from, byte[] to, int limit) {
+        return index.subMap(from, to).entrySet().stream()
+                .limit(limit)
+                .map(row -> new Row(row.getKey(), row.getValue()))
+                .toList();
+    }
+
+    @Override
+    public void commit(IndexBatch batch) throws IOException {
+        change();
+        for (IndexBatch.Change change : batch.changes()) {
+            switch (change.kind()) {
+                case PUT -> index.put(change.key(), change.operand());
+                case DELETE -> index.remove(change.key());
+                case DELETE_RANGE -> index.subMap(change.key(), change.operand()).clear();
+            }
+        }
+    }
+
+    @Override
+    public void writeLabel(String label) throws IOException {
+        change();
+        this.label = label;
+    }
+
+    @Override
+    public Space space() {
+        return new Space(Math.max(0, capacityBytes - bytesIn(Area.SEGMENTS) - bytesIn(Area.JOURNAL)), capacityBytes);
+    }
+
+    @Override
+    public void close() {}
+
+    private void change() throws IOException {
+        if (changesBeforeFailure-- <= 0) {
+            throw new IOException("the disk has failed");
+        }
+    }
+
+    private NavigableMap<Long, MemoryFile> filesOf(Area area) {
+        return area == Area.SEGMENTS ? segments : journal;
+    }
+
+    private MemoryFile existing(Area area, long number) throws IOException {
+        MemoryFile file = filesOf(area).get(number);
+        if (file == null) {
+            throw new NoSuchFileException(area + " " + number);
+        }
+        return file;
+    }
+
+    private final class MemoryFile implements Output {
+        private final BitSet unsyncedSectors = new BitSet();
+        private byte[] bytes = new byte[0];
+        private byte[] synced = new byte[0];
+        private int length;
+        private boolean nameSynced;
+
+        @Override
+        public void write(long offset, ByteBuffer... buffers) throws IOException {
+            change();
+            int position = (int) offset;
+            int end = position
+                    + Arrays.stream(buffers).mapToInt(ByteBuffer::remaining).sum();
+            if (end - length > space().freeBytes()) {
+                throw new IOException("No space left on device");
+            }
+            int endSector = (end + SECTOR_BYTES - 1) / SECTOR_BYTES;
+            if (end > bytes.length) {
+                bytes = Arrays.copyOf(bytes, Math.max(endSector * SECTOR_BYTES, 2 * bytes.length));
+                synced = Arrays.copyOf(synced, bytes.length);
+            }
+            unsyncedSectors.set(position / SECTOR_BYTES, endSector);
+            for (ByteBuffer buffer : buffers) {
+                int count = buffer.remaining();
+                buffer.get(bytes, position, count);
+                position += count;
+            }
+            length = Math.max(length, end);
+        }
+
+        @Override
+        public void sync() throws IOException {
+            change();
+            unsyncedSectors.stream().forEach(sector -> copySector(bytes, synced, sector));
+            unsyncedSectors.clear();
+            nameSynced = true;
+        }
+
+        void tear() {
+            unsyncedSectors.stream().forEach(sector -> {
+                if (random.nextBoolean()) {
+                    copySector(synced, bytes, sector);
+                } else {
+                    copySector(bytes, synced, sector);
+                }
+            });
+            unsyncedSectors.clear();
+            nameSynced = true;
+        }
+
+        private static void copySector(byte[] from, byte[] to, int sector) {
+            System.arraycopy(from, sector * SECTOR_BYTES, to, sector * SECTOR_BYTES, SECTOR_BYTES);
+        }
+
+        @Override
+        public void close() {}
+    }
+}

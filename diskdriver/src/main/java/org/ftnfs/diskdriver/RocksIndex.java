@@ -1,0 +1,159 @@
+package org.ftnfs.diskdriver;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import org.rocksdb.BlockBasedTableConfig;
+import org.rocksdb.BloomFilter;
+import org.rocksdb.CompressionType;
+import org.rocksdb.Holder;
+import org.rocksdb.IndexType;
+import org.rocksdb.InfoLogLevel;
+import org.rocksdb.LRUCache;
+import org.rocksdb.NativeLibraryLoader;
+import org.rocksdb.Options;
+import org.rocksdb.ReadOptions;
+import org.rocksdb.RocksDB;
+import org.rocksdb.RocksDBException;
+import org.rocksdb.RocksIterator;
+import org.rocksdb.Slice;
+import org.rocksdb.WALRecoveryMode;
+import org.rocksdb.WriteBatch;
+import org.rocksdb.WriteOptions;
+
+/** The index, in RocksDB, with memory that does not grow with the number of files. */
+final class RocksIndex implements AutoCloseable {
+    private static final long BLOCK_CACHE_BYTES = 96 << 20;
+    private static final long WRITE_BUFFER_BYTES = 16 << 20;
+    private static final int TABLE_FORMAT_VERSION = 6;
+
+    private final LRUCache blockCache = new LRUCache(BLOCK_CACHE_BYTES, 2);
+    private final BloomFilter filter = new BloomFilter(10);
+    private final WriteOptions synced = new WriteOptions().setSync(true);
+    private final Options options;
+    private final RocksDB db;
+
+    /** Unpacks the native library to a fixed name and unlinks it once loaded, so that crashes leave no copies. */
+    static synchronized void loadLibrary(Path directory) throws IOException {
+        Files.createDirectories(directory);
+        try {
+            NativeLibraryLoader.getInstance().loadLibrary(directory.toString());
+        } catch (UnsatisfiedLinkError | IOException e) {
+            // The data's file system is full or mounted noexec.
+            loadFromTemporaryDirectory();
+        }
+        RocksDB.loadLibrary();
+        deleteFlat(directory);
+    }
+
+    private static void loadFromTemporaryDirectory() throws IOException {
+        Path directory = Files.createTempDirectory("ftnfs");
+        try {
+            NativeLibraryLoader.getInstance().loadLibrary(directory.toString());
+        } finally {
+            deleteFlat(directory);
+        }
+    }
+
+    private static void deleteFlat(Path directory) throws IOException {
+        for (Path file : FileDisk.children(directory)) {
+            Files.delete(file);
+        }
+        Files.delete(directory);
+    }
+
+    RocksIndex(Path directory, boolean mayCreate) throws IOException {
+        options = new Options()
+                .setCreateIfMissing(mayCreate)
+                .setWriteBufferSize(WRITE_BUFFER_BYTES)
+                .setMaxWriteBufferNumber(4)
+                .setMemtablePrefixBloomSizeRatio(0.1)
+                .setMemtableWholeKeyFiltering(true)
+                .setCompressionType(CompressionType.LZ4_COMPRESSION)
+                .setAllowFAllocate(false)
+                // The default would silently drop every batch after a damaged one.
+                .setWalRecoveryMode(WALRecoveryMode.TolerateCorruptedTailRecords)
+                .setAvoidUnnecessaryBlockingIO(true)
+                .setMaxOpenFiles(512)
+                .setInfoLogLevel(InfoLogLevel.WARN_LEVEL)
+                .setKeepLogFileNum(2)
+                .setMaxLogFileSize(1 << 20)
+                .setStatsDumpPeriodSec(0)
+                .setTableFormatConfig(new BlockBasedTableConfig()
+                        .setFormatVersion(TABLE_FORMAT_VERSION)
+                        .setBlockCache(blockCache)
+                        .setFilterPolicy(filter)
+                        .setIndexType(IndexType.kTwoLevelIndexSearch)
+                        .setPartitionFilters(true)
+                        .setCacheIndexAndFilterBlocks(true)
+                        .setPinL0FilterAndIndexBlocksInCache(true));
+        try {
+            db = RocksDB.open(options, directory.toString());
+        } catch (RocksDBException e) {
+            throw failure(e);
+        }
+    }
+
+    byte @Nullable [] get(byte[] key) throws IOException {
+        try {
+            return db.get(key);
+        } catch (RocksDBException e) {
+            throw failure(e);
+        }
+    }
+
+    Disk.Peek peek(byte[] key) {
+        Holder<byte[]> value = new Holder<>();
+        if (!db.keyMayExist(key, value)) {
+            return Disk.NotFound.ABSENT;
+        }
+        byte[] found = value.getValue();
+        return found == null || found.length == 0 ? Disk.NotFound.NEEDS_READ : new Disk.Found(found);
+    }
+
+    List<Disk.Row> scan(byte[] from, byte[] to, int limit) throws IOException {
+        try (Slice end = new Slice(to);
+                ReadOptions bounded = new ReadOptions().setIterateUpperBound(end);
+                RocksIterator cursor = db.newIterator(bounded)) {
+            List<Disk.Row> rows = new ArrayList<>();
+            for (cursor.seek(from); rows.size() < limit && cursor.isValid(); cursor.next()) {
+                rows.add(new Disk.Row(cursor.key(), cursor.value()));
+            }
+            cursor.status();
+            return rows;
+        } catch (RocksDBException e) {
+            throw failure(e);
+        }
+    }
+
+    void commit(IndexBatch changes) throws IOException {
+        try (WriteBatch batch = new WriteBatch()) {
+            for (IndexBatch.Change change : changes.changes()) {
+                switch (change.kind()) {
+                    case PUT -> batch.put(change.key(), change.operand());
+                    case DELETE -> batch.delete(change.key());
+                    case DELETE_RANGE -> batch.deleteRange(change.key(), change.operand());
+                }
+            }
+            db.write(synced, batch);
+        } catch (RocksDBException e) {
+            throw failure(e);
+        }
+    }
+
+    private static IOException failure(RocksDBException e) {
+        return new IOException("index: " + e.getMessage(), e);
+    }
+
+    @Override
+    public void close() {
+        db.close();
+        options.close();
+        synced.close();
+        filter.close();
+        blockCache.close();
+    }
+}
