@@ -1,0 +1,221 @@
+package org.ftnfs.containerfs;
+
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import org.ftnfs.containerfs.FsException.Reason;
+import org.ftnfs.containerfs.store.CacheMiss;
+import org.ftnfs.containerfs.store.Effects;
+import org.ftnfs.containerfs.store.Key;
+import org.ftnfs.containerfs.store.Scan;
+import org.jspecify.annotations.Nullable;
+
+/** The tree of names. An entry is stored twice: by name for lookups, and by cookie for listings. */
+public final class Directories {
+    public static final int MAX_LINKS = Integer.MAX_VALUE;
+
+    /** Cookies 1 and 2 are left for "." and "..". A directory gives each later one out once. */
+    public static final long FIRST_COOKIE = 3;
+
+    private static final int ENTRY_DISK_BYTES = 1024;
+
+    @SuppressWarnings("ArrayRecordComponent") // Never compared.
+    public record Entry(byte[] name, long fileId, long cookie) {}
+
+    /** There is at least one entry, unless the listing is at its end. */
+    public record Listing(List<Entry> entries, boolean atEnd) {}
+
+    private Directories() {}
+
+    public static @Nullable Entry find(Transaction tx, Descriptor directory, byte[] name) throws CacheMiss {
+        byte[] value = tx.store.get(nameKey(directory, name));
+        if (value == null) {
+            return null;
+        }
+        ByteBuffer in = ByteBuffer.wrap(value);
+        return new Entry(name, in.getLong(), in.getLong());
+    }
+
+    public static Entry get(Transaction tx, Descriptor directory, byte[] name) throws CacheMiss, FsException {
+        Entry entry = find(tx, directory, name);
+        if (entry == null) {
+            throw new FsException(Reason.NO_SUCH_NAME);
+        }
+        return entry;
+    }
+
+    public static Listing list(Transaction tx, Descriptor directory, long afterCookie, int limit) throws CacheMiss {
+        if (directory.length == 0 || afterCookie >= directory.extra - 1) {
+            return new Listing(List.of(), true);
+        }
+        Scan scan = tx.store.scan(cookieKey(directory, afterCookie + 1), cookieKey(directory, Long.MAX_VALUE), limit);
+        List<Entry> entries = new ArrayList<>(scan.rows().size());
+        for (Map.Entry<Key, byte[]> row : scan.rows()) {
+            byte[] value = row.getValue();
+            byte[] name = Arrays.copyOfRange(value, Long.BYTES, value.length);
+            entries.add(new Entry(name, ByteBuffer.wrap(value).getLong(), row.getKey().suffixNumber()));
+        }
+        return new Listing(entries, scan.exhausted());
+    }
+
+    /** Makes an empty file that root owns, with mode 0. */
+    public static Descriptor create(Transaction tx, Descriptor directory, byte[] name, Descriptor.Kind kind)
+            throws CacheMiss, FsException {
+        reserveName(tx, directory, name);
+        Descriptor file = initialize(tx, new Descriptor(Superblock.addFile(tx), kind), directory.id());
+        if (file.isDirectory()) {
+            addLink(directory);
+        }
+        addEntry(tx, directory, name, file);
+        return file;
+    }
+
+    public static void setLinkTarget(Transaction tx, Descriptor symlink, byte[] target) {
+        symlink.length = target.length;
+        tx.put(targetKey(symlink), target);
+    }
+
+    public static byte[] linkTarget(Transaction tx, Descriptor symlink) throws CacheMiss {
+        return Objects.requireNonNull(tx.store.get(targetKey(symlink)), "a symbolic link has no target");
+    }
+
+    public static void link(Transaction tx, Descriptor file, Descriptor directory, byte[] name)
+            throws CacheMiss, FsException {
+        reserveName(tx, directory, name);
+        if (file.isDirectory()) {
+            throw new FsException(Reason.IS_A_DIRECTORY);
+        }
+        addLink(file);
+        file.parent = directory.id();
+        tx.touch(file);
+        addEntry(tx, directory, name, file);
+    }
+
+    /** Removes the entry, and with its last link the file. */
+    public static void remove(Transaction tx, Descriptor directory, Entry entry, Descriptor file) throws FsException {
+        dropLink(tx, directory, file);
+        removeEntry(tx, directory, entry);
+    }
+
+    /** Moves an entry, replacing any of the new name. If the directories are the same, pass one object for both. */
+    public static void rename(Transaction tx, Descriptor from, Entry entry, Descriptor to, byte[] name)
+            throws CacheMiss, FsException {
+        Descriptor file = tx.descriptor(entry.fileId());
+        Entry replaced = find(tx, to, name);
+        if (replaced != null && replaced.fileId() == file.id()) {
+            return;
+        }
+        if (file.isDirectory() && from.id() != to.id() && isWithin(tx, to, file.id())) {
+            throw new FsException(Reason.INTO_OWN_SUBTREE);
+        }
+        if (replaced == null) {
+            addEntry(tx, to, name, file);
+        } else {
+            Descriptor victim = tx.descriptor(replaced.fileId());
+            if (victim.isDirectory() && isWithin(tx, from, victim.id())) {
+                throw new FsException(Reason.NOT_EMPTY);
+            }
+            if (victim.isDirectory() != file.isDirectory()) {
+                throw new FsException(file.isDirectory() ? Reason.NOT_A_DIRECTORY : Reason.IS_A_DIRECTORY);
+            }
+            dropLink(tx, to, victim);
+            // The name keeps its cookie, so that a listing under way shows it once.
+            putEntry(tx, to, new Entry(name, file.id(), replaced.cookie()));
+        }
+        removeEntry(tx, from, entry);
+        if (file.isDirectory()) {
+            from.links--;
+            addLink(to);
+        }
+        file.parent = to.id();
+        tx.touch(file);
+    }
+
+    /** Whether the directory is the ancestor or lies below it. */
+    public static boolean isWithin(Transaction tx, Descriptor directory, long ancestorId) throws CacheMiss, FsException {
+        Descriptor step = directory;
+        while (step.id() != ancestorId && step.id() != Superblock.ROOT_ID) {
+            step = tx.descriptor(step.parent);
+        }
+        return step.id() == ancestorId;
+    }
+
+    static Descriptor initialize(Transaction tx, Descriptor file, long parentId) {
+        tx.touchContent(file);
+        file.setAtime(file.ctime);
+        file.birthTime = file.ctime;
+        file.parent = parentId;
+        file.links = file.isDirectory() ? 2 : 1;
+        file.extra = file.isDirectory() ? FIRST_COOKIE : 0;
+        return file;
+    }
+
+    /** A rename reserves no space, because it must work on a full disk: clients rename open files to remove them. */
+    private static void reserveName(Transaction tx, Descriptor directory, byte[] name) throws CacheMiss, FsException {
+        if (find(tx, directory, name) != null) {
+            throw new FsException(Reason.NAME_EXISTS);
+        }
+        tx.grow(ENTRY_DISK_BYTES);
+    }
+
+    private static void addLink(Descriptor file) throws FsException {
+        if (file.links == MAX_LINKS) {
+            throw new FsException(Reason.TOO_MANY_LINKS);
+        }
+        file.links++;
+    }
+
+    private static void dropLink(Transaction tx, Descriptor directory, Descriptor file) throws FsException {
+        if (file.isDirectory()) {
+            if (file.length > 0) {
+                throw new FsException(Reason.NOT_EMPTY);
+            }
+            directory.links--;
+        }
+        file.links = file.isDirectory() ? 0 : file.links - 1;
+        tx.touch(file);
+        if (file.links == 0) {
+            Superblock.removeFile(tx);
+            if (file.kind() == Descriptor.Kind.SYMLINK) {
+                tx.delete(targetKey(file));
+            } else if (file.allocatedPages > 0) {
+                Effects.cut(tx.effects(0), file.id(), 0);
+            }
+        }
+    }
+
+    private static void addEntry(Transaction tx, Descriptor directory, byte[] name, Descriptor file) {
+        directory.length++;
+        putEntry(tx, directory, new Entry(name, file.id(), directory.extra++));
+    }
+
+    private static void putEntry(Transaction tx, Descriptor directory, Entry entry) {
+        ByteBuffer byName = ByteBuffer.allocate(2 * Long.BYTES);
+        ByteBuffer byCookie = ByteBuffer.allocate(Long.BYTES + entry.name().length);
+        tx.put(nameKey(directory, entry.name()), byName.putLong(entry.fileId()).putLong(entry.cookie()).array());
+        tx.put(cookieKey(directory, entry.cookie()), byCookie.putLong(entry.fileId()).put(entry.name()).array());
+        tx.touchContent(directory);
+    }
+
+    private static void removeEntry(Transaction tx, Descriptor directory, Entry entry) {
+        directory.length--;
+        tx.delete(nameKey(directory, entry.name()));
+        tx.delete(cookieKey(directory, entry.cookie()));
+        tx.touchContent(directory);
+    }
+
+    private static Key nameKey(Descriptor directory, byte[] name) {
+        return Key.of(Key.Type.NAME, directory.id(), name);
+    }
+
+    private static Key cookieKey(Descriptor directory, long cookie) {
+        return Key.of(Key.Type.COOKIE, directory.id(), cookie);
+    }
+
+    private static Key targetKey(Descriptor symlink) {
+        return Key.of(Key.Type.SYMLINK, symlink.id());
+    }
+}

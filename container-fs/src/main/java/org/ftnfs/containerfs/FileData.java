@@ -1,0 +1,109 @@
+package org.ftnfs.containerfs;
+
+import io.netty.buffer.ByteBuf;
+import io.netty.buffer.ByteBufAllocator;
+import org.ftnfs.containerfs.store.CacheMiss;
+import org.ftnfs.containerfs.store.DamagedPage;
+import org.ftnfs.containerfs.store.Effects;
+import org.ftnfs.diskdriver.Page;
+import org.jspecify.annotations.Nullable;
+
+/** The bytes of regular files. No page holds a byte past its file's end, so growing a file uncovers only zeros. */
+public final class FileData {
+    public static final long MAX_SIZE = Long.MAX_VALUE;
+    private static final int PAGE_EFFECT_BYTES = Page.BYTES + 32;
+
+    private FileData() {}
+
+    /** Reads up to {@code count} bytes, no more than the store's transfer size, into a buffer that the caller owns. */
+    public static ByteBuf read(Transaction tx, Descriptor file, long offset, int count) throws CacheMiss, DamagedPage {
+        int length = (int) Math.max(0, Math.min(count, file.length - offset));
+        boolean hasData = length > 0 && file.allocatedPages > 0;
+        if (hasData) {
+            tx.store.requirePages(file.id(), offset / Page.BYTES, pagesFor(offset + length));
+        }
+        ByteBuf data = ByteBufAllocator.DEFAULT.directBuffer(length);
+        try {
+            while (data.writerIndex() < length) {
+                long at = offset + data.writerIndex();
+                int from = (int) (at % Page.BYTES);
+                Page page = hasData ? tx.store.page(file.id(), at / Page.BYTES) : null;
+                append(data, page, from, Math.min(Page.BYTES - from, length - data.writerIndex()));
+            }
+            return data;
+        } catch (CacheMiss | DamagedPage e) {
+            data.release();
+            throw e;
+        }
+    }
+
+    /** Writes the first {@code count} readable bytes, no more than the store's transfer size. */
+    public static void write(Transaction tx, Descriptor file, long offset, ByteBuf data, int count)
+            throws CacheMiss, DamagedPage, FsException {
+        if (offset < 0 || offset > MAX_SIZE - count) {
+            throw new FsException(FsException.Reason.TOO_LARGE);
+        }
+        long end = offset + count;
+        long firstPage = offset / Page.BYTES;
+        int pages = (int) (pagesFor(end) - firstPage);
+        ByteBuf out = tx.effects(pages * PAGE_EFFECT_BYTES);
+        int newPages = 0;
+        for (long page = firstPage; page < firstPage + pages; page++) {
+            long start = page * Page.BYTES;
+            int from = (int) Math.max(0, offset - start);
+            int to = (int) Math.min(Page.BYTES, end - start);
+            boolean isNew = isHole(tx, file, page);
+            boolean keepsOldBytes = !isNew && (from > 0 || to < Math.min(Page.BYTES, file.length - start));
+            Page old = keepsOldBytes ? tx.store.page(file.id(), page) : null;
+            int length = old == null ? to : Math.max(to, old.length());
+            Effects.page(out, file.id(), page, length);
+            append(out, old, 0, from);
+            out.writeBytes(data, data.readerIndex() + (int) (start + from - offset), to - from);
+            append(out, old, to, length - to);
+            newPages += isNew ? 1 : 0;
+        }
+        file.length = Math.max(file.length, end);
+        file.allocatedPages = Math.min(file.allocatedPages + newPages, pagesFor(file.length));
+        // Nothing is written in place, so an overwrite needs room too.
+        tx.grow((long) pages * Page.BYTES);
+        tx.touchContent(file);
+    }
+
+    public static void resize(Transaction tx, Descriptor file, long size) throws CacheMiss, DamagedPage, FsException {
+        if (size < 0) {
+            throw new FsException(FsException.Reason.TOO_LARGE);
+        }
+        if (size < file.length && file.allocatedPages > 0) {
+            int kept = (int) (size % Page.BYTES);
+            Page last = kept == 0 ? null : tx.store.page(file.id(), size / Page.BYTES);
+            if (last != null && last.length() > kept) {
+                Effects.page(tx.effects(PAGE_EFFECT_BYTES), file.id(), size / Page.BYTES, kept);
+                last.appendTo(tx.effects(0), 0, kept);
+            }
+            Effects.cut(tx.effects(0), file.id(), pagesFor(size));
+            file.allocatedPages = Math.min(file.allocatedPages, pagesFor(size));
+        }
+        file.length = size;
+        tx.touchContent(file);
+    }
+
+    /** A file with no holes, or none but holes, needs no lookup. A hole taken for a page costs only a needless read. */
+    private static boolean isHole(Transaction tx, Descriptor file, long page) throws CacheMiss {
+        if (page >= pagesFor(file.length) || file.allocatedPages == 0) {
+            return true;
+        }
+        return file.allocatedPages < pagesFor(file.length) && tx.store.isHole(file.id(), page);
+    }
+
+    private static void append(ByteBuf out, @Nullable Page page, int from, int count) {
+        if (page == null) {
+            out.writeZero(count);
+        } else {
+            page.appendTo(out, from, count);
+        }
+    }
+
+    private static long pagesFor(long bytes) {
+        return bytes / Page.BYTES + (bytes % Page.BYTES == 0 ? 0 : 1);
+    }
+}

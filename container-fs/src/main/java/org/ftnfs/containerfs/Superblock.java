@@ -1,0 +1,89 @@
+package org.ftnfs.containerfs;
+
+import java.nio.ByteBuffer;
+import java.util.Objects;
+import java.util.random.RandomGenerator;
+import org.ftnfs.containerfs.store.Effects;
+import org.ftnfs.containerfs.store.Key;
+import org.ftnfs.containerfs.store.Store;
+
+/** What holds for the volume as a whole. It is always in memory. */
+public final class Superblock {
+    public static final long ROOT_ID = 1;
+    private static final Key CONSTANTS = Key.of(Key.Type.VOLUME, 0);
+    private static final Key COUNTERS = Key.of(Key.Type.VOLUME, 1);
+    private static final Key VERIFIER = Key.of(Key.Type.VOLUME, 2);
+    private static final int SECRET_BYTES = 16;
+    private static final int SERIAL_BITS = 40;
+
+    private Superblock() {}
+
+    /** The feature flags of a later release that the volume uses. This release knows none. */
+    public static long unknownFeatures(Store store) {
+        return isFormatted(store) ? read(store, CONSTANTS).getLong() : 0;
+    }
+
+    /** Random bytes that only the volume's nodes know. */
+    public static byte[] secret(Store store) {
+        byte[] secret = new byte[SECRET_BYTES];
+        read(store, CONSTANTS).get(Long.BYTES, secret);
+        return secret;
+    }
+
+    /** Changes whenever changes that were held only in memory may have been lost. */
+    public static long verifier(Store store) {
+        return read(store, VERIFIER).getLong();
+    }
+
+    public static long fileCount(Store store) {
+        return read(store, COUNTERS).getLong(Long.BYTES);
+    }
+
+    /**
+     * The first transaction of a node that has gone on alone; it formats a blank volume. Each epoch has its own range
+     * of file ids, so that a return to an older checkpoint reuses none.
+     */
+    public static void beginEra(Transaction tx, long epoch, boolean memoryWasLost, RandomGenerator random) {
+        if (epoch >> (Long.SIZE - 1 - SERIAL_BITS) != 0) {
+            throw new IllegalStateException("epoch " + epoch + " has no file ids");
+        }
+        Effects.beginEra(tx.effects(0), random.nextLong());
+        boolean blank = !isFormatted(tx.store);
+        if (blank) {
+            byte[] secret = new byte[SECRET_BYTES];
+            random.nextBytes(secret);
+            tx.put(CONSTANTS, ByteBuffer.allocate(Long.BYTES + SECRET_BYTES).putLong(0).put(secret).array());
+            Directories.initialize(tx, new Descriptor(ROOT_ID, Descriptor.Kind.DIRECTORY), ROOT_ID).setMode(01777);
+        }
+        if (blank || memoryWasLost) {
+            tx.put(VERIFIER, ByteBuffer.allocate(Long.BYTES).putLong(random.nextLong()).array());
+        }
+        putCounters(tx, ((epoch - 1) << SERIAL_BITS) + ROOT_ID + 1, blank ? 1 : fileCount(tx.store));
+    }
+
+    /** At most once in a transaction. */
+    static long addFile(Transaction tx) {
+        long id = read(tx.store, COUNTERS).getLong();
+        if (id % (1L << SERIAL_BITS) == 0) {
+            throw new IllegalStateException("this epoch has used up its file ids");
+        }
+        putCounters(tx, id + 1, fileCount(tx.store) + 1);
+        return id;
+    }
+
+    static void removeFile(Transaction tx) {
+        putCounters(tx, read(tx.store, COUNTERS).getLong(), fileCount(tx.store) - 1);
+    }
+
+    private static void putCounters(Transaction tx, long nextId, long fileCount) {
+        tx.put(COUNTERS, ByteBuffer.allocate(2 * Long.BYTES).putLong(nextId).putLong(fileCount).array());
+    }
+
+    private static boolean isFormatted(Store store) {
+        return store.resident(Key.Type.VOLUME).containsKey(CONSTANTS);
+    }
+
+    private static ByteBuffer read(Store store, Key key) {
+        return ByteBuffer.wrap(Objects.requireNonNull(store.resident(Key.Type.VOLUME).get(key), "no superblock"));
+    }
+}

@@ -1,0 +1,272 @@
+package org.ftnfs.replication;
+
+import io.netty.buffer.ByteBuf;
+import java.util.ArrayDeque;
+import java.util.List;
+import org.ftnfs.replication.Identity.Membership;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Following one primary: first being filled, then holding every transaction and granting leases. */
+final class Backup extends Role {
+    private static final Logger LOG = LoggerFactory.getLogger(Backup.class);
+    private static final long READ_PAUSE_NANOS = 50_000_000;
+
+    /** Well above what the primary keeps in flight. */
+    private static final long MAX_STAGED_BYTES = 4L * Follower.WINDOW_BYTES;
+
+    private enum Phase {
+        MARKING,
+        FILLING,
+        UNMARKING,
+        /** The primary may list this node at any moment from here on. */
+        IN_SYNC
+    }
+
+    private final Member primary;
+    private final long volumeId;
+    private final Message.Invite invite;
+    private final boolean journaled;
+
+    /** Received, and waiting for room in the cache. Not acknowledged, so they may be dropped. */
+    private final ArrayDeque<Message> staged = new ArrayDeque<>();
+
+    private long stagedBytes;
+    private Phase phase = Phase.MARKING;
+    private boolean started;
+    private long epoch;
+    private boolean listed;
+    private long acknowledged = -1;
+    private long heardAt;
+    private boolean primaryLeft;
+    private boolean linked = true;
+    private String lossReason = "the primary is silent";
+
+    Backup(Replica replica, Roles record, Message.Invite invite) {
+        super(replica);
+        this.invite = invite;
+        primary = record.primary();
+        volumeId = record.volumeId();
+        epoch = record.epoch();
+        journaled = invite.journaled() || replica.journalsAlways;
+        heardAt = peer.listeningNanos();
+    }
+
+    @Override
+    void onEnter() {
+        Runnable mark = () -> state.beginFill(invite.summary(), request -> whileCurrent(() -> onMarked(request)).run());
+        if (state.identity().membership() == Membership.PAIRED) {
+            mark.run();
+        } else {
+            state.saveIdentity(new Identity(replica.self.nodeId(), volumeId, Membership.PAIRED), whileCurrent(mark));
+        }
+    }
+
+    @Override
+    void onExit() {
+        dropStaged();
+    }
+
+    @Override
+    void poll() {
+        install();
+        if (phase != Phase.IN_SYNC || !isSeparated()) {
+            return;
+        }
+        // Writing starts at the first suspicion, while the lease runs out.
+        if (mayClaim()) {
+            readRecord(READ_PAUSE_NANOS, known -> onRecord(known.roles()));
+        }
+    }
+
+    @Override
+    boolean isSeparated() {
+        return primaryLeft || !linked || replica.isRefusingLeases() || silenceNanos() > replica.timeoutNanos / 2;
+    }
+
+    @Override
+    void onOpen() {
+        if (peer.is(primary) && !primaryLeft) {
+            peer.send(new Message.Resume(state.sequence()));
+        }
+    }
+
+    @Override
+    void onClose(String reason) {
+        linked = false;
+        lossReason = "the link to the primary broke: " + reason;
+        dropStaged();
+        if (phase == Phase.IN_SYNC) {
+            poll();
+        } else {
+            replica.standBy(lossReason);
+        }
+    }
+
+    @Override
+    void onMessage(Message message) {
+        if (!peer.is(primary) || primaryLeft) {
+            return;
+        }
+        if (message instanceof Message.Leaving || message instanceof Message.Waiting) {
+            onPrimaryLeft();
+            return;
+        }
+        heardAt = peer.listeningNanos();
+        linked = true;
+        if (message instanceof Message.Heartbeat beat) {
+            onHeartbeat(beat);
+        } else if (message instanceof Message.Start start && phase == Phase.FILLING && !started) {
+            started = true;
+            state.startFill(start.summary());
+        } else if (message instanceof Message.Prepare) {
+            state.flush();
+        } else if (started && (payloadOf(message) != null || message instanceof Message.FillEnd)) {
+            stage(message);
+        } else {
+            replica.rejectMessage(message);
+        }
+    }
+
+    @Override
+    Standing standing() {
+        if (!listed) {
+            String doing = phase == Phase.IN_SYNC ? "Filled, and waiting to be listed." : "Being filled by the primary.";
+            return new Standing(Standing.Part.JOINING, false, epoch, doing);
+        }
+        String detail = "In step with the primary.";
+        if (isSeparated()) {
+            detail = arbiterFault == null
+                    ? "Preparing to take over: " + lossReason + "."
+                    : "Cannot take over without the arbiter: " + arbiterFault + ".";
+        }
+        return new Standing(Standing.Part.BACKUP, !isSeparated(), epoch, detail);
+    }
+
+    private long silenceNanos() {
+        return peer.listeningNanos() - heardAt;
+    }
+
+    private boolean mayClaim() {
+        boolean primaryIsLost = primaryLeft || replica.isRefusingLeases() || silenceNanos() >= replica.timeoutNanos;
+        return flushed() && primaryIsLost && replica.grantedLeaseIsOver();
+    }
+
+    private void onMarked(List<byte[]> request) {
+        phase = Phase.FILLING;
+        request.forEach(part -> peer.send(new Message.RequestPart(part)));
+        peer.send(new Message.Ready(journaled));
+    }
+
+    private void onPrimaryLeft() {
+        primaryLeft = true;
+        lossReason = "the primary handed over";
+        replica.voidGrantedLease();
+        dropStaged();
+        if (phase == Phase.IN_SYNC) {
+            poll();
+        } else {
+            replica.standBy("the primary left");
+        }
+    }
+
+    private void onHeartbeat(Message.Heartbeat beat) {
+        if (beat.listed() && !listed) {
+            LOG.info("Now backup in epoch {}: the arbiter lists both nodes", beat.epoch());
+        }
+        epoch = beat.epoch();
+        listed = beat.listed();
+        lossReason = "the primary is silent";
+        if (phase == Phase.IN_SYNC) {
+            state.keepChangesAfter(Math.min(beat.checkpointedSequence(), state.sequence()));
+        }
+        if (replica.isRefusingLeases()) {
+            lossReason = "the primary does not answer at the service address";
+            return;
+        }
+        peer.send(new Message.Grant(beat.askedAtNanos(), replica.grantLease()));
+        if (started) {
+            acknowledge();
+        }
+    }
+
+    private void stage(Message message) {
+        ByteBuf payload = payloadOf(message);
+        if (payload != null) {
+            stagedBytes += payload.retain().readableBytes();
+        }
+        staged.add(message);
+        if (stagedBytes > MAX_STAGED_BYTES) {
+            replica.rejectMessage(message);
+        } else {
+            install();
+        }
+    }
+
+    private void install() {
+        while (!staged.isEmpty() && state.hasRoom() && !replica.isRefusingLeases()) {
+            Message message = staged.remove();
+            if (message instanceof Message.Transaction tx) {
+                state.apply(tx.epoch(), tx.sequence(), tx.effects(), journaled && phase != Phase.FILLING);
+            } else if (message instanceof Message.Chunk chunk) {
+                state.applyChunk(chunk.effects());
+                peer.send(new Message.ChunkAck());
+            } else {
+                phase = Phase.UNMARKING;
+                state.endFill(whileCurrent(() -> {
+                    phase = Phase.IN_SYNC;
+                    peer.send(new Message.Filled());
+                }));
+            }
+            release(message);
+        }
+        if (started && acknowledgeable() > acknowledged) {
+            acknowledge();
+        }
+    }
+
+    private long acknowledgeable() {
+        return journaled && phase != Phase.FILLING ? state.durableSequence() : state.sequence();
+    }
+
+    private void acknowledge() {
+        if (linked && !primaryLeft) {
+            acknowledged = Math.max(acknowledged, acknowledgeable());
+            peer.send(new Message.Ack(acknowledged, state.checkpointedSequence(), state.space()));
+        }
+    }
+
+    private void onRecord(@Nullable Roles record) {
+        if (record == null || record.volumeId() != volumeId) {
+            arbiterFault = "it has lost this volume's record";
+        } else if (!listsMe(record)) {
+            if (isSeparated()) {
+                replica.standBy("the arbiter does not list it, and " + lossReason);
+            }
+        } else if (mayClaim()) {
+            replica.become(new Claiming(replica, record, false, lossReason), lossReason);
+        }
+    }
+
+    private void dropStaged() {
+        while (!staged.isEmpty()) {
+            release(staged.remove());
+        }
+    }
+
+    private void release(Message message) {
+        ByteBuf payload = payloadOf(message);
+        if (payload != null) {
+            stagedBytes -= payload.readableBytes();
+            payload.release();
+        }
+    }
+
+    private static @Nullable ByteBuf payloadOf(Message message) {
+        if (message instanceof Message.Transaction tx) {
+            return tx.effects();
+        }
+        return message instanceof Message.Chunk chunk ? chunk.effects() : null;
+    }
+}

@@ -1,0 +1,121 @@
+package org.ftnfs.replication;
+
+import java.util.ArrayDeque;
+import org.ftnfs.replication.ReplicatedState.Space;
+
+/** The primary's account of the other node: what it was sent, what it has acknowledged, and its lease. */
+final class Follower {
+    static final int WINDOW_BYTES = 8 << 20;
+    private static final int WINDOW_TRANSACTIONS = 8192;
+
+    /** Each of the two clocks may drift by 1%. */
+    private static final double LEASE_SHARE = 0.98;
+
+    final Member member;
+    private final Replica replica;
+    private final Peer peer;
+    private final ArrayDeque<Message.Transaction> unacknowledged = new ArrayDeque<>();
+    private long unacknowledgedBytes;
+    private long acknowledgedSequence = -1;
+    private long leaseEndNanos;
+    private long nextBeatNanos;
+    private long heardAt;
+    private boolean linked = true;
+    private Space space = new Space(Long.MAX_VALUE, false);
+
+    Follower(Replica replica, Member member) {
+        this.replica = replica;
+        this.member = member;
+        peer = replica.peer;
+        leaseEndNanos = replica.now();
+        nextBeatNanos = leaseEndNanos;
+        heardAt = peer.listeningNanos();
+    }
+
+    long acknowledgedSequence() {
+        return acknowledgedSequence;
+    }
+
+    boolean hasLease() {
+        return replica.now() - leaseEndNanos < 0;
+    }
+
+    boolean hasRoom() {
+        return unacknowledgedBytes < WINDOW_BYTES && unacknowledged.size() < WINDOW_TRANSACTIONS;
+    }
+
+    boolean isLinked() {
+        return linked;
+    }
+
+    long silenceNanos() {
+        return peer.listeningNanos() - heardAt;
+    }
+
+    /** Counts what is still on its way. */
+    Space space() {
+        return new Space(space.spareBytes() - 2 * unacknowledgedBytes, space.mayGrow() || unacknowledgedBytes > 0);
+    }
+
+    void send(Message.Transaction transaction) {
+        unacknowledgedBytes += transaction.effects().retain().readableBytes();
+        unacknowledged.add(transaction);
+        if (linked) {
+            peer.send(transaction);
+        }
+    }
+
+    void beatIfDue(long epoch, boolean listed) {
+        if (replica.now() - nextBeatNanos >= 0) {
+            beat(epoch, listed);
+        }
+    }
+
+    void beat(long epoch, boolean listed) {
+        if (linked) {
+            long now = replica.now();
+            nextBeatNanos = now + replica.beatNanos;
+            peer.send(new Message.Heartbeat(now, epoch, listed, replica.state.checkpointedSequence()));
+        }
+    }
+
+    void onHeard() {
+        heardAt = peer.listeningNanos();
+    }
+
+    void onGrant(Message.Grant grant) {
+        long end = grant.askedAtNanos() + (long) (grant.durationNanos() * LEASE_SHARE);
+        if (end - leaseEndNanos > 0) {
+            leaseEndNanos = end;
+        }
+    }
+
+    void onAck(Message.Ack ack) {
+        if (ack.sequence() > replica.state.sequence()) {
+            throw new IllegalStateException("the peer acknowledged " + ack.sequence() + ", which was never sent");
+        }
+        acknowledgedSequence = Math.max(acknowledgedSequence, ack.sequence());
+        space = ack.space();
+        if (ack.checkpointedSequence() >= 0) {
+            replica.state.keepChangesAfter(ack.checkpointedSequence());
+        }
+        forgetThrough(acknowledgedSequence);
+    }
+
+    void onClose() {
+        linked = false;
+    }
+
+    void resumeAfter(long sequence) {
+        linked = true;
+        unacknowledged.stream().filter(tx -> tx.sequence() > sequence).forEach(peer::send);
+    }
+
+    void forgetThrough(long sequence) {
+        while (!unacknowledged.isEmpty() && unacknowledged.element().sequence() <= sequence) {
+            Message.Transaction done = unacknowledged.remove();
+            unacknowledgedBytes -= done.effects().readableBytes();
+            done.effects().release();
+        }
+    }
+}

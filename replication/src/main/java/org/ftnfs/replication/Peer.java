@@ -1,0 +1,78 @@
+package org.ftnfs.replication;
+
+import io.netty.buffer.ByteBuf;
+import java.util.function.LongSupplier;
+import org.jspecify.annotations.Nullable;
+
+/** The session with the other node, and how long it has been silent. */
+final class Peer {
+    private final LongSupplier nanoClock;
+    private final long pauseNanos;
+    private Link.@Nullable Session session;
+    private long lastTickNanos;
+    private long pausedNanos;
+    private long heardAt;
+
+    /** A gap of more than {@code pauseNanos} between ticks means that this node was not listening. */
+    Peer(LongSupplier nanoClock, long pauseNanos) {
+        this.nanoClock = nanoClock;
+        this.pauseNanos = pauseNanos;
+        lastTickNanos = nanoClock.getAsLong();
+    }
+
+    /** A clock that stands still while this node is paused, so that it does not blame the peer. Not for leases. */
+    long listeningNanos() {
+        return Math.min(nanoClock.getAsLong(), lastTickNanos + pauseNanos) - pausedNanos;
+    }
+
+    void tick() {
+        long now = nanoClock.getAsLong();
+        pausedNanos += Math.max(0, now - lastTickNanos - pauseNanos);
+        lastTickNanos = now;
+    }
+
+    void onOpen(Link.Session opened) {
+        session = opened;
+        onHeard();
+    }
+
+    void onHeard() {
+        heardAt = listeningNanos();
+    }
+
+    void onClosed() {
+        session = null;
+    }
+
+    boolean isSilentFor(long nanos) {
+        return session != null && listeningNanos() - heardAt > nanos;
+    }
+
+    /** Null while there is no session. */
+    @Nullable
+    Member member() {
+        return session == null ? null : session.peer();
+    }
+
+    boolean is(Member member) {
+        return member.equals(member());
+    }
+
+    /** Does nothing without a session. */
+    void send(Message message) {
+        ByteBuf encoded = message.encode();
+        if (session == null) {
+            encoded.release();
+        } else {
+            session.send(encoded);
+        }
+    }
+
+    /** Ending the session with each pairing keeps the messages of one from reaching the next. */
+    void close() {
+        if (session != null) {
+            session.close();
+            session = null;
+        }
+    }
+}

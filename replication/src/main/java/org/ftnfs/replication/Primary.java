@@ -1,0 +1,291 @@
+package org.ftnfs.replication;
+
+import io.netty.buffer.ByteBuf;
+import java.util.ArrayList;
+import java.util.List;
+import org.ftnfs.replication.ReplicatedState.Space;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Serving: alone at first, then filling the other node, having it listed, and committing to its memory. */
+final class Primary extends Role {
+    private static final Logger LOG = LoggerFactory.getLogger(Primary.class);
+    private static final long READ_PAUSE_NANOS = 50_000_000;
+    private static final long AUDIT_PAUSE_NANOS = 2_000_000_000;
+    private static final int MAX_REQUEST_BYTES = 32 << 20;
+
+    private enum Phase {
+        ALONE,
+        INVITED,
+        FILLING,
+        /** From here on a reply needs the follower's acknowledgement and lease. */
+        GATED,
+        /** The record may or may not list the follower, so it cannot be dropped and the journal is still needed. */
+        LISTING,
+        PAIRED;
+
+        boolean isAtLeast(Phase other) {
+            return compareTo(other) >= 0;
+        }
+    }
+
+    private final List<byte[]> request = new ArrayList<>();
+    private Roles roles;
+    private Phase phase = Phase.ALONE;
+    private @Nullable Follower follower;
+    private @Nullable Filler filler;
+    private @Nullable Swap listing;
+    private int requestBytes;
+    private boolean bothJournal;
+    private long gatedAtSequence;
+    private long nextAuditNanos;
+    private boolean followerLeft;
+    private String lossReason = "the backup is silent";
+
+    Primary(Replica replica, Roles roles) {
+        super(replica);
+        this.roles = roles;
+        nextAuditNanos = replica.now() + AUDIT_PAUSE_NANOS;
+    }
+
+    long epoch() {
+        return roles.epoch();
+    }
+
+    boolean isAlone() {
+        return !phase.isAtLeast(Phase.GATED);
+    }
+
+    boolean isProtected() {
+        return phase == Phase.PAIRED && !isSeparated();
+    }
+
+    boolean acceptsChanges() {
+        return state.hasRoom() && (follower == null || follower.hasRoom()) && !isSeparated();
+    }
+
+    long committedSequence() {
+        if (follower == null || isAlone()) {
+            return state.durableSequence();
+        }
+        if (!follower.hasLease()) {
+            return Replica.NOT_ENTITLED;
+        }
+        long acknowledged = follower.acknowledgedSequence();
+        return isJournaling() ? Math.min(acknowledged, state.durableSequence()) : acknowledged;
+    }
+
+    Space space() {
+        Space own = state.space();
+        Space other = follower == null ? own : follower.space();
+        return other.spareBytes() < own.spareBytes() ? other : own;
+    }
+
+    long submit(ByteBuf effects) {
+        long sequence = state.sequence() + 1;
+        if (follower != null && phase.isAtLeast(Phase.FILLING)) {
+            follower.send(new Message.Transaction(roles.epoch(), sequence, effects));
+        }
+        state.apply(roles.epoch(), sequence, effects, isJournaling());
+        return sequence;
+    }
+
+    @Override
+    void onExit() {
+        forgetFollower();
+    }
+
+    @Override
+    void poll() {
+        if (!replica.hasPeer()) {
+            return;
+        }
+        if (follower != null) {
+            follower.beatIfDue(roles.epoch(), phase == Phase.PAIRED);
+        }
+        if (listing != null) {
+            listing.poll();
+        } else if (isSeparated() ? mayClaim() : mayList() || replica.now() - nextAuditNanos >= 0) {
+            readRecord(READ_PAUSE_NANOS, known -> onRecord(known.roles()));
+            nextAuditNanos = replica.now() + AUDIT_PAUSE_NANOS;
+        }
+    }
+
+    @Override
+    boolean isSeparated() {
+        return phase == Phase.PAIRED
+                && follower != null
+                && (followerLeft || !follower.isLinked() || follower.silenceNanos() > replica.timeoutNanos / 2);
+    }
+
+    @Override
+    void onClose(String reason) {
+        lossReason = followerLeft ? lossReason : "the link to the backup broke: " + reason;
+        if (follower != null && phase.isAtLeast(Phase.LISTING)) {
+            follower.onClose();
+            poll();
+        } else if (follower != null) {
+            dropFollower(reason);
+        }
+    }
+
+    @Override
+    void onMessage(Message message) {
+        Member sender = peer.member();
+        if (follower == null && sender != null && message instanceof Message.Waiting) {
+            follower = new Follower(replica, sender);
+            phase = Phase.INVITED;
+            peer.send(new Message.Invite(replica.journalsAlways, state.summary()));
+        } else if (follower != null && peer.is(follower.member) && !followerLeft) {
+            onFollowerMessage(follower, message);
+        }
+    }
+
+    @Override
+    Standing standing() {
+        String detail = replica.hasPeer() ? "Serving alone, from the journal." : "Serving as a single server.";
+        if (isSeparated()) {
+            detail = arbiterFault == null
+                    ? "Preparing to go on alone: " + lossReason + "."
+                    : "Cannot go on alone without the arbiter: " + arbiterFault + ".";
+        } else if (phase == Phase.PAIRED) {
+            detail = arbiterFault == null
+                    ? "Serving, with the backup in step."
+                    : "Serving, but a takeover would need the arbiter: " + arbiterFault + ".";
+        } else if (phase.isAtLeast(Phase.GATED)) {
+            detail = "Asking the arbiter to list the other node.";
+        } else if (filler != null) {
+            detail = filler.progress();
+        }
+        return new Standing(Standing.Part.PRIMARY, isProtected(), roles.epoch(), detail);
+    }
+
+    private boolean isJournaling() {
+        return phase != Phase.PAIRED || bothJournal;
+    }
+
+    private void onFollowerMessage(Follower from, Message message) {
+        if (message instanceof Message.Leaving || (message instanceof Message.Waiting && phase != Phase.INVITED)) {
+            followerLeft = true;
+            lossReason = "the backup left";
+            peer.close();
+            onClose("it left");
+            return;
+        }
+        from.onHeard();
+        if (message instanceof Message.Ack ack) {
+            from.onAck(ack);
+        } else if (message instanceof Message.Grant grant) {
+            from.onGrant(grant);
+            lossReason = "the backup is silent";
+        } else if (message instanceof Message.Resume resume && !from.isLinked()) {
+            LOG.info("The link to the backup is whole again");
+            from.resumeAfter(resume.sequence());
+            from.beat(roles.epoch(), phase == Phase.PAIRED);
+        } else if (!onJoinMessage(message)) {
+            replica.rejectMessage(message);
+        }
+    }
+
+    private boolean onJoinMessage(Message message) {
+        if (message instanceof Message.RequestPart part && phase == Phase.INVITED) {
+            request.add(part.bytes());
+            requestBytes += part.bytes().length + Integer.BYTES;
+            return requestBytes <= MAX_REQUEST_BYTES;
+        } else if (message instanceof Message.Ready ready && phase == Phase.INVITED && !request.isEmpty()) {
+            phase = Phase.FILLING;
+            bothJournal = ready.journaled();
+            peer.send(new Message.Start(state.summary()));
+            filler = new Filler(replica, state.openFill(List.copyOf(request)), () -> dropFollower("it is too far behind"));
+            request.clear();
+            filler.pump();
+        } else if (message instanceof Message.ChunkAck && filler != null) {
+            filler.onChunkAck();
+        } else if (message instanceof Message.Filled && filler != null) {
+            LOG.info("Filled the other node: {}", filler.summary());
+            filler = null;
+            phase = Phase.GATED;
+            gatedAtSequence = state.sequence();
+            // The joiner keeps vectors from here on, so this disk should not stay behind that point.
+            state.flush();
+            poll();
+        } else {
+            return message instanceof Message.Waiting;
+        }
+        return true;
+    }
+
+    /** Replies from before the gate did not wait for the follower, so it must have caught up with them. */
+    private boolean mayList() {
+        return phase == Phase.GATED && follower != null && follower.acknowledgedSequence() >= gatedAtSequence;
+    }
+
+    /** A primary gives up a little sooner than a backup, so that a cut link leaves the clients where they are. */
+    private boolean mayClaim() {
+        return flushed() && (followerLeft || (follower != null && follower.silenceNanos() > replica.timeoutNanos * 4 / 5));
+    }
+
+    private void onRecord(@Nullable Roles record) {
+        if (record == null) {
+            restoreRecord();
+        } else if (record.volumeId() != roles.volumeId()) {
+            arbiterFault = "its record is of another volume";
+        } else if (record.epoch() >= roles.epoch() && !record.primary().equals(replica.self)) {
+            replica.standBy("the arbiter lists the other node as primary");
+        } else if (record.equals(roles) && isSeparated() && mayClaim()) {
+            replica.become(new Claiming(replica, record, false, lossReason), lossReason);
+        } else if (record.equals(roles) && mayList() && follower != null) {
+            phase = Phase.LISTING;
+            Roles next = new Roles(roles.volumeId(), roles.epoch() + 1, replica.self, follower.member);
+            listing = new Swap(this, roles.epoch(), next, won -> onListed(next, won));
+            listing.poll();
+        }
+    }
+
+    /** A lease shows that nobody has taken over, and a node listed alone has no rival. */
+    private void restoreRecord() {
+        if (phase == Phase.PAIRED && (follower == null || !follower.hasLease())) {
+            arbiterFault = "it has lost this volume's record";
+        } else if (listing == null) {
+            LOG.warn("The arbiter has no record of this volume; writing it again");
+            replica.arbiter().compareAndSet(Arbiter.BLANK_EPOCH, roles, unused -> {});
+        }
+    }
+
+    private void onListed(Roles next, boolean won) {
+        listing = null;
+        if (!won) {
+            replica.standBy("the arbiter's record changed while the other node was being listed");
+            return;
+        }
+        roles = next;
+        phase = Phase.PAIRED;
+        LOG.info("Now protected in epoch {}: the arbiter lists both nodes", roles.epoch());
+        if (follower != null) {
+            follower.beat(roles.epoch(), true);
+        }
+    }
+
+    private void dropFollower(String reason) {
+        LOG.warn("Gave up filling the other node: {}", reason);
+        peer.close();
+        forgetFollower();
+        phase = Phase.ALONE;
+        followerLeft = false;
+        replica.notifyProgress();
+    }
+
+    private void forgetFollower() {
+        if (follower != null) {
+            follower.forgetThrough(Long.MAX_VALUE);
+        }
+        if (filler != null) {
+            filler.cancel();
+        }
+        follower = null;
+        filler = null;
+        request.clear();
+        requestBytes = 0;
+    }
+}

@@ -1,0 +1,315 @@
+package org.ftnfs.replication;
+
+import io.netty.buffer.ByteBuf;
+import io.netty.buffer.ByteBufAllocator;
+import java.time.Duration;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.function.LongSupplier;
+import java.util.random.RandomGenerator;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * One node's side of a replicated volume: decides its role, and when a reply may leave. It touches no socket, disk or
+ * clock of its own, and one thread calls it.
+ */
+public final class Replica {
+    /** The committed sequence while no reply at all may leave. */
+    public static final long NOT_ENTITLED = -1;
+
+    private static final Logger LOG = LoggerFactory.getLogger(Replica.class);
+    private static final long MAX_BEAT_NANOS = 50_000_000;
+
+    /**
+     * The way to the other node.
+     *
+     * @param journalsAlways disk durability: both nodes journal before each reply
+     */
+    public record Pairing(Link link, Arbiter arbiter, Duration failureTimeout, boolean journalsAlways) {}
+
+    public interface Listener {
+        /** The node is listed alone in a new epoch. The listener submits that epoch's first transaction. */
+        void onLead(long epoch, boolean memoryWasLost);
+
+        /** No reply may leave any more, and those that wait must be dropped. */
+        void onStepDown();
+
+        /** More may be committed, or there may be room for more. */
+        void onProgress();
+    }
+
+    final Member self;
+    final ReplicatedState state;
+    final Peer peer;
+    final long timeoutNanos;
+    final long beatNanos;
+    final boolean journalsAlways;
+    private final @Nullable Pairing pairing;
+    private final LongSupplier nanoClock;
+    private final RandomGenerator random;
+    private final Listener listener;
+    private final long sequenceAtStart;
+    private @Nullable Role role;
+    private boolean leading;
+    private long grantedLeaseEndNanos;
+    private boolean serviceIsDead;
+
+    /** {@code pairing} is null for a single server. */
+    public Replica(
+            Member self,
+            ReplicatedState state,
+            @Nullable Pairing pairing,
+            LongSupplier nanoClock,
+            RandomGenerator random,
+            Listener listener) {
+        this.self = self;
+        this.state = state;
+        this.pairing = pairing;
+        this.nanoClock = nanoClock;
+        this.random = random;
+        this.listener = listener;
+        timeoutNanos = pairing == null ? 0 : pairing.failureTimeout().toNanos();
+        beatNanos = Math.min(MAX_BEAT_NANOS, timeoutNanos / 10);
+        journalsAlways = pairing != null && pairing.journalsAlways();
+        peer = new Peer(nanoClock, timeoutNanos / 5);
+        grantedLeaseEndNanos = nanoClock.getAsLong();
+        sequenceAtStart = state.sequence();
+    }
+
+    /** An empty buffer for {@link #submit}, with room for its header in front. */
+    public static ByteBuf newTransaction(int bytes) {
+        int header = Message.TRANSACTION_HEADER_BYTES;
+        return ByteBufAllocator.DEFAULT.directBuffer(header + bytes).setIndex(header, header);
+    }
+
+    public void start() {
+        if (pairing == null) {
+            state.keepChangesAfter(Long.MAX_VALUE);
+            lead(new Roles(state.identity().volumeId(), state.epoch() + 1, self, null), true, "it has no peer");
+        } else {
+            role = new Standby(this, 0);
+            pairing.link().start(new LinkListener());
+        }
+    }
+
+    /** Call every few milliseconds. */
+    public void tick() {
+        peer.tick();
+        if (role != null && peer.isSilentFor(timeoutNanos)) {
+            peer.close();
+            role.onClose("nothing heard for " + timeoutNanos / 1_000_000 + " ms");
+        }
+        onStateProgress();
+    }
+
+    /** Call when the state has more durable, or more room. */
+    public void onStateProgress() {
+        if (role != null) {
+            role.poll();
+            notifyProgress();
+        }
+    }
+
+    public boolean acceptsChanges() {
+        return role instanceof Primary primary && primary.acceptsChanges();
+    }
+
+    /** Applies and replicates a transaction, releases its buffer, and gives its sequence number. */
+    public long submit(ByteBuf effects) {
+        if (!(role instanceof Primary primary) || effects.readerIndex() != Message.TRANSACTION_HEADER_BYTES) {
+            throw new IllegalStateException("this node cannot take the transaction");
+        }
+        long sequence = primary.submit(effects);
+        effects.release();
+        return sequence;
+    }
+
+    /** A reply that saw nothing later than this may leave, but only right now. */
+    public long committedSequence() {
+        return role instanceof Primary primary ? primary.committedSequence() : NOT_ENTITLED;
+    }
+
+    /** Whether no other node could take over with this one's write verifier. */
+    public boolean isAlone() {
+        return role instanceof Primary primary && primary.isAlone();
+    }
+
+    /** Of the fuller of the two disks. */
+    public ReplicatedState.Space space() {
+        return role instanceof Primary primary ? primary.space() : state.space();
+    }
+
+    public Standing standing() {
+        return role == null ? new Standing(Standing.Part.WAITING, false, state.epoch(), "Stopped.") : role.standing();
+    }
+
+    /** Has both nodes write what they hold, so that a {@link #handOver} soon after is short. */
+    public void prepareHandOver() {
+        if (role instanceof Primary primary && primary.isProtected()) {
+            peer.send(new Message.Prepare());
+        }
+    }
+
+    /** Gives the primary's role to the backup, or else the reason why not. */
+    public Optional<String> handOver() {
+        if (!(role instanceof Primary primary)) {
+            return Optional.of("this node is not the primary");
+        }
+        if (!primary.isProtected() || primary.arbiterFault != null) {
+            return Optional.of("a switchover needs the backup in step and the arbiter in reach");
+        }
+        peer.send(new Message.Leaving());
+        // This node is still listed, and leads again if the backup fails to.
+        standBy(10 * timeoutNanos, "an operator asked for a switchover");
+        return Optional.empty();
+    }
+
+    /** Has this node lead although it may lack acknowledged changes, or else gives the reason why not. */
+    public Optional<String> promote() {
+        if (role != null && role.isSeparated()) {
+            standBy("an operator promotes it");
+        }
+        return role instanceof Standby standby ? standby.promote() : Optional.of("this node is not waiting");
+    }
+
+    /** Tells a backup whether the primary answers at the service address. If not, it takes over despite the link. */
+    public void setServiceIsDead(boolean dead) {
+        serviceIsDead = dead && standing().part() == Standing.Part.BACKUP;
+    }
+
+    /** Leaves the pair for good, and lets the other node go on alone at once. */
+    public void stop() {
+        if (role != null) {
+            peer.send(new Message.Leaving());
+            peer.close();
+            role.onExit();
+            role = null;
+        }
+    }
+
+    long now() {
+        return nanoClock.getAsLong();
+    }
+
+    boolean hasPeer() {
+        return pairing != null;
+    }
+
+    Arbiter arbiter() {
+        return Objects.requireNonNull(pairing).arbiter();
+    }
+
+    boolean isIn(Role candidate) {
+        return candidate.equals(role);
+    }
+
+    /** Whether the disk holds all that this node ever acknowledged, by an orderly stop. */
+    boolean lostNothing() {
+        return state.wasStoppedCleanly() && state.sequence() == sequenceAtStart;
+    }
+
+    long drawVolumeId() {
+        return random.nextLong() | 1;
+    }
+
+    /** Gives the lease's duration. */
+    long grantLease() {
+        grantedLeaseEndNanos = now() + timeoutNanos;
+        return timeoutNanos;
+    }
+
+    void voidGrantedLease() {
+        grantedLeaseEndNanos = now();
+    }
+
+    boolean grantedLeaseIsOver() {
+        return now() - grantedLeaseEndNanos >= 0;
+    }
+
+    boolean isRefusingLeases() {
+        return serviceIsDead;
+    }
+
+    void notifyProgress() {
+        listener.onProgress();
+    }
+
+    void lead(Roles roles, boolean memoryWasLost, String reason) {
+        become(new Primary(this, roles), reason);
+        leading = true;
+        listener.onLead(roles.epoch(), memoryWasLost);
+    }
+
+    void standBy(String reason) {
+        standBy(0, reason);
+    }
+
+    /** The one place where the role changes. */
+    void become(Role next, String reason) {
+        if (role != null) {
+            role.onExit();
+        }
+        role = next;
+        serviceIsDead = false;
+        if (!(next instanceof Claiming)) {
+            Standing standing = next.standing();
+            LOG.info("Now {} in epoch {}: {}", standing.part().label(), standing.epoch(), reason);
+        }
+        next.onEnter();
+    }
+
+    void rejectMessage(Message message) {
+        breakSession("an unexpected " + message.getClass().getSimpleName());
+    }
+
+    private void standBy(long holdOffNanos, String reason) {
+        peer.close();
+        become(new Standby(this, holdOffNanos), reason);
+        if (leading) {
+            leading = false;
+            listener.onStepDown();
+        }
+    }
+
+    private void breakSession(String what) {
+        LOG.error("The other node sent {}", what);
+        peer.close();
+        Objects.requireNonNull(role).onClose("it sent " + what);
+    }
+
+    private final class LinkListener implements Link.Listener {
+        @Override
+        public void onOpen(Link.Session session) {
+            peer.onOpen(session);
+            if (role == null) {
+                peer.close();
+            } else {
+                role.onOpen();
+            }
+        }
+
+        @Override
+        public void onMessage(ByteBuf bytes) {
+            Message message;
+            try {
+                message = Message.decode(bytes);
+            } catch (IllegalArgumentException | IndexOutOfBoundsException e) {
+                bytes.release();
+                breakSession("a malformed message");
+                return;
+            }
+            peer.onHeard();
+            Objects.requireNonNull(role).onMessage(message);
+            bytes.release();
+            notifyProgress();
+        }
+
+        @Override
+        public void onClose(String reason) {
+            peer.onClosed();
+            Objects.requireNonNull(role).onClose(reason);
+        }
+    }
+}

@@ -1,0 +1,80 @@
+package org.ftnfs.replication;
+
+import io.netty.buffer.ByteBuf;
+import java.util.List;
+import java.util.function.Consumer;
+
+/**
+ * What a {@link Replica} keeps equal on two nodes. Transactions, summaries and chunks are opaque to it. Callbacks come
+ * later, on the volume's thread.
+ */
+public interface ReplicatedState {
+    Identity identity();
+
+    void saveIdentity(Identity identity, Runnable onDurable);
+
+    /** The epoch of the last transaction. */
+    long epoch();
+
+    long sequence();
+
+    /** Whether one more transaction or chunk may be applied. */
+    boolean hasRoom();
+
+    /** Does not keep the buffer. */
+    void apply(long epoch, long sequence, ByteBuf transaction, boolean journaled);
+
+    /** Negative while the disk is being filled. */
+    long checkpointedSequence();
+
+    long durableSequence();
+
+    /** Starts making all transactions so far durable. */
+    void flush();
+
+    /** Whether the last run ended in an orderly stop. */
+    boolean wasStoppedCleanly();
+
+    Space space();
+
+    /** False from {@link #beginFill} until {@link #endFill} has finished, also across restarts. */
+    boolean isComplete();
+
+    /** Whether {@link #beginFill} or {@link #endFill} has yet to finish. */
+    boolean isBusy();
+
+    /** The peer's disk has everything up to here, so a fill will need only later changes. */
+    void keepChangesAfter(long sequence);
+
+    byte[] summary();
+
+    /** Marks this disk as incomplete, and gives the parts of a request for the source's {@link #openFill}. */
+    void beginFill(byte[] sourceSummary, Consumer<List<byte[]>> onMarked);
+
+    /** The source's transactions follow from this summary on. */
+    void startFill(byte[] sourceSummary);
+
+    void applyChunk(ByteBuf chunk);
+
+    void endFill(Runnable onComplete);
+
+    /** The joiner must get every transaction after this call. */
+    Fill openFill(List<byte[]> request);
+
+    /**
+     * Room on a disk.
+     *
+     * @param mayGrow work under way may raise {@code spareBytes}
+     */
+    record Space(long spareBytes, boolean mayGrow) {}
+
+    interface Fill {
+        boolean isFullCopy();
+
+        /** From 0 to 1. */
+        double progress(long sentBytes);
+
+        /** Runs one of the three. A chunk must be sent before any later transaction, and released. */
+        void next(Consumer<ByteBuf> onChunk, Runnable onEnd, Runnable onOutdated);
+    }
+}

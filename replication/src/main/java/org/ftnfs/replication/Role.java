@@ -1,0 +1,93 @@
+package org.ftnfs.replication;
+
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/** What a node does for the time being. A role is used once: leaving it silences all its callbacks. */
+abstract class Role {
+    final Replica replica;
+    final ReplicatedState state;
+    final Peer peer;
+    private boolean reading;
+    private long nextReadNanos;
+
+    /** Why the last read of the record failed; null if it did not. */
+    @Nullable
+    String arbiterFault;
+
+    Role(Replica replica) {
+        this.replica = replica;
+        state = replica.state;
+        peer = replica.peer;
+        nextReadNanos = replica.now();
+    }
+
+    void onEnter() {}
+
+    void onExit() {}
+
+    /** Called on each tick and whenever the state has made progress. */
+    abstract void poll();
+
+    void onOpen() {}
+
+    /** Must retain a buffer that it keeps. */
+    abstract void onMessage(Message message);
+
+    void onClose(String reason) {}
+
+    abstract Standing standing();
+
+    /** Whether the node has lost touch with a peer that it depends on. */
+    boolean isSeparated() {
+        return false;
+    }
+
+    final boolean isCurrent() {
+        return replica.isIn(this);
+    }
+
+    final Runnable whileCurrent(Runnable action) {
+        return () -> {
+            if (isCurrent()) {
+                action.run();
+                replica.notifyProgress();
+            }
+        };
+    }
+
+    /** Reads the arbiter's record, unless a read is under way or the last one ended less than the pause ago. */
+    final void readRecord(long pauseNanos, Consumer<Arbiter.Known> onKnown) {
+        if (reading || replica.now() - nextReadNanos < 0) {
+            return;
+        }
+        reading = true;
+        replica.arbiter().read(answer -> whileCurrent(() -> {
+                    reading = false;
+                    nextReadNanos = replica.now() + pauseNanos;
+                    arbiterFault = answer instanceof Arbiter.Unknown unknown ? unknown.reason() : null;
+                    if (answer instanceof Arbiter.Known known) {
+                        onKnown.accept(known);
+                    }
+                })
+                .run());
+    }
+
+    /** Lets the next read start at once. */
+    final void expediteRead() {
+        nextReadNanos = replica.now();
+    }
+
+    /** Tells whether all that the node holds is on its disk, and starts putting it there if not. */
+    final boolean flushed() {
+        if (state.durableSequence() >= state.sequence()) {
+            return true;
+        }
+        state.flush();
+        return false;
+    }
+
+    final boolean listsMe(Roles record) {
+        return record.primary().equals(replica.self) || replica.self.equals(record.backup());
+    }
+}
