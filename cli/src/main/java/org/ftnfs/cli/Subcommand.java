@@ -5,6 +5,7 @@ import java.util.concurrent.Callable;
 
 /** The subcommands, in the order of the help. Each is a picocli command whose result is the exit status. */
 enum Subcommand {
+    SERVE("Run a single server, or one node of a pair"),
     WITNESS("Run the arbiter of one or more pairs"),
     STATUS("Show a node's role and whether its data is protected"),
     SWITCHOVER("Hand the primary's role to the backup"),
@@ -27,6 +28,7 @@ enum Subcommand {
     /** Loads only the chosen command's classes, and so only its libraries. */
     Callable<Integer> create() {
         return switch (this) {
+            case SERVE -> new ServeCommand();
             case WITNESS -> new WitnessCommand();
             case STATUS -> new StatusCommand();
             case SWITCHOVER -> new SwitchoverCommand();

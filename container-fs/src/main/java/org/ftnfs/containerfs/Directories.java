@@ -20,7 +20,8 @@ public final class Directories {
     /** Cookies 1 and 2 are left for "." and "..". A directory gives each later one out once. */
     public static final long FIRST_COOKIE = 3;
 
-    private static final int ENTRY_DISK_BYTES = 1024;
+    /** The space that is set aside for a new file or name. */
+    public static final int ENTRY_DISK_BYTES = 1024;
 
     @SuppressWarnings("ArrayRecordComponent") // Never compared.
     public record Entry(byte[] name, long fileId, long cookie) {}
@@ -56,7 +57,8 @@ public final class Directories {
         for (Map.Entry<Key, byte[]> row : scan.rows()) {
             byte[] value = row.getValue();
             byte[] name = Arrays.copyOfRange(value, Long.BYTES, value.length);
-            entries.add(new Entry(name, ByteBuffer.wrap(value).getLong(), row.getKey().suffixNumber()));
+            entries.add(new Entry(
+                    name, ByteBuffer.wrap(value).getLong(), row.getKey().suffixNumber()));
         }
         return new Listing(entries, scan.exhausted());
     }
@@ -135,7 +137,8 @@ public final class Directories {
     }
 
     /** Whether the directory is the ancestor or lies below it. */
-    public static boolean isWithin(Transaction tx, Descriptor directory, long ancestorId) throws CacheMiss, FsException {
+    public static boolean isWithin(Transaction tx, Descriptor directory, long ancestorId)
+            throws CacheMiss, FsException {
         Descriptor step = directory;
         while (step.id() != ancestorId && step.id() != Superblock.ROOT_ID) {
             step = tx.descriptor(step.parent);
@@ -195,8 +198,12 @@ public final class Directories {
     private static void putEntry(Transaction tx, Descriptor directory, Entry entry) {
         ByteBuffer byName = ByteBuffer.allocate(2 * Long.BYTES);
         ByteBuffer byCookie = ByteBuffer.allocate(Long.BYTES + entry.name().length);
-        tx.put(nameKey(directory, entry.name()), byName.putLong(entry.fileId()).putLong(entry.cookie()).array());
-        tx.put(cookieKey(directory, entry.cookie()), byCookie.putLong(entry.fileId()).put(entry.name()).array());
+        tx.put(
+                nameKey(directory, entry.name()),
+                byName.putLong(entry.fileId()).putLong(entry.cookie()).array());
+        tx.put(
+                cookieKey(directory, entry.cookie()),
+                byCookie.putLong(entry.fileId()).put(entry.name()).array());
         tx.touchContent(directory);
     }
 

@@ -1,26 +1,35 @@
 package org.ftnfs.containerfs;
 
+import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.Objects;
 import java.util.random.RandomGenerator;
 import org.ftnfs.containerfs.store.Effects;
 import org.ftnfs.containerfs.store.Key;
 import org.ftnfs.containerfs.store.Store;
+import org.ftnfs.diskdriver.Disk;
 
 /** What holds for the volume as a whole. It is always in memory. */
 public final class Superblock {
     public static final long ROOT_ID = 1;
+    public static final int NEW_ROOT_MODE = 01777;
     private static final Key CONSTANTS = Key.of(Key.Type.VOLUME, 0);
     private static final Key COUNTERS = Key.of(Key.Type.VOLUME, 1);
     private static final Key VERIFIER = Key.of(Key.Type.VOLUME, 2);
     private static final int SECRET_BYTES = 16;
     private static final int SERIAL_BITS = 40;
+    private static final int INDEX_BYTES_PER_FILE = 256;
 
     private Superblock() {}
 
-    /** The feature flags of a later release that the volume uses. This release knows none. */
-    public static long unknownFeatures(Store store) {
-        return isFormatted(store) ? read(store, CONSTANTS).getLong() : 0;
+    /** Refuses a volume that uses a feature of a later release. This release knows no feature flag. Blocks. */
+    public static void checkFeatures(Disk disk) throws IOException {
+        byte[] constants = Store.readCheckpointed(disk, CONSTANTS);
+        long features = constants == null ? 0 : ByteBuffer.wrap(constants).getLong();
+        if (features != 0) {
+            throw new IOException(
+                    "the volume uses features (%#x) that this ftnfs lacks; run a newer ftnfs".formatted(features));
+        }
     }
 
     /** Random bytes that only the volume's nodes know. */
@@ -33,6 +42,12 @@ public final class Superblock {
     /** Changes whenever changes that were held only in memory may have been lost. */
     public static long verifier(Store store) {
         return read(store, VERIFIER).getLong();
+    }
+
+    /** File data on the disk and on its way there, and an estimate for the index. */
+    public static long usedBytes(Store store) {
+        long files = store.resident(Key.Type.VOLUME).containsKey(COUNTERS) ? fileCount(store) : 0;
+        return store.liveBytes() + store.unflushedBytes() + files * INDEX_BYTES_PER_FILE;
     }
 
     public static long fileCount(Store store) {
@@ -52,11 +67,19 @@ public final class Superblock {
         if (blank) {
             byte[] secret = new byte[SECRET_BYTES];
             random.nextBytes(secret);
-            tx.put(CONSTANTS, ByteBuffer.allocate(Long.BYTES + SECRET_BYTES).putLong(0).put(secret).array());
-            Directories.initialize(tx, new Descriptor(ROOT_ID, Descriptor.Kind.DIRECTORY), ROOT_ID).setMode(01777);
+            tx.put(
+                    CONSTANTS,
+                    ByteBuffer.allocate(Long.BYTES + SECRET_BYTES)
+                            .putLong(0)
+                            .put(secret)
+                            .array());
+            Directories.initialize(tx, new Descriptor(ROOT_ID, Descriptor.Kind.DIRECTORY), ROOT_ID)
+                    .setMode(NEW_ROOT_MODE);
         }
         if (blank || memoryWasLost) {
-            tx.put(VERIFIER, ByteBuffer.allocate(Long.BYTES).putLong(random.nextLong()).array());
+            tx.put(
+                    VERIFIER,
+                    ByteBuffer.allocate(Long.BYTES).putLong(random.nextLong()).array());
         }
         putCounters(tx, ((epoch - 1) << SERIAL_BITS) + ROOT_ID + 1, blank ? 1 : fileCount(tx.store));
     }
@@ -76,7 +99,12 @@ public final class Superblock {
     }
 
     private static void putCounters(Transaction tx, long nextId, long fileCount) {
-        tx.put(COUNTERS, ByteBuffer.allocate(2 * Long.BYTES).putLong(nextId).putLong(fileCount).array());
+        tx.put(
+                COUNTERS,
+                ByteBuffer.allocate(2 * Long.BYTES)
+                        .putLong(nextId)
+                        .putLong(fileCount)
+                        .array());
     }
 
     private static boolean isFormatted(Store store) {
@@ -84,6 +112,7 @@ public final class Superblock {
     }
 
     private static ByteBuffer read(Store store, Key key) {
-        return ByteBuffer.wrap(Objects.requireNonNull(store.resident(Key.Type.VOLUME).get(key), "no superblock"));
+        return ByteBuffer.wrap(
+                Objects.requireNonNull(store.resident(Key.Type.VOLUME).get(key), "no superblock"));
     }
 }

@@ -120,7 +120,8 @@ public final class MemoryDisk implements Disk {
             switch (change.kind()) {
                 case PUT -> index.put(change.key(), change.operand());
                 case DELETE -> index.remove(change.key());
-                case DELETE_RANGE -> index.subMap(change.key(), change.operand()).clear();
+                case DELETE_RANGE ->
+                    index.subMap(change.key(), change.operand()).clear();
             }
         }
     }

@@ -55,7 +55,9 @@ final class Backup extends Role {
 
     @Override
     void onEnter() {
-        Runnable mark = () -> state.beginFill(invite.summary(), request -> whileCurrent(() -> onMarked(request)).run());
+        Runnable mark = () -> state.beginFill(
+                invite.summary(),
+                request -> whileCurrent(() -> onMarked(request)).run());
         if (state.identity().membership() == Membership.PAIRED) {
             mark.run();
         } else {
@@ -132,7 +134,8 @@ final class Backup extends Role {
     @Override
     Standing standing() {
         if (!listed) {
-            String doing = phase == Phase.IN_SYNC ? "Filled, and waiting to be listed." : "Being filled by the primary.";
+            String doing =
+                    phase == Phase.IN_SYNC ? "Filled, and waiting to be listed." : "Being filled by the primary.";
             return new Standing(Standing.Part.JOINING, false, epoch, doing);
         }
         String detail = "In step with the primary.";
@@ -142,6 +145,10 @@ final class Backup extends Role {
                     : "Cannot take over without the arbiter: " + arbiterFault + ".";
         }
         return new Standing(Standing.Part.BACKUP, !isSeparated(), epoch, detail);
+    }
+
+    boolean isTakingOver() {
+        return listed && isSeparated();
     }
 
     private long silenceNanos() {

@@ -54,7 +54,8 @@ final class Claiming extends Role {
     @Override
     Standing standing() {
         String fault = swap == null ? null : swap.fault();
-        String detail = fault == null ? "Asking the arbiter to lead." : "Cannot reach the arbiter to lead: " + fault + ".";
+        String detail =
+                fault == null ? "Asking the arbiter to lead." : "Cannot reach the arbiter to lead: " + fault + ".";
         return new Standing(Standing.Part.WAITING, false, expectedEpoch, detail);
     }
 

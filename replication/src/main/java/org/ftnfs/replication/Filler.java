@@ -3,7 +3,7 @@ package org.ftnfs.replication;
 import io.netty.buffer.ByteBuf;
 import java.util.Locale;
 
-/** Sends a joiner what its disk lacks. Few chunks are in flight at once, so clients' transactions wait behind little. */
+/** Sends a joiner what its disk lacks. Few chunks are in flight, so clients' transactions wait behind little. */
 final class Filler {
     private static final int MAX_CHUNKS_IN_FLIGHT = 2;
 
@@ -26,7 +26,10 @@ final class Filler {
     void pump() {
         if (!reading && !ended && chunksInFlight < MAX_CHUNKS_IN_FLIGHT) {
             reading = true;
-            fill.next(this::onChunk, () -> finish(() -> replica.peer.send(new Message.FillEnd())), () -> finish(onOutdated));
+            fill.next(
+                    this::onChunk,
+                    () -> finish(() -> replica.peer.send(new Message.FillEnd())),
+                    () -> finish(onOutdated));
         }
     }
 

@@ -50,7 +50,11 @@ sealed interface Message {
     record Waiting(boolean blank, boolean complete, boolean clean, long sequence) implements Message {
         @Override
         public ByteBuf encode() {
-            return start('W').writeBoolean(blank).writeBoolean(complete).writeBoolean(clean).writeLong(sequence);
+            return start('W')
+                    .writeBoolean(blank)
+                    .writeBoolean(complete)
+                    .writeBoolean(clean)
+                    .writeLong(sequence);
         }
     }
 
@@ -136,7 +140,11 @@ sealed interface Message {
     record Heartbeat(long askedAtNanos, long epoch, boolean listed, long checkpointedSequence) implements Message {
         @Override
         public ByteBuf encode() {
-            return start('H').writeLong(askedAtNanos).writeLong(epoch).writeBoolean(listed).writeLong(checkpointedSequence);
+            return start('H')
+                    .writeLong(askedAtNanos)
+                    .writeLong(epoch)
+                    .writeBoolean(listed)
+                    .writeLong(checkpointedSequence);
         }
     }
 

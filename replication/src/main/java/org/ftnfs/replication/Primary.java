@@ -197,7 +197,8 @@ final class Primary extends Role {
             phase = Phase.FILLING;
             bothJournal = ready.journaled();
             peer.send(new Message.Start(state.summary()));
-            filler = new Filler(replica, state.openFill(List.copyOf(request)), () -> dropFollower("it is too far behind"));
+            filler = new Filler(
+                    replica, state.openFill(List.copyOf(request)), () -> dropFollower("it is too far behind"));
             request.clear();
             filler.pump();
         } else if (message instanceof Message.ChunkAck && filler != null) {
@@ -223,7 +224,8 @@ final class Primary extends Role {
 
     /** A primary gives up a little sooner than a backup, so that a cut link leaves the clients where they are. */
     private boolean mayClaim() {
-        return flushed() && (followerLeft || (follower != null && follower.silenceNanos() > replica.timeoutNanos * 4 / 5));
+        return flushed()
+                && (followerLeft || (follower != null && follower.silenceNanos() > replica.timeoutNanos * 4 / 5));
     }
 
     private void onRecord(@Nullable Roles record) {

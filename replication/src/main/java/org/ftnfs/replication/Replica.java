@@ -112,6 +112,11 @@ public final class Replica {
         }
     }
 
+    /** Whether the node is likely to lead in a moment. */
+    public boolean isTakingOver() {
+        return role instanceof Claiming || (role instanceof Backup backup && backup.isTakingOver());
+    }
+
     public boolean acceptsChanges() {
         return role instanceof Primary primary && primary.acceptsChanges();
     }

@@ -40,7 +40,7 @@ public interface ReplicatedState {
     /** False from {@link #beginFill} until {@link #endFill} has finished, also across restarts. */
     boolean isComplete();
 
-    /** Whether {@link #beginFill} or {@link #endFill} has yet to finish. */
+    /** Whether {@link #saveIdentity}, {@link #beginFill} or {@link #endFill} has yet to finish. */
     boolean isBusy();
 
     /** The peer's disk has everything up to here, so a fill will need only later changes. */

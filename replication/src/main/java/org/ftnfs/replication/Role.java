@@ -62,15 +62,16 @@ abstract class Role {
             return;
         }
         reading = true;
-        replica.arbiter().read(answer -> whileCurrent(() -> {
-                    reading = false;
-                    nextReadNanos = replica.now() + pauseNanos;
-                    arbiterFault = answer instanceof Arbiter.Unknown unknown ? unknown.reason() : null;
-                    if (answer instanceof Arbiter.Known known) {
-                        onKnown.accept(known);
-                    }
-                })
-                .run());
+        replica.arbiter()
+                .read(answer -> whileCurrent(() -> {
+                            reading = false;
+                            nextReadNanos = replica.now() + pauseNanos;
+                            arbiterFault = answer instanceof Arbiter.Unknown unknown ? unknown.reason() : null;
+                            if (answer instanceof Arbiter.Known known) {
+                                onKnown.accept(known);
+                            }
+                        })
+                        .run());
     }
 
     /** Lets the next read start at once. */

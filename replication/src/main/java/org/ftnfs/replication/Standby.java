@@ -92,7 +92,9 @@ final class Standby extends Role {
         if (invite != null) {
             return Optional.of("the other node is primary, and this one is about to join it");
         }
-        if (waitingPeer != null && waitingPeer.disk().complete() && waitingPeer.disk().sequence() > state.sequence()) {
+        if (waitingPeer != null
+                && waitingPeer.disk().complete()
+                && waitingPeer.disk().sequence() > state.sequence()) {
             return Optional.of("the other node is up and has a later position; promote that one");
         }
         promoted = true;
@@ -119,12 +121,14 @@ final class Standby extends Role {
             }
             return;
         }
-        Verdict verdict = Verdict.of(identity, new Verdict.Candidate(replica.self, describeDisk()), waitingPeer, record);
+        Verdict verdict =
+                Verdict.of(identity, new Verdict.Candidate(replica.self, describeDisk()), waitingPeer, record);
         reason = verdict.reason();
         boolean ready = replica.now() - enteredAtNanos >= holdOffNanos && replica.grantedLeaseIsOver() && flushed();
         if (ready && verdict.kind() != Verdict.Kind.WAIT) {
             if (verdict.kind() == Verdict.Kind.RECOVER_BOTH && !replica.journalsAlways) {
-                LOG.error("BOTH NODES LOST THEIR MEMORY. The volume goes back to its last checkpoint, at sequence {}. "
+                LOG.error(
+                        "BOTH NODES LOST THEIR MEMORY. The volume goes back to its last checkpoint, at sequence {}. "
                                 + "Changes acknowledged after it, in the last few seconds, are lost.",
                         state.sequence());
             }

@@ -31,7 +31,12 @@ final class Swap {
     void poll() {
         if (!sent && role.replica.now() - retryAtNanos >= 0) {
             sent = true;
-            role.replica.arbiter().compareAndSet(expectedEpoch, next, answer -> role.whileCurrent(() -> onAnswer(answer)).run());
+            role.replica
+                    .arbiter()
+                    .compareAndSet(
+                            expectedEpoch,
+                            next,
+                            answer -> role.whileCurrent(() -> onAnswer(answer)).run());
         }
     }
 

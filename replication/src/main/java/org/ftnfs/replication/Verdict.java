@@ -54,14 +54,18 @@ record Verdict(Kind kind, String reason) {
                 waitFor("the arbiter has no record of this volume; correct --arbiter, or if the record is lost "
                         + "run on the last primary: ftnfs promote --accept-data-loss");
             case BLANK ->
-                peer != null && peer.disk().blank() && self.member().nodeId() < peer.member().nodeId()
+                peer != null
+                                && peer.disk().blank()
+                                && self.member().nodeId() < peer.member().nodeId()
                         ? new Verdict(Kind.RECOVER, "both disks and the record are blank, so the volume is new")
                         : waitFor("a new volume needs the other node");
         };
     }
 
     private static Verdict ofBothListed(Candidate self, @Nullable Candidate peer, Member other, boolean wasPrimary) {
-        if (peer == null || peer.member().nodeId() != other.nodeId() || !peer.disk().complete()) {
+        if (peer == null
+                || peer.member().nodeId() != other.nodeId()
+                || !peer.disk().complete()) {
             return waitFor("this node has restarted, and the other may hold later changes" + OR_PROMOTE);
         }
         int order = Long.compare(self.disk().sequence(), peer.disk().sequence());

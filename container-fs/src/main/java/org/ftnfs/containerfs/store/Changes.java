@@ -30,7 +30,10 @@ final class Changes {
             spill(out, vectors, VECTOR_BYTES);
         }
         for (Generation.Image image : generation.images) {
-            out.writeByte(SLOTS).writeLong(image.id().file()).writeLong(image.id().index()).writeShort(image.slots());
+            out.writeByte(SLOTS)
+                    .writeLong(image.id().file())
+                    .writeLong(image.id().index())
+                    .writeShort(image.slots());
             spill(out, vectors, VECTOR_BYTES);
         }
         generation.cuts.forEach((file, fromPage) -> {
@@ -54,7 +57,8 @@ final class Changes {
             int code = in.readByte();
             switch (code) {
                 case KEY -> keys.add(Effects.readKey(in));
-                case SLOTS -> slots.merge(new ObjectId(in.readLong(), in.readLong()), in.readUnsignedShort(), (a, b) -> a | b);
+                case SLOTS ->
+                    slots.merge(new ObjectId(in.readLong(), in.readLong()), in.readUnsignedShort(), (a, b) -> a | b);
                 case CUT -> cuts.merge(in.readLong(), in.readLong(), Math::min);
                 default -> throw new IllegalArgumentException("unknown change " + code);
             }

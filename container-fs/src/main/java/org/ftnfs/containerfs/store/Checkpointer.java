@@ -136,7 +136,8 @@ final class Checkpointer {
     }
 
     private boolean isDirty() {
-        return cache.generations.active.rowCount() > 0 || (stage != Stage.FILLING && cache.sequence() != frozenSequence);
+        return cache.generations.active.rowCount() > 0
+                || (stage != Stage.FILLING && cache.sequence() != frozenSequence);
     }
 
     private void startCheckpoint(long now) {

@@ -30,7 +30,8 @@ final class Compactor {
     Compactor(Disk disk, Segments segments, int containersPerSegment) {
         this.disk = disk;
         this.segments = segments;
-        readBuffer = ByteBuffer.allocateDirect(Math.min(MAX_CONTAINERS_PER_STEP, containersPerSegment) * ObjectId.BYTES);
+        readBuffer =
+                ByteBuffer.allocateDirect(Math.min(MAX_CONTAINERS_PER_STEP, containersPerSegment) * ObjectId.BYTES);
     }
 
     /** The segments worth compacting, emptiest first. */
@@ -79,7 +80,8 @@ final class Compactor {
 
         /** Tells whether this step can take more. */
         boolean drain(Segments.Segment victim) throws IOException {
-            RowCursor rows = new RowCursor(disk, IndexKeys.owners(victim.number, 0), IndexKeys.owners(victim.number + 1, 0), 64);
+            RowCursor rows =
+                    new RowCursor(disk, IndexKeys.owners(victim.number, 0), IndexKeys.owners(victim.number + 1, 0), 64);
             for (Disk.Row row = rows.next(); row != null && !victim.stuck; row = rows.next()) {
                 if (usedContainers * ObjectId.BYTES == readBuffer.capacity() || edits.count() >= MAX_OBJECTS_PER_STEP) {
                     return false;

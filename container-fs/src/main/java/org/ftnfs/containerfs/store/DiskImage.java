@@ -23,7 +23,8 @@ final class DiskImage {
     }
 
     /** A frozen generation and what the manifest is to say of it. */
-    record Checkpoint(Generation generation, History history, Stage stage, long firstJournal, long vectorsNeededAfter) {}
+    record Checkpoint(
+            Generation generation, History history, Stage stage, long firstJournal, long vectorsNeededAfter) {}
 
     /**
      * The disk after a job.
@@ -56,7 +57,8 @@ final class DiskImage {
         this.disk = disk;
         this.manifest = manifest;
         segments = new Segments(disk, options.containersPerSegment());
-        vectors = new VectorLog(disk, manifest, Math.min(options.vectorBytes(), disk.space().totalBytes() / 100));
+        vectors = new VectorLog(
+                disk, manifest, Math.min(options.vectorBytes(), disk.space().totalBytes() / 100));
         compactor = new Compactor(disk, segments, options.containersPerSegment());
     }
 

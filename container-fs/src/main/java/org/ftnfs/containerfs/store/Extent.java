@@ -67,7 +67,8 @@ final class Extent {
             Position writtenAt = new Position(in.getLong(), in.getLong());
             for (int i = 0; i < count; i++) {
                 int length = i == count - 1 ? lastLength : Page.BYTES;
-                extent.places[firstSlot + i] = new Place(segment, offset + i * Page.BYTES, length, in.getInt(), writtenAt);
+                extent.places[firstSlot + i] =
+                        new Place(segment, offset + i * Page.BYTES, length, in.getInt(), writtenAt);
             }
         }
         return extent;
@@ -84,7 +85,8 @@ final class Extent {
                     run = out.position();
                     out.put((byte) slot).put((byte) 0).putShort((short) 0);
                     out.putLong(place.segment()).putInt(place.offset());
-                    out.putLong(place.writtenAt().epoch()).putLong(place.writtenAt().sequence());
+                    out.putLong(place.writtenAt().epoch())
+                            .putLong(place.writtenAt().sequence());
                 }
                 out.put(run + 1, (byte) (out.get(run + 1) + 1)).putShort(run + 2, (short) place.length());
                 out.putInt(place.checksum());

@@ -3,6 +3,7 @@ package org.ftnfs.containerfs.store;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.ByteBufAllocator;
 import java.util.List;
+import java.util.function.Consumer;
 import org.ftnfs.diskdriver.Page;
 
 /**
@@ -13,16 +14,13 @@ import org.ftnfs.diskdriver.Page;
  * between them and the data, which includes each cut file's tail.
  */
 public final class Fill {
-    /** Gets exactly one call for each request. */
-    public interface Sink {
-        /** Must be sent before any later transaction. The sink releases it. */
-        void chunk(ByteBuf effects);
-
-        void end();
-
-        /** The vectors were trimmed meanwhile, and the joiner must start again. */
-        void outdated();
-    }
+    /**
+     * Gets exactly one call for each request.
+     *
+     * @param onChunk must send the chunk before any later transaction, and release it
+     * @param onOutdated the vectors were trimmed meanwhile, and the joiner must start again
+     */
+    public record Sink(Consumer<ByteBuf> onChunk, Runnable onEnd, Runnable onOutdated) {}
 
     private enum Phase {
         NEW,
@@ -80,11 +78,11 @@ public final class Fill {
 
     private void onRead(FillWalk.Part part, Sink sink) {
         if (part.state() == FillWalk.State.MORE) {
-            sink.chunk(encode(part));
+            sink.onChunk().accept(encode(part));
         } else if (part.state() == FillWalk.State.OUTDATED) {
-            sink.outdated();
+            sink.onOutdated().run();
         } else if (phase == Phase.DATA) {
-            sink.end();
+            sink.onEnd().run();
         } else {
             checkpointer.checkpoint(() -> {
                 phase = Phase.DATA;

@@ -49,7 +49,8 @@ final class FlushPolicy {
     void onWritten(long costBytes, long nanos) {
         if (costBytes >= MIN_BUDGET_BYTES / 2) {
             double measured = costBytes * BUDGET_SECONDS * 1e9 / Math.max(1, nanos);
-            budgetBytes = Math.max(MIN_BUDGET_BYTES, (long) ((budgetBytes + Math.min(measured, 4.0 * budgetBytes)) / 2));
+            budgetBytes =
+                    Math.max(MIN_BUDGET_BYTES, (long) ((budgetBytes + Math.min(measured, 4.0 * budgetBytes)) / 2));
         }
     }
 }

@@ -21,7 +21,8 @@ final class Generation {
 
     /** An object's changed slots. A changed slot with no page is a hole, or else lost. */
     @SuppressWarnings("ArrayRecordComponent") // Never compared.
-    record Image(ObjectId id, int slots, int lostSlots, @Nullable Page[] pages) {}
+    record Image(
+            ObjectId id, int slots, int lostSlots, @Nullable Page[] pages) {}
 
     final Map<Key, byte[]> keys = new HashMap<>();
     final NavigableMap<Key, byte[]> orderedKeys = new TreeMap<>();

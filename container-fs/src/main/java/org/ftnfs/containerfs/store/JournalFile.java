@@ -88,9 +88,10 @@ final class JournalFile {
     }
 
     IOException damaged() {
-        return new IOException("the journal is damaged in or before its file %016x, and acknowledged changes are missing; "
-                        .formatted(number)
-                + "empty the journal directory to go back to the last checkpoint");
+        return new IOException(
+                "the journal is damaged in or before its file %016x, and acknowledged changes are missing; "
+                                .formatted(number)
+                        + "empty the journal directory to go back to the last checkpoint");
     }
 
     private @Nullable ByteBuf readBatch(long at) throws IOException {
@@ -112,7 +113,11 @@ final class JournalFile {
 
     private int checksum(long at, ByteBuffer body) {
         CRC32C crc = new CRC32C();
-        crc.update(ByteBuffer.allocate(3 * Long.BYTES).putLong(salt).putLong(number).putLong(at).flip());
+        crc.update(ByteBuffer.allocate(3 * Long.BYTES)
+                .putLong(salt)
+                .putLong(number)
+                .putLong(at)
+                .flip());
         crc.update(body);
         return (int) crc.getValue();
     }

@@ -50,7 +50,10 @@ final class Manifest {
 
     void record(IndexBatch batch) {
         ByteBuf out = Unpooled.buffer().writeByte(VERSION).writeBoolean(filling).writeBoolean(clean);
-        out.writeLong(firstJournal).writeLong(vectorsAfter).writeLong(vectorBytes).writeLong(nextVectorSerial);
+        out.writeLong(firstJournal)
+                .writeLong(vectorsAfter)
+                .writeLong(vectorBytes)
+                .writeLong(nextVectorSerial);
         history.encode(out);
         batch.put(IndexKeys.MANIFEST, ByteBufUtil.getBytes(out));
     }

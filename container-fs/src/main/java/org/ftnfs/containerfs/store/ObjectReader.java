@@ -18,7 +18,11 @@ final class ObjectReader {
 
     /** A slot that was read but has no image is damaged. */
     @SuppressWarnings("ArrayRecordComponent") // Never compared.
-    record Loaded(ObjectId id, int slotsOnDisk, int readSlots, @Nullable ByteBuf[] images) {}
+    record Loaded(
+            ObjectId id,
+            int slotsOnDisk,
+            int readSlots,
+            @Nullable ByteBuf[] images) {}
 
     private record Wanted(Loaded object, int slot, Extent.Place place) {}
 
@@ -44,7 +48,8 @@ final class ObjectReader {
             reader.want(id, Extent.read(disk, id), ObjectId.ALL_SLOTS);
         }
         if (ids.size() == 1 && ids.get(0).index() == 0 && !reader.wanted.isEmpty()) {
-            reader.wantNeighbours(ids.get(0), reader.wanted.get(reader.wanted.size() - 1).place());
+            reader.wantNeighbours(
+                    ids.get(0), reader.wanted.get(reader.wanted.size() - 1).place());
         }
         reader.read();
         return reader;
@@ -73,7 +78,8 @@ final class ObjectReader {
     void read() {
         int first = 0;
         for (int i = 1; i <= wanted.size(); i++) {
-            if (i == wanted.size() || !wanted.get(i).place().follows(wanted.get(i - 1).place())) {
+            if (i == wanted.size()
+                    || !wanted.get(i).place().follows(wanted.get(i - 1).place())) {
                 readRun(wanted.subList(first, i));
                 first = i;
             }

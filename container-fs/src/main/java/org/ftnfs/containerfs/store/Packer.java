@@ -31,7 +31,8 @@ final class Packer {
 
     void add(ObjectId id, Extent extent, List<Piece> pieces) throws IOException {
         Parcel parcel = new Parcel(id, extent, pieces);
-        if (pieces.size() == ObjectId.SLOTS && pieces.stream().allMatch(piece -> piece.bytes().remaining() == Page.BYTES)) {
+        if (pieces.size() == ObjectId.SLOTS
+                && pieces.stream().allMatch(piece -> piece.bytes().remaining() == Page.BYTES)) {
             pack(parcel);
         } else {
             partial.add(parcel);

@@ -109,7 +109,8 @@ final class PageCache {
 
     void cut(long file, long fromPage) {
         generations.active.cuts.merge(file, fromPage, Math::min);
-        Iterator<CacheObject> tail = objects.subMap(ObjectId.holding(file, fromPage), new ObjectId(file, Long.MAX_VALUE))
+        Iterator<CacheObject> tail = objects.subMap(
+                        ObjectId.holding(file, fromPage), new ObjectId(file, Long.MAX_VALUE))
                 .values()
                 .iterator();
         while (tail.hasNext()) {
@@ -220,7 +221,11 @@ final class PageCache {
         if ((object.known | object.onDisk) != ObjectId.ALL_SLOTS) {
             Disk.Peek peek = disk.peek(IndexKeys.extent(object.id));
             if (peek != Disk.NotFound.NEEDS_READ) {
-                learnHoles(object, peek instanceof Disk.Found found ? Extent.decode(found.value()).slots() : 0);
+                learnHoles(
+                        object,
+                        peek instanceof Disk.Found found
+                                ? Extent.decode(found.value()).slots()
+                                : 0);
             }
         }
     }

@@ -108,7 +108,8 @@ final class RangeCache {
                 bytes += KeyCache.sizeOf(last, row.value());
             }
         }
-        Stretch stretch = new Stretch(range.from(), read.size() < stretchRows ? range.to() : last.successor(), rows, bytes);
+        Stretch stretch =
+                new Stretch(range.from(), read.size() < stretchRows ? range.to() : last.successor(), rows, bytes);
         usedBytes += bytes;
         while (usedBytes > capacityBytes && !oldestFirst.isEmpty()) {
             Stretch oldest = oldestFirst.remove();

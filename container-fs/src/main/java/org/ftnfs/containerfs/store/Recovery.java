@@ -62,7 +62,8 @@ final class Recovery {
 
     private DiskImage.Report checkpoint(long firstLiveJournal) throws IOException {
         DiskImage.Stage stage = filling ? DiskImage.Stage.FILLING : DiskImage.Stage.SERVING;
-        DiskImage.Report written = image.write(new DiskImage.Checkpoint(cache.freeze(), cache.history, stage, firstLiveJournal, 0));
+        DiskImage.Report written =
+                image.write(new DiskImage.Checkpoint(cache.freeze(), cache.history, stage, firstLiveJournal, 0));
         cache.retire();
         return written;
     }

@@ -69,7 +69,9 @@ public final class Reintegration {
         complete = false;
         checkpointer.checkpoint(() -> checkpointer.beginFill(source, vectorsAfter, base -> {
             List<byte[]> request = new ArrayList<>();
-            request.add(ByteBuffer.allocate(Long.BYTES).putLong(base.sharedSequence()).array());
+            request.add(ByteBuffer.allocate(Long.BYTES)
+                    .putLong(base.sharedSequence())
+                    .array());
             request.addAll(base.ownVectors());
             endStep(() -> onMarked.accept(request));
         }));

@@ -96,7 +96,10 @@ final class Segments {
             table.put(segment.number, segment);
             tail = new Tail(segment, disk.create(Disk.Area.SEGMENTS, segment.number));
             unwrittenOffset = 0;
-            unwritten.add(ByteBuffer.allocate(HEADER_BYTES).put(MAGIC).putLong(segment.number).clear());
+            unwritten.add(ByteBuffer.allocate(HEADER_BYTES)
+                    .put(MAGIC)
+                    .putLong(segment.number)
+                    .clear());
         }
         tail.segment().containers++;
         totalBytes += ObjectId.BYTES;
@@ -149,7 +152,9 @@ final class Segments {
                 ByteBuffer value = ByteBuffer.allocate(Integer.BYTES + Long.BYTES);
                 batch.put(
                         IndexKeys.segment(number),
-                        value.putInt(segment.containers).putLong(segment.liveBytes).array());
+                        value.putInt(segment.containers)
+                                .putLong(segment.liveBytes)
+                                .array());
             } else {
                 batch.delete(IndexKeys.segment(number));
                 for (int container = 0; container < segment.containers; container++) {

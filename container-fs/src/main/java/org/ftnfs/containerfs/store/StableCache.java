@@ -22,7 +22,8 @@ final class StableCache implements Effects.Target {
     }
 
     void apply(Position position, ByteBuf effects) {
-        if (position.sequence() != sequence() + 1 || position.epoch() < history.position().epoch()) {
+        if (position.sequence() != sequence() + 1
+                || position.epoch() < history.position().epoch()) {
             throw new IllegalStateException(position + " does not follow " + history.position());
         }
         history = history.at(position);

@@ -38,6 +38,11 @@ public final class Store {
         return new Store(new Recovery(disk, driver, options, journalSalt), driver, nanoClock);
     }
 
+    /** Reads a key from a disk that is not open as a store. Blocks. */
+    public static byte @Nullable [] readCheckpointed(Disk disk, Key key) throws IOException {
+        return disk.get(key.bytes());
+    }
+
     /** The listener runs whenever more is durable, or there may be more room or space. */
     public void onProgress(Runnable listener) {
         onProgress = listener;
@@ -123,6 +128,11 @@ public final class Store {
     /** Starts writing all that is held now. */
     public void flush() {
         checkpointer.hurry();
+    }
+
+    /** Runs the action when all that is held now is on the disk. */
+    public void checkpoint(Runnable onWritten) {
+        checkpointer.checkpoint(onWritten);
     }
 
     /** Writes all that is held, with a mark that nothing was lost. No transaction may follow. */

@@ -84,7 +84,8 @@ final class VectorLog {
         for (Disk.Row row = rows.next(); row != null; row = rows.next()) {
             long sequence = IndexKeys.first(row.key());
             boolean needed = sequence > neededAfter && manifest.vectorBytes <= capacityBytes;
-            boolean paused = trimmed >= MAX_TRIMMED_AT_ONCE && neededAfter < manifest.history.position().sequence();
+            boolean paused = trimmed >= MAX_TRIMMED_AT_ONCE
+                    && neededAfter < manifest.history.position().sequence();
             if ((needed || paused) && sequence > manifest.vectorsAfter) {
                 return;
             }

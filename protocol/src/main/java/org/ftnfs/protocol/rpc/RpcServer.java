@@ -82,6 +82,16 @@ public final class RpcServer {
         return closed;
     }
 
+    /** Frees the port, and keeps the connections. */
+    public void stopListening() {
+        onLoop(() -> {
+            if (listener != null) {
+                listener.close();
+                listener = null;
+            }
+        });
+    }
+
     /** Resets every connection but keeps listening. */
     public void resetConnections() {
         onLoop(() -> List.copyOf(connections).forEach(ServerConnection::reset));

@@ -35,6 +35,11 @@ public record NodeStatus(
         }
     }
 
+    public NodeStatus withDetail(String other) {
+        return new NodeStatus(
+                role, isProtected, epoch, volume, sequence, other, unflushedBytes, usedBytes, freeBytes, clients);
+    }
+
     /** The status of a node that has not yet opened its volume. */
     public static NodeStatus starting(String volume) {
         return new NodeStatus(Role.WAITING, false, 0, volume, 0, "Starting.", 0, 0, 0, 0);

@@ -2,6 +2,9 @@ package org.ftnfs.server.config;
 
 import java.io.IOException;
 import java.net.InetSocketAddress;
+import java.nio.file.AccessDeniedException;
+import java.nio.file.NoSuchFileException;
+import java.nio.file.Path;
 import java.util.Locale;
 
 /** A reason not to start that the operator can mend. The message is one line: the cause, then the remedy. */
@@ -14,6 +17,19 @@ public final class StartupException extends Exception {
 
     public StartupException(String causeAndRemedy, Throwable cause) {
         super(causeAndRemedy, cause);
+    }
+
+    /** Explains why the data directory could not be read or written. */
+    public static StartupException cannotOpen(Path data, IOException cause) {
+        String explanation = String.valueOf(cause.getMessage());
+        if (cause instanceof AccessDeniedException) {
+            explanation = "permission denied for " + explanation + "; run as its owner, or choose another --data";
+        } else if (cause instanceof NoSuchFileException) {
+            explanation += " is missing; restore it, or empty the directory to refill it from the peer";
+        } else if (!explanation.contains(";")) {
+            explanation += "; check --data and its disk";
+        }
+        return new StartupException("cannot use " + data + ": " + explanation, cause);
     }
 
     /** Explains why the address given by {@code flag}, such as {@code --listen}, could not be bound. */

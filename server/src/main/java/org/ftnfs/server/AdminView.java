@@ -1,0 +1,58 @@
+package org.ftnfs.server;
+
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Function;
+import org.ftnfs.server.admin.NodeStatus;
+import org.ftnfs.server.admin.Operations;
+import org.jspecify.annotations.Nullable;
+
+/** The node as its admin port sees it. The port is taken before the volume is opened. */
+final class AdminView implements Operations {
+    private static final long ANSWER_SECONDS = 2;
+
+    private final String volumeName;
+    private volatile @Nullable Parts parts;
+
+    AdminView(String volumeName) {
+        this.volumeName = volumeName;
+    }
+
+    void attach(Parts running) {
+        parts = running;
+    }
+
+    NodeStatus status() {
+        Parts running = parts;
+        NodeStatus starting = NodeStatus.starting(volumeName);
+        if (running == null) {
+            return starting;
+        }
+        return running.thread()
+                .ask(() -> {
+                    String fault = running.port().fault();
+                    NodeStatus status = running.volume().status();
+                    return fault == null ? status : status.withDetail("Not serving: " + fault + ".");
+                })
+                .completeOnTimeout(
+                        starting.withDetail("The volume's thread does not answer."), ANSWER_SECONDS, TimeUnit.SECONDS)
+                .join();
+    }
+
+    @Override
+    public CompletableFuture<String> switchover() {
+        return request(Operator::switchover);
+    }
+
+    @Override
+    public CompletableFuture<String> promote() {
+        return request(Operator::promote);
+    }
+
+    private CompletableFuture<String> request(Function<Operator, CompletableFuture<String>> request) {
+        Parts running = parts;
+        return running == null
+                ? CompletableFuture.failedFuture(new IllegalStateException("the node is still starting"))
+                : request.apply(running.operator());
+    }
+}

@@ -1,0 +1,77 @@
+package org.ftnfs.server;
+
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Predicate;
+import org.ftnfs.server.admin.NodeStatus;
+import org.ftnfs.server.admin.Operations;
+import org.ftnfs.server.volume.Volume;
+
+/** Carries out an operator's requests on the volume's thread, and answers once they have taken effect. */
+final class Operator implements Operations {
+    private static final long MAX_PREPARE_MILLIS = 1_000;
+    private static final long POLL_MILLIS = 10;
+    private static final int MAX_POLLS = 2_000;
+
+    private final VolumeThread thread;
+    private final Volume volume;
+
+    Operator(VolumeThread thread, Volume volume) {
+        this.thread = thread;
+        this.volume = volume;
+    }
+
+    @Override
+    public CompletableFuture<String> switchover() {
+        CompletableFuture<String> result = new CompletableFuture<>();
+        thread.execute(() -> afterPreparing(() -> {
+            long epoch = volume.status().epoch();
+            follow(volume.handOver(), status -> status.epoch() > epoch, 0, result);
+        }));
+        return result.thenApply(role -> {
+            if (role.equals(NodeStatus.Role.PRIMARY.label())) {
+                throw new IllegalStateException("the backup did not take over, so this node leads again");
+            }
+            return "The other node is now the primary.";
+        });
+    }
+
+    @Override
+    public CompletableFuture<String> promote() {
+        CompletableFuture<String> result = new CompletableFuture<>();
+        thread.execute(() -> follow(volume.promote(), status -> status.role() != NodeStatus.Role.WAITING, 0, result));
+        return result.thenApply(role -> "This node is now " + role + ".");
+    }
+
+    /** A protected primary first has both nodes write what they hold, while clients are still served. */
+    void afterPreparing(Runnable handOver) {
+        NodeStatus status = volume.status();
+        if (status.role() != NodeStatus.Role.PRIMARY || !status.isProtected()) {
+            handOver.run();
+            return;
+        }
+        boolean[] done = {false};
+        Runnable once = () -> {
+            if (!done[0]) {
+                done[0] = true;
+                handOver.run();
+            }
+        };
+        volume.prepareHandOver(once);
+        thread.after(MAX_PREPARE_MILLIS, once);
+    }
+
+    private void follow(
+            Optional<String> refusal, Predicate<NodeStatus> ended, int polls, CompletableFuture<String> role) {
+        NodeStatus status = volume.status();
+        if (refusal.isPresent()) {
+            role.completeExceptionally(new IllegalStateException(refusal.get()));
+        } else if (ended.test(status)) {
+            role.complete(status.role().label());
+        } else if (polls == MAX_POLLS) {
+            role.completeExceptionally(new IllegalStateException("it has not happened yet. " + status.detail()));
+        } else {
+            thread.after(POLL_MILLIS, () -> follow(refusal, ended, polls + 1, role));
+        }
+    }
+}

@@ -1,0 +1,114 @@
+package org.ftnfs.server;
+
+import java.io.IOException;
+import java.util.concurrent.CompletableFuture;
+import org.ftnfs.server.config.ServerOptions;
+import org.ftnfs.server.config.StartupException;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** A running node. */
+@SuppressWarnings("FutureReturnValueIgnored") // The outcome is the exit status.
+public final class Server {
+    private static final Logger LOG = LoggerFactory.getLogger(Server.class);
+    private static final int FINE = 0;
+    private static final int FAULT = 1;
+    private static final long TICK_MILLIS = 10;
+    private static final int HUNG_DISK_SECONDS = 30;
+    private static final long HALT_MILLIS = 10_000;
+
+    private final Parts parts;
+    private final CompletableFuture<Integer> exit;
+    private boolean stopping;
+
+    private Server(Parts parts, CompletableFuture<Integer> exit) {
+        this.parts = parts;
+        this.exit = exit;
+    }
+
+    /** Returns once the node runs, which for one of a pair is before it has a role. */
+    public static Server start(ServerOptions options) throws StartupException {
+        CompletableFuture<Integer> exit = new CompletableFuture<>();
+        CompletableFuture<Throwable> diskFault = new CompletableFuture<>();
+        VolumeThread thread = new VolumeThread(fault -> {
+            LOG.error("Stopping, because an invariant is broken. Please report this.", fault);
+            exit.complete(FAULT);
+        });
+        Parts parts = new Startup(options, thread, diskFault::complete).assemble();
+        Server server = new Server(parts, exit);
+        diskFault.thenAcceptAsync(server::onDiskFault, thread);
+        thread.execute(server::run);
+        return server;
+    }
+
+    /** Hands over if it can, puts all that it holds on the disk, and returns when that is done. */
+    public void stop() {
+        parts.thread().execute(() -> {
+            if (!stopping) {
+                stopping = true;
+                parts.operator().afterPreparing(this::stopVolume);
+            }
+        });
+        if (exit.join() == FINE) {
+            release();
+        }
+    }
+
+    /** Blocks until the node has ended, and gives its exit status. After a fault the process must end. */
+    public int awaitExit() {
+        return exit.join();
+    }
+
+    private void run() {
+        parts.volume().start(parts.port());
+        parts.port().onProgress();
+        parts.thread().every(TICK_MILLIS, parts.volume()::tick);
+        parts.thread().every(1_000, () -> {
+            if (parts.disk().secondsHung() == HUNG_DISK_SECONDS) {
+                onDiskFault(new IOException("it has not answered for " + HUNG_DISK_SECONDS + " s"));
+            }
+        });
+    }
+
+    private void stopVolume() {
+        CompletableFuture<?> drained = parts.port().close();
+        parts.volume()
+                .stop(() -> drained.thenRun(() -> {
+                    LOG.info("Stopped, with everything on the disk");
+                    exit.complete(FINE);
+                }));
+    }
+
+    /** The state in memory is sound, so the node can still tell its peer to go on alone. */
+    private void onDiskFault(Throwable fault) {
+        if (fault instanceof IOException) {
+            LOG.error("Stopping, because the disk failed: {}", fault.toString());
+        } else {
+            LOG.error("Stopping, because an invariant of the disk is broken. Please report this.", fault);
+        }
+        CompletableFuture<?> drained = parts.port().close();
+        parts.volume().leave();
+        drained.thenRun(() -> exit.complete(FAULT));
+    }
+
+    private synchronized void release() {
+        if (parts.thread().loop().isShuttingDown()) {
+            return;
+        }
+        try {
+            boolean idle = parts.driver().halt(HALT_MILLIS);
+            if (parts.admin() != null) {
+                parts.admin().close();
+            }
+            parts.thread().shutDown();
+            if (idle) {
+                parts.volume().close();
+                parts.disk().close();
+            }
+        } catch (IOException e) {
+            LOG.warn("Could not close the data directory: {}", e.toString());
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+        }
+    }
+}

@@ -1,0 +1,106 @@
+package org.ftnfs.server;
+
+import io.netty.channel.EventLoop;
+import java.net.InetSocketAddress;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
+import org.ftnfs.protocol.rpc.RpcLimits;
+import org.ftnfs.protocol.rpc.RpcServer;
+import org.ftnfs.server.config.Addresses;
+import org.ftnfs.server.config.StartupException;
+import org.ftnfs.server.volume.Volume;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Holds the service address while the node leads or is about to. A refused reconnect costs a Linux client 3 s, so the
+ * next primary listens early, and the last one resets its connections a little after it has freed the port.
+ */
+@SuppressWarnings("FutureReturnValueIgnored") // The callbacks handle failure.
+final class ServicePort implements Volume.Listener {
+    private static final Logger LOG = LoggerFactory.getLogger(ServicePort.class);
+    private static final long RETRY_NANOS = 5_000_000;
+    private static final long COMPLAIN_AFTER_NANOS = 1_000_000_000;
+    private static final long RESET_DELAY_MILLIS = 50;
+
+    private final EventLoop loop;
+    private final Volume volume;
+    private final InetSocketAddress address;
+    private final RpcServer server;
+    private CompletableFuture<?> drained = CompletableFuture.completedFuture(true);
+    private boolean listening;
+    private boolean closed;
+    private long retryAtNanos = System.nanoTime();
+    private long wantedSinceNanos = retryAtNanos;
+    private @Nullable String fault;
+
+    ServicePort(EventLoop loop, Volume volume, InetSocketAddress address) {
+        this.loop = loop;
+        this.volume = volume;
+        this.address = address;
+        server = new RpcServer(loop, RpcLimits.DEFAULT, volume.handler());
+    }
+
+    /** Why a leading node has been unable to listen for some time; null if it has not. */
+    @Nullable
+    String fault() {
+        return fault;
+    }
+
+    @Override
+    public void onProgress() {
+        if (closed || !(volume.isLeading() || volume.isTakingOver())) {
+            release();
+        } else if (!listening && drained.isDone() && System.nanoTime() - retryAtNanos >= 0) {
+            listening = true;
+            server.bind(address, false).whenComplete((bound, failure) -> onBindEnded(failure));
+        }
+    }
+
+    @Override
+    public void onStepDown() {
+        release();
+    }
+
+    /** Frees the port for good. The result completes when the connections are reset. */
+    CompletableFuture<?> close() {
+        closed = true;
+        release();
+        return drained;
+    }
+
+    private void onBindEnded(@Nullable Throwable failure) {
+        if (failure == null) {
+            fault = null;
+            LOG.info("Listening on {}", Addresses.format(address));
+            return;
+        }
+        listening = false;
+        long now = System.nanoTime();
+        retryAtNanos = now + RETRY_NANOS;
+        if (!volume.isLeading()) {
+            wantedSinceNanos = now;
+        } else if (fault == null && now - wantedSinceNanos > COMPLAIN_AFTER_NANOS) {
+            fault = StartupException.cannotListen("--listen", address, failure).getMessage();
+            LOG.error("Still trying, but {}", fault);
+        }
+    }
+
+    private void release() {
+        fault = null;
+        if (listening) {
+            listening = false;
+            server.stopListening();
+            CompletableFuture<Boolean> reset = new CompletableFuture<>();
+            drained = reset;
+            loop.schedule(
+                    () -> {
+                        server.resetConnections();
+                        reset.complete(true);
+                    },
+                    RESET_DELAY_MILLIS,
+                    TimeUnit.MILLISECONDS);
+        }
+    }
+}

@@ -1,0 +1,131 @@
+package org.ftnfs.server;
+
+import java.io.IOException;
+import java.security.SecureRandom;
+import java.time.Instant;
+import java.util.ArrayDeque;
+import java.util.Objects;
+import java.util.function.Consumer;
+import org.ftnfs.containerfs.store.StoreOptions;
+import org.ftnfs.diskdriver.DataDirectory;
+import org.ftnfs.diskdriver.FileDisk;
+import org.ftnfs.diskdriver.ThreadedDiskDriver;
+import org.ftnfs.replication.Member;
+import org.ftnfs.replication.net.Greeting;
+import org.ftnfs.server.admin.AdminServer;
+import org.ftnfs.server.config.PairOptions;
+import org.ftnfs.server.config.ServerOptions;
+import org.ftnfs.server.config.StartupException;
+import org.ftnfs.server.volume.Label;
+import org.ftnfs.server.volume.Surroundings;
+import org.ftnfs.server.volume.Volume;
+import org.jspecify.annotations.Nullable;
+
+/** Puts a node together. Every check that can refuse the start comes before the first write to the disk. */
+final class Startup {
+    private static final int MAX_CACHED_REPLIES = 128 << 10;
+    private static final int HEAP_BYTES_PER_CACHED_REPLY = 4096;
+
+    private final ServerOptions options;
+    private final VolumeThread thread;
+    private final Consumer<Throwable> onDiskFault;
+    private final SecureRandom random = new SecureRandom();
+    private final long incarnation = random.nextLong();
+    private final ArrayDeque<AutoCloseable> taken = new ArrayDeque<>();
+    private @Nullable Volume volume;
+
+    Startup(ServerOptions options, VolumeThread thread, Consumer<Throwable> onDiskFault) {
+        this.options = options;
+        this.thread = thread;
+        this.onDiskFault = onDiskFault;
+    }
+
+    Parts assemble() throws StartupException {
+        taken.push(thread::shutDown);
+        try {
+            return checkAndOpen();
+        } catch (StartupException e) {
+            throw givingBack(e);
+        } catch (DataDirectory.Refused e) {
+            throw givingBack(new StartupException(String.valueOf(e.getMessage()), e));
+        } catch (IOException e) {
+            throw givingBack(StartupException.cannotOpen(options.data(), e));
+        }
+    }
+
+    private Parts checkAndOpen() throws StartupException, DataDirectory.Refused, IOException {
+        DataDirectory directory = take(DataDirectory.inspect(options.data()));
+        Label label = Preflight.label(directory.label(), options, random);
+        PairNetwork network = checkNetwork(label);
+        AdminView view = new AdminView(options.volume());
+        AdminServer admin = options.admin() == null
+                ? null
+                : take(AdminServer.start(
+                        options.admin(), network == null ? null : network.secret(), view::status, view));
+
+        FileDisk disk = take(directory.open(label.text()));
+        if (directory.label() != null && !label.text().equals(directory.label())) {
+            disk.writeLabel(label.text());
+        }
+        ThreadedDiskDriver driver = new ThreadedDiskDriver(disk, thread, onDiskFault);
+        Volume opened = Volume.open(
+                new Surroundings(disk, driver, thread, System::nanoTime, Startup::wallClock, random),
+                settings(label, network));
+        volume = opened;
+        ServicePort port = new ServicePort(thread.loop(), opened, options.listen());
+        Parts parts = new Parts(thread, disk, driver, opened, port, new Operator(thread, opened), admin);
+        thread.execute(() -> view.attach(parts));
+        return parts;
+    }
+
+    private @Nullable PairNetwork checkNetwork(Label label) throws StartupException {
+        PairOptions pair = options.pair();
+        if (pair == null) {
+            Preflight.checkListen(options.listen(), () -> false);
+            return null;
+        }
+        Member self = new Member(label.identity().nodeId(), incarnation);
+        PairNetwork network = new PairNetwork(
+                pair,
+                thread.loop(),
+                new Greeting(label.name(), label.identity().volumeId(), self),
+                () -> new Greeting(
+                        label.name(), Objects.requireNonNull(volume).identity().volumeId(), self));
+        boolean peerAnswers = network.probePeer();
+        boolean mayHavePrimary = network.probeArbiter();
+        Preflight.checkListen(options.listen(), () -> peerAnswers || mayHavePrimary);
+        return network;
+    }
+
+    private Volume.Settings settings(Label label, @Nullable PairNetwork network) {
+        long heapBytes = Runtime.getRuntime().maxMemory();
+        return new Volume.Settings(
+                label,
+                incarnation,
+                StoreOptions.of(options.cacheBytes(), heapBytes, options.flushInterval()),
+                (int) Math.min(MAX_CACHED_REPLIES, heapBytes / HEAP_BYTES_PER_CACHED_REPLY),
+                options.exports(),
+                network == null ? null : network.connect());
+    }
+
+    private static long wallClock() {
+        Instant now = Instant.now();
+        return now.getEpochSecond() * 1_000_000_000 + now.getNano();
+    }
+
+    private <T extends AutoCloseable> T take(T resource) {
+        taken.push(resource);
+        return resource;
+    }
+
+    private StartupException givingBack(StartupException failure) {
+        for (AutoCloseable resource : taken) {
+            try {
+                resource.close();
+            } catch (Exception e) {
+                failure.addSuppressed(e);
+            }
+        }
+        return failure;
+    }
+}

@@ -1,0 +1,62 @@
+package org.ftnfs.server;
+
+import io.netty.channel.EventLoop;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
+import java.util.concurrent.RejectedExecutionException;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.LockSupport;
+import java.util.function.Consumer;
+import java.util.function.Supplier;
+import org.ftnfs.protocol.Transport;
+import org.ftnfs.replication.net.Callbacks;
+
+/** The thread that owns a volume and runs its sockets. After an exception it never runs anything again. */
+@SuppressWarnings("FutureReturnValueIgnored") // A task's failure reaches the handler.
+final class VolumeThread implements Executor {
+    private final EventLoop loop = Transport.newLoop("volume", true).next();
+
+    VolumeThread(Consumer<Throwable> onBroken) {
+        loop.execute(() -> Thread.currentThread().setUncaughtExceptionHandler((thread, fault) -> {
+            onBroken.accept(fault);
+            while (true) {
+                LockSupport.park();
+            }
+        }));
+    }
+
+    EventLoop loop() {
+        return loop;
+    }
+
+    /** Drops the task once the thread has ended. */
+    @Override
+    public void execute(Runnable task) {
+        try {
+            loop.execute(() -> Callbacks.run(task));
+        } catch (RejectedExecutionException e) {
+            if (!loop.isShuttingDown()) {
+                throw e;
+            }
+        }
+    }
+
+    <T> CompletableFuture<T> ask(Supplier<T> question) {
+        CompletableFuture<T> answer = new CompletableFuture<>();
+        execute(() -> answer.complete(question.get()));
+        return answer;
+    }
+
+    void after(long millis, Runnable task) {
+        loop.schedule(() -> Callbacks.run(task), millis, TimeUnit.MILLISECONDS);
+    }
+
+    void every(long millis, Runnable task) {
+        loop.scheduleWithFixedDelay(() -> Callbacks.run(task), millis, millis, TimeUnit.MILLISECONDS);
+    }
+
+    /** Closes every socket, and waits a short time for that. */
+    void shutDown() {
+        loop.parent().shutdownGracefully(0, 1, TimeUnit.SECONDS).awaitUninterruptibly(2, TimeUnit.SECONDS);
+    }
+}

@@ -1,0 +1,35 @@
+package org.ftnfs.server.call;
+
+import java.net.InetAddress;
+import java.nio.ByteBuffer;
+import org.ftnfs.protocol.rpc.RpcCall;
+
+/** What a call and its retransmission have in common. The checksum covers all of the arguments. */
+record Fingerprint(InetAddress host, int uid, int xid, int program, int procedure, int argumentBytes, int checksum) {
+    static final int NUMBER_BYTES = 6 * Integer.BYTES;
+
+    static Fingerprint of(InetAddress host, RpcCall call) {
+        return new Fingerprint(
+                host,
+                call.credentials().uid(),
+                call.xid(),
+                call.program(),
+                call.procedure(),
+                call.argumentBytes(),
+                call.argumentChecksum(Integer.MAX_VALUE));
+    }
+
+    static Fingerprint decode(InetAddress host, ByteBuffer in) {
+        return new Fingerprint(host, in.getInt(), in.getInt(), in.getInt(), in.getInt(), in.getInt(), in.getInt());
+    }
+
+    /** Leaves out the host. */
+    void encode(ByteBuffer out) {
+        out.putInt(uid)
+                .putInt(xid)
+                .putInt(program)
+                .putInt(procedure)
+                .putInt(argumentBytes)
+                .putInt(checksum);
+    }
+}

@@ -1,0 +1,217 @@
+package org.ftnfs.server.call;
+
+import java.net.InetSocketAddress;
+import java.util.ArrayDeque;
+import java.util.List;
+import java.util.function.Consumer;
+import java.util.function.LongSupplier;
+import org.ftnfs.containerfs.Transaction;
+import org.ftnfs.containerfs.store.CacheMiss;
+import org.ftnfs.containerfs.store.Store;
+import org.ftnfs.protocol.xdr.Encodable;
+import org.ftnfs.replication.Replica;
+import org.ftnfs.replication.ReplicatedState.Space;
+
+/**
+ * Runs calls as transactions. A call that cannot run yet is held, never refused; the RPC server bounds how many there
+ * are. One whose connection has closed no longer runs, because its client may have gone on without it.
+ */
+public final class Pipeline {
+    private static final long MAX_SPACE_WAIT_NANOS = 5_000_000_000L;
+    private static final long TIDY_PAUSE_NANOS = 1_000_000_000;
+
+    private final Store store;
+    private final Replica replica;
+    private final LongSupplier nanoClock;
+    private final LongSupplier wallClock;
+    private final ReplyCache replyCache;
+    private final ClientRecords clientRecords;
+    private final HeldReplies replies;
+    private final ArrayDeque<Call> waitingForTurn = new ArrayDeque<>();
+    private final ArrayDeque<Call> waitingForSpace = new ArrayDeque<>();
+    private boolean leading;
+
+    /** The last transaction that is more than an unstable write or housekeeping. */
+    private long lastStableSequence;
+
+    private long nextTidyNanos;
+
+    /** {@code wallClock} gives nanoseconds since 1970. */
+    public Pipeline(Store store, Replica replica, int cachedReplies, LongSupplier nanoClock, LongSupplier wallClock) {
+        this.store = store;
+        this.replica = replica;
+        this.nanoClock = nanoClock;
+        this.wallClock = wallClock;
+        replyCache = new ReplyCache(store, cachedReplies);
+        clientRecords = new ClientRecords(store);
+        replies = new HeldReplies(replica);
+    }
+
+    public boolean isLeading() {
+        return leading;
+    }
+
+    /** Submits the first transaction of an epoch that this node leads. */
+    public void lead(Consumer<Transaction> firstTransaction) {
+        Transaction tx = newTransaction();
+        firstTransaction.accept(tx);
+        lastStableSequence = replica.submit(tx.seal());
+        if (!leading) {
+            leading = true;
+            long now = nanoClock.getAsLong();
+            nextTidyNanos = now;
+            replyCache.rebuild(now);
+            clientRecords.adopt(now);
+        }
+    }
+
+    /** Drops every reply that has not left. The caller resets the connections. */
+    public void stepDown() {
+        leading = false;
+        replies.dropAll();
+        replyCache.clear();
+    }
+
+    /** The clients of the primary, as far as this node knows. */
+    public List<InetSocketAddress> recordedClients() {
+        return clientRecords.recorded();
+    }
+
+    /** Call whenever more may be committed or there may be room, and every few milliseconds. */
+    public void advance() {
+        if (!leading) {
+            return;
+        }
+        replies.sendCommitted();
+        tidy();
+        for (int count = waitingForSpace.size(); count > 0; count--) {
+            Call call = waitingForSpace.remove();
+            (mustWaitForSpace(call) ? waitingForSpace : waitingForTurn).add(call);
+        }
+        while (!waitingForTurn.isEmpty() && mayRun(waitingForTurn.element())) {
+            run(waitingForTurn.remove());
+        }
+    }
+
+    void onOpen(Client client) {
+        clientRecords.onOpen(client.address);
+        tidy();
+    }
+
+    void onClose(Client client) {
+        client.closed = true;
+        client.closedAtNanos = nanoClock.getAsLong();
+        clientRecords.onClose(client.address, leading, client.closedAtNanos);
+        for (ArrayDeque<Call> queue : List.of(waitingForTurn, waitingForSpace)) {
+            queue.stream().filter(call -> call.client.closed).forEach(Call::drop);
+            queue.removeIf(call -> call.client.closed);
+        }
+        replies.dropClosed();
+    }
+
+    void submit(Call call) {
+        if (call.client.closed) {
+            call.drop();
+        } else if (mayRun(call) && (waitingForTurn.isEmpty() || !call.task.mayChange())) {
+            run(call);
+        } else {
+            waitingForTurn.add(call);
+        }
+    }
+
+    private boolean mayRun(Call call) {
+        return leading && (!call.task.mayChange() || replica.acceptsChanges());
+    }
+
+    private void run(Call call) {
+        Encodable firstReply =
+                call.fingerprint == null ? null : replyCache.find(call.fingerprint, call.client, nanoClock.getAsLong());
+        if (firstReply != null) {
+            replies.sendAfter(store.position().sequence(), call, firstReply);
+            return;
+        }
+        Transaction tx = newTransaction();
+        Outcome outcome;
+        try {
+            outcome = call.task.run(tx);
+        } catch (CacheMiss miss) {
+            tx.discard();
+            miss.whenLoaded(() -> submit(call));
+            return;
+        }
+        if (tx.growthBytes() == 0 || tx.growthBytes() <= replica.space().spareBytes()) {
+            complete(call, tx, outcome);
+        } else {
+            onShortOfSpace(call, tx, outcome);
+        }
+    }
+
+    private void onShortOfSpace(Call call, Transaction tx, Outcome outcome) {
+        if (call.neededBytes == 0) {
+            call.waitsForSpaceUntilNanos = nanoClock.getAsLong() + MAX_SPACE_WAIT_NANOS;
+        }
+        call.neededBytes = tx.growthBytes();
+        tx.discard();
+        if (mustWaitForSpace(call)) {
+            waitingForSpace.add(call);
+        } else {
+            Encodable result = call.task.noSpace();
+            complete(call, tx, outcome.kind() == Outcome.Kind.AGAIN ? Outcome.plain(result) : Outcome.change(result));
+        }
+    }
+
+    private boolean mustWaitForSpace(Call call) {
+        Space space = replica.space();
+        return space.spareBytes() < call.neededBytes
+                && space.mayGrow()
+                && nanoClock.getAsLong() - call.waitsForSpaceUntilNanos < 0;
+    }
+
+    private void complete(Call call, Transaction tx, Outcome outcome) {
+        Outcome.Kind kind = outcome.kind();
+        Encodable result = outcome.result();
+        if (call.fingerprint != null && (kind == Outcome.Kind.CHANGE || kind == Outcome.Kind.UNSTABLE_WRITE)) {
+            result = replyCache.remember(tx, call.fingerprint, call.client, result);
+        }
+        long sequence = tx.seenSequence();
+        if (tx.hasEffects()) {
+            if (!call.task.mayChange()) {
+                throw new IllegalStateException("a call that must change nothing has effects");
+            }
+            long made = replica.submit(tx.seal());
+            if (kind != Outcome.Kind.UNSTABLE_WRITE || !replica.isAlone()) {
+                lastStableSequence = made;
+                sequence = made;
+            }
+        }
+        if (kind == Outcome.Kind.AGAIN) {
+            submit(call);
+        } else if (kind != Outcome.Kind.COMMIT && replica.isAlone()) {
+            // NFS lets a crash take unstable writes away, because the verifier then changes.
+            replies.sendAfter(Math.min(sequence, lastStableSequence), call, result);
+        } else {
+            replies.sendAfter(sequence, call, result);
+        }
+    }
+
+    private void tidy() {
+        long now = nanoClock.getAsLong();
+        boolean due = now - nextTidyNanos >= 0;
+        if (!leading || !(due || clientRecords.hasNews()) || !replica.acceptsChanges()) {
+            return;
+        }
+        Transaction tx = newTransaction();
+        clientRecords.update(tx, now);
+        if (due) {
+            nextTidyNanos = now + TIDY_PAUSE_NANOS;
+            replyCache.expire(tx, now);
+        }
+        if (tx.hasEffects()) {
+            replica.submit(tx.seal());
+        }
+    }
+
+    private Transaction newTransaction() {
+        return new Transaction(store, wallClock.getAsLong(), Replica::newTransaction);
+    }
+}

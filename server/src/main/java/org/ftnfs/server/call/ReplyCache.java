@@ -1,0 +1,203 @@
+package org.ftnfs.server.call;
+
+import io.netty.buffer.ByteBuf;
+import io.netty.buffer.Unpooled;
+import java.net.InetSocketAddress;
+import java.nio.ByteBuffer;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.BitSet;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import org.ftnfs.containerfs.Transaction;
+import org.ftnfs.containerfs.store.Key;
+import org.ftnfs.containerfs.store.Store;
+import org.ftnfs.protocol.xdr.Encodable;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The replies to changes. Each is a row of the volume, written by the transaction of its change; this is the primary's
+ * index of those rows. A row holds its sequence number, the client's address, the fingerprint and the result.
+ */
+final class ReplyCache {
+    /** Linux gives a connection up after 180 s. */
+    private static final long KEEP_CLOSED_NANOS = 300_000_000_000L;
+
+    private static final int MAX_PER_CLIENT = 1024;
+
+    private static final class Entry {
+        final Fingerprint call;
+        final Client client;
+        final int slot;
+        final int resultOffset;
+
+        /** An older entry with the same fingerprint, from another connection. */
+        @Nullable
+        Entry twin;
+
+        Entry(Fingerprint call, Client client, int slot, int resultOffset) {
+            this.call = call;
+            this.client = client;
+            this.slot = slot;
+            this.resultOffset = resultOffset;
+        }
+    }
+
+    private final Store store;
+    private final int capacity;
+    private final Map<Fingerprint, Entry> newest = new HashMap<>();
+
+    /** Each client's entries, oldest first. No queue is empty. */
+    private final Map<Client, ArrayDeque<Entry>> byClient = new LinkedHashMap<>();
+
+    private final BitSet usedSlots = new BitSet();
+    private final ByteBuf scratch = Unpooled.buffer();
+    private int size;
+
+    ReplyCache(Store store, int capacity) {
+        this.store = store;
+        this.capacity = capacity;
+    }
+
+    /** Indexes the rows that another node, or an earlier run, wrote. Their connections count as closed just now. */
+    void rebuild(long nowNanos) {
+        clear();
+        List<Map.Entry<Key, byte[]>> rows =
+                new ArrayList<>(store.resident(Key.Type.REPLY).entrySet());
+        rows.sort(
+                Comparator.comparingLong(row -> ByteBuffer.wrap(row.getValue()).getLong()));
+        Map<InetSocketAddress, Client> clients = new HashMap<>();
+        for (Map.Entry<Key, byte[]> row : rows) {
+            ByteBuffer in = ByteBuffer.wrap(row.getValue()).position(Long.BYTES);
+            Client client = clients.computeIfAbsent(Endpoints.decode(in), address -> new Client(address, 0));
+            client.closed = true;
+            client.closedAtNanos = nowNanos;
+            Fingerprint call = Fingerprint.decode(client.address.getAddress(), in);
+            add(new Entry(call, client, (int) row.getKey().number(), in.position()));
+        }
+    }
+
+    void clear() {
+        newest.clear();
+        byClient.clear();
+        usedSlots.clear();
+        size = 0;
+    }
+
+    /** The first reply, if the call is a repeat. */
+    @Nullable
+    Encodable find(Fingerprint call, Client client, long nowNanos) {
+        Entry found = null;
+        for (Entry entry = newest.get(call); entry != null; entry = entry.twin) {
+            boolean samePort = entry.client.address.equals(client.address);
+            if (samePort || (found == null && entry.client.mayBeSameAs(client))) {
+                found = entry;
+            }
+            if (samePort) {
+                break;
+            }
+        }
+        if (found == null) {
+            return null;
+        }
+        // This reply may be lost too.
+        found.client.closedAtNanos = nowNanos;
+        byte[] row = Objects.requireNonNull(store.resident(Key.Type.REPLY).get(keyOf(found.slot)));
+        return resultIn(row, found.resultOffset);
+    }
+
+    /** Adds the reply to a transaction that is about to be submitted, and gives it in its encoded form. */
+    Encodable remember(Transaction tx, Fingerprint call, Client client, Encodable result) {
+        byte[] address = Endpoints.encode(client.address);
+        int resultOffset = Long.BYTES + address.length + Fingerprint.NUMBER_BYTES;
+        result.encode(scratch.clear());
+        ByteBuffer row = ByteBuffer.allocate(resultOffset + scratch.readableBytes());
+        call.encode(row.putLong(store.position().sequence() + 1).put(address));
+        scratch.readBytes(row.array(), resultOffset, scratch.readableBytes());
+        Entry entry = new Entry(call, client, takeSlot(client), resultOffset);
+        add(entry);
+        tx.put(keyOf(entry.slot), row.array());
+        return resultIn(row.array(), resultOffset);
+    }
+
+    /** Deletes about one client's share of the replies that no client will ask for again. */
+    void expire(Transaction tx, long nowNanos) {
+        int deleted = 0;
+        for (Client client : List.copyOf(byClient.keySet())) {
+            if (client.closed && nowNanos - client.closedAtNanos > KEEP_CLOSED_NANOS) {
+                for (; byClient.containsKey(client) && deleted < MAX_PER_CLIENT; deleted++) {
+                    tx.delete(keyOf(evictOldest(client)));
+                }
+            }
+        }
+    }
+
+    /** When all slots are taken, only a client with at least an even share loses one. */
+    private int takeSlot(Client client) {
+        ArrayDeque<Entry> own = byClient.get(client);
+        if (own != null && own.size() >= MAX_PER_CLIENT) {
+            return evictOldest(client);
+        }
+        if (size < capacity) {
+            return usedSlots.nextClearBit(0);
+        }
+        int share = size / byClient.size();
+        if (own != null && own.size() >= share) {
+            return evictOldest(client);
+        }
+        while (true) {
+            Map.Entry<Client, ArrayDeque<Entry>> first =
+                    byClient.entrySet().iterator().next();
+            Client candidate = first.getKey();
+            if (first.getValue().size() >= share) {
+                return evictOldest(candidate);
+            }
+            // To the back, so that the next search does not pass it again.
+            byClient.put(candidate, Objects.requireNonNull(byClient.remove(candidate)));
+        }
+    }
+
+    private void add(Entry entry) {
+        entry.twin = newest.put(entry.call, entry);
+        byClient.computeIfAbsent(entry.client, unused -> new ArrayDeque<>(4)).add(entry);
+        usedSlots.set(entry.slot);
+        size++;
+    }
+
+    /** Gives the slot that is now free. */
+    private int evictOldest(Client client) {
+        ArrayDeque<Entry> entries = Objects.requireNonNull(byClient.get(client));
+        Entry evicted = entries.remove();
+        if (entries.isEmpty()) {
+            byClient.remove(client);
+        }
+        newest.compute(evicted.call, (unused, first) -> without(Objects.requireNonNull(first), evicted));
+        usedSlots.clear(evicted.slot);
+        size--;
+        return evicted.slot;
+    }
+
+    private static @Nullable Entry without(Entry first, Entry evicted) {
+        if (first.slot == evicted.slot) {
+            return first.twin;
+        }
+        Entry before = first;
+        while (Objects.requireNonNull(before.twin).slot != evicted.slot) {
+            before = before.twin;
+        }
+        before.twin = evicted.twin;
+        return first;
+    }
+
+    private static Encodable resultIn(byte[] row, int offset) {
+        return out -> out.writeBytes(row, offset, row.length - offset);
+    }
+
+    private static Key keyOf(int slot) {
+        return Key.of(Key.Type.REPLY, slot);
+    }
+}

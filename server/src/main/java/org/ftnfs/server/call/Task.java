@@ -1,0 +1,21 @@
+package org.ftnfs.server.call;
+
+import org.ftnfs.containerfs.Transaction;
+import org.ftnfs.containerfs.store.CacheMiss;
+import org.ftnfs.protocol.xdr.Encodable;
+
+/** A decoded call. It may run many times, and only the effects of its last run count. */
+public interface Task {
+    /** Only such a task may have effects. It waits for room, and a repeat of it is looked up in the reply cache. */
+    boolean mayChange();
+
+    /** The size of a reply that may be large, to be counted against the connection while the task waits. */
+    default int expectedReplyBytes() {
+        return 0;
+    }
+
+    Outcome run(Transaction tx) throws CacheMiss;
+
+    /** The result if the disks have no space for the effects. */
+    Encodable noSpace();
+}

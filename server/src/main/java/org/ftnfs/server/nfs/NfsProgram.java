@@ -1,0 +1,178 @@
+package org.ftnfs.server.nfs;
+
+import java.net.InetSocketAddress;
+import org.ftnfs.containerfs.FsException;
+import org.ftnfs.containerfs.Transaction;
+import org.ftnfs.containerfs.store.CacheMiss;
+import org.ftnfs.containerfs.store.DamagedPage;
+import org.ftnfs.containerfs.store.Store;
+import org.ftnfs.protocol.nfs.Attributes;
+import org.ftnfs.protocol.nfs.NfsCall;
+import org.ftnfs.protocol.nfs.NfsProcedure;
+import org.ftnfs.protocol.nfs.NfsResult;
+import org.ftnfs.protocol.nfs.NfsStatus;
+import org.ftnfs.protocol.nfs.Stability;
+import org.ftnfs.protocol.nfs.Wcc;
+import org.ftnfs.protocol.rpc.Credentials;
+import org.ftnfs.protocol.rpc.RpcCall;
+import org.ftnfs.protocol.xdr.Encodable;
+import org.ftnfs.replication.Replica;
+import org.ftnfs.server.call.Outcome;
+import org.ftnfs.server.call.Program;
+import org.ftnfs.server.call.Task;
+import org.jspecify.annotations.Nullable;
+
+/** NFS version 3 (RFC 1813). */
+public final class NfsProgram implements Program {
+    private final Gate gate;
+    private final DataCalls data;
+    private final VolumeCalls volume;
+
+    public NfsProgram(Store store, Replica replica, Gate gate) {
+        this.gate = gate;
+        data = new DataCalls(store, replica);
+        volume = new VolumeCalls(store, replica);
+    }
+
+    @Override
+    public int number() {
+        return NfsProcedure.PROGRAM;
+    }
+
+    @Override
+    public int lowestVersion() {
+        return NfsProcedure.VERSION;
+    }
+
+    @Override
+    public int highestVersion() {
+        return NfsProcedure.VERSION;
+    }
+
+    @Override
+    public @Nullable Task decode(RpcCall call, InetSocketAddress client) {
+        NfsProcedure procedure = NfsProcedure.of(call.procedure());
+        if (procedure != null && procedure.decodeCall(call.arguments()) instanceof NfsCall.OnHandle decoded) {
+            return new NfsTask(decoded, client, call.credentials());
+        }
+        return null;
+    }
+
+    private NfsResult execute(Visit visit, NfsCall call) throws CacheMiss, DamagedPage, FsException, Refusal {
+        return switch (call.procedure()) {
+            case NULL -> new NfsResult.Null();
+            case GETATTR -> new NfsResult.GetAttr(visit.attributes());
+            case SETATTR -> AttributeCalls.setAttr(visit, (NfsCall.SetAttr) call);
+            case LOOKUP -> NameCalls.lookup(visit, (NfsCall.Lookup) call);
+            case ACCESS -> AttributeCalls.access(visit, (NfsCall.Access) call);
+            case READLINK -> NameCalls.readLink(visit);
+            case READ -> data.read(visit, (NfsCall.Read) call);
+            case WRITE -> data.write(visit, (NfsCall.Write) call);
+            case CREATE -> CreateCalls.create(visit, (NfsCall.Create) call);
+            case MKDIR -> CreateCalls.mkDir(visit, (NfsCall.MkDir) call);
+            case SYMLINK -> CreateCalls.symlink(visit, (NfsCall.Symlink) call);
+            case MKNOD -> CreateCalls.mkNod(visit, (NfsCall.MkNod) call);
+            case REMOVE -> NameCalls.remove(visit, ((NfsCall.Remove) call).name(), false);
+            case RMDIR -> NameCalls.remove(visit, ((NfsCall.RmDir) call).name(), true);
+            case RENAME -> NameCalls.rename(visit, (NfsCall.Rename) call);
+            case LINK -> NameCalls.link(visit, (NfsCall.Link) call);
+            case READDIR -> ListingCalls.readDir(visit, (NfsCall.ReadDir) call);
+            case READDIRPLUS -> ListingCalls.readDirPlus(visit, (NfsCall.ReadDirPlus) call);
+            case FSSTAT -> volume.fsStat(visit);
+            case FSINFO -> volume.fsInfo(visit);
+            case PATHCONF -> volume.pathConf(visit);
+            case COMMIT -> data.commit(visit);
+        };
+    }
+
+    private final class NfsTask implements Task {
+        private final NfsCall.OnHandle call;
+        private final NfsProcedure procedure;
+        private final InetSocketAddress client;
+        private final Credentials credentials;
+
+        NfsTask(NfsCall.OnHandle call, InetSocketAddress client, Credentials credentials) {
+            this.call = call;
+            this.client = client;
+            this.credentials = credentials;
+            procedure = call.procedure();
+        }
+
+        @Override
+        public boolean mayChange() {
+            return procedure.isChange();
+        }
+
+        @Override
+        public int expectedReplyBytes() {
+            if (call instanceof NfsCall.Read read) {
+                return data.transferBytes(read.count());
+            }
+            if (call instanceof NfsCall.ReadDir listing) {
+                return ListingCalls.replyBytes(listing.count());
+            }
+            return call instanceof NfsCall.ReadDirPlus listing ? ListingCalls.replyBytes(listing.maxCount()) : 0;
+        }
+
+        @Override
+        public Outcome run(Transaction tx) throws CacheMiss {
+            Visit visit;
+            try {
+                visit = gate.admit(tx, call.handle(), client, credentials);
+            } catch (Refusal e) {
+                return Outcome.plain(procedure.failure(e.status));
+            } catch (FsException e) {
+                return Outcome.plain(procedure.failure(Refusal.statusOf(e)));
+            }
+            if (visit.readOnly && mayChange()) {
+                return Outcome.plain(failure(visit, NfsStatus.ROFS));
+            }
+            NfsResult result = attempt(visit);
+            if (procedure == NfsProcedure.RENAME || procedure == NfsProcedure.RMDIR) {
+                gate.forgetRoots();
+            }
+            return new Outcome(kindOf(result), result);
+        }
+
+        @Override
+        public Encodable noSpace() {
+            return procedure.failure(NfsStatus.NOSPC);
+        }
+
+        private NfsResult attempt(Visit visit) throws CacheMiss {
+            try {
+                return execute(visit, call);
+            } catch (Refusal e) {
+                return failure(visit, e.status);
+            } catch (FsException e) {
+                return failure(visit, Refusal.statusOf(e));
+            } catch (DamagedPage e) {
+                return failure(visit, NfsStatus.IO);
+            }
+        }
+
+        private NfsResult failure(Visit visit, NfsStatus status) {
+            visit.tx.discard();
+            Attributes unchanged = visit.attributes();
+            Wcc wcc = Wcc.of(unchanged, unchanged);
+            boolean withinDirectory = call instanceof NfsCall.Rename rename
+                    && rename.toDirectory().equals(call.handle());
+            return new NfsResult.Failure(
+                    procedure,
+                    status,
+                    unchanged,
+                    procedure == NfsProcedure.LINK ? Wcc.NONE : wcc,
+                    withinDirectory ? wcc : Wcc.NONE);
+        }
+
+        private Outcome.Kind kindOf(NfsResult result) {
+            if (result instanceof NfsResult.Write write && write.committed() == Stability.UNSTABLE) {
+                return Outcome.Kind.UNSTABLE_WRITE;
+            }
+            if (procedure == NfsProcedure.COMMIT) {
+                return Outcome.Kind.COMMIT;
+            }
+            return mayChange() ? Outcome.Kind.CHANGE : Outcome.Kind.PLAIN;
+        }
+    }
+}

@@ -1,0 +1,54 @@
+package org.ftnfs.server.nfs;
+
+import org.ftnfs.containerfs.Directories;
+import org.ftnfs.containerfs.FileData;
+import org.ftnfs.containerfs.Superblock;
+import org.ftnfs.containerfs.store.Store;
+import org.ftnfs.diskdriver.Page;
+import org.ftnfs.protocol.nfs.NfsResult;
+import org.ftnfs.protocol.nfs.NfsResult.FsInfo;
+import org.ftnfs.protocol.nfs.NfsTime;
+import org.ftnfs.replication.Replica;
+
+/** FSSTAT, FSINFO and PATHCONF. */
+final class VolumeCalls {
+    private static final int PREFERRED_LISTING_BYTES = 64 << 10;
+
+    private final Store store;
+    private final Replica replica;
+
+    VolumeCalls(Store store, Replica replica) {
+        this.store = store;
+        this.replica = replica;
+    }
+
+    /** The volume shares its disks with their hosts, so its size is what it uses and what it could still take. */
+    NfsResult fsStat(Visit visit) {
+        long free = Math.max(0, replica.space().spareBytes());
+        long freeFiles = free / Directories.ENTRY_DISK_BYTES;
+        long files = Superblock.fileCount(store) + freeFiles;
+        long total = Superblock.usedBytes(store) + free;
+        return new NfsResult.FsStat(visit.attributes(), total, free, free, files, freeFiles, freeFiles, 0);
+    }
+
+    NfsResult fsInfo(Visit visit) {
+        int transfer = store.transferBytes();
+        return new FsInfo(
+                visit.attributes(),
+                transfer,
+                transfer,
+                Page.BYTES,
+                transfer,
+                transfer,
+                Page.BYTES,
+                PREFERRED_LISTING_BYTES,
+                FileData.MAX_SIZE,
+                new NfsTime(0, 1),
+                FsInfo.LINK | FsInfo.SYMLINK | FsInfo.HOMOGENEOUS | FsInfo.CAN_SET_TIME);
+    }
+
+    NfsResult pathConf(Visit visit) {
+        return new NfsResult.PathConf(
+                visit.attributes(), Directories.MAX_LINKS, Names.MAX_BYTES, true, true, false, true);
+    }
+}

@@ -1,0 +1,157 @@
+package org.ftnfs.server.volume;
+
+import io.netty.buffer.ByteBuf;
+import java.util.List;
+import java.util.function.Consumer;
+import org.ftnfs.containerfs.store.Fill.Sink;
+import org.ftnfs.containerfs.store.Position;
+import org.ftnfs.containerfs.store.Reintegration;
+import org.ftnfs.containerfs.store.Store;
+import org.ftnfs.diskdriver.DiskDriver;
+import org.ftnfs.replication.Identity;
+import org.ftnfs.replication.ReplicatedState;
+
+/** A store and its label, as replication sees them. */
+final class StoreState implements ReplicatedState {
+    private final Store store;
+    private final Reintegration reintegration;
+    private final DiskDriver driver;
+    private Label label;
+    private int labelsInFlight;
+
+    StoreState(Store store, DiskDriver driver, Label label) {
+        this.store = store;
+        this.driver = driver;
+        this.label = label;
+        reintegration = store.reintegration();
+    }
+
+    @Override
+    public Identity identity() {
+        return label.identity();
+    }
+
+    @Override
+    public void saveIdentity(Identity identity, Runnable onDurable) {
+        Label next = new Label(label.name(), identity);
+        labelsInFlight++;
+        driver.submit(
+                DiskDriver.Lane.JOURNAL,
+                disk -> {
+                    disk.writeLabel(next.text());
+                    return next;
+                },
+                saved -> {
+                    label = saved;
+                    labelsInFlight--;
+                    onDurable.run();
+                });
+    }
+
+    @Override
+    public long epoch() {
+        return store.position().epoch();
+    }
+
+    @Override
+    public long sequence() {
+        return store.position().sequence();
+    }
+
+    @Override
+    public boolean hasRoom() {
+        return store.hasRoom();
+    }
+
+    @Override
+    public void apply(long epoch, long sequence, ByteBuf transaction, boolean journaled) {
+        store.apply(new Position(epoch, sequence), transaction, journaled);
+    }
+
+    @Override
+    public long checkpointedSequence() {
+        return store.checkpointedSequence();
+    }
+
+    @Override
+    public long durableSequence() {
+        return store.durableSequence();
+    }
+
+    @Override
+    public void flush() {
+        store.flush();
+    }
+
+    @Override
+    public boolean wasStoppedCleanly() {
+        return store.wasStoppedCleanly();
+    }
+
+    @Override
+    public Space space() {
+        return new Space(store.spareBytes(), store.mayFreeSpace());
+    }
+
+    @Override
+    public boolean isComplete() {
+        return reintegration.isComplete();
+    }
+
+    @Override
+    public boolean isBusy() {
+        return reintegration.isBusy() || labelsInFlight > 0;
+    }
+
+    @Override
+    public void keepChangesAfter(long sequence) {
+        reintegration.keepVectorsAfter(sequence);
+    }
+
+    @Override
+    public byte[] summary() {
+        return reintegration.summary();
+    }
+
+    @Override
+    public void beginFill(byte[] sourceSummary, Consumer<List<byte[]>> onMarked) {
+        reintegration.begin(sourceSummary, onMarked);
+    }
+
+    @Override
+    public void startFill(byte[] sourceSummary) {
+        reintegration.start(sourceSummary);
+    }
+
+    @Override
+    public void applyChunk(ByteBuf chunk) {
+        reintegration.apply(chunk);
+    }
+
+    @Override
+    public void endFill(Runnable onComplete) {
+        reintegration.end(onComplete);
+    }
+
+    @Override
+    public Fill openFill(List<byte[]> request) {
+        return new StoreFill(reintegration.open(request));
+    }
+
+    private record StoreFill(org.ftnfs.containerfs.store.Fill fill) implements Fill {
+        @Override
+        public boolean isFullCopy() {
+            return fill.isFullCopy();
+        }
+
+        @Override
+        public double progress(long sentBytes) {
+            return fill.progress(sentBytes);
+        }
+
+        @Override
+        public void next(Consumer<ByteBuf> onChunk, Runnable onEnd, Runnable onOutdated) {
+            fill.next(new Sink(onChunk, onEnd, onOutdated));
+        }
+    }
+}

@@ -1,0 +1,230 @@
+package org.ftnfs.server.volume;
+
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.util.List;
+import java.util.Optional;
+import org.ftnfs.containerfs.Superblock;
+import org.ftnfs.containerfs.store.Store;
+import org.ftnfs.containerfs.store.StoreOptions;
+import org.ftnfs.protocol.rpc.RpcHandler;
+import org.ftnfs.replication.Identity;
+import org.ftnfs.replication.Member;
+import org.ftnfs.replication.Replica;
+import org.ftnfs.replication.Standing;
+import org.ftnfs.server.admin.NodeStatus;
+import org.ftnfs.server.call.Dispatcher;
+import org.ftnfs.server.call.Pipeline;
+import org.ftnfs.server.exports.Exports;
+import org.ftnfs.server.nfs.Gate;
+import org.ftnfs.server.nfs.MountProgram;
+import org.ftnfs.server.nfs.NfsProgram;
+import org.jspecify.annotations.Nullable;
+
+/** One node without its sockets and threads. It is opened on any thread, and from then on one thread owns it. */
+public final class Volume {
+    /** The {@code pairing} is null for a single server. */
+    public record Settings(
+            Label label,
+            long incarnation,
+            StoreOptions store,
+            int cachedReplies,
+            Exports exports,
+            Replica.@Nullable Pairing pairing) {}
+
+    public interface Listener {
+        /** What {@link #isLeading}, {@link #isTakingOver} and {@link #isEntitled} say may have changed. */
+        void onProgress();
+
+        /** Replies were dropped, so every connection must be reset. */
+        void onStepDown();
+    }
+
+    private final Surroundings surroundings;
+    private final String name;
+    private final Store store;
+    private final StoreState state;
+    private final Replica replica;
+    private final Gate gate;
+    private final Pipeline pipeline;
+    private final Dispatcher dispatcher;
+    private final Runnable advance = this::advance;
+    private @Nullable Listener listener;
+    private boolean advancePending;
+    private boolean storeProgressed;
+
+    private Volume(Surroundings surroundings, Settings settings, Store store) {
+        this.surroundings = surroundings;
+        this.store = store;
+        name = settings.label().name();
+        state = new StoreState(store, surroundings.driver(), settings.label());
+        replica = new Replica(
+                new Member(state.identity().nodeId(), settings.incarnation()),
+                state,
+                settings.pairing(),
+                surroundings.nanoClock(),
+                surroundings.random(),
+                new RoleListener());
+        gate = new Gate(store, settings.exports());
+        pipeline = new Pipeline(
+                store, replica, settings.cachedReplies(), surroundings.nanoClock(), surroundings.wallClock());
+        dispatcher = new Dispatcher(pipeline, List.of(new NfsProgram(store, replica, gate), new MountProgram(gate)));
+    }
+
+    /** Recovers the disk, which blocks. */
+    public static Volume open(Surroundings surroundings, Settings settings) throws IOException {
+        Superblock.checkFeatures(surroundings.disk());
+        Store store = Store.open(
+                surroundings.disk(),
+                surroundings.driver(),
+                settings.store(),
+                surroundings.nanoClock(),
+                settings.label().identity().nodeId());
+        return new Volume(surroundings, settings, store);
+    }
+
+    public void start(Listener newListener) {
+        listener = newListener;
+        // Deferred, because the store and the roles report progress from the middle of their own steps.
+        store.onProgress(() -> {
+            storeProgressed = true;
+            advanceSoon();
+        });
+        replica.start();
+    }
+
+    /** Call every few milliseconds. */
+    public void tick() {
+        store.tick();
+        replica.tick();
+    }
+
+    /** Holds calls while the node does not lead. */
+    public RpcHandler handler() {
+        return dispatcher;
+    }
+
+    public Identity identity() {
+        return state.identity();
+    }
+
+    /** Whether the node takes calls. It may still have to hold their replies. */
+    public boolean isLeading() {
+        return pipeline.isLeading();
+    }
+
+    /** Whether the node is likely to lead in a moment. */
+    public boolean isTakingOver() {
+        return replica.isTakingOver();
+    }
+
+    /** Whether the node may reply right now. */
+    public boolean isEntitled() {
+        return replica.committedSequence() != Replica.NOT_ENTITLED;
+    }
+
+    /** The primary's open and lately closed connections. A backup knows them too. */
+    public List<InetSocketAddress> clients() {
+        return pipeline.recordedClients();
+    }
+
+    public void setExports(Exports exports) {
+        gate.setExports(exports);
+    }
+
+    public void setServiceIsDead(boolean dead) {
+        replica.setServiceIsDead(dead);
+    }
+
+    public NodeStatus status() {
+        Standing standing = replica.standing();
+        return new NodeStatus(
+                NodeStatus.Role.valueOf(standing.part().name()),
+                standing.isProtected(),
+                standing.epoch(),
+                name,
+                state.sequence(),
+                standing.detail(),
+                store.unflushedBytes(),
+                Superblock.usedBytes(store),
+                Math.max(0, replica.space().spareBytes()),
+                dispatcher.openConnections());
+    }
+
+    /** Has both nodes write what they hold, so that little is left for a hand-over. Tells when this one has. */
+    public void prepareHandOver(Runnable onWritten) {
+        replica.prepareHandOver();
+        store.checkpoint(() -> surroundings.loop().execute(onWritten));
+    }
+
+    /** Gives the reason if it refuses. */
+    public Optional<String> handOver() {
+        return replica.handOver();
+    }
+
+    /** Gives the reason if it refuses. */
+    public Optional<String> promote() {
+        return replica.promote();
+    }
+
+    /** Stops replying for good, and lets the other node go on alone at once. Needs no disk. */
+    public void leave() {
+        replica.stop();
+        pipeline.stepDown();
+    }
+
+    /** Leaves, and writes all that is held with a mark that nothing was lost. */
+    public void stop(Runnable onStopped) {
+        leave();
+        store.stop(onStopped);
+    }
+
+    /** Blocks. Call it when the disk driver has halted. */
+    public void close() throws IOException {
+        store.close();
+    }
+
+    private void advanceSoon() {
+        if (!advancePending) {
+            advancePending = true;
+            surroundings.loop().execute(advance);
+        }
+    }
+
+    private void advance() {
+        if (storeProgressed) {
+            storeProgressed = false;
+            replica.onStateProgress();
+        }
+        advancePending = false;
+        if (storeProgressed) {
+            advanceSoon();
+        }
+        pipeline.advance();
+        if (listener != null) {
+            listener.onProgress();
+        }
+    }
+
+    private final class RoleListener implements Replica.Listener {
+        @Override
+        public void onLead(long epoch, boolean memoryWasLost) {
+            gate.forgetRoots();
+            pipeline.lead(tx -> Superblock.beginEra(tx, epoch, memoryWasLost, surroundings.random()));
+            advanceSoon();
+        }
+
+        @Override
+        public void onStepDown() {
+            pipeline.stepDown();
+            if (listener != null) {
+                listener.onStepDown();
+            }
+        }
+
+        @Override
+        public void onProgress() {
+            advanceSoon();
+        }
+    }
+}
