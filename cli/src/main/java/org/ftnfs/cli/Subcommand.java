@@ -5,6 +5,7 @@ import java.util.concurrent.Callable;
 
 /** The subcommands, in the order of the help. Each is a picocli command whose result is the exit status. */
 enum Subcommand {
+    LOCAL("Run a pair and a witness on this machine"),
     SERVE("Run a single server, or one node of a pair"),
     WITNESS("Run the arbiter of one or more pairs"),
     STATUS("Show a node's role and whether its data is protected"),
@@ -28,6 +29,7 @@ enum Subcommand {
     /** Loads only the chosen command's classes, and so only its libraries. */
     Callable<Integer> create() {
         return switch (this) {
+            case LOCAL -> new LocalCommand();
             case SERVE -> new ServeCommand();
             case WITNESS -> new WitnessCommand();
             case STATUS -> new StatusCommand();
