@@ -14,6 +14,7 @@
     <module>container-fs</module>
     <module>replication</module>
     <module>server</module>
+    <module>check</module>
     <module>cli</module>
     <module>system-tests</module>
   </modules>

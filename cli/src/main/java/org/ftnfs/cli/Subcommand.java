@@ -10,7 +10,8 @@ enum Subcommand {
     WITNESS("Run the arbiter of one or more pairs"),
     STATUS("Show a node's role and whether its data is protected"),
     SWITCHOVER("Hand the primary's role to the backup"),
-    PROMOTE("Make a node primary without its peer");
+    PROMOTE("Make a node primary without its peer"),
+    CHECK("Test any NFSv3 server against a model");
 
     private final String summary;
 
@@ -35,6 +36,7 @@ enum Subcommand {
             case STATUS -> new StatusCommand();
             case SWITCHOVER -> new SwitchoverCommand();
             case PROMOTE -> new PromoteCommand();
+            case CHECK -> new CheckCommand();
         };
     }
 }

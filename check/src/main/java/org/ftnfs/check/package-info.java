@@ -1,0 +1,5 @@
+/** The {@code ftnfs check} command: a black-box tester for any NFSv3 server. */
+@NullMarked
+package org.ftnfs.check;
+
+import org.jspecify.annotations.NullMarked;
