@@ -11,18 +11,10 @@ import org.ftnfs.protocol.mount.MountResult;
 import org.ftnfs.protocol.nfs.FileHandle;
 import org.ftnfs.protocol.nfs.NfsProcedure;
 import org.ftnfs.protocol.rpc.Credentials;
-import org.ftnfs.protocol.rpc.Request;
 import org.ftnfs.protocol.xdr.Bytes;
-import org.ftnfs.protocol.xdr.Xdr;
 
 /** Finds a server's ports, and makes MOUNT calls. */
 public final class MountClient {
-    private static final int PORTMAP_PORT = 111;
-    private static final int PORTMAP_PROGRAM = 100000;
-    private static final int PORTMAP_VERSION = 2;
-    private static final int GETPORT = 3;
-    private static final int TCP = 6;
-
     private MountClient() {}
 
     /** The URL with both ports filled in, asking the host's portmapper for those it lacks. */
@@ -54,23 +46,16 @@ public final class MountClient {
     }
 
     private static int getPort(NfsUrl url, int program, Duration timeout) throws IOException {
-        Request request = Request.raw(
-                PORTMAP_PROGRAM,
-                PORTMAP_VERSION,
-                GETPORT,
-                out -> out.writeInt(program)
-                        .writeInt(NfsProcedure.VERSION)
-                        .writeInt(TCP)
-                        .writeInt(0));
         String remedy = "; add ?nfsport=N&mountport=N to the URL";
         int port;
-        try (BlockingRpc rpc = new BlockingRpc(address(url, PORTMAP_PORT), timeout)) {
-            port = rpc.call(rpc.nextXid(), Credentials.NONE, request, Xdr::readInt);
+        try {
+            port = Portmap.getPort(
+                    InetAddress.getByName(url.host()), program, NfsProcedure.VERSION, Portmap.TCP, timeout);
         } catch (IOException e) {
             throw new IOException(
                     "cannot ask the portmapper of " + url.host() + " (" + e.getMessage() + ")" + remedy, e);
         }
-        if (port < 1 || port > 0xffff) {
+        if (port == 0) {
             throw new IOException("the portmapper of " + url.host() + " does not list program " + program + remedy);
         }
         return port;

@@ -3,9 +3,9 @@ package org.ftnfs.protocol.rpc;
 import io.netty.bootstrap.Bootstrap;
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.Channel;
-import io.netty.channel.ChannelFuture;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
+import io.netty.channel.ChannelInitializer;
 import io.netty.channel.ChannelOption;
 import io.netty.channel.EventLoop;
 import java.io.IOException;
@@ -58,26 +58,31 @@ public final class RpcClient implements AutoCloseable {
 
     /** The timeout applies to connecting, and then to each call. The loop must come from {@link Transport#newLoop}. */
     public static CompletableFuture<RpcClient> connect(EventLoop loop, InetSocketAddress server, Duration timeout) {
-        CompletableFuture<RpcClient> connected = new CompletableFuture<>();
-        ChannelFuture connecting = new Bootstrap()
+        return connect(loop, server, timeout, false);
+    }
+
+    /** The same, from a {@link ReservedPort} if that is wanted and possible. */
+    public static CompletableFuture<RpcClient> connect(
+            EventLoop loop, InetSocketAddress server, Duration timeout, boolean reservedPort) {
+        Bootstrap bootstrap = new Bootstrap()
                 .group(loop)
                 .channel(Transport.socketChannel())
                 .option(ChannelOption.TCP_NODELAY, true)
                 .option(ChannelOption.CONNECT_TIMEOUT_MILLIS, (int) Math.min(timeout.toMillis(), Integer.MAX_VALUE))
                 // Reading starts only once the client's own handler is there.
                 .option(ChannelOption.AUTO_READ, false)
-                .handler(new ChannelInboundHandlerAdapter())
-                .connect(server);
-        connecting.addListener(done -> {
-            if (done.isSuccess()) {
-                RpcClient client = new RpcClient(connecting.channel(), timeout);
-                connecting.channel().config().setAutoRead(true);
-                connected.complete(client);
-            } else {
-                connected.completeExceptionally(done.cause());
-            }
-        });
-        return connected;
+                .handler(new ChannelInitializer<>() {
+                    @Override
+                    protected void initChannel(Channel channel) {}
+                });
+        return ReservedPort.connect(bootstrap, server, reservedPort)
+                .thenApplyAsync(
+                        channel -> {
+                            RpcClient client = new RpcClient(channel, timeout);
+                            channel.config().setAutoRead(true);
+                            return client;
+                        },
+                        loop);
     }
 
     public int nextXid() {

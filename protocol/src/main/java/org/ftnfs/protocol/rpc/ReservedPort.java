@@ -1,0 +1,55 @@
+package org.ftnfs.protocol.rpc;
+
+import io.netty.bootstrap.Bootstrap;
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelFuture;
+import io.netty.channel.ChannelFutureListener;
+import java.net.InetSocketAddress;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ThreadLocalRandom;
+
+/** Connects from a port below 1024, which many servers take as proof that the caller is the kernel or root. */
+@SuppressWarnings("FutureReturnValueIgnored") // The listeners pass every outcome on.
+public final class ReservedPort {
+    public static final int LIMIT = 1024;
+
+    private static final int LOWEST = 665;
+    private static final int ATTEMPTS = 32;
+
+    private ReservedPort() {}
+
+    /** Falls back to an ordinary port if this process may not bind a reserved one, or finds none free. */
+    public static CompletableFuture<Channel> connect(Bootstrap bootstrap, InetSocketAddress server, boolean wanted) {
+        CompletableFuture<Channel> connected = new CompletableFuture<>();
+        attempt(bootstrap, server, wanted ? ATTEMPTS : 0, connected);
+        return connected;
+    }
+
+    private static void attempt(
+            Bootstrap bootstrap, InetSocketAddress server, int left, CompletableFuture<Channel> connected) {
+        if (left == 0) {
+            settle(bootstrap.connect(server), connected);
+            return;
+        }
+        ChannelFuture binding = bootstrap.bind(ThreadLocalRandom.current().nextInt(LOWEST, LIMIT));
+        binding.addListener(bound -> {
+            if (bound.isSuccess()) {
+                settle(
+                        binding.channel().connect(server).addListener(ChannelFutureListener.CLOSE_ON_FAILURE),
+                        connected);
+            } else {
+                attempt(bootstrap, server, left - 1, connected);
+            }
+        });
+    }
+
+    private static void settle(ChannelFuture connecting, CompletableFuture<Channel> connected) {
+        connecting.addListener(done -> {
+            if (done.isSuccess()) {
+                connected.complete(connecting.channel());
+            } else {
+                connected.completeExceptionally(done.cause());
+            }
+        });
+    }
+}
