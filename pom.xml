@@ -15,6 +15,7 @@
     <module>replication</module>
     <module>server</module>
     <module>check</module>
+    <module>tee</module>
     <module>cli</module>
     <module>system-tests</module>
   </modules>

@@ -11,7 +11,8 @@ enum Subcommand {
     STATUS("Show a node's role and whether its data is protected"),
     SWITCHOVER("Hand the primary's role to the backup"),
     PROMOTE("Make a node primary without its peer"),
-    CHECK("Test any NFSv3 server against a model");
+    CHECK("Test any NFSv3 server against a model"),
+    TEE("Verify any NFSv3 server against a reference, on live traffic");
 
     private final String summary;
 
@@ -37,6 +38,7 @@ enum Subcommand {
             case SWITCHOVER -> new SwitchoverCommand();
             case PROMOTE -> new PromoteCommand();
             case CHECK -> new CheckCommand();
+            case TEE -> new TeeCommand();
         };
     }
 }

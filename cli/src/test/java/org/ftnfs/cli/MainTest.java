@@ -68,6 +68,10 @@ class MainTest {
             switchover            | needs --secret-file
             promote               | add --accept-data-loss
             witness               | witness needs --data
+            tee                   | tee needs one of
+            tee relay             | tee relay needs --listen
+            tee compare --state s --sut nowhere | --sut:
+            tee report --state s --json --html f | either --json or --html
             """)
     void wrongUsageGetsOneLineAndStatusTwo(String commandLine, String message) {
         Outcome outcome = run(commandLine.split(" "));

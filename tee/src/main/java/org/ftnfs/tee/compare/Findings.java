@@ -1,0 +1,110 @@
+package org.ftnfs.tee.compare;
+
+import io.netty.buffer.ByteBuf;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.util.Base64;
+import java.util.List;
+import java.util.function.Function;
+import java.util.function.Supplier;
+import org.ftnfs.protocol.nfs.NfsResult;
+import org.ftnfs.protocol.rpc.Credentials;
+import org.ftnfs.protocol.xdr.Encodable;
+import org.ftnfs.tee.results.Json;
+import org.ftnfs.tee.results.LogEntry;
+import org.ftnfs.tee.results.MismatchLog;
+import org.ftnfs.tee.results.Tally;
+import org.ftnfs.tee.rules.Difference;
+import org.ftnfs.tee.rules.Fields;
+import org.ftnfs.tee.rules.Rules;
+import org.jspecify.annotations.Nullable;
+
+/** Judges differences by the rules, and logs the calls that break them. */
+final class Findings {
+    private static final int MAX_TEXT_CHARS = 4000;
+
+    final Tally tally;
+
+    private final Rules rules;
+    private final MismatchLog log;
+    private final boolean trace;
+
+    Findings(Rules rules, MismatchLog log, Tally tally, boolean trace) {
+        this.rules = rules;
+        this.log = log;
+        this.tally = tally;
+        this.trace = trace;
+    }
+
+    void record(Exchange exchange, Supplier<String> path, @Nullable NfsResult sut, List<Difference> differences) {
+        String procedure = exchange.procedure().name();
+        record(procedure, differences, discrepancies -> {
+            Credentials caller = exchange.credentials;
+            LogEntry.Message call = message(exchange.call);
+            String text = call.text() + " by uid " + Integer.toUnsignedString(caller.uid()) + ", gid "
+                    + Integer.toUnsignedString(caller.gid()) + ", groups " + caller.groups();
+            return new LogEntry(
+                    Json.VERSION,
+                    System.currentTimeMillis(),
+                    procedure,
+                    path.get(),
+                    new LogEntry.Message(text, call.xdr()),
+                    message(exchange.result),
+                    message(sut),
+                    differences,
+                    discrepancies);
+        });
+    }
+
+    /** The server under test failed one of the comparer's own calls. */
+    void record(CallFailure failure, String path) {
+        String field = failure.status == null ? Fields.REPLY : Fields.SYNCHRONIZATION;
+        List<Difference> differences =
+                List.of(Difference.unexplained(field, "(not asked)", String.valueOf(failure.getMessage())));
+        record(
+                failure.procedure(),
+                differences,
+                discrepancies -> new LogEntry(
+                        Json.VERSION,
+                        System.currentTimeMillis(),
+                        failure.procedure(),
+                        path,
+                        message(failure.request),
+                        LogEntry.Message.NONE,
+                        LogEntry.Message.NONE,
+                        differences,
+                        discrepancies));
+    }
+
+    private void record(String procedure, List<Difference> differences, Function<List<Difference>, LogEntry> entry) {
+        List<Difference> discrepancies = differences.stream()
+                .filter(each -> rules.isDiscrepancy(procedure, each))
+                .toList();
+        try {
+            if (discrepancies.isEmpty()) {
+                if (trace) {
+                    log.addTrace(entry.apply(discrepancies));
+                }
+            } else if (!log.addMismatch(procedure, discrepancies, () -> entry.apply(discrepancies))) {
+                discrepancies.forEach(each -> tally.omitted(MismatchLog.kind(procedure, each)));
+            }
+        } catch (IOException e) {
+            throw new UncheckedIOException("cannot write the log: " + e.getMessage(), e);
+        }
+    }
+
+    private static LogEntry.Message message(@Nullable Encodable message) {
+        if (message == null) {
+            return LogEntry.Message.NONE;
+        }
+        String text = message.toString();
+        ByteBuf data = message.bulk();
+        if (data != null) {
+            text = text.replace(data.toString(), data.readableBytes() + " bytes");
+        }
+        if (text.length() > MAX_TEXT_CHARS) {
+            text = text.substring(0, MAX_TEXT_CHARS) + "...";
+        }
+        return new LogEntry.Message(text, Base64.getEncoder().encodeToString(message.toByteArray()));
+    }
+}

@@ -1,0 +1,236 @@
+package org.ftnfs.tee.compare;
+
+import io.netty.buffer.ByteBuf;
+import io.netty.buffer.Unpooled;
+import java.time.Instant;
+import org.ftnfs.protocol.nfs.Attributes;
+import org.ftnfs.protocol.nfs.FileHandle;
+import org.ftnfs.protocol.nfs.FileType;
+import org.ftnfs.protocol.nfs.NfsCall;
+import org.ftnfs.protocol.nfs.NfsResult;
+import org.ftnfs.protocol.nfs.NfsStatus;
+import org.ftnfs.protocol.nfs.SetAttributes;
+import org.ftnfs.protocol.nfs.SetTime;
+import org.ftnfs.protocol.nfs.Stability;
+import org.ftnfs.protocol.xdr.Bytes;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Synchronizes one object's attributes and, for a file, its data, while clients go on using it. The three steps: open a
+ * changeset and read the attributes; copy the data; replay the changeset.
+ */
+final class ObjectCopy {
+    private static final int MAX_ROUNDS = 100;
+    private static final int HOLE_BYTES = 16 << 10;
+    /** Up to here, stable writes cost less than a COMMIT. */
+    private static final int SMALL_FILE_BYTES = 64 << 10;
+
+    private static final int SETID_BITS = 06000;
+    private static final int MODE_BITS = 07777;
+
+    private final Run run;
+    private final FileHandle object;
+    private final FileHandle copy;
+    private boolean uncommitted;
+
+    private ObjectCopy(Run run, FileHandle object, FileHandle copy) {
+        this.run = run;
+        this.object = object;
+        this.copy = copy;
+    }
+
+    static void synchronize(Run run, FileHandle object) throws CallFailure {
+        Twin twin = run.drain(object);
+        if (twin == null || twin.sut == null || twin.inSync || (twin.directory && !twin.listed)) {
+            return;
+        }
+        synchronized (run.lock) {
+            run.mirror.swapChangeset(object);
+        }
+        try {
+            new ObjectCopy(run, object, twin.sut).run(twin.times);
+        } finally {
+            synchronized (run.lock) {
+                run.mirror.closeChangeset(object);
+            }
+        }
+    }
+
+    private void run(Twin.@Nullable Times hint) throws CallFailure {
+        Instant seenAt = Instant.now();
+        Attributes original = run.reference.getAttr(object);
+        Attributes current = run.sut.getAttr(copy);
+        boolean unchanged = hint != null
+                && hint.aged()
+                && hint.referenceCtime().equals(original.ctime())
+                && hint.sutCtime().equals(current.ctime())
+                && original.size() == current.size();
+        if (original.type() == FileType.REGULAR && !unchanged) {
+            if (current.size() > 0) {
+                setAttributes(SetAttributes.NONE.withSize(0));
+            }
+            copyRange(0, original.size(), true);
+        }
+        for (int round = 0; round < MAX_ROUNDS; round++) {
+            long tick;
+            synchronized (run.lock) {
+                tick = run.overlaps.now();
+            }
+            current = copyAttributes(original, current);
+            if (finishRound(original, Twin.Times.of(original, current, seenAt), tick)) {
+                return;
+            }
+            original = run.reference.getAttr(object);
+        }
+        synchronized (run.lock) {
+            run.mirror.markForCopy(object);
+        }
+    }
+
+    /** Returns false if the changeset called for another round. */
+    private boolean finishRound(Attributes original, Twin.Times times, long tick) throws CallFailure {
+        Changeset changes;
+        Run.Turn turn = null;
+        synchronized (run.lock) {
+            run.traffic.catchUp();
+            changes = run.mirror.swapChangeset(object);
+            if (changes.isSpoiled() || !run.isCopy(object, copy)) {
+                return true;
+            }
+            // A client's write may have cleared a set-id bit, which root's replay of it would not.
+            if (changes.isEmpty() || (changes.isSelfContained() && (original.mode() & SETID_BITS) == 0)) {
+                Key key = Key.of(object);
+                boolean untouched =
+                        changes.isEmpty() && run.overlaps.isQuietSince(key, tick) && !run.sequencer.isChanging(key);
+                run.mirror.closeChangeset(object);
+                run.overlaps.noteCopy(key, false);
+                run.table.update(object, twin -> {
+                    twin.inSync = true;
+                    twin.provisional = false;
+                    twin.times = untouched ? times : null;
+                });
+                if (changes.isEmpty()) {
+                    return true;
+                }
+                turn = run.reserve(object);
+            }
+        }
+        if (turn == null) {
+            replay(changes);
+            return false;
+        }
+        replayAhead(changes, turn);
+        return true;
+    }
+
+    /** The file counts as synchronized already, and the clients' next calls queue up behind this turn. */
+    private void replayAhead(Changeset changes, Run.Turn turn) throws CallFailure {
+        try (turn) {
+            turn.await();
+            try {
+                replay(changes);
+            } catch (CallFailure e) {
+                synchronized (run.lock) {
+                    run.sequencer.spoil(Key.of(object));
+                    run.table.update(object, twin -> twin.inSync = false);
+                }
+                throw e;
+            }
+        }
+    }
+
+    private void replay(Changeset changes) throws CallFailure {
+        if (changes.truncatedTo() != Long.MAX_VALUE) {
+            setAttributes(SetAttributes.NONE.withSize(changes.truncatedTo()));
+        }
+        for (Changeset.Extent extent : changes.extents()) {
+            Bytes data = extent.data();
+            if (data == null) {
+                copyRange(extent.start(), extent.end(), false);
+            } else {
+                write(extent.start(), Unpooled.wrappedBuffer(data.unwrap()), Stability.UNSTABLE);
+            }
+        }
+        commit();
+    }
+
+    /** @param blank whether the range is a hole on the copy, so that zeros need not be written */
+    private void copyRange(long start, long end, boolean blank) throws CallFailure {
+        long offset = start;
+        while (offset < end) {
+            NfsCall call =
+                    new NfsCall.Read(object, offset, (int) Math.min(end - offset, run.reference.transferBytes()));
+            ByteBuf data = run.reference.call(call, NfsResult.Read.class).data();
+            int length = data.readableBytes();
+            if (length == 0) {
+                break;
+            }
+            if (blank) {
+                writeAroundHoles(offset, data, length == end - start && length <= SMALL_FILE_BYTES);
+            } else {
+                write(offset, data, Stability.UNSTABLE);
+            }
+            offset += length;
+        }
+    }
+
+    private void writeAroundHoles(long offset, ByteBuf data, boolean smallFile) throws CallFailure {
+        Stability stability = smallFile ? Stability.FILE_SYNC : Stability.UNSTABLE;
+        int length = data.readableBytes();
+        int runStart = 0;
+        for (int block = 0; block < length; block += HOLE_BYTES) {
+            int size = Math.min(HOLE_BYTES, length - block);
+            if (data.forEachByte(block, size, value -> value == 0) < 0) {
+                write(offset + runStart, data.slice(runStart, block - runStart), stability);
+                runStart = block + size;
+            }
+        }
+        write(offset + runStart, data.slice(runStart, length - runStart), stability);
+    }
+
+    private void write(long offset, ByteBuf data, Stability stability) throws CallFailure {
+        int done = 0;
+        while (done < data.readableBytes()) {
+            int length = Math.min(data.readableBytes() - done, run.sut.transferBytes());
+            NfsCall call = new NfsCall.Write(copy, offset + done, length, stability, data.slice(done, length));
+            NfsResult.Write written = run.sut.call(call, NfsResult.Write.class);
+            if (written.count() < 1 || written.count() > length) {
+                throw new CallFailure(
+                        run.sut, call, NfsStatus.OK, "a count of " + written.count() + " for " + length + " bytes");
+            }
+            uncommitted |= written.committed() == Stability.UNSTABLE;
+            done += written.count();
+        }
+    }
+
+    private void commit() throws CallFailure {
+        if (uncommitted) {
+            run.sut.call(new NfsCall.Commit(copy, 0, 0), NfsResult.Commit.class);
+            uncommitted = false;
+        }
+    }
+
+    private Attributes copyAttributes(Attributes original, Attributes current) throws CallFailure {
+        commit();
+        Attributes result = current;
+        // The owner goes first and alone, because changing it clears the set-id bits.
+        if (original.uid() != current.uid() || original.gid() != current.gid()) {
+            result = setAttributes(SetAttributes.NONE.withUid(original.uid()).withGid(original.gid()));
+        }
+        if (original.type() == FileType.SYMLINK) {
+            return result;
+        }
+        SetAttributes rest = SetAttributes.NONE
+                .withMode(original.mode() & MODE_BITS)
+                .withTimes(SetTime.to(original.atime()), SetTime.to(original.mtime()));
+        return setAttributes(original.type() == FileType.REGULAR ? rest.withSize(original.size()) : rest);
+    }
+
+    private Attributes setAttributes(SetAttributes attributes) throws CallFailure {
+        Attributes after = run.sut
+                .call(new NfsCall.SetAttr(copy, attributes, null), NfsResult.SetAttr.class)
+                .wcc()
+                .after();
+        return after != null ? after : run.sut.getAttr(copy);
+    }
+}

@@ -1,0 +1,298 @@
+package org.ftnfs.tee.compare;
+
+import io.netty.buffer.ByteBuf;
+import io.netty.buffer.ByteBufUtil;
+import io.netty.buffer.Unpooled;
+import io.netty.channel.EventLoop;
+import java.io.IOException;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.net.SocketTimeoutException;
+import java.security.SecureRandom;
+import java.time.Duration;
+import java.util.Objects;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicInteger;
+import org.ftnfs.protocol.client.MountClient;
+import org.ftnfs.protocol.client.NfsUrl;
+import org.ftnfs.protocol.mount.MountCall;
+import org.ftnfs.protocol.mount.MountProcedure;
+import org.ftnfs.protocol.mount.MountResult;
+import org.ftnfs.protocol.nfs.Attributes;
+import org.ftnfs.protocol.nfs.DirectoryEntry;
+import org.ftnfs.protocol.nfs.FileHandle;
+import org.ftnfs.protocol.nfs.NfsCall;
+import org.ftnfs.protocol.nfs.NfsResult;
+import org.ftnfs.protocol.nfs.NfsStatus;
+import org.ftnfs.protocol.rpc.Credentials;
+import org.ftnfs.protocol.rpc.RpcClient;
+import org.ftnfs.protocol.rpc.RpcException;
+import org.ftnfs.protocol.xdr.Bytes;
+import org.ftnfs.protocol.xdr.XdrException;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A server that the comparer calls. Like a hard mount, it resends a call with the same xid when the connection is lost,
+ * so that a failover is tested and not reported; unlike one, it gives up after a time.
+ */
+@SuppressWarnings("FutureReturnValueIgnored") // The callbacks pass every outcome on.
+final class Remote implements AutoCloseable {
+    private static final long RETRY_PAUSE_MILLIS = 20;
+    private static final int MAX_TRANSFER_BYTES = 1 << 20;
+    private static final int MIN_TRANSFER_BYTES = 512;
+    private static final int LISTING_BYTES = 32 << 10;
+
+    record Answer(NfsResult result, long sentNanos, long answeredNanos) {}
+
+    interface EntryVisitor {
+        void visit(DirectoryEntry entry) throws IOException;
+    }
+
+    private final EventLoop loop;
+    private final NfsUrl url;
+    private final Duration timeout;
+    private final boolean readOnly;
+    private final Runnable onReconnect;
+    private final AtomicInteger xids = new AtomicInteger(new SecureRandom().nextInt());
+    private final AtomicInteger outstanding = new AtomicInteger();
+    private volatile InetSocketAddress address = new InetSocketAddress(InetAddress.getLoopbackAddress(), 0);
+    private volatile int transferBytes = MIN_TRANSFER_BYTES;
+    private volatile boolean retired;
+    private @Nullable CompletableFuture<RpcClient> connection;
+
+    /** @param readOnly makes a call that would change the server a bug */
+    Remote(EventLoop loop, NfsUrl url, Duration timeout, boolean readOnly, Runnable onReconnect) {
+        this.loop = loop;
+        this.url = url;
+        this.timeout = timeout;
+        this.readOnly = readOnly;
+        this.onReconnect = onReconnect;
+    }
+
+    NfsUrl url() {
+        return url;
+    }
+
+    /** The most that one READ or WRITE may carry. */
+    int transferBytes() {
+        return transferBytes;
+    }
+
+    /** Comes before any other call, and returns the root's handle. */
+    FileHandle mount() throws CallFailure {
+        MountCall call = new MountCall(MountProcedure.MNT, Bytes.of(url.path()));
+        MountResult result;
+        try {
+            NfsUrl ports = MountClient.resolvePorts(url, timeout);
+            InetAddress host = InetAddress.getByName(url.host());
+            address = new InetSocketAddress(host, ports.nfsPort());
+            try (RpcClient client = RpcClient.connect(
+                            loop, new InetSocketAddress(host, ports.mountPort()), timeout, true)
+                    .join()) {
+                result = client.call(xids.incrementAndGet(), Credentials.ROOT, call, MountProcedure.MNT::decodeResult)
+                        .join();
+            }
+        } catch (IOException | CompletionException e) {
+            throw new CallFailure(this, call, null, describe(e));
+        }
+        if (result instanceof MountResult.Failure failure) {
+            throw new CallFailure(this, call, failure.status(), failure.status().name());
+        }
+        FileHandle root = ((MountResult.Mounted) result).handle();
+        NfsResult.FsInfo limits = call(new NfsCall.FsInfo(root), NfsResult.FsInfo.class);
+        long limit = Integer.toUnsignedLong(readOnly ? limits.readMax() : limits.writeMax());
+        transferBytes = (int) Math.max(MIN_TRANSFER_BYTES, Math.min(limit, MAX_TRANSFER_BYTES));
+        return root;
+    }
+
+    /** Fails only with a {@link CallFailure}, and then because there was no usable reply. */
+    CompletableFuture<Answer> send(Credentials credentials, NfsCall call) {
+        if (readOnly && call.procedure().isChange()) {
+            throw new IllegalStateException("the Tee must never send " + call.procedure() + " to the reference");
+        }
+        Attempt attempt = new Attempt(credentials, call);
+        outstanding.incrementAndGet();
+        attempt.answer.whenComplete((answer, failure) -> outstanding.decrementAndGet());
+        loop.execute(attempt::run);
+        return attempt.answer;
+    }
+
+    /** Calls as root, and waits. */
+    NfsResult call(NfsCall call) throws CallFailure {
+        try {
+            return send(Credentials.ROOT, call).join().result;
+        } catch (CompletionException e) {
+            if (e.getCause() instanceof CallFailure failure) {
+                throw failure;
+            }
+            throw e;
+        }
+    }
+
+    <T extends NfsResult> T call(NfsCall call, Class<T> success) throws CallFailure {
+        return expect(call, call(call), success);
+    }
+
+    Attributes getAttr(FileHandle object) throws CallFailure {
+        return call(new NfsCall.GetAttr(object), NfsResult.GetAttr.class).attributes();
+    }
+
+    /** The entry with its handle and attributes, or null if there is none. */
+    @Nullable
+    DirectoryEntry lookup(FileHandle directory, Bytes name) throws CallFailure {
+        NfsCall call = new NfsCall.Lookup(directory, name);
+        NfsResult result = call(call);
+        if (result.status() == NfsStatus.NOENT || result.status() == NfsStatus.NAMETOOLONG) {
+            return null;
+        }
+        NfsResult.Lookup found = expect(call, result, NfsResult.Lookup.class);
+        Attributes attributes = found.attributes() != null ? found.attributes() : getAttr(found.handle());
+        return new DirectoryEntry(attributes.fileId(), name, 0, attributes, found.handle());
+    }
+
+    /** Visits every entry but "." and "..", each with its handle and attributes. */
+    void list(FileHandle directory, EntryVisitor visitor) throws IOException {
+        long cookie = 0;
+        long verifier = 0;
+        boolean plus = true;
+        while (true) {
+            NfsCall call = plus
+                    ? new NfsCall.ReadDirPlus(directory, cookie, verifier, LISTING_BYTES, LISTING_BYTES)
+                    : new NfsCall.ReadDir(directory, cookie, verifier, LISTING_BYTES);
+            NfsResult result = call(call);
+            if (plus && result.status() == NfsStatus.NOTSUPP) {
+                plus = false;
+                continue;
+            }
+            NfsResult.Listing page = expect(call, result, NfsResult.Listing.class);
+            long previous = cookie;
+            for (DirectoryEntry listed : page.entries()) {
+                cookie = listed.cookie();
+                if (!listed.isDotOrDotDot()) {
+                    DirectoryEntry entry = listed.handle() != null && listed.attributes() != null
+                            ? listed
+                            : lookup(directory, listed.name());
+                    if (entry != null) {
+                        visitor.visit(entry);
+                    }
+                }
+            }
+            if (page.eof()) {
+                return;
+            }
+            if (cookie == previous) {
+                throw new CallFailure(this, call, null, "a listing that neither advances nor ends");
+            }
+            verifier = page.cookieVerifier();
+        }
+    }
+
+    /** Sends nothing more, but lets the calls in flight finish. */
+    void retire() {
+        retired = true;
+    }
+
+    boolean isQuiet() {
+        return outstanding.get() == 0;
+    }
+
+    @Override
+    public void close() {
+        retire();
+        loop.execute(() -> {
+            if (connection != null) {
+                connection.thenAccept(RpcClient::close);
+            }
+        });
+    }
+
+    private <T extends NfsResult> T expect(NfsCall call, NfsResult result, Class<T> success) throws CallFailure {
+        if (result.status() != NfsStatus.OK) {
+            throw new CallFailure(this, call, result.status(), result.status().name());
+        }
+        return success.cast(result);
+    }
+
+    private CompletableFuture<RpcClient> connection() {
+        boolean broken = connection != null
+                && connection.isDone()
+                && !connection.isCompletedExceptionally()
+                && !connection.join().isOpen();
+        if (broken) {
+            onReconnect.run();
+        }
+        if (connection == null || broken || connection.isCompletedExceptionally()) {
+            connection = RpcClient.connect(loop, address, timeout, true);
+        }
+        return connection;
+    }
+
+    private static Throwable unwrap(Throwable failure) {
+        return failure instanceof CompletionException && failure.getCause() != null ? failure.getCause() : failure;
+    }
+
+    private static String describe(Throwable failure) {
+        Throwable cause = unwrap(failure);
+        return Objects.requireNonNullElse(cause.getMessage(), cause.toString());
+    }
+
+    /** One call, through all of its transmissions. Runs on the loop. */
+    private final class Attempt {
+        final CompletableFuture<Answer> answer = new CompletableFuture<>();
+        private final Credentials credentials;
+        private final NfsCall call;
+        private final long startNanos = System.nanoTime();
+        private int xid = xids.incrementAndGet();
+
+        Attempt(Credentials credentials, NfsCall call) {
+            this.credentials = credentials;
+            this.call = call;
+        }
+
+        void run() {
+            if (retired) {
+                fail("the comparer has stopped calling");
+                return;
+            }
+            connection()
+                    .thenCompose(client -> client.call(xid, credentials, call, this::decode))
+                    .whenComplete(this::onOutcome);
+        }
+
+        private NfsResult decode(ByteBuf result) {
+            return call.procedure()
+                    .decodeResult(
+                            call instanceof NfsCall.Read
+                                    ? Unpooled.wrappedBuffer(ByteBufUtil.getBytes(result))
+                                    : result);
+        }
+
+        private void onOutcome(@Nullable NfsResult result, @Nullable Throwable failure) {
+            boolean patient = System.nanoTime() - startNanos < timeout.toNanos();
+            if (result != null && (result.status() != NfsStatus.JUKEBOX || !patient)) {
+                answer.complete(new Answer(result, startNanos, System.nanoTime()));
+                return;
+            }
+            if (failure == null) {
+                xid = xids.incrementAndGet();
+            } else if (!patient || !isLostConnection(unwrap(failure))) {
+                fail(describe(failure));
+                return;
+            }
+            loop.schedule(this::run, RETRY_PAUSE_MILLIS, TimeUnit.MILLISECONDS);
+        }
+
+        private boolean isLostConnection(Throwable failure) {
+            return failure instanceof IOException
+                    && !(failure instanceof RpcException)
+                    && !(failure instanceof SocketTimeoutException)
+                    && !(failure.getCause() instanceof XdrException);
+        }
+
+        private void fail(String what) {
+            answer.completeExceptionally(new CallFailure(Remote.this, call, null, what));
+        }
+    }
+}

@@ -1,0 +1,199 @@
+package org.ftnfs.tee.compare;
+
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Objects;
+import java.util.concurrent.locks.LockSupport;
+import org.ftnfs.protocol.nfs.FileHandle;
+import org.ftnfs.protocol.nfs.NfsCall;
+import org.ftnfs.protocol.nfs.NfsResult;
+import org.ftnfs.protocol.nfs.NfsStatus;
+import org.ftnfs.protocol.xdr.Bytes;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** The threads that take objects from the queue and make their copies equal to them. */
+final class Synchronizer {
+    private static final Logger LOG = LoggerFactory.getLogger(Synchronizer.class);
+    private static final int WORKERS = 8;
+    private static final int ATTEMPTS = 4;
+    private static final int POSTPONEMENTS = 200;
+    private static final long RETRY_PAUSE_NANOS = 20_000_000;
+    private static final int REMEMBERED_FAILURES = 1 << 12;
+
+    private final Run run;
+    private final TargetGuard guard;
+    private final List<Thread> workers = new ArrayList<>();
+    private final Recent<FileHandle, Integer> failures = new Recent<>(REMEMBERED_FAILURES);
+
+    Synchronizer(Run run, TargetGuard guard) {
+        this.run = run;
+        this.guard = guard;
+    }
+
+    /** With the lock. */
+    void start(FileHandle sutRoot, long sutFileId) {
+        Twin root = new Twin(true, new Key(run.root, Bytes.EMPTY));
+        root.sut = sutRoot;
+        root.sutFileId = sutFileId;
+        root.links = 1;
+        run.table.put(run.root, root);
+        run.queue.add(run.root, run.root);
+        for (int i = 0; i < WORKERS; i++) {
+            Thread worker = new Thread(this::work, "synchronizer-" + i);
+            worker.setDaemon(true);
+            workers.add(worker);
+            worker.start();
+        }
+    }
+
+    /** Without the lock, once the run has ended. */
+    void join() throws InterruptedException {
+        for (Thread worker : workers) {
+            worker.join();
+        }
+    }
+
+    private void work() {
+        try {
+            for (FileHandle object = next(); object != null; object = next()) {
+                try {
+                    synchronize(object);
+                } catch (CallFailure | DirectoryCopy.Postponed e) {
+                    if (shouldRetry(object, e)) {
+                        LockSupport.parkNanos(RETRY_PAUSE_NANOS);
+                    }
+                }
+                finish(object);
+            }
+        } catch (IOException | InterruptedException | RuntimeException | Error e) {
+            run.fail(e);
+        }
+    }
+
+    private @Nullable FileHandle next() throws InterruptedException {
+        synchronized (run.lock) {
+            while (!run.hasEnded()) {
+                FileHandle object = run.queue.take();
+                if (object != null) {
+                    return object;
+                }
+                run.lock.wait();
+            }
+            return null;
+        }
+    }
+
+    private void finish(FileHandle object) {
+        synchronized (run.lock) {
+            run.queue.finish(object);
+            if (run.queue.takeOverflow()) {
+                run.mirror.requeue();
+            }
+            if (run.queue.isIdle() && !run.hasSettled() && !run.hasEnded()) {
+                run.markSettled();
+                run.table.dropEarlierGenerations();
+                LOG.info("Synchronized {} of {} objects", run.table.objectsInSync(), run.table.objects());
+            }
+        }
+    }
+
+    private void synchronize(FileHandle object) throws IOException {
+        Twin twin;
+        boolean dirty;
+        synchronized (run.lock) {
+            twin = run.table.find(object);
+            if (twin == null) {
+                run.mirror.forgetDirtyNames(object);
+            }
+            dirty = run.mirror.hasDirtyNames(object);
+        }
+        if (twin == null) {
+            locate(object);
+            return;
+        }
+        IOException problem = null;
+        if (twin.directory && (dirty || !twin.listed)) {
+            Twin created = twin.sut != null ? twin : run.drain(object);
+            if (created != null && created.sut != null) {
+                problem = new DirectoryCopy(run, guard, object, created.sut).run(created.listed);
+            }
+        }
+        if (!twin.inSync) {
+            ObjectCopy.synchronize(run, object);
+        }
+        if (problem != null) {
+            throw problem;
+        }
+        synchronized (run.lock) {
+            failures.remove(object);
+            if (twin.sut != null && run.mirror.hasDirtyNames(object)) {
+                run.queue.add(object, twin.location.handle());
+            }
+        }
+    }
+
+    /** A client that mounted before the comparer started uses handles that it never looks up again. */
+    private void locate(FileHandle object) throws CallFailure {
+        if (!run.prioritized) {
+            return;
+        }
+        NfsResult found = run.reference.call(
+                new NfsCall.Lookup(object, Key.parentOf(object).requireName()));
+        synchronized (run.lock) {
+            run.queue.setParent(object, found instanceof NfsResult.Lookup parent ? parent.handle() : object);
+            FileHandle stranger = run.queue.noteUse(object, System.nanoTime(), run.mirror::parentOf);
+            if (stranger != null) {
+                run.queue.add(stranger, stranger);
+            }
+        }
+    }
+
+    private boolean shouldRetry(FileHandle object, IOException problem) {
+        CallFailure failure = problem instanceof CallFailure call ? call : null;
+        boolean bySut = failure != null && failure.server.equals(run.sut);
+        synchronized (run.lock) {
+            run.traffic.catchUp();
+            if (run.hasEnded()) {
+                return false;
+            }
+            if (failure != null && failure.status == null) {
+                if (bySut) {
+                    run.findings.record(failure, run.mirror.pathOf(object));
+                }
+                run.end((bySut ? "the server under test" : "the reference") + " gave no usable reply");
+                return false;
+            }
+            Twin twin = run.table.find(object);
+            if (twin == null) {
+                run.mirror.forgetDirtyNames(object);
+                return false;
+            }
+            if (failure != null && failure.status == NfsStatus.STALE) {
+                run.mirror.markDirty(twin.location);
+            }
+            int count = Objects.requireNonNullElse(failures.remove(object), 0) + 1;
+            if (count < (failure == null ? POSTPONEMENTS : ATTEMPTS)) {
+                failures.put(object, count);
+                run.queue.add(object, twin.location.handle());
+                return true;
+            }
+            giveUp(object, problem, bySut ? failure : null);
+            return false;
+        }
+    }
+
+    /** The object stays out of sync, so calls that need it are not compared. */
+    private void giveUp(FileHandle object, IOException problem, @Nullable CallFailure bySut) {
+        if (bySut != null) {
+            run.findings.record(bySut, run.mirror.pathOf(object));
+        } else if (!(problem instanceof CallFailure failure && failure.status == NfsStatus.STALE)) {
+            LOG.warn(
+                    "Cannot copy {} from the reference ({}); the comparer needs to read it as root",
+                    run.mirror.pathOf(object),
+                    problem.getMessage());
+        }
+    }
+}

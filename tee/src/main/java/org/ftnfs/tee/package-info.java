@@ -1,0 +1,5 @@
+/** The Tee: verifies any NFSv3 server against a reference, on live traffic. */
+@NullMarked
+package org.ftnfs.tee;
+
+import org.jspecify.annotations.NullMarked;

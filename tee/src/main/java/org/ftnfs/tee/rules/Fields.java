@@ -1,0 +1,44 @@
+package org.ftnfs.tee.rules;
+
+import java.util.Collections;
+import java.util.List;
+import java.util.Set;
+import java.util.TreeSet;
+
+/** Every field that a rule can name, spelled as in RFC 1813. */
+public final class Fields {
+    /** Not a field: the server gave no reply in time, a malformed one, or an RPC error. */
+    public static final String REPLY = "reply";
+    /** Not a field: the server keeps refusing a call that would make it equal to the reference. */
+    public static final String SYNCHRONIZATION = "synchronization";
+
+    private static final List<String> ATTRIBUTES =
+            words("attributes_follow type mode nlink uid gid size used rdev fsid fileid atime mtime ctime");
+    private static final List<String> BEFORE = words("attributes_follow size mtime ctime");
+
+    public static final Set<String> ALL = list();
+
+    private Fields() {}
+
+    private static Set<String> list() {
+        Set<String> all = new TreeSet<>(List.of(REPLY, SYNCHRONIZATION));
+        all.addAll(words("status object obj obj.handle_follows access data count eof committed verf"));
+        all.addAll(words("entries entries.fileid entries.name_handle entries.name_handle.handle_follows"));
+        all.addAll(words("tbytes fbytes abytes tfiles ffiles afiles invarsec"));
+        all.addAll(words("rtmax rtpref rtmult wtmax wtpref wtmult dtpref maxfilesize time_delta properties"));
+        all.addAll(words("linkmax name_max no_trunc chown_restricted case_insensitive case_preserving"));
+        for (String group :
+                words("obj_attributes dir_attributes symlink_attributes file_attributes entries.name_attributes")) {
+            ATTRIBUTES.forEach(member -> all.add(group + "." + member));
+        }
+        for (String group : words("obj_wcc file_wcc dir_wcc fromdir_wcc todir_wcc linkdir_wcc")) {
+            BEFORE.forEach(member -> all.add(group + ".before." + member));
+            ATTRIBUTES.forEach(member -> all.add(group + ".after." + member));
+        }
+        return Collections.unmodifiableSet(all);
+    }
+
+    private static List<String> words(String text) {
+        return List.of(text.split(" "));
+    }
+}

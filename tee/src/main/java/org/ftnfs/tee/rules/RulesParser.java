@@ -1,0 +1,142 @@
+package org.ftnfs.tee.rules;
+
+import static java.util.Objects.requireNonNull;
+
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Objects;
+import java.util.Set;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.ftnfs.protocol.nfs.NfsProcedure;
+import org.tomlj.Toml;
+import org.tomlj.TomlArray;
+import org.tomlj.TomlParseError;
+import org.tomlj.TomlParseResult;
+import org.tomlj.TomlTable;
+
+/** Reads a rules file. Anything it does not understand is an error, so that a typing slip cannot hide a fault. */
+final class RulesParser {
+    private static final long VERSION = 1;
+    private static final double DEFAULT_TOLERANCE_SECONDS = 2;
+    private static final List<String> RULE_KEYS =
+            List.of("procedure", "field", "reference", "sut", "compare", "tolerance");
+
+    private final String source;
+
+    RulesParser(String source) {
+        this.source = source;
+    }
+
+    List<Rule> parse(String text) throws RulesException {
+        TomlParseResult file = Toml.parse(text);
+        if (file.hasErrors()) {
+            TomlParseError error = file.errors().get(0);
+            throw new RulesException(source, error.position().line(), String.valueOf(error.getMessage()));
+        }
+        checkKeys(file, List.of("version", "rule"));
+        if (file.contains("version") && !Objects.equals(file.get("version"), VERSION)) {
+            throw error(file, "version", "this release reads only version " + VERSION);
+        }
+        List<Rule> rules = new ArrayList<>();
+        if (!file.contains("rule")) {
+            return rules;
+        }
+        if (!(file.get("rule") instanceof TomlArray array)
+                || !array.toList().stream().allMatch(TomlTable.class::isInstance)) {
+            throw error(file, "rule", "start each rule with [[rule]]");
+        }
+        for (int i = 0; i < array.size(); i++) {
+            rules.add(rule(array.getTable(i), array.inputPositionOf(i).line()));
+        }
+        return rules;
+    }
+
+    private Rule rule(TomlTable table, int line) throws RulesException {
+        checkKeys(table, RULE_KEYS);
+        if (strings(table, "field").isEmpty() || !table.contains("compare")) {
+            throw new RulesException(source, line, "a rule needs 'field' and 'compare'");
+        }
+        Rule.Comparison comparison =
+                switch (String.valueOf(table.get("compare"))) {
+                    case "exact" -> Rule.Comparison.EXACT;
+                    case "loose" -> Rule.Comparison.LOOSE;
+                    case "ignore" -> Rule.Comparison.IGNORE;
+                    default -> throw error(table, "compare", "'compare' must be \"exact\", \"loose\" or \"ignore\"");
+                };
+        return new Rule(
+                procedures(table),
+                fields(table),
+                strings(table, "reference"),
+                strings(table, "sut"),
+                comparison,
+                tolerance(table, comparison));
+    }
+
+    private double tolerance(TomlTable table, Rule.Comparison comparison) throws RulesException {
+        if (!table.contains("tolerance")) {
+            return DEFAULT_TOLERANCE_SECONDS;
+        }
+        if (comparison == Rule.Comparison.LOOSE
+                && table.get("tolerance") instanceof Number seconds
+                && seconds.doubleValue() >= 0
+                && seconds.doubleValue() < Difference.UNEXPLAINED) {
+            return seconds.doubleValue();
+        }
+        throw error(table, "tolerance", "'tolerance' is a number of seconds, for compare = \"loose\"");
+    }
+
+    private Set<String> procedures(TomlTable table) throws RulesException {
+        Set<String> names = strings(table, "procedure");
+        for (String name : names) {
+            if (!name.equals("MNT")
+                    && Arrays.stream(NfsProcedure.values())
+                            .noneMatch(each -> each.name().equals(name))) {
+                throw error(table, "procedure", "'" + name + "' is not a procedure, such as \"READ\"");
+            }
+        }
+        return names;
+    }
+
+    private Set<String> fields(TomlTable table) throws RulesException {
+        Set<String> fields = new HashSet<>();
+        for (String glob : strings(table, "field")) {
+            Pattern pattern = Pattern.compile(
+                    Arrays.stream(glob.split("\\*+", -1)).map(Pattern::quote).collect(Collectors.joining(".*")));
+            List<String> matches =
+                    Fields.ALL.stream().filter(pattern.asMatchPredicate()).toList();
+            if (matches.isEmpty()) {
+                throw error(table, "field", "'" + glob + "' matches no field; use names such as \"eof\" or \"*.mode\"");
+            }
+            fields.addAll(matches);
+        }
+        return fields;
+    }
+
+    private Set<String> strings(TomlTable table, String key) throws RulesException {
+        Object value = table.get(key);
+        List<Object> values = value instanceof TomlArray array
+                ? array.toList()
+                : Stream.ofNullable(value).toList();
+        if (!values.stream().allMatch(String.class::isInstance) || (value != null && values.isEmpty())) {
+            throw error(table, key, "'" + key + "' must be a string or a list of strings");
+        }
+        return values.stream().map(String.class::cast).collect(Collectors.toSet());
+    }
+
+    private void checkKeys(TomlTable table, List<String> known) throws RulesException {
+        for (String key : table.keySet()) {
+            if (!known.contains(key)) {
+                throw error(table, key, "unknown key '" + key + "'; the keys here are " + String.join(", ", known));
+            }
+        }
+    }
+
+    private RulesException error(TomlTable table, String key, String problem) {
+        return new RulesException(
+                source, requireNonNull(table.inputPositionOf(List.of(key))).line(), problem);
+    }
+}

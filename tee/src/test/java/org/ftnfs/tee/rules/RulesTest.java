@@ -1,0 +1,67 @@
+package org.ftnfs.tee.rules;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import java.nio.file.Files;
+import java.nio.file.Path;
+import org.ftnfs.protocol.nfs.NfsStatus;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+class RulesTest {
+    @TempDir
+    Path directory;
+
+    @Test
+    void theLastRuleThatFitsDecides() throws Exception {
+        Rules rules = read("""
+                [[rule]]
+                procedure = ["RENAME", "RMDIR"]
+                field = "status"
+                reference = "EXIST"
+                sut = "NOTEMPTY"
+                compare = "ignore"
+                [[rule]]
+                field = "*.mtime"
+                compare = "loose"
+                tolerance = 60
+                """);
+        Difference status = Difference.unexplained("status", NfsStatus.EXIST, NfsStatus.NOTEMPTY);
+        assertThat(rules.isDiscrepancy("RENAME", status)).isFalse();
+        assertThat(rules.isDiscrepancy("CREATE", status)).isTrue();
+        assertThat(rules.isDiscrepancy("RENAME", Difference.unexplained("status", "EXIST", "OK")))
+                .isTrue();
+        assertThat(rules.isDiscrepancy("WRITE", new Difference("file_wcc.after.mtime", 1, 2, 30)))
+                .isFalse();
+        assertThat(rules.isDiscrepancy("WRITE", new Difference("file_wcc.after.ctime", 1, 2, 30)))
+                .isTrue();
+    }
+
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', quoteCharacter = '`', textBlock = """
+            field = 'eof';compare = 'roughly'                   | 4: 'compare' must be
+            field = 'eoff';compare = 'exact'                    | 3: 'eoff' matches no field
+            field = 'eof';compare = 'exact';procedure = 'read'  | 5: 'read' is not a procedure
+            field = 'eof';compare = 'exact';tolerance = 1       | 5: 'tolerance' is a number
+            field = 'eof';compare = 'exact';feild = 1           | 5: unknown key 'feild'
+            field = 7;compare = 'exact'                         | 3: 'field' must be a string
+            field = 'eof'                                       | 2: a rule needs
+            field = 'eof';compare = exact                       | 4: Unexpected
+            """)
+    void aWrongRuleIsAnErrorWithItsLine(String lines, String error) {
+        assertThatThrownBy(() -> read("version = 1\n[[rule]]\n" + lines.replace(';', '\n')))
+                .hasMessageContaining("rules.toml:" + error);
+    }
+
+    @Test
+    void refusesANewerVersion() {
+        assertThatThrownBy(() -> read("version = 2")).hasMessageContaining(":1: this release reads only version 1");
+    }
+
+    private Rules read(String text) throws Exception {
+        return Rules.read(Files.writeString(directory.resolve("rules.toml"), text));
+    }
+}
