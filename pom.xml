@@ -16,6 +16,7 @@
     <module>server</module>
     <module>check</module>
     <module>tee</module>
+    <module>drill</module>
     <module>cli</module>
     <module>system-tests</module>
   </modules>

@@ -5,13 +5,13 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
-import org.ftnfs.server.config.Addresses;
 import org.ftnfs.server.config.ConfigFiles;
 import org.ftnfs.server.config.Durability;
 import org.ftnfs.server.config.PairOptions;
 import org.ftnfs.server.config.ServerOptions;
 import org.ftnfs.server.config.StartupException;
 import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
 /** The flags of {@code serve}, which are also the keys of a configuration file. */
@@ -68,12 +68,21 @@ final class ServeFlags {
     @Nullable
     InetSocketAddress link;
 
-    @Option(names = "--peer", paramLabel = "HOST:PORT", description = "The other node's --link.")
+    @Option(
+            names = "--peer",
+            paramLabel = "HOST:PORT",
+            description = "The other node's --link; repeat it for a second path.")
     List<InetSocketAddress> peers = new ArrayList<>();
 
-    @Option(names = "--arbiter", paramLabel = "HOST:PORT", description = "The witness's --listen.")
+    @Option(
+            names = "--arbiter",
+            paramLabel = "HOST:PORT",
+            description = "The witness's --listen, etcd://HOST:PORT, or none.")
     @Nullable
     String arbiter;
+
+    @Mixin
+    FailoverFlags failover = new FailoverFlags();
 
     @Option(names = "--secret-file", paramLabel = "FILE", description = "The secret of both nodes and the witness.")
     @Nullable
@@ -112,7 +121,7 @@ final class ServeFlags {
     }
 
     private @Nullable PairOptions pairOptions() {
-        if (link == null && peers.isEmpty() && arbiter == null && secretFile == null) {
+        if (link == null && peers.isEmpty() && arbiter == null && secretFile == null && !failover.isGiven()) {
             return null;
         }
         if (link == null || peers.isEmpty() || arbiter == null || secretFile == null) {
@@ -122,12 +131,9 @@ final class ServeFlags {
                     + (secretFile == null ? " --secret-file" : "");
             throw new UsageException("a node of a pair also needs" + missing + "; a single server takes none of them");
         }
-        try {
-            Addresses.parse(arbiter);
-        } catch (IllegalArgumentException e) {
-            throw new UsageException("--arbiter: " + e.getMessage());
-        }
-        return PairOptions.builder(link, peers, arbiter, secretFile)
+        return PairOptions.builder(link, peers, failover.arbiter(arbiter), secretFile)
+                .device(failover.device)
+                .takeoverCommand(failover.takeoverCommand)
                 .failureTimeout(failureTimeout)
                 .durability(durability)
                 .build();

@@ -12,7 +12,9 @@ enum Subcommand {
     SWITCHOVER("Hand the primary's role to the backup"),
     PROMOTE("Make a node primary without its peer"),
     CHECK("Test any NFSv3 server against a model"),
-    TEE("Verify any NFSv3 server against a reference, on live traffic");
+    TEE("Verify any NFSv3 server against a reference, on live traffic"),
+    REDIRECT("Hold clients' connections and follow the primary, where no address can move"),
+    DRILL("Cause faults in a pair and check that no acknowledged change is lost");
 
     private final String summary;
 
@@ -39,6 +41,8 @@ enum Subcommand {
             case PROMOTE -> new PromoteCommand();
             case CHECK -> new CheckCommand();
             case TEE -> new TeeCommand();
+            case REDIRECT -> new RedirectCommand();
+            case DRILL -> new DrillCommand();
         };
     }
 }

@@ -9,6 +9,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
+import org.ftnfs.server.config.ArbiterChoice;
 import org.ftnfs.server.config.Durability;
 import org.ftnfs.server.config.ServerOptions;
 import org.junit.jupiter.api.Test;
@@ -31,6 +32,8 @@ class ServeFlagsTest {
             secret-file = "/etc/secret"
             failure-timeout = "750ms"
             durability = "disk"
+            interface = "eth0"
+            takeover-command = "move it"
             """;
 
     @TempDir
@@ -68,7 +71,9 @@ class ServeFlagsTest {
         assertThat(options.flushInterval()).isEqualTo(Duration.ofSeconds(1));
         assertThat(options.pair().link().getPort()).isEqualTo(7211);
         assertThat(options.pair().peers()).hasSize(2);
-        assertThat(options.pair().arbiter()).isEqualTo("127.0.0.1:7200");
+        assertThat(options.pair().arbiter()).isEqualTo(new ArbiterChoice.Witness(Converters.address("127.0.0.1:7200")));
+        assertThat(options.pair().device()).isEqualTo("eth0");
+        assertThat(options.pair().takeoverCommand()).isEqualTo("move it");
         assertThat(options.pair().secretFile()).isEqualTo(Path.of("/etc/secret"));
         assertThat(options.pair().failureTimeout()).isEqualTo(Duration.ofMillis(750));
         assertThat(options.pair().durability()).isEqualTo(Durability.DISK);
@@ -112,6 +117,7 @@ class ServeFlagsTest {
     @ParameterizedTest
     @CsvSource(delimiter = '|', textBlock = """
             --peer=127.0.0.1:1  | also needs --link --arbiter --secret-file
+            --interface=eth0    | also needs --link --peer
             --cache-size=1M     | --cache-size must be between
             --volume=a/b        | --volume must be
             --flush-interval=0s | --flush-interval must be between
@@ -119,6 +125,24 @@ class ServeFlagsTest {
             """)
     void refusesFlagsThatCannotWork(String flag, String message) {
         assertThatThrownBy(() -> parse("--data=d", "--listen=127.0.0.1:2049", flag))
+                .isInstanceOf(UsageException.class)
+                .hasMessageContaining(message);
+    }
+
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', textBlock = """
+            --arbiter=none                               | give --fence-command, or a second --peer
+            --arbiter=none --peer=127.0.0.2:3            | give --fence-command, or a second --peer
+            --arbiter=none --fence-command=              | --fence-command takes a shell command
+            --arbiter=127.0.0.1:3 --fence-command=true   | only with --arbiter none
+            --arbiter=127.0.0.1:3 --etcd-ca=ca           | needs --arbiter etcd://
+            --arbiter=etcd://127.0.0.1                   | is not etcd://HOST:PORT
+            --arbiter=etcd://a:1 --etcd-key=k            | need --etcd-ca
+            --arbiter=etcd://a:1 --etcd-ca=c --etcd-key=k | go together
+            """)
+    void refusesAnArbiterThatCannotWork(String flags, String message) {
+        String node = "--data=d --listen=127.0.0.1:2049 --link=127.0.0.1:1 --peer=127.0.0.2:2 --secret-file=s ";
+        assertThatThrownBy(() -> parse((node + flags).split(" ", -1)))
                 .isInstanceOf(UsageException.class)
                 .hasMessageContaining(message);
     }

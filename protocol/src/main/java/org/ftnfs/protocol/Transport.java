@@ -1,6 +1,5 @@
 package org.ftnfs.protocol;
 
-import io.netty.channel.ChannelOption;
 import io.netty.channel.EventLoopGroup;
 import io.netty.channel.MultiThreadIoEventLoopGroup;
 import io.netty.channel.ServerChannel;
@@ -12,13 +11,10 @@ import io.netty.channel.epoll.EpollSocketChannel;
 import io.netty.channel.nio.NioIoHandler;
 import io.netty.channel.socket.DatagramChannel;
 import io.netty.channel.socket.SocketChannel;
-import io.netty.channel.socket.nio.NioChannelOption;
 import io.netty.channel.socket.nio.NioDatagramChannel;
 import io.netty.channel.socket.nio.NioServerSocketChannel;
 import io.netty.channel.socket.nio.NioSocketChannel;
-import io.netty.channel.unix.UnixChannelOption;
 import io.netty.util.concurrent.DefaultThreadFactory;
-import java.net.StandardSocketOptions;
 
 /** Picks Netty's epoll transport where it loads, and NIO elsewhere. */
 public final class Transport {
@@ -46,8 +42,8 @@ public final class Transport {
         return EPOLL ? EpollDatagramChannel.class : NioDatagramChannel.class;
     }
 
-    /** SO_REUSEPORT, which each transport spells differently. */
-    public static ChannelOption<Boolean> reusePort() {
-        return EPOLL ? UnixChannelOption.SO_REUSEPORT : NioChannelOption.of(StandardSocketOptions.SO_REUSEPORT);
+    /** Whether a socket can be bound to an address that this machine does not have yet. */
+    public static boolean canBindAbsentAddress() {
+        return EPOLL;
     }
 }

@@ -168,7 +168,7 @@ final class Backup extends Role {
 
     private void onPrimaryLeft() {
         primaryLeft = true;
-        lossReason = "the primary handed over";
+        lossReason = replica.isRefusingLeases() ? lossReason : "the primary handed over";
         replica.voidGrantedLease();
         dropStaged();
         if (phase == Phase.IN_SYNC) {
@@ -190,6 +190,8 @@ final class Backup extends Role {
         }
         if (replica.isRefusingLeases()) {
             lossReason = "the primary does not answer at the service address";
+            // Mere silence would not do: the primary gives up first, and would go on alone.
+            peer.send(new Message.Depose());
             return;
         }
         peer.send(new Message.Grant(beat.askedAtNanos(), replica.grantLease()));

@@ -33,6 +33,7 @@ sealed interface Message {
             case 'G' -> new Grant(in.readLong(), in.readLong());
             case 'U' -> new Resume(in.readLong());
             case 'P' -> new Prepare();
+            case 'D' -> new Depose();
             case 'L' -> new Leaving();
             default -> throw new IllegalArgumentException("unknown message type " + type);
         };
@@ -168,6 +169,14 @@ sealed interface Message {
         @Override
         public ByteBuf encode() {
             return start('P');
+        }
+    }
+
+    /** In place of a grant: the backup gets no answer at the service address, and asks for the primary's role. */
+    record Depose() implements Message {
+        @Override
+        public ByteBuf encode() {
+            return start('D');
         }
     }
 

@@ -179,6 +179,8 @@ final class Primary extends Role {
         } else if (message instanceof Message.Grant grant) {
             from.onGrant(grant);
             lossReason = "the backup is silent";
+        } else if (message instanceof Message.Depose) {
+            replica.surrender("the backup gets no answer at the service address");
         } else if (message instanceof Message.Resume resume && !from.isLinked()) {
             LOG.info("The link to the backup is whole again");
             from.resumeAfter(resume.sequence());

@@ -165,9 +165,7 @@ public final class Replica {
         if (!primary.isProtected() || primary.arbiterFault != null) {
             return Optional.of("a switchover needs the backup in step and the arbiter in reach");
         }
-        peer.send(new Message.Leaving());
-        // This node is still listed, and leads again if the backup fails to.
-        standBy(10 * timeoutNanos, "an operator asked for a switchover");
+        surrender("an operator asked for a switchover");
         return Optional.empty();
     }
 
@@ -245,6 +243,12 @@ public final class Replica {
         become(new Primary(this, roles), reason);
         leading = true;
         listener.onLead(roles.epoch(), memoryWasLost);
+    }
+
+    void surrender(String reason) {
+        peer.send(new Message.Leaving());
+        // This node is still listed, and leads again if the backup fails to.
+        standBy(10 * timeoutNanos, reason);
     }
 
     void standBy(String reason) {

@@ -4,6 +4,9 @@ import io.netty.channel.EventLoop;
 import io.netty.channel.ReflectiveChannelFactory;
 import java.io.IOException;
 import java.net.InetSocketAddress;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.Objects;
 import java.util.function.Supplier;
 import org.ftnfs.replication.Arbiter;
 import org.ftnfs.replication.Replica;
@@ -14,20 +17,27 @@ import org.ftnfs.replication.net.PeerProbe;
 import org.ftnfs.replication.net.Secret;
 import org.ftnfs.replication.net.TcpLink;
 import org.ftnfs.replication.net.Transport;
-import org.ftnfs.replication.witness.WitnessArbiter;
-import org.ftnfs.server.config.Addresses;
+import org.ftnfs.replication.witness.PeerArbiter;
+import org.ftnfs.server.address.MobileAddress;
 import org.ftnfs.server.config.Durability;
 import org.ftnfs.server.config.PairOptions;
+import org.ftnfs.server.config.ServerOptions;
 import org.ftnfs.server.config.StartupException;
+import org.ftnfs.server.volume.Volume;
+import org.jspecify.annotations.Nullable;
 
-/** A node's ways to its peer and its arbiter. They end with the loop. */
-final class PairNetwork {
+/** A node's ways to its peer, its arbiter and its clients. The sockets end with the loop. */
+final class PairNetwork implements AutoCloseable {
+    private static final Duration DISMISSAL_PATIENCE = Duration.ofSeconds(5);
+
     private final PairOptions options;
     private final Greeting greetingAtStart;
     private final Transport transport;
     private final Secret secret;
-    private final InetSocketAddress witness;
+    private final Arbiters arbiters;
     private final TcpLink link;
+    private @Nullable Arbiter arbiter;
+    private @Nullable MobileAddress mobile;
 
     /** Takes the link's port. {@code greetings} is asked on the loop, once the link has started. */
     PairNetwork(PairOptions options, EventLoop loop, Greeting greetingAtStart, Supplier<Greeting> greetings)
@@ -39,16 +49,12 @@ final class PairNetwork {
                 new ReflectiveChannelFactory<>(org.ftnfs.protocol.Transport.serverChannel()),
                 new ReflectiveChannelFactory<>(org.ftnfs.protocol.Transport.socketChannel()));
         try {
-            witness = Addresses.parse(options.arbiter());
-        } catch (IllegalArgumentException e) {
-            throw new StartupException("--arbiter: " + e.getMessage(), e);
-        }
-        try {
             secret = Secret.read(options.secretFile());
             link = TcpLink.bind(transport, options.link(), options.peers(), secret, greetings);
         } catch (IOException e) {
             throw new StartupException(String.valueOf(e.getMessage()), e);
         }
+        arbiters = new Arbiters(options, secret, greetingAtStart.volume());
     }
 
     Secret secret() {
@@ -64,8 +70,7 @@ final class PairNetwork {
     boolean probeArbiter() throws StartupException {
         String volume = greetingAtStart.volume();
         long volumeId = greetingAtStart.volumeId();
-        if (!(accepted(WitnessArbiter.probe(witness, secret, volume))
-                instanceof Contact.Reached<Arbiter.Known> known)) {
+        if (!(accepted(arbiters.probe()) instanceof Contact.Reached<Arbiter.Known> known)) {
             return volumeId != Greeting.BLANK_VOLUME_ID;
         }
         Roles record = known.value().roles();
@@ -76,12 +81,33 @@ final class PairNetwork {
         return record != null;
     }
 
-    Replica.Pairing connect() {
-        return new Replica.Pairing(
-                link,
-                WitnessArbiter.start(transport, witness, secret, greetingAtStart.volume()),
-                options.failureTimeout(),
-                options.durability() == Durability.DISK);
+    /** Checks all that taking the service address will need. */
+    void prepareAddress(String device, InetSocketAddress service) throws StartupException {
+        mobile = MobileAddress.prepare(device, service);
+        Preflight.checkMobileListen(transport.loop(), service);
+    }
+
+    /** Call it once the data directory is open. */
+    Replica.Pairing connect(Path data) throws IOException {
+        arbiter = arbiters.start(transport, link.asides(), data);
+        return new Replica.Pairing(link, arbiter, options.failureTimeout(), options.durability() == Durability.DISK);
+    }
+
+    /** Call it after {@link #connect}. */
+    ServiceAddress addressFor(VolumeThread thread, Volume volume, ServerOptions node) {
+        return new ServiceAddress(thread, volume, node, options, Objects.requireNonNull(arbiter), mobile);
+    }
+
+    /** Blocks. Call it when the node has left its pair, and while the loop still runs. */
+    @Override
+    public void close() throws IOException {
+        if (mobile != null) {
+            mobile.close();
+        }
+        if (arbiter instanceof PeerArbiter own) {
+            own.awaitDismissal(DISMISSAL_PATIENCE);
+            own.close();
+        }
     }
 
     private static <T> Contact<T> accepted(Contact<T> contact) throws StartupException {

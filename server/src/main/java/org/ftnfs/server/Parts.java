@@ -14,4 +14,5 @@ record Parts(
         Volume volume,
         ServicePort port,
         Operator operator,
-        @Nullable AdminServer admin) {}
+        @Nullable AdminServer admin,
+        @Nullable PairNetwork network) {}

@@ -1,12 +1,19 @@
 package org.ftnfs.server;
 
+import io.netty.channel.EventLoop;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.net.ServerSocket;
 import java.util.Locale;
+import java.util.Objects;
+import java.util.concurrent.CompletionException;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.BooleanSupplier;
 import java.util.random.RandomGenerator;
+import org.ftnfs.protocol.Transport;
+import org.ftnfs.protocol.rpc.RpcConnection;
+import org.ftnfs.protocol.rpc.RpcLimits;
+import org.ftnfs.protocol.rpc.RpcServer;
 import org.ftnfs.replication.Identity;
 import org.ftnfs.replication.Identity.Membership;
 import org.ftnfs.server.config.ServerOptions;
@@ -63,6 +70,21 @@ final class Preflight {
                 }
             }
             LockSupport.parkNanos(BIND_PAUSE_NANOS);
+        }
+    }
+
+    /** Refuses a port that could not be bound once this machine has the address. */
+    static void checkMobileListen(EventLoop loop, InetSocketAddress address) throws StartupException {
+        if (!Transport.canBindAbsentAddress()) {
+            throw new StartupException("--interface needs Netty's epoll library, which did not load; "
+                    + "set -Dio.netty.native.workdir to a writable directory that allows execution");
+        }
+        RpcServer trial = new RpcServer(loop, RpcLimits.DEFAULT, RpcConnection::drop);
+        try {
+            trial.bind(address, true).join();
+            trial.close().join();
+        } catch (CompletionException e) {
+            throw StartupException.cannotListen("--listen", address, Objects.requireNonNullElse(e.getCause(), e));
         }
     }
 

@@ -61,7 +61,7 @@ public final class Server {
 
     private void run() {
         parts.volume().start(parts.port());
-        parts.port().onProgress();
+        parts.port().start();
         parts.thread().every(TICK_MILLIS, parts.volume()::tick);
         parts.thread().every(1_000, () -> {
             if (parts.disk().secondsHung() == HUNG_DISK_SECONDS) {
@@ -99,6 +99,9 @@ public final class Server {
             boolean idle = parts.driver().halt(HALT_MILLIS);
             if (parts.admin() != null) {
                 parts.admin().close();
+            }
+            if (parts.network() != null) {
+                parts.network().close();
             }
             parts.thread().shutDown();
             if (idle) {

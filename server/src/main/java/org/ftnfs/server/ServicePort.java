@@ -4,6 +4,7 @@ import io.netty.channel.EventLoop;
 import java.net.InetSocketAddress;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
+import org.ftnfs.protocol.rpc.RpcHandler;
 import org.ftnfs.protocol.rpc.RpcLimits;
 import org.ftnfs.protocol.rpc.RpcServer;
 import org.ftnfs.server.config.Addresses;
@@ -28,18 +29,34 @@ final class ServicePort implements Volume.Listener {
     private final Volume volume;
     private final InetSocketAddress address;
     private final RpcServer server;
+    private final @Nullable ServiceAddress traffic;
     private CompletableFuture<?> drained = CompletableFuture.completedFuture(true);
     private boolean listening;
+    private boolean bound;
     private boolean closed;
     private long retryAtNanos = System.nanoTime();
     private long wantedSinceNanos = retryAtNanos;
     private @Nullable String fault;
 
-    ServicePort(EventLoop loop, Volume volume, InetSocketAddress address) {
+    /** {@code traffic} is null for a single server. */
+    ServicePort(
+            EventLoop loop,
+            Volume volume,
+            RpcHandler handler,
+            InetSocketAddress address,
+            @Nullable ServiceAddress traffic) {
+        this.traffic = traffic;
         this.loop = loop;
         this.volume = volume;
         this.address = address;
-        server = new RpcServer(loop, RpcLimits.DEFAULT, volume.handler());
+        server = new RpcServer(loop, RpcLimits.DEFAULT, handler);
+    }
+
+    void start() {
+        if (traffic != null) {
+            traffic.start();
+        }
+        onProgress();
     }
 
     /** Why a leading node has been unable to listen for some time; null if it has not. */
@@ -54,7 +71,10 @@ final class ServicePort implements Volume.Listener {
             release();
         } else if (!listening && drained.isDone() && System.nanoTime() - retryAtNanos >= 0) {
             listening = true;
-            server.bind(address, false).whenComplete((bound, failure) -> onBindEnded(failure));
+            server.bind(address, traffic != null && traffic.isMobile())
+                    .whenComplete((unused, failure) -> onBindEnded(failure));
+        } else if (bound && traffic != null && volume.isLeading()) {
+            traffic.take();
         }
     }
 
@@ -73,7 +93,9 @@ final class ServicePort implements Volume.Listener {
     private void onBindEnded(@Nullable Throwable failure) {
         if (failure == null) {
             fault = null;
+            bound = listening;
             LOG.info("Listening on {}", Addresses.format(address));
+            onProgress();
             return;
         }
         listening = false;
@@ -89,6 +111,10 @@ final class ServicePort implements Volume.Listener {
 
     private void release() {
         fault = null;
+        bound = false;
+        if (traffic != null) {
+            traffic.release();
+        }
         if (listening) {
             listening = false;
             server.stopListening();

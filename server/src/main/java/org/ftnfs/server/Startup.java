@@ -16,6 +16,7 @@ import org.ftnfs.server.admin.AdminServer;
 import org.ftnfs.server.config.PairOptions;
 import org.ftnfs.server.config.ServerOptions;
 import org.ftnfs.server.config.StartupException;
+import org.ftnfs.server.redirect.RedirectGate;
 import org.ftnfs.server.volume.Label;
 import org.ftnfs.server.volume.Surroundings;
 import org.ftnfs.server.volume.Volume;
@@ -72,8 +73,8 @@ final class Startup {
                 new Surroundings(disk, driver, thread, System::nanoTime, Startup::wallClock, random),
                 settings(label, network));
         volume = opened;
-        ServicePort port = new ServicePort(thread.loop(), opened, options.listen());
-        Parts parts = new Parts(thread, disk, driver, opened, port, new Operator(thread, opened), admin);
+        ServicePort port = portOf(opened, network);
+        Parts parts = new Parts(thread, disk, driver, opened, port, new Operator(thread, opened), admin, network);
         thread.execute(() -> view.attach(parts));
         return parts;
     }
@@ -91,13 +92,28 @@ final class Startup {
                 new Greeting(label.name(), label.identity().volumeId(), self),
                 () -> new Greeting(
                         label.name(), Objects.requireNonNull(volume).identity().volumeId(), self));
+        take(network);
         boolean peerAnswers = network.probePeer();
         boolean mayHavePrimary = network.probeArbiter();
-        Preflight.checkListen(options.listen(), () -> peerAnswers || mayHavePrimary);
+        String device = pair.device();
+        if (device == null) {
+            Preflight.checkListen(options.listen(), () -> peerAnswers || mayHavePrimary);
+        } else {
+            network.prepareAddress(device, options.listen());
+        }
         return network;
     }
 
-    private Volume.Settings settings(Label label, @Nullable PairNetwork network) {
+    private ServicePort portOf(Volume opened, @Nullable PairNetwork network) {
+        if (network == null) {
+            return new ServicePort(thread.loop(), opened, opened.handler(), options.listen(), null);
+        }
+        var gate = new RedirectGate(opened.handler(), network.secret(), opened::isEntitled);
+        ServiceAddress address = network.addressFor(thread, opened, options);
+        return new ServicePort(thread.loop(), opened, gate, options.listen(), address);
+    }
+
+    private Volume.Settings settings(Label label, @Nullable PairNetwork network) throws IOException {
         long heapBytes = Runtime.getRuntime().maxMemory();
         return new Volume.Settings(
                 label,
@@ -105,7 +121,7 @@ final class Startup {
                 StoreOptions.of(options.cacheBytes(), heapBytes, options.flushInterval()),
                 (int) Math.min(MAX_CACHED_REPLIES, heapBytes / HEAP_BYTES_PER_CACHED_REPLY),
                 options.exports(),
-                network == null ? null : network.connect());
+                network == null ? null : network.connect(options.data()));
     }
 
     private static long wallClock() {

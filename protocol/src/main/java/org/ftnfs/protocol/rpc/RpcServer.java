@@ -6,6 +6,7 @@ import io.netty.channel.ChannelFuture;
 import io.netty.channel.ChannelInitializer;
 import io.netty.channel.ChannelOption;
 import io.netty.channel.EventLoop;
+import io.netty.channel.epoll.EpollChannelOption;
 import io.netty.channel.socket.SocketChannel;
 import java.net.InetSocketAddress;
 import java.util.Comparator;
@@ -43,15 +44,23 @@ public final class RpcServer {
         this.handler = handler;
     }
 
-    /** Starts to listen, and yields the address bound. After a failure, such as a busy port, it may be tried again. */
-    public CompletableFuture<InetSocketAddress> bind(InetSocketAddress address, boolean reusePort) {
+    /**
+     * Starts to listen, and yields the address bound. After a failure, such as a busy port, it may be tried again.
+     *
+     * @param mayBeAbsent this machine need not have the address yet; see {@link Transport#canBindAbsentAddress}
+     */
+    public CompletableFuture<InetSocketAddress> bind(InetSocketAddress address, boolean mayBeAbsent) {
         CompletableFuture<InetSocketAddress> bound = new CompletableFuture<>();
         onLoop(() -> {
             if (listener != null && listener.isOpen()) {
                 bound.completeExceptionally(new IllegalStateException("the server is already listening"));
                 return;
             }
-            ChannelFuture binding = bootstrap(reusePort).bind(address);
+            ServerBootstrap bootstrap = bootstrap();
+            if (mayBeAbsent) {
+                bootstrap.option(EpollChannelOption.IP_FREEBIND, true);
+            }
+            ChannelFuture binding = bootstrap.bind(address);
             listener = binding.channel();
             binding.addListener(done -> {
                 if (done.isSuccess()) {
@@ -137,13 +146,12 @@ public final class RpcServer {
         return stalest.isPresent();
     }
 
-    private ServerBootstrap bootstrap(boolean reusePort) {
+    private ServerBootstrap bootstrap() {
         return new ServerBootstrap()
                 .group(loop)
                 .channel(Transport.serverChannel())
                 .option(ChannelOption.SO_REUSEADDR, true)
                 .option(ChannelOption.SO_BACKLOG, BACKLOG)
-                .option(Transport.reusePort(), reusePort ? Boolean.TRUE : null)
                 .childOption(ChannelOption.TCP_NODELAY, true)
                 .childOption(ChannelOption.SO_KEEPALIVE, true)
                 .childHandler(new ChannelInitializer<SocketChannel>() {

@@ -235,7 +235,7 @@ class RpcServerTest {
         assertThat(late.refCnt()).isZero();
 
         assertThat(successor.bind(address, true).join()).isEqualTo(address);
-        assertThat(server.bind(address, true).join()).isEqualTo(address);
+        assertThatThrownBy(server.bind(address, true)::join).hasCauseInstanceOf(IOException.class);
         assertThat(echo(new byte[4])).hasSize(4);
     }
 

@@ -4,6 +4,7 @@ import java.net.InetSocketAddress;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /** The settings that make a node one of a pair. */
 public final class PairOptions {
@@ -14,10 +15,12 @@ public final class PairOptions {
 
     private final InetSocketAddress link;
     private final List<InetSocketAddress> peers;
-    private final String arbiter;
+    private final ArbiterChoice arbiter;
     private final Path secretFile;
     private final Duration failureTimeout;
     private final Durability durability;
+    private final @Nullable String device;
+    private final @Nullable String takeoverCommand;
 
     private PairOptions(Builder builder) {
         link = builder.link;
@@ -26,10 +29,12 @@ public final class PairOptions {
         secretFile = builder.secretFile;
         failureTimeout = builder.failureTimeout;
         durability = builder.durability;
+        device = builder.device;
+        takeoverCommand = builder.takeoverCommand;
     }
 
     public static Builder builder(
-            InetSocketAddress link, List<InetSocketAddress> peers, String arbiter, Path secretFile) {
+            InetSocketAddress link, List<InetSocketAddress> peers, ArbiterChoice arbiter, Path secretFile) {
         return new Builder(link, peers, arbiter, secretFile);
     }
 
@@ -43,8 +48,7 @@ public final class PairOptions {
         return peers;
     }
 
-    /** As the operator wrote it: {@code HOST:PORT} names a witness. */
-    public String arbiter() {
+    public ArbiterChoice arbiter() {
         return arbiter;
     }
 
@@ -60,25 +64,57 @@ public final class PairOptions {
         return durability;
     }
 
+    /** The interface that takes the service address; null if that is not mobile. */
+    public @Nullable String device() {
+        return device;
+    }
+
+    public @Nullable String takeoverCommand() {
+        return takeoverCommand;
+    }
+
     public static final class Builder {
         private final InetSocketAddress link;
         private final List<InetSocketAddress> peers;
-        private final String arbiter;
+        private final ArbiterChoice arbiter;
         private final Path secretFile;
         private Duration failureTimeout = DEFAULT_FAILURE_TIMEOUT;
         private Durability durability = Durability.MEMORY;
+        private @Nullable String device;
+        private @Nullable String takeoverCommand;
 
-        private Builder(InetSocketAddress link, List<InetSocketAddress> peers, String arbiter, Path secretFile) {
+        private Builder(InetSocketAddress link, List<InetSocketAddress> peers, ArbiterChoice arbiter, Path secretFile) {
             if (peers.isEmpty()) {
                 throw new IllegalArgumentException("a pair needs --peer, the other node's --link address");
             }
             if (peers.contains(link)) {
                 throw new IllegalArgumentException("--peer is this node's own --link; give the other node's");
             }
+            if (arbiter instanceof ArbiterChoice.None none && none.fenceCommand() == null && hostsIn(peers) < 2) {
+                throw new IllegalArgumentException("with --arbiter none, one cut cable would make two primaries; "
+                        + "give --fence-command, or a second --peer on another network");
+            }
             this.link = link;
             this.peers = List.copyOf(peers);
             this.arbiter = arbiter;
             this.secretFile = secretFile;
+        }
+
+        private static long hostsIn(List<InetSocketAddress> peers) {
+            return peers.stream().map(InetSocketAddress::getAddress).distinct().count();
+        }
+
+        public Builder device(@Nullable String device) {
+            this.device = device;
+            return this;
+        }
+
+        public Builder takeoverCommand(@Nullable String takeoverCommand) {
+            if (takeoverCommand != null && takeoverCommand.isBlank()) {
+                throw new IllegalArgumentException("--takeover-command is empty; give a shell command");
+            }
+            this.takeoverCommand = takeoverCommand;
+            return this;
         }
 
         public Builder failureTimeout(Duration failureTimeout) {

@@ -1,7 +1,6 @@
 package org.ftnfs.system.harness;
 
 import java.io.IOException;
-import java.net.InetSocketAddress;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
@@ -10,18 +9,18 @@ import java.util.Optional;
 import java.util.function.Predicate;
 import org.ftnfs.server.admin.AdminClient;
 import org.ftnfs.server.admin.NodeStatus;
+import org.ftnfs.server.config.Addresses;
 
 /** One {@code ftnfs serve} process. */
 public final class Node extends Daemon {
     private final Service service;
-    private final InetSocketAddress admin = Ports.free();
 
     Node(String name, Path directory, Service service) {
         super(name, directory.resolve(name + ".log"), Product.command("serve"));
         this.service = service;
         set("--data", directory.resolve(name));
         set("--listen", Ports.text(service.address()));
-        set("--admin", Ports.text(admin));
+        set("--admin", Ports.text(Ports.free()));
     }
 
     /** Sets a flag for the next start, or removes it if the value is null. */
@@ -33,6 +32,11 @@ public final class Node extends Daemon {
         }
         setCommand(command);
         return this;
+    }
+
+    /** Gives a flag that may repeat one more value. */
+    public void add(String flag, Object value) {
+        setCommand(Command.words(command(), flag + "=" + value));
     }
 
     public String flag(String flag) {
@@ -54,7 +58,7 @@ public final class Node extends Daemon {
     /** Empty while the admin port does not answer. */
     public Optional<NodeStatus> status() {
         try {
-            return Optional.of(new AdminClient(admin).status());
+            return Optional.of(new AdminClient(Addresses.parse(flag("--admin"))).status());
         } catch (IOException notUp) {
             return Optional.empty();
         }

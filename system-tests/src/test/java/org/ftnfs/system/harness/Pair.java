@@ -76,6 +76,13 @@ public record Pair(Node a, Node b, Daemon witness, Path secretFile) {
         return other(victim);
     }
 
+    /** Gives the new primary once the pair is protected again. */
+    public Node switchOver() {
+        Product.run("switchover", "--admin", primary().flag("--admin"), "--secret-file", secretFile)
+                .succeeded();
+        return primary();
+    }
+
     private Node protectedPrimary() {
         nodes().forEach(Node::requireAlive);
         NodeStatus ofA = a.status().orElse(null);

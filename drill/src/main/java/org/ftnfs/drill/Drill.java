@@ -1,0 +1,73 @@
+package org.ftnfs.drill;
+
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Objects;
+import java.util.function.Consumer;
+import org.ftnfs.protocol.client.NfsUrl;
+import org.jspecify.annotations.Nullable;
+
+/** Runs one plan. Its faults must be {@linkplain Fault#possibleOn possible} where it is run. */
+public final class Drill {
+    private final Plan plan;
+    private final Timeline timeline;
+
+    /** Events are reported as they happen, from any thread but one at a time. */
+    public Drill(Plan plan, Consumer<Report.Event> onEvent) {
+        this.plan = plan;
+        timeline = new Timeline(onEvent);
+    }
+
+    public Report onLoopback() throws IOException, InterruptedException {
+        return onOwnPair(new LoopbackSite());
+    }
+
+    /** Call it inside a {@link Sandbox}. */
+    public Report inNamespaces(boolean ipv6) throws IOException, InterruptedException {
+        return onOwnPair(new NamespaceSite(ipv6));
+    }
+
+    /** A switchover needs the secret. */
+    public Report onLivePair(NfsUrl url, List<InetSocketAddress> admins, @Nullable Path secretFile)
+            throws InterruptedException {
+        List<Monitor> nodes = admins.stream()
+                .map(admin -> new Monitor(Shell.text(admin), admin, timeline))
+                .toList();
+        try (var observer = new Observer(plan, timeline, nodes)) {
+            Rounds.Player player = fault -> {
+                if (fault == Fault.WATCH) {
+                    observer.watch();
+                } else {
+                    observer.switchOver(Objects.requireNonNull(secretFile));
+                }
+            };
+            return new Rounds(plan, timeline, observer, player).run(url);
+        }
+    }
+
+    private Report onOwnPair(Site site) throws IOException, InterruptedException {
+        var rig = new Rig(plan, site);
+        timeline.add("starting a pair and a witness in " + rig.directory());
+        List<Monitor> nodes = Machine.NODES.stream()
+                .map(node -> new Monitor(node.toString(), site.admin(node), timeline))
+                .toList();
+        Report report;
+        try (rig;
+                var observer = new Observer(plan, timeline, nodes)) {
+            for (Machine machine : Machine.values()) {
+                rig.start(machine);
+            }
+            observer.follow(rig::requireHealth, List.of());
+            var rounds = new Rounds(plan, timeline, observer, new Scenarios(rig, site, observer)::play);
+            report = rounds.run(NfsUrl.of(site.service()));
+        }
+        if (report.passed()) {
+            rig.deleteDirectory();
+            return report;
+        }
+        String cause = Objects.requireNonNullElse(report.failure(), "the volume broke its promise");
+        return new Report(report.rounds(), cause + "; data and logs are kept in " + rig.directory());
+    }
+}

@@ -1,0 +1,114 @@
+package org.ftnfs.drill;
+
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.BooleanSupplier;
+import org.ftnfs.drill.Monitor.Status;
+
+/** Waits for things to happen to a pair and its clients, and gives up as soon as one of them fails. */
+final class Observer implements AutoCloseable {
+    private static final int POLL_MS = 5;
+
+    interface HealthCheck {
+        void run() throws IOException;
+    }
+
+    private final Plan plan;
+    private final Timeline timeline;
+    private final List<Monitor> nodes;
+    private final List<HealthCheck> checks = new ArrayList<>();
+    private final List<Progress> clients = new ArrayList<>();
+
+    Observer(Plan plan, Timeline timeline, List<Monitor> nodes) {
+        this.plan = plan;
+        this.timeline = timeline;
+        this.nodes = nodes;
+    }
+
+    void follow(HealthCheck check, List<Progress> progress) {
+        checks.add(check);
+        clients.addAll(progress);
+    }
+
+    void note(String event) {
+        timeline.add(event);
+    }
+
+    void await(String what, BooleanSupplier condition) throws IOException, InterruptedException {
+        long deadlineMs = timeline.nowMs() + plan.patience().toMillis();
+        while (!condition.getAsBoolean()) {
+            for (HealthCheck check : checks) {
+                check.run();
+            }
+            if (timeline.nowMs() > deadlineMs) {
+                throw new IOException("waited " + plan.patience().toSeconds() + " s in vain for " + what);
+            }
+            Thread.sleep(POLL_MS);
+        }
+    }
+
+    /** The condition that every client has made a whole cycle of calls, all begun after this moment. */
+    BooleanSupplier service() {
+        long[] before = clients.stream().mapToLong(Progress::steps).toArray();
+        return () -> {
+            boolean served = true;
+            for (int i = 0; i < before.length; i++) {
+                served &= clients.get(i).steps() > before[i] + Writer.CALLS_PER_CYCLE;
+            }
+            return served;
+        };
+    }
+
+    void awaitService() throws IOException, InterruptedException {
+        await("the clients to be served", service());
+    }
+
+    /** Waits until all nodes, asked anew, agree that the pair is whole. */
+    void awaitProtection() throws IOException, InterruptedException {
+        long sinceMs = timeline.nowMs();
+        await("the admin ports to show a protected pair", () -> {
+            List<Status> seen =
+                    nodes.stream().map(node -> node.statusSince(sinceMs)).toList();
+            return seen.stream()
+                    .allMatch(status -> status.isProtected()
+                            && status.epoch() == seen.get(0).epoch());
+        });
+    }
+
+    List<Status> statuses() {
+        return nodes.stream().map(Monitor::status).toList();
+    }
+
+    /** The primary's place among the nodes. */
+    int primary() throws IOException {
+        for (int i = 0; i < nodes.size(); i++) {
+            if (nodes.get(i).status().isPrimary()) {
+                return i;
+            }
+        }
+        throw new IOException("no --admin is the primary's; add that one");
+    }
+
+    void switchOver(Path secretFile) throws IOException, InterruptedException {
+        String admin = "--admin=" + nodes.get(primary()).address();
+        note("asking for a switchover");
+        Shell.run(List.of(plan.launcher().toString(), "switchover", admin, "--secret-file=" + secretFile));
+        awaitService();
+    }
+
+    /** Waits while the operator causes a fault, and until the clients have got over it. */
+    void watch() throws IOException, InterruptedException {
+        long epoch = nodes.get(0).status().epoch();
+        note("cause the fault now");
+        await("a change of roles", () -> statuses().stream().anyMatch(status -> status.epoch() > epoch));
+        awaitService();
+        note("the clients are served; mend the fault now");
+    }
+
+    @Override
+    public void close() {
+        nodes.forEach(Monitor::close);
+    }
+}

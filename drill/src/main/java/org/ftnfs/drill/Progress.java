@@ -1,0 +1,30 @@
+package org.ftnfs.drill;
+
+import java.util.concurrent.TimeUnit;
+
+/** One client's steps, and the longest wait between two of them. Safe for many threads. */
+final class Progress {
+    private long steps;
+    private long lastStepNs = System.nanoTime();
+    private long longestGapNs;
+
+    synchronized void step() {
+        long nowNs = System.nanoTime();
+        longestGapNs = Math.max(longestGapNs, nowNs - lastStepNs);
+        lastStepNs = nowNs;
+        steps++;
+    }
+
+    synchronized long steps() {
+        return steps;
+    }
+
+    synchronized void forgetStalls() {
+        longestGapNs = 0;
+    }
+
+    /** Counts a stall that still lasts. */
+    synchronized long longestStallMs() {
+        return TimeUnit.NANOSECONDS.toMillis(Math.max(longestGapNs, System.nanoTime() - lastStepNs));
+    }
+}

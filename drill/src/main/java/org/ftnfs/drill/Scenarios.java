@@ -1,0 +1,242 @@
+package org.ftnfs.drill;
+
+import static org.ftnfs.drill.Machine.WITNESS;
+
+import java.io.IOException;
+import java.net.Proxy;
+import java.net.Socket;
+import java.util.function.BooleanSupplier;
+import org.ftnfs.drill.NamespaceSite.Cable;
+
+/** Each fault, played on the drill's own pair: cause it, see the clients served in spite of it, and mend it. */
+final class Scenarios {
+    /** Several times the default failure timeout. */
+    private static final int LONG_ENOUGH_MS = 1_500;
+
+    /** On either side of the default failure timeout. */
+    private static final int[] FLAPS_MS = {100, 300, 450, 600, 200, 800};
+
+    private static final int BETWEEN_FLAPS_MS = 200;
+
+    private final Rig rig;
+    private final Site site;
+    private final Observer observer;
+
+    Scenarios(Rig rig, Site site, Observer observer) {
+        this.rig = rig;
+        this.site = site;
+        this.observer = observer;
+    }
+
+    void play(Fault fault) throws IOException, InterruptedException {
+        Machine primary = Machine.NODES.get(observer.primary());
+        Machine backup = primary.otherNode();
+        switch (fault) {
+            case SWITCHOVER -> observer.switchOver(rig.secretFile());
+            case STOP_PRIMARY -> stopAndRestart(primary);
+            case ROLLING_RESTART -> restartInTurn(primary, backup);
+            case KILL_PRIMARY -> killAndRestart(primary);
+            case KILL_BACKUP -> killAndRestart(backup);
+            case KILL_WITNESS -> killWitness();
+            case REPLACE_WITNESS -> replaceWitness(primary);
+            case FREEZE_PRIMARY -> freeze(primary);
+            case FREEZE_BACKUP -> freeze(backup);
+            case UNPLUG_PRIMARY -> unplug(primary);
+            case UNPLUG_BACKUP -> unplug(backup);
+            case CUT_PRIMARY_CLIENTS -> cutFromClients(primary);
+            case CUT_BACKUP_CLIENTS -> cutBackupFromClients(backup);
+            case CUT_FIRST_PATH -> cutFirstPath();
+            case CUT_LINK -> partition(primary, backup);
+            case CUT_ONE_WAY -> cutOneWay(backup, primary);
+            case ISOLATE_PRIMARY -> partition(primary, WITNESS, backup);
+            case CUT_ALL -> cutAll(primary, backup);
+            case FLAP_LINK -> flap(primary, backup);
+            case KILL_SURVIVOR -> killSurvivor(primary, backup);
+            case KILL_JOINER -> killDuringJoin(backup, backup);
+            case KILL_FILLER -> killDuringJoin(backup, primary);
+            case WATCH -> observer.watch();
+        }
+    }
+
+    private void kill(Machine machine) throws InterruptedException {
+        observer.note("killing " + machine);
+        rig.kill(machine);
+    }
+
+    private void restart(Machine machine) throws IOException {
+        observer.note("restarting " + machine);
+        rig.start(machine);
+    }
+
+    private void stopAndRestart(Machine node) throws IOException, InterruptedException {
+        observer.note("stopping " + node + " with SIGTERM");
+        rig.stop(node);
+        observer.awaitService();
+        restart(node);
+    }
+
+    private void restartInTurn(Machine primary, Machine backup) throws IOException, InterruptedException {
+        stopAndRestart(backup);
+        observer.awaitProtection();
+        stopAndRestart(primary);
+    }
+
+    private void killAndRestart(Machine node) throws IOException, InterruptedException {
+        kill(node);
+        observer.awaitService();
+        restart(node);
+    }
+
+    private void killWitness() throws IOException, InterruptedException {
+        kill(WITNESS);
+        Thread.sleep(LONG_ENOUGH_MS);
+        observer.awaitService();
+        restart(WITNESS);
+        awaitWitness();
+    }
+
+    /** Only a takeover shows that the new record is good. */
+    private void replaceWitness(Machine primary) throws IOException, InterruptedException {
+        kill(WITNESS);
+        observer.note("erasing the witness's disk");
+        rig.eraseDisk(WITNESS);
+        restart(WITNESS);
+        observer.await("the pair to write its record again", rig::witnessHasRecord);
+        killAndRestart(primary);
+    }
+
+    /** The next fault needs the witness, and would otherwise be charged with its start. */
+    private void awaitWitness() throws IOException, InterruptedException {
+        observer.await("the witness to listen", () -> {
+            try (var socket = new Socket(Proxy.NO_PROXY)) {
+                socket.connect(site.link(WITNESS), LONG_ENOUGH_MS);
+                return true;
+            } catch (IOException e) {
+                return false;
+            }
+        });
+    }
+
+    private void killSurvivor(Machine primary, Machine backup) throws IOException, InterruptedException {
+        kill(primary);
+        observer.awaitService();
+        kill(backup);
+        restart(backup);
+        observer.awaitService();
+        restart(primary);
+    }
+
+    private void killDuringJoin(Machine joiner, Machine victim) throws IOException, InterruptedException {
+        kill(joiner);
+        observer.awaitService();
+        observer.await(joiner + " to fall silent", () -> anyIs("silent"));
+        restart(joiner);
+        // A short join can end between two looks at the admin port.
+        observer.await(joiner + " to start joining", () -> anyIs("joining") || anyIs("backup"));
+        kill(victim);
+        restart(victim);
+        observer.awaitService();
+    }
+
+    private boolean anyIs(String role) {
+        return observer.statuses().stream().anyMatch(status -> status.role().equals(role));
+    }
+
+    private void freeze(Machine node) throws IOException, InterruptedException {
+        observer.note("freezing " + node);
+        rig.freeze(node, true);
+        observer.awaitService();
+        observer.note("thawing " + node);
+        rig.freeze(node, false);
+    }
+
+    private void unplug(Machine node) throws IOException, InterruptedException {
+        observer.note("unplugging " + node);
+        network().plug(node, false, Cable.values());
+        observer.awaitService();
+        plugIn(node);
+    }
+
+    private void cutFromClients(Machine node) throws IOException, InterruptedException {
+        observer.note("unplugging " + node + " from the clients' network only");
+        network().plug(node, false, Cable.CLIENTS);
+        observer.awaitService();
+        plugIn(node);
+    }
+
+    private void cutBackupFromClients(Machine backup) throws IOException, InterruptedException {
+        observer.note("unplugging " + backup + " from the clients' network only");
+        network().plug(backup, false, Cable.CLIENTS);
+        Thread.sleep(LONG_ENOUGH_MS);
+        plugIn(backup);
+        Thread.sleep(LONG_ENOUGH_MS);
+        if (Machine.NODES.get(observer.primary()) == backup) {
+            throw new IOException("a backup with a dead interface deposed a healthy primary");
+        }
+    }
+
+    private void plugIn(Machine node) throws IOException, InterruptedException {
+        observer.note("plugging " + node + " in");
+        network().plug(node, true, Cable.values());
+    }
+
+    private void cutFirstPath() throws IOException, InterruptedException {
+        observer.note("cutting the private link");
+        network().cutPrivateLink();
+        observer.awaitService();
+        observer.awaitProtection();
+        mend();
+    }
+
+    private void partition(Machine one, Machine... others) throws IOException, InterruptedException {
+        for (Machine other : others) {
+            cutBothWays(one, other);
+        }
+        observer.awaitService();
+        mend();
+    }
+
+    private void cutOneWay(Machine from, Machine to) throws IOException, InterruptedException {
+        observer.note("dropping what " + from + " sends to " + to);
+        network().cut(from, to);
+        observer.awaitService();
+        mend();
+    }
+
+    /** Neither node can know that the other is not serving, so both must wait. */
+    private void cutAll(Machine primary, Machine backup) throws IOException, InterruptedException {
+        cutBothWays(primary, WITNESS);
+        cutBothWays(backup, WITNESS);
+        cutBothWays(primary, backup);
+        BooleanSupplier served = observer.service();
+        Thread.sleep(LONG_ENOUGH_MS);
+        if (served.getAsBoolean()) {
+            throw new IOException("a node acknowledged changes without its peer and without the witness");
+        }
+        mend();
+    }
+
+    private void flap(Machine primary, Machine backup) throws IOException, InterruptedException {
+        for (int downMs : FLAPS_MS) {
+            Thread.sleep(BETWEEN_FLAPS_MS);
+            cutBothWays(primary, backup);
+            Thread.sleep(downMs);
+            mend();
+        }
+    }
+
+    private void cutBothWays(Machine one, Machine other) throws IOException, InterruptedException {
+        observer.note("cutting " + one + " off from " + other);
+        network().cut(one, other);
+        network().cut(other, one);
+    }
+
+    private void mend() throws IOException, InterruptedException {
+        observer.note("mending the network");
+        network().mendCuts();
+    }
+
+    private NamespaceSite network() {
+        return (NamespaceSite) site;
+    }
+}

@@ -1,0 +1,25 @@
+package org.ftnfs.drill;
+
+import java.net.InetSocketAddress;
+import java.util.List;
+
+/** Where the drill's own pair runs. */
+interface Site {
+    InetSocketAddress service();
+
+    /** Where a node's link, or the witness, listens. */
+    InetSocketAddress link(Machine machine);
+
+    /** The addresses at which the other node reaches this one. */
+    List<InetSocketAddress> paths(Machine node);
+
+    InetSocketAddress admin(Machine node);
+
+    /** The drill's clients, as an exports file names them. */
+    String clients();
+
+    /** What goes before a command to run it on the machine. */
+    List<String> enter(Machine machine);
+
+    List<String> serveFlags();
+}
