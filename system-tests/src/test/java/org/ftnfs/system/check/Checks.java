@@ -5,6 +5,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import java.nio.file.Path;
 import java.util.List;
 import org.ftnfs.protocol.client.NfsUrl;
+import org.ftnfs.system.harness.Node;
+import org.ftnfs.system.harness.Pair;
 import org.ftnfs.system.harness.Product;
 
 /** Runs of {@code ftnfs check} that must pass. */
@@ -12,9 +14,19 @@ final class Checks {
     static final Path EVERY_COMMAND = Product.CHECKOUT.resolve("system-tests/src/test/resources/every-command.check");
 
     /** The default keeps the suite short. */
-    private static final int SEEDS = Integer.getInteger("check.seeds", 1);
+    static final int SEEDS = Integer.getInteger("check.seeds", 1);
 
     private Checks() {}
+
+    /** The smallest cache, flushed all the time, so that a script's data goes to the disk and comes back. */
+    static Node tiny(Node node) {
+        return node.set("--cache-size", "8M").set("--flush-interval", "10ms");
+    }
+
+    static Pair tiny(Pair pair) {
+        pair.nodes().forEach(Checks::tiny);
+        return pair;
+    }
 
     static void passScript(NfsUrl url, Path script, Object... flags) {
         assertThat(Product.run("check", "--script", script, List.of(flags), url).succeeded())

@@ -1,0 +1,41 @@
+package org.ftnfs.system.check;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.io.IOException;
+import org.ftnfs.protocol.client.NfsClient;
+import org.ftnfs.protocol.client.NfsUrl;
+import org.ftnfs.system.harness.Lab;
+import org.ftnfs.system.harness.Pair;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
+
+class CheckPairIT {
+    @RegisterExtension
+    final Lab lab = new Lab();
+
+    @Test
+    void aPairPassesInEveryMode() throws IOException {
+        passEveryMode(lab.pair());
+    }
+
+    @Test
+    void aPairWithTinySettingsPassesInEveryMode() throws IOException {
+        passEveryMode(Checks.tiny(lab.pair()));
+    }
+
+    private static void passEveryMode(Pair pair) throws IOException {
+        NfsUrl url = pair.set("--failure-timeout", "10s").start().service().url("/");
+        long epoch = pair.primary().status().orElseThrow().epoch();
+        Checks.passScript(url, Checks.EVERY_COMMAND, "--strict");
+        Checks.passSeeds(url, 2000, "--strict");
+        Checks.passSeeds(url, 2000, "--strict", "--credentials");
+        Checks.passSeeds(url, 2000, "--strict", "--racing");
+        assertThat(pair.primary().status().orElseThrow().epoch())
+                .as("no node failed")
+                .isEqualTo(epoch);
+        try (NfsClient client = pair.service().mount()) {
+            assertThat(client.list(client.root())).isEmpty();
+        }
+    }
+}
