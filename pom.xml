@@ -17,6 +17,7 @@
     <module>check</module>
     <module>tee</module>
     <module>drill</module>
+    <module>simulation</module>
     <module>cli</module>
     <module>system-tests</module>
   </modules>

@@ -5,6 +5,7 @@ import java.nio.ByteBuffer;
 import java.util.Objects;
 import java.util.random.RandomGenerator;
 import org.ftnfs.containerfs.store.Effects;
+import org.ftnfs.containerfs.store.Inspection;
 import org.ftnfs.containerfs.store.Key;
 import org.ftnfs.containerfs.store.Store;
 import org.ftnfs.diskdriver.Disk;
@@ -24,7 +25,7 @@ public final class Superblock {
 
     /** Refuses a volume that uses a feature of a later release. This release knows no feature flag. Blocks. */
     public static void checkFeatures(Disk disk) throws IOException {
-        byte[] constants = Store.readCheckpointed(disk, CONSTANTS);
+        byte[] constants = new Inspection(disk).get(CONSTANTS);
         long features = constants == null ? 0 : ByteBuffer.wrap(constants).getLong();
         if (features != 0) {
             throw new IOException(
@@ -82,6 +83,11 @@ public final class Superblock {
                     ByteBuffer.allocate(Long.BYTES).putLong(random.nextLong()).array());
         }
         putCounters(tx, ((epoch - 1) << SERIAL_BITS) + ROOT_ID + 1, blank ? 1 : fileCount(tx.store));
+    }
+
+    static long fileCount(Inspection disk) throws IOException {
+        byte[] counters = disk.get(COUNTERS);
+        return counters == null ? 0 : ByteBuffer.wrap(counters).getLong(Long.BYTES);
     }
 
     /** At most once in a transaction. */

@@ -14,6 +14,9 @@ import org.jspecify.annotations.Nullable;
 
 /** The in-memory twin of a disk, for one thread. It can fill up, fail, rot, and lose what was not synced. */
 public final class MemoryDisk implements Disk {
+    public static final long DEFAULT_CAPACITY_BYTES = 1L << 30;
+    public static final String PLANTED_FAILURE = "the disk has failed";
+
     private static final int SECTOR_BYTES = 512;
 
     private final RandomGenerator random;
@@ -21,7 +24,8 @@ public final class MemoryDisk implements Disk {
     private final NavigableMap<Long, MemoryFile> journal = new TreeMap<>();
     private final NavigableMap<byte[], byte[]> index = new TreeMap<>(Arrays::compareUnsigned);
     private @Nullable String label;
-    private long capacityBytes = 1L << 30;
+    private long capacityBytes = DEFAULT_CAPACITY_BYTES;
+    private long foreignBytes;
     private long changesBeforeFailure = Long.MAX_VALUE;
 
     public MemoryDisk(RandomGenerator random) {
@@ -32,8 +36,10 @@ public final class MemoryDisk implements Disk {
         return label;
     }
 
-    public void setCapacity(long bytes) {
+    /** Other programs have taken {@code foreign} of the bytes. */
+    public void setCapacity(long bytes, long foreign) {
         capacityBytes = bytes;
+        foreignBytes = foreign;
     }
 
     /** Lets that many more writes, syncs, commits and deletions succeed, and fails all later ones. */
@@ -52,8 +58,10 @@ public final class MemoryDisk implements Disk {
 
     public void flipBit(Area area, long number, int offset) throws IOException {
         MemoryFile file = existing(area, number);
-        file.bytes[offset] ^= 1;
-        file.synced[offset] ^= 1;
+        if (offset < file.length) {
+            file.bytes[offset] ^= 1;
+            file.synced[offset] ^= 1;
+        }
     }
 
     public long bytesIn(Area area) {
@@ -134,7 +142,9 @@ public final class MemoryDisk implements Disk {
 
     @Override
     public Space space() {
-        return new Space(Math.max(0, capacityBytes - bytesIn(Area.SEGMENTS) - bytesIn(Area.JOURNAL)), capacityBytes);
+        return new Space(
+                Math.max(0, capacityBytes - foreignBytes - bytesIn(Area.SEGMENTS) - bytesIn(Area.JOURNAL)),
+                capacityBytes);
     }
 
     @Override
@@ -142,7 +152,7 @@ public final class MemoryDisk implements Disk {
 
     private void change() throws IOException {
         if (changesBeforeFailure-- <= 0) {
-            throw new IOException("the disk has failed");
+            throw new IOException(PLANTED_FAILURE);
         }
     }
 

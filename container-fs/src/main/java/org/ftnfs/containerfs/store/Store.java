@@ -38,11 +38,6 @@ public final class Store {
         return new Store(new Recovery(disk, driver, options, journalSalt), driver, nanoClock);
     }
 
-    /** Reads a key from a disk that is not open as a store. Blocks. */
-    public static byte @Nullable [] readCheckpointed(Disk disk, Key key) throws IOException {
-        return disk.get(key.bytes());
-    }
-
     /** The listener runs whenever more is durable, or there may be more room or space. */
     public void onProgress(Runnable listener) {
         onProgress = listener;

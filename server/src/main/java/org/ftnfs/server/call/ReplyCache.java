@@ -145,7 +145,7 @@ final class ReplyCache {
         if (size < capacity) {
             return usedSlots.nextClearBit(0);
         }
-        int share = size / byClient.size();
+        int share = (size + byClient.size() - 1) / byClient.size();
         if (own != null && own.size() >= share) {
             return evictOldest(client);
         }

@@ -1,0 +1,144 @@
+package org.ftnfs.containerfs;
+
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.function.Consumer;
+import java.util.function.LongConsumer;
+import org.ftnfs.containerfs.store.Inspection;
+import org.ftnfs.containerfs.store.Key;
+import org.ftnfs.diskdriver.Disk;
+import org.ftnfs.diskdriver.Page;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Checks a stopped volume: that names, descriptors, extents and segments agree, and that every page matches its
+ * checksum. It blocks, and needs memory only for the files that have several links.
+ */
+public final class Audit {
+    /** What was checked. Faults and damage are reported as they are found. */
+    public record Totals(long files, long dataBytes) {}
+
+    public interface Damage {
+        void found(long file, long offset) throws IOException;
+    }
+
+    private final Inspection disk;
+    private final Consumer<String> faults;
+
+    /** What the descriptors say, less what the entries show. All must come to zero. */
+    private final Map<Long, Long> missingLinks = new HashMap<>();
+
+    private long missingSingleLinks;
+    private long missingEntries;
+    private long missingNames;
+    private long files;
+    private long dataBytes;
+    private @Nullable Descriptor lastFile;
+
+    private Audit(Disk disk, Consumer<String> faults) {
+        this.disk = new Inspection(disk);
+        this.faults = faults;
+    }
+
+    /** {@code progress} is told the bytes of data checked so far. */
+    public static Totals run(Disk disk, Consumer<String> faults, Damage damage, LongConsumer progress)
+            throws IOException {
+        Audit audit = new Audit(disk, faults);
+        audit.disk.forEachRow(Key.Type.DESCRIPTOR, audit::checkDescriptor);
+        audit.disk.forEachRow(Key.Type.COOKIE, audit::checkEntry);
+        audit.disk.forEachRow(Key.Type.NAME, (key, value) -> audit.missingNames--);
+        audit.checkCounts();
+        audit.disk.forEachPage(
+                (file, page, bytes) -> {
+                    audit.checkPage(file, page, bytes == null ? 0 : bytes.remaining());
+                    if (bytes == null) {
+                        damage.found(file, page * Page.BYTES);
+                    }
+                    progress.accept(audit.dataBytes);
+                },
+                faults);
+        return new Totals(audit.files, audit.dataBytes);
+    }
+
+    private void checkDescriptor(Key key, byte[] value) throws IOException {
+        Descriptor file = Descriptor.decode(key.number(), value);
+        files++;
+        if (file.isDirectory()) {
+            missingEntries += file.length;
+            addLinks(file.id(), file.links - 2L);
+        }
+        if (file.isDirectory() || file.links == 1) {
+            missingSingleLinks += file.id() == Superblock.ROOT_ID ? 0 : file.id();
+        } else {
+            addLinks(file.id(), file.links);
+        }
+        if (file.kind() == Descriptor.Kind.SYMLINK && disk.get(Key.of(Key.Type.SYMLINK, file.id())) == null) {
+            faults.accept("symbolic link " + file.id() + " has no target");
+        }
+    }
+
+    private void checkEntry(Key key, byte[] value) throws IOException {
+        long directory = key.number();
+        long id = ByteBuffer.wrap(value).getLong();
+        String entry = "entry " + key.suffixNumber() + " of directory " + directory;
+        missingEntries--;
+        missingNames++;
+        byte[] byName = disk.get(Key.of(Key.Type.NAME, directory, Arrays.copyOfRange(value, Long.BYTES, value.length)));
+        ByteBuffer expected = ByteBuffer.allocate(2 * Long.BYTES).putLong(id).putLong(key.suffixNumber());
+        if (!Arrays.equals(byName, expected.array())) {
+            faults.accept(entry + " cannot be found by its name");
+        }
+        Descriptor file = descriptor(id);
+        if (file == null) {
+            faults.accept(entry + " names the missing file " + id);
+        } else if (file.isDirectory() || file.links == 1) {
+            missingSingleLinks -= id;
+        } else {
+            addLinks(id, -1);
+        }
+        if (file != null && file.isDirectory()) {
+            addLinks(directory, -1);
+            if (file.parent != directory) {
+                faults.accept(entry + " is a directory with another parent");
+            }
+        }
+    }
+
+    private void checkCounts() throws IOException {
+        missingLinks.forEach((id, count) -> faults.accept("the link count of file " + id + " is off by " + count));
+        if (missingSingleLinks != 0) {
+            faults.accept("some file has no name, or more names than links");
+        }
+        if (missingEntries != 0 || missingNames != 0) {
+            faults.accept("some directory does not have the entries that it counts");
+        }
+        long counted = Superblock.fileCount(disk);
+        if (counted != files) {
+            faults.accept("the volume counts " + counted + " files, but has " + files);
+        }
+    }
+
+    private void checkPage(long id, long page, int length) throws IOException {
+        dataBytes += length;
+        if (lastFile == null || lastFile.id() != id) {
+            lastFile = descriptor(id);
+        }
+        if (lastFile == null || !lastFile.isRegular() || page * Page.BYTES + Math.max(1, length) > lastFile.length) {
+            faults.accept("page " + page + " of file " + id + " is leaked");
+        }
+    }
+
+    private void addLinks(long id, long count) {
+        if (missingLinks.merge(id, count, Long::sum) == 0) {
+            missingLinks.remove(id);
+        }
+    }
+
+    private @Nullable Descriptor descriptor(long id) throws IOException {
+        byte[] value = disk.get(Key.of(Key.Type.DESCRIPTOR, id));
+        return value == null ? null : Descriptor.decode(id, value);
+    }
+}

@@ -1,0 +1,97 @@
+package org.ftnfs.simulation;
+
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+import org.ftnfs.replication.Member;
+import org.ftnfs.replication.Roles;
+import org.ftnfs.server.admin.NodeStatus.Role;
+
+/** Two machines and a witness. It also knows when the faults have gone beyond the promise. */
+final class Cluster {
+    final World world;
+    final SimulatedWitness witness;
+    final Machine a;
+    final Machine b;
+    Settings settings;
+    Runnable onBeyondPromise = () -> {};
+
+    private final Set<Member> lostMemory = new HashSet<>();
+
+    Cluster(World world, Settings settings) {
+        this.world = world;
+        this.settings = settings;
+        witness = new SimulatedWitness(world);
+        a = new Machine(this, "a");
+        b = new Machine(this, "b");
+    }
+
+    List<Machine> machines() {
+        return settings.single() ? List.of(a) : List.of(a, b);
+    }
+
+    Machine any() {
+        return machines().get(world.random.nextInt(machines().size()));
+    }
+
+    Machine other(Machine machine) {
+        return machine.equals(a) ? b : a;
+    }
+
+    /** Null if there is none. */
+    Machine primary() {
+        return a.is(Role.PRIMARY) ? a : b.is(Role.PRIMARY) ? b : null;
+    }
+
+    /** A pair is protected; a single server serves. */
+    boolean isWhole() {
+        return machines().stream()
+                .allMatch(machine -> machine.life != null
+                        && !machine.life.leaving
+                        && (settings.single()
+                                ? machine.is(Role.PRIMARY)
+                                : machine.life.volume.status().isProtected()));
+    }
+
+    List<Long> listedNodes() {
+        Roles record = witness.record;
+        if (record == null) {
+            return List.of();
+        }
+        long primary = record.primary().nodeId();
+        return record.backup() == null
+                ? List.of(primary)
+                : List.of(primary, record.backup().nodeId());
+    }
+
+    void healNetwork() {
+        witness.down = false;
+        for (Machine machine : machines()) {
+            List.of(machine.toPeer, machine.toWitness, machine.fromWitness).forEach(Wire::heal);
+        }
+    }
+
+    void onEnd(Life life, boolean orderly) {
+        if (!orderly) {
+            lostMemory.add(life.member);
+            Roles record = witness.record;
+            boolean wasListed =
+                    record != null && (life.member.equals(record.primary()) || life.member.equals(record.backup()));
+            if (wasListed && lostMemory.contains(record.primary()) && lostMemory.contains(record.backup())) {
+                world.count("both lost their memory");
+                if (!settings.diskDurability()) {
+                    onBeyondPromise.run();
+                }
+            }
+        }
+    }
+
+    String describe() {
+        StringBuilder text = new StringBuilder("record " + witness.record);
+        for (Machine machine : machines()) {
+            text.append("\n").append(machine).append(": ");
+            text.append(machine.life == null ? "down" : machine.life.volume.status());
+        }
+        return text.toString();
+    }
+}

@@ -1,0 +1,141 @@
+package org.ftnfs.simulation;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.util.ArrayList;
+import java.util.List;
+import org.ftnfs.protocol.nfs.NfsCall;
+import org.ftnfs.protocol.nfs.NfsResult;
+import org.ftnfs.protocol.nfs.Stability;
+import org.ftnfs.server.admin.NodeStatus.Role;
+import org.ftnfs.simulation.Model.Answer;
+import org.ftnfs.simulation.Operation.Kind;
+import org.junit.jupiter.api.Test;
+
+class CommitRulesTest {
+    private static final long A_MOMENT = 100 * World.MILLIS;
+
+    private final Scenario s = new Scenario(Settings.PLAIN);
+
+    @Test
+    void aReplyWaitsForWhatItMadeOrSawButNotForOtherFiles() {
+        int touched = s.create("touched");
+        int untouched = s.create("untouched");
+        s.backup.toPeer.cut();
+        User writer = s.begin(s.primary, s.write(touched, 0));
+        s.world.run(A_MOMENT / 10);
+        User reader = s.begin(s.primary, s.read(touched));
+        User bystander = s.begin(s.primary, s.read(untouched));
+        s.world.run(A_MOMENT);
+        assertThat(List.of(writer.isBusy(), reader.isBusy(), bystander.isBusy()))
+                .containsExactly(true, true, false);
+        s.cluster.healNetwork();
+        s.world.run(A_MOMENT);
+        assertThat(List.of(writer.isBusy(), reader.isBusy())).containsExactly(false, false);
+    }
+
+    @Test
+    void aPairAnswersWritesWithoutItsDisks() {
+        int file = s.create("f");
+        s.cluster.machines().forEach(machine -> machine.diskStalledUntil = s.world.now() + 10 * World.SECONDS);
+        User writer = s.begin(s.primary, s.write(file, 0));
+        s.world.run(A_MOMENT);
+        assertThat(writer.isBusy()).isFalse();
+    }
+
+    @Test
+    void aSlowBackupSlowsWritersAndFailsNone() {
+        int file = s.create("f");
+        long epoch = s.epoch();
+        long stalledUntil = s.world.now() + 20 * World.SECONDS;
+        s.backup.diskStalledUntil = stalledUntil;
+        for (int transfer = 0; transfer < 300; transfer++) {
+            assertThat(s.observer.await(s.user, s.write(file, transfer))).isEqualTo(Answer.DONE);
+        }
+        assertThat(s.world.now()).isGreaterThan(stalledUntil);
+        assertThat(s.epoch()).isEqualTo(epoch);
+    }
+
+    @Test
+    void aRepeatGetsItsFirstReplyAfterATakeoverARecoveryAndARefill() {
+        s.create("f");
+        s.user.mount.stickTo(s.primary);
+        s.exists("f");
+        List<Answer> answers = new ArrayList<>();
+        s.user.mount.loseReplies();
+        s.user.perform(s.observer.onName(Kind.REMOVE, "f"), answers::add);
+        s.world.run(A_MOMENT / 2);
+        s.primary.cutPower();
+        s.primary.replaceDisk();
+        s.await(() -> s.backup.is(Role.PRIMARY));
+        s.backup.cutPower();
+        s.backup.start();
+        s.await(() -> s.backup.is(Role.PRIMARY));
+        s.primary.start();
+        s.awaitWhole();
+        assertThat(answers).isEmpty();
+        s.backup.cutPower();
+        s.await(() -> !answers.isEmpty());
+        assertThat(answers).containsExactly(Answer.DONE);
+    }
+
+    @Test
+    void aBusyClientCannotEvictAStalledOnesReply() {
+        int file = s.create("f");
+        s.create("doomed");
+        User stalled = s.observer.addUser();
+        stalled.mount.stickTo(s.primary);
+        s.observer.await(stalled, s.read(file));
+        stalled.mount.loseReplies();
+        List<Answer> answers = new ArrayList<>();
+        stalled.perform(s.observer.onName(Kind.REMOVE, "doomed"), answers::add);
+        s.world.run(A_MOMENT / 10);
+        stalled.mount.stickTo(s.backup);
+        for (int i = 0; i < 5_000; i++) {
+            s.observer.await(s.user, s.observer.onFile(Kind.RESIZE, file, 0, 0));
+        }
+        s.world.run(200 * World.SECONDS);
+        stalled.mount.stickTo(s.primary);
+        s.await(() -> !answers.isEmpty());
+        assertThat(answers).containsExactly(Answer.DONE);
+    }
+
+    @Test
+    void theVerifierSurvivesATakeoverButNotARecovery() {
+        int file = s.create("f");
+        NfsResult.Write paired = writeUnstable(file);
+        s.primary.cutPower();
+        NfsResult.Write alone = writeUnstable(file);
+        s.backup.cutPower();
+        s.backup.start();
+        assertThat(paired.committed()).isEqualTo(Stability.FILE_SYNC);
+        assertThat(alone.committed()).isEqualTo(Stability.UNSTABLE);
+        assertThat(alone.verifier()).isEqualTo(paired.verifier());
+        assertThat(writeUnstable(file).verifier()).isNotEqualTo(paired.verifier());
+    }
+
+    @Test
+    void aLoneNodeAnswersAnUnstableWriteAtOnceAndCommitFromItsJournal() {
+        int file = s.create("f");
+        s.primary.cutPower();
+        s.create("after the takeover");
+        long stalledUntil = s.world.now() + 10 * World.SECONDS;
+        s.backup.diskStalledUntil = stalledUntil;
+        writeUnstable(file);
+        assertThat(s.world.now()).isLessThan(stalledUntil);
+        call(new NfsCall.Commit(s.observer.translator.handleOf(file), 0, 0));
+        assertThat(s.world.now()).isGreaterThan(stalledUntil);
+    }
+
+    private NfsResult.Write writeUnstable(int file) {
+        return (NfsResult.Write)
+                call(s.observer.translator.callFor(s.observer.onFile(Kind.UNSTABLE_WRITE, file, 0, 1)));
+    }
+
+    private NfsResult call(NfsCall call) {
+        List<NfsResult> results = new ArrayList<>();
+        s.user.mount.call(call, results::add);
+        s.await(() -> !results.isEmpty());
+        return results.get(0);
+    }
+}

@@ -1,0 +1,115 @@
+package org.ftnfs.simulation;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import org.ftnfs.server.admin.NodeStatus.Role;
+import org.ftnfs.simulation.Operation.Kind;
+import org.junit.jupiter.api.Test;
+
+class JoiningRulesTest {
+    private final Scenario s = new Scenario(Settings.PLAIN);
+
+    @Test
+    void aReturningNodeGetsOnlyWhatItMissedEvenAfterThePrimaryRestarts() {
+        int file = s.createWritten("f", 100);
+        s.backup.stop();
+        s.await(() -> s.backup.life == null);
+        s.observer.await(s.user, s.write(file, 50));
+        s.primary.cutPower();
+        s.primary.start();
+        s.backup.start();
+        s.awaitWhole();
+        assertThat(bytesOfLastFill())
+                .isBetween(1L * Operation.MAX_CELLS * Operation.CELL_BYTES, 2L * Settings.TRANSFER_BYTES);
+        s.primary.cutPower();
+        s.verify();
+    }
+
+    @Test
+    void aBlankDiskGetsEverythingAndNeverLeads() {
+        s.createWritten("f", 20);
+        s.backup.cutPower();
+        s.backup.replaceDisk();
+        s.create("alone");
+        s.primary.cutPower();
+        s.backup.start();
+        s.waitLong();
+        assertThat(s.backup.is(Role.WAITING)).isTrue();
+        assertThat(s.backup.life.volume.promote()).isPresent();
+        s.primary.start();
+        s.awaitWhole();
+        assertThat(s.lastLine("Filled")).contains("a full copy");
+        s.primary.cutPower();
+        s.verify();
+    }
+
+    @Test
+    void aDeposedPrimaryGivesUpWhatWasNeverCommitted() {
+        s.create("f");
+        s.cutLink();
+        s.primary.toWitness.cut();
+        User lost = s.begin(s.primary, s.observer.onName(Kind.REMOVE, "f"));
+        s.await(() -> s.backup.is(Role.PRIMARY));
+        lost.giveUp();
+        assertThat(s.exists("f")).isTrue();
+        s.cluster.healNetwork();
+        s.await(() -> s.primary.is(Role.BACKUP));
+        s.backup.cutPower();
+        assertThat(s.exists("f")).isTrue();
+    }
+
+    @Test
+    void aDiskThatIsBeingFilledCannotBePromotedEvenAfterARestart() {
+        s.backup.cutPower();
+        s.createWritten("f", 100);
+        s.backup.start();
+        s.await(() -> s.primary.life.volume.status().detail().startsWith("Filling"));
+        s.cluster.machines().forEach(Machine::cutPower);
+        s.backup.start();
+        s.waitLong();
+        assertThat(s.backup.life.volume.promote()).get().asString().contains("partly filled");
+        s.primary.start();
+        s.awaitWhole();
+        s.primary.cutPower();
+        s.verify();
+    }
+
+    @Test
+    void whileTheListingIsInDoubtAReplyNeedsTheJournalAndTheJoiner() {
+        int file = s.create("f");
+        s.backup.cutPower();
+        s.create("alone");
+        s.backup.start();
+        s.cluster.witness.beforeSwap = s.primary.fromWitness::cut;
+        s.await(() -> s.cluster.witness.record.backup() != null);
+
+        s.primary.diskStalledUntil = s.world.now() + World.SECONDS;
+        User first = s.begin(s.primary, s.write(file, 0));
+        s.await(() -> !first.isBusy());
+        assertThat(s.world.now()).isGreaterThan(s.primary.diskStalledUntil);
+
+        s.cutLink();
+        User second = s.begin(s.primary, s.write(file, 0));
+        s.waitLong();
+        assertThat(second.isBusy()).isTrue();
+    }
+
+    @Test
+    void aSingleServersDataBecomesAPairs() {
+        Scenario single = new Scenario(Settings.PLAIN.asSingle());
+        single.createWritten("f", 5);
+        single.primary.kill();
+        single.cluster.settings = Settings.PLAIN;
+        single.backup.start();
+        single.waitLong();
+        single.primary.start();
+        single.awaitWhole();
+        single.primary.cutPower();
+        single.verify();
+        assertThat(single.backup.is(Role.PRIMARY)).isTrue();
+    }
+
+    private long bytesOfLastFill() {
+        return Long.parseLong(s.lastLine("Filled").replaceAll(".*sent (\\d+) bytes.*", "$1"));
+    }
+}

@@ -1,0 +1,137 @@
+package org.ftnfs.simulation;
+
+import java.io.IOException;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.List;
+import org.ftnfs.replication.Member;
+import org.ftnfs.replication.Replica;
+import org.ftnfs.server.admin.NodeStatus;
+import org.ftnfs.server.exports.Exports;
+import org.ftnfs.server.volume.Label;
+import org.ftnfs.server.volume.Surroundings;
+import org.ftnfs.server.volume.Volume;
+
+/** One run of the server's process: the production volume, on a thread that can be paused or killed. */
+final class Life implements Volume.Listener {
+    private static final long TICK = 10 * World.MILLIS;
+
+    final Machine machine;
+    final Member member;
+    final SimulatedLink link;
+    final Volume volume;
+    final List<Connection> connections = new ArrayList<>();
+    boolean leaving;
+
+    private final World world;
+    private final double clockRate;
+    private final long clockOffset;
+    private final ArrayDeque<Runnable> backlog = new ArrayDeque<>();
+    private boolean paused;
+    private boolean ended;
+    private NodeStatus.Role role = NodeStatus.Role.WAITING;
+
+    Life(Machine machine, Label label) throws IOException {
+        this.machine = machine;
+        Cluster cluster = machine.cluster;
+        Settings settings = cluster.settings;
+        world = cluster.world;
+        clockRate = 0.99 + world.random.nextInt(3) * 0.01;
+        clockOffset = world.random.nextLong();
+        member = new Member(label.identity().nodeId(), world.random.nextLong());
+        link = new SimulatedLink(this);
+        Replica.Pairing pairing = settings.single()
+                ? null
+                : new Replica.Pairing(
+                        link, cluster.witness.seenFrom(this), settings.failureTimeout(), settings.diskDurability());
+        long wallOffset = 1_700_000_000 * World.SECONDS + world.random.nextLong(10 * World.SECONDS);
+        volume = Volume.open(
+                new Surroundings(
+                        machine.disk,
+                        new SimulatedDriver(world, this),
+                        task -> after(0, task),
+                        () -> clockOffset + (long) (world.now() * clockRate),
+                        () -> wallOffset + world.now(),
+                        world.random.split()),
+                new Volume.Settings(
+                        label,
+                        member.incarnation(),
+                        settings.storeOptions(world),
+                        settings.cachedReplies(world),
+                        Exports.loopbackOnly(),
+                        pairing));
+    }
+
+    void start() {
+        volume.start(this);
+        tick();
+    }
+
+    boolean isRunning() {
+        return !ended && !paused;
+    }
+
+    boolean isListening() {
+        return !leaving && (volume.isLeading() || volume.isTakingOver());
+    }
+
+    void after(long delay, Runnable task) {
+        world.after(delay, () -> run(task));
+    }
+
+    void run(Runnable task) {
+        if (paused) {
+            backlog.add(task);
+        } else if (!ended) {
+            task.run();
+        }
+    }
+
+    void pause() {
+        paused = !ended;
+    }
+
+    void resume() {
+        paused = false;
+        while (!backlog.isEmpty()) {
+            run(backlog.remove());
+        }
+    }
+
+    /** The host of a killed process resets its connections; one that lost its power says nothing. */
+    void end(boolean resets) {
+        ended = true;
+        paused = false;
+        backlog.clear();
+        if (resets) {
+            link.closeSession();
+            resetConnections();
+        }
+    }
+
+    @Override
+    public void onProgress() {
+        if (!isListening()) {
+            resetConnections();
+        }
+    }
+
+    @Override
+    public void onStepDown() {
+        resetConnections();
+    }
+
+    private void resetConnections() {
+        List.copyOf(connections).forEach(Connection::reset);
+    }
+
+    private void tick() {
+        volume.tick();
+        NodeStatus.Role next = volume.status().role();
+        if (next != role && !leaving) {
+            world.count(role.label() + " to " + next.label());
+            role = next;
+        }
+        after(TICK, this::tick);
+    }
+}

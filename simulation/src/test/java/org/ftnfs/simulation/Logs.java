@@ -1,0 +1,55 @@
+package org.ftnfs.simulation;
+
+import ch.qos.logback.classic.Level;
+import ch.qos.logback.classic.Logger;
+import ch.qos.logback.classic.spi.ILoggingEvent;
+import ch.qos.logback.core.AppenderBase;
+import java.util.ArrayList;
+import java.util.List;
+import org.slf4j.LoggerFactory;
+
+/** Takes the nodes' log lines into the trace, and counts the ones that show which way the code went. */
+final class Logs extends AppenderBase<ILoggingEvent> {
+    static final List<String> LANDMARKS = List.of(
+            "as a full copy",
+            "as the changes it missed",
+            "is whole again",
+            "BOTH NODES LOST",
+            "it was listed alone",
+            "the primary handed over",
+            "the primary is silent",
+            "the backup is silent",
+            "the backup left",
+            "FORCED PROMOTION",
+            "lists the other node as primary",
+            "Gave up filling");
+
+    final List<String> lines = new ArrayList<>();
+
+    private final World world;
+
+    private Logs(World world) {
+        this.world = world;
+    }
+
+    static Logs sendTo(World world) {
+        Logger root = (Logger) LoggerFactory.getLogger(org.slf4j.Logger.ROOT_LOGGER_NAME);
+        Logs logs = new Logs(world);
+        logs.start();
+        root.detachAndStopAllAppenders();
+        root.setLevel(Level.INFO);
+        root.addAppender(logs);
+        return logs;
+    }
+
+    @Override
+    protected void append(ILoggingEvent event) {
+        String line = event.getFormattedMessage();
+        lines.add(line);
+        world.note("log", line);
+        LANDMARKS.stream().filter(line::contains).forEach(world::count);
+        if (line.startsWith("The other node sent")) {
+            world.count("protocol violation");
+        }
+    }
+}

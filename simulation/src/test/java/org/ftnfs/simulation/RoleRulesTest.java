@@ -1,0 +1,175 @@
+package org.ftnfs.simulation;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import org.ftnfs.replication.Roles;
+import org.ftnfs.server.admin.NodeStatus.Role;
+import org.junit.jupiter.api.Test;
+
+class RoleRulesTest {
+    private final Scenario s = new Scenario(Settings.PLAIN);
+
+    @Test
+    void aHealthyPairServesWithoutItsArbiter() {
+        s.cluster.witness.down = true;
+        s.waitLong();
+        s.createWritten("f", 2);
+        assertThat(s.cluster.isWhole()).isTrue();
+    }
+
+    @Test
+    void aTakeoverAndARecoveryLoseNothingAndEachRaisesTheEpoch() {
+        s.createWritten("paired", 3);
+        long paired = s.epoch();
+        s.primary.cutPower();
+        s.createWritten("alone", 3);
+        long alone = s.epoch();
+        s.backup.cutPower();
+        s.backup.start();
+        s.verify();
+        assertThat(alone).isGreaterThan(paired).isLessThan(s.epoch());
+    }
+
+    @Test
+    void aPrimaryThatWakesWithoutALeaseAnswersNoRead() {
+        int file = s.createWritten("f", 1);
+        s.primary.life.pause();
+        s.cutLink();
+        s.primary.toWitness.cut();
+        s.observer.await(s.user, s.write(file, 0));
+        User reader = s.begin(s.primary, s.read(file));
+        s.primary.life.resume();
+        s.waitLong();
+        assertThat(reader.isBusy()).isTrue();
+    }
+
+    @Test
+    void aBackupWaitsOutTheLeaseThatItGave() {
+        s.cutLink();
+        s.primary.toWitness.cut();
+        s.backup.life.link.reset();
+        s.await(() -> s.backup.is(Role.PRIMARY));
+        assertThat(s.primary.life.volume.isEntitled()).isFalse();
+    }
+
+    @Test
+    void aSwitchoverDoesNotWaitForTheLease() {
+        long start = s.world.now();
+        assertThat(s.primary.life.volume.handOver()).isEmpty();
+        s.await(() -> s.backup.is(Role.PRIMARY));
+        assertThat(s.world.now() - start).isLessThan(200 * World.MILLIS);
+        s.awaitWhole();
+    }
+
+    @Test
+    void aSurvivorPutsAllItHoldsOnItsDiskBeforeItIsListedAlone() {
+        s.createWritten("f", 2);
+        Roles before = s.cluster.witness.record;
+        s.backup.diskStalledUntil = s.world.now() + 6 * World.SECONDS;
+        s.primary.cutPower();
+        s.waitLong();
+        assertThat(s.cluster.witness.record).isEqualTo(before);
+        s.await(() -> !s.cluster.witness.record.equals(before));
+        s.backup.cutPower();
+        s.backup.start();
+        s.verify();
+    }
+
+    @Test
+    void aLostAnswerFromTheArbiterIsStillAWin() {
+        long epoch = s.epoch();
+        s.primary.cutPower();
+        s.await(() -> s.backup.is(Role.WAITING));
+        s.backup.fromWitness.cut();
+        s.waitLong();
+        assertThat(s.backup.is(Role.PRIMARY)).isFalse();
+        s.cluster.healNetwork();
+        s.await(() -> s.backup.is(Role.PRIMARY));
+        assertThat(s.epoch()).isEqualTo(epoch + 1);
+    }
+
+    @Test
+    void withTheArbiterDownAHealedLinkResumesThePair() {
+        int file = s.create("f");
+        long epoch = s.epoch();
+        s.cluster.witness.down = true;
+        s.cutLink();
+        User writer = s.begin(s.primary, s.write(file, 0));
+        s.waitLong();
+        assertThat(writer.isBusy()).isTrue();
+        s.primary.toPeer.heal();
+        s.backup.toPeer.heal();
+        s.await(() -> !writer.isBusy() && s.cluster.isWhole());
+        assertThat(s.epoch()).isEqualTo(epoch);
+    }
+
+    @Test
+    void aNodeThatLostItsMemoryLeadsOnlyIfAnOperatorSaysSo() {
+        s.cluster.machines().forEach(Machine::cutPower);
+        s.backup.start();
+        s.waitLong();
+        assertThat(s.backup.life.volume.status().detail()).startsWith("Waiting").contains("--accept-data-loss");
+        assertThat(s.backup.life.volume.promote()).isEmpty();
+        s.await(() -> s.backup.is(Role.PRIMARY));
+        s.primary.start();
+        s.awaitWhole();
+    }
+
+    @Test
+    void aNodeThatIsOutOfDateWaitsForTheOneListedAlone() {
+        s.backup.cutPower();
+        s.create("while alone");
+        s.primary.cutPower();
+        s.backup.start();
+        s.waitLong();
+        assertThat(s.backup.is(Role.WAITING)).isTrue();
+        s.primary.start();
+        s.awaitWhole();
+        s.verify();
+    }
+
+    @Test
+    void afterBothCrashTheLaterCheckpointLeadsAndTheLogSaysSo() {
+        s.create("checkpointed");
+        boolean[] written = {false};
+        s.backup.life.volume.prepareHandOver(() -> written[0] = true);
+        s.await(() -> written[0]);
+        s.create("in memory");
+        s.cluster.machines().forEach(Machine::cutPower);
+        s.cluster.machines().forEach(Machine::start);
+        s.awaitWhole();
+        assertThat(s.cluster.primary()).isEqualTo(s.backup);
+        assertThat(s.exists("checkpointed")).isTrue();
+        assertThat(s.exists("in memory")).isFalse();
+        assertThat(s.lastLine("BOTH NODES LOST")).isNotEmpty();
+    }
+
+    @Test
+    void stoppingBothAtOnceLosesNothing() {
+        s.createWritten("f", 3);
+        s.cluster.machines().forEach(Machine::stop);
+        s.await(() -> s.primary.life == null && s.backup.life == null);
+        s.cluster.machines().forEach(machine -> machine.disk.crash());
+        s.cluster.machines().forEach(Machine::start);
+        s.verify();
+        assertThat(s.lastLine("BOTH NODES LOST")).isEmpty();
+    }
+
+    @Test
+    void withDiskDurabilityBothMayLoseTheirPower() {
+        Scenario durable = new Scenario(Settings.PLAIN.withDiskDurability());
+        durable.createWritten("f", 3);
+        durable.cluster.machines().forEach(Machine::cutPower);
+        durable.cluster.machines().forEach(Machine::start);
+        durable.verify();
+        assertThat(durable.lastLine("BOTH NODES LOST")).isEmpty();
+    }
+
+    @Test
+    void aWholePairWritesALostRecordAgain() {
+        Roles record = s.cluster.witness.record;
+        s.cluster.witness.record = null;
+        s.waitLong();
+        assertThat(s.cluster.witness.record).isEqualTo(record);
+    }
+}

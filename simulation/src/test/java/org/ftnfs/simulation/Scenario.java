@@ -1,0 +1,109 @@
+package org.ftnfs.simulation;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.BooleanSupplier;
+import org.ftnfs.protocol.nfs.NfsStatus;
+import org.ftnfs.simulation.Model.Answer;
+import org.ftnfs.simulation.Operation.Kind;
+
+/** A cluster for a test that picks its faults by hand. Every answer is still checked against the whole history. */
+final class Scenario {
+    final World world = new World(1);
+    final Logs logs = Logs.sendTo(world);
+    final Cluster cluster;
+    final Observer observer;
+    final User user;
+
+    /** The roles at the start. */
+    final Machine primary;
+
+    final Machine backup;
+
+    private final List<String> names = new ArrayList<>();
+
+    Scenario(Settings settings) {
+        cluster = new Cluster(world, settings);
+        observer = new Observer(cluster);
+        user = observer.addUser();
+        cluster.machines().forEach(Machine::start);
+        awaitWhole();
+        observer.mount(user);
+        primary = cluster.primary();
+        backup = cluster.other(primary);
+    }
+
+    void await(BooleanSupplier condition) {
+        assertThat(world.runUntil(condition, Observer.PATIENCE))
+                .withFailMessage(cluster::describe)
+                .isTrue();
+    }
+
+    void awaitWhole() {
+        await(cluster::isWhole);
+    }
+
+    /** Lets ten times the failure timeout pass. */
+    void waitLong() {
+        world.run(5 * World.SECONDS);
+    }
+
+    long epoch() {
+        return cluster.witness.record.epoch();
+    }
+
+    int create(String name) {
+        Operation create = observer.onName(Kind.CREATE, name);
+        names.add(name);
+        assertThat(observer.await(user, create)).isEqualTo(Answer.DONE);
+        return create.id();
+    }
+
+    /** Makes a file of that many full transfers. */
+    int createWritten(String name, int transfers) {
+        int file = create(name);
+        for (int i = 0; i < transfers; i++) {
+            assertThat(observer.await(user, write(file, i))).isEqualTo(Answer.DONE);
+        }
+        return file;
+    }
+
+    Operation write(int file, int transfer) {
+        return observer.onFile(Kind.WRITE, file, transfer * Operation.MAX_CELLS, Operation.MAX_CELLS);
+    }
+
+    Operation read(int file) {
+        return observer.onFile(Kind.READ, file, 0, Operation.MAX_CELLS);
+    }
+
+    /** Starts the operation with a new user, who talks only to that machine. */
+    User begin(Machine machine, Operation op) {
+        User other = observer.addUser();
+        other.mount.stickTo(machine);
+        other.perform(op, answer -> {});
+        return other;
+    }
+
+    boolean exists(String name) {
+        return observer.await(user, observer.onName(Kind.LOOKUP, name)).status() == NfsStatus.OK;
+    }
+
+    /** Fails if anything that was acknowledged is missing. */
+    void verify() {
+        observer.readEverything(user, names);
+    }
+
+    void cutLink() {
+        primary.toPeer.cut();
+        backup.toPeer.cut();
+    }
+
+    String lastLine(String containing) {
+        return logs.lines.stream()
+                .filter(line -> line.contains(containing))
+                .reduce((first, second) -> second)
+                .orElse("");
+    }
+}

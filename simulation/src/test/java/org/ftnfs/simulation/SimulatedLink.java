@@ -1,0 +1,117 @@
+package org.ftnfs.simulation;
+
+import io.netty.buffer.ByteBuf;
+import io.netty.buffer.ByteBufUtil;
+import io.netty.buffer.Unpooled;
+import org.ftnfs.replication.Link;
+import org.ftnfs.replication.Member;
+
+/** One end of the link. As with TCP, an end learns only later, or never, that the other has closed. */
+final class SimulatedLink implements Link {
+    private final Life life;
+    private final World world;
+    private Listener listener;
+    private End session;
+
+    SimulatedLink(Life life) {
+        this.life = life;
+        world = life.machine.cluster.world;
+    }
+
+    @Override
+    public void start(Listener newListener) {
+        listener = newListener;
+        dialLater();
+    }
+
+    void closeSession() {
+        if (session != null) {
+            session.close();
+        }
+    }
+
+    /** Loses what is in flight. */
+    void reset() {
+        End end = session;
+        if (end != null) {
+            end.broken = true;
+            end.other.broken = true;
+            life.after(0, () -> end.onClose("reset"));
+            end.close(false);
+        }
+    }
+
+    private void dialLater() {
+        life.after(world.between(5 * World.MILLIS, 100 * World.MILLIS), () -> {
+            Machine other = life.machine.cluster.other(life.machine);
+            boolean open = !life.machine.toPeer.isCut() && !other.toPeer.isCut();
+            if (session == null && open && other.life != null && other.life.isRunning()) {
+                End mine = new End();
+                End theirs = other.life.link.new End();
+                mine.other = theirs;
+                theirs.other = mine;
+                theirs.open();
+                mine.open();
+            }
+            dialLater();
+        });
+    }
+
+    private final class End implements Session {
+        End other;
+        boolean broken;
+
+        Life owner() {
+            return life;
+        }
+
+        void open() {
+            End replaced = session;
+            if (replaced != null) {
+                replaced.onClose("replaced");
+            }
+            session = this;
+            listener.onOpen(this);
+        }
+
+        @Override
+        public Member peer() {
+            return other.owner().member;
+        }
+
+        @Override
+        public void send(ByteBuf message) {
+            byte[] bytes = ByteBufUtil.getBytes(message);
+            message.release();
+            if (bytes.length > MAX_MESSAGE_BYTES) {
+                throw new AssertionError("a message of " + bytes.length + " bytes");
+            }
+            life.machine.toPeer.send(() -> other.owner().run(() -> other.onMessage(bytes)));
+        }
+
+        @Override
+        public void close() {
+            close(true);
+        }
+
+        void close(boolean locally) {
+            if (locally && equals(session)) {
+                session = null;
+            }
+            life.machine.toPeer.send(() -> other.owner().run(() -> other.onClose("closed by the peer")));
+        }
+
+        void onMessage(byte[] bytes) {
+            if (equals(session) && !broken) {
+                listener.onMessage(Unpooled.wrappedBuffer(bytes));
+            }
+        }
+
+        void onClose(String reason) {
+            if (equals(session)) {
+                session = null;
+                listener.onClose(reason);
+            }
+        }
+    }
+}
