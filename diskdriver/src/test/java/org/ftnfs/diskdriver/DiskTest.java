@@ -1,0 +1,77 @@
+package org.ftnfs.diskdriver;
+
+import static java.nio.charset.StandardCharsets.US_ASCII;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.SplittableRandom;
+import org.ftnfs.diskdriver.Disk.Area;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+/** The simulation is only as good as the likeness of the two disks. */
+class DiskTest {
+    @TempDir
+    Path directory;
+
+    private Disk open(boolean real) throws Exception {
+        return real ? DataDirectory.inspect(directory).open("label") : new MemoryDisk(new SplittableRandom(1));
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {true, false})
+    void filesAreWrittenOnceAndReadUpToTheirEnd(boolean real) throws Exception {
+        try (Disk disk = open(real)) {
+            try (Disk.Output file = disk.create(Area.SEGMENTS, 0x1f)) {
+                file.write(2, US_ASCII.encode("ab"), ByteBuffer.allocate(0), US_ASCII.encode("cd"));
+                file.sync();
+            }
+            disk.create(Area.SEGMENTS, 3).close();
+            ByteBuffer read = ByteBuffer.allocate(10);
+            disk.read(Area.SEGMENTS, 0x1f, 1, read);
+
+            assertThat(US_ASCII.decode(read.flip()).toString()).isEqualTo("\0abcd");
+            assertThat(disk.list(Area.SEGMENTS)).containsExactly(3L, 0x1fL);
+            assertThat(disk.list(Area.JOURNAL)).isEmpty();
+            assertThatThrownBy(() -> disk.create(Area.SEGMENTS, 3)).isInstanceOf(IOException.class);
+            disk.delete(Area.SEGMENTS, List.of(3L, 99L));
+            assertThatThrownBy(() -> disk.read(Area.SEGMENTS, 3, 0, read.clear())).isInstanceOf(IOException.class);
+        }
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {true, false})
+    void aBatchAppliesInOrderAndScansAreUnsigned(boolean real) throws Exception {
+        try (Disk disk = open(real)) {
+            IndexBatch batch = new IndexBatch();
+            for (int key : new int[] {0x80, 1, 2, 3, 4, 0xfe}) {
+                batch.put(bytes(key), bytes(key));
+            }
+            batch.deleteRange(bytes(2), bytes(4));
+            batch.put(bytes(3), bytes(33));
+            batch.delete(bytes(1));
+            disk.commit(batch);
+
+            assertThat(disk.scan(bytes(0), bytes(0xfe), 9)).extracting(Disk.Row::value).containsExactly(bytes(33), bytes(4), bytes(0x80));
+            assertThat(disk.scan(bytes(0), bytes(0xff), 1)).hasSize(1);
+            assertThat(disk.get(bytes(2))).isNull();
+            for (int tries = 0; tries < 20; tries++) {
+                assertThat(disk.peek(bytes(2))).isNotInstanceOf(Disk.Found.class);
+                Disk.Peek present = disk.peek(bytes(3));
+                assertThat(present).isNotEqualTo(Disk.NotFound.ABSENT);
+                if (present instanceof Disk.Found found) {
+                    assertThat(found.value()).isEqualTo(bytes(33));
+                }
+            }
+        }
+    }
+
+    private static byte[] bytes(int value) {
+        return new byte[] {(byte) value};
+    }
+}
