@@ -40,7 +40,8 @@ class DiskTest {
             assertThat(disk.list(Area.JOURNAL)).isEmpty();
             assertThatThrownBy(() -> disk.create(Area.SEGMENTS, 3)).isInstanceOf(IOException.class);
             disk.delete(Area.SEGMENTS, List.of(3L, 99L));
-            assertThatThrownBy(() -> disk.read(Area.SEGMENTS, 3, 0, read.clear())).isInstanceOf(IOException.class);
+            assertThatThrownBy(() -> disk.read(Area.SEGMENTS, 3, 0, read.clear()))
+                    .isInstanceOf(IOException.class);
         }
     }
 
@@ -57,7 +58,9 @@ class DiskTest {
             batch.delete(bytes(1));
             disk.commit(batch);
 
-            assertThat(disk.scan(bytes(0), bytes(0xfe), 9)).extracting(Disk.Row::value).containsExactly(bytes(33), bytes(4), bytes(0x80));
+            assertThat(disk.scan(bytes(0), bytes(0xfe), 9))
+                    .extracting(Disk.Row::value)
+                    .containsExactly(bytes(33), bytes(4), bytes(0x80));
             assertThat(disk.scan(bytes(0), bytes(0xff), 1)).hasSize(1);
             assertThat(disk.get(bytes(2))).isNull();
             for (int tries = 0; tries < 20; tries++) {

@@ -17,7 +17,7 @@ final class Logs extends AppenderBase<ILoggingEvent> {
             "BOTH NODES LOST",
             "it was listed alone",
             "the primary handed over",
-            "the primary is silent",
+            "the link to the primary broke: nothing heard",
             "the backup is silent",
             "the backup left",
             "FORCED PROMOTION",

@@ -14,7 +14,8 @@ class HandlesTest {
     @Test
     void theFormatIsPinned() throws Refusal {
         FileHandle handle = handles.encode(1, 0x0102);
-        assertThat(handle).hasToString("0100000000000000" + "0000000000000001" + "0000000000000102" + "ba5d0ebec8c37995");
+        assertThat(handle)
+                .hasToString("0100000000000000" + "0000000000000001" + "0000000000000102" + "ba5d0ebec8c37995");
         assertThat(handles.decode(handle)).isEqualTo(new Handles.Target(1, 0x0102));
     }
 
@@ -23,7 +24,8 @@ class HandlesTest {
         for (int bit = 0; bit < Handles.BYTES * Byte.SIZE; bit++) {
             byte[] bytes = handles.encode(1, 2).bytes().toByteArray();
             bytes[bit / Byte.SIZE] ^= (byte) (1 << (bit % Byte.SIZE));
-            assertThatThrownBy(() -> handles.decode(FileHandle.wrap(bytes))).hasMessage(bit < Long.SIZE ? "BADHANDLE" : "STALE");
+            assertThatThrownBy(() -> handles.decode(FileHandle.wrap(bytes)))
+                    .hasMessage(bit < Long.SIZE ? "BADHANDLE" : "STALE");
         }
     }
 }

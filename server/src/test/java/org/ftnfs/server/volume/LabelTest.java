@@ -26,7 +26,8 @@ class LabelTest {
 
     @Test
     void aNewerAForeignAndADamagedLabelAreToldApart() {
-        assertThatThrownBy(() -> Label.parse(TEXT.replace("format 1", "format 2"))).hasMessageContaining("newer ftnfs");
+        assertThatThrownBy(() -> Label.parse(TEXT.replace("format 1", "format 2")))
+                .hasMessageContaining("newer ftnfs");
         assertThatThrownBy(() -> Label.parse("hello")).hasMessageContaining("not an ftnfs volume");
         assertThatThrownBy(() -> Label.parse(TEXT.replace("fffe", "ffff"))).hasMessageContaining("damaged");
     }
