@@ -9,15 +9,16 @@ public record Ganesha(Daemon daemon, Path directory) {
     public static final int MOUNT_PORT = 12_048;
 
     private static final String READY = "the reference server is up";
+    private static final String SECOND = "-2";
 
-    /** Returns once it serves an empty directory, on every address of the test's network namespace. */
+    /** Returns once it serves two empty directories, on every address of the test's network namespace. */
     public static Ganesha start(Lab lab) {
         Path directory = lab.path("ganesha-export");
         Daemon daemon = lab.daemon(
                 "ganesha",
                 Product.tool("reference-server"),
                 "--same-network",
-                directory,
+                directory + ":" + directory + SECOND,
                 "sh",
                 "-c",
                 "echo " + READY + " && exec cat");
@@ -28,5 +29,10 @@ public record Ganesha(Daemon daemon, Path directory) {
 
     public NfsUrl url() {
         return new NfsUrl("127.0.0.1", directory.toString(), NFS_PORT, MOUNT_PORT);
+    }
+
+    /** Another export, which shares no file with the first. */
+    public NfsUrl secondUrl() {
+        return new NfsUrl("127.0.0.1", directory + SECOND, NFS_PORT, MOUNT_PORT);
     }
 }

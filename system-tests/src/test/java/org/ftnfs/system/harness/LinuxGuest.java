@@ -4,11 +4,31 @@ import java.net.InetAddress;
 import java.net.UnknownHostException;
 import java.nio.file.Path;
 import java.util.List;
+import org.ftnfs.protocol.client.NfsUrl;
 
 /** A real Linux kernel with its NFS client, on a bridge to the test's own namespace. For {@link Privileged} tests. */
 public final class LinuxGuest implements AutoCloseable {
     /** The line of an exports file that admits the guest. */
     public static final String EXPORTS = "/ 10.77.0.0/24(rw,insecure,no_root_squash)\n";
+
+    /** Lines for a script, after which the kernel serves an empty ext4 at {@link #KNFSD_URL}. */
+    public static final String START_KNFSD = """
+            truncate -s 1G /tmp/disk
+            mkfs.ext4 -q -E lazy_itable_init=1,lazy_journal_init=1 /tmp/disk
+            mkdir -p /tmp/export
+            modprobe loop
+            mount -o loop,noinit_itable /tmp/disk /tmp/export
+            modprobe nfsd
+            mount -t nfsd nfsd /proc/fs/nfsd
+            touch /var/lib/nfs/etab
+            exportfs -o rw,sync,no_root_squash,fsid=2 10.77.0.0/24:/tmp/export
+            # Debian's setting would replace each caller's groups with those of a local account.
+            sed -i /manage-gids/d /etc/nfs.conf
+            rpc.mountd
+            rpc.nfsd -N 4 --grace-time 10 8
+            """;
+
+    public static final NfsUrl KNFSD_URL = NfsUrl.parse("nfs://10.77.0.2/tmp/export");
 
     private static final String BRIDGE = "guest-bridge";
     private static final String HOST = "10.77.0.1";
