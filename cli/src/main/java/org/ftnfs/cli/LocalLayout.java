@@ -15,6 +15,7 @@ import java.util.HexFormat;
 import java.util.List;
 import java.util.stream.Stream;
 import org.ftnfs.server.config.Addresses;
+import org.ftnfs.server.config.ServerOptions;
 import org.ftnfs.server.config.StartupException;
 import org.jspecify.annotations.Nullable;
 
@@ -23,7 +24,6 @@ final class LocalLayout implements AutoCloseable {
     static final int NODES = 2;
 
     private static final String LOCK_FILE = "local.lock";
-    private static final int NFS_PORT = 2049;
     private static final int WITNESS_PORT = 7200;
     private static final int FIRST_LINK_PORT = 7211;
     private static final int SECRET_BYTES = 32;
@@ -42,7 +42,7 @@ final class LocalLayout implements AutoCloseable {
         // All stay bound until the last is chosen, so that no port is chosen twice.
         List<ServerSocket> held = new ArrayList<>();
         try {
-            listen = wanted != null ? holdExactly(wanted, held) : holdUsualOrFree(NFS_PORT, held);
+            listen = wanted != null ? holdExactly(wanted, held) : holdUsualOrFree(ServerOptions.NFS_PORT, held);
             witness = holdUsualOrFree(WITNESS_PORT, held);
             for (int node = 0; node < NODES; node++) {
                 admins.add(holdUsualOrFree(AdminTarget.DEFAULT_PORT + node, held));

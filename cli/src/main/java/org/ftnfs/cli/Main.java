@@ -52,7 +52,7 @@ public final class Main {
         return ExitStatus.FINE;
     }
 
-    private static String version() {
+    static String version() {
         return Objects.requireNonNullElse(Main.class.getPackage().getImplementationVersion(), "(not packaged)");
     }
 

@@ -41,6 +41,18 @@ final class ServeFlags {
     @Nullable
     Path exports;
 
+    @Option(names = "--udp", arity = "1", paramLabel = "true|false", description = "Also serve UDP. Default: true.")
+    boolean udp = true;
+
+    @Option(
+            names = "--portmap",
+            arity = "1",
+            paramLabel = "true|false",
+            description = "Register with rpcbind, or else answer on port 111. "
+                    + "Default: true, except on the loopback with a port other than 2049.")
+    @Nullable
+    Boolean portmap;
+
     @Option(names = "--admin", paramLabel = "HOST:PORT", description = "Address of the HTTP admin port. Default: none.")
     @Nullable
     InetSocketAddress admin;
@@ -108,6 +120,8 @@ final class ServeFlags {
             ServerOptions.Builder builder = ServerOptions.builder(data, listen)
                     .volume(volume)
                     .admin(admin)
+                    .udp(udp)
+                    .portmap(portmap)
                     .cacheBytes(cacheBytes)
                     .flushInterval(flushInterval)
                     .pair(pairOptions());

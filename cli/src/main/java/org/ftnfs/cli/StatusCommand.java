@@ -2,9 +2,12 @@ package org.ftnfs.cli;
 
 import java.io.IOException;
 import java.io.PrintWriter;
+import java.util.List;
 import java.util.Locale;
+import java.util.Optional;
 import java.util.concurrent.Callable;
 import org.ftnfs.server.admin.NodeStatus;
+import org.ftnfs.server.monitor.Overview;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Model.CommandSpec;
@@ -28,7 +31,14 @@ final class StatusCommand implements Callable<Integer> {
         if (json) {
             out.println(target.client().statusJson());
         } else {
-            print(target.client().status(), out);
+            NodeStatus status = target.client().status();
+            Optional<String> overview = target.client().document(Overview.ROUTE);
+            print(status, out);
+            out.println();
+            if (overview.isPresent()) {
+                printMembers(Overview.parse(overview.get()).members(), out);
+            }
+            out.println(status.detail());
         }
         return ExitStatus.FINE;
     }
@@ -41,8 +51,22 @@ final class StatusCommand implements Callable<Integer> {
         out.println("space      " + size(status.usedBytes()) + " used, " + size(status.freeBytes()) + " free");
         out.println("unflushed  " + size(status.unflushedBytes()));
         out.println("clients    " + status.clients());
+    }
+
+    /** This node's sentence follows the table, since it may be long. */
+    private static void printMembers(List<Overview.Member> members, PrintWriter out) {
+        int width = members.stream()
+                .mapToInt(member -> member.address().length())
+                .max()
+                .orElse(1);
+        String row = "%-10s  %-" + width + "s  %-11s  %s";
+        out.println(row.formatted("", "ADDRESS", "STATE", "").stripTrailing());
+        for (Overview.Member member : members) {
+            String detail = member.equals(members.get(0)) ? "" : member.detail();
+            out.println(row.formatted(member.name(), member.address(), member.state(), detail)
+                    .stripTrailing());
+        }
         out.println();
-        out.println(status.detail());
     }
 
     private static String size(long bytes) {

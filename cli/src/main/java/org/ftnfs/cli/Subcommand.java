@@ -2,24 +2,40 @@ package org.ftnfs.cli;
 
 import java.util.Locale;
 import java.util.concurrent.Callable;
+import picocli.CommandLine;
+import picocli.CommandLine.Model.CommandSpec;
 
 /** The subcommands, in the order of the help. Each is a picocli command whose result is the exit status. */
 enum Subcommand {
     LOCAL("Run a pair and a witness on this machine"),
     SERVE("Run a single server, or one node of a pair"),
     WITNESS("Run the arbiter of one or more pairs"),
-    STATUS("Show a node's role and whether its data is protected"),
+    STATUS("Show both nodes, the arbiter and whether the data is protected"),
     SWITCHOVER("Hand the primary's role to the backup"),
     PROMOTE("Make a node primary without its peer"),
     CHECK("Test any NFSv3 server against a model"),
     TEE("Verify any NFSv3 server against a reference, on live traffic"),
     REDIRECT("Hold clients' connections and follow the primary, where no address can move"),
-    DRILL("Cause faults in a pair and check that no acknowledged change is lost");
+    DRILL("Cause faults in a pair and check that no acknowledged change is lost"),
+    DOCTOR("Check a node's configuration against this machine"),
+    MANUAL("Print the man page"),
+    COMPLETION("Print the completion script for bash and zsh");
 
     private final String summary;
 
     Subcommand(String summary) {
         this.summary = summary;
+    }
+
+    /** All of them under one root, which only the man page and the completion script need. */
+    static CommandLine tree() {
+        CommandLine root = new CommandLine(CommandSpec.create().name("ftnfs"));
+        for (Subcommand subcommand : values()) {
+            CommandLine commandLine = Invocation.commandLineOf(subcommand.create());
+            commandLine.getCommandSpec().usageMessage().header(subcommand.summary() + ".");
+            root.addSubcommand(subcommand.label(), commandLine);
+        }
+        return root;
     }
 
     String label() {
@@ -43,6 +59,9 @@ enum Subcommand {
             case TEE -> new TeeCommand();
             case REDIRECT -> new RedirectCommand();
             case DRILL -> new DrillCommand();
+            case DOCTOR -> new DoctorCommand();
+            case MANUAL -> new ManualCommand();
+            case COMPLETION -> new CompletionCommand();
         };
     }
 }

@@ -25,10 +25,19 @@ public final class DataDirectory implements Closeable {
     private static final int MAX_LABEL_BYTES = 4096;
 
     /** The directory cannot be used; the message gives the cause and the remedy. */
-    public static final class Refused extends Exception {
+    public static sealed class Refused extends Exception {
         private static final long serialVersionUID = 1;
 
         Refused(String message) {
+            super(message);
+        }
+    }
+
+    /** Another process holds the lock. */
+    public static final class InUse extends Refused {
+        private static final long serialVersionUID = 1;
+
+        InUse(String message) {
             super(message);
         }
     }
@@ -107,7 +116,7 @@ public final class DataDirectory implements Closeable {
     }
 
     private Refused inUse() {
-        return new Refused(path + " is in use by another ftnfs process; stop it, or give --data another directory");
+        return new InUse(path + " is in use by another ftnfs process; stop it, or give --data another directory");
     }
 
     private @Nullable String readLabel() throws IOException {

@@ -16,9 +16,11 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
 import java.nio.file.attribute.PosixFilePermissions;
+import java.util.Arrays;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Locale;
+import java.util.function.ObjLongConsumer;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -31,6 +33,7 @@ public final class FileDisk implements Disk {
     private final Closeable lock;
     private final FileStore fileStore;
     private final RocksIndex index;
+    private volatile ObjLongConsumer<Area> writeObserver = (area, bytes) -> {};
     private final IoWatch watch = new IoWatch();
 
     FileDisk(Path root, boolean blank, Closeable lock) throws IOException {
@@ -52,6 +55,11 @@ public final class FileDisk implements Disk {
     /** Call once a second. Gives the number of calls for which the oldest running I/O has not returned. */
     public int secondsHung() {
         return watch.check();
+    }
+
+    /** The observer is told the size of each write to a segment or the journal, on the thread that made it. */
+    public void observeWrites(ObjLongConsumer<Area> observer) {
+        writeObserver = observer;
     }
 
     @Override
@@ -182,7 +190,9 @@ public final class FileDisk implements Disk {
 
         @Override
         public void write(long offset, ByteBuffer... buffers) throws IOException {
+            long bytes = Arrays.stream(buffers).mapToLong(ByteBuffer::remaining).sum();
             watch.run(() -> writeFully(channel.position(offset), buffers));
+            writeObserver.accept(area, bytes);
         }
 
         @Override

@@ -5,12 +5,9 @@ import java.util.ArrayDeque;
 import java.util.List;
 import org.ftnfs.replication.Identity.Membership;
 import org.jspecify.annotations.Nullable;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
 /** Following one primary: first being filled, then holding every transaction and granting leases. */
 final class Backup extends Role {
-    private static final Logger LOG = LoggerFactory.getLogger(Backup.class);
     private static final long READ_PAUSE_NANOS = 50_000_000;
 
     /** Well above what the primary keeps in flight. */
@@ -180,7 +177,7 @@ final class Backup extends Role {
 
     private void onHeartbeat(Message.Heartbeat beat) {
         if (beat.listed() && !listed) {
-            LOG.info("Now backup in epoch {}: the arbiter lists both nodes", beat.epoch());
+            replica.announce("backup", beat.epoch(), "the arbiter lists both nodes");
         }
         epoch = beat.epoch();
         listed = beat.listed();

@@ -42,8 +42,12 @@ final class Filler {
         ended = true;
     }
 
+    double share() {
+        return fill.progress(sentBytes);
+    }
+
     String progress() {
-        double share = fill.progress(sentBytes);
+        double share = share();
         String left = share < 0.01 ? "" : ", about %d s left".formatted(Math.round(seconds() * (1 - share) / share));
         return "Filling the other node with %s: %d%% done%s.".formatted(kind(), (int) (share * 100), left);
     }
@@ -67,6 +71,7 @@ final class Filler {
         } else {
             chunksInFlight++;
             sentBytes += effects.readableBytes();
+            replica.fillBytes += effects.readableBytes();
             replica.peer.send(new Message.Chunk(effects));
         }
         pump();

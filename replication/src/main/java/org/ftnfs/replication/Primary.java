@@ -161,6 +161,11 @@ final class Primary extends Role {
         return new Standing(Standing.Part.PRIMARY, isProtected(), roles.epoch(), detail);
     }
 
+    @Nullable
+    Double fillShare() {
+        return filler == null ? null : filler.share();
+    }
+
     private boolean isJournaling() {
         return phase != Phase.PAIRED || bothJournal;
     }
@@ -265,7 +270,7 @@ final class Primary extends Role {
         }
         roles = next;
         phase = Phase.PAIRED;
-        LOG.info("Now protected in epoch {}: the arbiter lists both nodes", roles.epoch());
+        replica.announce("protected", roles.epoch(), "the arbiter lists both nodes");
         if (follower != null) {
             follower.beat(roles.epoch(), true);
         }

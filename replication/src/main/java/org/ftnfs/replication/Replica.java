@@ -38,6 +38,9 @@ public final class Replica {
 
         /** More may be committed, or there may be room for more. */
         void onProgress();
+
+        /** Only for display: what the log has just been told. */
+        default void onRoleChange(String role, long epoch, String reason) {}
     }
 
     final Member self;
@@ -55,6 +58,10 @@ public final class Replica {
     private boolean leading;
     private long grantedLeaseEndNanos;
     private boolean serviceIsDead;
+
+    // Only for the outlook.
+    Arbiter.@Nullable Answer lastArbiterAnswer;
+    long fillBytes;
 
     /** {@code pairing} is null for a single server. */
     public Replica(
@@ -148,6 +155,11 @@ public final class Replica {
 
     public Standing standing() {
         return role == null ? new Standing(Standing.Part.WAITING, false, state.epoch(), "Stopped.") : role.standing();
+    }
+
+    public Outlook outlook() {
+        Double fillShare = role instanceof Primary primary ? primary.fillShare() : null;
+        return new Outlook(self.nodeId(), peer.member() != null, lastArbiterAnswer, fillBytes, fillShare);
     }
 
     /** Has both nodes write what they hold, so that a {@link #handOver} soon after is short. */
@@ -264,9 +276,14 @@ public final class Replica {
         serviceIsDead = false;
         if (!(next instanceof Claiming)) {
             Standing standing = next.standing();
-            LOG.info("Now {} in epoch {}: {}", standing.part().label(), standing.epoch(), reason);
+            announce(standing.part().label(), standing.epoch(), reason);
         }
         next.onEnter();
+    }
+
+    void announce(String part, long epoch, String reason) {
+        LOG.info("Now {} in epoch {}: {}", part, epoch, reason);
+        listener.onRoleChange(part, epoch, reason);
     }
 
     void rejectMessage(Message message) {

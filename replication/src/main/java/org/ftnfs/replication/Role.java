@@ -65,6 +65,7 @@ abstract class Role {
         replica.arbiter()
                 .read(answer -> whileCurrent(() -> {
                             reading = false;
+                            replica.lastArbiterAnswer = answer;
                             nextReadNanos = replica.now() + pauseNanos;
                             arbiterFault = answer instanceof Arbiter.Unknown unknown ? unknown.reason() : null;
                             if (answer instanceof Arbiter.Known known) {

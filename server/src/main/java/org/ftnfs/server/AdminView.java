@@ -1,10 +1,12 @@
 package org.ftnfs.server;
 
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Function;
 import org.ftnfs.server.admin.NodeStatus;
 import org.ftnfs.server.admin.Operations;
+import org.ftnfs.server.monitor.Reading;
 import org.jspecify.annotations.Nullable;
 
 /** The node as its admin port sees it. The port is taken before the volume is opened. */
@@ -36,6 +38,17 @@ final class AdminView implements Operations {
                 })
                 .completeOnTimeout(
                         starting.withDetail("The volume's thread does not answer."), ANSWER_SECONDS, TimeUnit.SECONDS)
+                .join();
+    }
+
+    Optional<Reading> reading() {
+        Parts running = parts;
+        if (running == null) {
+            return Optional.empty();
+        }
+        return running.thread()
+                .ask(() -> Optional.of(running.volume().reading()))
+                .completeOnTimeout(Optional.empty(), ANSWER_SECONDS, TimeUnit.SECONDS)
                 .join();
     }
 

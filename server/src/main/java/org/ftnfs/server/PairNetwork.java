@@ -68,17 +68,20 @@ final class PairNetwork implements AutoCloseable {
 
     /** Refuses an arbiter that does not belong with this node, and tells whether it may know of a primary. */
     boolean probeArbiter() throws StartupException {
-        String volume = greetingAtStart.volume();
-        long volumeId = greetingAtStart.volumeId();
-        if (!(accepted(arbiters.probe()) instanceof Contact.Reached<Arbiter.Known> known)) {
-            return volumeId != Greeting.BLANK_VOLUME_ID;
+        if (accepted(arbiters.probe().then(known -> judge(known, greetingAtStart)))
+                instanceof Contact.Reached<Arbiter.Known> known) {
+            return known.value().roles() != null;
         }
-        Roles record = known.value().roles();
-        if (record != null && volumeId != Greeting.BLANK_VOLUME_ID && record.volumeId() != volumeId) {
-            throw new StartupException("the arbiter knows another volume by the name '" + volume
+        return greetingAtStart.volumeId() != Greeting.BLANK_VOLUME_ID;
+    }
+
+    static Contact<Arbiter.Known> judge(Arbiter.Known known, Greeting own) {
+        Roles record = known.roles();
+        if (record != null && own.volumeId() != Greeting.BLANK_VOLUME_ID && record.volumeId() != own.volumeId()) {
+            return new Contact.Refused<>("the arbiter knows another volume by the name '" + own.volume()
                     + "'; correct --data, or choose another --volume");
         }
-        return record != null;
+        return new Contact.Reached<>(known);
     }
 
     /** Checks all that taking the service address will need. */

@@ -97,6 +97,7 @@ public final class Server {
         }
         try {
             boolean idle = parts.driver().halt(HALT_MILLIS);
+            parts.port().unregister();
             if (parts.admin() != null) {
                 parts.admin().close();
             }

@@ -8,7 +8,9 @@ import org.ftnfs.protocol.rpc.RpcHandler;
 import org.ftnfs.protocol.rpc.RpcLimits;
 import org.ftnfs.protocol.rpc.RpcServer;
 import org.ftnfs.server.config.Addresses;
+import org.ftnfs.server.config.ServerOptions;
 import org.ftnfs.server.config.StartupException;
+import org.ftnfs.server.discovery.SidePorts;
 import org.ftnfs.server.volume.Volume;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -29,6 +31,7 @@ final class ServicePort implements Volume.Listener {
     private final Volume volume;
     private final InetSocketAddress address;
     private final RpcServer server;
+    private final SidePorts sidePorts;
     private final @Nullable ServiceAddress traffic;
     private CompletableFuture<?> drained = CompletableFuture.completedFuture(true);
     private boolean listening;
@@ -43,16 +46,18 @@ final class ServicePort implements Volume.Listener {
             EventLoop loop,
             Volume volume,
             RpcHandler handler,
-            InetSocketAddress address,
+            ServerOptions options,
             @Nullable ServiceAddress traffic) {
         this.traffic = traffic;
         this.loop = loop;
         this.volume = volume;
-        this.address = address;
+        address = options.listen();
         server = new RpcServer(loop, RpcLimits.DEFAULT, handler);
+        sidePorts = new SidePorts(loop, volume.handler(), options, traffic != null && traffic.isMobile());
     }
 
     void start() {
+        sidePorts.start();
         if (traffic != null) {
             traffic.start();
         }
@@ -90,10 +95,18 @@ final class ServicePort implements Volume.Listener {
         return drained;
     }
 
+    /** Blocks for a moment. Call it off the loop, after {@link #close}. */
+    void unregister() throws InterruptedException {
+        sidePorts.stop();
+    }
+
     private void onBindEnded(@Nullable Throwable failure) {
         if (failure == null) {
             fault = null;
             bound = listening;
+            if (bound) {
+                sidePorts.open();
+            }
             LOG.info("Listening on {}", Addresses.format(address));
             onProgress();
             return;
@@ -117,6 +130,7 @@ final class ServicePort implements Volume.Listener {
         }
         if (listening) {
             listening = false;
+            sidePorts.close();
             server.stopListening();
             CompletableFuture<Boolean> reset = new CompletableFuture<>();
             drained = reset;

@@ -16,6 +16,8 @@ import org.ftnfs.server.admin.AdminServer;
 import org.ftnfs.server.config.PairOptions;
 import org.ftnfs.server.config.ServerOptions;
 import org.ftnfs.server.config.StartupException;
+import org.ftnfs.server.monitor.DiskMeter;
+import org.ftnfs.server.monitor.Monitor;
 import org.ftnfs.server.redirect.RedirectGate;
 import org.ftnfs.server.volume.Label;
 import org.ftnfs.server.volume.Surroundings;
@@ -58,16 +60,22 @@ final class Startup {
         DataDirectory directory = take(DataDirectory.inspect(options.data()));
         Label label = Preflight.label(directory.label(), options, random);
         PairNetwork network = checkNetwork(label);
+        DiskMeter diskMeter = new DiskMeter();
         AdminView view = new AdminView(options.volume());
         AdminServer admin = options.admin() == null
                 ? null
                 : take(AdminServer.start(
-                        options.admin(), network == null ? null : network.secret(), view::status, view));
+                        options.admin(),
+                        network == null ? null : network.secret(),
+                        view::status,
+                        view,
+                        Monitor.documents(options, diskMeter, view::reading)));
 
         FileDisk disk = take(directory.open(label.text()));
         if (directory.label() != null && !label.text().equals(directory.label())) {
             disk.writeLabel(label.text());
         }
+        disk.observeWrites(diskMeter::onWrite);
         ThreadedDiskDriver driver = new ThreadedDiskDriver(disk, thread, onDiskFault);
         Volume opened = Volume.open(
                 new Surroundings(disk, driver, thread, System::nanoTime, Startup::wallClock, random),
@@ -106,11 +114,11 @@ final class Startup {
 
     private ServicePort portOf(Volume opened, @Nullable PairNetwork network) {
         if (network == null) {
-            return new ServicePort(thread.loop(), opened, opened.handler(), options.listen(), null);
+            return new ServicePort(thread.loop(), opened, opened.handler(), options, null);
         }
         var gate = new RedirectGate(opened.handler(), network.secret(), opened::isEntitled);
         ServiceAddress address = network.addressFor(thread, opened, options);
-        return new ServicePort(thread.loop(), opened, gate, options.listen(), address);
+        return new ServicePort(thread.loop(), opened, gate, options, address);
     }
 
     private Volume.Settings settings(Label label, @Nullable PairNetwork network) throws IOException {

@@ -24,6 +24,8 @@ public final class RpcCall {
     /** What the endpoint has charged its connection for this call. */
     int chargedBytes;
 
+    boolean datagram;
+
     private RpcCall(int xid, int program, int version, int procedure, Credentials credentials, ByteBuf record) {
         this.xid = xid;
         this.program = program;
@@ -105,6 +107,11 @@ public final class RpcCall {
     /** The call's one buffer, rewound to the first argument. It and its slices are valid until the call is finished. */
     public ByteBuf arguments() {
         return record.readerIndex(argumentsStart);
+    }
+
+    /** Whether it came over UDP, where a reply may carry at most {@link UdpServer#MAX_TRANSFER_BYTES} of data. */
+    public boolean isDatagram() {
+        return datagram;
     }
 
     public int argumentBytes() {

@@ -2,6 +2,7 @@ package org.ftnfs.protocol.rpc;
 
 import java.net.InetSocketAddress;
 import org.ftnfs.protocol.xdr.Encodable;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A client's connection, as its handler sees it. Use it only on the server's loop.
@@ -11,6 +12,11 @@ import org.ftnfs.protocol.xdr.Encodable;
  */
 public interface RpcConnection {
     InetSocketAddress remoteAddress();
+
+    /** The address that the client called, if the transport knows it. */
+    default @Nullable InetSocketAddress localAddress() {
+        return null;
+    }
 
     /** Encodes the result at once, and takes over one reference to its {@link Encodable#bulk() bulk} data. */
     void reply(RpcCall call, Encodable result);

@@ -54,6 +54,11 @@ final class ServerConnection extends ChannelInboundHandlerAdapter implements Rpc
     }
 
     @Override
+    public @Nullable InetSocketAddress localAddress() {
+        return channel.localAddress();
+    }
+
+    @Override
     public void reply(RpcCall call, Encodable result) {
         if (!closed) {
             RpcReply.encodeSuccessHeader(writer.begin(), call.xid());

@@ -24,6 +24,11 @@ public final class Acceptor {
         byte[] greet(byte[] greeting);
 
         void onOpen(Connection connection);
+
+        /** False while the process may yet refuse to start, which it does in one line. */
+        default boolean logsRefusal() {
+            return true;
+        }
     }
 
     private final Service service;
@@ -86,7 +91,7 @@ public final class Acceptor {
                     unauthenticated.remove(channel);
                     if (outcome instanceof Contact.Reached<Connection> reached) {
                         host.onOpen(reached.value());
-                    } else if (outcome instanceof Contact.Refused<Connection>) {
+                    } else if (outcome instanceof Contact.Refused<Connection> && host.logsRefusal()) {
                         refusals.warn("refused a connection: " + outcome.reason());
                     }
                 })

@@ -189,6 +189,11 @@ public final class TcpLink implements Link, AutoCloseable {
         private boolean becomesSession;
 
         @Override
+        public boolean logsRefusal() {
+            return listener != null;
+        }
+
+        @Override
         public byte[] greet(byte[] greeting) {
             if (listener == null) {
                 return Offer.none();

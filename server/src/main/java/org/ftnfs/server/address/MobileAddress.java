@@ -52,15 +52,7 @@ public final class MobileAddress implements AutoCloseable {
     public static MobileAddress prepare(String device, InetSocketAddress service) throws StartupException {
         InetAddress address = service.getAddress();
         String text = address.getHostAddress();
-        if (address.isAnyLocalAddress()
-                || address.isLoopbackAddress()
-                || address.isMulticastAddress()
-                || address.isLinkLocalAddress()) {
-            throw new StartupException(text + " cannot move between machines; give --listen a spare unicast address");
-        }
-        if (!System.getProperty("os.name", "").equals("Linux")) {
-            throw new StartupException("--interface works only on Linux; use --takeover-command instead");
-        }
+        checkMovable(address);
         LinuxNetwork network;
         try {
             awaitAbsence(address);
@@ -82,6 +74,23 @@ public final class MobileAddress implements AutoCloseable {
         var mobile = new MobileAddress(text + " on " + device, network, filter);
         mobile.release().join();
         return mobile;
+    }
+
+    public static void checkMovable(InetAddress address) throws StartupException {
+        if (address.isAnyLocalAddress()
+                || address.isLoopbackAddress()
+                || address.isMulticastAddress()
+                || address.isLinkLocalAddress()) {
+            throw new StartupException(
+                    address.getHostAddress() + " cannot move between machines; give --listen a spare unicast address");
+        }
+        if (!System.getProperty("os.name", "").equals("Linux")) {
+            throw new StartupException("--interface works only on Linux; use --takeover-command instead");
+        }
+    }
+
+    public static boolean lacksNftables() {
+        return RefusalFilter.program().isEmpty();
     }
 
     /** What a killed server left behind expires. An address that stays is somebody else's, and must not be touched. */

@@ -9,6 +9,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.HexFormat;
+import java.util.Optional;
 import java.util.stream.Stream;
 
 /**
@@ -43,14 +44,17 @@ final class RefusalFilter {
         nft("add table " + table + "; delete table " + table);
     }
 
-    private static void nft(String script) throws IOException {
+    static Optional<Path> program() {
         // A service's PATH often lacks the sbin directories.
         String path = System.getenv().getOrDefault("PATH", "/usr/bin") + ":/usr/sbin:/sbin";
-        Path program = Stream.of(path.split(File.pathSeparator))
+        return Stream.of(path.split(File.pathSeparator))
                 .map(directory -> Path.of(directory, "nft"))
                 .filter(file -> file.isAbsolute() && Files.isExecutable(file))
-                .findFirst()
-                .orElseThrow(() -> new IOException("nft is not installed"));
+                .findFirst();
+    }
+
+    private static void nft(String script) throws IOException {
+        Path program = program().orElseThrow(() -> new IOException("nft is not installed"));
         try {
             Programs.run(new ProcessBuilder(program.toString(), script), DEADLINE);
         } catch (InterruptedException e) {

@@ -10,6 +10,7 @@ import java.net.SocketTimeoutException;
 import java.net.URI;
 import java.nio.charset.StandardCharsets;
 import java.time.Duration;
+import java.util.Optional;
 import org.ftnfs.replication.net.Secret;
 import org.ftnfs.server.config.Addresses;
 import org.jspecify.annotations.Nullable;
@@ -39,6 +40,12 @@ public final class AdminClient {
         String body = statusBody();
         parse(body);
         return body;
+    }
+
+    /** A {@link Document}; empty if the node lacks it or cannot give it now. */
+    public Optional<String> document(String route) throws IOException {
+        Response response = exchange("GET", route, null);
+        return response.code() == HttpURLConnection.HTTP_OK ? Optional.of(response.body()) : Optional.empty();
     }
 
     public String switchover(Secret secret) throws IOException {

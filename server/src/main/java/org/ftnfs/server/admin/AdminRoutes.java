@@ -10,6 +10,7 @@ import io.netty.handler.codec.http.HttpResponseStatus;
 import io.netty.handler.codec.http.HttpVersion;
 import io.netty.handler.codec.http.QueryStringDecoder;
 import java.nio.charset.StandardCharsets;
+import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.function.Supplier;
@@ -25,9 +26,15 @@ final class AdminRoutes {
     private final Supplier<NodeStatus> status;
     private final Operations operations;
     private final @Nullable Challenge challenge;
+    private final Map<String, Document> documents;
     private CompletableFuture<String> lastOperation = CompletableFuture.completedFuture("");
 
-    AdminRoutes(Supplier<NodeStatus> status, Operations operations, @Nullable Challenge challenge) {
+    AdminRoutes(
+            Supplier<NodeStatus> status,
+            Operations operations,
+            @Nullable Challenge challenge,
+            Map<String, Document> documents) {
+        this.documents = documents;
         this.status = status;
         this.operations = operations;
         this.challenge = challenge;
@@ -43,8 +50,21 @@ final class AdminRoutes {
             case PRIMARY -> now(read(request, this::primary));
             case SWITCHOVER -> change(request, path, operations::switchover);
             case PROMOTE -> change(request, path, operations::promote);
-            default -> now(text(HttpResponseStatus.NOT_FOUND, "no such route; try " + STATUS));
+            default -> now(document(request, documents.get(path)));
         };
+    }
+
+    private static FullHttpResponse document(HttpRequest request, @Nullable Document document) {
+        if (document == null) {
+            return text(HttpResponseStatus.NOT_FOUND, "no such route; try " + STATUS);
+        }
+        return read(
+                request,
+                () -> document.body()
+                        .get()
+                        .map(body -> response(HttpResponseStatus.OK, document.contentType(), body.stripTrailing()))
+                        .orElseGet(
+                                () -> text(HttpResponseStatus.SERVICE_UNAVAILABLE, "the node is starting or hangs")));
     }
 
     private static FullHttpResponse read(HttpRequest request, Supplier<FullHttpResponse> route) {
@@ -112,6 +132,7 @@ final class AdminRoutes {
                 .setInt(HttpHeaderNames.CONTENT_LENGTH, body.length)
                 .set(HttpHeaderNames.CACHE_CONTROL, "no-store")
                 .set(HttpHeaderNames.CONNECTION, "close")
+                .set(HttpHeaderNames.CONTENT_SECURITY_POLICY, "default-src 'self'; img-src data:")
                 .set("x-content-type-options", "nosniff");
         return response;
     }

@@ -14,6 +14,7 @@ import io.netty.handler.codec.http.HttpServerCodec;
 import io.netty.util.concurrent.DefaultThreadFactory;
 import java.net.InetSocketAddress;
 import java.util.LinkedHashSet;
+import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Supplier;
@@ -43,8 +44,19 @@ public final class AdminServer implements AutoCloseable {
     public static AdminServer start(
             InetSocketAddress address, @Nullable Secret secret, Supplier<NodeStatus> status, Operations operations)
             throws StartupException {
-        AdminRoutes routes =
-                new AdminRoutes(status, operations, secret == null ? null : new Challenge(secret, System::nanoTime));
+        return start(address, secret, status, operations, Map.of());
+    }
+
+    /** The same, with documents by their routes. */
+    public static AdminServer start(
+            InetSocketAddress address,
+            @Nullable Secret secret,
+            Supplier<NodeStatus> status,
+            Operations operations,
+            Map<String, Document> documents)
+            throws StartupException {
+        AdminRoutes routes = new AdminRoutes(
+                status, operations, secret == null ? null : new Challenge(secret, System::nanoTime), documents);
         EventLoopGroup thread =
                 new MultiThreadIoEventLoopGroup(1, new DefaultThreadFactory("admin", true), NioIoHandler.newFactory());
         ChannelFuture bound = new ServerBootstrap()

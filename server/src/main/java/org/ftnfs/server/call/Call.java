@@ -2,6 +2,8 @@ package org.ftnfs.server.call;
 
 import org.ftnfs.protocol.rpc.RpcCall;
 import org.ftnfs.protocol.rpc.RpcConnection;
+import org.ftnfs.protocol.xdr.Encodable;
+import org.ftnfs.server.monitor.CallMeter;
 import org.jspecify.annotations.Nullable;
 
 /** A call on its way through the pipeline. */
@@ -19,12 +21,25 @@ final class Call {
 
     long waitsForSpaceUntilNanos;
 
-    Call(RpcConnection connection, RpcCall rpc, Client client, Task task) {
+    boolean missedCache;
+
+    private final CallMeter meter;
+    private final long arrivedAtNanos;
+
+    Call(RpcConnection connection, RpcCall rpc, Client client, Task task, CallMeter meter) {
+        this.meter = meter;
+        arrivedAtNanos = meter.now();
         this.connection = connection;
         this.rpc = rpc;
         this.client = client;
         this.task = task;
         fingerprint = task.mayChange() ? Fingerprint.of(client.address.getAddress(), rpc) : null;
+    }
+
+    void reply(Encodable result) {
+        meter.onReply(rpc, result, arrivedAtNanos);
+        meter.onCacheUse(missedCache);
+        connection.reply(rpc, result);
     }
 
     void drop() {

@@ -7,6 +7,7 @@ final class Client {
     final InetSocketAddress address;
     final long openedAt;
     long lastCallAt;
+    long calls;
     boolean closed;
     long closedAtNanos;
 

@@ -26,7 +26,7 @@ final class HeldReplies {
 
     void sendAfter(long sequence, Call call, Encodable result) {
         if (sequence <= replica.committedSequence()) {
-            call.connection.reply(call.rpc, result);
+            call.reply(result);
         } else {
             held.add(new Reply(sequence, nextSerial++, call, result));
         }
@@ -36,7 +36,7 @@ final class HeldReplies {
         long committed = held.isEmpty() ? Replica.NOT_ENTITLED : replica.committedSequence();
         while (!held.isEmpty() && held.element().sequence() <= committed) {
             Reply reply = held.remove();
-            reply.call().connection.reply(reply.call().rpc, reply.result());
+            reply.call().reply(reply.result());
         }
     }
 

@@ -136,6 +136,7 @@ public final class Pipeline {
             outcome = call.task.run(tx);
         } catch (CacheMiss miss) {
             tx.discard();
+            call.missedCache = true;
             miss.whenLoaded(() -> submit(call));
             return;
         }

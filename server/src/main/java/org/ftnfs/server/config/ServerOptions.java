@@ -9,6 +9,7 @@ import org.jspecify.annotations.Nullable;
 
 /** One node's settings. The builder refuses a bad value with an {@link IllegalArgumentException} naming the flag. */
 public final class ServerOptions {
+    public static final int NFS_PORT = 2049;
     public static final String DEFAULT_VOLUME = "default";
     public static final long DEFAULT_CACHE_BYTES = 512L << 20;
     public static final long MIN_CACHE_BYTES = 8L << 20;
@@ -26,6 +27,8 @@ public final class ServerOptions {
     private final long cacheBytes;
     private final Duration flushInterval;
     private final Exports exports;
+    private final boolean udp;
+    private final boolean portmap;
     private final @Nullable PairOptions pair;
 
     private ServerOptions(Builder builder) {
@@ -36,6 +39,9 @@ public final class ServerOptions {
         cacheBytes = builder.cacheBytes;
         flushInterval = builder.flushInterval;
         exports = builder.exports;
+        udp = builder.udp;
+        boolean trial = listen.getAddress().isLoopbackAddress() && listen.getPort() != NFS_PORT;
+        portmap = builder.portmap != null ? builder.portmap : !trial;
         pair = builder.pair;
     }
 
@@ -74,6 +80,15 @@ public final class ServerOptions {
         return exports;
     }
 
+    public boolean udp() {
+        return udp;
+    }
+
+    /** Whether clients can ask port 111 for the node's port. */
+    public boolean portmap() {
+        return portmap;
+    }
+
     /** Null for a single server. */
     public @Nullable PairOptions pair() {
         return pair;
@@ -87,6 +102,8 @@ public final class ServerOptions {
         private long cacheBytes = DEFAULT_CACHE_BYTES;
         private Duration flushInterval = DEFAULT_FLUSH_INTERVAL;
         private Exports exports = Exports.loopbackOnly();
+        private boolean udp = true;
+        private @Nullable Boolean portmap;
         private @Nullable PairOptions pair;
 
         private Builder(Path data, InetSocketAddress listen) {
@@ -126,6 +143,17 @@ public final class ServerOptions {
 
         public Builder exports(Exports exports) {
             this.exports = exports;
+            return this;
+        }
+
+        public Builder udp(boolean udp) {
+            this.udp = udp;
+            return this;
+        }
+
+        /** Null turns it off only on the loopback and off port 2049, so that a trial leaves the machine alone. */
+        public Builder portmap(@Nullable Boolean portmap) {
+            this.portmap = portmap;
             return this;
         }
 

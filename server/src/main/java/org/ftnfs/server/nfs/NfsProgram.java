@@ -53,7 +53,7 @@ public final class NfsProgram implements Program {
     public @Nullable Task decode(RpcCall call, InetSocketAddress client) {
         NfsProcedure procedure = NfsProcedure.of(call.procedure());
         if (procedure != null && procedure.decodeCall(call.arguments()) instanceof NfsCall.OnHandle decoded) {
-            return new NfsTask(decoded, client, call.credentials());
+            return new NfsTask(decoded, client, call.credentials(), call.isDatagram());
         }
         return null;
     }
@@ -90,9 +90,11 @@ public final class NfsProgram implements Program {
         private final NfsProcedure procedure;
         private final InetSocketAddress client;
         private final Credentials credentials;
+        private final boolean datagram;
 
-        NfsTask(NfsCall.OnHandle call, InetSocketAddress client, Credentials credentials) {
-            this.call = call;
+        NfsTask(NfsCall.OnHandle call, InetSocketAddress client, Credentials credentials, boolean datagram) {
+            this.call = datagram ? Datagrams.shorten(call) : call;
+            this.datagram = datagram;
             this.client = client;
             this.credentials = credentials;
             procedure = call.procedure();
@@ -131,7 +133,7 @@ public final class NfsProgram implements Program {
             if (procedure == NfsProcedure.RENAME || procedure == NfsProcedure.RMDIR) {
                 gate.forgetRoots();
             }
-            return new Outcome(kindOf(result), result);
+            return new Outcome(kindOf(result), datagram ? Datagrams.withLimits(result) : result);
         }
 
         @Override

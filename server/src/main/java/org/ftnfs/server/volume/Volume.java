@@ -16,6 +16,10 @@ import org.ftnfs.server.admin.NodeStatus;
 import org.ftnfs.server.call.Dispatcher;
 import org.ftnfs.server.call.Pipeline;
 import org.ftnfs.server.exports.Exports;
+import org.ftnfs.server.monitor.CallMeter;
+import org.ftnfs.server.monitor.Reading;
+import org.ftnfs.server.monitor.RoleHistory;
+import org.ftnfs.server.monitor.UnflushedAge;
 import org.ftnfs.server.nfs.Gate;
 import org.ftnfs.server.nfs.MountProgram;
 import org.ftnfs.server.nfs.NfsProgram;
@@ -48,6 +52,9 @@ public final class Volume {
     private final Gate gate;
     private final Pipeline pipeline;
     private final Dispatcher dispatcher;
+    private final CallMeter meter;
+    private final RoleHistory roleHistory = new RoleHistory();
+    private final UnflushedAge unflushedAge = new UnflushedAge();
     private final Runnable advance = this::advance;
     private @Nullable Listener listener;
     private boolean advancePending;
@@ -68,7 +75,9 @@ public final class Volume {
         gate = new Gate(store, settings.exports());
         pipeline = new Pipeline(
                 store, replica, settings.cachedReplies(), surroundings.nanoClock(), surroundings.wallClock());
-        dispatcher = new Dispatcher(pipeline, List.of(new NfsProgram(store, replica, gate), new MountProgram(gate)));
+        meter = new CallMeter(surroundings.nanoClock());
+        dispatcher =
+                new Dispatcher(pipeline, List.of(new NfsProgram(store, replica, gate), new MountProgram(gate)), meter);
     }
 
     /** Recovers the disk, which blocks. */
@@ -97,6 +106,7 @@ public final class Volume {
     public void tick() {
         store.tick();
         replica.tick();
+        unflushedAge.observe(state.sequence(), store.checkpointedSequence(), meter.now());
     }
 
     /** Holds calls while the node does not lead. */
@@ -149,6 +159,19 @@ public final class Volume {
                 Superblock.usedBytes(store),
                 Math.max(0, replica.space().spareBytes()),
                 dispatcher.openConnections());
+    }
+
+    public Reading reading() {
+        NodeStatus status = status();
+        // What a joiner writes counts as a checkpoint only at the end.
+        boolean joining = status.role() == NodeStatus.Role.JOINING;
+        return new Reading(
+                status,
+                replica.outlook(),
+                joining ? 0 : unflushedAge.nanos(meter.now()),
+                meter.counts(),
+                dispatcher.hosts(),
+                roleHistory.list());
     }
 
     /** Has both nodes write what they hold, so that little is left for a hand-over. Tells when this one has. */
@@ -220,6 +243,11 @@ public final class Volume {
             if (listener != null) {
                 listener.onStepDown();
             }
+        }
+
+        @Override
+        public void onRoleChange(String role, long epoch, String reason) {
+            roleHistory.add(surroundings.wallClock().getAsLong(), role, epoch, reason);
         }
 
         @Override

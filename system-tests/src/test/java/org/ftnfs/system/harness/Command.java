@@ -53,7 +53,7 @@ public final class Command {
         }
     }
 
-    static List<String> words(Object... arguments) {
+    public static List<String> words(Object... arguments) {
         List<String> words = new ArrayList<>();
         for (Object argument : arguments) {
             if (argument instanceof Collection<?> several) {

@@ -61,8 +61,13 @@ public final class LinuxGuest implements AutoCloseable {
      * guest sees the host's files, and may write to the test's directory.
      */
     public List<String> command(String script, Object... arguments) {
+        return command(lab, BRIDGE, GUEST, script, arguments);
+    }
+
+    /** The same for a guest with this address on a bridge of the test's own. */
+    public static List<String> command(Lab lab, String bridge, String address, String script, Object... arguments) {
         Path file = lab.file("guest.sh", "set -euo pipefail\n" + script);
-        List<Object> options = List.of("--bridge", BRIDGE, "--address", GUEST + "/24", "--share", lab.path(""));
+        List<Object> options = List.of("--bridge", bridge, "--address", address + "/24", "--share", lab.path(""));
         return Command.words(Product.tool("linux-guest"), options, "--", "bash", file, List.of(arguments));
     }
 

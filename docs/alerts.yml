@@ -1,0 +1,62 @@
+# Alert rules for Prometheus. They expect a scrape job named "ftnfs", and a name of its own for each volume.
+groups:
+  - name: ftnfs
+    rules:
+      - alert: FtnfsNoPrimary
+        expr: max by (volume) (ftnfs_role{role="primary"}) == 0
+        for: 30s
+        labels: {severity: critical}
+        annotations:
+          summary: 'No node serves {{ $labels.volume }}. "ftnfs status" says what it waits for.'
+      - alert: FtnfsNodeDown
+        expr: up{job="ftnfs"} == 0
+        for: 1m
+        labels: {severity: critical}
+        annotations:
+          summary: '{{ $labels.instance }} does not answer.'
+      - alert: FtnfsUnprotected
+        # A single server has no link.
+        expr: ftnfs_protected == 0 and ftnfs_link_up
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: '{{ $labels.volume }} cannot lose a node.'
+      - alert: FtnfsArbiterUnreachable
+        expr: ftnfs_arbiter_up == 0
+        for: 2m
+        labels: {severity: warning}
+        annotations:
+          summary: '{{ $labels.instance }} cannot reach the arbiter, so it cannot go on alone.'
+      - alert: FtnfsRolesFlapping
+        # A takeover and the return of the lost node take two epochs.
+        expr: max by (volume) (max_over_time(ftnfs_epoch[30m]) - min_over_time((ftnfs_epoch > 0)[30m:])) > 6
+        labels: {severity: warning}
+        annotations:
+          summary: 'The roles of {{ $labels.volume }} keep changing. Check the link and --failure-timeout.'
+      - alert: FtnfsFlushStalled
+        # Raise this if --flush-interval is above 30 s.
+        expr: ftnfs_unflushed_age_seconds > 60
+        for: 1m
+        labels: {severity: warning}
+        annotations:
+          summary: 'Changes on {{ $labels.instance }} are slow to reach its disk.'
+      - alert: FtnfsSpaceLow
+        expr: ftnfs_free_bytes / (ftnfs_free_bytes + ftnfs_used_bytes) < 0.1
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: '{{ $labels.volume }} is over 90% full.'
+      - alert: FtnfsIoErrors
+        # An error's series appears with its first occurrence, which increase() would miss.
+        expr: |
+          ftnfs_call_errors_total{status="IO"}
+          unless ftnfs_call_errors_total == ftnfs_call_errors_total offset 15m
+        labels: {severity: critical}
+        annotations:
+          summary: 'Clients of {{ $labels.volume }} got I/O errors. Check the disk of {{ $labels.instance }}.'
+      - alert: FtnfsSlowCalls
+        expr: histogram_quantile(0.99, sum by (volume, le) (rate(ftnfs_call_duration_seconds_bucket[5m]))) > 0.25
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: 'More than 1% of the calls to {{ $labels.volume }} take over 250 ms.'

@@ -1,0 +1,105 @@
+package org.ftnfs.protocol.rpc;
+
+import io.netty.bootstrap.Bootstrap;
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelFuture;
+import io.netty.channel.ChannelOption;
+import io.netty.channel.EventLoop;
+import io.netty.channel.FixedRecvByteBufAllocator;
+import io.netty.channel.epoll.EpollChannelOption;
+import java.net.Inet6Address;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.net.NetworkInterface;
+import java.net.SocketException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import org.ftnfs.protocol.Transport;
+
+/**
+ * Serves RPC over UDP. The handler sees each client address and port as a connection. Use it only on its loop, which
+ * must come from {@link Transport#newLoop}. It can be bound and closed any number of times.
+ */
+@SuppressWarnings("FutureReturnValueIgnored") // Netty returns a future from close and addListener.
+public final class UdpServer {
+    /** What other NFS servers allow over UDP. */
+    public static final int MAX_TRANSFER_BYTES = 32 << 10;
+
+    private static final int RECEIVE_BYTES = 64 << 10;
+    private static final int SOCKET_BUFFER_BYTES = 4 << 20;
+    private static final int DATAGRAMS_PER_TURN = 16;
+
+    private final EventLoop loop;
+    private final UdpClients clients;
+    private final List<Channel> sockets = new ArrayList<>();
+
+    public UdpServer(EventLoop loop, RpcHandler handler) {
+        this.loop = loop;
+        clients = new UdpClients(loop, handler);
+    }
+
+    /**
+     * Starts to listen, and yields the address bound.
+     *
+     * @param mobile the machine need not have the address yet
+     */
+    public CompletableFuture<InetSocketAddress> bind(InetSocketAddress address, boolean mobile) {
+        CompletableFuture<InetSocketAddress> bound = new CompletableFuture<>();
+        boolean wildcard = address.getAddress().isAnyLocalAddress();
+        ChannelFuture binding = open(address, wildcard, mobile);
+        binding.addListener(done -> {
+            if (!done.isSuccess()) {
+                sockets.remove(binding.channel());
+                bound.completeExceptionally(done.cause());
+                return;
+            }
+            InetSocketAddress local = (InetSocketAddress) binding.channel().localAddress();
+            if (wildcard) {
+                // A reply must leave from the address that was called, which only a socket of its own ensures.
+                localAddresses().forEach(each -> open(new InetSocketAddress(each, local.getPort()), true, true));
+            }
+            bound.complete(local);
+        });
+        return bound;
+    }
+
+    /** Stops listening, and closes every client's connection. */
+    public void close() {
+        sockets.forEach(Channel::close);
+        sockets.clear();
+        clients.resetAll();
+    }
+
+    private ChannelFuture open(InetSocketAddress address, boolean sharesPort, boolean mobile) {
+        ChannelFuture binding = new Bootstrap()
+                .group(loop)
+                .channel(Transport.datagramChannel())
+                .option(ChannelOption.SO_REUSEADDR, sharesPort)
+                .option(ChannelOption.SO_BROADCAST, true)
+                .option(ChannelOption.SO_RCVBUF, SOCKET_BUFFER_BYTES)
+                .option(ChannelOption.SO_SNDBUF, SOCKET_BUFFER_BYTES)
+                .option(
+                        ChannelOption.RECVBUF_ALLOCATOR,
+                        new FixedRecvByteBufAllocator(RECEIVE_BYTES).maxMessagesPerRead(DATAGRAMS_PER_TURN))
+                .option(
+                        EpollChannelOption.IP_FREEBIND,
+                        (mobile && Transport.canBindAbsentAddress()) ? Boolean.TRUE : null)
+                .handler(clients)
+                .bind(address);
+        sockets.add(binding.channel());
+        return binding;
+    }
+
+    /** The wildcard's socket serves any address that is missing here. */
+    private static List<InetAddress> localAddresses() {
+        try {
+            return NetworkInterface.networkInterfaces()
+                    .flatMap(NetworkInterface::inetAddresses)
+                    .filter(address -> !(address instanceof Inet6Address && address.isLinkLocalAddress()))
+                    .toList();
+        } catch (SocketException noInterfaces) {
+            return List.of();
+        }
+    }
+}

@@ -1,0 +1,144 @@
+package org.ftnfs.server;
+
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.net.ServerSocket;
+import java.security.SecureRandom;
+import java.util.List;
+import org.ftnfs.diskdriver.DataDirectory;
+import org.ftnfs.replication.Arbiter;
+import org.ftnfs.replication.Member;
+import org.ftnfs.replication.net.Contact;
+import org.ftnfs.replication.net.Greeting;
+import org.ftnfs.replication.net.PeerProbe;
+import org.ftnfs.replication.net.Secret;
+import org.ftnfs.server.config.Addresses;
+import org.ftnfs.server.config.ArbiterChoice;
+import org.ftnfs.server.config.PairOptions;
+import org.ftnfs.server.config.ServerOptions;
+import org.ftnfs.server.config.StartupException;
+import org.ftnfs.server.doctor.Findings;
+import org.ftnfs.server.doctor.MachineChecks;
+import org.ftnfs.server.doctor.NetworkChecks;
+import org.ftnfs.server.volume.Label;
+
+/** Checks a node's options against this machine. Unlike a start, it goes on after a fault and writes nothing. */
+public final class Doctor {
+    private final ServerOptions options;
+    private final Findings findings = new Findings();
+    private final SecureRandom random = new SecureRandom();
+    private long nodeId = random.nextLong() | 1;
+    private long volumeId = Greeting.BLANK_VOLUME_ID;
+    private boolean running;
+    private boolean peerAnswers;
+
+    private Doctor(ServerOptions options) {
+        this.options = options;
+    }
+
+    public static Findings examine(ServerOptions options) {
+        Doctor doctor = new Doctor(options);
+        doctor.checkAll();
+        return doctor.findings;
+    }
+
+    private void checkAll() {
+        checkData();
+        MachineChecks.disk(options.data(), findings);
+        MachineChecks.memory(options, findings);
+        MachineChecks.openFiles(findings);
+        NetworkChecks.exports(options, findings);
+        PairOptions pair = options.pair();
+        String device = pair == null ? null : pair.device();
+        if (pair != null) {
+            checkPartners(pair);
+            NetworkChecks.layout(pair, findings);
+        }
+        if (device != null) {
+            NetworkChecks.mobileAddress(device, options.listen(), running, findings);
+        }
+        if (!running) {
+            checkPorts(device != null);
+        }
+    }
+
+    private void checkData() {
+        try (DataDirectory directory = DataDirectory.inspect(options.data())) {
+            Label label = Preflight.label(directory.label(), options, random);
+            nodeId = label.identity().nodeId();
+            volumeId = label.identity().volumeId();
+            findings.ok("data", options.data() + (directory.label() == null ? " is blank" : " holds a volume"));
+        } catch (DataDirectory.InUse e) {
+            running = true;
+            findings.ok("data", "a node is running on " + options.data() + ", so its ports are not checked");
+        } catch (DataDirectory.Refused | StartupException e) {
+            findings.fault("data", e);
+        } catch (IOException e) {
+            findings.fault("data", StartupException.cannotOpen(options.data(), e));
+        }
+    }
+
+    private void checkPartners(PairOptions pair) {
+        Secret secret;
+        try {
+            secret = Secret.read(pair.secretFile());
+            MachineChecks.secretMode(pair.secretFile(), findings);
+        } catch (IOException e) {
+            findings.fault("secret", e);
+            return;
+        }
+        Greeting own = new Greeting(options.volume(), volumeId, new Member(nodeId, random.nextLong()));
+        for (InetSocketAddress peer : pair.peers()) {
+            Contact<Greeting> contact = PeerProbe.probe(List.of(peer), secret, own);
+            peerAnswers |= report("peer", contact, Addresses.format(peer) + " answers, and belongs with this node");
+        }
+        if (!(pair.arbiter() instanceof ArbiterChoice.None)) {
+            Contact<Arbiter.Known> contact = new Arbiters(pair, secret, options.volume()).probe();
+            report("arbiter", contact.then(known -> PairNetwork.judge(known, own)), "it answers");
+        }
+    }
+
+    private boolean report(String subject, Contact<?> contact, String ifReached) {
+        if (contact instanceof Contact.Refused<?>) {
+            findings.fault(subject, contact.reason());
+        } else if (contact instanceof Contact.Unreachable<?>) {
+            findings.warning(subject, contact.reason() + "; start it, or check --" + subject + " and the firewall");
+        } else {
+            findings.ok(subject, ifReached);
+        }
+        return contact instanceof Contact.Reached<?>;
+    }
+
+    private void checkPorts(boolean mobile) {
+        int port = options.listen().getPort();
+        if (mobile) {
+            checkPort("listen", new InetSocketAddress(port));
+        } else {
+            try {
+                Preflight.checkListen(options.listen(), () -> peerAnswers);
+                findings.ok("listen", Addresses.format(options.listen()) + " can be bound");
+            } catch (StartupException e) {
+                findings.fault("listen", e);
+            }
+        }
+        if (options.pair() != null) {
+            checkPort("link", options.pair().link());
+        }
+        if (options.admin() != null) {
+            checkPort("admin", options.admin());
+        } else {
+            findings.warning("admin", "without --admin there is no status, page or metrics; give it an address");
+        }
+        NetworkChecks.portmap(options, findings);
+    }
+
+    private void checkPort(String flag, InetSocketAddress address) {
+        try (ServerSocket socket = new ServerSocket()) {
+            socket.setReuseAddress(true);
+            socket.bind(address);
+            findings.ok(flag, Addresses.format(address) + " can be bound");
+        } catch (IOException e) {
+            findings.fault(flag, StartupException.cannotListen("--" + flag, address, e));
+        }
+    }
+}

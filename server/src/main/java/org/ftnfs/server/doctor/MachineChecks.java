@@ -1,0 +1,92 @@
+package org.ftnfs.server.doctor;
+
+import com.sun.management.OperatingSystemMXBean;
+import com.sun.management.UnixOperatingSystemMXBean;
+import java.io.IOException;
+import java.lang.management.ManagementFactory;
+import java.nio.file.FileStore;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.attribute.PosixFilePermission;
+import java.util.Objects;
+import java.util.Set;
+import org.ftnfs.protocol.rpc.RpcLimits;
+import org.ftnfs.server.config.ServerOptions;
+import org.ftnfs.server.config.StartupException;
+
+/** Checks of the disk, the memory and the limits. */
+public final class MachineChecks {
+    private static final Set<String> VOLATILE = Set.of("tmpfs", "ramfs");
+    private static final Set<String> REMOTE = Set.of("nfs", "nfs4", "cifs", "smb3", "9p", "fuse.sshfs");
+    private static final long MIN_FREE_BYTES = 1L << 30;
+    private static final int SPARE_DESCRIPTORS = 1024;
+
+    private MachineChecks() {}
+
+    public static void disk(Path data, Findings findings) {
+        Path existing = data.toAbsolutePath();
+        while (!Files.exists(existing)) {
+            existing = Objects.requireNonNull(existing.getParent());
+        }
+        if (!Files.isDirectory(existing) || !Files.isWritable(existing)) {
+            findings.fault("disk", existing + " is not a directory that this user may write to; change it or --data");
+            return;
+        }
+        try {
+            fileSystem(Files.getFileStore(existing), findings);
+        } catch (IOException e) {
+            findings.fault("disk", StartupException.cannotOpen(data, e));
+        }
+    }
+
+    private static void fileSystem(FileStore store, Findings findings) throws IOException {
+        String type = store.type();
+        String free = mebibytes(store.getUsableSpace()) + " free";
+        if (VOLATILE.contains(type)) {
+            findings.warning("disk", "--data is on " + type + ", which a reboot empties; put it on a disk");
+        } else if (REMOTE.contains(type)) {
+            findings.warning("disk", "--data is on " + type + ", which both nodes may lose at once; use a local disk");
+        } else if (store.getUsableSpace() < MIN_FREE_BYTES) {
+            findings.warning("disk", "only " + free + "; make room, or move --data");
+        } else {
+            findings.ok("disk", type + ", " + free);
+        }
+    }
+
+    public static void memory(ServerOptions options, Findings findings) {
+        long total =
+                ManagementFactory.getPlatformMXBean(OperatingSystemMXBean.class).getTotalMemorySize();
+        long heap = Runtime.getRuntime().maxMemory();
+        String sizes = "a cache of %s and a heap of up to %s, in %s"
+                .formatted(mebibytes(options.cacheBytes()), mebibytes(heap), mebibytes(total));
+        if (options.cacheBytes() + heap > total * 9 / 10) {
+            findings.warning("memory", sizes + "; lower --cache-size, or -Xmx in FTNFS_JAVA_OPTS");
+        } else {
+            findings.ok("memory", sizes);
+        }
+    }
+
+    public static void openFiles(Findings findings) {
+        if (ManagementFactory.getOperatingSystemMXBean() instanceof UnixOperatingSystemMXBean unix) {
+            long limit = unix.getMaxFileDescriptorCount();
+            int needed = RpcLimits.DEFAULT.connections() + SPARE_DESCRIPTORS;
+            if (limit < needed) {
+                findings.warning("limits", "only " + limit + " open files; raise 'ulimit -n' to " + needed);
+            } else {
+                findings.ok("limits", limit + " open files");
+            }
+        }
+    }
+
+    public static void secretMode(Path file, Findings findings) throws IOException {
+        if (Files.getPosixFilePermissions(file).contains(PosixFilePermission.OTHERS_READ)) {
+            findings.warning("secret", "every user may read " + file + "; run 'chmod o-r' on it");
+        } else {
+            findings.ok("secret", "readable, and hidden from other users");
+        }
+    }
+
+    private static String mebibytes(long bytes) {
+        return (bytes >> 20) + " MiB";
+    }
+}

@@ -1,0 +1,131 @@
+package org.ftnfs.server.monitor;
+
+import io.netty.buffer.ByteBuf;
+import io.netty.buffer.Unpooled;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.EnumMap;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.function.LongSupplier;
+import org.ftnfs.protocol.mount.MountProcedure;
+import org.ftnfs.protocol.mount.MountResult;
+import org.ftnfs.protocol.nfs.NfsProcedure;
+import org.ftnfs.protocol.nfs.NfsResult;
+import org.ftnfs.protocol.nfs.NfsStatus;
+import org.ftnfs.protocol.rpc.RpcCall;
+import org.ftnfs.protocol.rpc.RpcError;
+import org.ftnfs.protocol.xdr.Encodable;
+
+/** Counts answered calls, on the volume's thread. No label comes from a client, so their number is fixed. */
+public final class CallMeter {
+    private static final long[] LATENCY_BOUNDS_NANOS = Arrays.stream(
+                    new long[] {50, 100, 250, 500, 1_000, 2_500, 10_000, 25_000, 100_000, 250_000, 1_000_000, 5_000_000
+                    })
+            .map(micros -> micros * 1_000)
+            .toArray();
+
+    record Procedure(String program, String name, Histogram latency, Map<String, Long> errors) {
+        Procedure(String program, String name) {
+            this(program, name, new Histogram(LATENCY_BOUNDS_NANOS), new TreeMap<>());
+        }
+
+        Procedure copy() {
+            return new Procedure(program, name, latency.copy(), new TreeMap<>(errors));
+        }
+    }
+
+    /** A copy of the counts, for another thread. */
+    public static final class Counts {
+        final List<Procedure> procedures = new ArrayList<>();
+        final Map<RpcError.Kind, Long> rejections = new EnumMap<>(RpcError.Kind.class);
+        long receivedBytes;
+        long readBytes;
+        long cacheHits;
+        long cacheMisses;
+
+        private Counts() {}
+    }
+
+    private final LongSupplier nanoClock;
+    private final Counts counts = new Counts();
+    private final int firstOfMount;
+    private final int other;
+    private final ByteBuf scratch = Unpooled.buffer();
+
+    public CallMeter(LongSupplier nanoClock) {
+        this.nanoClock = nanoClock;
+        for (NfsProcedure procedure : NfsProcedure.values()) {
+            counts.procedures.add(new Procedure("nfs", procedure.name()));
+        }
+        firstOfMount = counts.procedures.size();
+        for (MountProcedure procedure : MountProcedure.values()) {
+            counts.procedures.add(new Procedure("mount", procedure.name()));
+        }
+        other = counts.procedures.size();
+        counts.procedures.add(new Procedure("other", "OTHER"));
+    }
+
+    /** The moment to give to {@link #onReply}. */
+    public long now() {
+        return nanoClock.getAsLong();
+    }
+
+    /** Call before the reply is sent, for a procedure that exists. */
+    public void onReply(RpcCall call, Encodable result, long arrivedAtNanos) {
+        Procedure procedure = counts.procedures.get(
+                switch (call.program()) {
+                    case NfsProcedure.PROGRAM -> call.procedure();
+                    case MountProcedure.PROGRAM -> firstOfMount + call.procedure();
+                    default -> other;
+                });
+        procedure.latency().add(now() - arrivedAtNanos);
+        counts.receivedBytes += call.argumentBytes();
+        ByteBuf data = result.bulk();
+        counts.readBytes += data == null ? 0 : data.readableBytes();
+        NfsStatus status = statusOf(call, result);
+        if (status != NfsStatus.OK) {
+            procedure.errors().merge(status.name(), 1L, Long::sum);
+        }
+    }
+
+    public void onRejection(RpcError error) {
+        counts.rejections.merge(error.kind(), 1L, Long::sum);
+    }
+
+    /** A call has missed if it had to wait for a read of the disk. */
+    public void onCacheUse(boolean missed) {
+        if (missed) {
+            counts.cacheMisses++;
+        } else {
+            counts.cacheHits++;
+        }
+    }
+
+    public Counts counts() {
+        Counts copy = new Counts();
+        counts.procedures.forEach(procedure -> copy.procedures.add(procedure.copy()));
+        copy.rejections.putAll(counts.rejections);
+        copy.receivedBytes = counts.receivedBytes;
+        copy.readBytes = counts.readBytes;
+        copy.cacheHits = counts.cacheHits;
+        copy.cacheMisses = counts.cacheMisses;
+        return copy;
+    }
+
+    private NfsStatus statusOf(RpcCall call, Encodable result) {
+        if (result instanceof NfsResult nfs) {
+            return nfs.status();
+        }
+        if (result instanceof MountResult.Failure failure) {
+            return failure.status();
+        }
+        if (call.program() != NfsProcedure.PROGRAM || call.procedure() == 0) {
+            return NfsStatus.OK;
+        }
+        // The reply cache holds a change's result encoded.
+        result.encodeHead(scratch.clear());
+        return NfsStatus.decode(scratch);
+    }
+}

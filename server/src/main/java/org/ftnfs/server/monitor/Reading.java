@@ -1,0 +1,14 @@
+package org.ftnfs.server.monitor;
+
+import java.util.List;
+import org.ftnfs.replication.Outlook;
+import org.ftnfs.server.admin.NodeStatus;
+
+/** All that a volume's thread tells the monitor, at one moment. */
+public record Reading(
+        NodeStatus status,
+        Outlook outlook,
+        long unflushedAgeNanos,
+        CallMeter.Counts calls,
+        List<Overview.Client> clients,
+        List<Overview.RoleChange> roleChanges) {}

@@ -1,0 +1,53 @@
+# For "promtool test rules". Each case lists every alert that fires at its end.
+rule_files: [../../../../docs/alerts.yml]
+tests:
+  - name: a healthy pair after one takeover, and a single server
+    interval: 1m
+    input_series:
+      - {series: 'up{job="ftnfs", instance="a"}', values: 1x20}
+      - {series: 'ftnfs_role{volume="v", instance="a", role="primary"}', values: 1x9 0x10}
+      - {series: 'ftnfs_role{volume="v", instance="b", role="primary"}', values: 0x9 1x10}
+      - {series: 'ftnfs_epoch{volume="v", instance="a"}', values: 50x9 0 52x9}
+      - {series: 'ftnfs_protected{volume="v", instance="a"}', values: 1x9 0 1x9}
+      - {series: 'ftnfs_link_up{volume="v", instance="a"}', values: 1x20}
+      - {series: 'ftnfs_arbiter_up{volume="v", instance="a"}', values: 1x20}
+      - {series: 'ftnfs_protected{volume="single", instance="c"}', values: 0x20}
+      - {series: 'ftnfs_unflushed_age_seconds{volume="v"}', values: 4x20}
+      - {series: 'ftnfs_free_bytes{volume="v"}', values: 20x20}
+      - {series: 'ftnfs_used_bytes{volume="v"}', values: 80x20}
+      - {series: 'ftnfs_call_errors_total{volume="v", status="NOENT"}', values: 0+100x20}
+      - {series: 'ftnfs_call_errors_total{volume="v", status="IO"}', values: 3x20}
+      - {series: 'ftnfs_call_duration_seconds_bucket{volume="v", le="0.1"}', values: 0+100x20}
+      - {series: 'ftnfs_call_duration_seconds_bucket{volume="v", le="+Inf"}', values: 0+100x20}
+    promql_expr_test:
+      - {expr: ALERTS, eval_time: 20m, exp_samples: []}
+
+  - name: everything wrong
+    interval: 1m
+    input_series:
+      - {series: 'up{job="ftnfs", instance="b"}', values: 0x20}
+      - {series: 'ftnfs_role{volume="v", role="primary"}', values: 0x20}
+      - {series: 'ftnfs_epoch{volume="v"}', values: 1+1x20}
+      - {series: 'ftnfs_protected{volume="v"}', values: 0x20}
+      - {series: 'ftnfs_link_up{volume="v"}', values: 0x20}
+      - {series: 'ftnfs_arbiter_up{volume="v"}', values: 0x20}
+      - {series: 'ftnfs_unflushed_age_seconds{volume="v"}', values: 0+60x20}
+      - {series: 'ftnfs_free_bytes{volume="v"}', values: 5x20}
+      - {series: 'ftnfs_used_bytes{volume="v"}', values: 95x20}
+      - {series: 'ftnfs_call_errors_total{volume="v", status="IO"}', values: _x18 1x2}
+      - {series: 'ftnfs_call_duration_seconds_bucket{volume="v", le="0.25"}', values: 0+90x20}
+      - {series: 'ftnfs_call_duration_seconds_bucket{volume="v", le="1.0"}', values: 0+100x20}
+      - {series: 'ftnfs_call_duration_seconds_bucket{volume="v", le="+Inf"}', values: 0+100x20}
+    promql_expr_test:
+      - expr: count by (alertname) (ALERTS{alertstate="firing"})
+        eval_time: 20m
+        exp_samples:
+          - {labels: '{alertname="FtnfsNoPrimary"}', value: 1}
+          - {labels: '{alertname="FtnfsNodeDown"}', value: 1}
+          - {labels: '{alertname="FtnfsUnprotected"}', value: 1}
+          - {labels: '{alertname="FtnfsArbiterUnreachable"}', value: 1}
+          - {labels: '{alertname="FtnfsRolesFlapping"}', value: 1}
+          - {labels: '{alertname="FtnfsFlushStalled"}', value: 1}
+          - {labels: '{alertname="FtnfsSpaceLow"}', value: 1}
+          - {labels: '{alertname="FtnfsIoErrors"}', value: 1}
+          - {labels: '{alertname="FtnfsSlowCalls"}', value: 1}
