@@ -14,6 +14,7 @@
     <module>container-fs</module>
     <module>replication</module>
     <module>server</module>
+    <module>offline</module>
     <module>check</module>
     <module>tee</module>
     <module>drill</module>

@@ -18,6 +18,11 @@
     </dependency>
     <dependency>
       <groupId>org.ftnfs</groupId>
+      <artifactId>ftnfs-offline</artifactId>
+      <version>${project.version}</version>
+    </dependency>
+    <dependency>
+      <groupId>org.ftnfs</groupId>
       <artifactId>ftnfs-check</artifactId>
       <version>${project.version}</version>
     </dependency>

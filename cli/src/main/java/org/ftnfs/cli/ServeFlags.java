@@ -64,6 +64,13 @@ final class ServeFlags {
     String volume = ServerOptions.DEFAULT_VOLUME;
 
     @Option(
+            names = "--size",
+            paramLabel = "SIZE",
+            converter = Converters.Size.class,
+            description = "The most that the volume may hold. Default: what its disks take.")
+    long sizeBytes = ServerOptions.NO_SIZE;
+
+    @Option(
             names = "--cache-size",
             paramLabel = "SIZE",
             converter = Converters.Size.class,
@@ -122,6 +129,7 @@ final class ServeFlags {
                     .admin(admin)
                     .udp(udp)
                     .portmap(portmap)
+                    .sizeBytes(sizeBytes)
                     .cacheBytes(cacheBytes)
                     .flushInterval(flushInterval)
                     .pair(pairOptions());

@@ -13,6 +13,9 @@ enum Subcommand {
     STATUS("Show both nodes, the arbiter and whether the data is protected"),
     SWITCHOVER("Hand the primary's role to the backup"),
     PROMOTE("Make a node primary without its peer"),
+    IMPORT("Copy a Unix tree into a new or stopped volume"),
+    EXPORT("Copy a stopped volume to a Unix tree"),
+    FSCK("Check a stopped volume and name its damaged files"),
     CHECK("Test any NFSv3 server against a model"),
     TEE("Verify any NFSv3 server against a reference, on live traffic"),
     REDIRECT("Hold clients' connections and follow the primary, where no address can move"),
@@ -55,6 +58,9 @@ enum Subcommand {
             case STATUS -> new StatusCommand();
             case SWITCHOVER -> new SwitchoverCommand();
             case PROMOTE -> new PromoteCommand();
+            case IMPORT -> new OfflineCommand.ImportCommand();
+            case EXPORT -> new OfflineCommand.ExportCommand();
+            case FSCK -> new OfflineCommand.FsckCommand();
             case CHECK -> new CheckCommand();
             case TEE -> new TeeCommand();
             case REDIRECT -> new RedirectCommand();

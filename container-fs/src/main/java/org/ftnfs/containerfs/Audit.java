@@ -43,11 +43,14 @@ public final class Audit {
         this.faults = faults;
     }
 
-    /** {@code progress} is told the bytes of data checked so far. */
-    public static Totals run(Disk disk, Consumer<String> faults, Damage damage, LongConsumer progress)
+    /** {@code onFile} runs for each file, and {@code progress} is told the bytes of data checked so far. */
+    public static Totals run(Disk disk, Consumer<String> faults, Damage damage, Runnable onFile, LongConsumer progress)
             throws IOException {
         Audit audit = new Audit(disk, faults);
-        audit.disk.forEachRow(Key.Type.DESCRIPTOR, audit::checkDescriptor);
+        audit.disk.forEachRow(Key.Type.DESCRIPTOR, (key, value) -> {
+            audit.checkDescriptor(key, value);
+            onFile.run();
+        });
         audit.disk.forEachRow(Key.Type.COOKIE, audit::checkEntry);
         audit.disk.forEachRow(Key.Type.NAME, (key, value) -> audit.missingNames--);
         audit.checkCounts();

@@ -1,6 +1,7 @@
 package org.ftnfs.diskdriver;
 
 import static java.nio.file.StandardOpenOption.CREATE;
+import static java.nio.file.StandardOpenOption.READ;
 import static java.nio.file.StandardOpenOption.WRITE;
 
 import java.io.Closeable;
@@ -69,6 +70,25 @@ public final class DataDirectory implements Closeable {
         return directory;
     }
 
+    /** The same for a reader, who shares the lock with other readers and needs no right to write. */
+    public static DataDirectory inspectToRead(Path path) throws IOException, Refused {
+        if (Files.notExists(path.resolve(LABEL)) || !Files.isDirectory(path)) {
+            throw new Refused(path + " holds no ftnfs volume; give --data a node's data directory");
+        }
+        DataDirectory directory = new DataDirectory(path);
+        // A copy of the directory may lack this empty file.
+        if (Files.exists(path.resolve(LOCK))) {
+            directory.lock(FileChannel.open(path.resolve(LOCK), READ), true);
+        }
+        directory.label = directory.readLabel();
+        return directory;
+    }
+
+    /** Opens the disk so that nothing in the directory changes: what is written to it stays in memory. */
+    public ShadowDisk openToRead() throws IOException {
+        return new ShadowDisk(new FileDisk(path, FileDisk.Mode.READ_ONLY, this));
+    }
+
     /** Null while the directory is blank. */
     public @Nullable String label() {
         return label;
@@ -88,7 +108,7 @@ public final class DataDirectory implements Closeable {
             }
             FileDisk.syncDirectory(absolute.resolve(".."));
         }
-        FileDisk disk = new FileDisk(path, label == null, this);
+        FileDisk disk = new FileDisk(path, label == null ? FileDisk.Mode.FORMAT : FileDisk.Mode.READ_WRITE, this);
         if (label == null) {
             if (!disk.scan(new byte[0], new byte[] {-1}, 1).isEmpty()) {
                 disk.close();
@@ -101,10 +121,13 @@ public final class DataDirectory implements Closeable {
     }
 
     private void lock() throws IOException, Refused {
-        FileChannel channel = FileChannel.open(path.resolve(LOCK), CREATE, WRITE);
+        lock(FileChannel.open(path.resolve(LOCK), CREATE, WRITE), false);
+    }
+
+    private void lock(FileChannel channel, boolean shared) throws IOException, Refused {
         boolean locked;
         try {
-            locked = channel.tryLock() != null;
+            locked = channel.tryLock(0, Long.MAX_VALUE, shared) != null;
         } catch (OverlappingFileLockException e) {
             locked = false;
         }

@@ -29,6 +29,12 @@ import org.jspecify.annotations.Nullable;
 public final class FileDisk implements Disk {
     private static final Pattern NUMBERED = Pattern.compile("[0-9a-f]{16}");
 
+    enum Mode {
+        FORMAT,
+        READ_WRITE,
+        READ_ONLY
+    }
+
     private final Path root;
     private final Closeable lock;
     private final FileStore fileStore;
@@ -36,11 +42,11 @@ public final class FileDisk implements Disk {
     private volatile ObjLongConsumer<Area> writeObserver = (area, bytes) -> {};
     private final IoWatch watch = new IoWatch();
 
-    FileDisk(Path root, boolean blank, Closeable lock) throws IOException {
+    FileDisk(Path root, Mode mode, Closeable lock) throws IOException {
         this.root = root;
         this.lock = lock;
         fileStore = Files.getFileStore(root);
-        if (blank) {
+        if (mode == Mode.FORMAT) {
             // The files hold every user's data, whatever the modes in the volume say.
             var ownerOnly = PosixFilePermissions.asFileAttribute(PosixFilePermissions.fromString("rwx------"));
             for (Area area : Area.values()) {
@@ -48,8 +54,12 @@ public final class FileDisk implements Disk {
             }
             Files.createDirectories(root.resolve(DataDirectory.INDEX), ownerOnly);
         }
-        RocksIndex.loadLibrary(root.resolve(DataDirectory.NATIVE));
-        index = new RocksIndex(root.resolve(DataDirectory.INDEX), blank);
+        if (mode == Mode.READ_ONLY) {
+            RocksIndex.loadLibrary();
+        } else {
+            RocksIndex.loadLibrary(root.resolve(DataDirectory.NATIVE));
+        }
+        index = new RocksIndex(root.resolve(DataDirectory.INDEX), mode);
     }
 
     /** Call once a second. Gives the number of calls for which the oldest running I/O has not returned. */

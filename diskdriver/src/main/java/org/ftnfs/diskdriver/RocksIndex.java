@@ -49,6 +49,12 @@ final class RocksIndex implements AutoCloseable {
         deleteFlat(directory);
     }
 
+    /** The same, for a process that must not write to the data directory. */
+    static synchronized void loadLibrary() throws IOException {
+        loadFromTemporaryDirectory();
+        RocksDB.loadLibrary();
+    }
+
     private static void loadFromTemporaryDirectory() throws IOException {
         Path directory = Files.createTempDirectory("ftnfs");
         try {
@@ -65,9 +71,9 @@ final class RocksIndex implements AutoCloseable {
         Files.delete(directory);
     }
 
-    RocksIndex(Path directory, boolean mayCreate) throws IOException {
+    RocksIndex(Path directory, FileDisk.Mode mode) throws IOException {
         options = new Options()
-                .setCreateIfMissing(mayCreate)
+                .setCreateIfMissing(mode == FileDisk.Mode.FORMAT)
                 .setWriteBufferSize(WRITE_BUFFER_BYTES)
                 .setMaxWriteBufferNumber(4)
                 .setMemtablePrefixBloomSizeRatio(0.1)
@@ -91,7 +97,9 @@ final class RocksIndex implements AutoCloseable {
                         .setCacheIndexAndFilterBlocks(true)
                         .setPinL0FilterAndIndexBlocksInCache(true));
         try {
-            db = RocksDB.open(options, directory.toString());
+            db = mode == FileDisk.Mode.READ_ONLY
+                    ? RocksDB.openReadOnly(options, directory.toString())
+                    : RocksDB.open(options, directory.toString());
         } catch (RocksDBException e) {
             throw failure(e);
         }

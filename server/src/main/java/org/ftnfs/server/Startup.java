@@ -80,6 +80,7 @@ final class Startup {
         Volume opened = Volume.open(
                 new Surroundings(disk, driver, thread, System::nanoTime, Startup::wallClock, random),
                 settings(label, network));
+        opened.setSize(options.sizeBytes());
         volume = opened;
         ServicePort port = portOf(opened, network);
         Parts parts = new Parts(thread, disk, driver, opened, port, new Operator(thread, opened), admin, network);

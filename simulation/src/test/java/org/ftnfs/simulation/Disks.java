@@ -27,7 +27,7 @@ final class Disks {
             List<Map<String, Long>> contents = new ArrayList<>();
             for (Machine machine : cluster.machines()) {
                 List<String> faults = new ArrayList<>();
-                Audit.run(machine.disk, faults::add, (file, offset) -> {}, bytes -> {});
+                Audit.run(machine.disk, faults::add, (file, offset) -> {}, () -> {}, bytes -> {});
                 assertThat(faults).as("faults of disk %s", machine).isEmpty();
                 assertThat(machine.disk.list(Disk.Area.JOURNAL)).isEmpty();
                 contents.add(contentOf(new Inspection(machine.disk), damaged));

@@ -35,6 +35,27 @@ public final class Inspection {
         return Manifest.read(disk).filling;
     }
 
+    public Position position() throws IOException {
+        return Manifest.read(disk).history.position();
+    }
+
+    /** The bytes of file data. */
+    public long liveBytes() throws IOException {
+        long bytes = 0;
+        RowCursor rows = new RowCursor(disk, IndexKeys.SEGMENTS_FROM, IndexKeys.SEGMENTS_TO, STEP_ROWS);
+        for (Disk.Row row = rows.next(); row != null; row = rows.next()) {
+            bytes += ByteBuffer.wrap(row.value()).getLong(Integer.BYTES);
+        }
+        return bytes;
+    }
+
+    /** The first rows from {@code from} to just before {@code to}. */
+    public List<Map.Entry<Key, byte[]>> scan(Key from, Key to, int limit) throws IOException {
+        return disk.scan(from.bytes(), to.bytes(), limit).stream()
+                .map(row -> Map.entry(new Key(row.key()), row.value()))
+                .toList();
+    }
+
     public byte @Nullable [] get(Key key) throws IOException {
         return disk.get(key.bytes());
     }
@@ -55,8 +76,24 @@ public final class Inspection {
             ObjectId id = IndexKeys.objectOf(row.key());
             Extent extent = Extent.decode(row.value());
             checkOwners(id, extent, liveBytes, faults);
-            ObjectReader reader = new ObjectReader(disk);
-            reader.want(id, extent, ObjectId.ALL_SLOTS);
+            visitPages(id, extent, visitor);
+        }
+        checkSegments(liveBytes, faults);
+    }
+
+    /** Visits the pages of one file that are not holes, in order. */
+    public void forEachPageOf(long file, PageVisitor visitor) throws IOException {
+        RowCursor rows =
+                new RowCursor(disk, IndexKeys.extent(new ObjectId(file, 0)), IndexKeys.extentsEnd(file), STEP_ROWS);
+        for (Disk.Row row = rows.next(); row != null; row = rows.next()) {
+            visitPages(IndexKeys.objectOf(row.key()), Extent.decode(row.value()), visitor);
+        }
+    }
+
+    private void visitPages(ObjectId id, Extent extent, PageVisitor visitor) throws IOException {
+        ObjectReader reader = new ObjectReader(disk);
+        reader.want(id, extent, ObjectId.ALL_SLOTS);
+        try {
             reader.read();
             ObjectReader.Loaded loaded = reader.objects().get(0);
             for (int rest = loaded.readSlots(); rest != 0; rest &= rest - 1) {
@@ -64,9 +101,9 @@ public final class Inspection {
                 var image = loaded.images()[slot];
                 visitor.visit(id.file(), id.page(slot), image == null ? null : image.nioBuffer());
             }
+        } finally {
             reader.release();
         }
-        checkSegments(liveBytes, faults);
     }
 
     private void checkOwners(ObjectId id, Extent extent, Map<Long, Long> liveBytes, Consumer<String> faults)

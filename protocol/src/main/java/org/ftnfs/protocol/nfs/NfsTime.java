@@ -9,8 +9,10 @@ import org.ftnfs.protocol.xdr.Xdr;
 public record NfsTime(long seconds, int nanos) implements Encodable {
     private static final long NANOS_PER_SECOND = 1_000_000_000;
 
+    /** An imported file's time may be before 1970 or after 2106. Its seconds wrap, as on a Linux server. */
     public static NfsTime ofEpochNanos(long epochNanos) {
-        return new NfsTime(epochNanos / NANOS_PER_SECOND, (int) (epochNanos % NANOS_PER_SECOND));
+        return new NfsTime(Math.floorDiv(epochNanos, NANOS_PER_SECOND) & 0xffff_ffffL, (int)
+                Math.floorMod(epochNanos, NANOS_PER_SECOND));
     }
 
     public long toEpochNanos() {

@@ -11,10 +11,12 @@ import org.jspecify.annotations.Nullable;
 public final class ServerOptions {
     public static final int NFS_PORT = 2049;
     public static final String DEFAULT_VOLUME = "default";
+    public static final long NO_SIZE = Long.MAX_VALUE;
     public static final long DEFAULT_CACHE_BYTES = 512L << 20;
     public static final long MIN_CACHE_BYTES = 8L << 20;
     public static final Duration DEFAULT_FLUSH_INTERVAL = Duration.ofSeconds(5);
 
+    private static final long MIN_SIZE_BYTES = 8L << 20;
     private static final long MAX_CACHE_BYTES = 1L << 40;
     private static final Duration MIN_FLUSH_INTERVAL = Duration.ofMillis(10);
     private static final Duration MAX_FLUSH_INTERVAL = Duration.ofHours(1);
@@ -24,6 +26,7 @@ public final class ServerOptions {
     private final InetSocketAddress listen;
     private final String volume;
     private final @Nullable InetSocketAddress admin;
+    private final long sizeBytes;
     private final long cacheBytes;
     private final Duration flushInterval;
     private final Exports exports;
@@ -36,6 +39,7 @@ public final class ServerOptions {
         listen = builder.listen;
         volume = builder.volume;
         admin = builder.admin;
+        sizeBytes = builder.sizeBytes;
         cacheBytes = builder.cacheBytes;
         flushInterval = builder.flushInterval;
         exports = builder.exports;
@@ -66,6 +70,11 @@ public final class ServerOptions {
     /** Null for a node without an admin port. */
     public @Nullable InetSocketAddress admin() {
         return admin;
+    }
+
+    /** The most that the volume may hold. */
+    public long sizeBytes() {
+        return sizeBytes;
     }
 
     public long cacheBytes() {
@@ -99,6 +108,7 @@ public final class ServerOptions {
         private final InetSocketAddress listen;
         private String volume = DEFAULT_VOLUME;
         private @Nullable InetSocketAddress admin;
+        private long sizeBytes = NO_SIZE;
         private long cacheBytes = DEFAULT_CACHE_BYTES;
         private Duration flushInterval = DEFAULT_FLUSH_INTERVAL;
         private Exports exports = Exports.loopbackOnly();
@@ -122,6 +132,14 @@ public final class ServerOptions {
 
         public Builder admin(@Nullable InetSocketAddress admin) {
             this.admin = admin;
+            return this;
+        }
+
+        public Builder sizeBytes(long sizeBytes) {
+            if (sizeBytes < MIN_SIZE_BYTES) {
+                throw new IllegalArgumentException("--size must be at least 8M; leave it out for no cap");
+            }
+            this.sizeBytes = sizeBytes;
             return this;
         }
 

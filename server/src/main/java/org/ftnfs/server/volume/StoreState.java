@@ -3,6 +3,7 @@ package org.ftnfs.server.volume;
 import io.netty.buffer.ByteBuf;
 import java.util.List;
 import java.util.function.Consumer;
+import org.ftnfs.containerfs.Superblock;
 import org.ftnfs.containerfs.store.Fill.Sink;
 import org.ftnfs.containerfs.store.Position;
 import org.ftnfs.containerfs.store.Reintegration;
@@ -10,6 +11,7 @@ import org.ftnfs.containerfs.store.Store;
 import org.ftnfs.diskdriver.DiskDriver;
 import org.ftnfs.replication.Identity;
 import org.ftnfs.replication.ReplicatedState;
+import org.ftnfs.server.config.ServerOptions;
 
 /** A store and its label, as replication sees them. */
 final class StoreState implements ReplicatedState {
@@ -18,6 +20,7 @@ final class StoreState implements ReplicatedState {
     private final DiskDriver driver;
     private Label label;
     private int labelsInFlight;
+    private long sizeBytes = ServerOptions.NO_SIZE;
 
     StoreState(Store store, DiskDriver driver, Label label) {
         this.store = store;
@@ -90,7 +93,25 @@ final class StoreState implements ReplicatedState {
 
     @Override
     public Space space() {
-        return new Space(store.spareBytes(), store.mayFreeSpace());
+        long underCap = bytesUnderCap();
+        return underCap < store.spareBytes()
+                ? new Space(underCap, store.unflushedBytes() > 0)
+                : new Space(store.spareBytes(), store.mayFreeSpace());
+    }
+
+    void setSize(long bytes) {
+        sizeBytes = bytes;
+    }
+
+    /** What was overwritten or removed counts until the next checkpoint, so near the cap that must not wait. */
+    void flushIfNearCap() {
+        if (bytesUnderCap() < 4L * store.transferBytes()) {
+            store.flush();
+        }
+    }
+
+    private long bytesUnderCap() {
+        return sizeBytes == ServerOptions.NO_SIZE ? sizeBytes : sizeBytes - Superblock.usedBytes(store);
     }
 
     @Override

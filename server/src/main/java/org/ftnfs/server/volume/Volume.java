@@ -105,6 +105,7 @@ public final class Volume {
     /** Call every few milliseconds. */
     public void tick() {
         store.tick();
+        state.flushIfNearCap();
         replica.tick();
         unflushedAge.observe(state.sequence(), store.checkpointedSequence(), meter.now());
     }
@@ -140,6 +141,11 @@ public final class Volume {
 
     public void setExports(Exports exports) {
         gate.setExports(exports);
+    }
+
+    /** Caps what the volume holds. In a pair, the lower of the two caps counts. */
+    public void setSize(long bytes) {
+        state.setSize(bytes);
     }
 
     public void setServiceIsDead(boolean dead) {

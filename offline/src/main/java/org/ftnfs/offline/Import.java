@@ -1,0 +1,279 @@
+package org.ftnfs.offline;
+
+import io.netty.buffer.ByteBuf;
+import io.netty.buffer.Unpooled;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayDeque;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.Objects;
+import org.ftnfs.containerfs.Descriptor;
+import org.ftnfs.containerfs.Descriptor.Kind;
+import org.ftnfs.containerfs.Directories;
+import org.ftnfs.containerfs.FileData;
+import org.ftnfs.containerfs.Superblock;
+import org.ftnfs.diskdriver.DataDirectory;
+import org.ftnfs.offline.Libc.Failure;
+import org.jspecify.annotations.Nullable;
+
+/** Copies a Unix tree into a new or stopped volume. A file that cannot be read is reported, and the rest go on. */
+public final class Import {
+    /** An empty file in the target until the end, so that nobody takes part of a tree for all of it. */
+    private static final byte[] MARK = "FTNFS-IMPORT-UNFINISHED".getBytes(StandardCharsets.US_ASCII);
+
+    private static final int CHUNK_BYTES = 1 << 20;
+
+    private record Level(HostDirectory source, HostStatus status, TreePath path, long id) {}
+
+    private record Linked(long id, int missingNames) {}
+
+    private final VolumeWriter volume;
+    private final HostStatus.Inode dataDirectory;
+    private final Progress progress;
+    private final ArrayDeque<Level> levels = new ArrayDeque<>();
+    private final Map<HostStatus.Inode, Linked> linked = new HashMap<>();
+    private final ByteBuffer buffer = ByteBuffer.allocateDirect(CHUNK_BYTES);
+    private final ByteBuf chunk = Unpooled.wrappedBuffer(buffer);
+    private long withAttributes;
+    private @Nullable TreePath firstWithAttributes;
+
+    private Import(VolumeWriter volume, HostStatus.Inode dataDirectory, Progress progress) {
+        this.volume = volume;
+        this.dataDirectory = dataDirectory;
+        this.progress = progress;
+    }
+
+    /** Tells whether everything was copied. */
+    public static boolean run(Path source, Path data, TreePath into, Progress progress)
+            throws IOException, DataDirectory.Refused {
+        try (HostDirectory top = open(source)) {
+            HostStatus status = top.file.status();
+            if (Files.exists(data) && source.toRealPath().startsWith(data.toRealPath())) {
+                throw new IOException(source + " is inside the data directory; give --data another directory");
+            }
+            try (VolumeWriter volume = VolumeWriter.open(data);
+                    HostDirectory own = open(data)) {
+                Import copy = new Import(volume, own.file.status().inode(), progress);
+                copy.copyTree(new Level(top, status, into, copy.prepareTarget(into)));
+            }
+        } finally {
+            progress.closeLine();
+        }
+        return progress.finish("Imported");
+    }
+
+    private static HostDirectory open(Path directory) throws IOException {
+        try {
+            return HostDirectory.open(directory);
+        } catch (Failure e) {
+            throw new IOException(
+                    "cannot read the directory " + directory + ": " + e.getMessage() + "; check the path", e);
+        }
+    }
+
+    private long prepareTarget(TreePath into) throws IOException {
+        long id = Superblock.ROOT_ID;
+        for (byte[] name : into.names()) {
+            long parentId = id;
+            id = volume.change(tx -> {
+                Descriptor parent = tx.descriptor(parentId);
+                Directories.Entry entry = Directories.find(tx, parent, name);
+                if (entry == null) {
+                    Descriptor made = Directories.create(tx, parent, name, Kind.DIRECTORY);
+                    made.setMode(0755);
+                    return made.id();
+                }
+                if (!tx.descriptor(entry.fileId()).isDirectory()) {
+                    throw new IOException("the volume has a file in the way of " + into + "; correct --into");
+                }
+                return entry.fileId();
+            });
+        }
+        long targetId = id;
+        volume.change(tx -> {
+            Descriptor target = tx.descriptor(targetId);
+            if (Directories.find(tx, target, MARK) != null) {
+                throw new IOException("the volume's " + into + " holds an unfinished import; empty it through a mount, "
+                        + "give --into another directory, or start again with a new --data");
+            }
+            if (!Directories.list(tx, target, 0, 1).entries().isEmpty()) {
+                throw new IOException("the volume's " + into
+                        + " is not empty, and nothing is overwritten; give --into a new directory");
+            }
+            return Directories.create(tx, target, MARK, Kind.REGULAR).id();
+        });
+        return id;
+    }
+
+    private void copyTree(Level top) throws IOException {
+        levels.push(top);
+        noteAttributes(top.source.file, top.path);
+        try {
+            while (step()) {
+                // Each step copies one entry or ends one directory.
+            }
+        } finally {
+            while (levels.size() > 1) {
+                levels.pop().source.close();
+            }
+        }
+        volume.change(tx -> {
+            Descriptor target = tx.descriptor(top.id);
+            Directories.Entry mark = Directories.get(tx, target, MARK);
+            Directories.remove(tx, target, mark, tx.descriptor(mark.fileId()));
+            return top.id;
+        });
+        finishFile(top.id, top.status, top.path);
+        if (firstWithAttributes != null) {
+            progress.remark("The extended attributes or ACLs of " + Progress.count(withAttributes, "file")
+                    + ", such as " + firstWithAttributes + ", were left out, because a volume does not store them.");
+        }
+    }
+
+    /** False when the top directory has no more entries. */
+    private boolean step() throws IOException {
+        Level level = levels.element();
+        byte[] name = null;
+        try {
+            name = level.source.nextName();
+            if (name != null) {
+                copyEntry(level, level.path.resolve(name));
+            }
+        } catch (Failure e) {
+            progress.problem(
+                    name == null ? level.path : level.path.resolve(name), "not imported whole: " + e.getMessage());
+        }
+        if (name == null && levels.size() > 1) {
+            levels.pop().source.close();
+            finishFile(level.id, level.status, level.path);
+            return true;
+        }
+        return name != null;
+    }
+
+    private void copyEntry(Level parent, TreePath path) throws IOException {
+        byte[] name = path.name();
+        HostStatus status = parent.source.statusOf(name);
+        if (status.inode().equals(dataDirectory)) {
+            progress.remark(path + " is the data directory itself, and was left out.");
+        } else if (!TreePath.isName(name) || (levels.size() == 1 && Arrays.equals(name, MARK))) {
+            progress.problem(path, "not imported: the name is too long, or marks an unfinished import");
+        } else if (status.kind() == Kind.DIRECTORY) {
+            HostDirectory directory = parent.source.openDirectory(name);
+            HostStatus opened = directory.file.status();
+            noteAttributes(directory.file, path);
+            levels.push(new Level(directory, opened, path, create(parent, name, Kind.DIRECTORY, null)));
+        } else if (linked.containsKey(status.inode())) {
+            linkAgain(parent, name, status.inode());
+        } else {
+            long id = status.kind() == Kind.REGULAR
+                    ? copyRegular(parent, path, status)
+                    : copySpecial(parent, path, status);
+            if (status.links() > 1) {
+                linked.put(status.inode(), new Linked(id, status.links() - 1));
+            }
+        }
+    }
+
+    private long copySpecial(Level parent, TreePath path, HostStatus status) throws IOException {
+        byte[] target = status.kind() == Kind.SYMLINK ? parent.source.readLink(path.name()) : null;
+        long id = create(parent, path.name(), status.kind(), target);
+        finishFile(id, status, path);
+        return id;
+    }
+
+    /** The attributes come from the open file, so that swapping a name cannot give one user's data to another. */
+    private long copyRegular(Level parent, TreePath path, HostStatus listed) throws IOException {
+        try (HostFile source = parent.source.openFile(path.name())) {
+            HostStatus status = source.status();
+            noteAttributes(source, path);
+            long id = create(parent, path.name(), Kind.REGULAR, null);
+            boolean whole = copyData(source, id, status.size());
+            finishFile(id, status, path);
+            HostStatus after = source.status();
+            if (!whole
+                    || !status.inode().equals(listed.inode())
+                    || after.mtime() != status.mtime()
+                    || after.size() != status.size()) {
+                progress.problem(path, "it changed while it was read");
+            }
+            return id;
+        }
+    }
+
+    /** False if the file ends early. */
+    private boolean copyData(HostFile source, long id, long size) throws IOException {
+        long at = size == 0 ? 0 : source.nextData(0);
+        while (at < size) {
+            long end = Math.max(at + 1, Math.min(size, source.nextHole(at)));
+            while (at < end) {
+                long offset = at;
+                int count = source.read(buffer, (int) Math.min(CHUNK_BYTES, end - at), offset);
+                if (count == 0) {
+                    return false;
+                }
+                volume.change(tx -> {
+                    FileData.write(tx, tx.descriptor(id), offset, chunk, count);
+                    return id;
+                });
+                progress.addBytes(count);
+                at += count;
+            }
+            at = at < size ? source.nextData(at) : at;
+        }
+        return true;
+    }
+
+    private long create(Level parent, byte[] name, Kind kind, byte @Nullable [] linkTarget) throws IOException {
+        return volume.change(tx -> {
+            Descriptor file = Directories.create(tx, tx.descriptor(parent.id), name, kind);
+            if (linkTarget != null) {
+                Directories.setLinkTarget(tx, file, linkTarget);
+            }
+            return file.id();
+        });
+    }
+
+    private void linkAgain(Level parent, byte[] name, HostStatus.Inode inode) throws IOException {
+        Linked file = Objects.requireNonNull(linked.remove(inode));
+        volume.change(tx -> {
+            Directories.link(tx, tx.descriptor(file.id), tx.descriptor(parent.id), name);
+            return file.id;
+        });
+        if (file.missingNames > 1) {
+            linked.put(inode, new Linked(file.id, file.missingNames - 1));
+        }
+    }
+
+    private void finishFile(long id, HostStatus status, TreePath path) throws IOException {
+        volume.change(tx -> {
+            Descriptor file = tx.descriptor(id);
+            tx.touch(file);
+            if (file.isRegular()) {
+                FileData.resize(tx, file, status.size());
+            } else if (file.kind() == Kind.BLOCK || file.kind() == Kind.CHARACTER) {
+                file.setDevice(status.device());
+            }
+            file.setOwner(status.uid(), status.gid());
+            file.setMode(status.mode());
+            file.setAtime(status.atime());
+            file.setMtime(status.mtime());
+            return id;
+        });
+        if (status.hasClampedTime()) {
+            progress.remark(path + " has a time outside the years 1677 to 2262, which was moved into them.");
+        }
+        progress.addFile();
+    }
+
+    private void noteAttributes(HostFile file, TreePath path) {
+        if (file.hasExtendedAttributes() && withAttributes++ == 0) {
+            firstWithAttributes = path;
+        }
+    }
+}

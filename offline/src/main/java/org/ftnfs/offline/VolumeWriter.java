@@ -1,0 +1,233 @@
+package org.ftnfs.offline;
+
+import io.netty.buffer.ByteBuf;
+import io.netty.buffer.ByteBufAllocator;
+import java.io.IOException;
+import java.io.InterruptedIOException;
+import java.nio.file.Files;
+import java.nio.file.LinkOption;
+import java.nio.file.Path;
+import java.security.SecureRandom;
+import java.time.Instant;
+import java.util.concurrent.BlockingQueue;
+import java.util.concurrent.LinkedBlockingQueue;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.BooleanSupplier;
+import java.util.stream.Stream;
+import org.ftnfs.containerfs.FsException;
+import org.ftnfs.containerfs.Superblock;
+import org.ftnfs.containerfs.Transaction;
+import org.ftnfs.containerfs.store.CacheMiss;
+import org.ftnfs.containerfs.store.DamagedPage;
+import org.ftnfs.containerfs.store.Inspection;
+import org.ftnfs.containerfs.store.Position;
+import org.ftnfs.containerfs.store.Store;
+import org.ftnfs.diskdriver.DataDirectory;
+import org.ftnfs.diskdriver.Disk;
+import org.ftnfs.diskdriver.ThreadedDiskDriver;
+import org.ftnfs.replication.Identity;
+import org.ftnfs.replication.Identity.Membership;
+import org.ftnfs.server.config.ServerOptions;
+import org.ftnfs.server.volume.Label;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Changes a stopped volume as one run of a single server would: in an epoch and an era of its own, with the same
+ * transactions and checkpoints. It keeps no journal, because nothing is promised before it is closed.
+ */
+final class VolumeWriter implements AutoCloseable {
+    private static final long TICK_MILLIS = 10;
+    private static final long HALT_MILLIS = 10_000;
+
+    interface Work {
+        /** May run more than once. Gives the id of the file that it concerns. */
+        long run(Transaction tx) throws CacheMiss, DamagedPage, FsException, IOException;
+    }
+
+    private final Path data;
+    private final Disk disk;
+    private final ThreadedDiskDriver driver;
+    private final Store store;
+    private final long epoch;
+
+    /** At most one for each job that the store has in flight. */
+    private final BlockingQueue<Runnable> results = new LinkedBlockingQueue<>();
+
+    private volatile @Nullable Throwable diskFault;
+
+    private VolumeWriter(Path data, Disk disk, Label label) throws IOException {
+        this.data = data;
+        this.disk = disk;
+        driver = new ThreadedDiskDriver(disk, results::add, fault -> diskFault = fault);
+        store = Store.open(
+                disk,
+                driver,
+                StoppedVolume.storeOptions(),
+                System::nanoTime,
+                label.identity().nodeId());
+        epoch = store.position().epoch() + 1;
+        // No other disk shares this history, so a later peer needs a full copy anyway.
+        store.reintegration().keepVectorsAfter(Long.MAX_VALUE);
+    }
+
+    static VolumeWriter open(Path data) throws IOException, DataDirectory.Refused {
+        SecureRandom random = new SecureRandom();
+        DataDirectory directory = DataDirectory.inspect(data);
+        Disk disk = null;
+        try {
+            Label label = labelFor(directory.label(), data, random);
+            disk = directory.open(label.text());
+            Superblock.checkFeatures(disk);
+            if (new Inspection(disk).isFilling()) {
+                throw ofPair(data);
+            }
+            if (directory.label() != null && !label.text().equals(directory.label())) {
+                disk.writeLabel(label.text());
+            }
+            VolumeWriter writer = new VolumeWriter(data, disk, label);
+            writer.change(tx -> {
+                Superblock.beginEra(tx, writer.epoch, true, random);
+                return Superblock.ROOT_ID;
+            });
+            return writer;
+        } catch (IOException e) {
+            (disk == null ? directory : disk).close();
+            throw e;
+        }
+    }
+
+    /**
+     * Only the arbiter can give a pair's disk a new epoch, and only it knows whether that disk is the current one. A
+     * change made behind its back would be undone when the disk next joins, or would outrank acknowledged changes.
+     */
+    private static Label labelFor(@Nullable String stored, Path data, SecureRandom random) throws IOException {
+        Label label = stored == null
+                ? new Label(ServerOptions.DEFAULT_VOLUME, new Identity(random.nextLong() | 1, 0, Membership.BLANK))
+                : StoppedVolume.labelOf(stored, data);
+        if (StoppedVolume.isOfPair(label)) {
+            throw ofPair(data);
+        }
+        return label.identity().membership() == Membership.SINGLE
+                ? label
+                : new Label(
+                        label.name(),
+                        new Identity(label.identity().nodeId(), random.nextLong() | 1, Membership.SINGLE));
+    }
+
+    private static IOException ofPair(Path data) {
+        return new IOException(data + " belongs to a pair, and changing one node's disk would fork the volume; "
+                + "copy the files through a mount, or import into a new directory and make a new pair from it");
+    }
+
+    /** Runs one transaction, and waits for the disk where it must. */
+    long change(Work work) throws IOException {
+        await(store::hasRoom);
+        while (true) {
+            Instant now = Instant.now();
+            Transaction tx = new Transaction(
+                    store,
+                    TimeUnit.SECONDS.toNanos(now.getEpochSecond()) + now.getNano(),
+                    ByteBufAllocator.DEFAULT::directBuffer);
+            try {
+                long result = work.run(tx);
+                requireSpace(tx.growthBytes());
+                if (tx.hasEffects()) {
+                    ByteBuf effects = tx.seal();
+                    store.apply(new Position(epoch, store.position().sequence() + 1), effects, false);
+                    effects.release();
+                }
+                return result;
+            } catch (CacheMiss miss) {
+                AtomicBoolean loaded = new AtomicBoolean();
+                miss.whenLoaded(() -> loaded.set(true));
+                await(loaded::get);
+            } catch (DamagedPage | FsException e) {
+                throw new IOException("cannot change the volume (" + e.getMessage() + "); run ftnfs fsck", e);
+            } finally {
+                tx.discard();
+            }
+        }
+    }
+
+    /** Puts everything on the disk. */
+    @Override
+    public void close() throws IOException {
+        try {
+            if (diskFault == null) {
+                AtomicBoolean stopped = new AtomicBoolean();
+                store.stop(() -> stopped.set(true));
+                await(stopped::get);
+            }
+        } finally {
+            release();
+        }
+    }
+
+    private void requireSpace(long bytes) throws IOException {
+        if (bytes > 0) {
+            await(() -> store.spareBytes() >= bytes || !store.mayFreeSpace());
+            if (store.spareBytes() < bytes) {
+                throw new IOException("the disk of " + data + " is full; import onto a larger one");
+            }
+        }
+    }
+
+    private void await(BooleanSupplier condition) throws IOException {
+        try {
+            while (true) {
+                for (Runnable result = results.poll(); result != null; result = results.poll()) {
+                    result.run();
+                }
+                Throwable fault = diskFault;
+                if (fault != null) {
+                    throw new IOException("the disk of " + data + " failed: " + fault, fault);
+                }
+                if (condition.getAsBoolean()) {
+                    return;
+                }
+                store.tick();
+                Runnable next = results.poll(TICK_MILLIS, TimeUnit.MILLISECONDS);
+                if (next != null) {
+                    next.run();
+                }
+            }
+        } catch (InterruptedException e) {
+            throw interrupted();
+        }
+    }
+
+    private void release() throws IOException {
+        try {
+            if (driver.halt(HALT_MILLIS)) {
+                store.close();
+                disk.close();
+                giveFilesToOwner();
+            }
+        } catch (InterruptedException e) {
+            throw interrupted();
+        }
+    }
+
+    /** Only root can read every user's files, but the server will run as the owner of its directory. */
+    private void giveFilesToOwner() throws IOException {
+        Object uid = Files.getAttribute(data, "unix:uid");
+        Object gid = Files.getAttribute(data, "unix:gid");
+        if (Libc.geteuid() != 0 || uid.equals(0)) {
+            return;
+        }
+        Path top = data.toRealPath();
+        try (Stream<Path> files = Files.walk(top, 2)) {
+            for (Path file : files.filter(file -> !file.startsWith(top.resolve("lost+found")))
+                    .toList()) {
+                Files.setAttribute(file, "unix:uid", uid, LinkOption.NOFOLLOW_LINKS);
+                Files.setAttribute(file, "unix:gid", gid, LinkOption.NOFOLLOW_LINKS);
+            }
+        }
+    }
+
+    private static InterruptedIOException interrupted() {
+        Thread.currentThread().interrupt();
+        return new InterruptedIOException("interrupted while waiting for the disk");
+    }
+}
