@@ -6,14 +6,16 @@ import org.ftnfs.replication.net.Secret;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
-/** The secret of a command that cannot do without one. */
+/** The secret that a command proves to a node or a witness. */
 final class SecretOption {
-    @Option(
-            names = "--secret-file",
-            paramLabel = "FILE",
-            description = "The secret of both nodes and the witness. Required.")
+    @Option(names = "--secret-file", paramLabel = "FILE", description = "The secret of both nodes and the witness.")
     @Nullable
     Path file;
+
+    @Nullable
+    Secret readIfGiven() throws IOException {
+        return file == null ? null : Secret.read(file);
+    }
 
     Secret read() throws IOException {
         // Not left to picocli, which would miss a value that comes from --config.

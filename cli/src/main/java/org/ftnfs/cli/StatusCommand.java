@@ -69,7 +69,7 @@ final class StatusCommand implements Callable<Integer> {
         out.println();
     }
 
-    private static String size(long bytes) {
+    static String size(long bytes) {
         if (bytes < 1024) {
             return bytes + " B";
         }

@@ -16,6 +16,8 @@ enum Subcommand {
     IMPORT("Copy a Unix tree into a new or stopped volume"),
     EXPORT("Copy a stopped volume to a Unix tree"),
     FSCK("Check a stopped volume and name its damaged files"),
+    SCRUB("Check the checksums of a running pair, compare its nodes and repair damage"),
+    LOCKS("List the locks, or clear those of a dead client"),
     CHECK("Test any NFSv3 server against a model"),
     TEE("Verify any NFSv3 server against a reference, on live traffic"),
     REDIRECT("Hold clients' connections and follow the primary, where no address can move"),
@@ -61,6 +63,8 @@ enum Subcommand {
             case IMPORT -> new OfflineCommand.ImportCommand();
             case EXPORT -> new OfflineCommand.ExportCommand();
             case FSCK -> new OfflineCommand.FsckCommand();
+            case SCRUB -> new ScrubCommand();
+            case LOCKS -> new LocksCommand();
             case CHECK -> new CheckCommand();
             case TEE -> new TeeCommand();
             case REDIRECT -> new RedirectCommand();

@@ -3,6 +3,7 @@ package org.ftnfs.containerfs;
 import io.netty.buffer.ByteBuf;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.Consumer;
 import java.util.function.IntFunction;
 import org.ftnfs.containerfs.store.CacheMiss;
 import org.ftnfs.containerfs.store.Effects;
@@ -71,6 +72,16 @@ public final class Transaction {
 
     public void delete(Key key) {
         Effects.delete(effects(0), key);
+    }
+
+    /** Lets the writer append encoded effects, or none. */
+    public void append(Consumer<ByteBuf> writer) {
+        ByteBuf out = effects(0);
+        writer.accept(out);
+        if (!out.isReadable()) {
+            out.release();
+            effects = null;
+        }
     }
 
     /** The last transaction whose effects this one may have read. */

@@ -13,6 +13,7 @@ import java.nio.channels.FileChannel;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.FileStore;
 import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
 import java.nio.file.attribute.PosixFilePermissions;
@@ -20,6 +21,7 @@ import java.util.Arrays;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Locale;
+import java.util.concurrent.locks.LockSupport;
 import java.util.function.ObjLongConsumer;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
@@ -27,6 +29,8 @@ import org.jspecify.annotations.Nullable;
 
 /** A disk in a directory of the host's file system. */
 public final class FileDisk implements Disk {
+    private static final int READ_TRIES = 3;
+    private static final long READ_PAUSE_NANOS = 50_000_000;
     private static final Pattern NUMBERED = Pattern.compile("[0-9a-f]{16}");
 
     enum Mode {
@@ -79,6 +83,22 @@ public final class FileDisk implements Disk {
 
     @Override
     public void read(Area area, long number, long offset, ByteBuffer into) throws IOException {
+        int start = into.position();
+        for (int tries = 1; ; tries++) {
+            try {
+                readOnce(area, number, offset, into.position(start));
+                return;
+            } catch (IOException e) {
+                // Unlike a failed sync, a failed read may pass: a path flaps, or descriptors run out.
+                if (tries == READ_TRIES || e instanceof NoSuchFileException) {
+                    throw e;
+                }
+                LockSupport.parkNanos(READ_PAUSE_NANOS);
+            }
+        }
+    }
+
+    private void readOnce(Area area, long number, long offset, ByteBuffer into) throws IOException {
         watch.run(() -> {
             try (FileChannel channel = FileChannel.open(pathOf(area, number), READ)) {
                 long position = offset;

@@ -20,6 +20,7 @@ import org.rocksdb.RocksDB;
 import org.rocksdb.RocksDBException;
 import org.rocksdb.RocksIterator;
 import org.rocksdb.Slice;
+import org.rocksdb.Status;
 import org.rocksdb.WALRecoveryMode;
 import org.rocksdb.WriteBatch;
 import org.rocksdb.WriteOptions;
@@ -34,6 +35,7 @@ final class RocksIndex implements AutoCloseable {
     private final BloomFilter filter = new BloomFilter(10);
     private final WriteOptions synced = new WriteOptions().setSync(true);
     private final Options options;
+    private final CommitMark mark;
     private final RocksDB db;
 
     /** Unpacks the native library to a fixed name and unlinks it once loaded, so that crashes leave no copies. */
@@ -72,6 +74,7 @@ final class RocksIndex implements AutoCloseable {
     }
 
     RocksIndex(Path directory, FileDisk.Mode mode) throws IOException {
+        mark = new CommitMark(directory);
         options = new Options()
                 .setCreateIfMissing(mode == FileDisk.Mode.FORMAT)
                 .setWriteBufferSize(WRITE_BUFFER_BYTES)
@@ -97,12 +100,34 @@ final class RocksIndex implements AutoCloseable {
                         .setCacheIndexAndFilterBlocks(true)
                         .setPinL0FilterAndIndexBlocksInCache(true));
         try {
-            db = mode == FileDisk.Mode.READ_ONLY
-                    ? RocksDB.openReadOnly(options, directory.toString())
-                    : RocksDB.open(options, directory.toString());
+            db = openPastTornBatch(directory, mode);
         } catch (RocksDBException e) {
             throw failure(e);
         }
+    }
+
+    /** A power cut can leave any of the last batch's sectors unwritten, and RocksDB forgives only a missing end. */
+    private RocksDB openPastTornBatch(Path directory, FileDisk.Mode mode) throws RocksDBException, IOException {
+        try {
+            return open(directory, mode);
+        } catch (RocksDBException e) {
+            if (e.getStatus() == null || e.getStatus().getCode() != Status.Code.Corruption) {
+                throw e;
+            }
+            options.setWalRecoveryMode(WALRecoveryMode.PointInTimeRecovery);
+            try (RocksDB upToDamage = open(directory, FileDisk.Mode.READ_ONLY)) {
+                if (upToDamage.getLatestSequenceNumber() < mark.read()) {
+                    throw e;
+                }
+            }
+            return open(directory, mode);
+        }
+    }
+
+    private RocksDB open(Path directory, FileDisk.Mode mode) throws RocksDBException {
+        return mode == FileDisk.Mode.READ_ONLY
+                ? RocksDB.openReadOnly(options, directory.toString())
+                : RocksDB.open(options, directory.toString());
     }
 
     byte @Nullable [] get(byte[] key) throws IOException {
@@ -147,6 +172,7 @@ final class RocksIndex implements AutoCloseable {
                 }
             }
             db.write(synced, batch);
+            mark.write(db.getLatestSequenceNumber());
         } catch (RocksDBException e) {
             throw failure(e);
         }

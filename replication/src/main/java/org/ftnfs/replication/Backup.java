@@ -85,6 +85,11 @@ final class Backup extends Role {
     }
 
     @Override
+    boolean isFilling() {
+        return phase != Phase.IN_SYNC;
+    }
+
+    @Override
     void onOpen() {
         if (peer.is(primary) && !primaryLeft) {
             peer.send(new Message.Resume(state.sequence()));
@@ -121,7 +126,7 @@ final class Backup extends Role {
             state.startFill(start.summary());
         } else if (message instanceof Message.Prepare) {
             state.flush();
-        } else if (started && (payloadOf(message) != null || message instanceof Message.FillEnd)) {
+        } else if (started && isOrdered(message)) {
             stage(message);
         } else {
             replica.rejectMessage(message);
@@ -218,6 +223,8 @@ final class Backup extends Role {
             } else if (message instanceof Message.Chunk chunk) {
                 state.applyChunk(chunk.effects());
                 peer.send(new Message.ChunkAck());
+            } else if (message instanceof Message.Question question) {
+                answer(question);
             } else {
                 phase = Phase.UNMARKING;
                 state.endFill(whileCurrent(() -> {
@@ -230,6 +237,14 @@ final class Backup extends Role {
         if (started && acknowledgeable() > acknowledged) {
             acknowledge();
         }
+    }
+
+    private void answer(Message.Question question) {
+        state.answer(question.bytes(), answer -> {
+            if (isCurrent() && linked) {
+                peer.send(new Message.Answer(question.id(), answer));
+            }
+        });
     }
 
     private long acknowledgeable() {
@@ -267,6 +282,10 @@ final class Backup extends Role {
             stagedBytes -= payload.readableBytes();
             payload.release();
         }
+    }
+
+    private static boolean isOrdered(Message message) {
+        return payloadOf(message) != null || message instanceof Message.FillEnd || message instanceof Message.Question;
     }
 
     private static @Nullable ByteBuf payloadOf(Message message) {

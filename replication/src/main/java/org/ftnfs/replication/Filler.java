@@ -15,6 +15,7 @@ final class Filler {
     private long sentBytes;
     private boolean reading;
     private boolean ended;
+    private boolean paused;
 
     Filler(Replica replica, ReplicatedState.Fill fill, Runnable onOutdated) {
         this.replica = replica;
@@ -24,7 +25,7 @@ final class Filler {
     }
 
     void pump() {
-        if (!reading && !ended && chunksInFlight < MAX_CHUNKS_IN_FLIGHT) {
+        if (!reading && !ended && !paused && chunksInFlight < MAX_CHUNKS_IN_FLIGHT) {
             reading = true;
             fill.next(
                     this::onChunk,
@@ -35,6 +36,11 @@ final class Filler {
 
     void onChunkAck() {
         chunksInFlight--;
+        pump();
+    }
+
+    void setPaused(boolean pause) {
+        paused = pause;
         pump();
     }
 

@@ -2,11 +2,16 @@ package org.ftnfs.replication;
 
 import java.util.ArrayDeque;
 import org.ftnfs.replication.ReplicatedState.Space;
+import org.jspecify.annotations.Nullable;
 
 /** The primary's account of the other node: what it was sent, what it has acknowledged, and its lease. */
 final class Follower {
     static final int WINDOW_BYTES = 8 << 20;
     private static final int WINDOW_TRANSACTIONS = 8192;
+    private static final long MAX_STALL_NANOS = 3_000_000_000L;
+
+    /** Half of a disk's reserve: a volume that has filled both disks can still be joined. */
+    private static final long MAX_OVERDRAFT_BYTES = 32 << 20;
 
     /** Each of the two clocks may drift by 1%. */
     private static final double LEASE_SHARE = 0.98;
@@ -20,6 +25,8 @@ final class Follower {
     private long leaseEndNanos;
     private long nextBeatNanos;
     private long heardAt;
+    private long advancedAt;
+    private long hadSpaceAt;
     private boolean linked = true;
     private Space space = new Space(Long.MAX_VALUE, false);
 
@@ -30,6 +37,7 @@ final class Follower {
         leaseEndNanos = replica.now();
         nextBeatNanos = leaseEndNanos;
         heardAt = peer.listeningNanos();
+        hadSpaceAt = heardAt;
     }
 
     long acknowledgedSequence() {
@@ -52,12 +60,33 @@ final class Follower {
         return peer.listeningNanos() - heardAt;
     }
 
+    boolean isSilent() {
+        return silenceNanos() > replica.timeoutNanos;
+    }
+
+    boolean isOutOfSpace() {
+        return space.spareBytes() < -MAX_OVERDRAFT_BYTES;
+    }
+
+    /** Why a node that is being filled should be given up, or null. */
+    @Nullable
+    String hindrance() {
+        long now = peer.listeningNanos();
+        if (!hasRoom() && (isSilent() || now - advancedAt > MAX_STALL_NANOS)) {
+            return "it does not keep up with the clients' changes";
+        }
+        return isOutOfSpace() && now - hadSpaceAt > MAX_STALL_NANOS ? "its disk is full" : null;
+    }
+
     /** Counts what is still on its way. */
     Space space() {
         return new Space(space.spareBytes() - 2 * unacknowledgedBytes, space.mayGrow() || unacknowledgedBytes > 0);
     }
 
     void send(Message.Transaction transaction) {
+        if (unacknowledged.isEmpty()) {
+            advancedAt = peer.listeningNanos();
+        }
         unacknowledgedBytes += transaction.effects().retain().readableBytes();
         unacknowledged.add(transaction);
         if (linked) {
@@ -94,8 +123,12 @@ final class Follower {
         if (ack.sequence() > replica.state.sequence()) {
             throw new IllegalStateException("the peer acknowledged " + ack.sequence() + ", which was never sent");
         }
-        acknowledgedSequence = Math.max(acknowledgedSequence, ack.sequence());
+        if (ack.sequence() > acknowledgedSequence) {
+            acknowledgedSequence = ack.sequence();
+            advancedAt = heardAt;
+        }
         space = ack.space();
+        hadSpaceAt = isOutOfSpace() ? hadSpaceAt : heardAt;
         if (ack.checkpointedSequence() >= 0) {
             replica.state.keepChangesAfter(ack.checkpointedSequence());
         }

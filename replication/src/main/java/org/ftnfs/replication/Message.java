@@ -34,6 +34,8 @@ sealed interface Message {
             case 'U' -> new Resume(in.readLong());
             case 'P' -> new Prepare();
             case 'D' -> new Depose();
+            case 'X' -> new Question(in.readLong(), bytes(in));
+            case 'x' -> new Answer(in.readLong(), bytes(in));
             case 'L' -> new Leaving();
             default -> throw new IllegalArgumentException("unknown message type " + type);
         };
@@ -177,6 +179,21 @@ sealed interface Message {
         @Override
         public ByteBuf encode() {
             return start('D');
+        }
+    }
+
+    /** About the backup's copy, once it has installed all that was sent before. */
+    record Question(long id, byte[] bytes) implements Message {
+        @Override
+        public ByteBuf encode() {
+            return start('X').writeLong(id).writeInt(bytes.length).writeBytes(bytes);
+        }
+    }
+
+    record Answer(long id, byte[] bytes) implements Message {
+        @Override
+        public ByteBuf encode() {
+            return start('x').writeLong(id).writeInt(bytes.length).writeBytes(bytes);
         }
     }
 

@@ -13,6 +13,7 @@ final class Primary extends Role {
     private static final Logger LOG = LoggerFactory.getLogger(Primary.class);
     private static final long READ_PAUSE_NANOS = 50_000_000;
     private static final long AUDIT_PAUSE_NANOS = 2_000_000_000;
+    private static final long INVITE_PAUSE_NANOS = 15_000_000_000L;
     private static final int MAX_REQUEST_BYTES = 32 << 20;
 
     private enum Phase {
@@ -40,12 +41,14 @@ final class Primary extends Role {
     private boolean bothJournal;
     private long gatedAtSequence;
     private long nextAuditNanos;
+    private long nextInviteNanos;
     private boolean followerLeft;
     private String lossReason = "the backup is silent";
 
     Primary(Replica replica, Roles roles) {
         super(replica);
         this.roles = roles;
+        nextInviteNanos = replica.now();
         nextAuditNanos = replica.now() + AUDIT_PAUSE_NANOS;
     }
 
@@ -78,7 +81,7 @@ final class Primary extends Role {
 
     Space space() {
         Space own = state.space();
-        Space other = follower == null ? own : follower.space();
+        Space other = follower == null || isAlone() ? own : follower.space();
         return other.spareBytes() < own.spareBytes() ? other : own;
     }
 
@@ -94,6 +97,7 @@ final class Primary extends Role {
     @Override
     void onExit() {
         forgetFollower();
+        replica.questions.abandon();
     }
 
     @Override
@@ -104,10 +108,14 @@ final class Primary extends Role {
         if (follower != null) {
             follower.beatIfDue(roles.epoch(), phase == Phase.PAIRED);
         }
+        if (follower != null && filler != null) {
+            watchJoiner(follower, filler);
+        }
         if (listing != null) {
             listing.poll();
         } else if (isSeparated() ? mayClaim() : mayList() || replica.now() - nextAuditNanos >= 0) {
-            readRecord(READ_PAUSE_NANOS, known -> onRecord(known.roles()));
+            long epochBeforeRead = roles.epoch();
+            readRecord(READ_PAUSE_NANOS, known -> onRecord(known.roles(), epochBeforeRead));
             nextAuditNanos = replica.now() + AUDIT_PAUSE_NANOS;
         }
     }
@@ -120,10 +128,16 @@ final class Primary extends Role {
     }
 
     @Override
+    boolean isFilling() {
+        return follower != null && isAlone();
+    }
+
+    @Override
     void onClose(String reason) {
         lossReason = followerLeft ? lossReason : "the link to the backup broke: " + reason;
         if (follower != null && phase.isAtLeast(Phase.LISTING)) {
             follower.onClose();
+            replica.questions.abandon();
             poll();
         } else if (follower != null) {
             dropFollower(reason);
@@ -133,7 +147,8 @@ final class Primary extends Role {
     @Override
     void onMessage(Message message) {
         Member sender = peer.member();
-        if (follower == null && sender != null && message instanceof Message.Waiting) {
+        boolean mayInvite = follower == null && replica.now() - nextInviteNanos >= 0;
+        if (mayInvite && sender != null && message instanceof Message.Waiting) {
             follower = new Follower(replica, sender);
             phase = Phase.INVITED;
             peer.send(new Message.Invite(replica.journalsAlways, state.summary()));
@@ -166,6 +181,18 @@ final class Primary extends Role {
         return filler == null ? null : filler.share();
     }
 
+    /** Clients do not need the joiner, so one that holds them up or cannot hold the volume has to go. */
+    private void watchJoiner(Follower joiner, Filler running) {
+        String hindrance = joiner.hindrance();
+        if (hindrance == null) {
+            running.setPaused(joiner.isOutOfSpace());
+        } else {
+            // A silent node comes back by itself when it is well again.
+            nextInviteNanos = replica.now() + (joiner.isSilent() ? 0 : INVITE_PAUSE_NANOS);
+            dropFollower(hindrance);
+        }
+    }
+
     private boolean isJournaling() {
         return phase != Phase.PAIRED || bothJournal;
     }
@@ -184,6 +211,8 @@ final class Primary extends Role {
         } else if (message instanceof Message.Grant grant) {
             from.onGrant(grant);
             lossReason = "the backup is silent";
+        } else if (message instanceof Message.Answer answer) {
+            replica.questions.onAnswer(answer);
         } else if (message instanceof Message.Depose) {
             replica.surrender("the backup gets no answer at the service address");
         } else if (message instanceof Message.Resume resume && !from.isLinked()) {
@@ -235,11 +264,13 @@ final class Primary extends Role {
                 && (followerLeft || (follower != null && follower.silenceNanos() > replica.timeoutNanos * 4 / 5));
     }
 
-    private void onRecord(@Nullable Roles record) {
+    private void onRecord(@Nullable Roles record, long epochBeforeRead) {
         if (record == null) {
-            restoreRecord();
+            restoreRecord(Arbiter.BLANK_EPOCH);
         } else if (record.volumeId() != roles.volumeId()) {
             arbiterFault = "its record is of another volume";
+        } else if (record.epoch() < epochBeforeRead) {
+            restoreRecord(record.epoch());
         } else if (record.epoch() >= roles.epoch() && !record.primary().equals(replica.self)) {
             replica.standBy("the arbiter lists the other node as primary");
         } else if (record.equals(roles) && isSeparated() && mayClaim()) {
@@ -253,12 +284,12 @@ final class Primary extends Role {
     }
 
     /** A lease shows that nobody has taken over, and a node listed alone has no rival. */
-    private void restoreRecord() {
+    private void restoreRecord(long foundEpoch) {
         if (phase == Phase.PAIRED && (follower == null || !follower.hasLease())) {
             arbiterFault = "it has lost this volume's record";
         } else if (listing == null) {
-            LOG.warn("The arbiter has no record of this volume; writing it again");
-            replica.arbiter().compareAndSet(Arbiter.BLANK_EPOCH, roles, unused -> {});
+            LOG.warn("The arbiter has no record of this volume, or an old one; writing it again");
+            replica.arbiter().compareAndSet(foundEpoch, roles, unused -> {});
         }
     }
 

@@ -5,6 +5,7 @@ import io.netty.buffer.ByteBufAllocator;
 import java.time.Duration;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.function.Consumer;
 import java.util.function.LongSupplier;
 import java.util.random.RandomGenerator;
 import org.jspecify.annotations.Nullable;
@@ -46,6 +47,7 @@ public final class Replica {
     final Member self;
     final ReplicatedState state;
     final Peer peer;
+    final Questions questions;
     final long timeoutNanos;
     final long beatNanos;
     final boolean journalsAlways;
@@ -58,6 +60,7 @@ public final class Replica {
     private boolean leading;
     private long grantedLeaseEndNanos;
     private boolean serviceIsDead;
+    private boolean lostChanges;
 
     // Only for the outlook.
     Arbiter.@Nullable Answer lastArbiterAnswer;
@@ -81,6 +84,7 @@ public final class Replica {
         beatNanos = Math.min(MAX_BEAT_NANOS, timeoutNanos / 10);
         journalsAlways = pairing != null && pairing.journalsAlways();
         peer = new Peer(nanoClock, timeoutNanos / 5);
+        questions = new Questions(peer);
         grantedLeaseEndNanos = nanoClock.getAsLong();
         sequenceAtStart = state.sequence();
     }
@@ -104,9 +108,10 @@ public final class Replica {
     /** Call every few milliseconds. */
     public void tick() {
         peer.tick();
-        if (role != null && peer.isSilentFor(timeoutNanos)) {
+        long limitNanos = role != null && role.isFilling() ? 10 * timeoutNanos : timeoutNanos;
+        if (role != null && peer.isSilentFor(limitNanos)) {
             peer.close();
-            role.onClose("nothing heard for " + timeoutNanos / 1_000_000 + " ms");
+            role.onClose("nothing heard for " + limitNanos / 1_000_000 + " ms");
         }
         onStateProgress();
     }
@@ -143,9 +148,26 @@ public final class Replica {
         return role instanceof Primary primary ? primary.committedSequence() : NOT_ENTITLED;
     }
 
+    /** Whether acknowledged changes may be missing. Ask in {@link Listener#onLead}. */
+    public boolean hasLostChanges() {
+        return lostChanges;
+    }
+
     /** Whether no other node could take over with this one's write verifier. */
     public boolean isAlone() {
         return role instanceof Primary primary && primary.isAlone();
+    }
+
+    /**
+     * Has the backup's state answer, at a point no earlier than this node's is now. The answer comes later, and is null
+     * if the link breaks first. False if no backup is in step. The caller bounds the questions in flight.
+     */
+    public boolean ask(byte[] question, Consumer<byte @Nullable []> onAnswer) {
+        boolean inStep = role instanceof Primary primary && primary.isProtected() && peer.member() != null;
+        if (inStep) {
+            questions.ask(question, onAnswer);
+        }
+        return inStep;
     }
 
     /** Of the fuller of the two disks. */
@@ -225,6 +247,10 @@ public final class Replica {
         return state.wasStoppedCleanly() && state.sequence() == sequenceAtStart;
     }
 
+    void setLostChanges(boolean lost) {
+        lostChanges = lost;
+    }
+
     long drawVolumeId() {
         return random.nextLong() | 1;
     }
@@ -255,6 +281,7 @@ public final class Replica {
         become(new Primary(this, roles), reason);
         leading = true;
         listener.onLead(roles.epoch(), memoryWasLost);
+        lostChanges = false;
     }
 
     void surrender(String reason) {

@@ -61,6 +61,9 @@ public interface ReplicatedState {
     /** The joiner must get every transaction after this call. */
     Fill openFill(List<byte[]> request);
 
+    /** Answers a question of {@link Replica#ask}, at once or later. */
+    void answer(byte[] question, Consumer<byte[]> onAnswer);
+
     /**
      * Room on a disk.
      *

@@ -43,6 +43,11 @@ abstract class Role {
         return false;
     }
 
+    /** Whether the link carries a fill, behind which heartbeats may be late. Nothing depends on the peer then. */
+    boolean isFilling() {
+        return false;
+    }
+
     final boolean isCurrent() {
         return replica.isIn(this);
     }

@@ -12,13 +12,16 @@ final class Standby extends Role {
     private static final long READ_PAUSE_NANOS = 100_000_000;
     private static final long ANNOUNCE_AFTER_NANOS = 2_000_000_000;
 
+    /** An operator's leave to lose data holds for the situation that they saw, not for a later one. */
+    private static final long PROMOTION_NANOS = 15_000_000_000L;
+
     private final long enteredAtNanos;
     private final long holdOffNanos;
     private Verdict.@Nullable Candidate waitingPeer;
     private Message.@Nullable Invite invite;
     private long nextBeatNanos;
     private long epoch;
-    private boolean promoted;
+    private long promotedUntilNanos;
     private String reason = "reading the arbiter's record";
     private String announced = "";
 
@@ -28,6 +31,7 @@ final class Standby extends Role {
         this.holdOffNanos = holdOffNanos;
         enteredAtNanos = replica.now();
         nextBeatNanos = enteredAtNanos;
+        promotedUntilNanos = enteredAtNanos;
         epoch = state.epoch();
     }
 
@@ -86,6 +90,18 @@ final class Standby extends Role {
 
     /** Gives the reason if it refuses. */
     Optional<String> promote() {
+        Optional<String> refusal = whyNotPromote();
+        if (refusal.isEmpty()) {
+            promotedUntilNanos = replica.now() + PROMOTION_NANOS + replica.timeoutNanos + holdOffNanos;
+        }
+        return refusal;
+    }
+
+    private boolean isPromoted() {
+        return replica.now() - promotedUntilNanos < 0 && whyNotPromote().isEmpty();
+    }
+
+    private Optional<String> whyNotPromote() {
         if (!state.isComplete() || state.isBusy() || state.sequence() == 0) {
             return Optional.of("this disk is blank or partly filled, so it holds no usable volume");
         }
@@ -97,7 +113,6 @@ final class Standby extends Role {
                 && waitingPeer.disk().sequence() > state.sequence()) {
             return Optional.of("the other node is up and has a later position; promote that one");
         }
-        promoted = true;
         return Optional.empty();
     }
 
@@ -117,6 +132,7 @@ final class Standby extends Role {
         boolean sameVolume = record == null || identity.volumeId() == 0 || identity.volumeId() == record.volumeId();
         if (invite != null && record != null && sameVolume && record.backup() == null && peer.is(record.primary())) {
             if (invite == inviteBeforeRead) {
+                replica.setLostChanges(false);
                 replica.become(new Backup(replica, record, invite), "the primary is listed alone, and invites it");
             }
             return;
@@ -127,14 +143,16 @@ final class Standby extends Role {
         boolean ready = replica.now() - enteredAtNanos >= holdOffNanos && replica.grantedLeaseIsOver() && flushed();
         if (ready && verdict.kind() != Verdict.Kind.WAIT) {
             if (verdict.kind() == Verdict.Kind.RECOVER_BOTH && !replica.journalsAlways) {
+                replica.setLostChanges(true);
                 LOG.error(
                         "BOTH NODES LOST THEIR MEMORY. The volume goes back to its last checkpoint, at sequence {}. "
                                 + "Changes acknowledged after it, in the last few seconds, are lost.",
                         state.sequence());
             }
             claim(record, verdict.kind() != Verdict.Kind.TAKE_OVER, reason);
-        } else if (ready && promoted && sameVolume && replica.now() - enteredAtNanos > replica.timeoutNanos) {
+        } else if (ready && isPromoted() && sameVolume && replica.now() - enteredAtNanos > replica.timeoutNanos) {
             LOG.error("FORCED PROMOTION at sequence {}. Any later change is lost.", state.sequence());
+            replica.setLostChanges(true);
             claim(record, true, "an operator promoted it");
         }
     }

@@ -1,9 +1,12 @@
 package org.ftnfs.server;
 
+import java.util.HashMap;
+import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Function;
+import org.ftnfs.server.admin.Document;
 import org.ftnfs.server.admin.NodeStatus;
 import org.ftnfs.server.admin.Operations;
 import org.ftnfs.server.monitor.Reading;
@@ -22,6 +25,13 @@ final class AdminView implements Operations {
 
     void attach(Parts running) {
         parts = running;
+    }
+
+    /** The given documents and those of {@link Maintenance}. */
+    Map<String, Document> withMaintenance(Map<String, Document> documents) {
+        Map<String, Document> all = new HashMap<>(documents);
+        all.putAll(new Maintenance(() -> parts).documents());
+        return all;
     }
 
     NodeStatus status() {

@@ -54,6 +54,7 @@ final class ServicePort implements Volume.Listener {
         address = options.listen();
         server = new RpcServer(loop, RpcLimits.DEFAULT, handler);
         sidePorts = new SidePorts(loop, volume.handler(), options, traffic != null && traffic.isMobile());
+        volume.setClientCaller(sidePorts.clientCaller());
     }
 
     void start() {

@@ -69,7 +69,7 @@ final class Startup {
                         network == null ? null : network.secret(),
                         view::status,
                         view,
-                        Monitor.documents(options, diskMeter, view::reading)));
+                        view.withMaintenance(Monitor.documents(options, diskMeter, view::reading))));
 
         FileDisk disk = take(directory.open(label.text()));
         if (directory.label() != null && !label.text().equals(directory.label())) {

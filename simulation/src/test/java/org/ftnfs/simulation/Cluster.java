@@ -1,11 +1,16 @@
 package org.ftnfs.simulation;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
+import org.ftnfs.containerfs.store.Scrub;
 import org.ftnfs.replication.Member;
 import org.ftnfs.replication.Roles;
 import org.ftnfs.server.admin.NodeStatus.Role;
+import org.ftnfs.server.lock.ClientCaller;
+import org.ftnfs.server.volume.Term;
 
 /** Two machines and a witness. It also knows when the faults have gone beyond the promise. */
 final class Cluster {
@@ -14,6 +19,7 @@ final class Cluster {
     final Machine a;
     final Machine b;
     Settings settings;
+    ClientCaller clientCaller = ClientCaller.NONE;
     Runnable onBeyondPromise = () -> {};
 
     private final Set<Member> lostMemory = new HashSet<>();
@@ -84,6 +90,33 @@ final class Cluster {
                 }
             }
         }
+    }
+
+    /** Starts again if the primary changes. */
+    Scrub.Progress scrub() {
+        Term[] scrubbing = new Term[1];
+        boolean finished = world.runUntil(
+                () -> {
+                    Term term = primary() == null
+                            ? null
+                            : primary().life.volume.term().orElseThrow();
+                    if (term != null
+                            && !term.equals(scrubbing[0])
+                            && term.scrubProgress()
+                                    .map(Scrub.Progress::finished)
+                                    .orElse(true)) {
+                        scrubbing[0] = term;
+                        term.startScrub();
+                    }
+                    return term != null
+                            && term.equals(scrubbing[0])
+                            && term.scrubProgress().orElseThrow().finished();
+                },
+                Observer.PATIENCE);
+        assertThat(finished)
+                .withFailMessage(() -> "a scrub does not end\n" + describe())
+                .isTrue();
+        return scrubbing[0].scrubProgress().orElseThrow();
     }
 
     String describe() {

@@ -6,6 +6,7 @@ import java.util.ArrayList;
 import java.util.List;
 import org.ftnfs.protocol.nfs.NfsCall;
 import org.ftnfs.protocol.nfs.NfsResult;
+import org.ftnfs.protocol.nfs.NfsStatus;
 import org.ftnfs.protocol.nfs.Stability;
 import org.ftnfs.server.admin.NodeStatus.Role;
 import org.ftnfs.simulation.Model.Answer;
@@ -137,5 +138,40 @@ class CommitRulesTest {
         s.user.mount.call(call, results::add);
         s.await(() -> !results.isEmpty());
         return results.get(0);
+    }
+
+    @Test
+    void aClientsWritesCannotEvictItsOwnRemovesReply() {
+        int file = s.create("f");
+        s.create("doomed");
+        RawClient client = new RawClient(s, 700);
+        NfsCall remove = s.observer.translator.callFor(s.observer.onName(Kind.REMOVE, "doomed"));
+        assertThat(client.call(1, remove).status()).isEqualTo(NfsStatus.OK);
+
+        for (int xid = 2; xid < 1_500; xid++) {
+            client.call(xid, s.observer.translator.callFor(s.observer.onFile(Kind.WRITE, file, 0, 1)));
+        }
+
+        assertThat(client.call(1, remove).status()).isEqualTo(NfsStatus.OK);
+    }
+
+    @Test
+    void manyClosedConnectionsLeaveAnOpenOneRoomForItsReplies() {
+        NfsCall resize = s.observer.translator.callFor(s.observer.onFile(Kind.RESIZE, s.create("f"), 0, 0));
+        s.create("doomed");
+        for (int port = 10_000; port < 14_200; port++) {
+            RawClient passing = new RawClient(s, port);
+            passing.call(port, resize);
+            passing.close();
+        }
+        RawClient client = new RawClient(s, 700);
+        NfsCall remove = s.observer.translator.callFor(s.observer.onName(Kind.REMOVE, "doomed"));
+        assertThat(client.call(1, remove).status()).isEqualTo(NfsStatus.OK);
+
+        for (int xid = 2; xid < 200; xid++) {
+            client.call(xid, resize);
+        }
+
+        assertThat(client.call(1, remove).status()).isEqualTo(NfsStatus.OK);
     }
 }

@@ -59,6 +59,10 @@ final class HardMount {
         start(call, reply -> onReply.accept(call.procedure().decodeResult(reply)));
     }
 
+    void callRaw(Request call, Consumer<ByteBuf> onReply) {
+        start(call, onReply);
+    }
+
     void giveUp() {
         request = null;
         attempt++;

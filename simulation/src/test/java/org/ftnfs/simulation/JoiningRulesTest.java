@@ -3,6 +3,7 @@ package org.ftnfs.simulation;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import org.ftnfs.server.admin.NodeStatus.Role;
+import org.ftnfs.simulation.Model.Answer;
 import org.ftnfs.simulation.Operation.Kind;
 import org.junit.jupiter.api.Test;
 
@@ -111,5 +112,54 @@ class JoiningRulesTest {
 
     private long bytesOfLastFill() {
         return Long.parseLong(s.lastLine("Filled").replaceAll(".*sent (\\d+) bytes.*", "$1"));
+    }
+
+    @Test
+    void aJoinerWithAFullDiskCausesNoNospcAndIsGivenUp() {
+        int file = s.createWritten("f", 100);
+        s.backup.cutPower();
+        s.backup.replaceDisk();
+        s.backup.disk.setCapacity(4L << 30, (4L << 30) - (20 << 20));
+        s.backup.start();
+        s.await(() -> s.primary.life.volume.status().detail().startsWith("Filling"));
+        s.world.run(World.SECONDS);
+
+        assertThat(s.observer.await(s.user, s.write(file, 0))).isEqualTo(Answer.DONE);
+        s.await(() -> s.lastLine("Gave up filling").contains("its disk is full"));
+        s.backup.disk.setCapacity(4L << 30, 0);
+        s.awaitWhole();
+    }
+
+    @Test
+    void aJoinerWhoseDiskHangsDoesNotHoldClientsUp() {
+        int file = s.createWritten("f", 100);
+        s.backup.cutPower();
+        s.backup.replaceDisk();
+        s.backup.start();
+        s.await(() -> s.primary.life.volume.status().detail().startsWith("Filling"));
+        s.backup.diskStalledUntil = s.world.now() + 25 * World.SECONDS;
+
+        for (int transfer = 0; transfer < 600; transfer++) {
+            s.observer.await(s.user, s.write(file, transfer));
+        }
+
+        assertThat(s.world.now()).isLessThan(s.backup.diskStalledUntil);
+        s.awaitWhole();
+    }
+
+    @Test
+    void aFillOutlastsASilenceThatWouldEndAPair() {
+        s.createWritten("f", 100);
+        s.backup.cutPower();
+        s.backup.replaceDisk();
+        s.backup.start();
+        s.await(() -> s.primary.life.volume.status().detail().startsWith("Filling"));
+
+        s.cutLink();
+        s.world.run(2 * World.SECONDS);
+        s.cluster.healNetwork();
+        s.awaitWhole();
+
+        assertThat(s.lastLine("Gave up filling")).isEmpty();
     }
 }

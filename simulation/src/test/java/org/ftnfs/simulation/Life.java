@@ -63,6 +63,7 @@ final class Life implements Volume.Listener {
     }
 
     void start() {
+        volume.setClientCaller(machine.cluster.clientCaller);
         volume.start(this);
         tick();
     }

@@ -22,7 +22,8 @@ final class Logs extends AppenderBase<ILoggingEvent> {
             "the backup left",
             "FORCED PROMOTION",
             "lists the other node as primary",
-            "Gave up filling");
+            "Gave up filling",
+            "Repaired");
 
     final List<String> lines = new ArrayList<>();
 
@@ -48,7 +49,7 @@ final class Logs extends AppenderBase<ILoggingEvent> {
         lines.add(line);
         world.note("log", line);
         LANDMARKS.stream().filter(line::contains).forEach(world::count);
-        if (line.startsWith("The other node sent")) {
+        if (line.startsWith("The other node sent") || line.contains("differed, and was replaced")) {
             world.count("protocol violation");
         }
     }

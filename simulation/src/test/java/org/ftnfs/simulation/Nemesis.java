@@ -5,6 +5,7 @@ import java.util.ArrayList;
 import java.util.List;
 import org.ftnfs.diskdriver.Disk;
 import org.ftnfs.diskdriver.MemoryDisk;
+import org.ftnfs.server.volume.Term;
 
 /** Causes faults at random, several at a time, and mends each after a while. Each run uses only some of the kinds. */
 final class Nemesis {
@@ -28,7 +29,8 @@ final class Nemesis {
         STALLED_DISK,
         FULL_DISK,
         REPLACED_DISK,
-        FLIPPED_BIT
+        FLIPPED_BIT,
+        SCRUB
     }
 
     /** The server keeps 27% of a small disk in reserve. */
@@ -110,6 +112,7 @@ final class Nemesis {
             case REPLACED_DISK -> {
                 return replaceDisk(machine);
             }
+            case SCRUB -> life.run(() -> life.volume.term().ifPresent(Term::startScrub));
             case FLIPPED_BIT -> {
                 return flipBit(machine.disk);
             }

@@ -172,4 +172,31 @@ class RoleRulesTest {
         s.waitLong();
         assertThat(s.cluster.witness.record).isEqualTo(record);
     }
+
+    @Test
+    void aRecordThatWasRestoredFromAnOldCopyIsWrittenAgain() {
+        Roles old = s.cluster.witness.record;
+        s.primary.cutPower();
+        s.create("while alone");
+        Roles current = s.cluster.witness.record;
+
+        s.cluster.witness.record = old;
+        s.waitLong();
+
+        assertThat(s.cluster.witness.record).isEqualTo(current);
+    }
+
+    @Test
+    void aPromotionThatCannotHappenSoonLapses() {
+        s.cluster.machines().forEach(Machine::cutPower);
+        s.cluster.witness.down = true;
+        s.backup.start();
+        assertThat(s.backup.life.volume.promote()).isEmpty();
+        s.world.run(30 * World.SECONDS);
+
+        s.cluster.healNetwork();
+        s.waitLong();
+
+        assertThat(s.backup.is(Role.WAITING)).isTrue();
+    }
 }

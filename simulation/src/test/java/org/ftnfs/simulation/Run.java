@@ -49,8 +49,9 @@ final class Run {
             await("protection", cluster::isWhole);
             observer.readEverything(auditor, workload.names());
         }
+        boolean pagesAreLost = observer.bitsWereFlipped && cluster.scrub().lostPages() > 0;
         stopInStep();
-        Disks.requireSoundAndEqual(cluster, observer.bitsWereFlipped);
+        Disks.requireSoundAndEqual(cluster, pagesAreLost);
     }
 
     /** A listed disk is gone and the other node has restarted: two faults, after which an operator has to decide. */

@@ -6,6 +6,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.function.BooleanSupplier;
 import org.ftnfs.protocol.nfs.NfsStatus;
+import org.ftnfs.server.lock.ClientCaller;
 import org.ftnfs.simulation.Model.Answer;
 import org.ftnfs.simulation.Operation.Kind;
 
@@ -25,7 +26,12 @@ final class Scenario {
     private final List<String> names = new ArrayList<>();
 
     Scenario(Settings settings) {
+        this(settings, ClientCaller.NONE);
+    }
+
+    Scenario(Settings settings, ClientCaller clients) {
         cluster = new Cluster(world, settings);
+        cluster.clientCaller = clients;
         observer = new Observer(cluster);
         user = observer.addUser();
         cluster.machines().forEach(Machine::start);

@@ -39,7 +39,7 @@ class SimulationTest {
             try {
                 run.execute();
                 assertThat(run.world.countOf("protocol violation"))
-                        .as("unexpected messages")
+                        .as("unexpected messages, and differences between the nodes")
                         .isZero();
             } catch (AssertionError | RuntimeException e) {
                 failures.add(new AssertionError(

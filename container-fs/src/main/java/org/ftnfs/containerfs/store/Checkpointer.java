@@ -84,7 +84,7 @@ final class Checkpointer {
     }
 
     boolean mayFreeSpace() {
-        return busy || isDirty() || report.squeezable();
+        return busy || isDirty() || report.squeezable() || report.unlinking();
     }
 
     /** Call from an action of {@link #checkpoint}, while nothing changes the cache. */
@@ -125,11 +125,11 @@ final class Checkpointer {
                         || now - dirtySinceNanos >= options.flushInterval().toNanos());
         if (hurried || !waiting.isEmpty()) {
             startCheckpoint(now);
-        } else if (compactable && (!due || compactionCreditBytes > 0)) {
+        } else if (compactable && !report.unlinking() && (!due || compactionCreditBytes > 0)) {
             startCompaction(spaceIsLow);
         } else if (due) {
             startCheckpoint(now);
-        } else if (stage != Stage.STOPPING && now - sampledAtNanos >= SAMPLE_INTERVAL_NANOS) {
+        } else if (stage != Stage.STOPPING && (report.unlinking() || now - sampledAtNanos >= SAMPLE_INTERVAL_NANOS)) {
             busy = true;
             clean(List.of(), List.of());
         }

@@ -118,7 +118,7 @@ final class Compactor {
                     ByteBuffer page = bytes.slice(place.offset() - start, place.length());
                     moving.computeIfAbsent(id, unused -> new ArrayList<>())
                             .add(new Packer.Piece(slot, page, place.checksum(), place.writtenAt()));
-                    movedBytes += place.length();
+                    movedBytes += place.footprint();
                 }
                 edits.free(extent, slots);
             }

@@ -30,6 +30,7 @@ final class DiskImage {
      * The disk after a job.
      *
      * @param deadSegments to be deleted once older reads have ended
+     * @param unlinking files of dead segments are left to delete
      * @param untidy compaction has work
      * @param squeezable compaction has work if space is low
      * @param overgrown more is dead than lives
@@ -40,6 +41,7 @@ final class DiskImage {
             long vectorsAfter,
             List<Long> deadSegments,
             long movedBytes,
+            boolean unlinking,
             boolean untidy,
             boolean squeezable,
             boolean overgrown) {}
@@ -101,7 +103,7 @@ final class DiskImage {
     }
 
     Report delete(List<Long> deadSegments, long firstLiveJournal) throws IOException {
-        disk.delete(Disk.Area.SEGMENTS, deadSegments);
+        segments.unlink(deadSegments, manifest.clean);
         List<Long> journals = new ArrayList<>(disk.list(Disk.Area.JOURNAL));
         journals.removeIf(number -> number >= firstLiveJournal);
         disk.delete(Disk.Area.JOURNAL, journals);
@@ -173,6 +175,7 @@ final class DiskImage {
                 manifest.vectorsAfter,
                 deadSegments,
                 movedBytes,
+                segments.hasUnlinkable(),
                 !compactor.victims(false).isEmpty(),
                 !compactor.victims(true).isEmpty(),
                 segments.liveBytes() * 2 < segments.totalBytes());

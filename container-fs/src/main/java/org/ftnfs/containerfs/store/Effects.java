@@ -92,7 +92,11 @@ public final class Effects {
     }
 
     static ByteBuf writeKey(ByteBuf out, Key key) {
-        return out.writeShort(key.bytes().length).writeBytes(key.bytes());
+        return writeBytes(out, key.bytes());
+    }
+
+    static ByteBuf writeBytes(ByteBuf out, byte[] bytes) {
+        return out.writeShort(bytes.length).writeBytes(bytes);
     }
 
     static Key readKey(ByteBuf in) {
@@ -107,7 +111,7 @@ public final class Effects {
         return number;
     }
 
-    private static byte[] readBytes(ByteBuf in) {
+    static byte[] readBytes(ByteBuf in) {
         byte[] bytes = new byte[in.readUnsignedShort()];
         in.readBytes(bytes);
         return bytes;

@@ -11,11 +11,21 @@ import org.jspecify.annotations.Nullable;
 /** Where one object's pages are on this disk. It is stored as runs of pages that lie end to end. */
 final class Extent {
     private static final int RUN_HEADER_BYTES = 32;
+    private static final int MIN_FOOTPRINT_BYTES = 128;
 
     /** A page on disk. Segment 0 means that the page was lost before it got here. */
     record Place(long segment, int offset, int length, int checksum, Position writtenAt) {
         static Place lost(Position writtenAt) {
             return new Place(0, 0, 0, 0, writtenAt);
+        }
+
+        /** A page takes at least this much of a container, which bounds the owners that one container has. */
+        static int footprintOf(int length) {
+            return Math.max(MIN_FOOTPRINT_BYTES, length);
+        }
+
+        int footprint() {
+            return footprintOf(length);
         }
 
         boolean isLost() {
@@ -27,7 +37,7 @@ final class Extent {
         }
 
         boolean follows(Place before) {
-            return !isLost() && segment == before.segment && offset == before.offset + before.length;
+            return !isLost() && segment == before.segment && offset == before.offset + before.footprint();
         }
     }
 

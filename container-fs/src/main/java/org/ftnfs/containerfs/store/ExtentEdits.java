@@ -69,7 +69,7 @@ final class ExtentEdits {
             if (place != null && ObjectId.has(slots, slot)) {
                 extent.places[slot] = null;
                 if (!place.isLost()) {
-                    segments.addLive(place.segment(), -place.length());
+                    segments.addLive(place.segment(), -place.footprint());
                 }
             }
         }

@@ -37,6 +37,14 @@ final class Generation {
 
     int pageCount;
 
+    /** A long name or link target counts as several rows, on the heap and on the disk alike. */
+    private int extraRows;
+
+    void put(Key key, byte[] value) {
+        byte[] old = mapOf(key).put(key, value);
+        extraRows += extraRowsOf(key, value) - (old == null ? 0 : extraRowsOf(key, old));
+    }
+
     Map<Key, byte[]> mapOf(Key key) {
         return key.type().access == Key.Access.ORDERED ? orderedKeys : keys;
     }
@@ -46,7 +54,7 @@ final class Generation {
     }
 
     int rowCount() {
-        return keys.size() + orderedKeys.size() + cuts.size() + objects.size();
+        return keys.size() + orderedKeys.size() + cuts.size() + objects.size() + extraRows;
     }
 
     long costBytes() {
@@ -55,5 +63,10 @@ final class Generation {
 
     long diskBytes() {
         return (long) pageCount * Page.BYTES + (long) rowCount() * ROW_DISK_BYTES;
+    }
+
+    /** The key is stored again in a modification vector. */
+    private static int extraRowsOf(Key key, byte[] value) {
+        return (2 * key.bytes().length + value.length) / ROW_DISK_BYTES;
     }
 }

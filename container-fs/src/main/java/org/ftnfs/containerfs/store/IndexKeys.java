@@ -25,6 +25,10 @@ final class IndexKeys {
         return key('e', file, Long.MAX_VALUE);
     }
 
+    static boolean isExtent(byte[] key) {
+        return key[0] == EXTENTS_FROM[0];
+    }
+
     static ObjectId objectOf(byte[] extentKey) {
         return new ObjectId(first(extentKey), second(extentKey));
     }

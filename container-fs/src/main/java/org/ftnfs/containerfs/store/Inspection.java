@@ -113,7 +113,7 @@ public final class Inspection {
             if (place == null || place.isLost()) {
                 continue;
             }
-            liveBytes.merge(place.segment(), (long) place.length(), Long::sum);
+            liveBytes.merge(place.segment(), (long) place.footprint(), Long::sum);
             if (last == null || last.segment() != place.segment() || last.container() != place.container()) {
                 byte[] owners = disk.get(IndexKeys.owners(place.segment(), place.container()));
                 if (owners == null || !Owners.decode(owners).contains(id)) {

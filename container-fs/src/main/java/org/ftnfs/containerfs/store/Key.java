@@ -21,6 +21,7 @@ public final class Key implements Comparable<Key> {
         COOKIE('C', Access.ORDERED),
         DESCRIPTOR('D', Access.CACHED),
         CONNECTION('K', Access.RESIDENT),
+        LOCK('L', Access.RESIDENT),
         NAME('N', Access.CACHED),
         REPLY('R', Access.RESIDENT),
         SYMLINK('S', Access.CACHED),

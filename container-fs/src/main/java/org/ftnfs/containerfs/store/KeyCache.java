@@ -59,6 +59,14 @@ final class KeyCache {
         return value.length == 0 ? null : value;
     }
 
+    /** Of a key that is read singly or resident. Empty if it is absent. */
+    byte[] valueOf(Key key) throws CacheMiss {
+        byte[] value = key.type().access == Key.Access.RESIDENT
+                ? residentOf(key.type()).get(key)
+                : get(key);
+        return Objects.requireNonNullElse(value, Generation.DELETED);
+    }
+
     /** Loads all that are missing in one read. */
     void require(List<Key> keys) throws CacheMiss {
         List<Key> missing = keys.stream().filter(key -> known(key) == null).toList();
@@ -68,7 +76,7 @@ final class KeyCache {
     }
 
     void put(Key key, byte[] value) {
-        generations.active.mapOf(key).put(key, value);
+        generations.active.put(key, value);
         if (key.type().access == Key.Access.CACHED) {
             remember(key, value);
         } else if (key.type().access == Key.Access.RESIDENT) {

@@ -51,7 +51,8 @@ final class Packer {
     private void pack(Parcel parcel) throws IOException {
         for (Piece piece : parcel.pieces()) {
             int length = piece.bytes().remaining();
-            if (usedBytes + length > ObjectId.BYTES) {
+            int footprint = Extent.Place.footprintOf(length);
+            if (usedBytes + footprint > ObjectId.BYTES) {
                 closeContainer();
             }
             if (usedBytes == 0) {
@@ -66,8 +67,11 @@ final class Packer {
             parcel.extent().places[piece.slot()] =
                     new Extent.Place(segment, offset, length, piece.checksum(), piece.writtenAt());
             segments.append(piece.bytes());
-            segments.addLive(segment, length);
-            usedBytes += length;
+            if (footprint > length) {
+                segments.append(ZEROS.slice(0, footprint - length));
+            }
+            segments.addLive(segment, footprint);
+            usedBytes += footprint;
         }
     }
 

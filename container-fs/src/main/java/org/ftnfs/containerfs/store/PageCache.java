@@ -87,6 +87,14 @@ final class PageCache {
         return object.pages[slot] == null && !ObjectId.has(object.onDisk | object.damaged, slot);
     }
 
+    /** Has the next reader try the disk again, in case the fault has passed. */
+    void forgetDamage(ObjectId id) {
+        CacheObject object = objects.get(id);
+        if (object != null) {
+            object.forget(object.damaged & ~object.held());
+        }
+    }
+
     /** The slots in which the disk is out of date. */
     int shadowedSlots(ObjectId id) {
         CacheObject object = objects.get(id);

@@ -19,6 +19,12 @@ final class Segments {
     static final int HEADER_BYTES = 4096;
     private static final byte[] MAGIC = "ftnfs segment 1\n".getBytes(StandardCharsets.US_ASCII);
 
+    /** Range deletions slow every later lookup, so they are kept for when many segments die at once. */
+    private static final int MAX_SINGLY_DELETED = 32;
+
+    /** One step is short, because a takeover's checkpoint may be waiting behind it. */
+    private static final int UNLINKS_PER_STEP = 16;
+
     static final class Segment {
         final long number;
         int containers;
@@ -43,6 +49,11 @@ final class Segments {
     private final NavigableMap<Long, Segment> table = new TreeMap<>();
     private final Set<Long> changed = new TreeSet<>();
     private final List<ByteBuffer> unwritten = new ArrayList<>();
+    private final List<Long> unlinkable = new ArrayList<>();
+
+    /** Rises with each new segment, so that deleting keeps up with writing. */
+    private int unlinkCredit = UNLINKS_PER_STEP;
+
     private @Nullable Tail tail;
     private long unwrittenOffset;
     private long nextNumber = 1;
@@ -93,6 +104,7 @@ final class Segments {
         }
         if (tail == null) {
             Segment segment = new Segment(nextNumber++);
+            unlinkCredit++;
             table.put(segment.number, segment);
             tail = new Tail(segment, disk.create(Disk.Area.SEGMENTS, segment.number));
             unwrittenOffset = 0;
@@ -145,7 +157,7 @@ final class Segments {
         if (tail != null && tail.segment().liveBytes == 0) {
             closeTail();
         }
-        List<Long> dead = new ArrayList<>();
+        List<Segment> dead = new ArrayList<>();
         for (long number : changed) {
             Segment segment = Objects.requireNonNull(table.get(number));
             if (segment.liveBytes > 0) {
@@ -157,26 +169,56 @@ final class Segments {
                                 .array());
             } else {
                 batch.delete(IndexKeys.segment(number));
-                for (int container = 0; container < segment.containers; container++) {
-                    batch.delete(IndexKeys.owners(number, container));
-                }
                 table.remove(number);
                 totalBytes -= segment.bytes();
-                dead.add(number);
+                dead.add(segment);
             }
         }
         changed.clear();
-        return dead;
+        deleteOwners(dead, batch);
+        return dead.stream().map(segment -> segment.number).toList();
+    }
+
+    /** Takes dead segments that nothing reads any more, and deletes a few of their files, or all. */
+    void unlink(List<Long> dead, boolean all) throws IOException {
+        unlinkable.addAll(dead);
+        List<Long> now = unlinkable.subList(0, all ? unlinkable.size() : Math.min(unlinkCredit, unlinkable.size()));
+        disk.delete(Disk.Area.SEGMENTS, now);
+        now.clear();
+        unlinkCredit = UNLINKS_PER_STEP;
+    }
+
+    boolean hasUnlinkable() {
+        return !unlinkable.isEmpty();
     }
 
     /** Follows a wipe of the index. */
     void deleteAll() throws IOException {
         closeTail();
         table.clear();
+        unlinkable.clear();
         changed.clear();
         liveBytes = 0;
         totalBytes = 0;
         deleteUnlisted();
+    }
+
+    private void deleteOwners(List<Segment> dead, IndexBatch batch) {
+        if (dead.size() <= MAX_SINGLY_DELETED) {
+            for (Segment segment : dead) {
+                for (int container = 0; container < segment.containers; container++) {
+                    batch.delete(IndexKeys.owners(segment.number, container));
+                }
+            }
+            return;
+        }
+        long deletedUpTo = 0;
+        for (Segment segment : dead) {
+            if (segment.number >= deletedUpTo) {
+                deletedUpTo = Objects.requireNonNullElse(table.higherKey(segment.number), nextNumber);
+                batch.deleteRange(IndexKeys.owners(segment.number, 0), IndexKeys.owners(deletedUpTo, 0));
+            }
+        }
     }
 
     private void deleteUnlisted() throws IOException {

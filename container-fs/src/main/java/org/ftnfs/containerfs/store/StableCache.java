@@ -3,6 +3,7 @@ package org.ftnfs.containerfs.store;
 import io.netty.buffer.ByteBuf;
 import org.ftnfs.diskdriver.Disk;
 import org.ftnfs.diskdriver.DiskDriver;
+import org.jspecify.annotations.Nullable;
 
 /** The volume's current state: what memory holds, over what the disk holds. */
 final class StableCache implements Effects.Target {
@@ -12,6 +13,9 @@ final class StableCache implements Effects.Target {
     final RangeCache ranges;
     final PageCache pages;
     History history;
+
+    @Nullable
+    Watch watch;
 
     StableCache(Disk disk, DiskDriver driver, StoreOptions options, History history) {
         this.history = history;
@@ -56,25 +60,37 @@ final class StableCache implements Effects.Target {
     @Override
     public void put(Key key, byte[] value) {
         keys.put(key, value);
+        if (watch != null) {
+            watch.onPut(key);
+        }
     }
 
     @Override
     public void page(long file, long page, ByteBuf source, int index, int length) {
         pages.write(file, page, source, index, length);
+        onPages(file, page, page + 1);
     }
 
     @Override
     public void lostPage(long file, long page) {
         pages.lose(file, page);
+        onPages(file, page, page + 1);
     }
 
     @Override
     public void cut(long file, long fromPage) {
         pages.cut(file, fromPage);
+        onPages(file, fromPage, Long.MAX_VALUE);
     }
 
     @Override
     public void beginEra(long nonce) {
         history = history.beginEra(nonce);
+    }
+
+    private void onPages(long file, long first, long end) {
+        if (watch != null) {
+            watch.onPages(file, first, end);
+        }
     }
 }

@@ -4,6 +4,7 @@ import io.netty.buffer.ByteBuf;
 import java.io.IOException;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Consumer;
 import java.util.function.LongSupplier;
 import org.ftnfs.diskdriver.Disk;
 import org.ftnfs.diskdriver.DiskDriver;
@@ -76,6 +77,15 @@ public final class Store {
 
     public boolean isHole(long file, long page) throws CacheMiss {
         return cache.pages.isHole(file, page);
+    }
+
+    /** Has the call wait until this transaction is on the disk. */
+    public void requireDurable(long sequence) throws CacheMiss {
+        if (durableSequence() < sequence) {
+            CacheMiss miss = new CacheMiss();
+            checkpointer.checkpoint(miss::loaded);
+            throw miss;
+        }
     }
 
     public Position position() {
@@ -171,5 +181,15 @@ public final class Store {
 
     public Reintegration reintegration() {
         return reintegration;
+    }
+
+    /** For one time as the primary. */
+    public Mender newMender(Mender.Host host) {
+        return new Mender(cache, host);
+    }
+
+    /** Answers the other node's {@link Mender}, at once or later. */
+    public void answer(byte[] question, Consumer<byte[]> onAnswer) {
+        Inquiries.answer(cache, question, onAnswer);
     }
 }

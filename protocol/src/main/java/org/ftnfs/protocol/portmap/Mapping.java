@@ -19,15 +19,19 @@ public record Mapping(int program, int version, Netid netid, int port) {
         int program = Xdr.readInt(in);
         int version = Xdr.readInt(in);
         Bytes label = Xdr.readBytes(in, MAX_TEXT_BYTES);
-        Matcher address =
-                PORT_OF_ADDRESS.matcher(Xdr.readBytes(in, MAX_TEXT_BYTES).toString());
+        int port = readPort(in);
         Xdr.skipOpaque(in, MAX_TEXT_BYTES);
-        int port =
-                address.matches() ? Integer.parseInt(address.group(1)) * 256 + Integer.parseInt(address.group(2)) : 0;
         return Arrays.stream(Netid.values())
                 .filter(netid -> Bytes.of(netid.label()).equals(label))
                 .findFirst()
                 .map(netid -> new Mapping(program, version, netid, port));
+    }
+
+    /** Reads a universal address. */
+    static int readPort(ByteBuf in) {
+        Matcher address =
+                PORT_OF_ADDRESS.matcher(Xdr.readBytes(in, MAX_TEXT_BYTES).toString());
+        return address.matches() ? Integer.parseInt(address.group(1)) * 256 + Integer.parseInt(address.group(2)) : 0;
     }
 
     /** Writes an {@code rpcb}. */

@@ -24,6 +24,8 @@ public final class RpcCall {
     /** What the endpoint has charged its connection for this call. */
     int chargedBytes;
 
+    boolean heldBack;
+
     boolean datagram;
 
     private RpcCall(int xid, int program, int version, int procedure, Credentials credentials, ByteBuf record) {
@@ -112,6 +114,11 @@ public final class RpcCall {
     /** Whether it came over UDP, where a reply may carry at most {@link UdpServer#MAX_TRANSFER_BYTES} of data. */
     public boolean isDatagram() {
         return datagram;
+    }
+
+    /** Whether the server's limits kept it waiting, so that it may have been sent long ago. */
+    public boolean wasHeldBack() {
+        return heldBack;
     }
 
     public int argumentBytes() {

@@ -35,6 +35,10 @@ final class ServerConnection extends ChannelInboundHandlerAdapter implements Rpc
     private boolean announced;
     private boolean closed;
     private boolean paused;
+
+    /** From a pause until the input that gathered meanwhile has been read. */
+    private boolean backlogged;
+
     private boolean turnComing;
 
     ServerConnection(RpcServer server, RpcLimits limits, RpcHandler handler, SocketChannel channel) {
@@ -121,6 +125,7 @@ final class ServerConnection extends ChannelInboundHandlerAdapter implements Rpc
 
     @Override
     public void channelReadComplete(ChannelHandlerContext context) {
+        backlogged &= paused || reader.bufferedBytes() > 0;
         takeTurn();
     }
 
@@ -192,6 +197,7 @@ final class ServerConnection extends ChannelInboundHandlerAdapter implements Rpc
             }
             calls++;
             callBytes += call.chargedBytes;
+            call.heldBack = backlogged;
             lastProgress = server.tick();
             try {
                 handler.onCall(this, call);
@@ -204,6 +210,7 @@ final class ServerConnection extends ChannelInboundHandlerAdapter implements Rpc
         boolean full = !hasRoom();
         if (!closed && paused != full) {
             paused = full;
+            backlogged = true;
             channel.config().setAutoRead(!full);
         }
         account();

@@ -1,8 +1,10 @@
 package org.ftnfs.protocol.rpc;
 
 import io.netty.bootstrap.Bootstrap;
+import io.netty.buffer.ByteBuf;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelFuture;
+import io.netty.channel.ChannelInitializer;
 import io.netty.channel.ChannelOption;
 import io.netty.channel.EventLoop;
 import io.netty.channel.FixedRecvByteBufAllocator;
@@ -15,7 +17,9 @@ import java.net.SocketException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Consumer;
 import org.ftnfs.protocol.Transport;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Serves RPC over UDP. The handler sees each client address and port as a connection. Use it only on its loop, which
@@ -32,11 +36,13 @@ public final class UdpServer {
 
     private final EventLoop loop;
     private final UdpClients clients;
+    private final UdpCalls calls;
     private final List<Channel> sockets = new ArrayList<>();
 
     public UdpServer(EventLoop loop, RpcHandler handler) {
         this.loop = loop;
         clients = new UdpClients(loop, handler);
+        calls = new UdpCalls(loop);
     }
 
     /**
@@ -64,6 +70,14 @@ public final class UdpServer {
         return bound;
     }
 
+    /**
+     * Sends a call once, from this server's port. The result comes later, and is null after an error or a second of
+     * silence. If {@code onResult} throws an {@code XdrException}, it runs again with null.
+     */
+    public void call(InetSocketAddress remote, Request request, Consumer<@Nullable ByteBuf> onResult) {
+        calls.call(sockets.isEmpty() ? null : sockets.get(0), remote, request, onResult);
+    }
+
     /** Stops listening, and closes every client's connection. */
     public void close() {
         sockets.forEach(Channel::close);
@@ -85,7 +99,12 @@ public final class UdpServer {
                 .option(
                         EpollChannelOption.IP_FREEBIND,
                         (mobile && Transport.canBindAbsentAddress()) ? Boolean.TRUE : null)
-                .handler(clients)
+                .handler(new ChannelInitializer<Channel>() {
+                    @Override
+                    protected void initChannel(Channel socket) {
+                        socket.pipeline().addLast(calls, clients);
+                    }
+                })
                 .bind(address);
         sockets.add(binding.channel());
         return binding;

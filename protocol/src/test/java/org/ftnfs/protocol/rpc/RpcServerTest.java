@@ -174,7 +174,11 @@ class RpcServerTest {
         assertThat(echo(new byte[4])).hasSize(4);
         assertThat(held).hasSize(4);
         for (int xid = 0; xid < 100; xid++) {
-            answer(held.take());
+            Held next = held.take();
+            if (xid == 0 || (xid >= 4 && xid < 8)) {
+                assertThat(next.call.wasHeldBack()).isEqualTo(xid > 0);
+            }
+            answer(next);
             assertThat(receive(flood).xid()).isEqualTo(xid);
         }
     }

@@ -56,6 +56,11 @@ public final class AdminClient {
         return change(AdminRoutes.PROMOTE, secret);
     }
 
+    /** Carries out a {@link Document}'s action. A single server needs no secret. */
+    public String post(String routeAndQuery, @Nullable Secret secret) throws IOException {
+        return change(routeAndQuery, secret);
+    }
+
     private String statusBody() throws IOException {
         return exchange("GET", AdminRoutes.STATUS, null).body();
     }
@@ -68,9 +73,12 @@ public final class AdminClient {
         }
     }
 
-    private String change(String path, Secret secret) throws IOException {
+    private String change(String path, @Nullable Secret secret) throws IOException {
         Response response = exchange("POST", path, null);
         for (int proofs = 0; response.challenge() != null; proofs++) {
+            if (secret == null) {
+                throw new IOException(address + " is one of a pair; give the --secret-file that it was started with");
+            }
             if (proofs == MAX_PROOFS) {
                 throw new IOException(address + " has another secret; give the --secret-file that it was started with");
             }

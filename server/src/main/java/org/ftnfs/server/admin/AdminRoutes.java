@@ -27,13 +27,16 @@ final class AdminRoutes {
     private final Operations operations;
     private final @Nullable Challenge challenge;
     private final Map<String, Document> documents;
+    private final boolean onLoopback;
     private CompletableFuture<String> lastOperation = CompletableFuture.completedFuture("");
 
     AdminRoutes(
             Supplier<NodeStatus> status,
             Operations operations,
             @Nullable Challenge challenge,
-            Map<String, Document> documents) {
+            Map<String, Document> documents,
+            boolean onLoopback) {
+        this.onLoopback = onLoopback;
         this.documents = documents;
         this.status = status;
         this.operations = operations;
@@ -50,21 +53,57 @@ final class AdminRoutes {
             case PRIMARY -> now(read(request, this::primary));
             case SWITCHOVER -> change(request, path, operations::switchover);
             case PROMOTE -> change(request, path, operations::promote);
-            default -> now(document(request, documents.get(path)));
+            default -> document(request, documents.get(path));
         };
     }
 
-    private static FullHttpResponse document(HttpRequest request, @Nullable Document document) {
+    private CompletableFuture<FullHttpResponse> document(HttpRequest request, @Nullable Document document) {
         if (document == null) {
-            return text(HttpResponseStatus.NOT_FOUND, "no such route; try " + STATUS);
+            return now(text(HttpResponseStatus.NOT_FOUND, "no such route; try " + STATUS));
         }
+        var action = document.action();
+        if (action == null || !request.method().equals(HttpMethod.POST)) {
+            return now(show(request, document));
+        }
+        FullHttpResponse refusal =
+                challenge == null ? refuseUnlessLocal(request) : refuseUnlessProven(challenge, request, request.uri());
+        if (refusal != null) {
+            return now(refusal);
+        }
+        try {
+            return outcomeOf(action.apply(new QueryStringDecoder(request.uri()).parameters()));
+        } catch (IllegalArgumentException e) {
+            return now(text(HttpResponseStatus.BAD_REQUEST, "the query is malformed"));
+        }
+    }
+
+    /** A single server has no secret. It trusts its own machine, but not a web page in a browser there. */
+    private @Nullable FullHttpResponse refuseUnlessLocal(HttpRequest request) {
+        return onLoopback && !request.headers().contains(HttpHeaderNames.ORIGIN)
+                ? null
+                : text(
+                        HttpResponseStatus.CONFLICT,
+                        "a single server does this only if its --admin is a loopback address");
+    }
+
+    private static @Nullable FullHttpResponse refuseUnlessProven(
+            Challenge challenge, HttpRequest request, String target) {
+        if (challenge.redeem(request.headers().get(HttpHeaderNames.AUTHORIZATION, ""), target)) {
+            return null;
+        }
+        FullHttpResponse refusal = text(HttpResponseStatus.UNAUTHORIZED, "prove the shared secret");
+        refusal.headers().set(HttpHeaderNames.WWW_AUTHENTICATE, challenge.current());
+        return refusal;
+    }
+
+    private static FullHttpResponse show(HttpRequest request, Document document) {
         return read(
                 request,
                 () -> document.body()
                         .get()
                         .map(body -> response(HttpResponseStatus.OK, document.contentType(), body.stripTrailing()))
                         .orElseGet(
-                                () -> text(HttpResponseStatus.SERVICE_UNAVAILABLE, "the node is starting or hangs")));
+                                () -> text(HttpResponseStatus.SERVICE_UNAVAILABLE, "the node cannot tell just now")));
     }
 
     private static FullHttpResponse read(HttpRequest request, Supplier<FullHttpResponse> route) {
@@ -93,16 +132,19 @@ final class AdminRoutes {
         if (challenge == null) {
             return now(text(HttpResponseStatus.CONFLICT, "this is a single server; only a pair has roles to change"));
         }
-        if (!challenge.redeem(request.headers().get(HttpHeaderNames.AUTHORIZATION, ""), path)) {
-            FullHttpResponse refusal = text(HttpResponseStatus.UNAUTHORIZED, "prove the shared secret");
-            refusal.headers().set(HttpHeaderNames.WWW_AUTHENTICATE, challenge.current());
+        FullHttpResponse refusal = refuseUnlessProven(challenge, request, path);
+        if (refusal != null) {
             return now(refusal);
         }
         if (!lastOperation.isDone()) {
             return now(text(HttpResponseStatus.CONFLICT, "another change of roles is under way; wait for it to end"));
         }
         lastOperation = operation.get();
-        return lastOperation.handle((result, failure) -> failure == null
+        return outcomeOf(lastOperation);
+    }
+
+    private static CompletableFuture<FullHttpResponse> outcomeOf(CompletableFuture<String> operation) {
+        return operation.handle((result, failure) -> failure == null
                 ? text(HttpResponseStatus.OK, result)
                 : text(HttpResponseStatus.CONFLICT, messageOf(failure)));
     }

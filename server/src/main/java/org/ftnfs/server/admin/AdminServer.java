@@ -56,7 +56,11 @@ public final class AdminServer implements AutoCloseable {
             Map<String, Document> documents)
             throws StartupException {
         AdminRoutes routes = new AdminRoutes(
-                status, operations, secret == null ? null : new Challenge(secret, System::nanoTime), documents);
+                status,
+                operations,
+                secret == null ? null : new Challenge(secret, System::nanoTime),
+                documents,
+                address.getAddress().isLoopbackAddress());
         EventLoopGroup thread =
                 new MultiThreadIoEventLoopGroup(1, new DefaultThreadFactory("admin", true), NioIoHandler.newFactory());
         ChannelFuture bound = new ServerBootstrap()

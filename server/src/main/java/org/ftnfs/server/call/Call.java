@@ -39,7 +39,7 @@ final class Call {
     void reply(Encodable result) {
         meter.onReply(rpc, result, arrivedAtNanos);
         meter.onCacheUse(missedCache);
-        connection.reply(rpc, result);
+        connection.reply(rpc, task.onAnswer(result));
     }
 
     void drop() {

@@ -61,7 +61,10 @@ public final class Dispatcher implements RpcHandler {
     @Override
     public void onCall(RpcConnection connection, RpcCall call) {
         Client client = Objects.requireNonNull(clients.get(connection));
-        client.lastCallAt = ++logicalClock;
+        // A call from the backlog does not show that its client still uses this connection.
+        if (!call.wasHeldBack()) {
+            client.lastCallAt = ++logicalClock;
+        }
         client.calls++;
         for (Program program : programs) {
             if (program.number() == call.program()) {

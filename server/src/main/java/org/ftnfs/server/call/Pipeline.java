@@ -3,6 +3,7 @@ package org.ftnfs.server.call;
 import java.net.InetSocketAddress;
 import java.util.ArrayDeque;
 import java.util.List;
+import java.util.Objects;
 import java.util.function.Consumer;
 import java.util.function.LongSupplier;
 import org.ftnfs.containerfs.Transaction;
@@ -11,6 +12,7 @@ import org.ftnfs.containerfs.store.Store;
 import org.ftnfs.protocol.xdr.Encodable;
 import org.ftnfs.replication.Replica;
 import org.ftnfs.replication.ReplicatedState.Space;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Runs calls as transactions. A call that cannot run yet is held, never refused; the RPC server bounds how many there
@@ -27,9 +29,11 @@ public final class Pipeline {
     private final ReplyCache replyCache;
     private final ClientRecords clientRecords;
     private final HeldReplies replies;
+    private final Consumer<Consumer<Transaction>> transact = this::transact;
     private final ArrayDeque<Call> waitingForTurn = new ArrayDeque<>();
     private final ArrayDeque<Call> waitingForSpace = new ArrayDeque<>();
     private boolean leading;
+    private @Nullable Chores chores;
 
     /** The last transaction that is more than an unstable write or housekeeping. */
     private long lastStableSequence;
@@ -52,10 +56,9 @@ public final class Pipeline {
     }
 
     /** Submits the first transaction of an epoch that this node leads. */
-    public void lead(Consumer<Transaction> firstTransaction) {
-        Transaction tx = newTransaction();
-        firstTransaction.accept(tx);
-        lastStableSequence = replica.submit(tx.seal());
+    public void lead(Chores ofThisTerm, Consumer<Transaction> firstTransaction) {
+        chores = ofThisTerm;
+        transact(firstTransaction);
         if (!leading) {
             leading = true;
             long now = nanoClock.getAsLong();
@@ -68,6 +71,9 @@ public final class Pipeline {
     /** Drops every reply that has not left. The caller resets the connections. */
     public void stepDown() {
         leading = false;
+        if (chores != null) {
+            chores.close();
+        }
         replies.dropAll();
         replyCache.clear();
     }
@@ -83,6 +89,7 @@ public final class Pipeline {
             return;
         }
         replies.sendCommitted();
+        Objects.requireNonNull(chores).advance(transact);
         tidy();
         for (int count = waitingForSpace.size(); count > 0; count--) {
             Call call = waitingForSpace.remove();
@@ -209,6 +216,14 @@ public final class Pipeline {
         }
         if (tx.hasEffects()) {
             replica.submit(tx.seal());
+        }
+    }
+
+    private void transact(Consumer<Transaction> work) {
+        Transaction tx = newTransaction();
+        work.accept(tx);
+        if (tx.hasEffects()) {
+            lastStableSequence = replica.submit(tx.seal());
         }
     }
 

@@ -16,6 +16,7 @@ import java.util.Objects;
 import org.ftnfs.containerfs.Transaction;
 import org.ftnfs.containerfs.store.Key;
 import org.ftnfs.containerfs.store.Store;
+import org.ftnfs.protocol.nfs.NfsProcedure;
 import org.ftnfs.protocol.xdr.Encodable;
 import org.jspecify.annotations.Nullable;
 
@@ -28,6 +29,19 @@ final class ReplyCache {
     private static final long KEEP_CLOSED_NANOS = 300_000_000_000L;
 
     private static final int MAX_PER_CLIENT = 1024;
+
+    /** As many calls as the server holds for a connection, and so as many replies as a reset can lose at once. */
+    private static final int OPEN_CLIENT_FLOOR = 256;
+
+    private static final int MAX_SEARCH = 64;
+
+    /** A client's WRITEs are counted apart, so that a stream of them cannot evict the reply to its REMOVE. */
+    private record Account(Client client, boolean ofWrites) {
+        static Account of(Client client, Fingerprint call) {
+            boolean isWrite = call.program() == NfsProcedure.PROGRAM && call.procedure() == NfsProcedure.WRITE.number();
+            return new Account(client, isWrite);
+        }
+    }
 
     private static final class Entry {
         final Fingerprint call;
@@ -51,12 +65,15 @@ final class ReplyCache {
     private final int capacity;
     private final Map<Fingerprint, Entry> newest = new HashMap<>();
 
-    /** Each client's entries, oldest first. No queue is empty. */
-    private final Map<Client, ArrayDeque<Entry>> byClient = new LinkedHashMap<>();
+    /** Each account's entries, oldest first. No queue is empty. */
+    private final Map<Account, ArrayDeque<Entry>> byAccount = new LinkedHashMap<>();
 
     private final BitSet usedSlots = new BitSet();
     private final ByteBuf scratch = Unpooled.buffer();
     private int size;
+
+    /** No slot below this is free. */
+    private int lowestFreeSlot;
 
     ReplyCache(Store store, int capacity) {
         this.store = store;
@@ -83,9 +100,10 @@ final class ReplyCache {
 
     void clear() {
         newest.clear();
-        byClient.clear();
+        byAccount.clear();
         usedSlots.clear();
         size = 0;
+        lowestFreeSlot = 0;
     }
 
     /** The first reply, if the call is a repeat. */
@@ -118,7 +136,7 @@ final class ReplyCache {
         ByteBuffer row = ByteBuffer.allocate(resultOffset + scratch.readableBytes());
         call.encode(row.putLong(store.position().sequence() + 1).put(address));
         scratch.readBytes(row.array(), resultOffset, scratch.readableBytes());
-        Entry entry = new Entry(call, client, takeSlot(client), resultOffset);
+        Entry entry = new Entry(call, client, takeSlot(Account.of(client, call)), resultOffset);
         add(entry);
         tx.put(keyOf(entry.slot), row.array());
         return resultIn(row.array(), resultOffset);
@@ -127,56 +145,64 @@ final class ReplyCache {
     /** Deletes about one client's share of the replies that no client will ask for again. */
     void expire(Transaction tx, long nowNanos) {
         int deleted = 0;
-        for (Client client : List.copyOf(byClient.keySet())) {
+        for (Account account : List.copyOf(byAccount.keySet())) {
+            Client client = account.client();
             if (client.closed && nowNanos - client.closedAtNanos > KEEP_CLOSED_NANOS) {
-                for (; byClient.containsKey(client) && deleted < MAX_PER_CLIENT; deleted++) {
-                    tx.delete(keyOf(evictOldest(client)));
+                for (; byAccount.containsKey(account) && deleted < MAX_PER_CLIENT; deleted++) {
+                    tx.delete(keyOf(evictOldest(account)));
                 }
             }
         }
     }
 
-    /** When all slots are taken, only a client with at least an even share loses one. */
-    private int takeSlot(Client client) {
-        ArrayDeque<Entry> own = byClient.get(client);
-        if (own != null && own.size() >= MAX_PER_CLIENT) {
-            return evictOldest(client);
+    /**
+     * When all slots are taken, only an account with at least an even share loses one. Many closed connections make
+     * that share tiny, so open ones are spared up to a floor while there is another choice.
+     */
+    private int takeSlot(Account account) {
+        ArrayDeque<Entry> own = byAccount.get(account);
+        int owned = own == null ? 0 : own.size();
+        if (owned < MAX_PER_CLIENT && size < capacity) {
+            int slot = usedSlots.nextClearBit(lowestFreeSlot);
+            lowestFreeSlot = slot + 1;
+            return slot;
         }
-        if (size < capacity) {
-            return usedSlots.nextClearBit(0);
+        int share = size / byAccount.size();
+        int floor = Math.max(share, Math.min(OPEN_CLIENT_FLOOR, capacity / 4));
+        if (owned >= Math.min(floor, MAX_PER_CLIENT)) {
+            return evictOldest(account);
         }
-        int share = (size + byClient.size() - 1) / byClient.size();
-        if (own != null && own.size() >= share) {
-            return evictOldest(client);
-        }
-        while (true) {
-            Map.Entry<Client, ArrayDeque<Entry>> first =
-                    byClient.entrySet().iterator().next();
-            Client candidate = first.getKey();
-            if (first.getValue().size() >= share) {
+        for (int tries = 0; ; tries++) {
+            Map.Entry<Account, ArrayDeque<Entry>> first =
+                    byAccount.entrySet().iterator().next();
+            Account candidate = first.getKey();
+            if (first.getValue().size() >= (candidate.client().closed || tries >= MAX_SEARCH ? share : floor)) {
                 return evictOldest(candidate);
             }
             // To the back, so that the next search does not pass it again.
-            byClient.put(candidate, Objects.requireNonNull(byClient.remove(candidate)));
+            byAccount.put(candidate, Objects.requireNonNull(byAccount.remove(candidate)));
         }
     }
 
     private void add(Entry entry) {
         entry.twin = newest.put(entry.call, entry);
-        byClient.computeIfAbsent(entry.client, unused -> new ArrayDeque<>(4)).add(entry);
+        byAccount
+                .computeIfAbsent(Account.of(entry.client, entry.call), unused -> new ArrayDeque<>(4))
+                .add(entry);
         usedSlots.set(entry.slot);
         size++;
     }
 
     /** Gives the slot that is now free. */
-    private int evictOldest(Client client) {
-        ArrayDeque<Entry> entries = Objects.requireNonNull(byClient.get(client));
+    private int evictOldest(Account account) {
+        ArrayDeque<Entry> entries = Objects.requireNonNull(byAccount.get(account));
         Entry evicted = entries.remove();
         if (entries.isEmpty()) {
-            byClient.remove(client);
+            byAccount.remove(account);
         }
         newest.compute(evicted.call, (unused, first) -> without(Objects.requireNonNull(first), evicted));
         usedSlots.clear(evicted.slot);
+        lowestFreeSlot = Math.min(lowestFreeSlot, evicted.slot);
         size--;
         return evicted.slot;
     }

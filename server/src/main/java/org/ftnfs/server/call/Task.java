@@ -16,6 +16,11 @@ public interface Task {
 
     Outcome run(Transaction tx) throws CacheMiss;
 
+    /** Called as the result leaves. Gives what the RPC reply holds, in case the result goes another way. */
+    default Encodable onAnswer(Encodable result) {
+        return result;
+    }
+
     /** The result if the disks have no space for the effects. */
     Encodable noSpace();
 }

@@ -1,15 +1,21 @@
 package org.ftnfs.server.discovery;
 
 import io.netty.channel.EventLoop;
+import io.netty.util.NetUtil;
 import java.net.InetSocketAddress;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
+import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Supplier;
+import java.util.stream.Collectors;
 import org.ftnfs.protocol.client.Portmap;
 import org.ftnfs.protocol.mount.MountProcedure;
 import org.ftnfs.protocol.nfs.NfsProcedure;
+import org.ftnfs.protocol.nlm.NlmProcedure;
+import org.ftnfs.protocol.nlm.Reboot;
 import org.ftnfs.protocol.portmap.Mapping;
 import org.ftnfs.protocol.portmap.Netid;
 import org.ftnfs.protocol.portmap.Portmapper;
@@ -19,7 +25,7 @@ import org.ftnfs.protocol.rpc.RpcServer;
 import org.ftnfs.protocol.rpc.UdpServer;
 import org.ftnfs.server.config.Addresses;
 import org.ftnfs.server.config.ServerOptions;
-import org.jspecify.annotations.Nullable;
+import org.ftnfs.server.lock.ClientCaller;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -38,7 +44,8 @@ public final class SidePorts {
     private final EventLoop loop;
     private final boolean mobile;
     private final List<Port> ports = new ArrayList<>();
-    private @Nullable Registration registration;
+    private final List<Registration> registrations = new ArrayList<>();
+    private final ClientCaller clientCaller;
 
     /** Changes at each opening and closing, which ends the retries of the one before. */
     private long term;
@@ -48,9 +55,13 @@ public final class SidePorts {
         this.loop = loop;
         this.mobile = mobile;
         InetSocketAddress listen = options.listen();
-        if (options.udp()) {
-            addUdp(listen, handler, "Clients must use TCP.");
-        }
+        UdpServer udp = options.udp()
+                ? addUdp(listen, handler, "Clients must use TCP.")
+                : addUdp(
+                        new InetSocketAddress(listen.getAddress(), 0),
+                        new Portmapper(List.of()),
+                        "Waiting for a lock is slow.");
+        clientCaller = new UdpClientCaller(udp, NetUtil.toAddressString(listen.getAddress()));
         String advice = "Clients must name the port: " + PortmapAccess.mountCommand(listen);
         if (!options.portmap()) {
             LOG.info("The portmapper is off. {}", advice);
@@ -58,16 +69,17 @@ public final class SidePorts {
         }
         switch (PortmapAccess.probe(listen.getAddress())) {
             case FREE, BUSY -> addPortmapper(options, advice);
-            // One node of a pair leaves its entries, since the other may be on this machine and need them.
-            case RPCBIND -> registration = new Registration(mappings(options), advice, options.pair() == null);
+            case RPCBIND -> register(options, advice);
             case FORBIDDEN -> LOG.warn("No rpcbind runs, and port 111 needs CAP_NET_BIND_SERVICE. {}", advice);
         }
     }
 
+    public ClientCaller clientCaller() {
+        return clientCaller;
+    }
+
     public void start() {
-        if (registration != null) {
-            registration.start();
-        }
+        registrations.forEach(Registration::start);
     }
 
     /** Call on the loop, once the TCP port is bound. */
@@ -84,9 +96,21 @@ public final class SidePorts {
 
     /** Blocks for a moment at most. */
     public void stop() throws InterruptedException {
-        if (registration != null) {
+        for (Registration registration : registrations) {
             registration.stop();
         }
+    }
+
+    /** Locking is registered apart, since a machine that is an NFS client too has a lock manager of its own. */
+    private void register(ServerOptions options, String advice) {
+        // One node of a pair leaves its entries, since the other may be on this machine and need them.
+        boolean removesAtStop = options.pair() == null;
+        Map<Boolean, List<Mapping>> isOfFiles = mappings(options).stream()
+                .collect(Collectors.partitioningBy(mapping ->
+                        mapping.program() == NfsProcedure.PROGRAM || mapping.program() == MountProcedure.PROGRAM));
+        String lockAdvice = "Locks do not work until this machine's own lockd and rpc.statd are stopped.";
+        registrations.add(new Registration(Objects.requireNonNull(isOfFiles.get(true)), advice, removesAtStop));
+        registrations.add(new Registration(Objects.requireNonNull(isOfFiles.get(false)), lockAdvice, removesAtStop));
     }
 
     private static List<Mapping> mappings(ServerOptions options) {
@@ -96,6 +120,9 @@ public final class SidePorts {
             if (options.udp() || !netid.isDatagram()) {
                 mappings.add(new Mapping(NfsProcedure.PROGRAM, NfsProcedure.VERSION, netid, port));
                 mappings.add(new Mapping(MountProcedure.PROGRAM, MountProcedure.VERSION, netid, port));
+                NlmProcedure.VERSIONS.forEach(
+                        version -> mappings.add(new Mapping(NlmProcedure.PROGRAM, version, netid, port)));
+                mappings.add(new Mapping(Reboot.MONITOR_PROGRAM, Reboot.MONITOR_VERSION, netid, port));
             }
         }
         return mappings;
@@ -109,9 +136,10 @@ public final class SidePorts {
         addUdp(address, portmapper, advice);
     }
 
-    private void addUdp(InetSocketAddress address, RpcHandler handler, String advice) {
+    private UdpServer addUdp(InetSocketAddress address, RpcHandler handler, String advice) {
         UdpServer udp = new UdpServer(loop, handler);
         ports.add(new Port("UDP " + Addresses.format(address), () -> udp.bind(address, mobile), udp::close, advice));
+        return udp;
     }
 
     // The last primary may be on this machine, and slower to free these ports than the main one.

@@ -10,6 +10,7 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.function.Supplier;
 import org.ftnfs.server.admin.Document;
+import org.ftnfs.server.admin.Json;
 import org.ftnfs.server.config.Addresses;
 import org.ftnfs.server.config.ServerOptions;
 
@@ -26,8 +27,7 @@ public final class Monitor {
         Document metrics = new Document(
                 Metrics.CONTENT_TYPE, () -> readings.get().map(reading -> Metrics.write(reading, disk, paired)));
         Document overview = new Document(
-                "application/json",
-                () -> readings.get().map(reading -> overview(options, reading).toJson()));
+                "application/json", () -> readings.get().map(reading -> Json.write(overview(options, reading))));
         return Map.ofEntries(
                 Map.entry("/metrics", metrics),
                 Map.entry(Overview.ROUTE, overview),

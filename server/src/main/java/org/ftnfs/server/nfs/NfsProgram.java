@@ -1,10 +1,12 @@
 package org.ftnfs.server.nfs;
 
 import java.net.InetSocketAddress;
+import java.util.function.Supplier;
 import org.ftnfs.containerfs.FsException;
 import org.ftnfs.containerfs.Transaction;
 import org.ftnfs.containerfs.store.CacheMiss;
 import org.ftnfs.containerfs.store.DamagedPage;
+import org.ftnfs.containerfs.store.Mender;
 import org.ftnfs.containerfs.store.Store;
 import org.ftnfs.protocol.nfs.Attributes;
 import org.ftnfs.protocol.nfs.NfsCall;
@@ -25,10 +27,12 @@ import org.jspecify.annotations.Nullable;
 /** NFS version 3 (RFC 1813). */
 public final class NfsProgram implements Program {
     private final Gate gate;
+    private final Supplier<Mender> mender;
     private final DataCalls data;
     private final VolumeCalls volume;
 
-    public NfsProgram(Store store, Replica replica, Gate gate) {
+    public NfsProgram(Store store, Replica replica, Gate gate, Supplier<Mender> mender) {
+        this.mender = mender;
         this.gate = gate;
         data = new DataCalls(store, replica);
         volume = new VolumeCalls(store, replica);
@@ -90,6 +94,7 @@ public final class NfsProgram implements Program {
         private final NfsProcedure procedure;
         private final InetSocketAddress client;
         private final Credentials credentials;
+        private long lastMendedPage = -1;
         private final boolean datagram;
 
         NfsTask(NfsCall.OnHandle call, InetSocketAddress client, Credentials credentials, boolean datagram) {
@@ -149,6 +154,11 @@ public final class NfsProgram implements Program {
             } catch (FsException e) {
                 return failure(visit, Refusal.statusOf(e));
             } catch (DamagedPage e) {
+                // A call reads its pages in rising order, so each gets one try.
+                if (e.page() > lastMendedPage) {
+                    lastMendedPage = e.page();
+                    throw mender.get().repair(e);
+                }
                 return failure(visit, NfsStatus.IO);
             }
         }

@@ -159,6 +159,11 @@ final class StoreState implements ReplicatedState {
         return new StoreFill(reintegration.open(request));
     }
 
+    @Override
+    public void answer(byte[] question, Consumer<byte[]> onAnswer) {
+        store.answer(question, onAnswer);
+    }
+
     private record StoreFill(org.ftnfs.containerfs.store.Fill fill) implements Fill {
         @Override
         public boolean isFullCopy() {

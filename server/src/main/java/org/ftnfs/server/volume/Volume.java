@@ -3,6 +3,7 @@ package org.ftnfs.server.volume;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.util.List;
+import java.util.Objects;
 import java.util.Optional;
 import org.ftnfs.containerfs.Superblock;
 import org.ftnfs.containerfs.store.Store;
@@ -13,14 +14,20 @@ import org.ftnfs.replication.Member;
 import org.ftnfs.replication.Replica;
 import org.ftnfs.replication.Standing;
 import org.ftnfs.server.admin.NodeStatus;
+import org.ftnfs.server.call.Chores;
 import org.ftnfs.server.call.Dispatcher;
 import org.ftnfs.server.call.Pipeline;
 import org.ftnfs.server.exports.Exports;
+import org.ftnfs.server.lock.ClientCaller;
+import org.ftnfs.server.lock.Locks;
+import org.ftnfs.server.lock.NlmProgram;
+import org.ftnfs.server.lock.StatusMonitorProgram;
 import org.ftnfs.server.monitor.CallMeter;
 import org.ftnfs.server.monitor.Reading;
 import org.ftnfs.server.monitor.RoleHistory;
 import org.ftnfs.server.monitor.UnflushedAge;
 import org.ftnfs.server.nfs.Gate;
+import org.ftnfs.server.nfs.LockGate;
 import org.ftnfs.server.nfs.MountProgram;
 import org.ftnfs.server.nfs.NfsProgram;
 import org.jspecify.annotations.Nullable;
@@ -57,6 +64,8 @@ public final class Volume {
     private final UnflushedAge unflushedAge = new UnflushedAge();
     private final Runnable advance = this::advance;
     private @Nullable Listener listener;
+    private @Nullable Term term;
+    private ClientCaller clientCaller = ClientCaller.NONE;
     private boolean advancePending;
     private boolean storeProgressed;
 
@@ -76,8 +85,14 @@ public final class Volume {
         pipeline = new Pipeline(
                 store, replica, settings.cachedReplies(), surroundings.nanoClock(), surroundings.wallClock());
         meter = new CallMeter(surroundings.nanoClock());
-        dispatcher =
-                new Dispatcher(pipeline, List.of(new NfsProgram(store, replica, gate), new MountProgram(gate)), meter);
+        dispatcher = new Dispatcher(
+                pipeline,
+                List.of(
+                        new NfsProgram(store, replica, gate, () -> Objects.requireNonNull(term).mender),
+                        new MountProgram(gate),
+                        new NlmProgram(this::locks, new LockGate(gate)),
+                        new StatusMonitorProgram(this::locks)),
+                meter);
     }
 
     /** Recovers the disk, which blocks. */
@@ -107,6 +122,9 @@ public final class Volume {
         store.tick();
         state.flushIfNearCap();
         replica.tick();
+        if (term != null) {
+            term.locks.tick();
+        }
         unflushedAge.observe(state.sequence(), store.checkpointedSequence(), meter.now());
     }
 
@@ -146,6 +164,16 @@ public final class Volume {
     /** Caps what the volume holds. In a pair, the lower of the two caps counts. */
     public void setSize(long bytes) {
         state.setSize(bytes);
+    }
+
+    /** Call before {@link #start}. */
+    public void setClientCaller(ClientCaller caller) {
+        clientCaller = caller;
+    }
+
+    /** Empty unless the node leads. */
+    public Optional<Term> term() {
+        return Optional.ofNullable(term);
     }
 
     public void setServiceIsDead(boolean dead) {
@@ -199,7 +227,7 @@ public final class Volume {
     /** Stops replying for good, and lets the other node go on alone at once. Needs no disk. */
     public void leave() {
         replica.stop();
-        pipeline.stepDown();
+        endTerm();
     }
 
     /** Leaves, and writes all that is held with a mark that nothing was lost. */
@@ -211,6 +239,24 @@ public final class Volume {
     /** Blocks. Call it when the disk driver has halted. */
     public void close() throws IOException {
         store.close();
+    }
+
+    private Locks locks() {
+        return Objects.requireNonNull(term).locks;
+    }
+
+    private Term newTerm(long epoch) {
+        Chores chores = new Chores(store, replica, this::advanceSoon);
+        return new Term(
+                store, replica, chores, new Locks(store, chores, clientCaller, surroundings.nanoClock(), epoch));
+    }
+
+    private void endTerm() {
+        pipeline.stepDown();
+        if (term != null) {
+            term.mender.close();
+            term = null;
+        }
     }
 
     private void advanceSoon() {
@@ -239,13 +285,20 @@ public final class Volume {
         @Override
         public void onLead(long epoch, boolean memoryWasLost) {
             gate.forgetRoots();
-            pipeline.lead(tx -> Superblock.beginEra(tx, epoch, memoryWasLost, surroundings.random()));
+            Term leading = term == null ? newTerm(epoch) : term;
+            term = leading;
+            pipeline.lead(leading.chores, tx -> {
+                Superblock.beginEra(tx, epoch, memoryWasLost, surroundings.random());
+                if (replica.hasLostChanges()) {
+                    leading.locks.onChangesLost(tx, epoch);
+                }
+            });
             advanceSoon();
         }
 
         @Override
         public void onStepDown() {
-            pipeline.stepDown();
+            endTerm();
             if (listener != null) {
                 listener.onStepDown();
             }

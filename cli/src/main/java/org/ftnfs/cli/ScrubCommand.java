@@ -1,0 +1,80 @@
+package org.ftnfs.cli;
+
+import java.io.IOException;
+import java.io.PrintWriter;
+import java.util.concurrent.Callable;
+import org.ftnfs.containerfs.store.Scrub;
+import org.ftnfs.server.Maintenance;
+import org.ftnfs.server.admin.AdminClient;
+import org.ftnfs.server.admin.Json;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Spec;
+
+@Command
+final class ScrubCommand implements Callable<Integer> {
+    private static final long POLL_MILLIS = 100;
+    private static final int POLLS_PER_LINE = 50;
+
+    @Spec
+    CommandSpec spec = CommandSpec.create();
+
+    @Option(names = "--json", description = "Print the result as the body of GET /scrub.")
+    boolean json;
+
+    @Mixin
+    AdminTarget target = new AdminTarget();
+
+    @Mixin
+    SecretOption secret = new SecretOption();
+
+    @Override
+    public Integer call() throws IOException, InterruptedException {
+        AdminClient node = target.client();
+        node.post(Maintenance.SCRUB, secret.readIfGiven());
+        Scrub.Progress progress = progressOf(node);
+        for (int polls = 1; !progress.finished(); polls++) {
+            if (polls % POLLS_PER_LINE == 0) {
+                spec.commandLine()
+                        .getErr()
+                        .printf(
+                                "Checked %s of about %s%n",
+                                StatusCommand.size(progress.checkedBytes()), StatusCommand.size(progress.totalBytes()))
+                        .flush();
+            }
+            Thread.sleep(POLL_MILLIS);
+            progress = progressOf(node);
+        }
+        PrintWriter out = spec.commandLine().getOut();
+        if (json) {
+            out.println(Json.write(progress));
+        } else {
+            print(progress, out);
+        }
+        return progress.lostPages() > 0 || progress.differences() > 0 ? ExitStatus.FAULT : ExitStatus.FINE;
+    }
+
+    private static Scrub.Progress progressOf(AdminClient node) throws IOException {
+        String body = node.document(Maintenance.SCRUB)
+                .orElseThrow(() ->
+                        new IOException("the node no longer leads or answers; run the scrub again on the primary"));
+        return Json.parse(body, Scrub.Progress.class);
+    }
+
+    private static void print(Scrub.Progress result, PrintWriter out) {
+        String where = result.compared() ? "on both nodes" : "on this node only, for no backup was in step all along";
+        out.println("checked      " + StatusCommand.size(result.checkedBytes()) + " " + where);
+        out.println("repaired     " + result.repairedPages() + " pages");
+        out.println("differences  " + result.differences());
+        out.println("lost         " + result.lostPages() + " pages");
+        if (result.differences() > 0) {
+            out.println("The backup now has the primary's copy. Test both machines' memory, and report this.");
+        }
+        if (result.lostPages() > 0) {
+            out.println("Parts of these files have no good copy. Find each with 'find MOUNT -inum N' and restore it:");
+            result.damagedFiles().forEach(file -> out.println("  " + file));
+        }
+    }
+}

@@ -1,0 +1,33 @@
+package org.ftnfs.diskdriver;
+
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
+
+/**
+ * The number of a batch that the index has synced. A torn batch and a damaged one look alike in the index's log, but
+ * only a damaged one is at or below this mark. The mark is not synced, so it may be behind and never ahead.
+ */
+final class CommitMark {
+    private static final int BYTES = 2 * Long.BYTES;
+
+    private final Path file;
+
+    CommitMark(Path indexDirectory) {
+        file = indexDirectory.resolve("ftnfs-committed");
+    }
+
+    /** Zero if there is none. */
+    long read() throws IOException {
+        ByteBuffer in = ByteBuffer.wrap(Files.exists(file) ? Files.readAllBytes(file) : new byte[0]);
+        return in.remaining() == BYTES && in.getLong(0) == ~in.getLong(Long.BYTES) ? in.getLong(0) : 0;
+    }
+
+    void write(long number) throws IOException {
+        byte[] bytes =
+                ByteBuffer.allocate(BYTES).putLong(number).putLong(~number).array();
+        Files.write(file, bytes, StandardOpenOption.CREATE, StandardOpenOption.WRITE);
+    }
+}

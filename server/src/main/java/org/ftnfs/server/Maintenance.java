@@ -1,0 +1,81 @@
+package org.ftnfs.server;
+
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
+import java.util.function.BiConsumer;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import java.util.function.Supplier;
+import org.ftnfs.server.admin.Document;
+import org.ftnfs.server.admin.Json;
+import org.ftnfs.server.volume.Term;
+import org.jspecify.annotations.Nullable;
+
+/** The admin port's routes for scrubbing and for locks. Only a primary serves them. */
+public final class Maintenance {
+    public static final String SCRUB = "/scrub";
+    public static final String LOCKS = "/locks";
+    public static final String CLEAR = "clear";
+
+    private static final long ANSWER_SECONDS = 4;
+    private static final String JSON = "application/json";
+
+    private final Supplier<@Nullable Parts> parts;
+
+    Maintenance(Supplier<@Nullable Parts> parts) {
+        this.parts = parts;
+    }
+
+    Map<String, Document> documents() {
+        return Map.of(
+                SCRUB, new Document(JSON, () -> read(Term::scrubProgress), query -> onTerm(Maintenance::startScrub)),
+                LOCKS,
+                        new Document(
+                                JSON,
+                                () -> read(term -> Optional.of(term.locks().list())),
+                                this::clearLocks));
+    }
+
+    private static void startScrub(Term term, Consumer<String> answer) {
+        term.startScrub();
+        answer.accept("The scrub is running.");
+    }
+
+    private CompletableFuture<String> clearLocks(Map<String, List<String>> query) {
+        List<String> hosts = query.getOrDefault(CLEAR, List.of());
+        if (hosts.size() != 1) {
+            return CompletableFuture.failedFuture(new IllegalStateException("name one host, as ?clear=HOST"));
+        }
+        return onTerm((term, answer) -> term.locks()
+                .clear(hosts.get(0), count -> answer.accept("Cleared " + count + (count == 1 ? " lock." : " locks."))));
+    }
+
+    private Optional<String> read(Function<Term, Optional<?>> reader) {
+        return this.<Optional<?>>onTerm((term, answer) -> answer.accept(reader.apply(term)))
+                .exceptionally(failure -> Optional.empty())
+                .join()
+                .map(Json::write);
+    }
+
+    private <T> CompletableFuture<T> onTerm(BiConsumer<Term, Consumer<T>> work) {
+        Parts running = parts.get();
+        if (running == null) {
+            return CompletableFuture.failedFuture(new IllegalStateException("the node is still starting"));
+        }
+        CompletableFuture<T> result = new CompletableFuture<>();
+        running.thread()
+                .execute(() -> running.volume()
+                        .term()
+                        .ifPresentOrElse(
+                                term -> work.accept(term, result::complete),
+                                () -> result.completeExceptionally(new IllegalStateException(
+                                        "this node is not the primary; give the primary's --admin"))));
+        CompletableFuture.delayedExecutor(ANSWER_SECONDS, TimeUnit.SECONDS)
+                .execute(() -> result.completeExceptionally(
+                        new IllegalStateException("the node did not answer in time; try again")));
+        return result;
+    }
+}

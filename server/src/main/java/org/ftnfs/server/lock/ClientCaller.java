@@ -1,0 +1,32 @@
+package org.ftnfs.server.lock;
+
+import io.netty.buffer.ByteBuf;
+import java.net.InetAddress;
+import java.util.function.Consumer;
+import org.ftnfs.protocol.rpc.Request;
+import org.jspecify.annotations.Nullable;
+
+/** The way to the lock managers and status monitors of clients. */
+public interface ClientCaller {
+    /** Reaches nobody. */
+    ClientCaller NONE = new ClientCaller() {
+        @Override
+        public void call(InetAddress host, Request request, Consumer<@Nullable ByteBuf> onResult) {
+            onResult.accept(null);
+        }
+
+        @Override
+        public String serviceName() {
+            return "";
+        }
+    };
+
+    /**
+     * Sends the call at most once, from the service address. The result is null if none comes. If {@code onResult}
+     * throws an {@code XdrException}, it runs again with null.
+     */
+    void call(InetAddress host, Request request, Consumer<@Nullable ByteBuf> onResult);
+
+    /** What clients know the server as. */
+    String serviceName();
+}

@@ -1,0 +1,61 @@
+package org.ftnfs.server.lock;
+
+import io.netty.buffer.ByteBuf;
+import java.util.Arrays;
+import org.ftnfs.protocol.nfs.FileHandle;
+import org.ftnfs.protocol.xdr.Bytes;
+import org.ftnfs.protocol.xdr.Xdr;
+import org.jspecify.annotations.Nullable;
+
+/** One row of the lock table. All but a held lock have a callback. */
+record Lock(long id, State state, Claim claim, @Nullable Callback callback) {
+    enum State {
+        HELD('h'),
+        WAITING('w'),
+        /** Granted to a waiter, who may not know yet. It keeps others out like a held lock. */
+        OFFERED('o');
+
+        private final byte letter;
+
+        State(char letter) {
+            this.letter = (byte) letter;
+        }
+    }
+
+    /** What it takes to tell a waiter. */
+    record Callback(int version, boolean byMessage, FileHandle handle, Bytes ownerHandle) {}
+
+    static Lock decode(long id, ByteBuf in) {
+        byte letter = in.readByte();
+        State state = Arrays.stream(State.values())
+                .filter(each -> each.letter == letter)
+                .findFirst()
+                .orElseThrow();
+        Claim claim = new Claim(
+                in.readLong(),
+                in.readLong(),
+                in.readInt(),
+                in.readInt(),
+                in.readBoolean(),
+                new Range(in.readLong(), in.readLong()));
+        Callback callback = state == State.HELD
+                ? null
+                : new Callback(
+                        in.readByte(), in.readBoolean(), FileHandle.decode(in), Xdr.readBytes(in, Xdr.UNBOUNDED));
+        return new Lock(id, state, claim, callback);
+    }
+
+    void encode(ByteBuf out) {
+        out.writeByte(state.letter).writeLong(claim.file()).writeLong(claim.host());
+        out.writeInt(claim.svid()).writeInt(claim.boot()).writeBoolean(claim.exclusive());
+        out.writeLong(claim.range().first()).writeLong(claim.range().last());
+        if (callback != null) {
+            callback.handle().encode(out.writeByte(callback.version()).writeBoolean(callback.byMessage()));
+            Xdr.writeBytes(out, callback.ownerHandle());
+        }
+    }
+
+    boolean blocks(Claim other) {
+        return state != State.WAITING && claim.conflictsWith(other);
+    }
+}

@@ -1,0 +1,91 @@
+package org.ftnfs.server.nfs;
+
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import org.ftnfs.containerfs.Descriptor;
+import org.ftnfs.containerfs.FsException;
+import org.ftnfs.containerfs.Transaction;
+import org.ftnfs.containerfs.store.CacheMiss;
+import org.ftnfs.protocol.nfs.FileHandle;
+import org.ftnfs.protocol.nfs.NfsStatus;
+import org.ftnfs.protocol.nlm.NlmStatus;
+import org.ftnfs.protocol.rpc.Credentials;
+
+/** Applies the exports and the modes of files to lock calls. */
+public final class LockGate {
+    /** A lock call fails with this status. */
+    public static final class Refused extends Exception {
+        private static final long serialVersionUID = 1;
+
+        private final NlmStatus status;
+
+        private Refused(NlmStatus status) {
+            super(status.name(), null, false, false);
+            this.status = status;
+        }
+
+        private Refused(Refusal refusal) {
+            this(
+                    refusal.status == NfsStatus.STALE || refusal.status == NfsStatus.BADHANDLE
+                            ? NlmStatus.STALE_FH
+                            : NlmStatus.FAILED);
+        }
+
+        public NlmStatus status() {
+            return status;
+        }
+    }
+
+    private final Gate gate;
+
+    public LockGate(Gate gate) {
+        this.gate = gate;
+    }
+
+    public Caller callerOf(InetSocketAddress client, Credentials credentials) {
+        return new Caller(client, credentials);
+    }
+
+    /** Who has sent one call. */
+    public final class Caller {
+        private final InetSocketAddress client;
+        private final Credentials credentials;
+
+        private Caller(InetSocketAddress client, Credentials credentials) {
+            this.client = client;
+            this.credentials = credentials;
+        }
+
+        public InetAddress address() {
+            return client.getAddress();
+        }
+
+        /** Gives the id of a file that the caller owns or could have opened. */
+        public long admit(Transaction tx, FileHandle handle, boolean forWriting) throws CacheMiss, Refused {
+            try {
+                Visit visit = gate.admit(tx, handle, client, credentials);
+                Descriptor file = visit.subject;
+                if (!visit.user.may(file, User.WRITE)) {
+                    visit.user.requireContentRead(file);
+                }
+                if (forWriting && visit.readOnly) {
+                    throw new Refused(NlmStatus.ROFS);
+                }
+                return file.id();
+            } catch (FsException e) {
+                throw new Refused(NlmStatus.STALE_FH);
+            } catch (Refusal e) {
+                throw new Refused(e);
+            }
+        }
+
+        /** For giving up one's own locks, which must work even when the file or the right to it is gone. */
+        public long fileOf(FileHandle handle) throws Refused {
+            try {
+                return gate.handles().decode(handle).fileId();
+            } catch (Refusal e) {
+                throw new Refused(e);
+            }
+        }
+    }
+}

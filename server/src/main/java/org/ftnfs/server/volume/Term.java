@@ -1,0 +1,57 @@
+package org.ftnfs.server.volume;
+
+import io.netty.buffer.ByteBuf;
+import java.util.Optional;
+import java.util.function.Consumer;
+import org.ftnfs.containerfs.store.Mender;
+import org.ftnfs.containerfs.store.Scrub;
+import org.ftnfs.containerfs.store.Store;
+import org.ftnfs.replication.Replica;
+import org.ftnfs.server.call.Chores;
+import org.ftnfs.server.lock.Locks;
+import org.jspecify.annotations.Nullable;
+
+/** What a node has only while it leads. It outlasts a change of epoch in which the node stays primary. */
+public final class Term implements Mender.Host {
+    final Chores chores;
+    final Locks locks;
+    final Mender mender;
+
+    private final Store store;
+    private final Replica replica;
+    private @Nullable Scrub scrub;
+
+    Term(Store store, Replica replica, Chores chores, Locks locks) {
+        this.store = store;
+        this.replica = replica;
+        this.chores = chores;
+        this.locks = locks;
+        mender = store.newMender(this);
+    }
+
+    public Locks locks() {
+        return locks;
+    }
+
+    /** Does nothing while one runs. */
+    public void startScrub() {
+        if (scrub == null || scrub.progress().finished()) {
+            scrub = mender.scrub(store.liveBytes());
+        }
+    }
+
+    /** Of the running or the last scrub. */
+    public Optional<Scrub.Progress> scrubProgress() {
+        return Optional.ofNullable(scrub).map(Scrub::progress);
+    }
+
+    @Override
+    public boolean ask(byte[] question, Consumer<byte @Nullable []> onAnswer) {
+        return replica.ask(question, onAnswer);
+    }
+
+    @Override
+    public void transact(Consumer<ByteBuf> writer) {
+        chores.run(tx -> tx.append(writer));
+    }
+}

@@ -1,0 +1,105 @@
+package org.ftnfs.simulation;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.io.IOException;
+import java.util.List;
+import org.ftnfs.containerfs.store.Scrub;
+import org.ftnfs.diskdriver.Disk;
+import org.ftnfs.diskdriver.IndexBatch;
+import org.ftnfs.protocol.nfs.NfsStatus;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+
+class MendingRulesTest {
+    private static final int FIRST_DATA_BYTE = 4096;
+
+    private final Scenario s = new Scenario(Settings.PLAIN);
+    private final int file = s.createWritten("f", 3);
+
+    @BeforeEach
+    void emptyTheCaches() {
+        s.cluster.machines().forEach(Machine::stop);
+        s.await(() -> s.primary.life == null && s.backup.life == null);
+        s.cluster.machines().forEach(Machine::start);
+        s.awaitWhole();
+    }
+
+    @Test
+    void aReadOfADamagedPageGetsTheOtherNodesCopy() throws IOException {
+        damage(s.cluster.primary());
+
+        s.verify();
+
+        assertThat(s.lastLine("Repaired")).contains("1 pages");
+        assertThat(s.cluster.scrub().lostPages()).isZero();
+    }
+
+    @Test
+    void aScrubRepairsEitherDisk() throws IOException {
+        for (Machine machine : s.cluster.machines()) {
+            emptyTheCaches();
+            machine.disk.flipBit(
+                    Disk.Area.SEGMENTS,
+                    firstSegment(machine),
+                    FIRST_DATA_BYTE + (machine.equals(s.primary) ? 0 : 9000));
+
+            Scrub.Progress result = s.cluster.scrub();
+
+            assertThat(List.of(result.compared(), result.repairedPages(), result.lostPages()))
+                    .containsExactly(true, 1L, 0L);
+        }
+        emptyTheCaches();
+        assertThat(s.cluster.scrub().repairedPages()).isZero();
+        s.verify();
+    }
+
+    @Test
+    void aPageThatBothNodesHaveLostIsAnErrorOnlyWhileItIsDamaged() throws IOException {
+        damage(s.primary);
+        damage(s.backup);
+        s.observer.bitsWereFlipped = true;
+
+        assertThat(s.observer.await(s.user, s.read(file)).status()).isEqualTo(NfsStatus.IO);
+        assertThat(s.cluster.scrub().damagedFiles()).hasSize(1);
+        damage(s.cluster.primary());
+
+        assertThat(s.observer.await(s.user, s.read(file)).status()).isEqualTo(NfsStatus.OK);
+    }
+
+    @Test
+    void aRepairDoesNotUndoAWriteThatOvertookIt() throws IOException {
+        Machine leader = s.cluster.primary();
+        damage(leader);
+        s.cluster.other(leader).toPeer.slowDown(100 * World.MILLIS);
+        User reader = s.begin(leader, s.read(file));
+        s.world.run(30 * World.MILLIS);
+
+        User writer = s.begin(leader, s.write(file, 0));
+        s.await(() -> !reader.isBusy() && !writer.isBusy());
+
+        s.verify();
+    }
+
+    @Test
+    void aRowThatDiffersOnTheBackupIsReplaced() throws IOException {
+        Machine follower = s.cluster.other(s.cluster.primary());
+        IndexBatch loss = new IndexBatch();
+        loss.deleteRange(new byte[] {'N'}, new byte[] {'O'});
+        follower.disk.commit(loss);
+
+        assertThat(s.cluster.scrub().differences()).isOne();
+
+        s.cluster.primary().cutPower();
+        assertThat(s.exists("f")).isTrue();
+    }
+
+    /** A second call mends it. */
+    private static void damage(Machine machine) throws IOException {
+        machine.disk.flipBit(Disk.Area.SEGMENTS, firstSegment(machine), FIRST_DATA_BYTE);
+    }
+
+    private static long firstSegment(Machine machine) {
+        return machine.disk.list(Disk.Area.SEGMENTS).get(0);
+    }
+}
