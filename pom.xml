@@ -20,6 +20,7 @@
     <module>drill</module>
     <module>simulation</module>
     <module>cli</module>
+    <module>fuzz</module>
     <module>system-tests</module>
   </modules>
 
