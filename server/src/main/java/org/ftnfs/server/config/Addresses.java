@@ -34,7 +34,6 @@ public final class Addresses {
     }
 
     public static String format(InetSocketAddress address) {
-        String host = address.getHostString();
-        return (host.contains(":") ? "[" + host + "]" : host) + ":" + address.getPort();
+        return org.ftnfs.replication.net.Addresses.text(address);
     }
 }

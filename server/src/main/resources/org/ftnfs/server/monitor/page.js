@@ -5,7 +5,7 @@ const POLL_MS = 1000;
 const TIMEOUT_MS = 4000;
 const CHART_POINTS = 120;
 
-const rates = [];
+const points = [];
 let previous = null;
 let lastAnswer = null;
 
@@ -65,7 +65,7 @@ function card(member) {
     element('p', '', member.detail));
 }
 
-function showLoad(totals) {
+function showLoad(totals, exposed) {
   const before = previous;
   previous = {...totals, time: performance.now()};
   // Totals fall when the node has restarted.
@@ -76,15 +76,26 @@ function showLoad(totals) {
   show('latency', calls ? `${(perSecond('call_nanos') / calls / 1e6).toFixed(2)} ms` : '–');
   show('received', `${size(perSecond('received_bytes'))}/s`);
   show('read', `${size(perSecond('read_bytes'))}/s`);
-  chart(calls);
+  chart({rate: calls, exposed});
 }
 
-function chart(rate) {
-  if (rates.push(rate) > CHART_POINTS) rates.shift();
-  const peak = Math.max(...rates);
-  const steps = rates.map(each => `V${100 - 100 * each / (peak || 1)}h1`);
-  byId('chart').setAttribute('d', `M${CHART_POINTS - rates.length} 100${steps.join('')}V100z`);
-  show('chart-caption', `Calls a second over the last two minutes; the peak is ${count(peak)}.`);
+function chart(point) {
+  if (points.push(point) > CHART_POINTS) points.shift();
+  const peak = Math.max(...points.map(each => each.rate));
+  plot('chart', each => each.rate / (peak || 1));
+  plot('chart-exposed', each => each.exposed ? 1 : 0);
+  const shading = points.some(each => each.exposed) ? ' Shaded: not protected.' : '';
+  show('chart-caption', `Calls a second over the last two minutes; the peak is ${count(peak)}.${shading}`);
+}
+
+function plot(id, heightOf) {
+  const steps = points.map(each => `V${100 - 100 * heightOf(each)}h1`);
+  byId(id).setAttribute('d', `M${CHART_POINTS - points.length} 100${steps.join('')}V100z`);
+}
+
+function moment(millis) {
+  const time = new Date(millis);
+  return time.toDateString() === new Date().toDateString() ? time.toLocaleTimeString() : time.toLocaleString();
 }
 
 function render(status, overview) {
@@ -92,13 +103,13 @@ function render(status, overview) {
   show('service', `NFS at ${overview.service}, epoch ${status.epoch}`);
   showBanner(...judge(status, overview.members));
   fill('members', overview.members.map(card));
-  showLoad(overview.totals);
+  showLoad(overview.totals, overview.members.length > 1 && !status.protected);
   show('unflushed', size(status.unflushed_bytes));
   show('used', size(status.used_bytes));
   show('free', size(status.free_bytes));
   fillTable('clients', overview.clients.map(client => [client.host, client.connections, count(client.calls)]));
   fillTable('changes', overview.role_changes.map(change =>
-    [new Date(change.time_millis).toLocaleString(), change.role, change.epoch, change.reason]));
+    [moment(change.time_millis), change.role, change.epoch, change.reason]));
 }
 
 async function get(route) {
