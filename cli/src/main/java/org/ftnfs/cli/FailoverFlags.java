@@ -46,9 +46,13 @@ final class FailoverFlags {
     @Nullable
     Path etcdKey;
 
+    @Option(names = "--link-tls", description = "Encrypt the connections to the other node and the witness.")
+    boolean linkTls;
+
     boolean isGiven() {
-        return Stream.of(device, takeoverCommand, fenceCommand, etcdAuthority, etcdCertificate, etcdKey)
-                .anyMatch(Objects::nonNull);
+        return linkTls
+                || Stream.of(device, takeoverCommand, fenceCommand, etcdAuthority, etcdCertificate, etcdKey)
+                        .anyMatch(Objects::nonNull);
     }
 
     ArbiterChoice arbiter(String text) {

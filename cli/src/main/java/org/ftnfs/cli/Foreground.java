@@ -5,6 +5,8 @@ import java.io.OutputStream;
 import java.util.Optional;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
+import org.ftnfs.replication.net.Secret;
+import org.ftnfs.replication.net.SecretWatcher;
 
 /** Runs a service until it ends by itself, or until SIGTERM or SIGINT stops it gracefully. */
 final class Foreground {
@@ -18,6 +20,14 @@ final class Foreground {
     record Service(AutoCloseable stop, Callable<Integer> awaitExit) {}
 
     private Foreground() {}
+
+    /** Also takes up changes of the secret meanwhile. */
+    static int runWatching(Secret secret, Callable<Service> start) throws Exception {
+        SecretWatcher watcher = new SecretWatcher(secret);
+        try (watcher) {
+            return run(start);
+        }
+    }
 
     static int run(Callable<Service> start) throws Exception {
         CompletableFuture<Optional<Service>> started = new CompletableFuture<>();

@@ -31,7 +31,7 @@ final class RedirectCommand implements Callable<Integer> {
             throw new UsageException("redirect needs --listen HOST:PORT and two --node HOST:PORT, all different");
         }
         Secret key = secret.read();
-        return Foreground.run(() -> {
+        return Foreground.runWatching(key, () -> {
             Redirector redirector = Redirector.start(address, nodes, key);
             return new Foreground.Service(redirector, () -> {
                 redirector.awaitStop();

@@ -154,6 +154,7 @@ final class ServeFlags {
             throw new UsageException("a node of a pair also needs" + missing + "; a single server takes none of them");
         }
         return PairOptions.builder(link, peers, failover.arbiter(arbiter), secretFile)
+                .linkTls(failover.linkTls)
                 .device(failover.device)
                 .takeoverCommand(failover.takeoverCommand)
                 .failureTimeout(failureTimeout)

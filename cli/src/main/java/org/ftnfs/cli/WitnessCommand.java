@@ -3,6 +3,8 @@ package org.ftnfs.cli;
 import java.net.InetSocketAddress;
 import java.nio.file.Path;
 import java.util.concurrent.Callable;
+import org.ftnfs.replication.net.Secret;
+import org.ftnfs.replication.net.Trust;
 import org.ftnfs.replication.witness.Witness;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -22,6 +24,9 @@ final class WitnessCommand implements Callable<Integer> {
     @Mixin
     SecretOption secret = new SecretOption();
 
+    @Option(names = "--link-tls", description = "Encrypt the connections of all nodes, even of those that do not ask.")
+    boolean linkTls;
+
     @Override
     public Integer call() throws Exception {
         Path directory = data;
@@ -29,8 +34,9 @@ final class WitnessCommand implements Callable<Integer> {
         if (directory == null || address == null) {
             throw new UsageException("witness needs --data DIR, --listen HOST:PORT and --secret-file FILE");
         }
-        return Foreground.run(() -> {
-            Witness witness = Witness.start(directory, address, secret.read());
+        Secret key = secret.read();
+        return Foreground.runWatching(key, () -> {
+            Witness witness = Witness.start(directory, address, new Trust(key, linkTls));
             return new Foreground.Service(witness, () -> {
                 witness.awaitStop();
                 return ExitStatus.FINE;

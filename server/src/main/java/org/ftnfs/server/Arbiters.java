@@ -6,8 +6,8 @@ import org.ftnfs.replication.Arbiter;
 import org.ftnfs.replication.etcd.EtcdArbiter;
 import org.ftnfs.replication.net.Asides;
 import org.ftnfs.replication.net.Contact;
-import org.ftnfs.replication.net.Secret;
 import org.ftnfs.replication.net.Transport;
+import org.ftnfs.replication.net.Trust;
 import org.ftnfs.replication.witness.PeerArbiter;
 import org.ftnfs.replication.witness.WitnessArbiter;
 import org.ftnfs.server.address.FenceCommand;
@@ -15,12 +15,12 @@ import org.ftnfs.server.config.ArbiterChoice;
 import org.ftnfs.server.config.PairOptions;
 
 /** Reaches whichever kind of arbiter the operator chose. Both methods block. */
-record Arbiters(PairOptions options, Secret secret, String volume) {
+record Arbiters(PairOptions options, Trust trust, String volume) {
     private static final String ROLES_DIRECTORY = "roles";
 
     Contact<Arbiter.Known> probe() {
         if (options.arbiter() instanceof ArbiterChoice.Witness witness) {
-            return WitnessArbiter.probe(witness.address(), secret, volume);
+            return WitnessArbiter.probe(witness.address(), trust, volume);
         }
         if (options.arbiter() instanceof ArbiterChoice.Etcd etcd) {
             return EtcdArbiter.probe(etcd.url(), etcd.tls(), volume);
@@ -31,7 +31,7 @@ record Arbiters(PairOptions options, Secret secret, String volume) {
     /** Call it once the data directory is open. */
     Arbiter start(Transport transport, Asides asides, Path data) throws IOException {
         if (options.arbiter() instanceof ArbiterChoice.Witness witness) {
-            return WitnessArbiter.start(transport, witness.address(), secret, volume);
+            return WitnessArbiter.start(transport, witness.address(), trust, volume);
         }
         if (options.arbiter() instanceof ArbiterChoice.Etcd etcd) {
             return EtcdArbiter.start(transport.loop(), etcd.url(), etcd.tls(), volume);

@@ -12,6 +12,7 @@ import org.ftnfs.replication.net.Contact;
 import org.ftnfs.replication.net.Greeting;
 import org.ftnfs.replication.net.PeerProbe;
 import org.ftnfs.replication.net.Secret;
+import org.ftnfs.replication.net.Trust;
 import org.ftnfs.server.config.Addresses;
 import org.ftnfs.server.config.ArbiterChoice;
 import org.ftnfs.server.config.PairOptions;
@@ -79,9 +80,9 @@ public final class Doctor {
     }
 
     private void checkPartners(PairOptions pair) {
-        Secret secret;
+        Trust trust;
         try {
-            secret = Secret.read(pair.secretFile());
+            trust = new Trust(Secret.read(pair.secretFile()), pair.linkTls());
             MachineChecks.secretMode(pair.secretFile(), findings);
         } catch (IOException e) {
             findings.fault("secret", e);
@@ -89,11 +90,11 @@ public final class Doctor {
         }
         Greeting own = new Greeting(options.volume(), volumeId, new Member(nodeId, random.nextLong()));
         for (InetSocketAddress peer : pair.peers()) {
-            Contact<Greeting> contact = PeerProbe.probe(List.of(peer), secret, own);
+            Contact<Greeting> contact = PeerProbe.probe(List.of(peer), trust, own);
             peerAnswers |= report("peer", contact, Addresses.format(peer) + " answers, and belongs with this node");
         }
         if (!(pair.arbiter() instanceof ArbiterChoice.None)) {
-            Contact<Arbiter.Known> contact = new Arbiters(pair, secret, options.volume()).probe();
+            Contact<Arbiter.Known> contact = new Arbiters(pair, trust, options.volume()).probe();
             report("arbiter", contact.then(known -> PairNetwork.judge(known, own)), "it answers");
         }
     }

@@ -15,8 +15,10 @@ import org.ftnfs.replication.net.Contact;
 import org.ftnfs.replication.net.Greeting;
 import org.ftnfs.replication.net.PeerProbe;
 import org.ftnfs.replication.net.Secret;
+import org.ftnfs.replication.net.SecretWatcher;
 import org.ftnfs.replication.net.TcpLink;
 import org.ftnfs.replication.net.Transport;
+import org.ftnfs.replication.net.Trust;
 import org.ftnfs.replication.witness.PeerArbiter;
 import org.ftnfs.server.address.MobileAddress;
 import org.ftnfs.server.config.Durability;
@@ -33,7 +35,8 @@ final class PairNetwork implements AutoCloseable {
     private final PairOptions options;
     private final Greeting greetingAtStart;
     private final Transport transport;
-    private final Secret secret;
+    private final Trust trust;
+    private final SecretWatcher secretWatcher;
     private final Arbiters arbiters;
     private final TcpLink link;
     private @Nullable Arbiter arbiter;
@@ -49,21 +52,22 @@ final class PairNetwork implements AutoCloseable {
                 new ReflectiveChannelFactory<>(org.ftnfs.protocol.Transport.serverChannel()),
                 new ReflectiveChannelFactory<>(org.ftnfs.protocol.Transport.socketChannel()));
         try {
-            secret = Secret.read(options.secretFile());
-            link = TcpLink.bind(transport, options.link(), options.peers(), secret, greetings);
+            trust = new Trust(Secret.read(options.secretFile()), options.linkTls());
+            link = TcpLink.bind(transport, options.link(), options.peers(), trust, greetings);
         } catch (IOException e) {
             throw new StartupException(String.valueOf(e.getMessage()), e);
         }
-        arbiters = new Arbiters(options, secret, greetingAtStart.volume());
+        arbiters = new Arbiters(options, trust, greetingAtStart.volume());
+        secretWatcher = new SecretWatcher(trust.secret());
     }
 
     Secret secret() {
-        return secret;
+        return trust.secret();
     }
 
     /** Refuses a peer that does not belong with this node, and tells whether one answered. */
     boolean probePeer() throws StartupException {
-        return accepted(PeerProbe.probe(options.peers(), secret, greetingAtStart)) instanceof Contact.Reached<Greeting>;
+        return accepted(PeerProbe.probe(options.peers(), trust, greetingAtStart)) instanceof Contact.Reached<Greeting>;
     }
 
     /** Refuses an arbiter that does not belong with this node, and tells whether it may know of a primary. */
@@ -104,6 +108,7 @@ final class PairNetwork implements AutoCloseable {
     /** Blocks. Call it when the node has left its pair, and while the loop still runs. */
     @Override
     public void close() throws IOException {
+        secretWatcher.close();
         if (mobile != null) {
             mobile.close();
         }

@@ -32,16 +32,16 @@ public final class Acceptor {
     }
 
     private final Service service;
-    private final Secret secret;
+    private final Trust trust;
     private final Supplier<Host> hosts;
     private final Set<Channel> unauthenticated = new LinkedHashSet<>();
     private final DistinctWarnings refusals = new DistinctWarnings(Acceptor.class);
     private @Nullable Channel listener;
 
     /** {@code hosts} is asked as each connection is accepted, before its handshake. */
-    public Acceptor(Service service, Secret secret, Supplier<Host> hosts) {
+    public Acceptor(Service service, Trust trust, Supplier<Host> hosts) {
         this.service = service;
-        this.secret = secret;
+        this.trust = trust;
         this.hosts = hosts;
     }
 
@@ -87,7 +87,7 @@ public final class Acceptor {
         Host host = hosts.get();
         // Without the port, which would make each retry a new warning.
         String remote = channel.remoteAddress() instanceof InetSocketAddress from ? from.getHostString() : "a caller";
-        new Handshake(Handshake.Side.ACCEPTOR, service, secret, remote, host::greet, outcome -> {
+        new Handshake(Handshake.Side.ACCEPTOR, service, trust, remote, host::greet, outcome -> {
                     unauthenticated.remove(channel);
                     if (outcome instanceof Contact.Reached<Connection> reached) {
                         host.onOpen(reached.value());

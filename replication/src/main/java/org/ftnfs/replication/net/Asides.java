@@ -19,14 +19,14 @@ import org.jspecify.annotations.Nullable;
 public final class Asides {
     private final Transport transport;
     private final List<InetSocketAddress> peers;
-    private final Secret secret;
+    private final Trust trust;
     private final Supplier<Greeting> greetings;
     private UnaryOperator<ByteBuf> answerer = question -> Unpooled.EMPTY_BUFFER;
 
-    Asides(Transport transport, List<InetSocketAddress> peers, Secret secret, Supplier<Greeting> greetings) {
+    Asides(Transport transport, List<InetSocketAddress> peers, Trust trust, Supplier<Greeting> greetings) {
         this.transport = transport;
         this.peers = peers;
-        this.secret = secret;
+        this.trust = trust;
         this.greetings = greetings;
     }
 
@@ -66,7 +66,7 @@ public final class Asides {
 
         void send() {
             // No timeout of the dialer's own: only the one below allows for a pause of this node.
-            var dialer = new Dialer(transport, Service.LINK, secret, 0);
+            var dialer = new Dialer(transport, Service.LINK, trust, 0);
             peers.forEach(peer -> sockets.add(dialer.dial(peer, () -> greeting, this::onPathOutcome)));
             giveUpLater();
         }

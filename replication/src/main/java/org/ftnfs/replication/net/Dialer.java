@@ -10,7 +10,7 @@ import java.util.function.Consumer;
 import java.util.function.Supplier;
 
 /** Makes authenticated connections to one kind of service. */
-public record Dialer(Transport transport, Service service, Secret secret, int connectTimeoutMs) {
+public record Dialer(Transport transport, Service service, Trust trust, int connectTimeoutMs) {
 
     /**
      * Starts one attempt, whose outcome is reported once, on the loop, and never inside this call. Call it on the loop.
@@ -19,7 +19,7 @@ public record Dialer(Transport transport, Service service, Secret secret, int co
      */
     public Channel dial(InetSocketAddress address, Supplier<byte[]> greeting, Consumer<Contact<Connection>> onOutcome) {
         var handshake = new Handshake(
-                Handshake.Side.DIALER, service, secret, Addresses.text(address), nothing -> greeting.get(), onOutcome);
+                Handshake.Side.DIALER, service, trust, Addresses.text(address), nothing -> greeting.get(), onOutcome);
         ChannelFuture connect = new Bootstrap()
                 .group(transport.loop())
                 .channelFactory(transport.sockets())

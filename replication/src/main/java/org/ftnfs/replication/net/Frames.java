@@ -32,6 +32,10 @@ final class Frames extends ChannelInboundHandlerAdapter {
         maxBodyBytes = bodyBytes;
     }
 
+    boolean isInsideFrame() {
+        return headerBytesRead > 0;
+    }
+
     /** Takes ownership of the body and queues it without copying or flushing. */
     void write(Channel channel, ByteBuf body) {
         ByteBuf prefix = channel.alloc().ioBuffer(HEADER_BYTES);

@@ -21,12 +21,14 @@ import org.jspecify.annotations.Nullable;
 /**
  * Agrees on a version and proves the secret both ways: hello, hello, the dialer's proof, the acceptor's proof. A proof
  * covers its sender's side, both hellos and the greetings so far, so it is worth nothing anywhere else. The acceptor
- * proves last, so that a stranger who dials gets nothing to guess the secret from.
+ * proves last, so that a stranger who dials gets nothing to guess the secret from. If either hello asks for TLS, that
+ * starts after the hellos, and the proofs also cover its certificate.
  */
 @SuppressWarnings("FutureReturnValueIgnored") // Netty returns a future from close, write and schedule.
 final class Handshake extends SimpleChannelInboundHandler<ByteBuf> {
     private static final int MAGIC = 0x46544e46; // "FTNF"
     private static final int MAX_FRAME_BYTES = 1024;
+    private static final int ASKS_FOR_TLS = 1;
     private static final int NONCE_BYTES = 32;
     private static final long DEADLINE_MS = 3_000;
     private static final byte[] NOTHING = {};
@@ -45,7 +47,7 @@ final class Handshake extends SimpleChannelInboundHandler<ByteBuf> {
 
     private final Side side;
     private final Service service;
-    private final Secret secret;
+    private final Trust trust;
     private final String remote;
     private final UnaryOperator<byte[]> greeter;
     private final Consumer<Contact<Connection>> onOutcome;
@@ -53,19 +55,21 @@ final class Handshake extends SimpleChannelInboundHandler<ByteBuf> {
     private final byte[] ownHello;
     private byte @Nullable [] otherHello;
     private byte[] ownGreeting = NOTHING;
+    private byte @Nullable [] certificate;
+    private boolean startingTls;
     private boolean finished;
 
     /** The greeter makes this end's greeting: an acceptor's from the dialer's, a dialer's from nothing. */
     Handshake(
             Side side,
             Service service,
-            Secret secret,
+            Trust trust,
             String remote,
             UnaryOperator<byte[]> greeter,
             Consumer<Contact<Connection>> onOutcome) {
         this.side = side;
         this.service = service;
-        this.secret = secret;
+        this.trust = trust;
         this.remote = remote;
         this.greeter = greeter;
         this.onOutcome = onOutcome;
@@ -76,7 +80,7 @@ final class Handshake extends SimpleChannelInboundHandler<ByteBuf> {
                 .writeByte(service.code)
                 .writeShort(service.oldestVersion)
                 .writeShort(service.newestVersion)
-                .writeInt(0)
+                .writeInt(trust.asksForTls() ? ASKS_FOR_TLS : 0)
                 .writeBytes(nonce));
     }
 
@@ -101,7 +105,9 @@ final class Handshake extends SimpleChannelInboundHandler<ByteBuf> {
     @Override
     protected void channelRead0(ChannelHandlerContext context, ByteBuf frame) throws ProtocolException {
         try {
-            if (otherHello == null) {
+            if (startingTls) {
+                throw new ProtocolException("it sent plain text where TLS must start");
+            } else if (otherHello == null) {
                 onHello(context.channel(), frame);
             } else {
                 onProof(context.channel(), frame, otherHello);
@@ -119,40 +125,72 @@ final class Handshake extends SimpleChannelInboundHandler<ByteBuf> {
         int code = frame.readUnsignedByte();
         int oldest = frame.readUnsignedShort();
         int newest = frame.readUnsignedShort();
-        frame.skipBytes(Integer.BYTES + NONCE_BYTES);
+        boolean otherAsksForTls = (frame.readInt() & ASKS_FOR_TLS) != 0;
+        frame.skipBytes(NONCE_BYTES);
         otherHello = hello;
-        if (side == Side.ACCEPTOR) {
-            send(channel, Unpooled.wrappedBuffer(ownHello));
-        }
         if (code != service.code) {
+            answerHello(channel);
             String cause = side == Side.DIALER ? " is not " : " wants something other than ";
             refuse(channel, remote + cause + service.description + "; check the ports in --peer and --arbiter");
         } else if (Math.min(newest, service.newestVersion) < Math.max(oldest, service.oldestVersion)) {
+            answerHello(channel);
             refuse(
                     channel,
                     "%s speaks protocol versions %d to %d and this release %d to %d; upgrade the older of the two"
                             .formatted(remote, oldest, newest, service.oldestVersion, service.newestVersion));
-        } else if (side == Side.DIALER) {
+        } else if (otherAsksForTls || trust.asksForTls()) {
+            startingTls = true;
+            // The other end waits meanwhile: a dialer for the hello, an acceptor for the first bytes of TLS.
+            Tls.load().whenCompleteAsync((tls, fault) -> startTls(channel, hello, tls), channel.eventLoop());
+        } else {
+            answerHello(channel);
+            proveFirst(channel, hello);
+        }
+    }
+
+    private void answerHello(Channel channel) {
+        if (side == Side.ACCEPTOR) {
+            send(channel, Unpooled.wrappedBuffer(ownHello));
+        }
+    }
+
+    private void startTls(Channel channel, byte[] hello, @Nullable Tls tls) {
+        if (finished) {
+            return;
+        }
+        if (tls == null) {
+            refuse(channel, remote + " asks for TLS, which this Java runtime lacks; install a complete one");
+        } else if (frames.isInsideFrame()) {
+            giveUp(channel, "it sent plain text where TLS must start");
+        } else {
+            answerHello(channel);
+            tls.start(channel, side, acceptorsCertificate -> {
+                certificate = acceptorsCertificate;
+                startingTls = false;
+                Callbacks.run(() -> proveFirst(channel, hello));
+            });
+        }
+    }
+
+    private void proveFirst(Channel channel, byte[] hello) {
+        if (side == Side.DIALER && !finished) {
             ownGreeting = greeter.apply(NOTHING);
             sendProof(channel, transcript(Side.DIALER, hello, ownGreeting, NOTHING));
         }
     }
 
     private void onProof(Channel channel, ByteBuf frame, byte[] hello) {
-        ByteBuf proofs = frame.readSlice(frame.readUnsignedByte() * Secret.PROOF_BYTES);
+        byte[] proof = ByteBufUtil.getBytes(frame.readSlice(frame.readUnsignedByte() * Secret.MAC_BYTES));
         byte[] greeting = ByteBufUtil.getBytes(frame);
         byte[][] expected = side == Side.DIALER
                 ? transcript(Side.ACCEPTOR, hello, ownGreeting, greeting)
                 : transcript(Side.DIALER, hello, greeting, NOTHING);
-        boolean proven = false;
-        while (proofs.isReadable()) {
-            proven |= secret.accepts(ByteBufUtil.getBytes(proofs.readSlice(Secret.PROOF_BYTES)), expected);
-        }
-        if (!proven) {
+        if (!trust.secret().accepts(proof, expected)) {
             if (side == Side.ACCEPTOR) {
                 send(channel, Unpooled.buffer().writeByte(0));
             }
-            refuse(channel, remote + " has another secret; give both nodes and the witness the same --secret-file");
+            String cause = certificate == null ? " has another secret" : " has another secret, or TLS is intercepted";
+            refuse(channel, remote + cause + "; give both nodes and the witness the same --secret-file");
             return;
         }
         if (side == Side.ACCEPTOR) {
@@ -169,17 +207,19 @@ final class Handshake extends SimpleChannelInboundHandler<ByteBuf> {
     private byte[][] transcript(Side prover, byte[] hello, byte[] dialerGreeting, byte[] acceptorGreeting) {
         byte[] dialerHello = side == Side.DIALER ? ownHello : hello;
         byte[] acceptorHello = side == Side.DIALER ? hello : ownHello;
-        return new byte[][] {
-            prover.label.getBytes(US_ASCII), dialerHello, acceptorHello, dialerGreeting, acceptorGreeting
-        };
+        byte[] label = prover.label.getBytes(US_ASCII);
+        return certificate == null
+                ? new byte[][] {label, dialerHello, acceptorHello, dialerGreeting, acceptorGreeting}
+                : new byte[][] {label, dialerHello, acceptorHello, dialerGreeting, acceptorGreeting, certificate};
     }
 
     private void sendProof(Channel channel, byte[][] transcript) {
+        byte[] proof = trust.secret().prove(transcript);
         send(
                 channel,
                 Unpooled.buffer()
-                        .writeByte(1)
-                        .writeBytes(secret.prove(transcript))
+                        .writeByte(proof.length / Secret.MAC_BYTES)
+                        .writeBytes(proof)
                         .writeBytes(ownGreeting));
     }
 

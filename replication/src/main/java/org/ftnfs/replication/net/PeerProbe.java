@@ -11,10 +11,10 @@ public final class PeerProbe {
     private PeerProbe() {}
 
     /** Blocks until one address answers or all have failed. The peer's session, if it has one, is left alone. */
-    public static Contact<Greeting> probe(List<InetSocketAddress> peers, Secret secret, Greeting own) {
+    public static Contact<Greeting> probe(List<InetSocketAddress> peers, Trust trust, Greeting own) {
         Transport transport = Transport.start("peer-probe");
         try {
-            var dialer = new Dialer(transport, Service.LINK, secret, CONNECT_TIMEOUT_MS);
+            var dialer = new Dialer(transport, Service.LINK, trust, CONNECT_TIMEOUT_MS);
             Contact<Greeting> contact = new Contact.Unreachable<>("the peer has no address");
             for (int i = 0; i < peers.size() && contact instanceof Contact.Unreachable<Greeting>; i++) {
                 contact = probe(dialer, peers.get(i), own);

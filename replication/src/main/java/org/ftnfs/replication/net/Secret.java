@@ -1,5 +1,6 @@
 package org.ftnfs.replication.net;
 
+import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.ByteBuffer;
@@ -10,12 +11,18 @@ import java.nio.file.Path;
 import java.security.GeneralSecurityException;
 import java.security.MessageDigest;
 import java.util.Arrays;
+import java.util.List;
 import javax.crypto.Mac;
 import javax.crypto.spec.SecretKeySpec;
+import org.jspecify.annotations.Nullable;
 
-/** The key that the nodes and the witness share. It leaves this class only as proofs. */
+/**
+ * The key that the nodes and the witness share, and while that is being changed also the next one. They leave this
+ * class only as proofs. Any thread may use it.
+ */
 public final class Secret {
-    static final int PROOF_BYTES = 32;
+    static final int MAC_BYTES = 32;
+    public static final int MAX_PROOF_BYTES = 2 * MAC_BYTES;
 
     private static final int MIN_BYTES = 16;
     private static final int MAX_BYTES = 4096;
@@ -23,16 +30,52 @@ public final class Secret {
     private static final String REMEDY =
             "make one with `head -c 32 /dev/urandom | base64 > FILE` and copy it to both nodes and the witness";
 
-    private final SecretKeySpec key;
+    private final Path file;
+    private volatile List<SecretKeySpec> keys;
 
-    private Secret(byte[] bytes) {
-        key = new SecretKeySpec(bytes, ALGORITHM);
+    private Secret(Path file) throws IOException {
+        this.file = file;
+        keys = keysAt(file);
         // Loading the JDK's provider is slow, so it happens here rather than on a volume's thread.
         prove();
     }
 
     /** Reads a secret without its trailing whitespace. A failure's message is one line with cause and remedy. */
     public static Secret read(Path file) throws IOException {
+        return new Secret(file);
+    }
+
+    /** Where the secret that is to replace this file's waits. */
+    public static Path nextOf(Path file) {
+        return file.resolveSibling(file.getFileName() + ".next");
+    }
+
+    /** Reads the files again, and tells whether they have changed. */
+    boolean reload() throws IOException {
+        List<SecretKeySpec> old = keys;
+        keys = keysAt(file);
+        return !keys.equals(old);
+    }
+
+    private static List<SecretKeySpec> keysAt(Path file) throws IOException {
+        // In this order, a rename of the next file onto the other cannot hide the new key from both reads.
+        SecretKeySpec next = nextKey(nextOf(file));
+        SecretKeySpec current = keyIn(file);
+        return next == null || next.equals(current) ? List.of(current) : List.of(current, next);
+    }
+
+    private static @Nullable SecretKeySpec nextKey(Path file) throws IOException {
+        try {
+            return Files.exists(file) ? keyIn(file) : null;
+        } catch (IOException e) {
+            if (e.getCause() instanceof NoSuchFileException) {
+                return null;
+            }
+            throw e;
+        }
+    }
+
+    private static SecretKeySpec keyIn(Path file) throws IOException {
         byte[] bytes = contentOf(file);
         if (bytes.length > MAX_BYTES) {
             throw new IOException("the secret in " + file + " is longer than " + MAX_BYTES + " bytes; " + REMEDY);
@@ -44,7 +87,7 @@ public final class Secret {
         if (length < MIN_BYTES) {
             throw new IOException("the secret in " + file + " is shorter than " + MIN_BYTES + " bytes; " + REMEDY);
         }
-        return new Secret(Arrays.copyOf(bytes, length));
+        return new SecretKeySpec(bytes, 0, length, ALGORITHM);
     }
 
     private static byte[] contentOf(Path file) throws IOException {
@@ -59,8 +102,29 @@ public final class Secret {
         }
     }
 
-    /** An HMAC over the parts, each behind its length. The first part names the purpose, to keep proofs apart. */
+    /**
+     * For each key, an HMAC over the parts, each behind its length. The first part names the purpose, to keep proofs
+     * apart.
+     */
     public byte[] prove(byte[]... parts) {
+        var proof = new ByteArrayOutputStream();
+        keys.forEach(key -> proof.writeBytes(mac(key, parts)));
+        return proof.toByteArray();
+    }
+
+    /** True if the prover had one of these keys. The time taken tells nothing about them. */
+    public boolean accepts(byte[] proof, byte[]... parts) {
+        boolean proven = false;
+        for (SecretKeySpec key : keys) {
+            byte[] expected = mac(key, parts);
+            for (int end = MAC_BYTES; end <= Math.min(proof.length, MAX_PROOF_BYTES); end += MAC_BYTES) {
+                proven |= MessageDigest.isEqual(expected, Arrays.copyOfRange(proof, end - MAC_BYTES, end));
+            }
+        }
+        return proven;
+    }
+
+    private static byte[] mac(SecretKeySpec key, byte[]... parts) {
         try {
             Mac mac = Mac.getInstance(ALGORITHM);
             mac.init(key);
@@ -75,8 +139,8 @@ public final class Secret {
         }
     }
 
-    /** Checks a proof in constant time. */
-    public boolean accepts(byte[] proof, byte[]... parts) {
-        return MessageDigest.isEqual(prove(parts), proof);
+    @Override
+    public String toString() {
+        return keys.size() == 1 ? "only the secret in " + file : "both secrets, in " + file + " and " + nextOf(file);
     }
 }

@@ -40,13 +40,13 @@ public final class TcpLink implements Link, AutoCloseable {
     private int provenPath;
     private boolean closed;
 
-    private TcpLink(Transport transport, List<InetSocketAddress> peers, Secret secret, Supplier<Greeting> greetings) {
+    private TcpLink(Transport transport, List<InetSocketAddress> peers, Trust trust, Supplier<Greeting> greetings) {
         this.transport = transport;
         this.peers = List.copyOf(peers);
         this.greetings = greetings;
-        dialer = new Dialer(transport, Service.LINK, secret, CONNECT_TIMEOUT_MS);
-        acceptor = new Acceptor(Service.LINK, secret, Visit::new);
-        asides = new Asides(transport, this.peers, secret, greetings);
+        dialer = new Dialer(transport, Service.LINK, trust, CONNECT_TIMEOUT_MS);
+        acceptor = new Acceptor(Service.LINK, trust, Visit::new);
+        asides = new Asides(transport, this.peers, trust, greetings);
     }
 
     /**
@@ -59,7 +59,7 @@ public final class TcpLink implements Link, AutoCloseable {
             Transport transport,
             InetSocketAddress listen,
             List<InetSocketAddress> peers,
-            Secret secret,
+            Trust trust,
             Supplier<Greeting> greetings)
             throws IOException {
         if (peers.isEmpty()) {
@@ -71,7 +71,7 @@ public final class TcpLink implements Link, AutoCloseable {
                 throw new IOException("--peer " + Addresses.text(peer) + cause + "; give the other node's --link");
             }
         }
-        var link = new TcpLink(transport, peers, secret, greetings);
+        var link = new TcpLink(transport, peers, trust, greetings);
         link.acceptor.bind(transport, listen, "--link");
         return link;
     }

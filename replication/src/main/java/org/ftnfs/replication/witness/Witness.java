@@ -11,9 +11,9 @@ import org.ftnfs.replication.Arbiter;
 import org.ftnfs.replication.Roles;
 import org.ftnfs.replication.net.Acceptor;
 import org.ftnfs.replication.net.Connection;
-import org.ftnfs.replication.net.Secret;
 import org.ftnfs.replication.net.Service;
 import org.ftnfs.replication.net.Transport;
+import org.ftnfs.replication.net.Trust;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -33,9 +33,9 @@ public final class Witness implements Closeable {
     private volatile @Nullable IOException failure;
     private int connections;
 
-    Witness(Path data, InetSocketAddress listen, Secret secret, int maxVolumes) throws IOException {
+    Witness(Path data, InetSocketAddress listen, Trust trust, int maxVolumes) throws IOException {
         this.maxVolumes = maxVolumes;
-        acceptor = new Acceptor(Service.WITNESS, secret, Client::new);
+        acceptor = new Acceptor(Service.WITNESS, trust, Client::new);
         try {
             // The port comes first, so that a busy one leaves no directory behind.
             address = acceptor.bind(transport, listen, "--listen");
@@ -47,8 +47,8 @@ public final class Witness implements Closeable {
     }
 
     /** Returns once it serves. A failure's message is one line with cause and remedy. */
-    public static Witness start(Path data, InetSocketAddress listen, Secret secret) throws IOException {
-        return new Witness(data, listen, secret, MAX_VOLUMES);
+    public static Witness start(Path data, InetSocketAddress listen, Trust trust) throws IOException {
+        return new Witness(data, listen, trust, MAX_VOLUMES);
     }
 
     public InetSocketAddress address() {

@@ -20,9 +20,9 @@ import org.ftnfs.replication.net.Contact;
 import org.ftnfs.replication.net.Dialer;
 import org.ftnfs.replication.net.DistinctWarnings;
 import org.ftnfs.replication.net.Fields;
-import org.ftnfs.replication.net.Secret;
 import org.ftnfs.replication.net.Service;
 import org.ftnfs.replication.net.Transport;
+import org.ftnfs.replication.net.Trust;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -56,25 +56,25 @@ public final class WitnessArbiter implements Arbiter, AutoCloseable {
     private @Nullable Attempt attempt;
     private boolean closed;
 
-    WitnessArbiter(Transport transport, InetSocketAddress witness, Secret secret, String volume, Duration timeout) {
+    WitnessArbiter(Transport transport, InetSocketAddress witness, Trust trust, String volume, Duration timeout) {
         this.transport = transport;
         this.witness = witness;
         this.volume = Fields.requireVolumeName(volume);
         this.timeout = timeout;
-        dialer = new Dialer(transport, Service.WITNESS, secret, CONNECT_TIMEOUT_MS);
+        dialer = new Dialer(transport, Service.WITNESS, trust, CONNECT_TIMEOUT_MS);
     }
 
     /** Starts connecting in the background. May be called from any thread. */
-    public static WitnessArbiter start(Transport transport, InetSocketAddress witness, Secret secret, String volume) {
-        var arbiter = new WitnessArbiter(transport, witness, secret, volume, TIMEOUT);
+    public static WitnessArbiter start(Transport transport, InetSocketAddress witness, Trust trust, String volume) {
+        var arbiter = new WitnessArbiter(transport, witness, trust, volume, TIMEOUT);
         transport.loop().execute(arbiter::keepWarm);
         return arbiter;
     }
 
     /** Reads the record on a thread of its own, and blocks until that succeeds or fails. */
-    public static Contact<Known> probe(InetSocketAddress witness, Secret secret, String volume) {
+    public static Contact<Known> probe(InetSocketAddress witness, Trust trust, String volume) {
         Transport transport = Transport.start("witness-probe");
-        try (var arbiter = new WitnessArbiter(transport, witness, secret, volume, PROBE_TIMEOUT)) {
+        try (var arbiter = new WitnessArbiter(transport, witness, trust, volume, PROBE_TIMEOUT)) {
             var outcome = new CompletableFuture<Contact<Known>>();
             transport.runAndWait(() -> arbiter.submit(BLANK_EPOCH, null, outcome::complete));
             return outcome.join();

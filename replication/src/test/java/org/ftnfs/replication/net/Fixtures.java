@@ -16,7 +16,7 @@ public final class Fixtures {
         }
     }
 
-    public static Secret secret(Path directory, String word) throws IOException {
-        return Secret.read(Files.writeString(directory.resolve(word + ".secret"), word.repeat(16)));
+    public static Trust trust(Path directory, String word) throws IOException {
+        return new Trust(Secret.read(Files.writeString(directory.resolve(word + ".secret"), word.repeat(16))), false);
     }
 }

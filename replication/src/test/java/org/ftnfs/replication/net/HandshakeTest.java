@@ -9,6 +9,7 @@ import io.netty.channel.embedded.EmbeddedChannel;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.HexFormat;
+import java.util.List;
 import java.util.concurrent.TimeUnit;
 import java.util.zip.CRC32C;
 import org.ftnfs.replication.net.Handshake.Side;
@@ -24,8 +25,8 @@ class HandshakeTest {
         Contact<Connection> outcome;
 
         End(Side side, String word) throws IOException {
-            Secret secret = Fixtures.secret(directory, word);
-            new Handshake(side, Service.LINK, secret, "it", theirs -> new byte[] {7}, result -> outcome = result)
+            Trust trust = Fixtures.trust(directory, word);
+            new Handshake(side, Service.LINK, trust, "it", theirs -> new byte[] {7}, result -> outcome = result)
                     .install(channel);
             channel.pipeline().fireChannelActive();
         }
@@ -42,17 +43,21 @@ class HandshakeTest {
         }
 
         void hear(byte[] body) {
-            var crc = new CRC32C();
-            crc.update(body);
-            channel.writeInbound(Unpooled.buffer()
-                    .writeInt(body.length)
-                    .writeInt((int) crc.getValue())
-                    .writeBytes(body));
+            channel.writeInbound(frame(body));
         }
     }
 
+    private static ByteBuf frame(byte[] body) {
+        var crc = new CRC32C();
+        crc.update(body);
+        return Unpooled.buffer()
+                .writeInt(body.length)
+                .writeInt((int) crc.getValue())
+                .writeBytes(body);
+    }
+
     private static byte[] hello(String versions) {
-        return HexFormat.of().parseHex("46544e46" + "01" + versions + "ffffffff" + "00".repeat(32) + "abcd");
+        return HexFormat.of().parseHex("46544e46" + "01" + versions + "fffffffe" + "00".repeat(32) + "abcd");
     }
 
     @Test
@@ -123,6 +128,19 @@ class HandshakeTest {
             var acceptor = new End(Side.ACCEPTOR, "a");
             acceptor.hear(body);
             assertThat(acceptor.outcome.reason()).contains("does not speak ftnfs");
+            assertThat(acceptor.channel.isOpen()).isFalse();
+        }
+    }
+
+    @Test
+    void plainTextAfterAHelloThatAsksForTlsEndsIt() throws IOException {
+        Tls.load().join();
+        byte[] hello = hello("00010001");
+        hello[12] |= 1;
+        for (ByteBuf extra : List.of(frame(new byte[33]), frame(new byte[33]).slice(0, 3))) {
+            var acceptor = new End(Side.ACCEPTOR, "a");
+            acceptor.channel.writeInbound(Unpooled.copiedBuffer(frame(hello), extra));
+            assertThat(acceptor.outcome.reason()).contains("plain text");
             assertThat(acceptor.channel.isOpen()).isFalse();
         }
     }

@@ -39,7 +39,7 @@ class TcpLinkTest {
     Path directory;
 
     private final Transport transport = Transport.start("link-test");
-    private Secret secret;
+    private Trust trust;
     private InetSocketAddress left;
     private InetSocketAddress right;
 
@@ -50,7 +50,7 @@ class TcpLinkTest {
         volatile Link.Session session;
 
         Node(Greeting greeting, InetSocketAddress listen, InetSocketAddress... peers) throws IOException {
-            link = TcpLink.bind(transport, listen, List.of(peers), secret, () -> {
+            link = TcpLink.bind(transport, listen, List.of(peers), trust, () -> {
                 handshakes.incrementAndGet();
                 return greeting;
             });
@@ -103,9 +103,13 @@ class TcpLinkTest {
         assertThat(one.next()).isEqualTo(new byte[] {2});
     }
 
+    boolean asksForTls() {
+        return false;
+    }
+
     @BeforeEach
     void chooseAddresses() throws IOException {
-        secret = Fixtures.secret(directory, "a");
+        trust = new Trust(Fixtures.trust(directory, "a").secret(), asksForTls());
         left = Fixtures.freeAddress();
         right = Fixtures.freeAddress();
     }
@@ -158,7 +162,7 @@ class TcpLinkTest {
     @ValueSource(longs = {5, 30})
     void aNewIncarnationReplacesTheSessionOfASilentOne(long incarnation) throws Exception {
         var a = new Node(node(1, 10), left, right).start();
-        var old = new Dialer(transport, Service.LINK, secret, 5_000);
+        var old = new Dialer(transport, Service.LINK, trust, 5_000);
         transport.runAndWait(() -> old.dial(left, new Offer(true, node(2, 1))::encode, staysSilent -> {}));
         assertThat(a.next()).isEqualTo(new Member(2, 1));
 
@@ -174,7 +178,7 @@ class TcpLinkTest {
         var b = new Node(node(2, 20), right, left).start();
         awaitSession(a, b);
 
-        assertThat(PeerProbe.probe(List.of(Fixtures.freeAddress(), left), secret, node(2, 1)))
+        assertThat(PeerProbe.probe(List.of(Fixtures.freeAddress(), left), trust, node(2, 1)))
                 .isEqualTo(new Contact.Reached<>(node(1, 10)));
         assertUndisturbed(a, b);
         var third = new Node(node(3, 1), Fixtures.freeAddress(), left).start();
@@ -187,18 +191,18 @@ class TcpLinkTest {
     @Test
     void aProbeNamesWhatIsWrong() throws Exception {
         List<InetSocketAddress> peer = List.of(left);
-        assertThat(PeerProbe.probe(peer, secret, node(2, 2))).isInstanceOf(Contact.Unreachable.class);
+        assertThat(PeerProbe.probe(peer, trust, node(2, 2))).isInstanceOf(Contact.Unreachable.class);
         var a = new Node(node(1, 10), left, right);
-        assertThat(PeerProbe.probe(peer, secret, node(2, 2)))
+        assertThat(PeerProbe.probe(peer, trust, node(2, 2)))
                 .isEqualTo(new Contact.Unreachable<>("the peer is starting"));
         assertThat(a.handshakes).hasValue(0);
         a.start();
 
         var member = new Member(2, 2);
-        assertRefused(PeerProbe.probe(peer, Fixtures.secret(directory, "b"), node(2, 2)), "--secret-file");
-        assertRefused(PeerProbe.probe(peer, secret, new Greeting("mail", 5, member)), "volume 'home'");
-        assertRefused(PeerProbe.probe(peer, secret, new Greeting("home", 6, member)), "another volume");
-        assertRefused(PeerProbe.probe(peer, secret, node(1, 2)), "this node's id");
+        assertRefused(PeerProbe.probe(peer, Fixtures.trust(directory, "b"), node(2, 2)), "--secret-file");
+        assertRefused(PeerProbe.probe(peer, trust, new Greeting("mail", 5, member)), "volume 'home'");
+        assertRefused(PeerProbe.probe(peer, trust, new Greeting("home", 6, member)), "another volume");
+        assertRefused(PeerProbe.probe(peer, trust, node(1, 2)), "this node's id");
     }
 
     private static void assertRefused(Contact<?> contact, String words) {

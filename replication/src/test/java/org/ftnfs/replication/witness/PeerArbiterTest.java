@@ -55,7 +55,7 @@ class PeerArbiterTest {
             // The first path is dead throughout.
             List<InetSocketAddress> paths = List.of(Fixtures.freeAddress(), peer.address);
             link = TcpLink.bind(
-                    transport, address, paths, Fixtures.secret(directory, "s"), () -> new Greeting("home", 9, self));
+                    transport, address, paths, Fixtures.trust(directory, "s"), () -> new Greeting("home", 9, self));
             transport.runAndWait(() -> link.start(this));
         }
 

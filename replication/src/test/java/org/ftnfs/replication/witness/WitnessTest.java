@@ -26,8 +26,8 @@ import org.ftnfs.replication.net.Contact;
 import org.ftnfs.replication.net.Fixtures;
 import org.ftnfs.replication.net.Greeting;
 import org.ftnfs.replication.net.PeerProbe;
-import org.ftnfs.replication.net.Secret;
 import org.ftnfs.replication.net.Transport;
+import org.ftnfs.replication.net.Trust;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -43,15 +43,15 @@ class WitnessTest {
 
     private final Transport transport = Transport.start("witness-test");
     private Path data;
-    private Secret secret;
+    private Trust trust;
     private InetSocketAddress address;
     private Witness witness;
 
     @BeforeEach
     void start() throws IOException {
         data = directory.resolve("a/witness");
-        secret = Fixtures.secret(directory, "a");
-        witness = Witness.start(data, Fixtures.freeAddress(), secret);
+        trust = Fixtures.trust(directory, "a");
+        witness = Witness.start(data, Fixtures.freeAddress(), trust);
         address = witness.address();
     }
 
@@ -62,7 +62,7 @@ class WitnessTest {
     }
 
     private Arbiter arbiter(String volume) {
-        return new WitnessArbiter(transport, address, secret, volume, Duration.ofSeconds(20));
+        return new WitnessArbiter(transport, address, trust, volume, Duration.ofSeconds(20));
     }
 
     private Answer read(Arbiter arbiter) throws Exception {
@@ -106,10 +106,10 @@ class WitnessTest {
 
     @Test
     void recordsAreKeptApartAndOutliveARestart() throws Exception {
-        try (var arbiter = WitnessArbiter.start(transport, address, secret, "home")) {
+        try (var arbiter = WitnessArbiter.start(transport, address, trust, "home")) {
             storeOneRecord();
             assertThat(read(arbiter)).isInstanceOf(Unknown.class);
-            witness = Witness.start(data, address, secret);
+            witness = Witness.start(data, address, trust);
 
             await().until(() -> read(arbiter).equals(new Known(PAIR)));
             assertThat(read(arbiter("../mail"))).isEqualTo(new Known(null));
@@ -119,12 +119,12 @@ class WitnessTest {
     @Test
     void aSilentWitnessGivesUnknownAndThenANewConnection() throws Exception {
         witness.close();
-        var arbiter = new WitnessArbiter(transport, address, secret, "home", Duration.ofMillis(300));
+        var arbiter = new WitnessArbiter(transport, address, trust, "home", Duration.ofMillis(300));
         try (var silent = new ServerSocket(address.getPort(), 1, address.getAddress())) {
             assertThat(silent.isBound()).isTrue();
             assertThat(((Unknown) set(arbiter, 0, PAIR).join()).reason()).contains("did not answer");
         }
-        witness = Witness.start(data, address, secret);
+        witness = Witness.start(data, address, trust);
         await().until(() -> read(arbiter).equals(new Known(null)));
     }
 
@@ -142,7 +142,7 @@ class WitnessTest {
     @Test
     void aFullWitnessServesTheVolumesItHas() throws Exception {
         storeOneRecord();
-        witness = new Witness(data, address, secret, 1);
+        witness = new Witness(data, address, trust, 1);
         var alone = new Roles(9, 2, B, null);
         assertThat(((Unknown) set(arbiter("mail"), 0, PAIR).join()).reason()).contains("full");
         assertThat(set(arbiter("home"), 1, alone).join()).isEqualTo(new Known(alone));
@@ -150,12 +150,11 @@ class WitnessTest {
 
     @Test
     void probesTellTheThreeCasesApart() throws Exception {
-        assertThat(WitnessArbiter.probe(address, secret, "home")).isEqualTo(new Contact.Reached<>(new Known(null)));
-        assertThat(WitnessArbiter.probe(address, Fixtures.secret(directory, "b"), "home"))
+        assertThat(WitnessArbiter.probe(address, trust, "home")).isEqualTo(new Contact.Reached<>(new Known(null)));
+        assertThat(WitnessArbiter.probe(address, Fixtures.trust(directory, "b"), "home"))
                 .isInstanceOf(Contact.Refused.class);
-        assertThat(WitnessArbiter.probe(Fixtures.freeAddress(), secret, "home"))
-                .isInstanceOf(Contact.Unreachable.class);
-        assertThat(PeerProbe.probe(List.of(address), secret, new Greeting("home", 0, A))
+        assertThat(WitnessArbiter.probe(Fixtures.freeAddress(), trust, "home")).isInstanceOf(Contact.Unreachable.class);
+        assertThat(PeerProbe.probe(List.of(address), trust, new Greeting("home", 0, A))
                         .reason())
                 .contains("is not a node's --link port");
     }
@@ -192,18 +191,18 @@ class WitnessTest {
         InetSocketAddress free = Fixtures.freeAddress();
         Path fresh = directory.resolve("fresh");
         assertThatIOException()
-                .isThrownBy(() -> Witness.start(fresh, address, secret))
+                .isThrownBy(() -> Witness.start(fresh, address, trust))
                 .withMessageContaining("--listen");
         assertThat(fresh).doesNotExist();
         assertThatIOException()
-                .isThrownBy(() -> Witness.start(data, free, secret))
+                .isThrownBy(() -> Witness.start(data, free, trust))
                 .withMessageContaining("in use");
         assertThatIOException()
-                .isThrownBy(() -> Witness.start(directory, free, secret))
+                .isThrownBy(() -> Witness.start(directory, free, trust))
                 .withMessageContaining("not a witness's");
         assertThat(directory.resolve(RecordStore.LOCK_FILE)).doesNotExist();
         assertThatIOException()
-                .isThrownBy(() -> Witness.start(directory.resolve("a.secret"), free, secret))
+                .isThrownBy(() -> Witness.start(directory.resolve("a.secret"), free, trust))
                 .withMessageContaining("give --data a directory");
     }
 }

@@ -1,11 +1,12 @@
 package org.ftnfs.server.admin;
 
 import java.nio.charset.StandardCharsets;
-import java.security.MessageDigest;
 import java.security.SecureRandom;
 import java.time.Duration;
 import java.util.HexFormat;
 import java.util.function.LongSupplier;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import org.ftnfs.replication.net.Secret;
 
 /**
@@ -18,6 +19,7 @@ final class Challenge {
     static final Duration LIFETIME = Duration.ofSeconds(30);
 
     private static final byte[] PURPOSE = "ftnfs admin".getBytes(StandardCharsets.UTF_8);
+    private static final Pattern AUTHORIZATION = Pattern.compile(SCHEME + "((?:[0-9a-f]{64}){1,2})");
     private static final int NONCE_BYTES = 16;
 
     private final Secret secret;
@@ -33,8 +35,11 @@ final class Challenge {
 
     /** The Authorization header that answers a WWW-Authenticate header. */
     static String answer(Secret secret, String challenge, String path) {
-        byte[] message = ("POST " + path + " " + challenge).getBytes(StandardCharsets.UTF_8);
-        return SCHEME + HexFormat.of().formatHex(secret.prove(PURPOSE, message));
+        return SCHEME + HexFormat.of().formatHex(secret.prove(PURPOSE, message(challenge, path)));
+    }
+
+    private static byte[] message(String challenge, String path) {
+        return ("POST " + path + " " + challenge).getBytes(StandardCharsets.UTF_8);
     }
 
     /** The WWW-Authenticate header. */
@@ -50,8 +55,9 @@ final class Challenge {
 
     /** True if the header answers the current challenge, which is then spent. */
     boolean redeem(String authorization, String path) {
-        byte[] expected = answer(secret, current(), path).getBytes(StandardCharsets.UTF_8);
-        if (!MessageDigest.isEqual(expected, authorization.getBytes(StandardCharsets.UTF_8))) {
+        Matcher proof = AUTHORIZATION.matcher(authorization);
+        if (!proof.matches()
+                || !secret.accepts(HexFormat.of().parseHex(proof.group(1)), PURPOSE, message(current(), path))) {
             return false;
         }
         nonce = "";

@@ -17,6 +17,7 @@ public final class PairOptions {
     private final List<InetSocketAddress> peers;
     private final ArbiterChoice arbiter;
     private final Path secretFile;
+    private final boolean linkTls;
     private final Duration failureTimeout;
     private final Durability durability;
     private final @Nullable String device;
@@ -27,6 +28,7 @@ public final class PairOptions {
         peers = builder.peers;
         arbiter = builder.arbiter;
         secretFile = builder.secretFile;
+        linkTls = builder.linkTls;
         failureTimeout = builder.failureTimeout;
         durability = builder.durability;
         device = builder.device;
@@ -56,6 +58,11 @@ public final class PairOptions {
         return secretFile;
     }
 
+    /** True if this node asks for TLS to its peer and its witness. */
+    public boolean linkTls() {
+        return linkTls;
+    }
+
     public Duration failureTimeout() {
         return failureTimeout;
     }
@@ -78,6 +85,7 @@ public final class PairOptions {
         private final List<InetSocketAddress> peers;
         private final ArbiterChoice arbiter;
         private final Path secretFile;
+        private boolean linkTls;
         private Duration failureTimeout = DEFAULT_FAILURE_TIMEOUT;
         private Durability durability = Durability.MEMORY;
         private @Nullable String device;
@@ -102,6 +110,11 @@ public final class PairOptions {
 
         private static long hostsIn(List<InetSocketAddress> peers) {
             return peers.stream().map(InetSocketAddress::getAddress).distinct().count();
+        }
+
+        public Builder linkTls(boolean linkTls) {
+            this.linkTls = linkTls;
+            return this;
         }
 
         public Builder device(@Nullable String device) {

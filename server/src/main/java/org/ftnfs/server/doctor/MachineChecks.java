@@ -11,6 +11,7 @@ import java.nio.file.attribute.PosixFilePermission;
 import java.util.Objects;
 import java.util.Set;
 import org.ftnfs.protocol.rpc.RpcLimits;
+import org.ftnfs.replication.net.Secret;
 import org.ftnfs.server.config.ServerOptions;
 import org.ftnfs.server.config.StartupException;
 
@@ -83,6 +84,10 @@ public final class MachineChecks {
             findings.warning("secret", "every user may read " + file + "; run 'chmod o-r' on it");
         } else {
             findings.ok("secret", "readable, and hidden from other users");
+        }
+        Path next = Secret.nextOf(file);
+        if (Files.exists(next)) {
+            findings.warning("secret", "a change is under way; once every machine has " + next + ", rename it");
         }
     }
 

@@ -27,7 +27,7 @@ final class Introduction {
     static final int INTRODUCE = 2;
     static final int NONCE_BYTES = 32;
 
-    private static final int MAX_FIELD_BYTES = 32;
+    private static final int MAX_ADDRESS_BYTES = 16;
     private static final int MAX_PORT = 0xffff;
 
     private Introduction() {}
@@ -66,9 +66,9 @@ final class Introduction {
     /** The client that the arguments of INTRODUCE name; null unless they are well formed and prove the secret. */
     static @Nullable InetSocketAddress verify(ByteBuf arguments, Secret secret, Bytes nonce) {
         try {
-            byte[] address = ByteBufUtil.getBytes(Xdr.readSlice(arguments, MAX_FIELD_BYTES));
+            byte[] address = ByteBufUtil.getBytes(Xdr.readSlice(arguments, MAX_ADDRESS_BYTES));
             int port = Xdr.readInt(arguments);
-            byte[] proof = ByteBufUtil.getBytes(Xdr.readSlice(arguments, MAX_FIELD_BYTES));
+            byte[] proof = ByteBufUtil.getBytes(Xdr.readSlice(arguments, Secret.MAX_PROOF_BYTES));
             boolean valid = port >= 0 && port <= MAX_PORT && secret.accepts(proof, claim(nonce, address, port));
             return valid ? new InetSocketAddress(InetAddress.getByAddress(address), port) : null;
         } catch (XdrException | UnknownHostException e) {

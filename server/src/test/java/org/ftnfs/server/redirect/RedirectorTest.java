@@ -156,6 +156,15 @@ class RedirectorTest {
     }
 
     @Test
+    void aNodeThatHasOnlyTheNextSecretAcceptsARedirectorWithBoth() throws Exception {
+        Path file = Files.writeString(directory.resolve("changing"), "b".repeat(16));
+        Files.writeString(Secret.nextOf(file), "a".repeat(16));
+        RpcClient introduced = Introduction.introduce(connect(first.address), Secret.read(file), listen)
+                .join();
+        assertThat(echo(introduced, 1, new byte[4]).join()).hasSize(4);
+    }
+
+    @Test
     void onlyTheSecretChangesWhoIsCalling() throws Exception {
         Secret wrong = secret("b");
         RpcClient stranger = connect(first.address);
