@@ -50,13 +50,14 @@ final class AttributeCalls {
         if (wanted.size() != null) {
             resize(visit, file, wanted.size());
         }
+        int oldGroup = file.gid();
         boolean ownerWasSet = setOwner(visit, wanted.uid(), wanted.gid());
         if (mode != null) {
             setMode(visit.user, file, mode);
             visit.tx.touch(file);
         }
         if (ownerWasSet && !file.isDirectory()) {
-            file.setMode(User.withoutPrivileges(file.mode()));
+            file.setMode(visit.user.withoutPrivileges(file.mode(), oldGroup));
         }
         setTimes(visit, file, wanted);
         return new NfsResult.SetAttr(visit.wcc());
@@ -70,7 +71,7 @@ final class AttributeCalls {
 
     static void onContentChanged(User user, Descriptor file) {
         if (!user.isRoot()) {
-            file.setMode(User.withoutPrivileges(file.mode()));
+            file.setMode(user.withoutPrivileges(file.mode(), file.gid()));
         }
     }
 
@@ -90,9 +91,10 @@ final class AttributeCalls {
     /** Some clients clear the set-id bits themselves before they write to another user's file. */
     private static boolean onlyDropsPrivileges(Visit visit, int mode) {
         Descriptor file = visit.subject;
+        int privileges = file.mode() & ~visit.user.withoutPrivileges(file.mode(), file.gid());
         return file.isRegular()
                 && mode != file.mode()
-                && mode == User.withoutPrivileges(file.mode())
+                && (mode | privileges) == file.mode()
                 && visit.user.may(file, User.WRITE);
     }
 

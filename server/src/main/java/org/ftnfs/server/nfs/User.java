@@ -31,10 +31,11 @@ record User(int uid, int gid, List<Integer> groups) {
         return new User(uid, claimed.gid() == 0 ? grant.anonGid() : claimed.gid(), groups);
     }
 
-    /** The mode without the bits that a change of owner or content takes away. */
-    static int withoutPrivileges(int mode) {
-        // Without group-execute the set-group-id bit gives no privilege.
-        return mode & ~SET_UID & ~((mode & (EXECUTE << 3)) != 0 ? SET_GID : 0);
+    /** The mode without the bits that this user's change of owner or content takes from a file of the group. */
+    int withoutPrivileges(int mode, int group) {
+        // As in Linux: without group-execute the set-group-id bit gives no privilege yet, so a member may keep it.
+        boolean keepsSetGid = (mode & (EXECUTE << 3)) == 0 && (isRoot() || isIn(group));
+        return mode & ~SET_UID & ~(keepsSetGid ? 0 : SET_GID);
     }
 
     boolean isRoot() {

@@ -100,6 +100,20 @@ class PermissionsIT extends OnSharedPair {
     }
 
     @Test
+    void onlyAMemberOfItsGroupKeepsTheSetGroupIdBitOfAFileThatIsNoProgram() throws IOException {
+        FileHandle file = nfs.create(dir, "file", 0666);
+        nfs.setAttr(file, SetAttributes.NONE.withUid(BOB).withGid(ALICE));
+        nfs.setAttr(file, mode(02666));
+        alice.write(file, 0, HELLO);
+        assertThat(nfs.getAttr(file).mode()).isEqualTo(02666);
+        bob.write(file, 0, HELLO);
+        assertThat(nfs.getAttr(file).mode()).isEqualTo(0666);
+        nfs.setAttr(file, mode(02666));
+        assertThat(bob.setAttr(file, SetAttributes.NONE.withGid(BOB)).after().mode())
+                .isEqualTo(0666);
+    }
+
+    @Test
     void aSymlinksModeDoesNotChange() throws IOException {
         FileHandle link = alice.symlink(dir, "link", "target");
         alice.setAttr(link, mode(0600));
