@@ -10,6 +10,7 @@ import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicInteger;
 import org.ftnfs.protocol.Transport;
 import org.ftnfs.protocol.client.NfsUrl;
 import org.ftnfs.protocol.mount.MountProcedure;
@@ -20,6 +21,7 @@ import org.ftnfs.protocol.nfs.NfsResult;
 import org.ftnfs.protocol.rpc.Credentials;
 import org.ftnfs.protocol.rpc.RpcCall;
 import org.ftnfs.protocol.rpc.RpcConnection;
+import org.ftnfs.protocol.rpc.RpcError;
 import org.ftnfs.protocol.rpc.RpcLimits;
 import org.ftnfs.protocol.rpc.RpcServer;
 import org.ftnfs.protocol.xdr.Encodable;
@@ -34,9 +36,13 @@ final class FakeServer implements AutoCloseable {
     final FakeFileSystem files;
     final Queue<NfsCall> calls = new ConcurrentLinkedQueue<>();
     final Queue<Integer> xids = new ConcurrentLinkedQueue<>();
+    final Queue<InetSocketAddress> callers = new ConcurrentLinkedQueue<>();
+    final AtomicInteger mountsToInterrupt = new AtomicInteger();
     volatile Fault fault = (call, result) -> result;
     /** Runs and answers calls after random delays, so that concurrent ones change their order. */
     volatile boolean shuffling;
+    /** With an RPC error, as Linux does. */
+    volatile boolean refusesLongNames;
 
     private final EventLoopGroup group = Transport.newLoop("fake", true);
     private final RpcServer server = new RpcServer(group.next(), RpcLimits.DEFAULT, this::onCall);
@@ -67,7 +73,9 @@ final class FakeServer implements AutoCloseable {
     }
 
     private void onCall(RpcConnection connection, RpcCall header) {
-        if (header.program() == MountProcedure.PROGRAM) {
+        if (header.program() == MountProcedure.PROGRAM && mountsToInterrupt.getAndDecrement() > 0) {
+            server.resetConnections();
+        } else if (header.program() == MountProcedure.PROGRAM) {
             connection.reply(header, new MountResult.Mounted(files.root(), List.of(Credentials.AUTH_SYS)));
         } else if (header.program() != NfsProcedure.PROGRAM) {
             connection.reply(header, out -> out.writeInt(header.program()));
@@ -80,8 +88,15 @@ final class FakeServer implements AutoCloseable {
         List<Integer> key = List.of(header.xid(), header.argumentChecksum(256));
         NfsCall.OnHandle call =
                 (NfsCall.OnHandle) NfsProcedure.of(header.procedure()).decodeCall(header.arguments());
+        if (refusesLongNames
+                && call instanceof NfsCall.Named named
+                && named.name().length() > 255) {
+            connection.reject(header, RpcError.GARBAGE_ARGS);
+            return;
+        }
         calls.add(call);
         xids.add(header.xid());
+        callers.add(connection.remoteAddress());
         NfsResult result = call.procedure().isChange()
                 ? replies.computeIfAbsent(key, any -> files.run(call, header.credentials()))
                 : files.run(call, header.credentials());

@@ -71,6 +71,29 @@ class RelayTest {
     }
 
     @Test
+    void aClientThatReconnectsFromItsPortReachesTheReferenceFromTheSameOne() throws IOException {
+        ByteBuf call = Unpooled.buffer().writeInt(0);
+        NfsCall getAttr = new NfsCall.GetAttr(rig.client.root());
+        RpcCall.encodeHeader(call, 7, Credentials.ROOT, getAttr);
+        getAttr.encode(call);
+        call.setInt(0, 0x8000_0000 | (call.readableBytes() - Integer.BYTES));
+        int port = 0;
+        for (int i = 0; i < 3; i++) {
+            InetAddress host = InetAddress.getLoopbackAddress();
+            try (Socket socket = new Socket(host, rig.relay.address().getPort(), host, port)) {
+                socket.setSoLinger(true, 0);
+                port = socket.getLocalPort();
+                socket.getOutputStream().write(ByteBufUtil.getBytes(call));
+                assertThat(socket.getInputStream().read()).isNotNegative();
+            }
+        }
+        assertThat(rig.reference.callers).hasSize(3).containsOnly(rig.reference.callers.peek());
+        assertThat(rig.reference.callers.peek().getPort())
+                .as("an ordinary client gets no reserved port")
+                .isGreaterThan(1023);
+    }
+
+    @Test
     void carriesLargeTransfersPastAComparerThatDoesNotRead() throws Exception {
         RingReader stalled =
                 RingReader.attach(new StateDirectory(rig.state).ring()).orElseThrow();

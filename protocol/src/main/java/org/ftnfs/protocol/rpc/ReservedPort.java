@@ -25,20 +25,33 @@ public final class ReservedPort {
         return connected;
     }
 
+    /** Calls from this port if it is free, and otherwise as {@link #connect} does. */
+    public static CompletableFuture<Channel> reconnect(
+            Bootstrap bootstrap, InetSocketAddress server, int port, boolean wanted) {
+        CompletableFuture<Channel> connected = new CompletableFuture<>();
+        connectFrom(bootstrap, server, port, wanted ? ATTEMPTS : 0, connected);
+        return connected;
+    }
+
     private static void attempt(
             Bootstrap bootstrap, InetSocketAddress server, int left, CompletableFuture<Channel> connected) {
         if (left == 0) {
             settle(bootstrap.connect(server), connected);
-            return;
+        } else {
+            connectFrom(bootstrap, server, ThreadLocalRandom.current().nextInt(LOWEST, LIMIT), left - 1, connected);
         }
-        ChannelFuture binding = bootstrap.bind(ThreadLocalRandom.current().nextInt(LOWEST, LIMIT));
+    }
+
+    private static void connectFrom(
+            Bootstrap bootstrap, InetSocketAddress server, int port, int left, CompletableFuture<Channel> connected) {
+        ChannelFuture binding = bootstrap.bind(port);
         binding.addListener(bound -> {
             if (bound.isSuccess()) {
                 settle(
                         binding.channel().connect(server).addListener(ChannelFutureListener.CLOSE_ON_FAILURE),
                         connected);
             } else {
-                attempt(bootstrap, server, left - 1, connected);
+                attempt(bootstrap, server, left, connected);
             }
         });
     }

@@ -37,6 +37,7 @@ public final class Relay implements Closeable {
             InetSocketAddress listen, NfsUrl reference, Path state, long ringBytes, int lockPort, int portmapPort) {}
 
     private final EventLoopGroup group = Transport.newLoop("relay", false);
+    private final SourcePorts sourcePorts = new SourcePorts();
     private final FileChannel lock;
     private final RingWriter ring;
     private final Switchboard switchboard;
@@ -141,7 +142,7 @@ public final class Relay implements Closeable {
         }
         connections++;
         channel.closeFuture().addListener(closed -> connections--);
-        new TcpClient(switchboard, ports, channel).start();
+        new TcpClient(switchboard, ports, sourcePorts, channel).start();
     }
 
     private static InetSocketAddress bound(ChannelFuture binding, InetSocketAddress wanted) throws IOException {

@@ -18,7 +18,6 @@ import java.util.Map;
 import java.util.function.Consumer;
 import org.ftnfs.protocol.Transport;
 import org.ftnfs.protocol.rpc.RecordReader;
-import org.ftnfs.protocol.rpc.ReservedPort;
 import org.ftnfs.protocol.xdr.XdrException;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -36,11 +35,13 @@ final class TcpClient {
 
     private final Switchboard switchboard;
     private final ReferencePorts ports;
+    private final SourcePorts sourcePorts;
     private final SocketChannel channel;
     private final InetSocketAddress address;
     private final Map<Service, Upstream> upstreams = new EnumMap<>(Service.class);
 
-    TcpClient(Switchboard switchboard, ReferencePorts ports, SocketChannel channel) {
+    TcpClient(Switchboard switchboard, ReferencePorts ports, SourcePorts sourcePorts, SocketChannel channel) {
+        this.sourcePorts = sourcePorts;
         this.switchboard = switchboard;
         this.ports = ports;
         this.channel = channel;
@@ -129,13 +130,15 @@ final class TcpClient {
                     .option(ChannelOption.TCP_NODELAY, true)
                     .option(ChannelOption.SO_KEEPALIVE, true)
                     .option(ChannelOption.AUTO_READ, false)
+                    // An orderly close would hold the port for a minute, and reserved ones are few.
+                    .option(ChannelOption.SO_LINGER, 0)
                     .handler(new ChannelInitializer<>() {
                         @Override
                         protected void initChannel(Channel unconnected) {}
                     });
             InetSocketAddress server = requireNonNull(ports.tcp().get(session.service()));
-            // The relay must not lend a privileged port to a client that has none.
-            ReservedPort.connect(bootstrap, server, address.getPort() < ReservedPort.LIMIT)
+            sourcePorts
+                    .connect(bootstrap, server, address, session.service())
                     .whenCompleteAsync(
                             (connected, failure) -> {
                                 if (failure == null) {
