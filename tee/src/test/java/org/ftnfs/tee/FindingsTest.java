@@ -1,12 +1,14 @@
 package org.ftnfs.tee;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.PosixFilePermissions;
 import java.time.Duration;
+import java.util.List;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.stream.Stream;
 import org.ftnfs.protocol.client.NfsClient;
@@ -19,6 +21,7 @@ import org.ftnfs.protocol.nfs.NfsTime;
 import org.ftnfs.protocol.nfs.SetAttributes;
 import org.ftnfs.protocol.nfs.SetTime;
 import org.ftnfs.protocol.nfs.Wcc;
+import org.ftnfs.protocol.xdr.Bytes;
 import org.ftnfs.tee.report.Report;
 import org.ftnfs.tee.rules.Rules;
 import org.junit.jupiter.api.AfterEach;
@@ -87,6 +90,23 @@ class FindingsTest {
                         .endsWith("------");
             }
         }
+    }
+
+    @Test
+    void countsEachPairOfStatuses() throws IOException {
+        startWith((call, result) -> !(call instanceof NfsCall.Lookup lookup) || result.status() == NfsStatus.OK
+                ? result
+                : call.procedure().failure(NfsStatus.valueOf(lookup.name().toString())));
+        for (String name : List.of("ACCES", "PERM", "ACCES")) {
+            client.call(new NfsCall.Lookup(client.root(), Bytes.of(name)));
+        }
+
+        Report report = rig.settle();
+        assertThat(Rig.kinds(report)).containsExactly("LOOKUP status");
+        assertThat(report.discrepancies().get(0).statuses())
+                .containsExactlyInAnyOrder(
+                        new Report.Statuses("NOENT", "ACCES", 2), new Report.Statuses("NOENT", "PERM", 1));
+        assertThat(report.toText()).contains("NOENT against ACCES: 2", "NOENT against PERM: 1");
     }
 
     @Test
@@ -175,6 +195,27 @@ class FindingsTest {
         rig.startComparer();
 
         assertThat(Rig.kinds(rig.settle())).containsExactly("WRITE synchronization");
+    }
+
+    @Test
+    void aNameThatEitherServerWillNotDecodeDoesNotStartTheCopyAgain() throws IOException {
+        String name = "n".repeat(256);
+        startWith((call, result) -> result);
+        rig.sut.refusesLongNames = true;
+        client.call(new NfsCall.Lookup(client.root(), Bytes.of(name)));
+        rig.reference.refusesLongNames = true;
+        assertThatThrownBy(() -> client.create(client.root(), name)).hasMessageContaining("GARBAGE_ARGS");
+
+        Report report = rig.settle();
+        assertThat(Rig.kinds(report)).containsExactly("LOOKUP reply");
+        assertThat(report.servers().get(0).resynchronizations()).isEmpty();
+    }
+
+    @Test
+    void aFailoverDuringTheMountIsNoFinding() throws IOException {
+        rig.sut.mountsToInterrupt.set(2);
+        rig.startComparer();
+        assertThat(Rig.kinds(rig.settle())).isEmpty();
     }
 
     private void startWith(FakeServer.Fault fault) throws IOException {

@@ -1,9 +1,12 @@
 package org.ftnfs.tee.compare;
 
 import java.io.IOException;
+import java.util.Objects;
 import org.ftnfs.protocol.nfs.NfsCall;
 import org.ftnfs.protocol.nfs.NfsStatus;
 import org.ftnfs.protocol.rpc.Request;
+import org.ftnfs.protocol.rpc.RpcError;
+import org.ftnfs.protocol.rpc.RpcException;
 import org.jspecify.annotations.Nullable;
 
 /** One of the comparer's own calls got no usable reply, or a status other than OK. */
@@ -20,6 +23,16 @@ final class CallFailure extends IOException {
         this.server = server;
         this.request = request;
         this.status = status;
+    }
+
+    CallFailure(Remote server, Request request, Throwable cause) {
+        this(server, request, null, Objects.requireNonNullElse(cause.getMessage(), cause.toString()));
+        initCause(cause);
+    }
+
+    /** The server is well, but would not decode the arguments. Linux answers so for a name that is too long. */
+    boolean isRefusalOfArguments() {
+        return getCause() instanceof RpcException refusal && refusal.error().equals(RpcError.GARBAGE_ARGS);
     }
 
     String procedure() {

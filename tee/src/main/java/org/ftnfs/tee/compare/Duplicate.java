@@ -114,7 +114,9 @@ final class Duplicate {
                                         exchange.requireResult().status(),
                                         String.valueOf(failure.getMessage()));
                                 run.findings.record(exchange, this::path, null, differences.toList());
-                                run.end("the server under test gave no usable reply");
+                                if (!(failure instanceof CallFailure cause && cause.isRefusalOfArguments())) {
+                                    run.end("the server under test gave no usable reply");
+                                }
                                 abandon();
                             }
                         }),

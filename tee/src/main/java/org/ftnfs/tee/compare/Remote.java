@@ -10,11 +10,11 @@ import java.net.InetSocketAddress;
 import java.net.SocketTimeoutException;
 import java.security.SecureRandom;
 import java.time.Duration;
-import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.locks.LockSupport;
 import org.ftnfs.protocol.client.MountClient;
 import org.ftnfs.protocol.client.NfsUrl;
 import org.ftnfs.protocol.mount.MountCall;
@@ -32,6 +32,8 @@ import org.ftnfs.protocol.rpc.RpcException;
 import org.ftnfs.protocol.xdr.Bytes;
 import org.ftnfs.protocol.xdr.XdrException;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /**
  * A server that the comparer calls. Like a hard mount, it resends a call with the same xid when the connection is lost,
@@ -39,6 +41,8 @@ import org.jspecify.annotations.Nullable;
  */
 @SuppressWarnings("FutureReturnValueIgnored") // The callbacks pass every outcome on.
 final class Remote implements AutoCloseable {
+    private static final Logger LOG = LoggerFactory.getLogger(Remote.class);
+    private static final long MOUNT_PAUSE_NANOS = 200_000_000;
     private static final long RETRY_PAUSE_MILLIS = 20;
     private static final int MAX_TRANSFER_BYTES = 1 << 20;
     private static final int MIN_TRANSFER_BYTES = 512;
@@ -83,20 +87,7 @@ final class Remote implements AutoCloseable {
     /** Comes before any other call, and returns the root's handle. */
     FileHandle mount() throws CallFailure {
         MountCall call = new MountCall(MountProcedure.MNT, Bytes.of(url.path()));
-        MountResult result;
-        try {
-            NfsUrl ports = MountClient.resolvePorts(url, timeout);
-            InetAddress host = InetAddress.getByName(url.host());
-            address = new InetSocketAddress(host, ports.nfsPort());
-            try (RpcClient client = RpcClient.connect(
-                            loop, new InetSocketAddress(host, ports.mountPort()), timeout, true)
-                    .join()) {
-                result = client.call(xids.incrementAndGet(), Credentials.ROOT, call, MountProcedure.MNT::decodeResult)
-                        .join();
-            }
-        } catch (IOException | CompletionException e) {
-            throw new CallFailure(this, call, null, describe(e));
-        }
+        MountResult result = callMountDaemon(call);
         if (result instanceof MountResult.Failure failure) {
             throw new CallFailure(this, call, failure.status(), failure.status().name());
         }
@@ -105,6 +96,32 @@ final class Remote implements AutoCloseable {
         long limit = Integer.toUnsignedLong(readOnly ? limits.readMax() : limits.writeMax());
         transferBytes = (int) Math.max(MIN_TRANSFER_BYTES, Math.min(limit, MAX_TRANSFER_BYTES));
         return root;
+    }
+
+    private MountResult callMountDaemon(MountCall call) throws CallFailure {
+        long startNanos = System.nanoTime();
+        for (boolean first = true; ; first = false) {
+            try {
+                NfsUrl ports = MountClient.resolvePorts(url, timeout);
+                InetAddress host = InetAddress.getByName(url.host());
+                address = new InetSocketAddress(host, ports.nfsPort());
+                InetSocketAddress daemon = new InetSocketAddress(host, ports.mountPort());
+                try (RpcClient client =
+                        RpcClient.connect(loop, daemon, timeout, true).join()) {
+                    return client.call(xids.incrementAndGet(), Credentials.ROOT, call, MountProcedure.MNT::decodeResult)
+                            .join();
+                }
+            } catch (IOException | CompletionException e) {
+                if (retired || System.nanoTime() - startNanos >= timeout.toNanos() || !isLostConnection(unwrap(e))) {
+                    throw new CallFailure(this, call, unwrap(e));
+                }
+                if (first) {
+                    LOG.warn(
+                            "Cannot mount {} ({}); trying again", url, unwrap(e).getMessage());
+                }
+                LockSupport.parkNanos(MOUNT_PAUSE_NANOS);
+            }
+        }
     }
 
     /** Fails only with a {@link CallFailure}, and then because there was no usable reply. */
@@ -143,7 +160,15 @@ final class Remote implements AutoCloseable {
     @Nullable
     DirectoryEntry lookup(FileHandle directory, Bytes name) throws CallFailure {
         NfsCall call = new NfsCall.Lookup(directory, name);
-        NfsResult result = call(call);
+        NfsResult result;
+        try {
+            result = call(call);
+        } catch (CallFailure e) {
+            if (e.isRefusalOfArguments()) {
+                return null;
+            }
+            throw e;
+        }
         if (result.status() == NfsStatus.NOENT || result.status() == NfsStatus.NAMETOOLONG) {
             return null;
         }
@@ -229,13 +254,15 @@ final class Remote implements AutoCloseable {
         return connection;
     }
 
-    private static Throwable unwrap(Throwable failure) {
-        return failure instanceof CompletionException && failure.getCause() != null ? failure.getCause() : failure;
+    private static boolean isLostConnection(Throwable failure) {
+        return failure instanceof IOException
+                && !(failure instanceof RpcException)
+                && !(failure instanceof SocketTimeoutException)
+                && !(failure.getCause() instanceof XdrException);
     }
 
-    private static String describe(Throwable failure) {
-        Throwable cause = unwrap(failure);
-        return Objects.requireNonNullElse(cause.getMessage(), cause.toString());
+    private static Throwable unwrap(Throwable failure) {
+        return failure instanceof CompletionException && failure.getCause() != null ? failure.getCause() : failure;
     }
 
     /** One call, through all of its transmissions. Runs on the loop. */
@@ -253,7 +280,8 @@ final class Remote implements AutoCloseable {
 
         void run() {
             if (retired) {
-                fail("the comparer has stopped calling");
+                answer.completeExceptionally(
+                        new CallFailure(Remote.this, call, null, "the comparer has stopped calling"));
                 return;
             }
             connection()
@@ -278,21 +306,10 @@ final class Remote implements AutoCloseable {
             if (failure == null) {
                 xid = xids.incrementAndGet();
             } else if (!patient || !isLostConnection(unwrap(failure))) {
-                fail(describe(failure));
+                answer.completeExceptionally(new CallFailure(Remote.this, call, unwrap(failure)));
                 return;
             }
             loop.schedule(this::run, RETRY_PAUSE_MILLIS, TimeUnit.MILLISECONDS);
-        }
-
-        private boolean isLostConnection(Throwable failure) {
-            return failure instanceof IOException
-                    && !(failure instanceof RpcException)
-                    && !(failure instanceof SocketTimeoutException)
-                    && !(failure.getCause() instanceof XdrException);
-        }
-
-        private void fail(String what) {
-            answer.completeExceptionally(new CallFailure(Remote.this, call, null, what));
         }
     }
 }

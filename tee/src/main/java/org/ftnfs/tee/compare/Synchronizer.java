@@ -162,6 +162,12 @@ final class Synchronizer {
             if (failure != null && failure.status == null) {
                 if (bySut) {
                     run.findings.record(failure, run.mirror.pathOf(object));
+                } else {
+                    LOG.warn(
+                            "{} of {} failed on the reference: {}",
+                            failure.procedure(),
+                            run.mirror.pathOf(object),
+                            failure.getMessage());
                 }
                 run.end((bySut ? "the server under test" : "the reference") + " gave no usable reply");
                 return false;

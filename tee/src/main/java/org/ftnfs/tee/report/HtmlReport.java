@@ -81,6 +81,9 @@ final class HtmlReport {
         term("First on", example.path());
         term("Reference", example.referenceValue());
         term("Under test", example.sutValue());
+        if (found.statuses().size() > 1) {
+            term("All pairs", Wording.statuses(found));
+        }
         page.append("</dl><details><summary>The call and both replies</summary><dl>");
         term("Time", Wording.moment(example.timeMillis()));
         term("Call", example.call());

@@ -10,11 +10,13 @@ import java.nio.file.StandardOpenOption;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashSet;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.stream.Stream;
 import org.HdrHistogram.Histogram;
 import org.ftnfs.tee.StateDirectory;
 import org.ftnfs.tee.results.Json;
@@ -30,8 +32,15 @@ import org.jspecify.annotations.Nullable;
  * @param discrepancies those of all servers, the most frequent first
  */
 public record Report(int version, long calls, long compared, List<Discrepancy> discrepancies, List<Server> servers) {
-    /** Like discrepancies: those in one field of one procedure, from one server. */
-    public record Discrepancy(String sut, String procedure, String field, long count, Example example) {}
+    /**
+     * Like discrepancies: those in one field of one procedure, from one server.
+     *
+     * @param statuses for the field {@code status}, how often the log has each pair, since each has its own cause
+     */
+    public record Discrepancy(
+            String sut, String procedure, String field, long count, Example example, List<Statuses> statuses) {}
+
+    public record Statuses(String reference, String sut, long count) {}
 
     /** The first of its kind. The values are the field's; the call and the replies are decoded whole. */
     public record Example(
@@ -153,9 +162,12 @@ public record Report(int version, long calls, long compared, List<Discrepancy> d
                             entry.call().text(),
                             entry.reference().text(),
                             entry.sut().text());
+                    List<Statuses> statuses = each.field().equals("status")
+                            ? List.of(new Statuses(example.referenceValue, example.sutValue, 1))
+                            : List.of();
                     groups.merge(
                             MismatchLog.kind(entry.procedure(), each),
-                            new Discrepancy(summary.sut(), entry.procedure(), each.field(), 1, example),
+                            new Discrepancy(summary.sut(), entry.procedure(), each.field(), 1, example, statuses),
                             Report::sum);
                 }
             }
@@ -177,13 +189,27 @@ public record Report(int version, long calls, long compared, List<Discrepancy> d
                         "",
                         "");
                 groups.merge(
-                        kind, new Discrepancy(summary.sut(), procedure, unknown.field(), count, none), Report::sum);
+                        kind,
+                        new Discrepancy(summary.sut(), procedure, unknown.field(), count, none, List.of()),
+                        Report::sum);
             }
         });
         return List.copyOf(groups.values());
     }
 
     private static Discrepancy sum(Discrepancy first, Discrepancy more) {
-        return new Discrepancy(first.sut, first.procedure, first.field, first.count + more.count, first.example);
+        Map<List<String>, Statuses> statuses = new LinkedHashMap<>();
+        Stream.concat(first.statuses.stream(), more.statuses.stream())
+                .forEach(each -> statuses.merge(
+                        List.of(each.reference, each.sut),
+                        each,
+                        (a, b) -> new Statuses(a.reference, a.sut, a.count + b.count)));
+        return new Discrepancy(
+                first.sut,
+                first.procedure,
+                first.field,
+                first.count + more.count,
+                first.example,
+                List.copyOf(statuses.values()));
     }
 }

@@ -59,6 +59,9 @@ final class TextReport {
                 + example.path());
         line("  reference     " + example.referenceValue());
         line("  under test    " + example.sutValue());
+        if (found.statuses().size() > 1) {
+            line("  all pairs     " + Wording.statuses(found));
+        }
         line("  call          " + example.call());
         if (!example.referenceReply().isEmpty()) {
             line("  replies       " + example.referenceReply());

@@ -4,6 +4,7 @@ import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
+import java.util.stream.Collectors;
 
 /** The phrases and numbers that the text and the page share. */
 final class Wording {
@@ -41,6 +42,12 @@ final class Wording {
         }
         return found.size() + (found.size() == 1 ? " kind" : " kinds") + " of discrepancy in "
                 + number(server.compared()) + " calls";
+    }
+
+    static String statuses(Report.Discrepancy found) {
+        return found.statuses().stream()
+                .map(each -> each.reference() + " against " + each.sut() + ": " + number(each.count()))
+                .collect(Collectors.joining("; "));
     }
 
     /** Why some calls were not compared, and what interrupted the comparing. */

@@ -12,6 +12,7 @@ import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.ftnfs.protocol.nfs.NfsProcedure;
+import org.ftnfs.protocol.nfs.NfsStatus;
 import org.tomlj.Toml;
 import org.tomlj.TomlArray;
 import org.tomlj.TomlParseError;
@@ -70,8 +71,8 @@ final class RulesParser {
         return new Rule(
                 procedures(table),
                 fields(table),
-                strings(table, "reference"),
-                strings(table, "sut"),
+                values(table, "reference"),
+                values(table, "sut"),
                 comparison,
                 tolerance(table, comparison));
     }
@@ -114,6 +115,19 @@ final class RulesParser {
             fields.addAll(matches);
         }
         return fields;
+    }
+
+    private Set<String> values(TomlTable table, String key) throws RulesException {
+        Set<String> values = strings(table, key);
+        if (fields(table).equals(Set.of("status"))) {
+            for (String value : values) {
+                if (Arrays.stream(NfsStatus.values())
+                        .noneMatch(each -> each.name().equals(value))) {
+                    throw error(table, key, "'" + value + "' is not a status, such as \"NOENT\"");
+                }
+            }
+        }
+        return values;
     }
 
     private Set<String> strings(TomlTable table, String key) throws RulesException {

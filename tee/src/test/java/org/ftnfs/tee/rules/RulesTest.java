@@ -47,6 +47,7 @@ class RulesTest {
             field = 'eof';compare = 'exact';procedure = 'read'  | 5: 'read' is not a procedure
             field = 'eof';compare = 'exact';tolerance = 1       | 5: 'tolerance' is a number
             field = 'eof';compare = 'exact';feild = 1           | 5: unknown key 'feild'
+            field = 'status';compare = 'exact';sut = 'ENOENT'   | 5: 'ENOENT' is not a status
             field = 7;compare = 'exact'                         | 3: 'field' must be a string
             field = 'eof'                                       | 2: a rule needs
             field = 'eof';compare = exact                       | 4: Unexpected
