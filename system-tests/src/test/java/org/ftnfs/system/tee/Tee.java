@@ -1,0 +1,91 @@
+package org.ftnfs.system.tee;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.io.IOException;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.function.Predicate;
+import org.ftnfs.protocol.client.NfsUrl;
+import org.ftnfs.system.harness.Daemon;
+import org.ftnfs.system.harness.Lab;
+import org.ftnfs.system.harness.Outcome;
+import org.ftnfs.system.harness.Ports;
+import org.ftnfs.system.harness.Product;
+import org.ftnfs.system.harness.Service;
+import org.ftnfs.system.harness.Wait;
+import org.ftnfs.tee.report.Report;
+import org.ftnfs.tee.results.Summary;
+
+/** A running {@code ftnfs tee relay}, and the commands that share its state. */
+record Tee(Lab lab, Daemon relay, Path state, NfsUrl url) {
+    static Tee start(Lab lab, InetAddress host, NfsUrl reference, Object... flags) {
+        InetSocketAddress address = Ports.free(host);
+        Path state = lab.path("tee");
+        Daemon relay = lab.daemon(
+                "relay",
+                Product.command(
+                        "tee",
+                        "relay",
+                        "--listen",
+                        Ports.text(address),
+                        "--reference",
+                        reference,
+                        "--state",
+                        state,
+                        List.of(flags)));
+        relay.start();
+        // A relay that is killed leaves its ring in shared memory.
+        lab.closing(relay::terminate);
+        relay.awaitLog("Relaying");
+        return new Tee(lab, relay, state, new Service(address).url(reference.path()));
+    }
+
+    Daemon compare(NfsUrl sut, Object... flags) {
+        Daemon comparer = lab.daemon(
+                "comparer", Product.command("tee", "compare", "--state", state, "--sut", sut, List.of(flags)));
+        comparer.start();
+        return comparer;
+    }
+
+    Outcome report(Object... flags) {
+        return Product.run("tee", "report", "--state", state, List.of(flags));
+    }
+
+    Report read() throws IOException {
+        return Report.read(state, null);
+    }
+
+    /** Waits for a summary that is newer than this call and meets the condition. */
+    Report.Server await(String description, Predicate<Report.Server> condition) {
+        long asked = System.currentTimeMillis();
+        return Wait.forThe(description)
+                .until(
+                        () -> read().servers(),
+                        servers -> !servers.isEmpty()
+                                && servers.get(0).updatedMillis() > asked
+                                && condition.test(servers.get(0)))
+                .get(0);
+    }
+
+    /** Waits until all that clients have done so far is copied or compared. */
+    Report.Server settle() {
+        return await(
+                "comparer's last call",
+                server -> server.progress().complete() && server.progress().caughtUp());
+    }
+
+    Report.Server assertAgreement() throws IOException {
+        Report.Server server = settle();
+        assertThat(read().discrepancies()).as("%s", read().toText()).isEmpty();
+        Summary.Calls calls = server.onceSynchronized();
+        assertThat(100.0 * calls.compared() / calls.seen())
+                .as("per cent of calls compared once synchronized")
+                .isGreaterThan(95);
+        assertThat(server.progress().objectsSynchronized())
+                .isEqualTo(server.progress().objects());
+        return server;
+    }
+}
