@@ -156,7 +156,7 @@ final class VolumeWriter implements AutoCloseable {
         try {
             if (diskFault == null) {
                 AtomicBoolean stopped = new AtomicBoolean();
-                store.stop(() -> stopped.set(true));
+                store.stop(true, () -> stopped.set(true));
                 await(stopped::get);
             }
         } finally {

@@ -229,6 +229,7 @@ final class Backup extends Role {
                 phase = Phase.UNMARKING;
                 state.endFill(whileCurrent(() -> {
                     phase = Phase.IN_SYNC;
+                    replica.onCaughtUp();
                     peer.send(new Message.Filled());
                 }));
             }

@@ -61,7 +61,7 @@ final class Primary extends Role {
     }
 
     boolean isProtected() {
-        return phase == Phase.PAIRED && !isSeparated();
+        return phase == Phase.PAIRED && follower != null && !isSeparated();
     }
 
     boolean acceptsChanges() {

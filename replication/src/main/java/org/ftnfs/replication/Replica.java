@@ -61,6 +61,7 @@ public final class Replica {
     private long grantedLeaseEndNanos;
     private boolean serviceIsDead;
     private boolean lostChanges;
+    private boolean caughtUp;
 
     // Only for the outlook.
     Arbiter.@Nullable Answer lastArbiterAnswer;
@@ -151,6 +152,11 @@ public final class Replica {
     /** Whether acknowledged changes may be missing. Ask in {@link Listener#onLead}. */
     public boolean hasLostChanges() {
         return lostChanges;
+    }
+
+    /** False while a node that has crashed has neither led nor been refilled, so that its state may be an old one. */
+    public boolean hasCaughtUp() {
+        return caughtUp || lostNothing();
     }
 
     /** Whether no other node could take over with this one's write verifier. */
@@ -247,6 +253,10 @@ public final class Replica {
         return state.wasStoppedCleanly() && state.sequence() == sequenceAtStart;
     }
 
+    void onCaughtUp() {
+        caughtUp = true;
+    }
+
     void setLostChanges(boolean lost) {
         lostChanges = lost;
     }
@@ -280,6 +290,7 @@ public final class Replica {
     void lead(Roles roles, boolean memoryWasLost, String reason) {
         become(new Primary(this, roles), reason);
         leading = true;
+        onCaughtUp();
         listener.onLead(roles.epoch(), memoryWasLost);
         lostChanges = false;
     }

@@ -149,6 +149,10 @@ final class Standby extends Role {
                                 + "Changes acknowledged after it, in the last few seconds, are lost.",
                         state.sequence());
             }
+            if (record != null && record.backup() == null && record.epoch() > state.epoch()) {
+                // It crashed between winning that epoch and writing down what it had found lost.
+                replica.setLostChanges(true);
+            }
             claim(record, verdict.kind() != Verdict.Kind.TAKE_OVER, reason);
         } else if (ready && isPromoted() && sameVolume && replica.now() - enteredAtNanos > replica.timeoutNanos) {
             LOG.error("FORCED PROMOTION at sequence {}. Any later change is lost.", state.sequence());

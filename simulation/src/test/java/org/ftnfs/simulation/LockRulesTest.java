@@ -12,6 +12,7 @@ import java.util.ArrayDeque;
 import java.util.Arrays;
 import java.util.List;
 import java.util.SplittableRandom;
+import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 import java.util.stream.IntStream;
 import org.ftnfs.protocol.nlm.LockCall;
@@ -30,7 +31,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class LockRulesTest {
-    private record Callback(Request request, Consumer<ByteBuf> onResult) {
+    private record Callback(Request request, BooleanSupplier stillWanted, Consumer<ByteBuf> onResult) {
         ByteBuf arguments() {
             return Unpooled.wrappedBuffer(request.toByteArray());
         }
@@ -52,8 +53,8 @@ class LockRulesTest {
     private final ArrayDeque<Callback> callbacks = new ArrayDeque<>();
     private final Scenario s = new Scenario(Settings.PLAIN, new ClientCaller() {
         @Override
-        public void call(InetAddress host, Request request, Consumer<ByteBuf> onResult) {
-            callbacks.add(new Callback(request, onResult));
+        public void call(InetAddress host, Request request, BooleanSupplier stillWanted, Consumer<ByteBuf> onResult) {
+            callbacks.add(new Callback(request, stillWanted, onResult));
         }
 
         @Override
@@ -263,6 +264,86 @@ class LockRulesTest {
 
         s.await(() -> !locks().list().inGrace());
         assertThat(List.of(bob.tryLock(true, 0, 1), bob.tryLock(true, 1, 1))).containsExactly(DENIED, GRANTED);
+    }
+
+    @Test
+    void aRestartOfAWaitingNodeDoesNotHideTheLoss() {
+        ann.lock(0, 1);
+        s.cluster.machines().forEach(Machine::cutPower);
+        s.primary.start();
+        s.primary.stop();
+        s.await(() -> s.primary.life == null);
+
+        s.cluster.machines().forEach(Machine::start);
+
+        assertThat(bob.lock(0, 1)).isEqualTo(NlmStatus.DENIED_GRACE_PERIOD);
+        assertThat(s.lastLine("BOTH NODES LOST")).isNotEmpty();
+    }
+
+    @Test
+    void aCrashRightAfterTheRecoveryDoesNotHideTheLoss() {
+        ann.lock(0, 1);
+        s.cluster.machines().forEach(Machine::cutPower);
+        s.cluster.machines().forEach(Machine::start);
+        s.await(() -> s.cluster.witness.record.backup() == null);
+
+        s.cluster.machines().forEach(Machine::cutPower);
+        s.cluster.machines().forEach(Machine::start);
+
+        assertThat(bob.lock(0, 1)).isEqualTo(NlmStatus.DENIED_GRACE_PERIOD);
+    }
+
+    @Test
+    void aHostThatMissesTheGracePeriodIsStillTold() {
+        ann.lock(0, 1);
+        s.cluster.machines().forEach(Machine::cutPower);
+        s.cluster.machines().forEach(Machine::start);
+
+        while (s.world.now() < 100 * World.SECONDS) {
+            nextCallback().onResult().accept(null);
+        }
+
+        assertThat(locks().list().inGrace()).isFalse();
+        assertThat(ann.reclaim(0, 1)).isEqualTo(GRANTED);
+    }
+
+    @Test
+    void anUnlockDoesNotOvertakeItsHostsFirstLock() {
+        s.primary.diskStalledUntil = s.world.now() + World.SECONDS;
+        RawClient client = new RawClient(s, 700);
+
+        client.send(1, ann.request(NlmProcedure.LOCK, false, true, 0, 0));
+        client.send(2, ann.request(NlmProcedure.UNLOCK, false, false, 0, 0));
+        s.waitLong();
+
+        assertThat(bob.holderOf(0, 0)).isNull();
+    }
+
+    @Test
+    void aCallbackIsWithdrawnWithItsOffer() {
+        ann.lock(0, 0);
+        bob.lock(0, 0);
+        ann.unlock(0, 0);
+        Callback callback = nextCallback();
+        assertThat(callback.stillWanted().getAsBoolean()).isTrue();
+
+        bob.cancel(0, 0);
+
+        assertThat(callback.stillWanted().getAsBoolean()).isFalse();
+    }
+
+    @Test
+    void aLateNoticeSparesAWaitThatWasRenewedAfterTheReboot() {
+        ann.lock(0, 0);
+        bob.lock(0, 0);
+        bob.boot = 3;
+        bob.lock(0, 0);
+        ann.unlock(0, 0);
+        nextCallback().answer(GRANTED);
+
+        bob.exchange(new Reboot(Bytes.of("b"), 3));
+
+        assertThat(ann.tryLock(true, 0, 0)).isEqualTo(DENIED);
     }
 
     private Locks locks() {

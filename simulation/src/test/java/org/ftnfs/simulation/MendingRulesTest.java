@@ -94,6 +94,25 @@ class MendingRulesTest {
         assertThat(s.exists("f")).isTrue();
     }
 
+    @Test
+    void aScrubEndsWhenTheBackupDiesUnderIt() throws IOException {
+        Machine leader = s.cluster.primary();
+        damage(leader);
+        leader.life.volume.term().orElseThrow().startScrub();
+        s.await(() -> leader.life
+                        .volume
+                        .term()
+                        .orElseThrow()
+                        .scrubProgress()
+                        .orElseThrow()
+                        .checkedBytes()
+                > 0);
+
+        s.cluster.other(leader).cutPower();
+
+        assertThat(s.cluster.scrub().compared()).isFalse();
+    }
+
     /** A second call mends it. */
     private static void damage(Machine machine) throws IOException {
         machine.disk.flipBit(Disk.Area.SEGMENTS, firstSegment(machine), FIRST_DATA_BYTE);

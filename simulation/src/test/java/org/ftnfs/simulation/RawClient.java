@@ -7,6 +7,7 @@ import java.util.ArrayDeque;
 import org.ftnfs.protocol.nfs.NfsCall;
 import org.ftnfs.protocol.nfs.NfsResult;
 import org.ftnfs.protocol.rpc.Credentials;
+import org.ftnfs.protocol.rpc.Request;
 import org.ftnfs.protocol.rpc.RpcCall;
 
 /** One connection to a scenario's first primary, for tests that choose each xid. */
@@ -21,8 +22,12 @@ final class RawClient {
         connection = new Connection(scenario.primary.life, address, (xid, reply) -> replies.add(reply), () -> {});
     }
 
+    void send(int xid, Request request) {
+        connection.send(RpcCall.of(xid, Credentials.ROOT, request));
+    }
+
     NfsResult call(int xid, NfsCall call) {
-        connection.send(RpcCall.of(xid, Credentials.ROOT, call));
+        send(xid, call);
         scenario.await(() -> !replies.isEmpty());
         return call.procedure().decodeResult(Unpooled.wrappedBuffer(replies.remove()));
     }

@@ -140,10 +140,10 @@ public final class Store {
         checkpointer.checkpoint(onWritten);
     }
 
-    /** Writes all that is held, with a mark that nothing was lost. No transaction may follow. */
-    public void stop(Runnable onStopped) {
+    /** Writes all that is held, and if it is so, a mark that nothing was lost. No transaction may follow. */
+    public void stop(boolean lostNothing, Runnable onStopped) {
         reintegration.afterPendingStep(() -> {
-            if (checkpointer.stage == DiskImage.Stage.SERVING) {
+            if (lostNothing && checkpointer.stage == DiskImage.Stage.SERVING) {
                 checkpointer.stage = DiskImage.Stage.STOPPING;
             }
             checkpointer.checkpoint(onStopped);

@@ -30,6 +30,9 @@ public final class Pipeline {
     private final ClientRecords clientRecords;
     private final HeldReplies replies;
     private final Consumer<Consumer<Transaction>> transact = this::transact;
+    /** These have run before, and go ahead of the calls that came after them. */
+    private final ArrayDeque<Call> resumed = new ArrayDeque<>();
+
     private final ArrayDeque<Call> waitingForTurn = new ArrayDeque<>();
     private final ArrayDeque<Call> waitingForSpace = new ArrayDeque<>();
     private boolean leading;
@@ -95,8 +98,8 @@ public final class Pipeline {
             Call call = waitingForSpace.remove();
             (mustWaitForSpace(call) ? waitingForSpace : waitingForTurn).add(call);
         }
-        while (!waitingForTurn.isEmpty() && mayRun(waitingForTurn.element())) {
-            run(waitingForTurn.remove());
+        while (!nextQueue().isEmpty() && mayRun(nextQueue().element())) {
+            run(nextQueue().remove());
         }
     }
 
@@ -109,7 +112,7 @@ public final class Pipeline {
         client.closed = true;
         client.closedAtNanos = nanoClock.getAsLong();
         clientRecords.onClose(client.address, leading, client.closedAtNanos);
-        for (ArrayDeque<Call> queue : List.of(waitingForTurn, waitingForSpace)) {
+        for (ArrayDeque<Call> queue : List.of(resumed, waitingForTurn, waitingForSpace)) {
             queue.stream().filter(call -> call.client.closed).forEach(Call::drop);
             queue.removeIf(call -> call.client.closed);
         }
@@ -117,12 +120,20 @@ public final class Pipeline {
     }
 
     void submit(Call call) {
+        runOrQueue(call, waitingForTurn);
+    }
+
+    private ArrayDeque<Call> nextQueue() {
+        return resumed.isEmpty() ? waitingForTurn : resumed;
+    }
+
+    private void runOrQueue(Call call, ArrayDeque<Call> queue) {
         if (call.client.closed) {
             call.drop();
-        } else if (mayRun(call) && (waitingForTurn.isEmpty() || !call.task.mayChange())) {
+        } else if (mayRun(call) && ((resumed.isEmpty() && queue.isEmpty()) || !call.task.mayChange())) {
             run(call);
         } else {
-            waitingForTurn.add(call);
+            queue.add(call);
         }
     }
 
@@ -144,7 +155,7 @@ public final class Pipeline {
         } catch (CacheMiss miss) {
             tx.discard();
             call.missedCache = true;
-            miss.whenLoaded(() -> submit(call));
+            miss.whenLoaded(() -> runOrQueue(call, resumed));
             return;
         }
         if (tx.growthBytes() == 0 || tx.growthBytes() <= replica.space().spareBytes()) {
@@ -193,7 +204,7 @@ public final class Pipeline {
             }
         }
         if (kind == Outcome.Kind.AGAIN) {
-            submit(call);
+            runOrQueue(call, resumed);
         } else if (kind != Outcome.Kind.COMMIT && replica.isAlone()) {
             // NFS lets a crash take unstable writes away, because the verifier then changes.
             replies.sendAfter(Math.min(sequence, lastStableSequence), call, result);

@@ -2,6 +2,7 @@ package org.ftnfs.server.lock;
 
 import io.netty.buffer.ByteBuf;
 import java.net.InetAddress;
+import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 import org.ftnfs.protocol.rpc.Request;
 import org.jspecify.annotations.Nullable;
@@ -11,7 +12,8 @@ public interface ClientCaller {
     /** Reaches nobody. */
     ClientCaller NONE = new ClientCaller() {
         @Override
-        public void call(InetAddress host, Request request, Consumer<@Nullable ByteBuf> onResult) {
+        public void call(
+                InetAddress host, Request request, BooleanSupplier stillWanted, Consumer<@Nullable ByteBuf> onResult) {
             onResult.accept(null);
         }
 
@@ -22,10 +24,10 @@ public interface ClientCaller {
     };
 
     /**
-     * Sends the call at most once, from the service address. The result is null if none comes. If {@code onResult}
-     * throws an {@code XdrException}, it runs again with null.
+     * Sends the call at most once, from the service address, if it is still wanted once the port is known. The result
+     * is null if none comes. If {@code onResult} throws an {@code XdrException}, it runs again with null.
      */
-    void call(InetAddress host, Request request, Consumer<@Nullable ByteBuf> onResult);
+    void call(InetAddress host, Request request, BooleanSupplier stillWanted, Consumer<@Nullable ByteBuf> onResult);
 
     /** What clients know the server as. */
     String serviceName();

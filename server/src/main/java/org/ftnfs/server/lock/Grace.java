@@ -16,6 +16,9 @@ final class Grace {
     private static final Logger LOG = LoggerFactory.getLogger(Grace.class);
     private static final long PERIOD_SECONDS = 45;
     private static final long ROUND_NANOS = 2_500_000_000L;
+    /** A host that was out of reach can still reclaim what is free, and otherwise learns of its loss. */
+    private static final long LATE_NOTICE_NANOS = TimeUnit.MINUTES.toNanos(15);
+
     private static final int MAX_NOTICES_PER_ROUND = 1_024;
 
     private final Locks locks;
@@ -54,17 +57,20 @@ final class Grace {
     }
 
     void tick() {
-        if (!active || ending) {
+        if (!active && untold.isEmpty()) {
             return;
         }
         long now = locks.nanoClock.getAsLong();
-        if (now - endNanos >= 0) {
+        if (active && !ending && now - endNanos >= 0) {
             ending = true;
             locks.chores.run(tx -> {
                 active = false;
                 save(tx);
                 LOG.info("The grace period is over");
             });
+        }
+        if (now - endNanos > LATE_NOTICE_NANOS) {
+            untold.clear();
         } else if (now - nextRoundNanos >= 0 && !untold.isEmpty()) {
             nextRoundNanos = now + ROUND_NANOS;
             locks.chores.afterCommit(this::notifySome);
@@ -87,7 +93,7 @@ final class Grace {
         Reboot notice = new Reboot(Bytes.of(locks.caller.serviceName()), state);
         for (int count = Math.min(untold.size(), MAX_NOTICES_PER_ROUND); count > 0; count--) {
             InetAddress host = untold.remove();
-            locks.caller.call(host, notice, result -> {
+            locks.caller.call(host, notice, () -> true, result -> {
                 if (result == null) {
                     untold.add(host);
                 }

@@ -63,6 +63,11 @@ final class LockTable {
     NlmStatus lock(Transaction tx, Claim claim, Lock.@Nullable Callback callback) {
         settleOffers(tx, claim);
         Lock waiter = findPending(claim);
+        if (waiter != null && waiter.claim().boot() != claim.boot()) {
+            // It is of another process, from before a reboot.
+            remove(tx, waiter);
+            waiter = null;
+        }
         if (conflictWith(claim) == null) {
             if (isFull(claim.file())) {
                 return NlmStatus.DENIED_NOLOCKS;

@@ -2,10 +2,11 @@ package org.ftnfs.server.lock;
 
 import io.netty.util.NetUtil;
 import java.net.InetAddress;
+import java.util.HashMap;
+import java.util.Map;
 import java.util.Set;
 import java.util.function.IntConsumer;
 import java.util.function.LongSupplier;
-import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.ftnfs.containerfs.Transaction;
@@ -14,12 +15,18 @@ import org.ftnfs.containerfs.store.Store;
 import org.ftnfs.protocol.nlm.Reboot;
 import org.ftnfs.protocol.xdr.Bytes;
 import org.ftnfs.server.call.Chores;
+import org.ftnfs.server.call.Outcome;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** All that one primary knows of locks, from when it starts to lead until it stops. */
 public final class Locks {
     private static final Logger LOG = LoggerFactory.getLogger(Locks.class);
+
+    interface Step {
+        Outcome run() throws CacheMiss;
+    }
 
     final Store store;
     final Chores chores;
@@ -30,6 +37,9 @@ public final class Locks {
     final Shares shares;
     final Offers offers;
     final Grace grace;
+
+    /** What each host's oldest waiting call waits for. */
+    private final Map<Hosts.Name, CacheMiss> parked = new HashMap<>();
 
     /** Indexes the rows that earlier primaries wrote. */
     public Locks(Store store, Chores chores, ClientCaller caller, LongSupplier nanoClock, long epoch) {
@@ -73,7 +83,7 @@ public final class Locks {
                     tx,
                     hosts.select(each -> each.address().equals(address)
                             || each.name().toString().equals(host)),
-                    claim -> true);
+                    null);
             LOG.warn("An operator cleared {} locks of {}", count, Bytes.of(host));
             chores.afterCommit(() -> onCleared.accept(count));
         });
@@ -82,7 +92,7 @@ public final class Locks {
     /** A notice may come late or twice, so the locks that were taken since the reboot stay, unless told otherwise. */
     void onReboot(Transaction tx, InetAddress from, Reboot notice, boolean freeAll) {
         Hosts.Name notifier = new Hosts.Name(from, notice.name());
-        int count = free(tx, hosts.rebooted(notifier), claim -> freeAll || claim.boot() != notice.state());
+        int count = free(tx, hosts.rebooted(notifier), freeAll ? null : notice.state());
         if (count > 0) {
             LOG.info("Freed {} locks of {} at {}, which has restarted", count, notice.name(), notifier.addressText());
         }
@@ -102,6 +112,21 @@ public final class Locks {
         return id;
     }
 
+    /** An UNLOCK must not overtake its host's LOCK that waits for the disk, or the lock would outlive its process. */
+    Outcome inOrder(Hosts.Name host, Step step) throws CacheMiss {
+        CacheMiss earlier = parked.get(host);
+        if (earlier != null) {
+            throw earlier;
+        }
+        try {
+            return step.run();
+        } catch (CacheMiss miss) {
+            parked.put(host, miss);
+            miss.whenLoaded(() -> parked.remove(host));
+            throw miss;
+        }
+    }
+
     private Set<Long> hostsInUse() {
         return Stream.concat(
                         table.all().map(lock -> lock.claim().host()),
@@ -109,11 +134,12 @@ public final class Locks {
                 .collect(Collectors.toSet());
     }
 
-    private int free(Transaction tx, Set<Long> ofHosts, Predicate<Claim> unwanted) {
+    /** Given the current boot, it keeps that boot's locks, and all shares, which have none. */
+    private int free(Transaction tx, Set<Long> ofHosts, @Nullable Integer boot) {
         if (ofHosts.isEmpty()) {
             return 0;
         }
-        return table.removeIf(tx, claim -> ofHosts.contains(claim.host()) && unwanted.test(claim))
-                + shares.removeIf(tx, share -> ofHosts.contains(share.host()));
+        return table.removeIf(tx, claim -> ofHosts.contains(claim.host()) && (boot == null || claim.boot() != boot))
+                + shares.removeIf(tx, share -> boot == null && ofHosts.contains(share.host()));
     }
 }

@@ -7,6 +7,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.function.BooleanSupplier;
 import org.ftnfs.protocol.nlm.LockCall;
 import org.ftnfs.protocol.nlm.NlmLock;
 import org.ftnfs.protocol.nlm.NlmProcedure;
@@ -110,7 +111,8 @@ final class Offers {
                 claim.range().length());
         LockCall granted = new LockCall(
                 NlmProcedure.GRANTED, callback.version(), cookie, false, claim.exclusive(), lock, false, 0);
-        locks.caller.call(host.address(), callback.byMessage() ? granted.asMessage() : granted, result -> {
+        BooleanSupplier stillTrue = () -> locks.chores.isEntitled() && locks.table.isStillOffered(offer);
+        locks.caller.call(host.address(), callback.byMessage() ? granted.asMessage() : granted, stillTrue, result -> {
             if (result != null && !callback.byMessage()) {
                 onAnswer(host.address(), NlmResult.decode(NlmProcedure.GRANTED, callback.version(), result));
             }

@@ -26,6 +26,10 @@ record RangeTask(Supplier<Locks> leading, LockGate.Caller caller, LockCall call,
     @Override
     public Outcome run(Transaction tx) throws CacheMiss {
         Locks locks = leading.get();
+        return locks.inOrder(host(), () -> run(tx, locks));
+    }
+
+    private Outcome run(Transaction tx, Locks locks) throws CacheMiss {
         tx.seeEverything();
         if (locks.grace.isActive() && !call.reclaim()) {
             return Outcome.plain(result(NlmStatus.DENIED_GRACE_PERIOD));
@@ -53,7 +57,7 @@ record RangeTask(Supplier<Locks> leading, LockGate.Caller caller, LockCall call,
         }
         Request answer = Request.raw(
                 NlmProcedure.PROGRAM, call.version(), call.procedure().result(), result);
-        leading.get().caller.call(caller.address(), answer, unused -> {});
+        leading.get().caller.call(caller.address(), answer, () -> true, unused -> {});
         return NOTHING;
     }
 

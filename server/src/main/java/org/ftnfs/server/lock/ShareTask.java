@@ -15,6 +15,10 @@ record ShareTask(Supplier<Locks> leading, LockGate.Caller caller, ShareCall call
     @Override
     public Outcome run(Transaction tx) throws CacheMiss {
         Locks locks = leading.get();
+        return locks.inOrder(host(), () -> run(tx, locks));
+    }
+
+    private Outcome run(Transaction tx, Locks locks) throws CacheMiss {
         tx.seeEverything();
         if (locks.grace.isActive() && !call.reclaim()) {
             return Outcome.plain(result(NlmStatus.DENIED_GRACE_PERIOD));

@@ -233,7 +233,7 @@ public final class Volume {
     /** Leaves, and writes all that is held with a mark that nothing was lost. */
     public void stop(Runnable onStopped) {
         leave();
-        store.stop(onStopped);
+        store.stop(replica.hasCaughtUp(), onStopped);
     }
 
     /** Blocks. Call it when the disk driver has halted. */
