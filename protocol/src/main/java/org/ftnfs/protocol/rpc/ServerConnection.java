@@ -6,6 +6,7 @@ import io.netty.channel.ChannelInboundHandlerAdapter;
 import io.netty.channel.socket.SocketChannel;
 import java.io.IOException;
 import java.net.InetSocketAddress;
+import java.nio.channels.NotYetConnectedException;
 import org.ftnfs.protocol.xdr.Encodable;
 import org.ftnfs.protocol.xdr.XdrException;
 import org.jspecify.annotations.Nullable;
@@ -140,7 +141,8 @@ final class ServerConnection extends ChannelInboundHandlerAdapter implements Rpc
     @Override
     public void exceptionCaught(ChannelHandlerContext context, Throwable cause) {
         reset();
-        if (cause instanceof IOException) {
+        // Netty's epoll transport reports ENOTCONN with an unchecked exception.
+        if (cause instanceof IOException || cause instanceof NotYetConnectedException) {
             LOG.debug("Lost the connection from {}: {}", remoteAddress, cause.getMessage());
         } else {
             handler.onFailure(cause);

@@ -7,7 +7,6 @@ import io.netty.channel.ChannelHandler;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
 import io.netty.channel.socket.DuplexChannel;
-import java.io.IOException;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
@@ -111,9 +110,7 @@ public final class Connection {
                 failure = Addresses.describe(cause);
             }
             channel.close();
-            if (!(cause instanceof IOException)) {
-                Callbacks.escalate(cause);
-            }
+            Callbacks.escalateUnlessOfSocket(cause);
         }
 
         @Override

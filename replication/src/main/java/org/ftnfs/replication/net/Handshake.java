@@ -10,7 +10,6 @@ import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelOption;
 import io.netty.channel.SimpleChannelInboundHandler;
-import java.io.IOException;
 import java.net.ProtocolException;
 import java.security.SecureRandom;
 import java.util.concurrent.TimeUnit;
@@ -238,9 +237,7 @@ final class Handshake extends SimpleChannelInboundHandler<ByteBuf> {
             return;
         }
         giveUp(context.channel(), Addresses.describe(cause));
-        if (!(cause instanceof IOException)) {
-            Callbacks.escalate(cause);
-        }
+        Callbacks.escalateUnlessOfSocket(cause);
     }
 
     @Override

@@ -7,7 +7,9 @@ import io.netty.buffer.ByteBufUtil;
 import io.netty.buffer.Unpooled;
 import io.netty.channel.embedded.EmbeddedChannel;
 import java.io.IOException;
+import java.nio.channels.NotYetConnectedException;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.concurrent.TimeUnit;
@@ -142,6 +144,28 @@ class HandshakeTest {
             acceptor.channel.writeInbound(Unpooled.copiedBuffer(frame(hello), extra));
             assertThat(acceptor.outcome.reason()).contains("plain text");
             assertThat(acceptor.channel.isOpen()).isFalse();
+        }
+    }
+
+    @Test
+    void aSocketThatLostItsRouteIsNoBrokenInvariant() throws IOException {
+        var dialer = new End(Side.DIALER, "a");
+        var acceptor = new End(Side.ACCEPTOR, "a");
+        acceptor.hear(dialer.answer(acceptor.answer(dialer.said())));
+        List<Throwable> escalated = new ArrayList<>();
+        Thread.currentThread().setUncaughtExceptionHandler((thread, fault) -> escalated.add(fault));
+        try {
+            for (End end : List.of(dialer, acceptor)) {
+                end.channel.pipeline().fireExceptionCaught(new NotYetConnectedException());
+                assertThat(end.channel.isOpen()).isFalse();
+            }
+            assertThat(dialer.outcome).isInstanceOf(Contact.Unreachable.class);
+            assertThat(acceptor.outcome).isInstanceOf(Contact.Reached.class);
+            assertThat(escalated).isEmpty();
+            new End(Side.DIALER, "a").channel.pipeline().fireExceptionCaught(new IllegalStateException());
+            assertThat(escalated).hasSize(1);
+        } finally {
+            Thread.currentThread().setUncaughtExceptionHandler(null);
         }
     }
 
