@@ -99,7 +99,7 @@ final class Backup extends Role {
     @Override
     void onClose(String reason) {
         linked = false;
-        lossReason = "the link to the primary broke: " + reason;
+        lossReason = primaryLeft ? lossReason : "the link to the primary broke: " + reason;
         dropStaged();
         if (phase == Phase.IN_SYNC) {
             poll();

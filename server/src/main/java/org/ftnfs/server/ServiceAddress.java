@@ -2,8 +2,11 @@ package org.ftnfs.server;
 
 import java.net.InetSocketAddress;
 import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.List;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
+import java.util.stream.Collectors;
 import org.ftnfs.replication.Arbiter;
 import org.ftnfs.server.address.Bystanders;
 import org.ftnfs.server.address.MobileAddress;
@@ -20,6 +23,9 @@ import org.jspecify.annotations.Nullable;
 final class ServiceAddress {
     private static final long NO_EPOCH = -1;
 
+    /** Longer than the tickles go on. */
+    private static final long WAKING_NANOS = 5_000_000_000L;
+
     private final VolumeThread thread;
     private final Volume volume;
     private final InetSocketAddress address;
@@ -27,6 +33,8 @@ final class ServiceAddress {
     private final Arbiter arbiter;
     private final @Nullable MobileAddress mobile;
     private final @Nullable TakeoverCommand command;
+    private final Set<InetSocketAddress> asleep = new HashSet<>();
+    private long wokenAtNanos;
     private @Nullable ServiceProbe probe;
     private long probedEpoch = NO_EPOCH;
     private boolean taken;
@@ -89,13 +97,27 @@ final class ServiceAddress {
     private void wake(List<InetSocketAddress> clients) {
         if (taken && mobile != null) {
             mobile.alert(clients);
+            asleep.addAll(clients);
+            wokenAtNanos = System.nanoTime();
             hold();
         }
     }
 
     private void hold() {
         if (taken && mobile != null && volume.isEntitled()) {
+            spareReturnedClients(mobile);
             mobile.hold();
+        }
+    }
+
+    private void spareReturnedClients(MobileAddress held) {
+        Set<InetSocketAddress> returned =
+                asleep.stream().filter(volume::isConnected).collect(Collectors.toSet());
+        if (asleep.removeAll(returned)) {
+            held.spare(returned);
+        }
+        if (System.nanoTime() - wokenAtNanos > WAKING_NANOS) {
+            asleep.clear();
         }
     }
 

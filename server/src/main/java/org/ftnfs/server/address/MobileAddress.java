@@ -5,6 +5,7 @@ import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.NetworkInterface;
 import java.util.List;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
@@ -123,6 +124,11 @@ public final class MobileAddress implements AutoCloseable {
     public void alert(List<InetSocketAddress> clients) {
         List<InetSocketAddress> copy = List.copyOf(clients);
         submit("hold", () -> tenure.alert(copy));
+    }
+
+    /** Ends the prompting of clients that have reconnected. */
+    public void spare(Set<InetSocketAddress> returned) {
+        submit("hold", () -> tenure.spare(returned));
     }
 
     /** Completes when the address is gone, or left to expire. */

@@ -3,6 +3,7 @@ package org.ftnfs.server.address;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.util.List;
+import java.util.Set;
 import java.util.concurrent.TimeUnit;
 
 /** Decides when the holder of the address renews it, announces it and tickles. One thread drives it. */
@@ -31,6 +32,11 @@ final class Tenure {
     void alert(List<InetSocketAddress> formerClients) {
         clients = formerClients;
         pauseNs = 0;
+    }
+
+    /** Linux answers a socket's stray segments only twice a second, so a needless tickle could mute a needed one. */
+    void spare(Set<InetSocketAddress> returned) {
+        clients = clients.stream().filter(client -> !returned.contains(client)).toList();
     }
 
     /** Does what is due. What fails is due again at the next call. */

@@ -57,6 +57,10 @@ final class ClientRecords {
         }
     }
 
+    boolean isOpen(InetSocketAddress address) {
+        return open.containsKey(address);
+    }
+
     boolean hasNews() {
         return !unrecorded.isEmpty();
     }

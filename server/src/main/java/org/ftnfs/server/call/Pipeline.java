@@ -86,6 +86,10 @@ public final class Pipeline {
         return clientRecords.recorded();
     }
 
+    public boolean isConnected(InetSocketAddress client) {
+        return clientRecords.isOpen(client);
+    }
+
     /** Call whenever more may be committed or there may be room, and every few milliseconds. */
     public void advance() {
         if (!leading) {

@@ -157,6 +157,10 @@ public final class Volume {
         return pipeline.recordedClients();
     }
 
+    public boolean isConnected(InetSocketAddress client) {
+        return pipeline.isConnected(client);
+    }
+
     public void setExports(Exports exports) {
         gate.setExports(exports);
     }

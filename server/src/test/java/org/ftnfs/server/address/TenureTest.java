@@ -9,6 +9,7 @@ import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Set;
 import org.junit.jupiter.api.Test;
 
 class TenureTest {
@@ -68,6 +69,17 @@ class TenureTest {
         assertThat(timesOf("tickle")).containsExactly(0, 50, 150, 350, 750, 1550, 3150);
         assertThat(timesOf("announce")).startsWith(0, 50, 150).endsWith(3150, 6150, 9150);
         assertThat(timesOf("assign")).hasSize(25).startsWith(0, 400, 800);
+    }
+
+    @Test
+    void aClientThatIsBackIsLeftAlone() throws IOException {
+        tenure.alert(CLIENTS);
+        holdUntil(50);
+        tenure.spare(Set.of(new InetSocketAddress(InetAddress.getLoopbackAddress(), 701)));
+        holdUntil(100);
+        tenure.spare(Set.copyOf(CLIENTS));
+        holdUntil(1_000);
+        assertThat(timesOf("tickle")).containsExactly(0, 50);
     }
 
     @Test
