@@ -1,13 +1,14 @@
 package org.ftnfs.system.harness;
 
 import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 
 /**
- * Two machines on a bridge, for {@link Privileged} tests. Each has a network namespace and a /run of its own. Machine N
- * is 10.0.0.N on its {@code eth0}, and the test is 10.0.0.200 and fd00::200.
+ * Three machines on two bridges, for {@link Privileged} tests. Each has a network namespace and a /run of its own.
+ * Machine N is 10.0.0.N on its {@code eth0} and 10.0.1.N on its {@code eth1}. The test is 10.0.0.200 and fd00::200.
  */
 public final class Machines implements AutoCloseable {
     public static final String BRIDGE = "lan0";
@@ -23,19 +24,27 @@ public final class Machines implements AutoCloseable {
         shell("""
             ip link add lan0 address 02:00:00:00:01:00 type bridge mcast_snooping 0
             ip address add 10.0.0.200/24 dev lan0; ip address add fd00::200/64 dev lan0 nodad; ip link set lan0 up
-            for n in 1 2; do
+            ip link add lan1 type bridge; ip link set lan1 up
+            for n in 1 2 3; do
               ip netns add m$n; ip -n m$n link set lo up
-              ip link add name cable$n type veth peer name eth0 netns m$n
-              ip link set dev cable$n master lan0 up; ip -n m$n link set eth0 up
-              ip -n m$n address add 10.0.0.$n/24 dev eth0
+              for net in 0 1; do
+                ip link add name cable$n-$net type veth peer name eth$net netns m$n
+                ip link set dev cable$n-$net master lan$net up; ip -n m$n link set eth$net up
+                ip -n m$n address add 10.0.$net.$n/24 dev eth$net
+              done
             done
             """);
         return machines;
     }
 
     /** The command line that runs a command on a machine. */
-    public List<String> on(int machine, List<String> command) throws IOException {
-        Path run = Files.createDirectories(lab.path("run-" + machine));
+    public List<String> on(int machine, List<String> command) {
+        Path run = lab.path("run-" + machine);
+        try {
+            Files.createDirectories(run);
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
         return Command.words(
                 List.of("nsenter", "--net=/run/netns/m" + machine, "unshare", "--mount"),
                 List.of("sh", "-ec", "mount --bind \"$0\" /run; exec \"$@\"", run),
@@ -43,7 +52,7 @@ public final class Machines implements AutoCloseable {
     }
 
     /** A pair whose service address moves between the machines. Its witness runs beside the test. */
-    public Pair pair(String serviceAddress) throws IOException {
+    public Pair pair(String serviceAddress) {
         String arbiter = "10.0.0.200:7200";
         Pair pair = lab.pair()
                 .set("--listen", serviceAddress)
@@ -59,9 +68,37 @@ public final class Machines implements AutoCloseable {
                     .set("--link", "10.0.0." + machine + ":7211")
                     .set("--peer", "10.0.0." + (3 - machine) + ":7211")
                     .set("--admin", "10.0.0." + machine + ":7201");
-            node.setCommand(on(machine, node.command()));
+            place(node, machine);
         }
         return pair;
+    }
+
+    /** Takes effect at the daemon's next start. */
+    public void place(Daemon daemon, int machine) {
+        daemon.setCommand(on(machine, daemon.command()));
+    }
+
+    public void plug(int machine, int network, boolean in) {
+        shell("ip link set dev cable" + machine + "-" + network + (in ? " up" : " down"));
+    }
+
+    /** Drops all that one machine receives from the other. */
+    public void cut(int from, int to) {
+        String rules = """
+            add table inet cuts; add chain inet cuts input { type filter hook input priority 0; }
+            add rule inet cuts input ip saddr { 10.0.0.%1$d, 10.0.1.%1$d } drop
+            """.formatted(from);
+        Command.run(on(to, List.of("nft", rules))).succeeded();
+    }
+
+    public void mendCuts() {
+        shell("for n in 1 2 3; do ip netns exec m$n nft 'add table inet cuts; delete table inet cuts'; done");
+    }
+
+    public boolean has(int machine, String address) {
+        return Command.run("ip", "-n", "m" + machine, "-o", "address")
+                .succeeded()
+                .contains(" " + address + "/");
     }
 
     private static void shell(String script) {
@@ -70,6 +107,9 @@ public final class Machines implements AutoCloseable {
 
     @Override
     public void close() {
-        shell("for n in 1 2; do ip link delete cable$n; ip netns delete m$n; done; ip link delete lan0");
+        shell("""
+            for n in 1 2 3; do ip link delete cable$n-0; ip link delete cable$n-1; ip netns delete m$n; done
+            ip link delete lan0; ip link delete lan1
+            """);
     }
 }
