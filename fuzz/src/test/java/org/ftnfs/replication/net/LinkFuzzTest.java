@@ -26,11 +26,11 @@ import org.junit.jupiter.params.provider.MethodSource;
 
 class LinkFuzzTest {
     private static final Greeting OWN = new Greeting("default", 5, new Member(1, 1));
-    private static Secret secret;
+    private static Trust trust;
 
     @BeforeAll
     static void makeSecret(@TempDir Path directory) throws IOException {
-        secret = Secret.read(Files.writeString(directory.resolve("secret"), "x".repeat(16)));
+        trust = new Trust(Secret.read(Files.writeString(directory.resolve("secret"), "x".repeat(16))), false);
     }
 
     private static ByteBuf frame(ByteBuf body) {
@@ -96,7 +96,7 @@ class LinkFuzzTest {
         for (Handshake.Side side : Handshake.Side.values()) {
             List<Contact<Connection>> outcomes = new ArrayList<>();
             EmbeddedChannel channel = new EmbeddedChannel();
-            new Handshake(side, Service.LINK, secret, "it", theirs -> new byte[0], outcomes::add).install(channel);
+            new Handshake(side, Service.LINK, trust, "it", theirs -> new byte[0], outcomes::add).install(channel);
             channel.pipeline().fireChannelActive();
             for (ByteBuf in = Unpooled.wrappedBuffer(input); in.isReadable() && channel.isOpen(); ) {
                 int length = in.readUnsignedByte();
