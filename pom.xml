@@ -18,7 +18,9 @@
     <module>check</module>
     <module>tee</module>
     <module>drill</module>
+    <module>bench</module>
     <module>simulation</module>
+    <module>microbench</module>
     <module>cli</module>
     <module>fuzz</module>
     <module>system-tests</module>

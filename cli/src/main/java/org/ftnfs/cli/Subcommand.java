@@ -19,6 +19,7 @@ enum Subcommand {
     SCRUB("Check the checksums of a running pair, compare its nodes and repair damage"),
     LOCKS("List the locks, or clear those of a dead client"),
     CHECK("Test any NFSv3 server against a model"),
+    BENCH("Measure the speed of any NFSv3 server"),
     TEE("Verify any NFSv3 server against a reference, on live traffic"),
     REDIRECT("Hold clients' connections and follow the primary, where no address can move"),
     DRILL("Cause faults in a pair and check that no acknowledged change is lost"),
@@ -66,6 +67,7 @@ enum Subcommand {
             case SCRUB -> new ScrubCommand();
             case LOCKS -> new LocksCommand();
             case CHECK -> new CheckCommand();
+            case BENCH -> new BenchCommand();
             case TEE -> new TeeCommand();
             case REDIRECT -> new RedirectCommand();
             case DRILL -> new DrillCommand();

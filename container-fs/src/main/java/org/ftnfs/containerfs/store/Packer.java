@@ -11,6 +11,9 @@ import org.ftnfs.diskdriver.Page;
 final class Packer {
     private static final ByteBuffer ZEROS = ByteBuffer.allocateDirect(ObjectId.BYTES);
 
+    /** Gives each file a synced write of its own, in the same layout. It serves only to measure what gathering gains. */
+    private static final boolean WRITES_FILES_SINGLY = Boolean.getBoolean("ftnfs.noGathering");
+
     /** A page to be written. Its place is entered in the extent. */
     record Piece(int slot, ByteBuffer bytes, int checksum, Position writtenAt) {}
 
@@ -23,6 +26,7 @@ final class Packer {
     private long segment;
     private int container;
     private int usedBytes;
+    private long lastFile;
 
     Packer(Segments segments, IndexBatch batch) {
         this.segments = segments;
@@ -49,6 +53,10 @@ final class Packer {
     }
 
     private void pack(Parcel parcel) throws IOException {
+        if (WRITES_FILES_SINGLY && parcel.id().file() != lastFile) {
+            lastFile = parcel.id().file();
+            segments.sync();
+        }
         for (Piece piece : parcel.pieces()) {
             int length = piece.bytes().remaining();
             int footprint = Extent.Place.footprintOf(length);

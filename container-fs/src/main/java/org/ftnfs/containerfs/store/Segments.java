@@ -136,10 +136,11 @@ final class Segments {
 
     void sync() throws IOException {
         if (tail != null && !unwritten.isEmpty()) {
+            long bytes = unwritten.stream().mapToLong(ByteBuffer::remaining).sum();
             tail.output().write(unwrittenOffset, unwritten.toArray(ByteBuffer[]::new));
             tail.output().sync();
             unwritten.clear();
-            unwrittenOffset = HEADER_BYTES + tail.segment().bytes();
+            unwrittenOffset += bytes;
         }
     }
 

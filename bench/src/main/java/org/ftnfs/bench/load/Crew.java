@@ -1,0 +1,99 @@
+package org.ftnfs.bench.load;
+
+import java.io.IOException;
+import java.io.InterruptedIOException;
+import java.net.InetSocketAddress;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.concurrent.CompletionService;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.ExecutorCompletionService;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.Future;
+import java.util.concurrent.TimeUnit;
+import org.ftnfs.protocol.rpc.Credentials;
+
+/** Clients that work at the same time, each on a thread and a connection of its own. */
+final class Crew implements AutoCloseable {
+    private static final Duration PATIENCE = Duration.ofSeconds(60);
+
+    interface Job {
+        void run(int index, Client client) throws IOException;
+    }
+
+    private final List<Client> clients = new ArrayList<>();
+    private final ExecutorService threads = Executors.newCachedThreadPool(task -> {
+        Thread thread = new Thread(task, "bench-client");
+        thread.setDaemon(true);
+        return thread;
+    });
+
+    static Crew connect(InetSocketAddress server, Credentials credentials, int count) throws IOException {
+        Crew crew = new Crew();
+        try {
+            for (int i = 0; i < count; i++) {
+                crew.clients.add(new Client(new Connection(server, credentials), i));
+            }
+            return crew;
+        } catch (IOException e) {
+            crew.close();
+            throw e;
+        }
+    }
+
+    /** Runs the job for every client, and gives the sum of what they did. After a failure the crew is of no more use. */
+    Tally run(Job job) throws IOException {
+        CompletionService<Tally> ended = new ExecutorCompletionService<>(threads);
+        for (int i = 0; i < clients.size(); i++) {
+            int index = i;
+            Client client = clients.get(index);
+            var unused = ended.submit(() -> {
+                client.tally = new Tally();
+                job.run(index, client);
+                return client.tally;
+            });
+        }
+        try {
+            return sum(ended);
+        } catch (ExecutionException e) {
+            if (e.getCause() instanceof IOException failure) {
+                throw failure;
+            }
+            throw new IllegalStateException(e.getCause());
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+            throw new InterruptedIOException("the run was stopped");
+        }
+    }
+
+    @Override
+    public void close() throws IOException {
+        threads.shutdownNow();
+        for (Client client : clients) {
+            client.connection.close();
+        }
+    }
+
+    private Tally sum(CompletionService<Tally> ended) throws IOException, ExecutionException, InterruptedException {
+        Tally total = new Tally();
+        long[] waiting = new long[clients.size()];
+        int running = clients.size();
+        while (running > 0) {
+            Arrays.setAll(waiting, index -> clients.get(index).connection.waitingCall());
+            Future<Tally> next = ended.poll(PATIENCE.toNanos(), TimeUnit.NANOSECONDS);
+            if (next != null) {
+                total.add(next.get());
+                running--;
+            }
+            for (int i = 0; next == null && i < waiting.length; i++) {
+                if (waiting[i] != 0 && waiting[i] == clients.get(i).connection.waitingCall()) {
+                    throw new IOException("the server has not answered a call for " + PATIENCE.toSeconds() + " s");
+                }
+            }
+        }
+        return total;
+    }
+}
