@@ -1,6 +1,7 @@
 package org.ftnfs.cli;
 
 import java.util.concurrent.Callable;
+import java.util.concurrent.CompletableFuture;
 import org.ftnfs.server.Server;
 import org.ftnfs.server.config.ServerOptions;
 import picocli.CommandLine.Command;
@@ -13,9 +14,13 @@ final class ServeCommand implements Callable<Integer> {
 
     @Override
     public Integer call() throws Exception {
+        // A signal during the start must neither end the process nor be lost.
+        CompletableFuture<Server> started = new CompletableFuture<>();
+        Hangup.handleWith(() -> started.join().reloadExports(flags.exports));
         ServerOptions options = flags.options();
         return Foreground.run(() -> {
             Server server = Server.start(options);
+            started.complete(server);
             return new Foreground.Service(server::stop, server::awaitExit);
         });
     }

@@ -44,7 +44,8 @@ final class AdminView implements Operations {
                 .ask(() -> {
                     String fault = running.port().fault();
                     NodeStatus status = running.volume().status();
-                    return fault == null ? status : status.withDetail("Not serving: " + fault + ".");
+                    String detail = fault == null ? status.detail() : "Not serving: " + fault + ".";
+                    return status.withDetail(detail + running.exports().warnings());
                 })
                 .completeOnTimeout(
                         starting.withDetail("The volume's thread does not answer."), ANSWER_SECONDS, TimeUnit.SECONDS)

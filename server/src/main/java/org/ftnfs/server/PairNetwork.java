@@ -11,6 +11,7 @@ import java.util.function.Supplier;
 import org.ftnfs.replication.Arbiter;
 import org.ftnfs.replication.Replica;
 import org.ftnfs.replication.Roles;
+import org.ftnfs.replication.net.Asides;
 import org.ftnfs.replication.net.Contact;
 import org.ftnfs.replication.net.Greeting;
 import org.ftnfs.replication.net.PeerProbe;
@@ -63,6 +64,10 @@ final class PairNetwork implements AutoCloseable {
 
     Secret secret() {
         return trust.secret();
+    }
+
+    Asides asides() {
+        return link.asides();
     }
 
     /** Refuses a peer that does not belong with this node, and tells whether one answered. */

@@ -14,5 +14,6 @@ record Parts(
         Volume volume,
         ServicePort port,
         Operator operator,
+        LiveExports exports,
         @Nullable AdminServer admin,
         @Nullable PairNetwork network) {}

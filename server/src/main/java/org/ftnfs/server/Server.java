@@ -1,9 +1,11 @@
 package org.ftnfs.server;
 
 import java.io.IOException;
+import java.nio.file.Path;
 import java.util.concurrent.CompletableFuture;
 import org.ftnfs.server.config.ServerOptions;
 import org.ftnfs.server.config.StartupException;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -54,6 +56,15 @@ public final class Server {
         }
     }
 
+    /** Reads the exports again, and keeps the old ones if the file is bad. The outcome is logged. */
+    public void reloadExports(@Nullable Path file) {
+        if (file == null) {
+            LOG.warn("There is nothing to reload, because the node was started without --exports");
+        } else {
+            parts.exports().reload(file);
+        }
+    }
+
     /** Blocks until the node has ended, and gives its exit status. After a fault the process must end. */
     public int awaitExit() {
         return exit.join();
@@ -62,6 +73,7 @@ public final class Server {
     private void run() {
         parts.volume().start(parts.port());
         parts.port().start();
+        parts.exports().start();
         parts.thread().every(TICK_MILLIS, parts.volume()::tick);
         parts.thread().every(1_000, () -> {
             if (parts.disk().secondsHung() == HUNG_DISK_SECONDS) {

@@ -83,7 +83,10 @@ final class Startup {
         opened.setSize(options.sizeBytes());
         volume = opened;
         ServicePort port = portOf(opened, network);
-        Parts parts = new Parts(thread, disk, driver, opened, port, new Operator(thread, opened), admin, network);
+        LiveExports exports =
+                new LiveExports(thread, opened, options.exports(), network == null ? null : network.asides());
+        Parts parts =
+                new Parts(thread, disk, driver, opened, port, new Operator(thread, opened), exports, admin, network);
         thread.execute(() -> view.attach(parts));
         return parts;
     }

@@ -3,13 +3,13 @@ package org.ftnfs.containerfs.store;
 import java.util.ArrayList;
 import java.util.List;
 
-/** The disk has been asked for what a call needs. The call changes nothing and runs again. */
+/** The disk, or a name server, has been asked for what a call needs. The call changes nothing and runs again. */
 public final class CacheMiss extends Exception {
     private static final long serialVersionUID = 1;
 
     private final transient List<Runnable> waiting = new ArrayList<>(1);
 
-    CacheMiss() {
+    public CacheMiss() {
         super(null, null, false, false);
     }
 
@@ -17,7 +17,7 @@ public final class CacheMiss extends Exception {
         waiting.add(retry);
     }
 
-    void loaded() {
+    public void loaded() {
         waiting.forEach(Runnable::run);
     }
 }

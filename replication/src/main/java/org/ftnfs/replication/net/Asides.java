@@ -7,7 +7,9 @@ import io.netty.channel.Channel;
 import java.net.InetSocketAddress;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
@@ -21,6 +23,7 @@ public final class Asides {
     private final List<InetSocketAddress> peers;
     private final Trust trust;
     private final Supplier<Greeting> greetings;
+    private final Map<Byte, UnaryOperator<ByteBuf>> answerersByTopic = new HashMap<>();
     private UnaryOperator<ByteBuf> answerer = question -> Unpooled.EMPTY_BUFFER;
 
     Asides(Transport transport, List<InetSocketAddress> peers, Trust trust, Supplier<Greeting> greetings) {
@@ -35,13 +38,22 @@ public final class Asides {
         answerer = newAnswerer;
     }
 
+    /** Answers the questions that start with this byte, in place of the general answerer. */
+    public void answerWith(byte topic, UnaryOperator<ByteBuf> topicAnswerer) {
+        answerersByTopic.put(topic, topicAnswerer);
+    }
+
     /** Asks on all paths at once. The outcome is {@code Unreachable} only if every path failed. */
     public void ask(ByteBuf question, Duration timeout, Consumer<Contact<ByteBuf>> onOutcome) {
         new Question(question, timeout, onOutcome).send();
     }
 
     byte[] answer(Offer offer, ByteBuf question) {
-        return join(offer, answerer.apply(question));
+        return join(
+                offer,
+                answerersByTopic
+                        .getOrDefault(question.getByte(question.readerIndex()), answerer)
+                        .apply(question));
     }
 
     private static byte[] join(Offer offer, ByteBuf aside) {

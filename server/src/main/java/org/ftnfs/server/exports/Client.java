@@ -4,7 +4,9 @@ import java.net.InetAddress;
 import java.net.UnknownHostException;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Locale;
 import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
 
 /** One {@code client(options)} entry of an export. */
 public final class Client {
@@ -14,18 +16,21 @@ public final class Client {
     enum Kind {
         HOST,
         NETWORK,
+        WILDCARD,
         EVERYONE
     }
 
     private final String name;
     private final Kind kind;
     private final List<Network> networks;
+    private final @Nullable HostPattern pattern;
     private final Grant grant;
 
     private Client(String name, Kind kind, List<Network> networks, Grant grant) {
         this.name = name;
         this.kind = kind;
         this.networks = networks;
+        pattern = kind == Kind.WILDCARD ? HostPattern.parse(name) : null;
         this.grant = grant;
     }
 
@@ -44,9 +49,8 @@ public final class Client {
             Kind kind = name.contains("/") ? Kind.NETWORK : Kind.HOST;
             return new Client(name, kind, List.of(Network.parse(name)), grant);
         }
-        if (name.contains("*") || name.contains("?") || name.contains("[")) {
-            throw new IllegalArgumentException(
-                    "wildcard '" + name + "' is not supported; give a network, such as 10.0.0.0/24, or '*' alone");
+        if (HostPattern.hasWildcard(name)) {
+            return new Client(name, Kind.WILDCARD, List.of(), grant);
         }
         return new Client(name, Kind.HOST, resolve(name), grant);
     }
@@ -79,13 +83,29 @@ public final class Client {
         return kind;
     }
 
-    boolean matches(byte[] address) {
+    /** {@code hostName} is empty if there is none. */
+    boolean matches(byte[] address, String hostName) {
         for (Network network : networks) {
             if (network.contains(address)) {
                 return true;
             }
         }
-        return kind == Kind.EVERYONE;
+        return kind == Kind.EVERYONE || (pattern != null && pattern.matches(hostName));
+    }
+
+    /** The same for entries that have the same effect, however they were written. */
+    String canonical() {
+        Object whom = networks.isEmpty()
+                ? name.toLowerCase(Locale.ROOT)
+                : networks.stream().map(Network::canonical).sorted().toList();
+        return kind + " " + whom + " "
+                + List.of(
+                        grant.readOnly(),
+                        grant.secure(),
+                        grant.rootSquash(),
+                        grant.allSquash(),
+                        grant.anonUid(),
+                        grant.anonGid());
     }
 
     @Override

@@ -1,6 +1,9 @@
 package org.ftnfs.server.exports;
 
+import java.nio.charset.StandardCharsets;
+import java.util.Comparator;
 import java.util.List;
+import java.util.UUID;
 
 /** A server's exports. Immutable. */
 public final class Exports {
@@ -20,6 +23,18 @@ public final class Exports {
     /** Parses the text of an exports file, with LF line ends. This resolves host names, so it may block. */
     public static Exports parse(String text) throws ExportsException {
         return new Exports(ExportsParser.parse(text));
+    }
+
+    /** The same on two nodes whose rules are, whatever their files' layout, comments and order of paths. */
+    public long digest() {
+        StringBuilder text = new StringBuilder();
+        for (Export export :
+                list.stream().sorted(Comparator.comparing(Export::path)).toList()) {
+            text.append(export.path()).append('\0');
+            export.clients().forEach(client -> text.append(client.canonical()).append('\0'));
+        }
+        UUID hash = UUID.nameUUIDFromBytes(text.toString().getBytes(StandardCharsets.UTF_8));
+        return hash.getMostSignificantBits() ^ hash.getLeastSignificantBits();
     }
 
     /** One entry for each path, in the order of their first mention; never empty. */

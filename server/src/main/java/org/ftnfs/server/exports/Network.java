@@ -2,6 +2,7 @@ package org.ftnfs.server.exports;
 
 import io.netty.util.NetUtil;
 import java.util.Arrays;
+import java.util.HexFormat;
 import java.util.regex.Pattern;
 
 /** A set of IPv4 or IPv6 addresses: those equal to one address under a mask. */
@@ -55,6 +56,14 @@ final class Network {
             mask[bit / Byte.SIZE] |= (byte) (0x80 >> (bit % Byte.SIZE));
         }
         return mask;
+    }
+
+    String canonical() {
+        byte[] masked = address.clone();
+        for (int i = 0; i < masked.length; i++) {
+            masked[i] &= mask[i];
+        }
+        return HexFormat.of().formatHex(masked) + "/" + HexFormat.of().formatHex(mask);
     }
 
     boolean contains(byte[] other) {

@@ -1,5 +1,6 @@
 package org.ftnfs.server.nfs;
 
+import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -32,6 +33,7 @@ public final class Gate {
     private static final int MAX_WARNINGS = 1024;
 
     private final Store store;
+    private final HostNames hostNames;
     private final Set<String> warned = new HashSet<>();
     private Exports exports;
     private @Nullable Handles handles;
@@ -39,8 +41,9 @@ public final class Gate {
     /** The exports by the ids of their directories; null until their paths are looked up. */
     private @Nullable Map<Long, Export> roots;
 
-    public Gate(Store store, Exports exports) {
+    public Gate(Store store, Exports exports, HostNames hostNames) {
         this.store = store;
+        this.hostNames = hostNames;
         this.exports = exports;
     }
 
@@ -51,6 +54,7 @@ public final class Gate {
     public void setExports(Exports next) {
         exports = next;
         warned.clear();
+        hostNames.forget();
         forgetRoots();
     }
 
@@ -82,8 +86,15 @@ public final class Gate {
         return new Visit(tx, handles(), target, User.of(credentials, grant), grant.readOnly());
     }
 
-    Grant grant(Export export, InetSocketAddress client) throws Refusal {
-        Grant grant = export.grantFor(client.getAddress());
+    /** Null if the export does not name the client. */
+    @Nullable
+    Grant findGrant(Export export, InetSocketAddress client) throws CacheMiss, Refusal {
+        InetAddress address = client.getAddress();
+        return export.grantFor(address, export.needsNameOf(address) ? hostNames.of(address) : "");
+    }
+
+    Grant grant(Export export, InetSocketAddress client) throws CacheMiss, Refusal {
+        Grant grant = findGrant(export, client);
         if (grant == null) {
             throw refuse(client, export.path() + " is not exported to it; add it to --exports");
         }

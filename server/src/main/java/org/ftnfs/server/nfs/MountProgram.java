@@ -148,17 +148,20 @@ public final class MountProgram implements Program {
         }
 
         /** The deepest export above the path that names the client. */
-        private Export exportOf(List<Bytes> path) throws Refusal {
-            Export export = gate.exports().list().stream()
+        private Export exportOf(List<Bytes> path) throws CacheMiss, Refusal {
+            List<Export> above = gate.exports().list().stream()
                     .filter(each -> pathOf(each)
                             .equals(path.subList(
                                     0, Math.min(path.size(), pathOf(each).size()))))
-                    .filter(each -> each.grantFor(client.getAddress()) != null)
-                    .max(Comparator.comparingInt(each -> each.path().length()))
-                    .orElseThrow(
-                            () -> gate.refuse(client, call.path() + " is not exported to it; add it to --exports"));
-            gate.grant(export, client);
-            return export;
+                    .sorted(Comparator.comparingInt(each -> -each.path().length()))
+                    .toList();
+            for (Export export : above) {
+                if (gate.findGrant(export, client) != null) {
+                    gate.grant(export, client);
+                    return export;
+                }
+            }
+            throw gate.refuse(client, call.path() + " is not exported to it; add it to --exports");
         }
     }
 }

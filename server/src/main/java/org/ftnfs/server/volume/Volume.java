@@ -28,6 +28,7 @@ import org.ftnfs.server.monitor.RoleHistory;
 import org.ftnfs.server.monitor.UnflushedAge;
 import org.ftnfs.server.nfs.Gate;
 import org.ftnfs.server.nfs.LockGate;
+import org.ftnfs.server.nfs.HostNames;
 import org.ftnfs.server.nfs.MountProgram;
 import org.ftnfs.server.nfs.NfsProgram;
 import org.jspecify.annotations.Nullable;
@@ -81,7 +82,7 @@ public final class Volume {
                 surroundings.nanoClock(),
                 surroundings.random(),
                 new RoleListener());
-        gate = new Gate(store, settings.exports());
+        gate = new Gate(store, settings.exports(), HostNames.ofSystem(surroundings.loop(), surroundings.nanoClock()));
         pipeline = new Pipeline(
                 store, replica, settings.cachedReplies(), surroundings.nanoClock(), surroundings.wallClock());
         meter = new CallMeter(surroundings.nanoClock());
@@ -159,6 +160,10 @@ public final class Volume {
 
     public boolean isConnected(InetSocketAddress client) {
         return pipeline.isConnected(client);
+    }
+
+    public boolean isLinked() {
+        return replica.outlook().linked();
     }
 
     public void setExports(Exports exports) {

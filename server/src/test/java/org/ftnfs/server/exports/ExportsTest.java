@@ -10,7 +10,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 
 class ExportsTest {
     private static Grant grant(String text, String address) throws Exception {
-        return Exports.parse(text).list().get(0).grantFor(InetAddress.getAllByName(address)[0]);
+        return Exports.parse(text).list().get(0).grantFor(InetAddress.getAllByName(address)[0], "");
     }
 
     @Test
@@ -34,6 +34,53 @@ class ExportsTest {
                 .as("the first network listed")
                 .isEqualTo(2);
         assertThat(grant(text, "11.0.0.1").anonUid()).isEqualTo(1);
+    }
+
+    @ParameterizedTest
+    @CsvSource({
+        "*.example.com, A.b.EXAMPLE.com, example.com",
+        "*.example.com, a.example.com, a.exampleXcom",
+        "*.example.com, a.example.com, a.example.com.evil.org",
+        "web?, web1, web12",
+        "node[0-4], node3, node5",
+        "node[!0-4], node5, node3",
+        "**, any, ''"
+    })
+    void wildcardsMatchWholeNames(String wildcard, String inside, String outside) throws Exception {
+        Export export = Exports.parse("/ " + wildcard).list().get(0);
+        assertThat(export.grantFor(InetAddress.getLoopbackAddress(), inside)).isNotNull();
+        assertThat(export.grantFor(InetAddress.getLoopbackAddress(), outside)).isNull();
+    }
+
+    @Test
+    void wildcardsGoAfterNetworksAndBeforeEveryone() throws Exception {
+        Export export = Exports.parse("/ *(anonuid=1) *.lab(anonuid=2) 10.0.0.0/8(anonuid=3)")
+                .list()
+                .get(0);
+        InetAddress listed = InetAddress.getAllByName("10.0.0.1")[0];
+        InetAddress other = InetAddress.getAllByName("11.0.0.1")[0];
+        assertThat(export.needsNameOf(listed)).isFalse();
+        assertThat(export.needsNameOf(other)).isTrue();
+        assertThat(Exports.parse("/ * 10.0.0.1").list().get(0).needsNameOf(other))
+                .isFalse();
+        assertThat(export.grantFor(listed, "a.lab").anonUid()).isEqualTo(3);
+        assertThat(export.grantFor(other, "a.lab").anonUid()).isEqualTo(2);
+        assertThat(export.grantFor(other, "").anonUid()).isEqualTo(1);
+    }
+
+    @Test
+    void theDigestFollowsTheRulesAndNotTheirSpelling() throws Exception {
+        String text = "/a 10.0.0.0/24(rw) *.lab\n/b *";
+        long digest = Exports.parse(text).digest();
+        assertThat(Exports.parse("/b/ # all\n/a *.LAB(ro,sync) -rw 10.0.0.9/255.255.255.0")
+                        .digest())
+                .isEqualTo(digest);
+        for (String change : new String[] {"(rw) (ro)", "(rw) (rw,anongid=5)", "/24 /25", "lab lob", "/b /c"}) {
+            String[] words = change.split(" ", -1);
+            assertThat(Exports.parse(text.replace(words[0], words[1])).digest())
+                    .as(change)
+                    .isNotEqualTo(digest);
+        }
     }
 
     @ParameterizedTest
@@ -90,7 +137,9 @@ class ExportsTest {
             / *(anonuid=4294967296) | needs a number
             / *(anongid)            | needs a number
             / @staff(rw)            | netgroup '@staff'
-            / *.example.com(rw)     | wildcard '*.example.com'
+            / 10.0.0.*(rw)          | give a network
+            / web[0-9(rw)           | cannot read the wildcard
+            / web[9-0]              | runs backwards
             / gss/krb5(rw)          | Kerberos
             / 10.0.0.1 (rw)         | to every host
             / 10.0.0.256            | not an IP address
@@ -122,9 +171,9 @@ class ExportsTest {
     void theDefaultServesOnlyThisMachine() throws Exception {
         Export root = Exports.loopbackOnly().list().get(0);
         assertThat(root.path()).isEqualTo("/");
-        assertThat(root.grantFor(InetAddress.getAllByName("127.0.0.9")[0]))
-                .isEqualTo(root.grantFor(InetAddress.getAllByName("::1")[0]))
+        assertThat(root.grantFor(InetAddress.getAllByName("127.0.0.9")[0], ""))
+                .isEqualTo(root.grantFor(InetAddress.getAllByName("::1")[0], ""))
                 .isEqualTo(new Grant(false, false, false, false, 65534, 65534));
-        assertThat(root.grantFor(InetAddress.getAllByName("10.0.0.1")[0])).isNull();
+        assertThat(root.grantFor(InetAddress.getAllByName("10.0.0.1")[0], "")).isNull();
     }
 }

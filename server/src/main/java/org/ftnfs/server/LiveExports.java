@@ -1,0 +1,126 @@
+package org.ftnfs.server;
+
+import io.netty.buffer.ByteBuf;
+import io.netty.buffer.Unpooled;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.Objects;
+import org.ftnfs.replication.net.Asides;
+import org.ftnfs.replication.net.Contact;
+import org.ftnfs.server.config.ConfigFiles;
+import org.ftnfs.server.config.StartupException;
+import org.ftnfs.server.exports.Exports;
+import org.ftnfs.server.volume.Volume;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** The exports of a running node: reloads them, and compares them with the other node's. */
+final class LiveExports {
+    private static final Logger LOG = LoggerFactory.getLogger(LiveExports.class);
+    private static final byte TOPIC = 'x';
+    private static final long TICK_MILLIS = 500;
+    private static final Duration ANSWER_TIMEOUT = Duration.ofSeconds(5);
+    private static final String DIFFERENT =
+            "The two nodes' exports differ, so a takeover would change who may do what; give both the same file and send SIGHUP.";
+
+    private final VolumeThread thread;
+    private final Volume volume;
+    private final @Nullable Asides asides;
+    private long digest;
+    private @Nullable Long peerDigest;
+    private boolean peerKnows;
+    private boolean asking;
+    private boolean warned;
+    private boolean fileWasRefused;
+
+    /** {@code asides} is null for a single server. */
+    LiveExports(VolumeThread thread, Volume volume, Exports exports, @Nullable Asides asides) {
+        this.thread = thread;
+        this.volume = volume;
+        this.asides = asides;
+        digest = exports.digest();
+    }
+
+    /** On the volume's thread. */
+    void start() {
+        if (asides != null) {
+            asides.answerWith(TOPIC, question -> {
+                hear(question);
+                return message();
+            });
+            thread.every(TICK_MILLIS, this::tellPeer);
+        }
+    }
+
+    /** Blocks, since host names are resolved. Mounts stay, and their next call meets the new rules. */
+    synchronized void reload(Path file) {
+        try {
+            Exports next = ConfigFiles.readExports(file);
+            long nextDigest = next.digest();
+            thread.execute(() -> {
+                volume.setExports(next);
+                digest = nextDigest;
+                fileWasRefused = false;
+                peerKnows = false;
+                LOG.info("Reloaded the exports from {}", file);
+                warnOnce();
+                tellPeer();
+            });
+        } catch (StartupException e) {
+            thread.execute(() -> {
+                fileWasRefused = true;
+                LOG.error("Keeping the old exports: {}", e.getMessage());
+            });
+        }
+    }
+
+    /** Sentences for the status, each after a space. On the volume's thread. */
+    String warnings() {
+        return (fileWasRefused
+                        ? " The exports file was refused, so the old rules hold and a restart would fail; see the log."
+                        : "")
+                + (differs() ? " " + DIFFERENT : "");
+    }
+
+    private boolean differs() {
+        return peerDigest != null && peerDigest != digest;
+    }
+
+    /** Each node speaks up after its own start and after each reload, so nobody needs to poll. */
+    private void tellPeer() {
+        if (!volume.isLinked()) {
+            peerKnows = false;
+        } else if (asides != null && !peerKnows && !asking) {
+            asking = true;
+            long told = digest;
+            asides.ask(message(), ANSWER_TIMEOUT, outcome -> {
+                asking = false;
+                if (outcome instanceof Contact.Reached<ByteBuf> answer) {
+                    Long before = peerDigest;
+                    hear(answer.value());
+                    // An answer may cross a newer word from the peer, so one that brings news is confirmed.
+                    peerKnows = told == digest && Objects.equals(before, peerDigest);
+                }
+            });
+        }
+    }
+
+    private ByteBuf message() {
+        return Unpooled.buffer().writeByte(TOPIC).writeLong(digest);
+    }
+
+    private void hear(ByteBuf message) {
+        if (message.readableBytes() > Long.BYTES && message.readByte() == TOPIC) {
+            peerDigest = message.readLong();
+            warnOnce();
+        }
+    }
+
+    private void warnOnce() {
+        if (differs() && !warned) {
+            LOG.warn(DIFFERENT);
+        }
+        warned = differs();
+    }
+}
