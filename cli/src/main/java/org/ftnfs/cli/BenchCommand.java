@@ -52,7 +52,7 @@ final class BenchCommand implements Callable<Integer> {
             names = "--loads",
             split = ",",
             paramLabel = "N",
-            description = "Calls a second to offer in the mix. Default: 5 to 95%% of what the server manages.")
+            description = "Calls a second to offer in the mix. Default: 5 to 150%% of what the server manages.")
     List<Integer> loads = List.of();
 
     @Option(

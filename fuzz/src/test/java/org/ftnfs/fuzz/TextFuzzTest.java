@@ -88,7 +88,7 @@ class TextFuzzTest {
                 .startsWith("/")
                 .doesNotContain("//", "/./", "/../", "\0");
         assertThat(export.clients()).isNotEmpty();
-        export.grantFor(InetAddress.getLoopbackAddress());
+        export.grantFor(InetAddress.getLoopbackAddress(), "build7.example.com");
     }
 
     @MethodSource("urls")

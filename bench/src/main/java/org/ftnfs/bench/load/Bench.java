@@ -30,7 +30,9 @@ import org.ftnfs.protocol.xdr.Bytes;
 /** Runs a plan against one export, in directories of its own. */
 public final class Bench {
     private static final Duration PORTMAP_TIMEOUT = Duration.ofSeconds(10);
-    private static final int[] LOAD_PERCENTS = {5, 10, 20, 35, 50, 65, 80, 95};
+
+    /** Of the rate flat out. They go beyond it, because a server may still have been warming up then. */
+    private static final int[] LOAD_PERCENTS = {5, 15, 30, 45, 60, 75, 90, 105, 125, 150};
 
     /** A server is saturated when more than this share of the offered calls are still queued at the end. */
     private static final double SATURATED_SHARE = 0.05;

@@ -44,13 +44,14 @@ final class Crew implements AutoCloseable {
         }
     }
 
-    /** Runs the job for every client, and gives the sum of what they did. After a failure the crew is of no more use. */
+    /** Runs the job for every client, and gives the sum of what they did. After a failure the crew is useless. */
+    @SuppressWarnings("FutureReturnValueIgnored") // The completion service hands each future back.
     Tally run(Job job) throws IOException {
         CompletionService<Tally> ended = new ExecutorCompletionService<>(threads);
         for (int i = 0; i < clients.size(); i++) {
             int index = i;
             Client client = clients.get(index);
-            var unused = ended.submit(() -> {
+            ended.submit(() -> {
                 client.tally = new Tally();
                 job.run(index, client);
                 return client.tally;

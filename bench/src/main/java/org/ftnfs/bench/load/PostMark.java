@@ -7,7 +7,7 @@ import org.ftnfs.protocol.nfs.FileHandle;
 import org.ftnfs.protocol.nfs.Stability;
 import org.ftnfs.protocol.xdr.Bytes;
 
-/** PostMark with its default settings. An operation is a transaction: a read or an append, then a create or a delete. */
+/** PostMark with its defaults. An operation is a transaction: a read or an append, then a create or a delete. */
 final class PostMark implements Workload.Operation {
     private static final int FILES = 500;
     private static final int MIN_BYTES = 500;

@@ -44,15 +44,15 @@ public final class Plots {
     }
 
     private List<Panel> load() {
-        List<Line> medians = loadLines(Latency::p50Us);
+        List<Line> means = loadLines(Latency::meanUs);
         List<Line> tails = loadLines(Latency::p99Us);
-        if (medians.isEmpty()) {
+        if (means.isEmpty()) {
             return List.of();
         }
-        Axis x = Axis.linear("Calls a second", range(medians, Point::x).getMax());
-        Axis y = logarithmic(
-                MICROSECONDS, Stream.concat(medians.stream(), tails.stream()).toList());
-        return List.of(new Panel("Median", x, y, medians), new Panel("99th percentile", x, y, tails));
+        Axis x = Axis.linear("Calls a second", range(means, Point::x).getMax());
+        return List.of(
+                new Panel("Mean", x, logarithmic(MICROSECONDS, means), means),
+                new Panel("99th percentile", x, logarithmic(MICROSECONDS, tails), tails));
     }
 
     /** A curve ends where its server saturates. Beyond that, latency only says how long the run was. */

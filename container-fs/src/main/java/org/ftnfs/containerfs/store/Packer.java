@@ -11,7 +11,7 @@ import org.ftnfs.diskdriver.Page;
 final class Packer {
     private static final ByteBuffer ZEROS = ByteBuffer.allocateDirect(ObjectId.BYTES);
 
-    /** Gives each file a synced write of its own, in the same layout. It serves only to measure what gathering gains. */
+    /** Gives each file a synced write of its own, in the same layout. Only for measuring what gathering gains. */
     private static final boolean WRITES_FILES_SINGLY = Boolean.getBoolean("ftnfs.noGathering");
 
     /** A page to be written. Its place is entered in the extent. */
