@@ -29,9 +29,7 @@ class ReportTest {
         assertThat(Results.read(file)).isEqualTo(RESULTS);
         String fields = "format name url runs workload clients size_bytes stability offered_per_s seconds ops_per_s "
                 + "mib_per_s saturated latency procedures count mean_us p50_us p90_us p99_us p999_us max_us";
-        for (String field :
-                fields
-                        .split(" ", -1)) {
+        for (String field : fields.split(" ", -1)) {
             assertThat(file).content().contains("\"" + field + "\"");
         }
     }

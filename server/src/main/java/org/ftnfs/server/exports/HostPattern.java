@@ -20,13 +20,16 @@ final class HostPattern {
     }
 
     static HostPattern parse(String text) {
+        if (text.length() > MAX_LENGTH) {
+            throw new IllegalArgumentException("a wildcard is over " + MAX_LENGTH + " characters; give a host's name");
+        }
         String lower = text.toLowerCase(Locale.ROOT);
         if (lower.matches("[0-9.*?\\[\\]-]*[0-9][0-9.*?\\[\\]-]*") || lower.contains(":")) {
             throw new IllegalArgumentException(
                     "wildcard '" + text + "' would match names, not addresses; give a network, such as 10.0.0.0/24");
         }
         try {
-            if (lower.length() <= MAX_LENGTH && FORM.matcher(lower).matches()) {
+            if (FORM.matcher(lower).matches()) {
                 String regex = lower.replace(".", "\\.")
                         .replace("?", ".")
                         .replaceAll("\\*+", ".*")
