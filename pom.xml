@@ -9,6 +9,7 @@
   <description>A highly available NFS server for two ordinary machines.</description>
 
   <modules>
+    <module>text</module>
     <module>protocol</module>
     <module>diskdriver</module>
     <module>container-fs</module>

@@ -13,6 +13,11 @@
   <dependencies>
     <dependency>
       <groupId>org.ftnfs</groupId>
+      <artifactId>ftnfs-text</artifactId>
+      <version>${project.version}</version>
+    </dependency>
+    <dependency>
+      <groupId>org.ftnfs</groupId>
       <artifactId>ftnfs-protocol</artifactId>
       <version>${project.version}</version>
     </dependency>

@@ -1,35 +1,29 @@
 package org.ftnfs.cli;
 
-import java.math.BigDecimal;
 import java.net.InetSocketAddress;
 import java.time.Duration;
-import java.util.Locale;
-import java.util.OptionalLong;
-import java.util.function.ToLongFunction;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 import org.ftnfs.server.config.Addresses;
+import org.ftnfs.text.Quantities;
 import picocli.CommandLine.ITypeConverter;
 import picocli.CommandLine.TypeConversionException;
 
 /** Values as operators write them. Every command gets addresses and durations by type; sizes name {@link Size}. */
 final class Converters {
-    private static final Pattern QUANTITY = Pattern.compile("(\\d{1,19}(?:\\.\\d{1,9})?|\\.\\d{1,9})\\h*([a-z]*)");
 
     private Converters() {}
 
-    /** A number of bytes. As in GNU tools, 2G and 2GiB are powers of 1024, and 2GB is a power of 1000. */
+    /** A number of bytes. */
     static final class Size implements ITypeConverter<Long> {
         @Override
         public Long convert(String text) {
-            return quantity(text, Converters::bytesIn)
+            return Quantities.bytes(text)
                     .orElseThrow(
                             () -> new TypeConversionException("'" + text + "' is not a size, such as 512M or 2GiB"));
         }
     }
 
     static Duration duration(String text) {
-        return Duration.ofNanos(quantity(text, Converters::nanosIn)
+        return Duration.ofNanos(Quantities.nanos(text)
                 .orElseThrow(
                         () -> new TypeConversionException("'" + text + "' is not a time, such as 500ms, 5s or 2min")));
     }
@@ -40,42 +34,5 @@ final class Converters {
         } catch (IllegalArgumentException e) {
             throw new TypeConversionException(e.getMessage());
         }
-    }
-
-    /** @param valueOfUnit 0 for an unknown unit */
-    private static OptionalLong quantity(String text, ToLongFunction<String> valueOfUnit) {
-        Matcher matcher = QUANTITY.matcher(text.strip().toLowerCase(Locale.ROOT));
-        long unit = matcher.matches() ? valueOfUnit.applyAsLong(matcher.group(2)) : 0;
-        if (unit == 0) {
-            return OptionalLong.empty();
-        }
-        BigDecimal value = new BigDecimal(matcher.group(1)).multiply(BigDecimal.valueOf(unit));
-        boolean fits = value.compareTo(BigDecimal.valueOf(Long.MAX_VALUE)) <= 0;
-        return fits ? OptionalLong.of(value.longValue()) : OptionalLong.empty();
-    }
-
-    private static long bytesIn(String unit) {
-        return switch (unit) {
-            case "", "b" -> 1;
-            case "k", "ki", "kib" -> 1L << 10;
-            case "m", "mi", "mib" -> 1L << 20;
-            case "g", "gi", "gib" -> 1L << 30;
-            case "t", "ti", "tib" -> 1L << 40;
-            case "kb" -> 1_000L;
-            case "mb" -> 1_000_000L;
-            case "gb" -> 1_000_000_000L;
-            case "tb" -> 1_000_000_000_000L;
-            default -> 0;
-        };
-    }
-
-    private static long nanosIn(String unit) {
-        return switch (unit) {
-            case "ms" -> 1_000_000L;
-            case "s", "sec", "second", "seconds" -> 1_000_000_000L;
-            case "m", "min", "minute", "minutes" -> 60_000_000_000L;
-            case "h", "hour", "hours" -> 3_600_000_000_000L;
-            default -> 0;
-        };
     }
 }

@@ -5,6 +5,7 @@ import java.nio.charset.Charset;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
+import org.ftnfs.text.Spelling;
 
 /** The {@code ftnfs} command. It picks the subcommand by hand, because building them all would slow every start. */
 public final class Main {

@@ -41,7 +41,7 @@ final class TeeCommand implements Callable<Integer> {
         } catch (RulesException e) {
             throw new UsageException(e);
         } catch (IOException e) {
-            throw new UsageException("--rules: cannot read " + file + "; check the path");
+            throw new UsageException("--rules: " + e.getMessage());
         }
     }
 

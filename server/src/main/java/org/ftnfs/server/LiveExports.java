@@ -22,7 +22,8 @@ final class LiveExports {
     private static final long TICK_MILLIS = 500;
     private static final Duration ANSWER_TIMEOUT = Duration.ofSeconds(5);
     private static final String DIFFERENT =
-            "The two nodes' exports differ, so a takeover would change who may do what; give both the same file and send SIGHUP.";
+            "The two nodes' exports differ, so a takeover would change who may do what; "
+                    + "give both the same file and send SIGHUP.";
 
     private final VolumeThread thread;
     private final Volume volume;

@@ -2,6 +2,8 @@ package org.ftnfs.server.exports;
 
 import java.util.List;
 import java.util.Set;
+import java.util.stream.Stream;
+import org.ftnfs.text.Spelling;
 
 /** Applies a comma-separated list of exports(5) options to a grant; a later option overrides an earlier one. */
 final class ExportOptions {
@@ -32,6 +34,18 @@ final class ExportOptions {
             "refer",
             "replicas",
             "reexport");
+
+    private static final List<String> WITH_EFFECT = List.of(
+            "rw",
+            "ro",
+            "secure",
+            "insecure",
+            "root_squash",
+            "no_root_squash",
+            "all_squash",
+            "no_all_squash",
+            "anonuid",
+            "anongid");
 
     private static final long MAX_ID = 0xFFFF_FFFFL;
 
@@ -92,11 +106,20 @@ final class ExportOptions {
             case "squash_uids", "squash_gids" -> throw unsupported(option, "ftnfs squashes only root or everyone");
             default -> {
                 if (!WITHOUT_EFFECT.contains(name)) {
-                    throw new IllegalArgumentException("unknown option '" + option + "'; use ro, rw, secure, insecure,"
-                            + " [no_]root_squash, [no_]all_squash, anonuid=N or anongid=N");
+                    throw unknown(option, name);
                 }
             }
         }
+    }
+
+    private static IllegalArgumentException unknown(String option, String name) {
+        List<String> known = Stream.concat(
+                        WITH_EFFECT.stream(), WITHOUT_EFFECT.stream().sorted())
+                .toList();
+        String hint = Spelling.nearest(name, known)
+                .map(near -> "did you mean '" + near + "'?")
+                .orElse("use " + String.join(", ", WITH_EFFECT));
+        return new IllegalArgumentException("unknown option '" + option + "'; " + hint);
     }
 
     // A list that allows the unprotected form promises no protection, so it can be honoured.

@@ -133,6 +133,7 @@ class ExportsTest {
             / *(sec=krb5p)          | 'sec=krb5p' is not supported
             / *(xprtsec=tls)        | 'xprtsec=tls' is not supported
             / *(rww)                | unknown option 'rww'
+            / *(no_root_sqash)      | did you mean 'no_root_squash'?
             / *(rw=1)               | unknown option 'rw=1'
             / *(anonuid=4294967296) | needs a number
             / *(anongid)            | needs a number

@@ -6,17 +6,15 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.io.UncheckedIOException;
 import java.nio.charset.StandardCharsets;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.HashMap;
 import java.util.Map;
+import org.ftnfs.text.TextFiles;
 
 /** The default rules with a user's laid over them. The last rule that fits decides; with none, a field is exact. */
 public final class Rules {
-    private static final long MAX_FILE_BYTES = 1 << 20;
-
     private final Map<String, Deque<Rule>> lastFirstByField = new HashMap<>();
 
     private Rules() {}
@@ -30,10 +28,7 @@ public final class Rules {
     }
 
     public static Rules read(Path file) throws IOException, RulesException {
-        if (Files.size(file) > MAX_FILE_BYTES || Files.isDirectory(file)) {
-            throw new RulesException(file.toString(), 1, "this is not a rules file of at most 1 MiB");
-        }
-        return defaults().add(file.toString(), new String(Files.readAllBytes(file), StandardCharsets.UTF_8));
+        return defaults().add(file.toString(), TextFiles.read(file));
     }
 
     /** The default rules as a commented TOML file. */

@@ -13,6 +13,8 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.ftnfs.protocol.nfs.NfsProcedure;
 import org.ftnfs.protocol.nfs.NfsStatus;
+import org.ftnfs.text.Quantities;
+import org.ftnfs.text.Spelling;
 import org.tomlj.Toml;
 import org.tomlj.TomlArray;
 import org.tomlj.TomlParseError;
@@ -81,13 +83,17 @@ final class RulesParser {
         if (!table.contains("tolerance")) {
             return DEFAULT_TOLERANCE_SECONDS;
         }
-        if (comparison == Rule.Comparison.LOOSE
-                && table.get("tolerance") instanceof Number seconds
-                && seconds.doubleValue() >= 0
-                && seconds.doubleValue() < Difference.UNEXPLAINED) {
-            return seconds.doubleValue();
+        Object value = table.get("tolerance");
+        double seconds = value instanceof Number number
+                ? number.doubleValue()
+                : (double) Quantities.nanos(String.valueOf(value)).orElse(-1) / 1e9;
+        if (comparison == Rule.Comparison.LOOSE && seconds >= 0 && seconds < Difference.UNEXPLAINED) {
+            return seconds;
         }
-        throw error(table, "tolerance", "'tolerance' is a number of seconds, for compare = \"loose\"");
+        throw error(
+                table,
+                "tolerance",
+                "'tolerance' is a number of seconds or a time such as \"500ms\", for compare = \"loose\"");
     }
 
     private Set<String> procedures(TomlTable table) throws RulesException {
@@ -144,7 +150,10 @@ final class RulesParser {
     private void checkKeys(TomlTable table, List<String> known) throws RulesException {
         for (String key : table.keySet()) {
             if (!known.contains(key)) {
-                throw error(table, key, "unknown key '" + key + "'; the keys here are " + String.join(", ", known));
+                String hint = Spelling.nearest(key, known)
+                        .map(near -> "did you mean '" + near + "'?")
+                        .orElse("the keys here are " + String.join(", ", known));
+                throw error(table, key, "unknown key '" + key + "'; " + hint);
             }
         }
     }

@@ -46,7 +46,7 @@ class RulesTest {
             field = 'eoff';compare = 'exact'                    | 3: 'eoff' matches no field
             field = 'eof';compare = 'exact';procedure = 'read'  | 5: 'read' is not a procedure
             field = 'eof';compare = 'exact';tolerance = 1       | 5: 'tolerance' is a number
-            field = 'eof';compare = 'exact';feild = 1           | 5: unknown key 'feild'
+            field = 'eof';compare = 'exact';feild = 1           | 5: unknown key 'feild'; did you mean 'field'?
             field = 'status';compare = 'exact';sut = 'ENOENT'   | 5: 'ENOENT' is not a status
             field = 7;compare = 'exact'                         | 3: 'field' must be a string
             field = 'eof'                                       | 2: a rule needs
@@ -55,6 +55,17 @@ class RulesTest {
     void aWrongRuleIsAnErrorWithItsLine(String lines, String error) {
         assertThatThrownBy(() -> read("version = 1\n[[rule]]\n" + lines.replace(';', '\n')))
                 .hasMessageContaining("rules.toml:" + error);
+    }
+
+    @ParameterizedTest
+    @CsvSource({"UTF-8", "UTF-16LE", "UTF-16BE"})
+    void aFileWorksAsWindowsSavesIt(String charset) throws Exception {
+        String text = "\uFEFF[[rule]]\r\n\tfield = '*.mtime'\r\n\tcompare = 'loose'\r\n\ttolerance = '500 ms'";
+        Rules rules = Rules.read(Files.write(directory.resolve("rules.toml"), text.getBytes(charset)));
+        assertThat(rules.isDiscrepancy("WRITE", new Difference("file_wcc.after.mtime", 1, 2, 0.4)))
+                .isFalse();
+        assertThat(rules.isDiscrepancy("WRITE", new Difference("file_wcc.after.mtime", 1, 2, 0.6)))
+                .isTrue();
     }
 
     @Test

@@ -1,0 +1,61 @@
+package org.ftnfs.text;
+
+import java.math.BigDecimal;
+import java.util.Locale;
+import java.util.OptionalLong;
+import java.util.function.ToLongFunction;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+
+/** Numbers with units. A result is empty if the text is no such number. */
+public final class Quantities {
+    private static final Pattern QUANTITY = Pattern.compile("(\\d{1,19}(?:\\.\\d{1,9})?|\\.\\d{1,9})\\h*([a-z]*)");
+
+    private Quantities() {}
+
+    /** As in GNU tools, 2G and 2GiB are powers of 1024, and 2GB is a power of 1000. */
+    public static OptionalLong bytes(String text) {
+        return quantity(text, Quantities::bytesIn);
+    }
+
+    public static OptionalLong nanos(String text) {
+        return quantity(text, Quantities::nanosIn);
+    }
+
+    /** @param valueOfUnit 0 for an unknown unit */
+    private static OptionalLong quantity(String text, ToLongFunction<String> valueOfUnit) {
+        Matcher matcher = QUANTITY.matcher(text.strip().toLowerCase(Locale.ROOT));
+        long unit = matcher.matches() ? valueOfUnit.applyAsLong(matcher.group(2)) : 0;
+        if (unit == 0) {
+            return OptionalLong.empty();
+        }
+        BigDecimal value = new BigDecimal(matcher.group(1)).multiply(BigDecimal.valueOf(unit));
+        boolean fits = value.compareTo(BigDecimal.valueOf(Long.MAX_VALUE)) <= 0;
+        return fits ? OptionalLong.of(value.longValue()) : OptionalLong.empty();
+    }
+
+    private static long bytesIn(String unit) {
+        return switch (unit) {
+            case "", "b" -> 1;
+            case "k", "ki", "kib" -> 1L << 10;
+            case "m", "mi", "mib" -> 1L << 20;
+            case "g", "gi", "gib" -> 1L << 30;
+            case "t", "ti", "tib" -> 1L << 40;
+            case "kb" -> 1_000L;
+            case "mb" -> 1_000_000L;
+            case "gb" -> 1_000_000_000L;
+            case "tb" -> 1_000_000_000_000L;
+            default -> 0;
+        };
+    }
+
+    private static long nanosIn(String unit) {
+        return switch (unit) {
+            case "ms" -> 1_000_000L;
+            case "s", "sec", "second", "seconds" -> 1_000_000_000L;
+            case "m", "min", "minute", "minutes" -> 60_000_000_000L;
+            case "h", "hour", "hours" -> 3_600_000_000_000L;
+            default -> 0;
+        };
+    }
+}
