@@ -153,9 +153,11 @@ public final class Generator {
     /** The calls that NFS-Ganesha 4.3 or knfsd 6.1 gets wrong; docs/check.md lists them. */
     private boolean isRare(Plan plan) {
         Command command = plan.command();
-        boolean removedFile =
-                plan.targets().stream().map(Target::node).anyMatch(node -> node.isFile() && !node.isAlive());
-        return removedFile
+        // A server's cache of open files can keep a removed file alive, and with it the directories that it was in.
+        boolean removed = plan.targets().stream()
+                .map(Target::node)
+                .anyMatch(node -> (node.isFile() || node.isDirectory()) && !node.isAlive());
+        return removed
                 || switch (command.verb()) {
                     case CREATE ->
                         command.get(Option.HOW) == CreateMode.UNCHECKED
