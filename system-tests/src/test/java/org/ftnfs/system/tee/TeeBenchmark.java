@@ -6,6 +6,7 @@ import java.net.InetAddress;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Random;
 import java.util.concurrent.FutureTask;
@@ -32,8 +33,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 @Privileged
 @Timeout(value = 15, unit = TimeUnit.MINUTES)
 class TeeBenchmark {
-    private static final int ROUNDS = 3;
-    private static final int SECONDS = 3;
+    private static final int SECONDS = 2;
     private static final int DIRECTORIES = 25;
     private static final int FILES_PER_DIRECTORY = 40;
     private static final int MEAN_FILE_BYTES = 22_720;
@@ -51,24 +51,39 @@ class TeeBenchmark {
                 .succeeded();
         NfsUrl direct = Ganesha.start(lab).url();
         Tee tee = Tee.start(lab, InetAddress.getLoopbackAddress(), direct);
-        rate(tee.url(), "getattr", 16);
-        rate(tee.url(), "mail", 16);
+        for (String warmUp : List.of("getattr", "getattr", "getattr", "mail")) {
+            rate(tee.url(), warmUp, 16);
+        }
         for (int clients : new int[] {1, 16}) {
-            for (int round = 0; round < ROUNDS; round++) {
-                printCost("mail", clients, rate(direct, "mail", clients), rate(tee.url(), "mail", clients));
-                Duration before = cpuTime(tee);
-                double relayed = rate(tee.url(), "getattr", clients);
-                double micros = cpuTime(tee).minus(before).toNanos() / 1e3 / (relayed * SECONDS);
-                printCost("getattr", clients, rate(direct, "getattr", clients), relayed);
-                System.out.printf("getattr, %d clients: %.1f us of the relay's CPU a call%n", clients, micros);
-            }
+            printCost(direct, tee, "getattr", clients, 3);
+            printCost(direct, tee, "mail", clients, 5);
         }
     }
 
-    private static void printCost(String workload, int clients, double direct, double relayed) {
+    /** The two paths take turns at going first, because the disk's speed drifts. */
+    private void printCost(NfsUrl server, Tee tee, String workload, int clients, int rounds) throws IOException {
+        double[] direct = new double[rounds];
+        double[] relayed = new double[rounds];
+        Duration before = cpuTime(tee);
+        for (int turn = 0; turn < 2 * rounds; turn++) {
+            boolean isDirect = turn % 2 == turn / 2 % 2;
+            (isDirect ? direct : relayed)[turn / 2] = rate(isDirect ? server : tee.url(), workload, clients);
+        }
+        Arrays.sort(direct);
+        Arrays.sort(relayed);
         System.out.printf(
-                "%s, %d clients: %.0f/s direct, %.0f/s relayed, %.0f%% lost%n",
-                workload, clients, direct, relayed, 100 * (1 - relayed / direct));
+                "%s, %d clients: direct %s, relayed %s, %.0f%% of the median lost%n",
+                workload,
+                clients,
+                Arrays.toString(direct),
+                Arrays.toString(relayed),
+                100 * (1 - relayed[rounds / 2] / direct[rounds / 2]));
+        // Only here is an operation one call, with next to none made beforehand.
+        if (workload.equals("getattr")) {
+            double calls = Arrays.stream(relayed).sum() * SECONDS;
+            double micros = cpuTime(tee).minus(before).toNanos() / 1e3;
+            System.out.printf("%d clients: %.1f us of the relay's CPU a call%n", clients, micros / calls);
+        }
     }
 
     @ParameterizedTest

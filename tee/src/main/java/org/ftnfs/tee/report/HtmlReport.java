@@ -119,6 +119,7 @@ final class HtmlReport {
             page.append("</td></tr>\n");
         }
         page.append("</tbody></table></div>\n");
+        element("p", "The server under test gets its calls in bursts, and the copying too, which adds to its times.");
     }
 
     private void bar(String series, long value, long longest) {
