@@ -34,6 +34,7 @@ import org.ftnfs.protocol.xdr.Xdr;
 import org.ftnfs.system.harness.Command;
 import org.ftnfs.system.harness.Daemon;
 import org.ftnfs.system.harness.Lab;
+import org.ftnfs.system.harness.Machines;
 import org.ftnfs.system.harness.Node;
 import org.ftnfs.system.harness.Payload;
 import org.ftnfs.system.harness.Privileged;
@@ -46,6 +47,7 @@ import org.junit.jupiter.api.extension.RegisterExtension;
 @Privileged
 class DiscoveryIT {
     private static final String SECOND_ADDRESS = "127.0.0.77";
+    private static final int ACL_PROGRAM = 100_227;
 
     @RegisterExtension
     final Lab lab = new Lab();
@@ -86,12 +88,10 @@ class DiscoveryIT {
 
     @Test
     void withoutRpcbindItAnswersOnPort111Itself() throws IOException {
-        // On a machine with addresses of only one family, libnfs resolves none of the other.
-        for (String address : List.of(SECOND_ADDRESS + "/32", "fd00::77/128")) {
-            Command.run("ip", "address", "add", address, "dev", "lo").succeeded();
-            lab.closing(() ->
-                    Command.run("ip", "address", "delete", address, "dev", "lo").succeeded());
-        }
+        Machines.build(lab);
+        Command.run("ip", "address", "add", SECOND_ADDRESS + "/32", "dev", "lo").succeeded();
+        lab.closing(() -> Command.run("ip", "address", "delete", SECOND_ADDRESS + "/32", "dev", "lo")
+                .succeeded());
         onEveryAddress().startServing().awaitLog("Listening on [::]:2049");
         assertToolsFindTheServer();
 
@@ -102,14 +102,22 @@ class DiscoveryIT {
             List.of("tcp", "", "").forEach(text -> Xdr.writeBytes(out, Bytes.of(text)));
         }));
         assertThat(Xdr.readBytes(address, 100)).hasToString(SECOND_ADDRESS + ".8.1");
-        Request search = Request.raw(
-                Portmap.PROGRAM,
-                2,
-                5,
-                out -> out.writeInt(MountProcedure.PROGRAM).writeInt(2).writeLong(0));
-        assertThat(call(portmap, ++xid, search).readInt()).as("libnfs's search").isEqualTo(2049);
+        assertThat(udpPortOf(portmap, MountProcedure.PROGRAM)).isEqualTo(2049);
+        assertThat(udpPortOf(portmap, ACL_PROGRAM)).isZero();
 
         assertServesOverUdp(connect(SECOND_ADDRESS, 2049));
+        assertThat(Command.run("nfs-ls", "--discovery", "nfs://").out())
+                .as("what libnfs finds by broadcast")
+                .contains("nfs://10.0.0.200");
+    }
+
+    private int udpPortOf(DatagramSocket portmap, int program) throws IOException {
+        Request request = Request.raw(
+                Portmap.PROGRAM,
+                Portmap.VERSION,
+                Portmap.GETPORT,
+                out -> out.writeInt(program).writeInt(3).writeInt(Portmap.UDP).writeInt(0));
+        return call(portmap, ++xid, request).readInt();
     }
 
     private void assertServesOverUdp(DatagramSocket socket) throws IOException {
@@ -134,6 +142,9 @@ class DiscoveryIT {
         NfsResult first = nfs(socket, ++xid, create);
         assertThat(nfs(socket, xid, create)).as("the reply to a repeat").isEqualTo(first);
         assertThat(nfs(socket, ++xid, create).status()).isEqualTo(NfsStatus.EXIST);
+        assertThat(call(socket, ++xid, new MountCall(MountProcedure.UMNTALL, Bytes.EMPTY))
+                        .readableBytes())
+                .isZero();
     }
 
     @Test

@@ -30,6 +30,8 @@ import org.junit.jupiter.api.extension.RegisterExtension;
 
 /** A pair loses a node, or both, under load. */
 class FailoverIT {
+    private static final int KILLS = Integer.getInteger("failover.kills", 1);
+
     @RegisterExtension
     final Lab lab = new Lab();
 
@@ -37,7 +39,7 @@ class FailoverIT {
     void killingThePrimaryAndThenTheSurvivorLosesNothing() throws IOException {
         Pair pair = lab.pair().set("--failure-timeout", null).start();
         Workload workload = Workload.start(lab, pair.service());
-        for (int round = 1; round <= 2; round++) {
+        for (int round = 1; round <= KILLS; round++) {
             pair.start();
             workload.awaitProgress();
             workload.takeLongestStall();

@@ -26,7 +26,7 @@ class OperatorIT {
 
     @Test
     void switchesOverAndPromotesOnRequest() throws IOException {
-        Pair pair = lab.pair().start();
+        Pair pair = lab.pair().set("--flush-interval", "200ms").start();
         Node first = pair.primary();
         Node second = pair.other(first);
         assertThat(Product.run("status", "--json", "--admin", first.flag("--admin"))

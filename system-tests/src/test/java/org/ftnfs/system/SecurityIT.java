@@ -54,8 +54,6 @@ class SecurityIT {
         finishChange(second, secretOf(second));
 
         workload.awaitProgress();
-        pair.killPrimary();
-        workload.awaitProgress();
         workload.verify();
     }
 

@@ -27,7 +27,7 @@ class StartupRefusalsIT {
 
     @Test
     void aDataDirectoryInUseOrOfANewerFormat() throws IOException {
-        Node running = lab.single().startServing();
+        Node running = lab.single().set("--flush-interval", "200ms").startServing();
         running.awaitCheckpoint();
         // Frozen, so that any change to the directory is the second server's.
         running.freeze();

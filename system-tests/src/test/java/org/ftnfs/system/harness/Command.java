@@ -25,6 +25,7 @@ public final class Command {
             Path err = Files.createTempFile("ftnfs-test", ".err");
             try {
                 ProcessBuilder builder = new ProcessBuilder(words(command));
+                QuickStart.apply(builder.command(), builder.environment());
                 int status = awaitEnd(builder.redirectOutput(out.toFile()).redirectError(err.toFile()), out, err);
                 return new Outcome(status, textOf(out), textOf(err));
             } finally {

@@ -30,6 +30,7 @@ public class Daemon {
         }
         ProcessBuilder builder = new ProcessBuilder(command).redirectErrorStream(true);
         builder.redirectOutput(Redirect.appendTo(log.toFile())).environment().putAll(environment);
+        QuickStart.apply(command, builder.environment());
         try {
             process = builder.start();
         } catch (IOException e) {

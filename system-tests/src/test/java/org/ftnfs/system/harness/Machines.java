@@ -23,7 +23,8 @@ public final class Machines implements AutoCloseable {
         Machines machines = lab.closing(new Machines(lab));
         shell("""
             ip link add lan0 address 02:00:00:00:01:00 type bridge mcast_snooping 0
-            ip address add 10.0.0.200/24 dev lan0; ip address add fd00::200/64 dev lan0 nodad; ip link set lan0 up
+            ip address add 10.0.0.200/24 broadcast + dev lan0
+            ip address add fd00::200/64 dev lan0 nodad; ip link set lan0 up
             ip link add lan1 type bridge; ip link set lan1 up
             for n in 1 2 3; do
               ip netns add m$n; ip -n m$n link set lo up
