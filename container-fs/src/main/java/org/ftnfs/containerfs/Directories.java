@@ -32,6 +32,9 @@ public final class Directories {
     private Directories() {}
 
     public static @Nullable Entry find(Transaction tx, Descriptor directory, byte[] name) throws CacheMiss {
+        if (directory.length == 0 && !tx.isTouched(directory)) {
+            tx.store.onEmptyDirectory(directory.id());
+        }
         byte[] value = tx.store.get(nameKey(directory, name));
         if (value == null) {
             return null;

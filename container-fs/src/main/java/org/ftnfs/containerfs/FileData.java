@@ -13,6 +13,9 @@ public final class FileData {
     public static final long MAX_SIZE = Long.MAX_VALUE;
     private static final int PAGE_EFFECT_BYTES = Page.BYTES + 32;
 
+    /** A shorter read is cheaper to copy. */
+    private static final int MIN_LENT_BYTES = 32 << 10;
+
     private FileData() {}
 
     /** Reads up to {@code count} bytes, no more than the store's transfer size, into a buffer that the caller owns. */
@@ -21,6 +24,12 @@ public final class FileData {
         boolean hasData = length > 0 && file.allocatedPages > 0;
         if (hasData) {
             tx.store.requirePages(file.id(), offset / Page.BYTES, pagesFor(offset + length));
+        }
+        if (hasData && length >= MIN_LENT_BYTES && offset % Page.BYTES == 0 && length % Page.BYTES == 0) {
+            ByteBuf lent = tx.store.lend(file.id(), offset / Page.BYTES, pagesFor(offset + length));
+            if (lent != null) {
+                return lent;
+            }
         }
         ByteBuf data = ByteBufAllocator.DEFAULT.directBuffer(length);
         try {

@@ -127,6 +127,10 @@ public final class Transaction {
         growthBytes = 0;
     }
 
+    boolean isTouched(Descriptor file) {
+        return touched.contains(file);
+    }
+
     void grow(long bytes) {
         growthBytes += bytes;
     }

@@ -21,6 +21,8 @@ import java.util.Arrays;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.ObjLongConsumer;
 import java.util.regex.Pattern;
@@ -45,6 +47,7 @@ public final class FileDisk implements Disk {
     private final RocksIndex index;
     private volatile ObjLongConsumer<Area> writeObserver = (area, bytes) -> {};
     private final IoWatch watch = new IoWatch();
+    private final Map<Area, DirectWriter> directWriters = new ConcurrentHashMap<>();
 
     FileDisk(Path root, Mode mode, Closeable lock) throws IOException {
         this.root = root;
@@ -78,7 +81,9 @@ public final class FileDisk implements Disk {
 
     @Override
     public Output create(Area area, long number) throws IOException {
-        return new FileOutput(area, watch.call(() -> FileChannel.open(pathOf(area, number), CREATE_NEW, WRITE)));
+        Path file = pathOf(area, number);
+        return watch.call(() ->
+                new FileOutput(area, FileChannel.open(file, CREATE_NEW, WRITE), DirectWriter.open(file, fileStore)));
     }
 
     @Override
@@ -211,18 +216,26 @@ public final class FileDisk implements Disk {
     private final class FileOutput implements Output {
         private final Area area;
         private final FileChannel channel;
+        private final @Nullable FileChannel direct;
         private boolean nameSynced;
 
-        FileOutput(Area area, FileChannel channel) {
+        FileOutput(Area area, FileChannel channel, @Nullable FileChannel direct) {
             this.area = area;
             this.channel = channel;
+            this.direct = direct;
         }
 
         @Override
         public void write(long offset, ByteBuffer... buffers) throws IOException {
             long bytes = Arrays.stream(buffers).mapToLong(ByteBuffer::remaining).sum();
-            watch.run(() -> writeFully(channel.position(offset), buffers));
-            writeObserver.accept(area, bytes);
+            if (direct != null && DirectWriter.isAligned(offset, bytes)) {
+                DirectWriter writer = directWriters.computeIfAbsent(
+                        area, unused -> new DirectWriter(count -> writeObserver.accept(area, count)));
+                watch.run(() -> writer.write(direct, offset, buffers));
+            } else {
+                watch.run(() -> writeFully(channel.position(offset), buffers));
+                writeObserver.accept(area, bytes);
+            }
         }
 
         @Override
@@ -237,6 +250,9 @@ public final class FileDisk implements Disk {
         @Override
         public void close() throws IOException {
             channel.close();
+            if (direct != null) {
+                direct.close();
+            }
         }
     }
 }

@@ -55,4 +55,13 @@ public final class Page {
             pool.recycle(this);
         }
     }
+
+    @SuppressWarnings("ReferenceEquality")
+    boolean follows(Page before) {
+        return slab == before.slab && offset == before.offset + BYTES;
+    }
+
+    ByteBuf retainedRun(int pages) {
+        return slab.retainedSlice(offset, pages * BYTES);
+    }
 }

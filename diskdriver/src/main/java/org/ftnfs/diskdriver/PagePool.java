@@ -4,25 +4,45 @@ import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import java.nio.ByteBuffer;
 import java.util.ArrayDeque;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /** A fixed number of off-heap pages, owned by one thread. Memory is taken from the host on first use, and kept. */
 public final class PagePool {
-    private static final int SLAB_PAGES = 256;
+    /** Large enough for the host to use huge pages. */
+    private static final int SLAB_PAGES = 2048;
 
     private final int capacity;
     private final ArrayDeque<Page> free = new ArrayDeque<>();
+    private final int maxLent;
     private int created;
+    private int lent;
 
     public PagePool(int capacityPages) {
         capacity = capacityPages;
+        maxLent = capacityPages / 16;
     }
 
     public int capacity() {
         return capacity;
     }
 
+    /** Lent pages come on top of the capacity, since the owner cannot have them back at will. */
     public int used() {
-        return created - free.size();
+        return created - free.size() - lent;
+    }
+
+    /** Gives full pages as one buffer without copying them, or null if too many are lent already. */
+    public @Nullable ByteBuf lend(List<Page> pages) {
+        if (lent + pages.size() > maxLent) {
+            return null;
+        }
+        lent += pages.size();
+        return new Loan(this, pages);
+    }
+
+    void onReturned(int pages) {
+        lent -= pages;
     }
 
     /** Gives a page with one reference. The caller has made room. */
@@ -38,7 +58,7 @@ public final class PagePool {
     }
 
     private void addSlab() {
-        int pages = Math.min(SLAB_PAGES, capacity - created);
+        int pages = Math.min(SLAB_PAGES, capacity + maxLent - created);
         if (pages == 0) {
             throw new IllegalStateException("all " + capacity + " pages are in use");
         }

@@ -7,6 +7,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
+import java.util.Arrays;
 import java.util.List;
 import java.util.SplittableRandom;
 import org.ftnfs.diskdriver.Disk.Area;
@@ -71,6 +72,25 @@ class DiskTest {
                     assertThat(found.value()).isEqualTo(bytes(33));
                 }
             }
+        }
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {true, false})
+    void alignedAndUnalignedWritesMakeOneFile(boolean real) throws Exception {
+        byte[] content = new byte[(9 << 20) + 10];
+        new SplittableRandom(1).nextBytes(content);
+        try (Disk disk = open(real)) {
+            try (Disk.Output file = disk.create(Area.SEGMENTS, 1)) {
+                file.write(0, ByteBuffer.wrap(content, 0, 100));
+                file.write(100, ByteBuffer.wrap(content, 100, 3996));
+                file.write(4096, ByteBuffer.wrap(content, 4096, 7), ByteBuffer.wrap(content, 4103, (9 << 20) - 4103));
+                file.write(9 << 20, ByteBuffer.wrap(content, 9 << 20, 10));
+                file.sync();
+            }
+            ByteBuffer read = ByteBuffer.allocate(content.length);
+            disk.read(Area.SEGMENTS, 1, 0, read);
+            assertThat(Arrays.mismatch(read.array(), content)).isEqualTo(-1);
         }
     }
 

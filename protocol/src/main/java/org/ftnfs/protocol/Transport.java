@@ -1,9 +1,13 @@
 package org.ftnfs.protocol;
 
+import io.netty.channel.ChannelOption;
 import io.netty.channel.EventLoopGroup;
+import io.netty.channel.IoEventLoop;
+import io.netty.channel.IoHandlerFactory;
 import io.netty.channel.MultiThreadIoEventLoopGroup;
 import io.netty.channel.ServerChannel;
 import io.netty.channel.epoll.Epoll;
+import io.netty.channel.epoll.EpollChannelOption;
 import io.netty.channel.epoll.EpollDatagramChannel;
 import io.netty.channel.epoll.EpollIoHandler;
 import io.netty.channel.epoll.EpollServerSocketChannel;
@@ -14,36 +18,88 @@ import io.netty.channel.socket.SocketChannel;
 import io.netty.channel.socket.nio.NioDatagramChannel;
 import io.netty.channel.socket.nio.NioServerSocketChannel;
 import io.netty.channel.socket.nio.NioSocketChannel;
+import io.netty.channel.uring.IoUring;
+import io.netty.channel.uring.IoUringChannelOption;
+import io.netty.channel.uring.IoUringDatagramChannel;
+import io.netty.channel.uring.IoUringIoHandle;
+import io.netty.channel.uring.IoUringIoHandler;
+import io.netty.channel.uring.IoUringServerSocketChannel;
+import io.netty.channel.uring.IoUringSocketChannel;
 import io.netty.util.concurrent.DefaultThreadFactory;
+import java.util.function.BooleanSupplier;
 
-/** Picks Netty's epoll transport where it loads, and NIO elsewhere. */
+/** Picks Netty's epoll transport where it loads, and NIO elsewhere. A volume's loop prefers io_uring to both. */
 public final class Transport {
     private static final boolean EPOLL = Epoll.isAvailable();
+
+    /** Apart, so that only a process with a serving loop loads io_uring's library. */
+    private static final class Ring {
+        /** A submission for each of a thousand connections, twice over. */
+        private static final int ENTRIES = 2048;
+
+        static final boolean USED =
+                EPOLL && !"false".equals(System.getProperty("ftnfs.iouring")) && IoUring.isAvailable();
+
+        static IoHandlerFactory factory() {
+            return IoUringIoHandler.newFactory(ENTRIES);
+        }
+    }
 
     private Transport() {}
 
     /** A group of one thread, whose {@code next()} is always the same loop. */
     public static EventLoopGroup newLoop(String threadName, boolean daemon) {
-        return new MultiThreadIoEventLoopGroup(
-                1,
-                new DefaultThreadFactory(threadName, daemon),
-                EPOLL ? EpollIoHandler.newFactory() : NioIoHandler.newFactory());
+        return new MultiThreadIoEventLoopGroup(1, new DefaultThreadFactory(threadName, daemon), polling());
     }
 
-    public static Class<? extends ServerChannel> serverChannel() {
+    /**
+     * The same for a daemon thread that answers many small calls. It sends a batch of replies with one system call if
+     * it can, and while {@code spins} holds and calls come quickly, it polls for a moment before it sleeps.
+     */
+    public static EventLoopGroup newServingLoop(String threadName, BooleanSupplier spins) {
+        IoHandlerFactory factory = Ring.USED ? Ring.factory() : polling();
+        return new MultiThreadIoEventLoopGroup(
+                1,
+                new DefaultThreadFactory(threadName, true),
+                loop -> new SpinningHandler(factory.newHandler(loop), spins));
+    }
+
+    public static Class<? extends ServerChannel> serverChannel(EventLoopGroup loop) {
+        if (hasRing(loop)) {
+            return IoUringServerSocketChannel.class;
+        }
         return EPOLL ? EpollServerSocketChannel.class : NioServerSocketChannel.class;
     }
 
-    public static Class<? extends SocketChannel> socketChannel() {
+    public static Class<? extends SocketChannel> socketChannel(EventLoopGroup loop) {
+        if (hasRing(loop)) {
+            return IoUringSocketChannel.class;
+        }
         return EPOLL ? EpollSocketChannel.class : NioSocketChannel.class;
     }
 
-    public static Class<? extends DatagramChannel> datagramChannel() {
+    public static Class<? extends DatagramChannel> datagramChannel(EventLoopGroup loop) {
+        if (hasRing(loop)) {
+            return IoUringDatagramChannel.class;
+        }
         return EPOLL ? EpollDatagramChannel.class : NioDatagramChannel.class;
     }
 
     /** Whether a socket can be bound to an address that this machine does not have yet. */
     public static boolean canBindAbsentAddress() {
         return EPOLL;
+    }
+
+    /** The option that allows that. */
+    public static ChannelOption<Boolean> absentAddressOption(EventLoopGroup loop) {
+        return hasRing(loop) ? IoUringChannelOption.IP_FREEBIND : EpollChannelOption.IP_FREEBIND;
+    }
+
+    private static IoHandlerFactory polling() {
+        return EPOLL ? EpollIoHandler.newFactory() : NioIoHandler.newFactory();
+    }
+
+    private static boolean hasRing(EventLoopGroup loop) {
+        return loop.next() instanceof IoEventLoop io && io.isCompatible(IoUringIoHandle.class);
     }
 }

@@ -85,12 +85,16 @@ final class Primary extends Role {
         return other.spareBytes() < own.spareBytes() ? other : own;
     }
 
-    long submit(ByteBuf effects) {
+    long submit(ByteBuf effects, boolean bulk) {
         long sequence = state.sequence() + 1;
         if (follower != null && phase.isAtLeast(Phase.FILLING)) {
             follower.send(new Message.Transaction(roles.epoch(), sequence, effects));
         }
-        state.apply(roles.epoch(), sequence, effects, isJournaling());
+        state.apply(roles.epoch(), sequence, effects, isJournaling() && !(bulk && isAlone()));
+        if (bulk && isAlone()) {
+            // The disk keeps pace with the stream, so that little is left for its COMMIT.
+            state.flush();
+        }
         return sequence;
     }
 
@@ -193,7 +197,7 @@ final class Primary extends Role {
         }
     }
 
-    private boolean isJournaling() {
+    boolean isJournaling() {
         return phase != Phase.PAIRED || bothJournal;
     }
 

@@ -136,12 +136,24 @@ public final class Replica {
 
     /** Applies and replicates a transaction, releases its buffer, and gives its sequence number. */
     public long submit(ByteBuf effects) {
+        return submit(effects, false);
+    }
+
+    /** The same. A lone node leaves a {@code bulk} transaction to its next checkpoint, so that it is written once. */
+    public long submit(ByteBuf effects, boolean bulk) {
         if (!(role instanceof Primary primary) || effects.readerIndex() != Message.TRANSACTION_HEADER_BYTES) {
             throw new IllegalStateException("this node cannot take the transaction");
         }
-        long sequence = primary.submit(effects);
+        long sequence = primary.submit(effects, bulk);
         effects.release();
         return sequence;
+    }
+
+    /** Says that something waits for this transaction, which may be a bulk one. */
+    public void expectCommit(long sequence) {
+        if (role instanceof Primary primary && primary.isJournaling()) {
+            state.expectDurable(sequence);
+        }
     }
 
     /** A reply that saw nothing later than this may leave, but only right now. */

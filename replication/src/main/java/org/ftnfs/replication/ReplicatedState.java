@@ -32,6 +32,9 @@ public interface ReplicatedState {
     /** Starts making all transactions so far durable. */
     void flush();
 
+    /** Starts that only if this transaction would not otherwise be durable soon. */
+    void expectDurable(long sequence);
+
     /** Whether the last run ended in an orderly stop. */
     boolean wasStoppedCleanly();
 

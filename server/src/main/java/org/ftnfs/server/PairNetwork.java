@@ -50,8 +50,8 @@ final class PairNetwork implements AutoCloseable {
         this.greetingAtStart = greetingAtStart;
         transport = new Transport(
                 loop,
-                new ReflectiveChannelFactory<>(org.ftnfs.protocol.Transport.serverChannel()),
-                new ReflectiveChannelFactory<>(org.ftnfs.protocol.Transport.socketChannel()));
+                new ReflectiveChannelFactory<>(org.ftnfs.protocol.Transport.serverChannel(loop)),
+                new ReflectiveChannelFactory<>(org.ftnfs.protocol.Transport.socketChannel(loop)));
         try {
             trust = new Trust(Secret.read(options.secretFile()), options.linkTls());
             link = TcpLink.bind(transport, options.link(), options.peers(), trust, greetings);

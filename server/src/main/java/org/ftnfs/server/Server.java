@@ -71,6 +71,7 @@ public final class Server {
     }
 
     private void run() {
+        parts.thread().spinWhile(parts.volume()::isLeading);
         parts.volume().start(parts.port());
         parts.port().start();
         parts.exports().start();

@@ -6,6 +6,7 @@ import java.util.concurrent.Executor;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
+import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
 import org.ftnfs.protocol.Transport;
@@ -14,7 +15,9 @@ import org.ftnfs.replication.net.Callbacks;
 /** The thread that owns a volume and runs its sockets. After an exception it never runs anything again. */
 @SuppressWarnings("FutureReturnValueIgnored") // A task's failure reaches the handler.
 final class VolumeThread implements Executor {
-    private final EventLoop loop = Transport.newLoop("volume", true).next();
+    private BooleanSupplier serves = () -> false;
+    private final EventLoop loop =
+            Transport.newServingLoop("volume", () -> serves.getAsBoolean()).next();
 
     VolumeThread(Consumer<Throwable> onBroken) {
         loop.execute(() -> Thread.currentThread().setUncaughtExceptionHandler((thread, fault) -> {
@@ -27,6 +30,11 @@ final class VolumeThread implements Executor {
 
     EventLoop loop() {
         return loop;
+    }
+
+    /** Call on the thread. While the node serves clients, the thread spends CPU time to answer them sooner. */
+    void spinWhile(BooleanSupplier condition) {
+        serves = condition;
     }
 
     /** Drops the task once the thread has ended. */

@@ -2,8 +2,11 @@ package org.ftnfs.simulation;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.netty.buffer.Unpooled;
 import java.util.ArrayList;
 import java.util.List;
+import org.ftnfs.diskdriver.Disk;
+import org.ftnfs.protocol.nfs.FileHandle;
 import org.ftnfs.protocol.nfs.NfsCall;
 import org.ftnfs.protocol.nfs.NfsResult;
 import org.ftnfs.protocol.nfs.NfsStatus;
@@ -173,5 +176,39 @@ class CommitRulesTest {
         }
 
         assertThat(client.call(1, remove).status()).isEqualTo(NfsStatus.OK);
+    }
+
+    @Test
+    void aLoneNodeWritesAStreamOnceAndLosesNothingAroundIt() {
+        for (int crashAfterMillis = 0; crashAfterMillis < 60; crashAfterMillis += 2) {
+            Scenario single = new Scenario(Settings.PLAIN.asSingle());
+            int file = single.create("f");
+            RawClient client = new RawClient(single, 700);
+            FileHandle handle = single.observer.translator.handleOf(single.create("stream"));
+            single.waitLong();
+            for (int xid = 0; xid < 40; xid++) {
+                int length = Settings.TRANSFER_BYTES;
+                client.call(
+                        xid,
+                        new NfsCall.Write(
+                                handle,
+                                (long) xid * length,
+                                length,
+                                Stability.UNSTABLE,
+                                Unpooled.wrappedBuffer(new byte[length])));
+            }
+            assertThat(single.primary.disk.bytesIn(Disk.Area.JOURNAL)).isLessThan(12L * Settings.TRANSFER_BYTES);
+
+            single.begin(single.primary, single.write(file, 0));
+            single.world.run(World.MILLIS);
+            single.begin(single.primary, single.write(file, 1));
+            single.world.run(crashAfterMillis * World.MILLIS);
+            single.primary.cutPower();
+            single.primary.start();
+
+            single.await(() -> single.observer.users.stream().noneMatch(User::isBusy));
+            assertThat(single.observer.await(single.user, single.read(file)).status())
+                    .isEqualTo(NfsStatus.OK);
+        }
     }
 }

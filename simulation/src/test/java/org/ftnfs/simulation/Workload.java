@@ -40,12 +40,14 @@ final class Workload {
     private final List<String> names = new ArrayList<>(SHARED_NAMES);
     private final List<Integer> recentFiles = new ArrayList<>();
     private final int fileCells;
+    private final boolean mostlyStreams;
     private boolean stopped;
 
     Workload(World world, Observer observer) {
         this.world = world;
         this.observer = observer;
         fileCells = (int) world.between(4, 120);
+        mostlyStreams = world.chance(0.2);
     }
 
     List<String> names() {
@@ -95,7 +97,8 @@ final class Workload {
         }
 
         private Operation next() {
-            Kind kind = pick(onlyReads ? List.of(Kind.LOOKUP, Kind.LIST, Kind.READ) : MIX);
+            List<Kind> changing = mostlyStreams && world.chance(0.85) ? List.of(Kind.UNSTABLE_WRITE) : MIX;
+            Kind kind = pick(onlyReads ? List.of(Kind.LOOKUP, Kind.LIST, Kind.READ) : changing);
             int cell = world.random.nextInt(fileCells);
             int cells = 1 + world.random.nextInt(Operation.MAX_CELLS);
             if (kind == Kind.UNSTABLE_WRITE && ownFile == 0) {

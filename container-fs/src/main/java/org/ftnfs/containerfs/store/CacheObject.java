@@ -18,6 +18,13 @@ final class CacheObject {
     int dirty;
     int frozen;
 
+    /** The links of the {@link ObjectTable}. */
+    @Nullable
+    CacheObject nextInBucket;
+
+    CacheObject older = this;
+    CacheObject newer = this;
+
     CacheObject(ObjectId id) {
         this.id = id;
     }

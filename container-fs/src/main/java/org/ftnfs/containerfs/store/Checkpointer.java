@@ -160,6 +160,7 @@ final class Checkpointer {
             if (checkpoint.stage() != Stage.FILLING) {
                 checkpointedSequence = checkpoint.history().position().sequence();
             }
+            journal.setHeld(false);
             cache.reads.afterOlderReads(() -> {
                 cache.retire();
                 adopt(written);

@@ -54,6 +54,7 @@ final class DiskImage {
     private final Segments segments;
     private final VectorLog vectors;
     private final Compactor compactor;
+    private long highestFileWritten;
 
     DiskImage(Disk disk, Manifest manifest, StoreOptions options) throws IOException {
         this.disk = disk;
@@ -137,6 +138,7 @@ final class DiskImage {
 
     private void writePages(Generation generation, Position position, IndexBatch batch) throws IOException {
         ExtentEdits edits = new ExtentEdits(disk, segments, batch);
+        edits.expectNewFrom(highestFileWritten + 1);
         for (Map.Entry<Long, Long> cut : generation.cuts.entrySet()) {
             edits.cut(cut.getKey(), cut.getValue());
         }
@@ -144,6 +146,7 @@ final class DiskImage {
         List<Generation.Image> images = new ArrayList<>(generation.images);
         images.sort(Comparator.comparing(Generation.Image::id));
         for (Generation.Image image : images) {
+            highestFileWritten = Math.max(highestFileWritten, image.id().file());
             Extent extent = edits.edit(image.id());
             edits.free(extent, image.slots());
             List<Packer.Piece> pieces = new ArrayList<>();

@@ -20,14 +20,27 @@ final class ExtentEdits {
     private final Map<ObjectId, Extent> edited = new TreeMap<>();
     private final Map<Long, Long> firstRemovedObject = new HashMap<>();
 
+    private long firstNewFile = Long.MAX_VALUE;
+
     ExtentEdits(Disk disk, Segments segments, IndexBatch batch) {
         this.disk = disk;
         this.segments = segments;
         this.batch = batch;
     }
 
+    /** Spares the lookups for files from this id on, if the index has no extent of any. New files have such ids. */
+    void expectNewFrom(long file) throws IOException {
+        if (disk.scan(IndexKeys.extent(new ObjectId(file, 0)), IndexKeys.EXTENTS_TO, 1)
+                .isEmpty()) {
+            firstNewFile = file;
+        }
+    }
+
     /** Comes before any other edit of the file. */
     void cut(long file, long fromPage) throws IOException {
+        if (file >= firstNewFile) {
+            return;
+        }
         ObjectId first = ObjectId.holding(file, fromPage);
         if (first.slotsFrom(fromPage) != ObjectId.ALL_SLOTS) {
             free(edit(first), first.slotsFrom(fromPage));
@@ -53,7 +66,7 @@ final class ExtentEdits {
         Extent extent = edited.get(id);
         if (extent == null) {
             boolean removed = id.index() >= firstRemovedObject.getOrDefault(id.file(), Long.MAX_VALUE);
-            extent = removed ? new Extent() : Extent.read(disk, id);
+            extent = removed || id.file() >= firstNewFile ? new Extent() : Extent.read(disk, id);
             edited.put(id, extent);
         }
         return extent;

@@ -24,7 +24,7 @@ final class Generation {
     record Image(
             ObjectId id, int slots, int lostSlots, @Nullable Page[] pages) {}
 
-    final Map<Key, byte[]> keys = new HashMap<>();
+    final Map<Key, byte[]> keys;
     final NavigableMap<Key, byte[]> orderedKeys = new TreeMap<>();
 
     /** For each file, the lowest page it was cut at. Cuts come before this generation's pages. */
@@ -39,6 +39,10 @@ final class Generation {
 
     /** A long name or link target counts as several rows, on the heap and on the disk alike. */
     private int extraRows;
+
+    Generation(int expectedKeys) {
+        keys = new HashMap<>(expectedKeys * 4 / 3);
+    }
 
     void put(Key key, byte[] value) {
         byte[] old = mapOf(key).put(key, value);

@@ -4,10 +4,10 @@ import org.jspecify.annotations.Nullable;
 
 /** The changes that shadow the disk: those still gathering, and those being written. */
 final class Generations {
-    Generation active = new Generation();
+    Generation active = new Generation(0);
 
     /** Empty while no checkpoint runs. */
-    Generation frozen = new Generation();
+    Generation frozen = new Generation(0);
 
     byte @Nullable [] valueOf(Key key) {
         byte[] value = active.mapOf(key).get(key);

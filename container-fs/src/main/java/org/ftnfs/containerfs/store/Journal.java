@@ -20,6 +20,7 @@ final class Journal {
     private long fileBytes;
     private @Nullable ByteBuf gathered;
     private int batchesInFlight;
+    private boolean held;
     private long appendedSequence = -1;
     private long syncedSequence = -1;
 
@@ -58,9 +59,13 @@ final class Journal {
         JournalFile.addRecord(gathered, position, effects);
         fileBytes += effects.readableBytes();
         appendedSequence = position.sequence();
-        if (batchesInFlight == 0) {
-            send();
-        }
+        sendIfIdle();
+    }
+
+    /** While it is held, nothing that is appended from now on is written. */
+    void setHeld(boolean hold) {
+        held = hold;
+        sendIfIdle();
     }
 
     /** Ends the current file after all that was appended, and gives the number of the next. */
@@ -93,6 +98,12 @@ final class Journal {
         syncedSequence = -1;
     }
 
+    private void sendIfIdle() {
+        if (batchesInFlight == 0 && !held) {
+            send();
+        }
+    }
+
     private void send() {
         ByteBuf batch = gathered;
         if (batch == null) {
@@ -111,9 +122,8 @@ final class Journal {
                 sequence -> {
                     batch.release();
                     syncedSequence = sequence;
-                    if (--batchesInFlight == 0) {
-                        send();
-                    }
+                    batchesInFlight--;
+                    sendIfIdle();
                     onSynced.run();
                 });
     }

@@ -17,6 +17,8 @@ import org.jspecify.annotations.Nullable;
 final class KeyCache {
     private static final int ENTRY_OVERHEAD_BYTES = 112;
 
+    final NameFilter names;
+
     private final Disk disk;
     private final Reads reads;
     private final Generations generations;
@@ -25,11 +27,15 @@ final class KeyCache {
     private final Map<Key.Type, Map<Key, byte[]>> resident = new EnumMap<>(Key.Type.class);
     private long usedBytes;
 
+    /** A name is looked up several times just before it is made. */
+    private @Nullable Key lastAbsent;
+
     KeyCache(Disk disk, Reads reads, Generations generations, long capacityBytes) {
         this.disk = disk;
         this.reads = reads;
         this.generations = generations;
         this.capacityBytes = capacityBytes;
+        names = new NameFilter(capacityBytes / 8);
         for (Key.Type type : Key.Type.values()) {
             if (type.access == Key.Access.RESIDENT) {
                 resident.put(type, new HashMap<>());
@@ -78,7 +84,13 @@ final class KeyCache {
     void put(Key key, byte[] value) {
         generations.active.put(key, value);
         if (key.type().access == Key.Access.CACHED) {
-            remember(key, value);
+            // A change shadows the disk until it is written, so only a key that is being read needs a place here.
+            byte[] old = recent.replace(key, value);
+            usedBytes += old == null ? 0 : value.length - old.length;
+            lastAbsent = Objects.equals(key, lastAbsent) ? null : lastAbsent;
+            if (key.type() == Key.Type.NAME && value.length > 0) {
+                names.onPut(key);
+            }
         } else if (key.type().access == Key.Access.RESIDENT) {
             if (value.length == 0) {
                 residentOf(key.type()).remove(key);
@@ -90,6 +102,7 @@ final class KeyCache {
 
     void clear() {
         recent.clear();
+        names.clear();
         usedBytes = 0;
         resident.values().forEach(Map::clear);
     }
@@ -99,20 +112,27 @@ final class KeyCache {
     }
 
     private byte @Nullable [] known(Key key) {
+        if (key.type() == Key.Type.NAME && names.isAbsent(key)) {
+            return Generation.DELETED;
+        }
         byte[] value = recent.get(key);
         if (value != null) {
             return value;
         }
-        value = generations.valueOf(key);
-        if (value == null) {
-            Disk.Peek peek = disk.peek(key.bytes());
-            if (peek == Disk.NotFound.NEEDS_READ) {
-                return null;
-            }
-            value = peek instanceof Disk.Found found ? found.value() : Generation.DELETED;
+        value = Objects.equals(key, lastAbsent) ? Generation.DELETED : generations.valueOf(key);
+        if (value != null) {
+            return value;
         }
-        remember(key, value);
-        return value;
+        Disk.Peek peek = disk.peek(key.bytes());
+        if (peek instanceof Disk.Found found) {
+            remember(key, found.value());
+            return found.value();
+        }
+        if (peek == Disk.NotFound.ABSENT) {
+            lastAbsent = key;
+            return Generation.DELETED;
+        }
+        return null;
     }
 
     private CacheMiss load(List<Key> keys) {

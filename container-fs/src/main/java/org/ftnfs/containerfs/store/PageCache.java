@@ -2,12 +2,8 @@ package org.ftnfs.containerfs.store;
 
 import io.netty.buffer.ByteBuf;
 import java.util.ArrayList;
-import java.util.Iterator;
-import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Map;
-import java.util.NavigableMap;
-import java.util.TreeMap;
+import java.util.function.BooleanSupplier;
 import org.ftnfs.diskdriver.Disk;
 import org.ftnfs.diskdriver.Page;
 import org.ftnfs.diskdriver.PagePool;
@@ -24,16 +20,14 @@ final class PageCache {
     private final Generations generations;
     private final PagePool pool;
     private final int reclaimAtPages;
-    private final NavigableMap<ObjectId, CacheObject> objects = new TreeMap<>();
-
-    /** Every object with something to give up, least recently used first. */
-    private final Map<CacheObject, Boolean> replaceable = new LinkedHashMap<>(1024, 0.75f, true);
+    private final ObjectTable objects;
 
     PageCache(Disk disk, Reads reads, Generations generations, int capacityPages) {
         this.disk = disk;
         this.reads = reads;
         this.generations = generations;
         pool = new PagePool(capacityPages);
+        objects = new ObjectTable(capacityPages);
         reclaimAtPages = (int) ((long) capacityPages * RECLAIM_PERCENT / 100);
     }
 
@@ -75,6 +69,24 @@ final class PageCache {
         return object.pages[slot];
     }
 
+    /** The pages in [first, end) without a copy. Null unless all are in memory, full and sound. */
+    @Nullable
+    ByteBuf lend(long file, long first, long end) {
+        List<Page> pages = new ArrayList<>((int) (end - first));
+        CacheObject object = null;
+        for (long page = first; page < end; page++) {
+            if (object == null || ObjectId.slotOf(page) == 0) {
+                object = use(ObjectId.holding(file, page));
+            }
+            Page next = object.pages[ObjectId.slotOf(page)];
+            if (next == null || next.length() < Page.BYTES) {
+                return null;
+            }
+            pages.add(next);
+        }
+        return pool.lend(pages);
+    }
+
     boolean isHole(long file, long page) throws CacheMiss {
         CacheObject object = use(ObjectId.holding(file, page));
         int slot = ObjectId.slotOf(page);
@@ -89,7 +101,7 @@ final class PageCache {
 
     /** Has the next reader try the disk again, in case the fault has passed. */
     void forgetDamage(ObjectId id) {
-        CacheObject object = objects.get(id);
+        CacheObject object = objects.get(id.file(), id.index());
         if (object != null) {
             object.forget(object.damaged & ~object.held());
         }
@@ -97,7 +109,7 @@ final class PageCache {
 
     /** The slots in which the disk is out of date. */
     int shadowedSlots(ObjectId id) {
-        CacheObject object = objects.get(id);
+        CacheObject object = objects.get(id.file(), id.index());
         return generations.cutSlots(id) | (object == null ? 0 : object.held());
     }
 
@@ -117,17 +129,11 @@ final class PageCache {
 
     void cut(long file, long fromPage) {
         generations.active.cuts.merge(file, fromPage, Math::min);
-        Iterator<CacheObject> tail = objects.subMap(
-                        ObjectId.holding(file, fromPage), new ObjectId(file, Long.MAX_VALUE))
-                .values()
-                .iterator();
-        while (tail.hasNext()) {
-            CacheObject object = tail.next();
+        for (CacheObject object : objects.from(file, fromPage / ObjectId.SLOTS)) {
             int slots = object.id.slotsFrom(fromPage);
             generations.active.pageCount -= object.forget(slots);
             if (slots == ObjectId.ALL_SLOTS) {
-                tail.remove();
-                replaceable.remove(object);
+                objects.remove(object);
             }
         }
     }
@@ -163,16 +169,17 @@ final class PageCache {
         for (CacheObject object : generation.objects) {
             if (object.frozen != 0) {
                 object.frozen = 0;
-                replaceable.put(object, true);
+                objects.touch(object);
             }
         }
     }
 
     /** Forgets everything. Nothing may be held. */
     void clear() {
-        objects.values().forEach(object -> object.forget(ObjectId.ALL_SLOTS));
-        objects.clear();
-        replaceable.clear();
+        replaceWhile(() -> true);
+        if (objects.size() > 0) {
+            throw new IllegalStateException("the cache still holds changes");
+        }
     }
 
     /** Empties the slot, and marks it as known and dirty. */
@@ -189,16 +196,13 @@ final class PageCache {
     }
 
     private CacheObject use(ObjectId id) {
-        CacheObject object = objects.get(id);
+        CacheObject object = objects.get(id.file(), id.index());
         if (object == null) {
             // Objects that are all holes take no pages, so their number needs a bound of its own.
-            while (objects.size() >= pool.capacity() && !replaceable.isEmpty()) {
-                replaceOldest();
-            }
-            object = new CacheObject(id);
-            objects.put(id, object);
+            replaceWhile(() -> objects.size() >= pool.capacity());
+            object = objects.add(id);
         }
-        replaceable.put(object, true);
+        objects.touch(object);
         return object;
     }
 
@@ -208,18 +212,19 @@ final class PageCache {
     }
 
     private void makeRoom(int pages) {
-        while (pool.used() + pages > reclaimAtPages && !replaceable.isEmpty()) {
-            replaceOldest();
-        }
+        replaceWhile(() -> pool.used() + pages > reclaimAtPages);
     }
 
-    private void replaceOldest() {
-        Iterator<CacheObject> oldestFirst = replaceable.keySet().iterator();
-        CacheObject object = oldestFirst.next();
-        oldestFirst.remove();
-        object.forget(ObjectId.ALL_SLOTS & ~object.held());
-        if (object.held() == 0) {
-            objects.remove(object.id);
+    private void replaceWhile(BooleanSupplier needed) {
+        while (needed.getAsBoolean()) {
+            CacheObject object = objects.takeOldest();
+            if (object == null) {
+                return;
+            }
+            object.forget(ObjectId.ALL_SLOTS & ~object.held());
+            if (object.held() == 0) {
+                objects.remove(object);
+            }
         }
     }
 

@@ -40,14 +40,14 @@ final class StableCache implements Effects.Target {
 
     Generation freeze() {
         generations.frozen = generations.active;
-        generations.active = new Generation();
+        generations.active = new Generation(generations.frozen.keys.size());
         pages.freeze(generations.frozen);
         return generations.frozen;
     }
 
     void retire() {
         pages.retire(generations.frozen);
-        generations.frozen = new Generation();
+        generations.frozen = new Generation(0);
         ranges.clear();
     }
 

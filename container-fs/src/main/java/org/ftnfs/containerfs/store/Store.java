@@ -2,6 +2,7 @@ package org.ftnfs.containerfs.store;
 
 import io.netty.buffer.ByteBuf;
 import java.io.IOException;
+import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Consumer;
@@ -44,12 +45,21 @@ public final class Store {
         onProgress = listener;
     }
 
+    public Duration flushInterval() {
+        return options.flushInterval();
+    }
+
     public int transferBytes() {
         return options.transferBytes();
     }
 
     public byte @Nullable [] get(Key key) throws CacheMiss {
         return cache.keys.get(key);
+    }
+
+    /** Says that no name has this directory's number now, so that later lookups of absent ones need no disk. */
+    public void onEmptyDirectory(long directory) {
+        cache.keys.names.onEmptyDirectory(directory);
     }
 
     public void require(List<Key> keys) throws CacheMiss {
@@ -75,6 +85,11 @@ public final class Store {
         return cache.pages.page(file, page);
     }
 
+    /** The pages in [first, end) without a copy, or null if that cannot be. Release it on the store's thread. */
+    public @Nullable ByteBuf lend(long file, long first, long end) {
+        return cache.pages.lend(file, first, end);
+    }
+
     public boolean isHole(long file, long page) throws CacheMiss {
         return cache.pages.isHole(file, page);
     }
@@ -97,22 +112,36 @@ public final class Store {
         return checkpointer.policy.hasRoom();
     }
 
-    /** Applies the next transaction. A journaled one must follow another, or a checkpoint. */
+    /** Applies the next transaction. A journaled one that follows a gap in the journal has a checkpoint hurried. */
     public void apply(Position position, ByteBuf effects, boolean journaled) {
-        if (journaled) {
-            long before = position.sequence() - 1;
-            if (reintegration.isComplete()
-                    && before != journal.appendedSequence()
-                    && before != checkpointer.frozenSequence()) {
-                throw new IllegalStateException("the journal would have a gap before " + position);
-            }
-            long bytesBefore = journal.fileBytes();
-            journal.append(position, effects);
-            checkpointer.space.onJournaled(journal.fileBytes() - bytesBefore);
-        }
+        boolean inJournal = journaled && journal(position, effects);
         cache.apply(position, effects);
-        if (checkpointer.policy.isPressing()) {
+        if (journaled && !inJournal) {
+            checkpointer.hurry();
+        } else if (checkpointer.policy.isPressing()) {
             checkpointer.poll();
+        }
+    }
+
+    private boolean journal(Position position, ByteBuf effects) {
+        long before = position.sequence() - 1;
+        if (reintegration.isComplete() && before != journal.appendedSequence()) {
+            if (before != checkpointer.frozenSequence()) {
+                return false;
+            }
+            // A recovery could not replay it without the checkpoint that it follows.
+            journal.setHeld(before > checkpointer.checkpointedSequence());
+        }
+        long bytesBefore = journal.fileBytes();
+        journal.append(position, effects);
+        checkpointer.space.onJournaled(journal.fileBytes() - bytesBefore);
+        return true;
+    }
+
+    /** Sees to it that this transaction soon is durable, even if it was left out of the journal. */
+    public void expectDurable(long sequence) {
+        if (sequence > Math.max(journal.appendedSequence(), checkpointer.frozenSequence())) {
+            checkpointer.hurry();
         }
     }
 

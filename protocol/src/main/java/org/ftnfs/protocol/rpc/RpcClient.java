@@ -56,7 +56,7 @@ public final class RpcClient implements AutoCloseable {
         channel.pipeline().addLast(new Replies(RecordReader.attachedTo(channel)));
     }
 
-    /** The timeout applies to connecting, and then to each call. The loop must come from {@link Transport#newLoop}. */
+    /** The timeout applies to connecting, and then to each call. The loop must come from {@link Transport}. */
     public static CompletableFuture<RpcClient> connect(EventLoop loop, InetSocketAddress server, Duration timeout) {
         return connect(loop, server, timeout, false);
     }
@@ -66,7 +66,7 @@ public final class RpcClient implements AutoCloseable {
             EventLoop loop, InetSocketAddress server, Duration timeout, boolean reservedPort) {
         Bootstrap bootstrap = new Bootstrap()
                 .group(loop)
-                .channel(Transport.socketChannel())
+                .channel(Transport.socketChannel(loop))
                 .option(ChannelOption.TCP_NODELAY, true)
                 .option(ChannelOption.CONNECT_TIMEOUT_MILLIS, (int) Math.min(timeout.toMillis(), Integer.MAX_VALUE))
                 // Reading starts only once the client's own handler is there.

@@ -6,7 +6,6 @@ import io.netty.channel.ChannelFuture;
 import io.netty.channel.ChannelInitializer;
 import io.netty.channel.ChannelOption;
 import io.netty.channel.EventLoop;
-import io.netty.channel.epoll.EpollChannelOption;
 import io.netty.channel.socket.SocketChannel;
 import java.net.InetSocketAddress;
 import java.util.Comparator;
@@ -22,7 +21,7 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Serves RPC over TCP on the caller's loop, which must come from {@link Transport#newLoop}. It can be bound and closed
+ * Serves RPC over TCP on the caller's loop, which must come from {@link Transport}. It can be bound and closed
  * any number of times. Its methods may be called from any thread; on the loop they take effect at once.
  */
 @SuppressWarnings("FutureReturnValueIgnored") // Netty returns a future from close and addListener.
@@ -58,7 +57,7 @@ public final class RpcServer {
             }
             ServerBootstrap bootstrap = bootstrap();
             if (mayBeAbsent) {
-                bootstrap.option(EpollChannelOption.IP_FREEBIND, true);
+                bootstrap.option(Transport.absentAddressOption(loop), true);
             }
             ChannelFuture binding = bootstrap.bind(address);
             listener = binding.channel();
@@ -73,7 +72,7 @@ public final class RpcServer {
         return bound;
     }
 
-    /** Stops listening and resets every connection. */
+    /** Stops listening and resets every connection. Under io_uring the port may stay busy a moment longer. */
     public CompletableFuture<Void> close() {
         CompletableFuture<Void> closed = new CompletableFuture<>();
         onLoop(() -> {
@@ -149,7 +148,7 @@ public final class RpcServer {
     private ServerBootstrap bootstrap() {
         return new ServerBootstrap()
                 .group(loop)
-                .channel(Transport.serverChannel())
+                .channel(Transport.serverChannel(loop))
                 .option(ChannelOption.SO_REUSEADDR, true)
                 .option(ChannelOption.SO_BACKLOG, BACKLOG)
                 .childOption(ChannelOption.TCP_NODELAY, true)

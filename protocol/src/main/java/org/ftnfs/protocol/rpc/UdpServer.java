@@ -8,7 +8,6 @@ import io.netty.channel.ChannelInitializer;
 import io.netty.channel.ChannelOption;
 import io.netty.channel.EventLoop;
 import io.netty.channel.FixedRecvByteBufAllocator;
-import io.netty.channel.epoll.EpollChannelOption;
 import java.net.Inet6Address;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
@@ -23,7 +22,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Serves RPC over UDP. The handler sees each client address and port as a connection. Use it only on its loop, which
- * must come from {@link Transport#newLoop}. It can be bound and closed any number of times.
+ * must come from {@link Transport}. It can be bound and closed any number of times.
  */
 @SuppressWarnings("FutureReturnValueIgnored") // Netty returns a future from close and addListener.
 public final class UdpServer {
@@ -78,7 +77,7 @@ public final class UdpServer {
         calls.call(sockets.isEmpty() ? null : sockets.get(0), remote, request, onResult);
     }
 
-    /** Stops listening, and closes every client's connection. */
+    /** Stops listening, and closes every client's connection. Under io_uring the port is free only a moment later. */
     public void close() {
         sockets.forEach(Channel::close);
         sockets.clear();
@@ -88,7 +87,7 @@ public final class UdpServer {
     private ChannelFuture open(InetSocketAddress address, boolean sharesPort, boolean mobile) {
         ChannelFuture binding = new Bootstrap()
                 .group(loop)
-                .channel(Transport.datagramChannel())
+                .channel(Transport.datagramChannel(loop))
                 .option(ChannelOption.SO_REUSEADDR, sharesPort)
                 .option(ChannelOption.SO_BROADCAST, true)
                 .option(ChannelOption.SO_RCVBUF, SOCKET_BUFFER_BYTES)
@@ -97,7 +96,7 @@ public final class UdpServer {
                         ChannelOption.RECVBUF_ALLOCATOR,
                         new FixedRecvByteBufAllocator(RECEIVE_BYTES).maxMessagesPerRead(DATAGRAMS_PER_TURN))
                 .option(
-                        EpollChannelOption.IP_FREEBIND,
+                        Transport.absentAddressOption(loop),
                         (mobile && Transport.canBindAbsentAddress()) ? Boolean.TRUE : null)
                 .handler(new ChannelInitializer<Channel>() {
                     @Override

@@ -59,7 +59,7 @@ class RpcServerTest {
         }
     }
 
-    private final EventLoopGroup group = Transport.newLoop("test", true);
+    private final EventLoopGroup group = Transport.newServingLoop("test", () -> true);
     private final BlockingQueue<Held> held = new LinkedBlockingQueue<>();
     private final Set<InetSocketAddress> open = ConcurrentHashMap.newKeySet();
     private final List<Throwable> failures = new CopyOnWriteArrayList<>();
@@ -238,7 +238,7 @@ class RpcServerTest {
         group.submit(() -> call.connection.reply(call.call, new Bulk(late))).sync();
         assertThat(late.refCnt()).isZero();
 
-        assertThat(successor.bind(address, true).join()).isEqualTo(address);
+        await().ignoreExceptions().until(() -> successor.bind(address, true).join(), address::equals);
         assertThatThrownBy(server.bind(address, true)::join).hasCauseInstanceOf(IOException.class);
         assertThat(echo(new byte[4])).hasSize(4);
     }

@@ -2,6 +2,7 @@ package org.ftnfs.protocol.rpc;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.awaitility.Awaitility.await;
 
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
@@ -27,7 +28,7 @@ class UdpServerTest implements RpcHandler {
     private static final int HOLD = 1;
     private static final InetSocketAddress ANY_PORT = new InetSocketAddress(InetAddress.getLoopbackAddress(), 0);
 
-    private final EventLoopGroup loop = Transport.newLoop("test", true);
+    private final EventLoopGroup loop = Transport.newServingLoop("test", () -> true);
     private final UdpServer server = new UdpServer(loop.next(), this);
     private final List<RpcConnection> open = new ArrayList<>();
     private final List<Runnable> held = new ArrayList<>();
@@ -143,7 +144,8 @@ class UdpServerTest implements RpcHandler {
         assertThatThrownBy(() -> onLoop(() -> second.bind(address, false)).get())
                 .hasMessageContaining("in use");
         loop.submit(server::close).get();
-        onLoop(() -> second.bind(address, false)).get();
+        await().ignoreExceptions()
+                .until(() -> onLoop(() -> second.bind(address, false)).get(), address::equals);
         assertThat(ask(socket, call(ZEROS, 0)).error()).isNull();
     }
 }

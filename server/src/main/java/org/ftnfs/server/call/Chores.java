@@ -54,6 +54,7 @@ public final class Chores {
             transact.accept(waiting.remove());
         }
         while (!unsequenced.isEmpty()) {
+            replica.expectCommit(store.position().sequence());
             held.add(new Held(store.position().sequence(), unsequenced.remove()));
         }
         while (!held.isEmpty() && held.element().sequence() <= replica.committedSequence()) {

@@ -28,6 +28,7 @@ final class HeldReplies {
         if (sequence <= replica.committedSequence()) {
             call.reply(result);
         } else {
+            replica.expectCommit(sequence);
             held.add(new Reply(sequence, nextSerial++, call, result));
         }
     }

@@ -29,6 +29,7 @@ public final class Pipeline {
     private final ReplyCache replyCache;
     private final ClientRecords clientRecords;
     private final HeldReplies replies;
+    private final StreamDetector streams;
     private final Consumer<Consumer<Transaction>> transact = this::transact;
     /** These have run before, and go ahead of the calls that came after them. */
     private final ArrayDeque<Call> resumed = new ArrayDeque<>();
@@ -52,6 +53,7 @@ public final class Pipeline {
         replyCache = new ReplyCache(store, cachedReplies);
         clientRecords = new ClientRecords(store);
         replies = new HeldReplies(replica);
+        streams = new StreamDetector(store, nanoClock.getAsLong());
     }
 
     public boolean isLeading() {
@@ -201,8 +203,10 @@ public final class Pipeline {
             if (!call.task.mayChange()) {
                 throw new IllegalStateException("a call that must change nothing has effects");
             }
-            long made = replica.submit(tx.seal());
-            if (kind != Outcome.Kind.UNSTABLE_WRITE || !replica.isAlone()) {
+            boolean unstable = kind == Outcome.Kind.UNSTABLE_WRITE && replica.isAlone();
+            boolean bulk = replica.isAlone() && streams.onChange(unstable, tx.growthBytes(), nanoClock.getAsLong());
+            long made = replica.submit(tx.seal(), bulk);
+            if (!unstable) {
                 lastStableSequence = made;
                 sequence = made;
             }

@@ -87,6 +87,11 @@ final class StoreState implements ReplicatedState {
     }
 
     @Override
+    public void expectDurable(long sequence) {
+        store.expectDurable(sequence);
+    }
+
+    @Override
     public boolean wasStoppedCleanly() {
         return store.wasStoppedCleanly();
     }

@@ -22,7 +22,8 @@ import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 
 class ServiceProbeTest implements RpcHandler {
-    private final EventLoop loop = Transport.newLoop("probe-test", true).next();
+    private final EventLoop loop =
+            Transport.newServingLoop("probe-test", () -> false).next();
     private final BlockingQueue<CompletableFuture<Boolean>> checks = new LinkedBlockingQueue<>();
     private final AtomicInteger calls = new AtomicInteger();
     private final AtomicInteger verdicts = new AtomicInteger();

@@ -117,7 +117,7 @@ public final class Relay implements Closeable {
     private InetSocketAddress listenOn(InetSocketAddress wanted) throws IOException {
         ServerBootstrap tcp = new ServerBootstrap()
                 .group(group)
-                .channel(Transport.serverChannel())
+                .channel(Transport.serverChannel(group))
                 .option(ChannelOption.SO_REUSEADDR, true)
                 .childOption(ChannelOption.TCP_NODELAY, true)
                 .childOption(ChannelOption.SO_KEEPALIVE, true)

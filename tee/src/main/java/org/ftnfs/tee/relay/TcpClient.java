@@ -126,7 +126,7 @@ final class TcpClient {
             regulate();
             Bootstrap bootstrap = new Bootstrap()
                     .group(channel.eventLoop())
-                    .channel(Transport.socketChannel())
+                    .channel(Transport.socketChannel(channel.eventLoop()))
                     .option(ChannelOption.TCP_NODELAY, true)
                     .option(ChannelOption.SO_KEEPALIVE, true)
                     .option(ChannelOption.AUTO_READ, false)

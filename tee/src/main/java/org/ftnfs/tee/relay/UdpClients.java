@@ -45,7 +45,7 @@ final class UdpClients extends SimpleChannelInboundHandler<DatagramPacket> {
     static Bootstrap bootstrap(EventLoop loop) {
         return new Bootstrap()
                 .group(loop)
-                .channel(Transport.datagramChannel())
+                .channel(Transport.datagramChannel(loop))
                 .option(ChannelOption.SO_RCVBUF, SOCKET_BUFFER_BYTES)
                 .option(ChannelOption.RECVBUF_ALLOCATOR, new FixedRecvByteBufAllocator(MAX_DATAGRAM_BYTES));
     }
