@@ -113,8 +113,9 @@ class ExtentsPropertyTest {
             int end = Segments.HEADER_BYTES;
             for (Map.Entry<Integer, Integer> page : inSegment.entrySet()) {
                 assertThat(page.getKey()).isGreaterThanOrEqualTo(end);
-                end = page.getKey() + page.getValue();
-                counted += page.getValue();
+                int footprint = Extent.Place.footprintOf(page.getValue());
+                end = page.getKey() + footprint;
+                counted += footprint;
             }
         }
         assertThat(liveBytes).isEqualTo(counted);
