@@ -1,6 +1,5 @@
 package org.ftnfs.system.tee;
 
-import com.fasterxml.jackson.databind.ObjectMapper;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.nio.file.Files;
@@ -18,6 +17,7 @@ import org.ftnfs.protocol.nfs.FileHandle;
 import org.ftnfs.system.harness.Command;
 import org.ftnfs.system.harness.Ganesha;
 import org.ftnfs.system.harness.Lab;
+import org.ftnfs.system.harness.NfsLoad;
 import org.ftnfs.system.harness.Payload;
 import org.ftnfs.system.harness.Privileged;
 import org.ftnfs.system.harness.Product;
@@ -45,10 +45,11 @@ class TeeBenchmark {
     @RegisterExtension
     final Lab lab = new Lab();
 
+    private NfsLoad load;
+
     @Test
     void relayCost() throws IOException {
-        Command.run("cc", "-O2", "-pthread", "-o", lab.path("nfs-load"), Product.tool("nfs-load.c"))
-                .succeeded();
+        load = NfsLoad.compile(lab);
         NfsUrl direct = Ganesha.start(lab).url();
         Tee tee = Tee.start(lab, InetAddress.getLoopbackAddress(), direct);
         for (String warmUp : List.of("getattr", "getattr", "getattr", "mail")) {
@@ -169,17 +170,7 @@ class TeeBenchmark {
     }
 
     private double rate(NfsUrl url, String workload, int clients) throws IOException {
-        String result = Command.run(
-                        lab.path("nfs-load"),
-                        url.host(),
-                        url.nfsPort(),
-                        url.mountPort(),
-                        url.path(),
-                        workload,
-                        clients,
-                        SECONDS)
-                .succeeded();
-        return new ObjectMapper().readTree(result).get("ops_per_s").asDouble();
+        return load.run(url, workload, clients, SECONDS).perSecond();
     }
 
     private static Duration cpuTime(Tee tee) {

@@ -1,0 +1,187 @@
+package org.ftnfs.system;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.fasterxml.jackson.databind.ObjectMapper;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.util.List;
+import java.util.concurrent.FutureTask;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicInteger;
+import org.ftnfs.protocol.client.NfsClient;
+import org.ftnfs.protocol.client.NfsUrl;
+import org.ftnfs.protocol.nfs.FileHandle;
+import org.ftnfs.protocol.nfs.Stability;
+import org.ftnfs.system.harness.Command;
+import org.ftnfs.system.harness.Lab;
+import org.ftnfs.system.harness.NfsLoad;
+import org.ftnfs.system.harness.Node;
+import org.ftnfs.system.harness.Pair;
+import org.ftnfs.system.harness.Parallel;
+import org.ftnfs.system.harness.Payload;
+import org.ftnfs.system.harness.Privileged;
+import org.ftnfs.system.harness.Service;
+import org.ftnfs.system.harness.Trees;
+import org.ftnfs.system.harness.Wait;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.api.extension.RegisterExtension;
+
+/** Prints the figures for long runs and large volumes in docs/performance.md. It needs fio and 50 GiB of disk. */
+@Privileged
+@Timeout(value = 1, unit = TimeUnit.HOURS)
+class ScaleBenchmark {
+    private static final int MIB = 1 << 20;
+    private static final int FILES = Integer.getInteger("scale.files", 5_000_000);
+    private static final int MEBIBYTES = Integer.getInteger("scale.mebibytes", 20 << 10);
+    private static final int SINGLE_MEBIBYTES = MEBIBYTES / 4;
+    private static final int CLIENTS = 16;
+    private static final int STEP_SECONDS = 20;
+    private static final int TRANSFERS_IN_FLIGHT = 8;
+
+    private interface Transfer {
+        void run(NfsClient nfs, long offset) throws IOException;
+    }
+
+    @RegisterExtension
+    final Lab lab = new Lab();
+
+    @Test
+    void manyFilesAtSaturation() throws IOException {
+        NfsLoad load = NfsLoad.compile(lab);
+        Pair pair = startPair();
+        NfsUrl url = pair.service().url("/");
+        long epoch = pair.primary().awaitPrimary().epoch();
+        long startNanos = System.nanoTime();
+        for (long files = 0; files < FILES; ) {
+            NfsLoad.Result result = load.run(url, "smallfile", CLIENTS, STEP_SECONDS);
+            files += (long) (result.perSecond() * STEP_SECONDS);
+            print(startNanos, "smallfile up to " + files + " files", result, pair);
+        }
+        for (int round = 0; round < 2; round++) {
+            for (String workload : List.of("mail", "mix", "write8k", "getattr")) {
+                print(startNanos, workload, load.run(url, workload, CLIENTS, STEP_SECONDS), pair);
+            }
+        }
+        print(startNanos, "getattr on 1,000 connections", load.run(url, "getattr", 1000, 5), pair);
+        print(startNanos, "smallfile on 1,000 connections", load.run(url, "smallfile", 1000, 5), pair);
+        System.out.printf("%d changes of role%n", pair.primary().awaitPrimary().epoch() - epoch);
+
+        Node last = pair.primary();
+        pair.other(last).terminate();
+        last.terminate();
+        startNanos = System.nanoTime();
+        last.start();
+        pair.service().mount().close();
+        System.out.printf("Serving %.1f s after its start%n", secondsSince(startNanos));
+    }
+
+    @Test
+    void aLargeFileOnAPair() throws Exception {
+        NfsLoad load = NfsLoad.compile(lab);
+        Pair pair = startPair();
+        NfsUrl url = pair.service().url("/");
+        stream(pair.service(), MEBIBYTES);
+
+        load.run(url, "mail", 4, 5);
+        long startNanos = System.nanoTime();
+        print(startNanos, "mail", load.run(url, "mail", 4, STEP_SECONDS), pair);
+        FutureTask<NfsLoad.Result> others = new FutureTask<>(() -> load.run(url, "mail", 4, STEP_SECONDS));
+        Node primary = pair.primary();
+        primary.awaitCheckpoint();
+        new Thread(others, "other clients").start();
+        primary.await("start of the load", status -> status.unflushedBytes() > 20 * MIB);
+        try (NfsClient nfs = pair.service().mount()) {
+            startNanos = System.nanoTime();
+            nfs.remove(nfs.root(), "large");
+            System.out.printf("REMOVE took %.0f ms%n", 1e3 * secondsSince(startNanos));
+        }
+        print(startNanos, "mail during the removal", others.get(), pair);
+        Wait.forThe("return of the space")
+                .until(() -> Trees.allocatedBytes(primary.data()) < (long) MEBIBYTES * MIB / 10);
+        System.out.printf("The space was back within %.0f s%n", secondsSince(startNanos));
+    }
+
+    @Test
+    void aLargeFileOnASingleServer() throws Exception {
+        stream(lab.single().startServing().service(), SINGLE_MEBIBYTES);
+    }
+
+    private Pair startPair() {
+        Pair pair = lab.pair().set("--failure-timeout", null);
+        pair.nodes().forEach(node -> node.setEnvironment("FTNFS_JAVA_OPTS", "-Xmx1g"));
+        return pair.start();
+    }
+
+    /** The file is far larger than the cache, and was written past the host's, so the reads are cold. */
+    private void stream(Service service, int mebibytes) throws Exception {
+        System.out.printf("fio: %.0f MiB/s written, %.0f MiB/s read%n", fio("write"), fio("read"));
+        Files.delete(lab.path("fio"));
+        byte[] data = Payload.of(1, MIB);
+        try (NfsClient first = service.mount()) {
+            FileHandle file = first.create(first.root(), "large");
+            long startNanos = System.nanoTime();
+            transfer(service, mebibytes, (nfs, offset) -> nfs.write(file, offset, data, Stability.UNSTABLE));
+            first.commit(file);
+            System.out.printf("%d MiB written at %.0f MiB/s%n", mebibytes, mebibytes / secondsSince(startNanos));
+            startNanos = System.nanoTime();
+            transfer(
+                    service,
+                    SINGLE_MEBIBYTES,
+                    (nfs, offset) ->
+                            assertThat(nfs.read(file, offset, MIB).length).isEqualTo(MIB));
+            System.out.printf("Read at %.0f MiB/s%n", SINGLE_MEBIBYTES / secondsSince(startNanos));
+        }
+    }
+
+    private static void transfer(Service service, int mebibytes, Transfer transfer) throws Exception {
+        AtomicInteger next = new AtomicInteger();
+        Parallel.run(TRANSFERS_IN_FLIGHT, thread -> {
+            try (NfsClient nfs = service.mount()) {
+                for (int piece = next.getAndIncrement(); piece < mebibytes; piece = next.getAndIncrement()) {
+                    transfer.run(nfs, (long) piece * MIB);
+                }
+            }
+        });
+    }
+
+    private double fio(String direction) throws IOException {
+        String flags = "--name=disk --size=4g --bs=1m --direct=1 --ioengine=libaio --end_fsync=1 --output-format=json";
+        String report = Command.run(
+                        "fio",
+                        List.of(flags.split(" ")),
+                        "--iodepth=" + TRANSFERS_IN_FLIGHT,
+                        "--rw=" + direction,
+                        "--filename=" + lab.path("fio"))
+                .succeeded();
+        return new ObjectMapper()
+                        .readTree(report)
+                        .at("/jobs/0/" + direction + "/bw_bytes")
+                        .asDouble()
+                / MIB;
+    }
+
+    private static void print(long startNanos, String what, NfsLoad.Result result, Pair pair) {
+        System.out.printf(
+                "%4.0f s, %s: %.0f/s, slowest %.0f ms, resident %d and %d MiB%n",
+                secondsSince(startNanos),
+                what,
+                result.perSecond(),
+                result.slowestMillis(),
+                residentMebibytes(pair.a()),
+                residentMebibytes(pair.b()));
+    }
+
+    private static long residentMebibytes(Node node) {
+        return Long.parseLong(
+                        Command.run("ps", "-o", "rss=", "-p", node.handle().pid())
+                                .succeeded()
+                                .strip())
+                >> 10;
+    }
+
+    private static double secondsSince(long startNanos) {
+        return (System.nanoTime() - startNanos) / 1e9;
+    }
+}
