@@ -10,6 +10,10 @@
   <artifactId>ftnfs-system-tests</artifactId>
   <description>Tests of the packaged product, run as real processes.</description>
 
+  <properties>
+    <system.forks>1</system.forks>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>org.ftnfs</groupId>
@@ -42,6 +46,7 @@
         <artifactId>maven-failsafe-plugin</artifactId>
         <configuration>
           <classesDirectory>${project.build.outputDirectory}</classesDirectory>
+          <forkCount>${system.forks}</forkCount>
           <excludedGroups>privileged</excludedGroups>
           <systemPropertyVariables>
             <ftnfs.checkout>${project.basedir}/..</ftnfs.checkout>
@@ -71,12 +76,27 @@
             <artifactId>maven-failsafe-plugin</artifactId>
             <configuration>
               <groups>privileged</groups>
-              <excludedGroups combine.self="override"/>
+              <excludedGroups>long</excludedGroups>
               <failIfNoTests>true</failIfNoTests>
               <jvm>${project.basedir}/tools/isolated/bin/java</jvm>
               <environmentVariables>
                 <FTNFS_TESTS_JAVA_HOME>${java.home}</FTNFS_TESTS_JAVA_HOME>
               </environmentVariables>
+            </configuration>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+    <!-- Given with the one above. -->
+    <profile>
+      <id>long</id>
+      <build>
+        <plugins>
+          <plugin>
+            <artifactId>maven-failsafe-plugin</artifactId>
+            <configuration>
+              <groups>long</groups>
+              <excludedGroups combine.self="override"/>
             </configuration>
           </plugin>
         </plugins>

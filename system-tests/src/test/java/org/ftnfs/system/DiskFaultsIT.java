@@ -8,13 +8,13 @@ import java.nio.file.Path;
 import org.assertj.core.api.InstanceOfAssertFactories;
 import org.ftnfs.system.harness.Command;
 import org.ftnfs.system.harness.Lab;
+import org.ftnfs.system.harness.LongRunning;
 import org.ftnfs.system.harness.Node;
 import org.ftnfs.system.harness.Pair;
 import org.ftnfs.system.harness.Privileged;
 import org.ftnfs.system.harness.Workload;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.condition.EnabledIfSystemProperty;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
 /** One node keeps its data on ext4 on a loop device, which the test then breaks. */
@@ -87,7 +87,7 @@ class DiskFaultsIT {
     }
 
     @Test
-    @EnabledIfSystemProperty(named = "ftnfs.long", matches = "true")
+    @LongRunning
     void aPrimaryWhoseDiskHangsGivesWay() throws IOException {
         startWithTheVictimAsPrimary("200ms");
         Workload workload = Workload.start(lab, pair.service());

@@ -11,12 +11,12 @@ import java.util.concurrent.TimeUnit;
 import org.ftnfs.drill.Fault;
 import org.ftnfs.system.harness.Daemon;
 import org.ftnfs.system.harness.Lab;
+import org.ftnfs.system.harness.LongRunning;
 import org.ftnfs.system.harness.Privileged;
 import org.ftnfs.system.harness.Product;
 import org.ftnfs.system.harness.Wait;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
-import org.junit.jupiter.api.condition.EnabledIfSystemProperty;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
 /** The drill in network namespaces, with a mobile address. Stalls are printed, never asserted. */
@@ -79,13 +79,13 @@ class NetworkFaultsIT {
     }
 
     @Test
-    @EnabledIfSystemProperty(named = "ftnfs.long", matches = "true")
+    @LongRunning
     void theLinuxClientSeesNoErrorAcrossRestarts() throws IOException {
         drillWithLinux(RESTARTS);
     }
 
     @Test
-    @EnabledIfSystemProperty(named = "ftnfs.long", matches = "true")
+    @LongRunning
     void fiftyFailoversInARowLoseNothing() throws IOException {
         List<Fault> faults = List.of(
                 Fault.KILL_PRIMARY,
