@@ -12,7 +12,7 @@ import org.ftnfs.protocol.nfs.FileHandle;
 import org.ftnfs.protocol.nfs.FileType;
 import org.ftnfs.system.harness.Service;
 
-/** All that a client can see of a volume, a line for each name. The kept volumes hold such lines, so their form is fixed. */
+/** All that a client can see of a volume, a line for each name. The kept volumes fix the form of the lines. */
 final class Inventory {
     /** Of a longer file, which is mostly a hole, only this much at each end is read. */
     private static final int END_BYTES = 1 << 20;
