@@ -8,7 +8,7 @@ import java.util.regex.Pattern;
 /** Words for addresses and socket errors in messages. */
 public final class Addresses {
     /** The system call and the address that Netty puts around the system's own words. */
-    private static final Pattern NETTY_WORDS = Pattern.compile("^\\w+\\(\\.\\.\\) failed[^:]*: |: \\S*/\\S+:\\d+$");
+    private static final Pattern NETTY_WORDS = Pattern.compile("^[\\w ]+\\(\\.\\.\\) failed[^:]*: |: \\S*/\\S+:\\d+$");
 
     private Addresses() {}
 
