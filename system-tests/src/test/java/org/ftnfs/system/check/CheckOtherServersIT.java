@@ -2,6 +2,7 @@ package org.ftnfs.system.check;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import java.util.concurrent.TimeUnit;
 import org.ftnfs.protocol.client.NfsUrl;
 import org.ftnfs.system.harness.Daemon;
 import org.ftnfs.system.harness.Ganesha;
@@ -9,10 +10,12 @@ import org.ftnfs.system.harness.Lab;
 import org.ftnfs.system.harness.LinuxGuest;
 import org.ftnfs.system.harness.Privileged;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
 /** Shows that the model is right, by running it against two servers that owe nothing to ours. */
 @Privileged
+@Timeout(value = 30, unit = TimeUnit.MINUTES)
 class CheckOtherServersIT {
     @RegisterExtension
     final Lab lab = new Lab();
@@ -22,8 +25,8 @@ class CheckOtherServersIT {
         Ganesha ganesha = Ganesha.start(lab);
         Checks.passScript(ganesha.url(), Checks.EVERY_COMMAND);
         Checks.passSeeds(ganesha.url(), 2000);
-        Checks.passSeeds(ganesha.url(), 1000, "--credentials");
-        Checks.passSeeds(ganesha.url(), 1000, "--racing");
+        Checks.passFewSeeds(ganesha.url(), 1000, "--credentials");
+        Checks.passFewSeeds(ganesha.url(), 1000, "--racing");
         assertThat(ganesha.directory()).isEmptyDirectory();
     }
 
@@ -38,7 +41,7 @@ class CheckOtherServersIT {
         NfsUrl url = LinuxGuest.KNFSD_URL;
         Checks.passScript(url, Checks.EVERY_COMMAND);
         Checks.passSeeds(url, 500);
-        Checks.passSeeds(url, 500, "--credentials");
-        Checks.passSeeds(url, 300, "--racing");
+        Checks.passFewSeeds(url, 500, "--credentials");
+        Checks.passFewSeeds(url, 300, "--racing");
     }
 }

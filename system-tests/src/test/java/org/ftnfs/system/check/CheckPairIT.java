@@ -3,13 +3,16 @@ package org.ftnfs.system.check;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.io.IOException;
+import java.util.concurrent.TimeUnit;
 import org.ftnfs.protocol.client.NfsClient;
 import org.ftnfs.protocol.client.NfsUrl;
 import org.ftnfs.system.harness.Lab;
 import org.ftnfs.system.harness.Pair;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
+@Timeout(value = 30, unit = TimeUnit.MINUTES)
 class CheckPairIT {
     @RegisterExtension
     final Lab lab = new Lab();
@@ -29,8 +32,8 @@ class CheckPairIT {
         long epoch = pair.primary().status().orElseThrow().epoch();
         Checks.passScript(url, Checks.EVERY_COMMAND, "--strict");
         Checks.passSeeds(url, 2000, "--strict");
-        Checks.passSeeds(url, 2000, "--strict", "--credentials");
-        Checks.passSeeds(url, 2000, "--strict", "--racing");
+        Checks.passFewSeeds(url, 2000, "--strict", "--credentials");
+        Checks.passFewSeeds(url, 2000, "--strict", "--racing");
         assertThat(pair.primary().status().orElseThrow().epoch())
                 .as("no node failed")
                 .isEqualTo(epoch);

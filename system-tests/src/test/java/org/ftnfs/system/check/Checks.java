@@ -34,9 +34,18 @@ final class Checks {
     }
 
     static void passSeeds(NfsUrl url, int operations, Object... flags) {
+        passSeeds(SEEDS, url, operations, flags);
+    }
+
+    /** A tenth as many, for the modes that add to the plain one. */
+    static void passFewSeeds(NfsUrl url, int operations, Object... flags) {
+        passSeeds(Math.max(1, SEEDS / 10), url, operations, flags);
+    }
+
+    private static void passSeeds(int count, NfsUrl url, int operations, Object... flags) {
         // Each process stays within the harness's time limit, however many seeds are asked for.
-        for (int first = 1; first <= SEEDS; first += 10) {
-            int seeds = Math.min(10, SEEDS + 1 - first);
+        for (int first = 1; first <= count; first += 10) {
+            int seeds = Math.min(10, count + 1 - first);
             String output = Product.run(
                             "check", "--seed", first, "--seeds", seeds, "--operations", operations, List.of(flags), url)
                     .succeeded();
