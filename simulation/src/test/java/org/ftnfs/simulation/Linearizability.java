@@ -3,6 +3,8 @@ package org.ftnfs.simulation;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
@@ -17,26 +19,40 @@ final class Linearizability {
     /** A state, and the answers owed to the unfinished operations that have taken effect in it. */
     private record Explanation(Model model, Map<Integer, Answer> owed) {}
 
+    /** How an explanation came about. The states that only refuted ones passed through become garbage with them. */
+    private static final class Trail {
+        final Model model;
+        final List<Trail> before = new ArrayList<>(1);
+
+        Trail(Model model) {
+            this.model = model;
+        }
+    }
+
+    /** Names the seed, where running out of memory would not. */
+    private static final int MAX_EXPLANATIONS = 500_000;
+
     private final List<Operation> unfinished = new ArrayList<>();
-    private final List<Model> pastStates = new ArrayList<>(List.of(Model.EMPTY));
-    private Set<Explanation> explanations = Set.of(new Explanation(Model.EMPTY, Map.of()));
+    private final Set<Model> pastStates = new LinkedHashSet<>(List.of(Model.EMPTY));
+    private Map<Explanation, Trail> explanations = startingFromAnyPastState();
 
     void onCall(Operation op) {
         unfinished.add(op);
     }
 
     void onAnswer(Operation op, Answer answer) {
-        Set<Explanation> tried = extendUntil(op);
-        Set<Explanation> fitting = new LinkedHashSet<>();
-        for (Explanation explanation : tried) {
+        Map<Explanation, Trail> tried = extendUntil(op);
+        tried.keySet().removeIf(explanation -> !explanation.owed().containsKey(op.id()));
+        Map<Explanation, Trail> fitting = new LinkedHashMap<>();
+        tried.forEach((explanation, trail) -> {
             if (answer.equals(explanation.owed().get(op.id()))) {
                 Map<Integer, Answer> rest = new HashMap<>(explanation.owed());
                 rest.remove(op.id());
-                fitting.add(new Explanation(explanation.model(), rest));
+                fitting.put(new Explanation(explanation.model(), rest), trail);
             }
-        }
+        });
         if (fitting.isEmpty()) {
-            List<Answer> allowed = tried.stream()
+            List<Answer> allowed = tried.keySet().stream()
                     .map(each -> each.owed().get(op.id()))
                     .distinct()
                     .limit(6)
@@ -49,8 +65,7 @@ final class Linearizability {
 
     /** The server refused the operation, so it must have had no effect. */
     void onRefusal(Operation op) {
-        explanations = new LinkedHashSet<>(explanations);
-        explanations.removeIf(explanation -> explanation.owed().containsKey(op.id()));
+        explanations.keySet().removeIf(explanation -> explanation.owed().containsKey(op.id()));
         if (explanations.isEmpty()) {
             throw new AssertionError(op + " was refused, but has had an effect");
         }
@@ -59,20 +74,31 @@ final class Linearizability {
 
     /** Beyond the promise, the volume may be in any state that it has been in. Clients give their calls up. */
     void allowReturnToThePast() {
-        extendUntil(null);
+        Set<Trail> visited = new HashSet<>();
+        for (var queue = new ArrayDeque<>(extendUntil(null).values()); !queue.isEmpty(); ) {
+            Trail trail = queue.remove();
+            if (visited.add(trail)) {
+                pastStates.add(trail.model);
+                queue.addAll(trail.before);
+            }
+        }
         unfinished.clear();
-        explanations = new LinkedHashSet<>();
-        pastStates.forEach(model -> explanations.add(new Explanation(model, Map.of())));
+        explanations = startingFromAnyPastState();
     }
 
-    /** Lets unfinished operations take effect in every order, and gives the explanations in which {@code last} has. */
-    private Set<Explanation> extendUntil(Operation last) {
-        Set<Explanation> seen = new LinkedHashSet<>(explanations);
-        Set<Explanation> complete = new LinkedHashSet<>();
-        for (var queue = new ArrayDeque<>(explanations); !queue.isEmpty(); ) {
-            Explanation explanation = queue.remove();
+    private Map<Explanation, Trail> startingFromAnyPastState() {
+        Map<Explanation, Trail> starts = new LinkedHashMap<>();
+        pastStates.forEach(model -> starts.put(new Explanation(model, Map.of()), new Trail(model)));
+        return starts;
+    }
+
+    /** Lets unfinished operations take effect in every order, until {@code last} has. Gives each stage on the way. */
+    private Map<Explanation, Trail> extendUntil(Operation last) {
+        Map<Explanation, Trail> seen = new LinkedHashMap<>(explanations);
+        for (var queue = new ArrayDeque<>(explanations.entrySet()); !queue.isEmpty(); ) {
+            Map.Entry<Explanation, Trail> from = queue.remove();
+            Explanation explanation = from.getKey();
             if (last != null && explanation.owed().containsKey(last.id())) {
-                complete.add(explanation);
                 continue;
             }
             for (Operation op : unfinished) {
@@ -80,21 +106,18 @@ final class Linearizability {
                     Model.Step step = explanation.model().apply(op);
                     Map<Integer, Answer> owed = new HashMap<>(explanation.owed());
                     owed.put(op.id(), step.answer());
-                    Explanation next = new Explanation(step.next(), owed);
-                    if (seen.add(next)) {
-                        queue.add(next);
-                        remember(step, explanation);
-                    }
+                    Trail trail = seen.computeIfAbsent(new Explanation(step.next(), owed), next -> {
+                        Trail fresh = new Trail(next.model());
+                        queue.add(Map.entry(next, fresh));
+                        return fresh;
+                    });
+                    trail.before.add(from.getValue());
                 }
             }
+            if (seen.size() > MAX_EXPLANATIONS) {
+                throw new AssertionError("the history has too many explanations to check");
+            }
         }
-        return complete;
-    }
-
-    @SuppressWarnings("ReferenceEquality") // An operation that changes nothing gives back the very same state.
-    private void remember(Model.Step step, Explanation before) {
-        if (step.next() != before.model()) {
-            pastStates.add(step.next());
-        }
+        return seen;
     }
 }
