@@ -24,6 +24,7 @@ import org.ftnfs.system.harness.Node;
 import org.ftnfs.system.harness.Pair;
 import org.ftnfs.system.harness.Payload;
 import org.ftnfs.system.harness.Wait;
+import org.ftnfs.system.harness.Wire;
 import org.ftnfs.system.harness.Workload;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
@@ -59,6 +60,17 @@ class FailoverIT {
         System.out.println("Stall while the survivor restarts: "
                 + workload.takeLongestStall().toMillis() + " ms");
         workload.verify();
+    }
+
+    /** An orderly close would leave a socket in TIME_WAIT, which costs a Linux client 2 s. */
+    @Test
+    void aKilledServerResetsItsConnections() throws IOException {
+        Node server = lab.single().startServing();
+        FileHandle root = lab.closing(server.service().mount()).root();
+        Wire wire = lab.closing(new Wire(server.service()));
+        wire.call(1, new NfsCall.GetAttr(root));
+        server.kill();
+        assertThat(wire.isReset()).isTrue();
     }
 
     @Test

@@ -105,11 +105,6 @@ public final class RpcServer {
         onLoop(() -> List.copyOf(connections).forEach(ServerConnection::reset));
     }
 
-    static void abort(Channel channel) {
-        channel.config().setOption(ChannelOption.SO_LINGER, 0);
-        channel.close();
-    }
-
     /** A logical clock, which orders the connections by their last progress. */
     long tick() {
         return ++ticks;
@@ -153,6 +148,9 @@ public final class RpcServer {
                 .option(ChannelOption.SO_BACKLOG, BACKLOG)
                 .childOption(ChannelOption.TCP_NODELAY, true)
                 .childOption(ChannelOption.SO_KEEPALIVE, true)
+                // A killed server must leave no socket in TIME_WAIT. Its answer to a Linux client's reconnect would use
+                // up the one early retry that the next server's tickle needs, and the client would wait 2 s.
+                .childOption(ChannelOption.SO_LINGER, 0)
                 .childHandler(new ChannelInitializer<SocketChannel>() {
                     @Override
                     protected void initChannel(SocketChannel channel) {
@@ -165,7 +163,7 @@ public final class RpcServer {
         boolean room =
                 connections.size() < limits.connections() || resetStalest(ServerConnection::isIdle, "connections");
         if (!room || listener == null || channel.remoteAddress() == null) {
-            abort(channel);
+            channel.close();
             return;
         }
         ServerConnection connection = new ServerConnection(this, limits, handler, channel);

@@ -102,7 +102,7 @@ final class ServerConnection extends ChannelInboundHandlerAdapter implements Rpc
     public void reset() {
         if (channel.isOpen()) {
             discardBuffers();
-            RpcServer.abort(channel);
+            channel.close();
         }
     }
 

@@ -101,6 +101,16 @@ public final class Wire implements AutoCloseable {
         }
     }
 
+    /** Blocks like {@link #endsWithoutReply}, but an orderly close does not count. */
+    public boolean isReset() throws IOException {
+        try {
+            in.read();
+            return false;
+        } catch (SocketException reset) {
+            return true;
+        }
+    }
+
     @Override
     public void close() throws IOException {
         socket.close();
