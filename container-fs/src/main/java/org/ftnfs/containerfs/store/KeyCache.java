@@ -25,6 +25,7 @@ final class KeyCache {
     private final long capacityBytes;
     private final Map<Key, byte[]> recent = new LinkedHashMap<>(1024, 0.75f, true);
     private final Map<Key.Type, Map<Key, byte[]>> resident = new EnumMap<>(Key.Type.class);
+    private long residentChanges;
     private long usedBytes;
 
     /** A name is looked up several times just before it is made. */
@@ -55,6 +56,10 @@ final class KeyCache {
 
     Map<Key, byte[]> resident(Key.Type type) {
         return Collections.unmodifiableMap(residentOf(type));
+    }
+
+    long residentChanges() {
+        return residentChanges;
     }
 
     byte @Nullable [] get(Key key) throws CacheMiss {
@@ -92,6 +97,7 @@ final class KeyCache {
                 names.onPut(key);
             }
         } else if (key.type().access == Key.Access.RESIDENT) {
+            residentChanges++;
             if (value.length == 0) {
                 residentOf(key.type()).remove(key);
             } else {
@@ -105,6 +111,7 @@ final class KeyCache {
         names.clear();
         usedBytes = 0;
         resident.values().forEach(Map::clear);
+        residentChanges++;
     }
 
     private Map<Key, byte[]> residentOf(Key.Type type) {

@@ -71,6 +71,11 @@ public final class Store {
         return cache.keys.resident(type);
     }
 
+    /** Differs whenever any of {@link #resident} may. */
+    public long residentChanges() {
+        return cache.keys.residentChanges();
+    }
+
     public Scan scan(Key from, Key to, int limit) throws CacheMiss {
         return cache.ranges.scan(from, to, limit);
     }

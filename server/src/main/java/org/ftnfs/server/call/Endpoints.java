@@ -18,6 +18,13 @@ final class Endpoints {
                 .array();
     }
 
+    /** Takes an address from the buffer without decoding it. */
+    static ByteBuffer cut(ByteBuffer in) {
+        int start = in.position();
+        int length = 1 + in.get(start) + Character.BYTES;
+        return in.position(start + length).slice(start, length);
+    }
+
     static InetSocketAddress decode(ByteBuffer in) {
         byte[] host = new byte[in.get()];
         in.get(host);

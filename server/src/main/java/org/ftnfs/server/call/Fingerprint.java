@@ -3,6 +3,7 @@ package org.ftnfs.server.call;
 import java.net.InetAddress;
 import java.nio.ByteBuffer;
 import org.ftnfs.protocol.rpc.RpcCall;
+import org.jspecify.annotations.Nullable;
 
 /** What a call and its retransmission have in common. The checksum covers all of the arguments. */
 record Fingerprint(InetAddress host, int uid, int xid, int program, int procedure, int argumentBytes, int checksum) {
@@ -31,5 +32,23 @@ record Fingerprint(InetAddress host, int uid, int xid, int program, int procedur
                 .putInt(procedure)
                 .putInt(argumentBytes)
                 .putInt(checksum);
+    }
+
+    // The generated methods are slow until they are compiled, and a takeover is their first use.
+    @Override
+    public boolean equals(@Nullable Object other) {
+        return other instanceof Fingerprint that
+                && xid == that.xid
+                && checksum == that.checksum
+                && argumentBytes == that.argumentBytes
+                && procedure == that.procedure
+                && program == that.program
+                && uid == that.uid
+                && host.equals(that.host);
+    }
+
+    @Override
+    public int hashCode() {
+        return (host.hashCode() * 31 + xid) * 31 + checksum;
     }
 }

@@ -63,13 +63,25 @@ public final class Pipeline {
     /** Submits the first transaction of an epoch that this node leads. */
     public void lead(Chores ofThisTerm, Consumer<Transaction> firstTransaction) {
         chores = ofThisTerm;
+        long now = nanoClock.getAsLong();
+        if (!leading) {
+            // Any transaction could outdate what was prepared.
+            replyCache.rebuild(now);
+        }
         transact(firstTransaction);
         if (!leading) {
             leading = true;
-            long now = nanoClock.getAsLong();
             nextTidyNanos = now;
-            replyCache.rebuild(now);
             clientRecords.adopt(now);
+        }
+    }
+
+    /** Call every few milliseconds. It shortens {@link #lead}. */
+    public void prepareToLead() {
+        if (!leading && replica.isTakingOver()) {
+            replyCache.prepare();
+        } else {
+            replyCache.abandonPreparation();
         }
     }
 

@@ -2,12 +2,9 @@ package org.ftnfs.server.call;
 
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
-import java.net.InetSocketAddress;
 import java.nio.ByteBuffer;
 import java.util.ArrayDeque;
-import java.util.ArrayList;
 import java.util.BitSet;
-import java.util.Comparator;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -34,6 +31,7 @@ final class ReplyCache {
     private static final int OPEN_CLIENT_FLOOR = 256;
 
     private static final int MAX_SEARCH = 64;
+    private static final int PREPARATION_STEPS = 16;
 
     /** A client's WRITEs are counted apart, so that a stream of them cannot evict the reply to its REMOVE. */
     private record Account(Client client, boolean ofWrites) {
@@ -41,9 +39,20 @@ final class ReplyCache {
             boolean isWrite = call.program() == NfsProcedure.PROGRAM && call.procedure() == NfsProcedure.WRITE.number();
             return new Account(client, isWrite);
         }
+
+        // Written out for the same reason as in Fingerprint.
+        @Override
+        public boolean equals(@Nullable Object other) {
+            return other instanceof Account that && client.equals(that.client) && ofWrites == that.ofWrites;
+        }
+
+        @Override
+        public int hashCode() {
+            return client.hashCode() + (ofWrites ? 1 : 0);
+        }
     }
 
-    private static final class Entry {
+    static final class Entry {
         final Fingerprint call;
         final Client client;
         final int slot;
@@ -70,6 +79,7 @@ final class ReplyCache {
 
     private final BitSet usedSlots = new BitSet();
     private final ByteBuf scratch = Unpooled.buffer();
+    private @Nullable ReplyAdoption adoption;
     private int size;
 
     /** No slot below this is free. */
@@ -80,25 +90,33 @@ final class ReplyCache {
         this.capacity = capacity;
     }
 
-    /** Indexes the rows that another node, or an earlier run, wrote. Their connections count as closed just now. */
-    void rebuild(long nowNanos) {
-        clear();
-        List<Map.Entry<Key, byte[]>> rows =
-                new ArrayList<>(store.resident(Key.Type.REPLY).entrySet());
-        rows.sort(
-                Comparator.comparingLong(row -> ByteBuffer.wrap(row.getValue()).getLong()));
-        Map<InetSocketAddress, Client> clients = new HashMap<>();
-        for (Map.Entry<Key, byte[]> row : rows) {
-            ByteBuffer in = ByteBuffer.wrap(row.getValue()).position(Long.BYTES);
-            Client client = clients.computeIfAbsent(Endpoints.decode(in), address -> new Client(address, 0));
-            client.closed = true;
-            client.closedAtNanos = nowNanos;
-            Fingerprint call = Fingerprint.decode(client.address.getAddress(), in);
-            add(new Entry(call, client, (int) row.getKey().number(), in.position()));
+    /** Does a part of {@link #rebuild} ahead of time, while a takeover waits for the old primary's lease to end. */
+    void prepare() {
+        currentAdoption().advance(1 + capacity / PREPARATION_STEPS);
+    }
+
+    void abandonPreparation() {
+        if (adoption != null) {
+            clear();
         }
     }
 
+    /** Indexes the rows that another node, or an earlier run, wrote. Their connections count as closed just now. */
+    void rebuild(long nowNanos) {
+        currentAdoption().finish(nowNanos);
+        adoption = null;
+    }
+
+    private ReplyAdoption currentAdoption() {
+        if (adoption == null || adoption.isOutdated()) {
+            clear();
+            adoption = new ReplyAdoption(store, this::add);
+        }
+        return adoption;
+    }
+
     void clear() {
+        adoption = null;
         newest.clear();
         byAccount.clear();
         usedSlots.clear();

@@ -123,6 +123,7 @@ public final class Volume {
         store.tick();
         state.flushIfNearCap();
         replica.tick();
+        pipeline.prepareToLead();
         if (term != null) {
             term.locks.tick();
         }
