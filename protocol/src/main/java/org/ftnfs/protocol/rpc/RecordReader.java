@@ -6,6 +6,7 @@ import io.netty.buffer.Unpooled;
 import io.netty.channel.Channel;
 import io.netty.channel.DefaultMaxMessagesRecvByteBufAllocator;
 import java.util.ArrayDeque;
+import java.util.function.BooleanSupplier;
 import org.ftnfs.protocol.xdr.XdrException;
 import org.jspecify.annotations.Nullable;
 
@@ -13,7 +14,8 @@ import org.jspecify.annotations.Nullable;
 public final class RecordReader {
     static final int LAST_FRAGMENT = 0x8000_0000;
 
-    private static final int READ_BYTES = 64 << 10;
+    static final int READ_BYTES = 64 << 10;
+
     private static final int READS_PER_TURN = 8;
     /** A shorter record is copied, so that it does not keep a whole read buffer alive. */
     private static final int MIN_SLICE_BYTES = 4096;
@@ -24,6 +26,7 @@ public final class RecordReader {
     private final ArrayDeque<ByteBuf> unparsed = new ArrayDeque<>();
     private @Nullable ByteBuf partial;
     private @Nullable ByteBuf window;
+    private boolean fragmented;
     private int mark;
     private int markBytes;
     private int fragmentRemaining;
@@ -63,8 +66,14 @@ public final class RecordReader {
      * @throws XdrException as soon as a mark announces a record above {@link RpcLimits#MAX_RECORD_BYTES}
      */
     public @Nullable ByteBuf next() {
+        return next(() -> true);
+    }
+
+    /** Also null if the next record may be large, and {@code mayBeLarge} refuses it. It will be asked again. */
+    @Nullable
+    ByteBuf next(BooleanSupplier mayBeLarge) {
         while (true) {
-            if (markBytes == Integer.BYTES && fragmentRemaining == 0) {
+            if (partial != null && markBytes == Integer.BYTES && fragmentRemaining == 0) {
                 markBytes = 0;
                 if ((mark & LAST_FRAGMENT) != 0) {
                     ByteBuf record = partial;
@@ -76,7 +85,13 @@ public final class RecordReader {
             if (in == null) {
                 return null;
             }
-            ByteBuf record = consume(in);
+            ByteBuf record = markBytes < Integer.BYTES ? startFragment(in) : null;
+            if (markBytes == Integer.BYTES) {
+                if (partial == null && isLarge() && !mayBeLarge.getAsBoolean()) {
+                    return null;
+                }
+                append(in);
+            }
             if (!in.isReadable()) {
                 unparsed.remove().release();
             }
@@ -86,8 +101,15 @@ public final class RecordReader {
         }
     }
 
+    /** A record in several fragments does not tell its length, so it counts as one of the longest. */
     public int bufferedBytes() {
-        return unparsed.size() * READ_BYTES + (partial == null ? 0 : partial.capacity());
+        int recordBytes =
+                partial == null ? 0 : Math.max(partial.capacity(), fragmented ? RpcLimits.MAX_RECORD_BYTES : 0);
+        return unparsed.size() * READ_BYTES + recordBytes;
+    }
+
+    boolean isInsideRecord() {
+        return partial != null;
     }
 
     public void release() {
@@ -101,24 +123,27 @@ public final class RecordReader {
         markBytes = 0;
     }
 
-    /** Returns a record that lies whole in the input; otherwise adds what there is to the partial one. */
-    private @Nullable ByteBuf consume(ByteBuf in) {
-        if (markBytes < Integer.BYTES) {
-            if (!readMark(in)) {
-                return null;
-            }
-            if (partial == null && (mark & LAST_FRAGMENT) != 0 && in.readableBytes() >= fragmentRemaining) {
-                markBytes = 0;
-                return cut(in, fragmentRemaining);
-            }
+    /** Returns a record that lies whole in the input. */
+    private @Nullable ByteBuf startFragment(ByteBuf in) {
+        if (readMark(in) && partial == null && (mark & LAST_FRAGMENT) != 0 && in.readableBytes() >= fragmentRemaining) {
+            markBytes = 0;
+            return cut(in, fragmentRemaining);
         }
+        return null;
+    }
+
+    private boolean isLarge() {
+        return fragmentRemaining > READ_BYTES || (mark & LAST_FRAGMENT) == 0;
+    }
+
+    private void append(ByteBuf in) {
         if (partial == null) {
-            partial = allocator.ioBuffer(fragmentRemaining);
+            fragmented = (mark & LAST_FRAGMENT) == 0;
+            partial = allocator.ioBuffer(fragmentRemaining, RpcLimits.MAX_RECORD_BYTES);
         }
         int length = Math.min(fragmentRemaining, in.readableBytes());
         partial.ensureWritable(fragmentRemaining).writeBytes(in, length);
         fragmentRemaining -= length;
-        return null;
     }
 
     private boolean readMark(ByteBuf in) {

@@ -25,9 +25,6 @@ public interface RpcConnection {
 
     void drop(RpcCall call);
 
-    /** Counts a large reply that will come later against the connection's limits now, until the call is finished. */
-    default void expectReply(RpcCall call, int replyBytes) {}
-
     /** Aborts the connection, discarding unsent replies. */
     void reset();
 }

@@ -8,6 +8,11 @@ public interface RpcHandler {
     /** The handler must finish the call exactly once, now or later, even if the connection closes meanwhile. */
     void onCall(RpcConnection connection, RpcCall call);
 
+    /** The size of a reply that may be large. It counts against the limits from before the call is handed over. */
+    default int expectedReplyBytes(RpcCall call) {
+        return 0;
+    }
+
     default void onOpen(RpcConnection connection) {}
 
     default void onClose(RpcConnection connection) {}

@@ -7,8 +7,9 @@ package org.ftnfs.protocol.rpc;
  * @param callsPerConnection calls that the handler has not finished
  * @param callBytesPerConnection the memory of those calls, and of the replies expected for them
  * @param unsentBytesPerConnection replies that the socket has not taken
- * @param totalBytes all buffers of all connections. Above half of it each connection gets one call at a time; above
- *     all of it those that have held buffers longest without progress are reset
+ * @param totalBytes all buffers of all connections. Above a quarter of it each connection gets one call at a time.
+ *     Large calls and replies share half of it, and wait their turn for that; while any waits, clients that stall one
+ *     are reset. Above all of it those that have held buffers longest without progress are reset
  */
 public record RpcLimits(
         int connections,
@@ -19,7 +20,7 @@ public record RpcLimits(
     /** A transfer of 1 MiB with room for the largest headers. A longer record closes the connection. */
     public static final int MAX_RECORD_BYTES = (1 << 20) + 4096;
 
-    public static final RpcLimits DEFAULT = new RpcLimits(1024, 256, 16 << 20, 2 << 20, 128 << 20);
+    public static final RpcLimits DEFAULT = new RpcLimits(1024, 256, 16 << 20, 2 << 20, 256 << 20);
 
     public RpcLimits {
         if (connections < 1 || callsPerConnection < 1 || callBytesPerConnection < 1 || unsentBytesPerConnection < 1) {

@@ -33,6 +33,7 @@ public final class RpcServer {
     private final RpcLimits limits;
     private final RpcHandler handler;
     private final Set<ServerConnection> connections = new LinkedHashSet<>();
+    private final LargeTransfers largeTransfers;
     private @Nullable Channel listener;
     private long totalBytes;
     private long ticks;
@@ -41,6 +42,7 @@ public final class RpcServer {
         this.loop = loop;
         this.limits = limits;
         this.handler = handler;
+        this.largeTransfers = new LargeTransfers(loop, limits.totalBytes() / 2, this::resetStalled);
     }
 
     /**
@@ -110,12 +112,16 @@ public final class RpcServer {
         return ++ticks;
     }
 
+    LargeTransfers largeTransfers() {
+        return largeTransfers;
+    }
+
     void addBytes(long bytes) {
         totalBytes += bytes;
     }
 
     boolean isCrowded() {
-        return totalBytes > limits.totalBytes() / 2;
+        return totalBytes > limits.totalBytes() / 4;
     }
 
     void forget(ServerConnection connection) {
@@ -126,6 +132,15 @@ public final class RpcServer {
         while (totalBytes > limits.totalBytes()) {
             if (!resetStalest(connection -> connection.bufferedBytes() > 0, "buffers")) {
                 return;
+            }
+        }
+    }
+
+    private void resetStalled() {
+        for (ServerConnection connection : List.copyOf(connections)) {
+            if (connection.sampleStall()) {
+                LOG.warn("Resetting the connection from {}: it is stalled and others wait", connection.remoteAddress());
+                connection.reset();
             }
         }
     }

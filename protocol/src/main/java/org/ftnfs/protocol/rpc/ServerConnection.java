@@ -3,10 +3,12 @@ package org.ftnfs.protocol.rpc;
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
+import io.netty.channel.ChannelOutboundBuffer;
 import io.netty.channel.socket.SocketChannel;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.nio.channels.NotYetConnectedException;
+import java.util.function.BooleanSupplier;
 import org.ftnfs.protocol.xdr.Encodable;
 import org.ftnfs.protocol.xdr.XdrException;
 import org.jspecify.annotations.Nullable;
@@ -18,8 +20,11 @@ import org.slf4j.LoggerFactory;
 final class ServerConnection extends ChannelInboundHandlerAdapter implements RpcConnection {
     private static final Logger LOG = LoggerFactory.getLogger(ServerConnection.class);
     private static final Encodable NOTHING = out -> {};
+    private static final long NOT_AWAITED = Long.MIN_VALUE;
+    private static final int MIN_BYTES_PER_SWEEP = 32 << 10;
 
     private final RpcServer server;
+    private final LargeTransfers largeTransfers;
     private final RpcLimits limits;
     private final RpcHandler handler;
     private final SocketChannel channel;
@@ -27,6 +32,7 @@ final class ServerConnection extends ChannelInboundHandlerAdapter implements Rpc
     private final RecordReader reader;
     private final RecordWriter writer;
     private final Runnable turn = this::takeTurn;
+    private final BooleanSupplier admission = this::askForLargeTransfer;
 
     private int calls;
     private long callBytes;
@@ -37,6 +43,15 @@ final class ServerConnection extends ChannelInboundHandlerAdapter implements Rpc
     private boolean closed;
     private boolean paused;
 
+    /** Its next call or reply is large, and waits in {@link LargeTransfers}. */
+    private boolean queued;
+
+    /** Decoded, but not yet given to the handler. */
+    private @Nullable RpcCall upcoming;
+
+    private long transferredBytes;
+    private long transferredAtSweep = NOT_AWAITED;
+
     /** From a pause until the input that gathered meanwhile has been read. */
     private boolean backlogged;
 
@@ -44,6 +59,7 @@ final class ServerConnection extends ChannelInboundHandlerAdapter implements Rpc
 
     ServerConnection(RpcServer server, RpcLimits limits, RpcHandler handler, SocketChannel channel) {
         this.server = server;
+        this.largeTransfers = server.largeTransfers();
         this.limits = limits;
         this.handler = handler;
         this.channel = channel;
@@ -91,14 +107,6 @@ final class ServerConnection extends ChannelInboundHandlerAdapter implements Rpc
     }
 
     @Override
-    public void expectReply(RpcCall call, int replyBytes) {
-        int bytes = Math.min(Math.max(replyBytes, 0), RpcLimits.MAX_RECORD_BYTES);
-        call.chargedBytes += bytes;
-        callBytes += bytes;
-        account();
-    }
-
-    @Override
     public void reset() {
         if (channel.isOpen()) {
             discardBuffers();
@@ -120,6 +128,7 @@ final class ServerConnection extends ChannelInboundHandlerAdapter implements Rpc
         }
         // The end of the read batch flushes, so a reply made now needs no task of its own.
         turnComing = true;
+        transferredBytes += ((ByteBuf) message).readableBytes();
         reader.add((ByteBuf) message);
         dispatch();
     }
@@ -151,7 +160,7 @@ final class ServerConnection extends ChannelInboundHandlerAdapter implements Rpc
 
     /** The memory that a reset would free. */
     long bufferedBytes() {
-        return closed ? 0 : reader.bufferedBytes() + unsentBytes;
+        return closed ? 0 : reader.bufferedBytes() + unsentBytes + (upcoming == null ? 0 : upcoming.chargedBytes);
     }
 
     boolean isIdle() {
@@ -162,6 +171,26 @@ final class ServerConnection extends ChannelInboundHandlerAdapter implements Rpc
         return lastProgress;
     }
 
+    /** Whether it holds a large transfer that the client has hardly moved since this was last asked. */
+    boolean sampleStall() {
+        ChannelOutboundBuffer output = channel.unsafe().outboundBuffer();
+        long before = transferredAtSweep;
+        boolean awaitsClient = unsentBytes > 0 || (reader.isInsideRecord() && !paused);
+        if (output == null || !awaitsClient || reportedBytes <= LargeTransfers.ALLOWANCE_BYTES) {
+            transferredAtSweep = NOT_AWAITED;
+            return false;
+        }
+        transferredAtSweep = transferredBytes - output.totalPendingWriteBytes() + output.currentProgress();
+        return before != NOT_AWAITED && transferredAtSweep - before < MIN_BYTES_PER_SWEEP;
+    }
+
+    void requestTurn() {
+        if (!turnComing && !closed) {
+            turnComing = true;
+            channel.eventLoop().execute(turn);
+        }
+    }
+
     private void takeTurn() {
         turnComing = true;
         if (paused) {
@@ -170,16 +199,10 @@ final class ServerConnection extends ChannelInboundHandlerAdapter implements Rpc
         turnComing = false;
         int bytes = writer.unflushedBytes();
         if (bytes > 0) {
+            transferredBytes += bytes;
             writer.flush().addListener(done -> onSent(bytes));
         }
         server.enforceTotal();
-    }
-
-    private void requestTurn() {
-        if (!turnComing && !closed) {
-            turnComing = true;
-            channel.eventLoop().execute(turn);
-        }
     }
 
     private void onSent(int bytes) {
@@ -192,13 +215,15 @@ final class ServerConnection extends ChannelInboundHandlerAdapter implements Rpc
     }
 
     private void dispatch() {
+        queued = false;
         while (!closed && hasRoom()) {
-            RpcCall call = nextCall();
+            RpcCall call = nextAdmittedCall();
             if (call == null) {
                 break;
             }
             calls++;
             callBytes += call.chargedBytes;
+            account();
             call.heldBack = backlogged;
             lastProgress = server.tick();
             try {
@@ -208,8 +233,11 @@ final class ServerConnection extends ChannelInboundHandlerAdapter implements Rpc
                 handler.onFailure(e);
             }
         }
+        if (!queued) {
+            largeTransfers.leave(this);
+        }
         // One decision with the loop's, or records already read could be left waiting for more input.
-        boolean full = !hasRoom();
+        boolean full = queued || !hasRoom();
         if (!closed && paused != full) {
             paused = full;
             backlogged = true;
@@ -228,12 +256,32 @@ final class ServerConnection extends ChannelInboundHandlerAdapter implements Rpc
                 && !server.isCrowded();
     }
 
+    private @Nullable RpcCall nextAdmittedCall() {
+        RpcCall call = upcoming != null ? upcoming : nextCall();
+        if (call == null) {
+            return null;
+        }
+        int replyBytes = handler.expectedReplyBytes(call);
+        if (replyBytes > RecordReader.READ_BYTES && !askForLargeTransfer()) {
+            upcoming = call;
+            return null;
+        }
+        upcoming = null;
+        call.chargedBytes += replyBytes;
+        return call;
+    }
+
+    private boolean askForLargeTransfer() {
+        queued = !largeTransfers.admit(this);
+        return !queued;
+    }
+
     /** Answers bad headers itself. Null when input or room has run out, or the stream is not RPC. */
     private @Nullable RpcCall nextCall() {
         do {
             ByteBuf record = null;
             try {
-                record = reader.next();
+                record = reader.next(admission);
                 if (record == null) {
                     return null;
                 }
@@ -273,6 +321,11 @@ final class ServerConnection extends ChannelInboundHandlerAdapter implements Rpc
         closed = true;
         reader.release();
         writer.release();
+        if (upcoming != null) {
+            upcoming.release();
+            upcoming = null;
+        }
+        largeTransfers.leave(this);
         account();
         server.forget(this);
     }
@@ -280,6 +333,7 @@ final class ServerConnection extends ChannelInboundHandlerAdapter implements Rpc
     private void account() {
         long held = callBytes + bufferedBytes();
         server.addBytes(held - reportedBytes);
+        largeTransfers.onHoldingChanged(reportedBytes, held);
         reportedBytes = held;
     }
 }

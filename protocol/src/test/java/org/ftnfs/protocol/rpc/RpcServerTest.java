@@ -22,8 +22,12 @@ import java.util.List;
 import java.util.Random;
 import java.util.Set;
 import java.util.concurrent.BlockingQueue;
+import java.util.concurrent.Callable;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.Executors;
+import java.util.concurrent.Future;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -45,6 +49,8 @@ class RpcServerTest {
     private static final int MEGABYTE = 2;
     private static final int REFUSE = 3;
     private static final int THROW = 4;
+    private static final int HOLD_LARGE = 5;
+    private static final int CROWD = 60;
     private static final InetSocketAddress ANY_PORT = new InetSocketAddress(InetAddress.getLoopbackAddress(), 0);
 
     private record Held(RpcConnection connection, RpcCall call) {}
@@ -197,13 +203,77 @@ class RpcServerTest {
 
     @Test
     void resetsTheStalestHoarderWhenAllBuffersAreTaken() throws IOException {
-        start(new RpcLimits(100, 4, 1 << 20, 1 << 20, 7 << 19));
-        for (int i = 0; i < 4; i++) {
-            new DataOutputStream(connect().getOutputStream()).writeInt(1 << 20);
+        start(new RpcLimits(100, 4, 1 << 20, 1 << 20, 9 << 18));
+        for (int i = 0; i < 40; i++) {
+            new DataOutputStream(connect().getOutputStream()).writeInt(RecordReader.LAST_FRAGMENT | 64 << 10);
             assertThat(echo(new byte[4])).hasSize(4);
         }
         assertReset(sockets.get(0));
-        await().until(() -> open.size() == 3);
+        await().until(() -> open.size() >= 34 && open.size() <= 36);
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void largeCallsBeyondAllBuffersTakeTurnsAndNobodyIsReset(boolean fragmented) throws Exception {
+        start(new RpcLimits(100, 4, 1 << 20, 1 << 20, 16 << 20));
+        byte[] body = new byte[1 << 20];
+        new Random(1).nextBytes(body);
+        var senders = Executors.newCachedThreadPool();
+        try {
+            CountDownLatch begun = new CountDownLatch(CROWD);
+            List<Callable<RpcReply>> calls = new ArrayList<>();
+            for (int xid = 0; xid < CROWD; xid++) {
+                Socket socket = connect();
+                ByteBuf record = record(xid, ECHO, Credentials.NONE).writeBytes(body);
+                calls.add(() -> {
+                    DataOutputStream out = new DataOutputStream(socket.getOutputStream());
+                    out.writeInt(fragmented ? 100 : RecordReader.LAST_FRAGMENT | record.readableBytes());
+                    record.readBytes(out, 100);
+                    begun.countDown();
+                    begun.await();
+                    if (fragmented) {
+                        out.writeInt(RecordReader.LAST_FRAGMENT | record.readableBytes());
+                    }
+                    out.write(ByteBufUtil.getBytes(record));
+                    return receive(socket);
+                });
+            }
+            for (Future<RpcReply> reply : senders.invokeAll(calls)) {
+                assertThat(reply.get().result()).isEqualTo(Unpooled.wrappedBuffer(body));
+            }
+        } finally {
+            senders.shutdownNow();
+        }
+    }
+
+    @Test
+    void largeRepliesTakeTurnsWhileSmallCallsPass() throws Exception {
+        start(new RpcLimits(100, 4, 1 << 20, 1 << 20, 16 << 20));
+        for (int xid = 0; xid < CROWD; xid++) {
+            send(connect(), record(xid, HOLD_LARGE, Credentials.NONE));
+            assertThat(echo(new byte[4])).hasSize(4);
+        }
+        assertThat(held.size()).isBetween(8, 10);
+        for (int xid = 0; xid < CROWD; xid++) {
+            answer(held.take());
+            assertThat(receive(sockets.get(xid)).xid()).isEqualTo(xid);
+        }
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void aStalledLargeTransferIsResetWhenAnotherWaits(boolean reply) throws IOException {
+        start(new RpcLimits(100, 4, 1 << 20, 1 << 20, 3 << 20));
+        for (int i = 0; i < 2; i++) {
+            if (reply) {
+                askForMegabytes(100);
+            } else {
+                new DataOutputStream(connect().getOutputStream()).writeInt(RecordReader.LAST_FRAGMENT | 1 << 20);
+            }
+        }
+        await().atMost(Duration.ofSeconds(50))
+                .until(() -> echo(new byte[1 << 17]).length > 0
+                        && sockets.stream().anyMatch(socket -> !open.contains(socket.getLocalSocketAddress())));
     }
 
     @Test
@@ -310,7 +380,7 @@ class RpcServerTest {
         public void onCall(RpcConnection connection, RpcCall call) {
             switch (call.procedure()) {
                 case ECHO -> connection.reply(call, new Bulk(call.arguments().retainedSlice()));
-                case HOLD -> held.add(new Held(connection, call));
+                case HOLD, HOLD_LARGE -> held.add(new Held(connection, call));
                 case MEGABYTE -> {
                     megabytes.incrementAndGet();
                     connection.reply(call, new Bulk(Unpooled.wrappedBuffer(new byte[(1 << 20) - 1])));
@@ -323,6 +393,11 @@ class RpcServerTest {
         @Override
         public void onOpen(RpcConnection connection) {
             open.add(connection.remoteAddress());
+        }
+
+        @Override
+        public int expectedReplyBytes(RpcCall call) {
+            return call.procedure() == HOLD_LARGE || call.procedure() == MEGABYTE ? 1 << 20 : 0;
         }
 
         @Override

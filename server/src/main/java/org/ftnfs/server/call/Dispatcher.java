@@ -6,6 +6,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.TreeMap;
+import org.ftnfs.protocol.nfs.ReplySize;
 import org.ftnfs.protocol.rpc.RpcCall;
 import org.ftnfs.protocol.rpc.RpcConnection;
 import org.ftnfs.protocol.rpc.RpcError;
@@ -51,6 +52,11 @@ public final class Dispatcher implements RpcHandler {
         Client client = new Client(connection.remoteAddress(), ++logicalClock);
         clients.put(connection, client);
         pipeline.onOpen(client);
+    }
+
+    @Override
+    public int expectedReplyBytes(RpcCall call) {
+        return ReplySize.of(call);
     }
 
     @Override
@@ -102,9 +108,6 @@ public final class Dispatcher implements RpcHandler {
         if (task == null) {
             reject(connection, call, RpcError.PROC_UNAVAIL);
             return;
-        }
-        if (task.expectedReplyBytes() > 0) {
-            connection.expectReply(call, task.expectedReplyBytes());
         }
         pipeline.submit(new Call(connection, call, client, task, meter));
     }

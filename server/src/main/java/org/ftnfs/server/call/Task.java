@@ -9,11 +9,6 @@ public interface Task {
     /** Only such a task may have effects. It waits for room, and a repeat of it is looked up in the reply cache. */
     boolean mayChange();
 
-    /** The size of a reply that may be large, to be counted against the connection while the task waits. */
-    default int expectedReplyBytes() {
-        return 0;
-    }
-
     Outcome run(Transaction tx) throws CacheMiss;
 
     /** Called as the result leaves. Gives what the RPC reply holds, in case the result goes another way. */

@@ -24,7 +24,7 @@ final class DataCalls {
         this.replica = replica;
     }
 
-    int transferBytes(int count) {
+    private int transferBytes(int count) {
         return (int) Math.min(Integer.toUnsignedLong(count), store.transferBytes());
     }
 

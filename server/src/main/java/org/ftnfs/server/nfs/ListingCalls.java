@@ -27,7 +27,7 @@ final class ListingCalls {
 
     private ListingCalls() {}
 
-    static int replyBytes(int count) {
+    private static int replyBytes(int count) {
         return (int) Math.min(Integer.toUnsignedLong(count), MAX_REPLY_BYTES);
     }
 

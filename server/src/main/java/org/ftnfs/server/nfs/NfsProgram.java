@@ -111,17 +111,6 @@ public final class NfsProgram implements Program {
         }
 
         @Override
-        public int expectedReplyBytes() {
-            if (call instanceof NfsCall.Read read) {
-                return data.transferBytes(read.count());
-            }
-            if (call instanceof NfsCall.ReadDir listing) {
-                return ListingCalls.replyBytes(listing.count());
-            }
-            return call instanceof NfsCall.ReadDirPlus listing ? ListingCalls.replyBytes(listing.maxCount()) : 0;
-        }
-
-        @Override
         public Outcome run(Transaction tx) throws CacheMiss {
             Visit visit;
             try {

@@ -92,6 +92,11 @@ public final class RedirectGate implements RpcHandler {
     }
 
     @Override
+    public int expectedReplyBytes(RpcCall call) {
+        return handler.expectedReplyBytes(call);
+    }
+
+    @Override
     public void onClose(RpcConnection connection) {
         Visitor visitor = redirectors.remove(connection);
         RpcConnection shown = visitor == null ? connection : visitor.client;
@@ -119,11 +124,6 @@ public final class RedirectGate implements RpcHandler {
         @Override
         public void drop(RpcCall call) {
             connection.drop(call);
-        }
-
-        @Override
-        public void expectReply(RpcCall call, int replyBytes) {
-            connection.expectReply(call, replyBytes);
         }
 
         @Override

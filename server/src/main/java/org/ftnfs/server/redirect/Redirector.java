@@ -10,6 +10,7 @@ import java.util.Objects;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.TimeUnit;
 import org.ftnfs.protocol.Transport;
+import org.ftnfs.protocol.nfs.ReplySize;
 import org.ftnfs.protocol.rpc.RpcCall;
 import org.ftnfs.protocol.rpc.RpcClient;
 import org.ftnfs.protocol.rpc.RpcConnection;
@@ -112,6 +113,11 @@ public final class Redirector implements AutoCloseable {
         @Override
         public void onCall(RpcConnection client, RpcCall call) {
             Objects.requireNonNull(relays.get(client)).forward(call);
+        }
+
+        @Override
+        public int expectedReplyBytes(RpcCall call) {
+            return ReplySize.of(call);
         }
 
         @Override

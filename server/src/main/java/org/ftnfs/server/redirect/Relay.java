@@ -8,7 +8,6 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.TimeUnit;
-import org.ftnfs.protocol.nfs.NfsProcedure;
 import org.ftnfs.protocol.rpc.Request;
 import org.ftnfs.protocol.rpc.RpcCall;
 import org.ftnfs.protocol.rpc.RpcClient;
@@ -26,7 +25,6 @@ final class Relay {
     private static final Duration TIMEOUT = Duration.ofSeconds(30);
 
     private static final int RETRY_MS = 25;
-    private static final int LARGE_REPLY_BYTES = 1 << 20;
 
     private final EventLoop loop;
     private final Secret secret;
@@ -55,24 +53,10 @@ final class Relay {
             client.drop(call);
             return;
         }
-        if (call.program() == NfsProcedure.PROGRAM) {
-            client.expectReply(call, replyBytesOf(call));
-        }
         if (upstream != null && upstream.ready) {
             upstream.send(call);
         }
         connectIfNeeded();
-    }
-
-    /** Large replies are counted in advance, or a client that never reads could make the redirector hoard them. */
-    private static int replyBytesOf(RpcCall call) {
-        boolean endsInCount = call.procedure() == NfsProcedure.READ.number()
-                || call.procedure() == NfsProcedure.READDIR.number()
-                || call.procedure() == NfsProcedure.READDIRPLUS.number();
-        ByteBuf arguments = call.arguments();
-        return endsInCount && arguments.isReadable(Integer.BYTES)
-                ? (int) Math.min(arguments.getUnsignedInt(arguments.writerIndex() - Integer.BYTES), LARGE_REPLY_BYTES)
-                : 0;
     }
 
     void close() {
