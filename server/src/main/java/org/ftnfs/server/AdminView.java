@@ -42,10 +42,13 @@ final class AdminView implements Operations {
         }
         return running.thread()
                 .ask(() -> {
-                    String fault = running.port().fault();
                     NodeStatus status = running.volume().status();
-                    String detail = fault == null ? status.detail() : "Not serving: " + fault + ".";
-                    return status.withDetail(detail + running.exports().warnings());
+                    // Load balancers and scripts send clients to a primary, so it must take connections.
+                    String obstacle = running.port().obstacle();
+                    if (status.role() == NodeStatus.Role.PRIMARY && obstacle != null) {
+                        status = status.asWaiting("Not serving: " + obstacle + ".");
+                    }
+                    return status.withDetail(status.detail() + running.exports().warnings());
                 })
                 .completeOnTimeout(
                         starting.withDetail("The volume's thread does not answer."), ANSWER_SECONDS, TimeUnit.SECONDS)

@@ -2,6 +2,7 @@ package org.ftnfs.server;
 
 import io.netty.channel.EventLoop;
 import java.net.InetSocketAddress;
+import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import org.ftnfs.protocol.rpc.RpcHandler;
@@ -65,10 +66,10 @@ final class ServicePort implements Volume.Listener {
         onProgress();
     }
 
-    /** Why a leading node has been unable to listen for some time; null if it has not. */
+    /** Why the port takes no connections; null if it does. */
     @Nullable
-    String fault() {
-        return fault;
+    String obstacle() {
+        return bound ? null : Objects.requireNonNullElse(fault, "the service port is not open yet");
     }
 
     @Override

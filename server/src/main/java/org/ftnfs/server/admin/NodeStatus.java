@@ -40,6 +40,11 @@ public record NodeStatus(
                 role, isProtected, epoch, volume, sequence, other, unflushedBytes, usedBytes, freeBytes, clients);
     }
 
+    public NodeStatus asWaiting(String reason) {
+        return new NodeStatus(
+                Role.WAITING, false, epoch, volume, sequence, reason, unflushedBytes, usedBytes, freeBytes, clients);
+    }
+
     /** The status of a node that has not yet opened its volume. */
     public static NodeStatus starting(String volume) {
         return new NodeStatus(Role.WAITING, false, 0, volume, 0, "Starting.", 0, 0, 0, 0);
