@@ -3,6 +3,7 @@ package org.ftnfs.system;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.io.IOException;
+import java.net.Socket;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.Callable;
@@ -35,6 +36,24 @@ class FailoverIT {
 
     @RegisterExtension
     final Lab lab = new Lab();
+
+    @Test
+    void aNodeThatCannotOpenTheServicePortDoesNotShowAsPrimary() throws IOException {
+        Pair pair = lab.pair().start();
+        Node holder = pair.primary();
+        Node successor = pair.other(holder);
+        holder.freeze();
+        NodeStatus blocked = successor.await(
+                "complaint about the port", status -> status.detail().contains("the port is in use"));
+        assertThat(blocked.role()).isEqualTo(NodeStatus.Role.WAITING);
+
+        holder.kill();
+        successor.awaitPrimary();
+        new Socket(
+                        pair.service().address().getAddress(),
+                        pair.service().address().getPort())
+                .close();
+    }
 
     @Test
     void killingThePrimaryAndThenTheSurvivorLosesNothing() throws IOException {

@@ -5,17 +5,13 @@ import static org.assertj.core.api.Assertions.assertThat;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.net.ServerSocket;
-import java.net.Socket;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.Optional;
 import org.assertj.core.api.AbstractStringAssert;
-import org.ftnfs.server.admin.NodeStatus;
 import org.ftnfs.system.harness.Lab;
 import org.ftnfs.system.harness.Node;
 import org.ftnfs.system.harness.Pair;
 import org.ftnfs.system.harness.Ports;
-import org.ftnfs.system.harness.Wait;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -57,30 +53,6 @@ class StartupRefusalsIT {
     @ValueSource(strings = {"--listen", "--admin"})
     void aBusyPortOfASingleServer(String flag) throws IOException {
         assertRefusesBusy(lab.single(), flag);
-    }
-
-    @Test
-    void aPairWithABusyServicePortShowsNoPrimaryUntilItIsFree() throws IOException {
-        Pair pair = lab.pair();
-        try (ServerSocket squatter = new ServerSocket()) {
-            squatter.bind(pair.service().address());
-            pair.witness().start();
-            pair.nodes().forEach(Node::start);
-            NodeStatus leader = Wait.forThe("complaint about the port")
-                    .until(
-                            () -> pair.nodes().stream()
-                                    .flatMap(node -> node.status().stream())
-                                    .filter(status -> status.detail().contains("--listen"))
-                                    .findFirst(),
-                            Optional::isPresent)
-                    .orElseThrow();
-            assertThat(leader.role()).isEqualTo(NodeStatus.Role.WAITING);
-        }
-        pair.primary();
-        new Socket(
-                        pair.service().address().getAddress(),
-                        pair.service().address().getPort())
-                .close();
     }
 
     @Test
