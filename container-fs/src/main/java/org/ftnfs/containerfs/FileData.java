@@ -23,7 +23,7 @@ public final class FileData {
         int length = (int) Math.max(0, Math.min(count, file.length - offset));
         boolean hasData = length > 0 && file.allocatedPages > 0;
         if (hasData) {
-            tx.store.requirePages(file.id(), offset / Page.BYTES, pagesFor(offset + length));
+            tx.store.requirePages(file.id(), offset / Page.BYTES, pagesFor(offset + length), pagesFor(file.length));
         }
         if (hasData && length >= MIN_LENT_BYTES && offset % Page.BYTES == 0 && length % Page.BYTES == 0) {
             ByteBuf lent = tx.store.lend(file.id(), offset / Page.BYTES, pagesFor(offset + length));
@@ -105,10 +105,10 @@ public final class FileData {
     }
 
     private static void append(ByteBuf out, @Nullable Page page, int from, int count) {
-        if (page == null) {
-            out.writeZero(count);
-        } else {
+        if (page != null) {
             page.appendTo(out, from, count);
+        } else if (count > 0) {
+            out.writeZero(count);
         }
     }
 

@@ -3,43 +3,19 @@ package org.ftnfs.diskdriver;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
-import java.nio.file.FileStore;
-import java.nio.file.OpenOption;
-import java.nio.file.Path;
-import java.nio.file.StandardOpenOption;
 import java.util.function.LongConsumer;
-import org.jspecify.annotations.Nullable;
 
-/**
- * Writes past the host's page cache. The node has a cache of its own, and filling a second one costs more CPU time than
- * all else in a checkpoint.
- */
+/** Copies buffers into aligned memory, and writes them with {@link DirectIo}. */
 final class DirectWriter {
-    private static final int BLOCK_BYTES = 4096;
     private static final int STAGE_BYTES = 4 << 20;
 
-    private final ByteBuffer stage = ByteBuffer.allocateDirect(STAGE_BYTES + BLOCK_BYTES)
-            .alignedSlice(BLOCK_BYTES)
+    private final ByteBuffer stage = ByteBuffer.allocateDirect(STAGE_BYTES + DirectIo.BLOCK_BYTES)
+            .alignedSlice(DirectIo.BLOCK_BYTES)
             .slice(0, STAGE_BYTES);
     private final LongConsumer onWrite;
 
     DirectWriter(LongConsumer onWrite) {
         this.onWrite = onWrite;
-    }
-
-    /** Null if the file system cannot do it. */
-    static @Nullable FileChannel open(Path file, FileStore store) {
-        try {
-            return BLOCK_BYTES % store.getBlockSize() == 0
-                    ? FileChannel.open(file, StandardOpenOption.WRITE, direct())
-                    : null;
-        } catch (IOException | UnsupportedOperationException | ReflectiveOperationException e) {
-            return null;
-        }
-    }
-
-    static boolean isAligned(long offset, long bytes) {
-        return offset % BLOCK_BYTES == 0 && bytes % BLOCK_BYTES == 0;
     }
 
     synchronized void write(FileChannel channel, long offset, ByteBuffer... buffers) throws IOException {
@@ -67,12 +43,5 @@ final class DirectWriter {
         }
         stage.clear();
         return position;
-    }
-
-    /** The option is supported, but the compiler warns of its package whatever it is told. */
-    private static OpenOption direct() throws ReflectiveOperationException {
-        return (OpenOption) Class.forName("com.sun.nio.file.ExtendedOpenOption")
-                .getField("DIRECT")
-                .get(null);
     }
 }

@@ -83,7 +83,7 @@ public final class FileDisk implements Disk {
     public Output create(Area area, long number) throws IOException {
         Path file = pathOf(area, number);
         return watch.call(() ->
-                new FileOutput(area, FileChannel.open(file, CREATE_NEW, WRITE), DirectWriter.open(file, fileStore)));
+                new FileOutput(area, FileChannel.open(file, CREATE_NEW, WRITE), DirectIo.open(file, fileStore, WRITE)));
     }
 
     @Override
@@ -104,9 +104,16 @@ public final class FileDisk implements Disk {
     }
 
     private void readOnce(Area area, long number, long offset, ByteBuffer into) throws IOException {
+        Path file = pathOf(area, number);
         watch.run(() -> {
-            try (FileChannel channel = FileChannel.open(pathOf(area, number), READ)) {
-                long position = offset;
+            long position = offset;
+            try (FileChannel direct = DirectIo.suitsRead(offset, into) ? DirectIo.open(file, fileStore, READ) : null) {
+                position += direct == null ? 0 : Math.max(0, direct.read(into, offset));
+            }
+            if (!into.hasRemaining()) {
+                return;
+            }
+            try (FileChannel channel = FileChannel.open(file, READ)) {
                 int count = 0;
                 while (into.hasRemaining() && count >= 0) {
                     count = channel.read(into, position);
@@ -228,7 +235,7 @@ public final class FileDisk implements Disk {
         @Override
         public void write(long offset, ByteBuffer... buffers) throws IOException {
             long bytes = Arrays.stream(buffers).mapToLong(ByteBuffer::remaining).sum();
-            if (direct != null && DirectWriter.isAligned(offset, bytes)) {
+            if (direct != null && DirectIo.isAligned(offset, bytes)) {
                 DirectWriter writer = directWriters.computeIfAbsent(
                         area, unused -> new DirectWriter(count -> writeObserver.accept(area, count)));
                 watch.run(() -> writer.write(direct, offset, buffers));

@@ -77,6 +77,26 @@ class DiskTest {
 
     @ParameterizedTest
     @ValueSource(booleans = {true, false})
+    void longAlignedReadsGoUpToAnUnalignedEnd(boolean real) throws Exception {
+        byte[] content = new byte[(3 << 19) + 10];
+        new SplittableRandom(1).nextBytes(content);
+        try (Disk disk = open(real)) {
+            try (Disk.Output file = disk.create(Area.SEGMENTS, 1)) {
+                file.write(0, ByteBuffer.wrap(content));
+            }
+            ByteBuffer read =
+                    ByteBuffer.allocateDirect(2 << 20).alignedSlice(4096).slice(0, 1 << 20);
+            for (int offset = 0; offset <= 2 << 20; offset += 1 << 20) {
+                disk.read(Area.SEGMENTS, 1, offset, read.clear());
+                int start = Math.min(offset, content.length);
+                assertThat(read.flip())
+                        .isEqualTo(ByteBuffer.wrap(content, start, Math.min(1 << 20, content.length - start)));
+            }
+        }
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {true, false})
     void alignedAndUnalignedWritesMakeOneFile(boolean real) throws Exception {
         byte[] content = new byte[(9 << 20) + 10];
         new SplittableRandom(1).nextBytes(content);

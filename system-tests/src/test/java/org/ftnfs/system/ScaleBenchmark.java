@@ -1,25 +1,19 @@
 package org.ftnfs.system;
 
-import static org.assertj.core.api.Assertions.assertThat;
-
 import com.fasterxml.jackson.databind.ObjectMapper;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.util.List;
 import java.util.concurrent.FutureTask;
 import java.util.concurrent.TimeUnit;
-import java.util.concurrent.atomic.AtomicInteger;
 import org.ftnfs.protocol.client.NfsClient;
 import org.ftnfs.protocol.client.NfsUrl;
 import org.ftnfs.protocol.nfs.FileHandle;
-import org.ftnfs.protocol.nfs.Stability;
 import org.ftnfs.system.harness.Command;
 import org.ftnfs.system.harness.Lab;
 import org.ftnfs.system.harness.NfsLoad;
 import org.ftnfs.system.harness.Node;
 import org.ftnfs.system.harness.Pair;
-import org.ftnfs.system.harness.Parallel;
-import org.ftnfs.system.harness.Payload;
 import org.ftnfs.system.harness.Privileged;
 import org.ftnfs.system.harness.Service;
 import org.ftnfs.system.harness.Trees;
@@ -39,10 +33,6 @@ class ScaleBenchmark {
     private static final int CLIENTS = 16;
     private static final int STEP_SECONDS = 20;
     private static final int TRANSFERS_IN_FLIGHT = 8;
-
-    private interface Transfer {
-        void run(NfsClient nfs, long offset) throws IOException;
-    }
 
     @RegisterExtension
     final Lab lab = new Lab();
@@ -118,32 +108,23 @@ class ScaleBenchmark {
     private void stream(Service service, int mebibytes) throws Exception {
         System.out.printf("fio: %.0f MiB/s written, %.0f MiB/s read%n", fio("write"), fio("read"));
         Files.delete(lab.path("fio"));
-        byte[] data = Payload.of(1, MIB);
-        try (NfsClient first = service.mount()) {
-            FileHandle file = first.create(first.root(), "large");
-            long startNanos = System.nanoTime();
-            transfer(service, mebibytes, (nfs, offset) -> nfs.write(file, offset, data, Stability.UNSTABLE));
-            first.commit(file);
-            System.out.printf("%d MiB written at %.0f MiB/s%n", mebibytes, mebibytes / secondsSince(startNanos));
-            startNanos = System.nanoTime();
-            transfer(
-                    service,
-                    SINGLE_MEBIBYTES,
-                    (nfs, offset) ->
-                            assertThat(nfs.read(file, offset, MIB).length).isEqualTo(MIB));
-            System.out.printf("Read at %.0f MiB/s%n", SINGLE_MEBIBYTES / secondsSince(startNanos));
-        }
-    }
-
-    private static void transfer(Service service, int mebibytes, Transfer transfer) throws Exception {
-        AtomicInteger next = new AtomicInteger();
-        Parallel.run(TRANSFERS_IN_FLIGHT, thread -> {
-            try (NfsClient nfs = service.mount()) {
-                for (int piece = next.getAndIncrement(); piece < mebibytes; piece = next.getAndIncrement()) {
-                    transfer.run(nfs, (long) piece * MIB);
+        try (NfsClient nfs = service.mount()) {
+            FileHandle file = nfs.create(nfs.root(), "large");
+            try (Streamer streamer = new Streamer(service, file)) {
+                long startNanos = System.nanoTime();
+                streamer.write(mebibytes, TRANSFERS_IN_FLIGHT);
+                nfs.commit(file);
+                System.out.printf("%d MiB written at %.0f MiB/s%n", mebibytes, mebibytes / secondsSince(startNanos));
+                int part = mebibytes * 2 / 5;
+                int first = 0;
+                for (int inFlight : List.of(TRANSFERS_IN_FLIGHT, 1)) {
+                    startNanos = System.nanoTime();
+                    streamer.read(first, part, inFlight);
+                    System.out.printf("Read at %.0f MiB/s, %d in flight%n", part / secondsSince(startNanos), inFlight);
+                    first += part;
                 }
             }
-        });
+        }
     }
 
     private double fio(String direction) throws IOException {

@@ -7,6 +7,7 @@ import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
 import org.ftnfs.diskdriver.Disk;
+import org.ftnfs.diskdriver.Page;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -103,12 +104,19 @@ final class ObjectReader {
         }
     }
 
+    /** Only an aligned buffer lets a long read go past the host's cache. */
+    private ByteBuf allocateAligned(int length) {
+        ByteBuf buffer = ByteBufAllocator.DEFAULT.directBuffer(length + Page.BYTES);
+        buffers.add(buffer);
+        int past = buffer.nioBuffer(0, 1).alignmentOffset(0, Page.BYTES);
+        return buffer.slice((Page.BYTES - past) % Page.BYTES, length);
+    }
+
     private void readRun(List<Wanted> run) {
         Extent.Place start = run.get(0).place();
         Extent.Place end = run.get(run.size() - 1).place();
         int length = end.offset() + end.length() - start.offset();
-        ByteBuf buffer = ByteBufAllocator.DEFAULT.directBuffer(length);
-        buffers.add(buffer);
+        ByteBuf buffer = allocateAligned(length);
         ByteBuffer target = buffer.nioBuffer(0, length);
         try {
             disk.read(Disk.Area.SEGMENTS, start.segment(), start.offset(), target);

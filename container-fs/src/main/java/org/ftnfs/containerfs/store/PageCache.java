@@ -12,6 +12,8 @@ import org.jspecify.annotations.Nullable;
 /** File data in memory. Pages that the disk also has are replaced in LRU order; the others are held. */
 final class PageCache {
     private static final int RECLAIM_PERCENT = 98;
+    private static final int RANGES_AHEAD = 8;
+    private static final int AHEAD_SHARE = 32;
 
     private record Load(List<ObjectId> objects, boolean withData) {}
 
@@ -37,6 +39,33 @@ final class PageCache {
 
     /** Makes sure that the pages in [first, end) are in memory. */
     void require(long file, long first, long end) throws CacheMiss {
+        CacheMiss miss = loadMissing(file, first, end);
+        if (miss != null) {
+            throw miss;
+        }
+    }
+
+    /**
+     * As {@link #require}. If what precedes the pages was used lately, it also starts to load the next ranges of the
+     * same length, so that the reads for those find or join them.
+     */
+    void requireAndReadAhead(long file, long first, long end, long endOfFile) throws CacheMiss {
+        CacheMiss miss = loadMissing(file, first, end);
+        long length = end - first;
+        if (first > 0 && objects.get(file, (first - 1) / ObjectId.SLOTS) != null) {
+            long limit = Math.min(endOfFile, end + Math.min(RANGES_AHEAD * length, pool.capacity() / AHEAD_SHARE));
+            for (long next = end; next < limit && reads.hasRoomToSpare(); next += length) {
+                if (objects.get(file, next / ObjectId.SLOTS) == null) {
+                    loadMissing(file, next, Math.min(next + length, endOfFile));
+                }
+            }
+        }
+        if (miss != null) {
+            throw miss;
+        }
+    }
+
+    private @Nullable CacheMiss loadMissing(long file, long first, long end) {
         List<ObjectId> missing = null;
         for (long index = first / ObjectId.SLOTS; index * ObjectId.SLOTS < end; index++) {
             CacheObject object = use(new ObjectId(file, index));
@@ -49,9 +78,7 @@ final class PageCache {
                 missing.add(object.id);
             }
         }
-        if (missing != null) {
-            throw load(new Load(missing, true));
-        }
+        return missing == null ? null : load(new Load(missing, true));
     }
 
     /** Null for a hole. The page is good until the cache next changes. */

@@ -51,6 +51,11 @@ final class Reads {
         startQueued();
     }
 
+    /** Whether a read that nobody waits for would leave room for those that somebody does. */
+    boolean hasRoomToSpare() {
+        return runningTickets.size() < MAX_RUNNING / 2;
+    }
+
     void afterOlderReads(Runnable action) {
         barriers.add(new Barrier(nextTicket, action));
         passBarriers();

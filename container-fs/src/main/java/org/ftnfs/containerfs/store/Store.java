@@ -80,9 +80,13 @@ public final class Store {
         return cache.ranges.scan(from, to, limit);
     }
 
-    /** Loads all missing pages in [first, end) in one read. */
-    public void requirePages(long file, long first, long end) throws CacheMiss {
-        cache.pages.require(file, first, end);
+    /** Loads all missing pages in [first, end) in one read, and reads ahead of a stream of large ranges. */
+    public void requirePages(long file, long first, long end, long endOfFile) throws CacheMiss {
+        if (end - first >= Math.min(ObjectId.SLOTS, options.transferBytes() / Page.BYTES)) {
+            cache.pages.requireAndReadAhead(file, first, end, endOfFile);
+        } else {
+            cache.pages.require(file, first, end);
+        }
     }
 
     /** Null for a hole. The page is good until the next call. */

@@ -1,0 +1,46 @@
+package org.ftnfs.diskdriver;
+
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.channels.FileChannel;
+import java.nio.file.FileStore;
+import java.nio.file.OpenOption;
+import java.nio.file.Path;
+import org.jspecify.annotations.Nullable;
+
+/** Goes past the host's page cache. The node has a cache of its own, and filling a second one costs much CPU time. */
+final class DirectIo {
+    static final int BLOCK_BYTES = 4096;
+
+    /** Shorter reads cost the host's cache little, and may find their data there. */
+    private static final int MIN_READ_BYTES = 256 << 10;
+
+    private DirectIo() {}
+
+    /** Null if the file system cannot do it. */
+    static @Nullable FileChannel open(Path file, FileStore store, OpenOption access) {
+        try {
+            return BLOCK_BYTES % store.getBlockSize() == 0 ? FileChannel.open(file, access, direct()) : null;
+        } catch (IOException | UnsupportedOperationException | ReflectiveOperationException e) {
+            return null;
+        }
+    }
+
+    static boolean isAligned(long offset, long bytes) {
+        return offset % BLOCK_BYTES == 0 && bytes % BLOCK_BYTES == 0;
+    }
+
+    static boolean suitsRead(long offset, ByteBuffer into) {
+        return into.remaining() >= MIN_READ_BYTES
+                && isAligned(offset, into.remaining())
+                && into.isDirect()
+                && into.alignmentOffset(into.position(), BLOCK_BYTES) == 0;
+    }
+
+    /** The option is supported, but the compiler warns of its package whatever it is told. */
+    private static OpenOption direct() throws ReflectiveOperationException {
+        return (OpenOption) Class.forName("com.sun.nio.file.ExtendedOpenOption")
+                .getField("DIRECT")
+                .get(null);
+    }
+}

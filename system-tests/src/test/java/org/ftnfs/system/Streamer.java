@@ -1,0 +1,71 @@
+package org.ftnfs.system;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.netty.buffer.ByteBuf;
+import io.netty.buffer.Unpooled;
+import io.netty.channel.EventLoopGroup;
+import java.time.Duration;
+import java.util.ArrayDeque;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
+import java.util.function.LongFunction;
+import org.ftnfs.protocol.Transport;
+import org.ftnfs.protocol.nfs.FileHandle;
+import org.ftnfs.protocol.nfs.NfsCall;
+import org.ftnfs.protocol.nfs.NfsResult;
+import org.ftnfs.protocol.nfs.Stability;
+import org.ftnfs.protocol.rpc.Credentials;
+import org.ftnfs.protocol.rpc.RpcClient;
+import org.ftnfs.system.harness.Payload;
+import org.ftnfs.system.harness.Service;
+
+/** Streams a file in calls of 1 MiB. It copies no data, because it shares the cores with the server. */
+final class Streamer implements AutoCloseable {
+    private static final int MIB = 1 << 20;
+
+    private final EventLoopGroup loop = Transport.newLoop("streamer", true);
+    private final ByteBuf data = Unpooled.directBuffer(MIB).writeBytes(Payload.of(1, MIB));
+    private final RpcClient rpc;
+    private final FileHandle file;
+
+    Streamer(Service service, FileHandle file) {
+        this.rpc = RpcClient.connect(loop.next(), service.address(), Duration.ofMinutes(1))
+                .join();
+        this.file = file;
+    }
+
+    void write(int mebibytes, int inFlight) {
+        run(0, mebibytes, inFlight, offset -> new NfsCall.Write(file, offset, MIB, Stability.UNSTABLE, data.slice()));
+    }
+
+    void read(int firstMebibyte, int mebibytes, int inFlight) {
+        run(firstMebibyte, mebibytes, inFlight, offset -> new NfsCall.Read(file, offset, MIB));
+    }
+
+    private void run(int firstMebibyte, int mebibytes, int inFlight, LongFunction<NfsCall> callAt) {
+        ArrayDeque<CompletableFuture<Integer>> counts = new ArrayDeque<>();
+        for (int sent = 0; sent < mebibytes || !counts.isEmpty(); ) {
+            if (sent < mebibytes && counts.size() < inFlight) {
+                NfsCall call = callAt.apply((long) (firstMebibyte + sent++) * MIB);
+                counts.add(rpc.call(
+                        rpc.nextXid(),
+                        Credentials.ROOT,
+                        call,
+                        in -> countOf(call.procedure().decodeResult(in))));
+            } else {
+                assertThat(counts.remove().join()).isEqualTo(MIB);
+            }
+        }
+    }
+
+    private static int countOf(NfsResult result) {
+        return result instanceof NfsResult.Read read ? read.count() : ((NfsResult.Write) result).count();
+    }
+
+    @Override
+    public void close() {
+        loop.shutdownGracefully(0, 1, TimeUnit.SECONDS).syncUninterruptibly();
+        data.release();
+    }
+}
