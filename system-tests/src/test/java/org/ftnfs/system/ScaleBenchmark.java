@@ -29,7 +29,6 @@ class ScaleBenchmark {
     private static final int MIB = 1 << 20;
     private static final int FILES = Integer.getInteger("scale.files", 5_000_000);
     private static final int MEBIBYTES = Integer.getInteger("scale.mebibytes", 20 << 10);
-    private static final int SINGLE_MEBIBYTES = MEBIBYTES / 4;
     private static final int CLIENTS = 16;
     private static final int STEP_SECONDS = 20;
     private static final int TRANSFERS_IN_FLIGHT = 8;
@@ -95,7 +94,7 @@ class ScaleBenchmark {
 
     @Test
     void aLargeFileOnASingleServer() throws Exception {
-        stream(lab.single().startServing().service(), SINGLE_MEBIBYTES);
+        stream(lab.single().startServing().service(), MEBIBYTES);
     }
 
     private Pair startPair() {

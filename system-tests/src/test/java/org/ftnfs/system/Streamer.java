@@ -20,7 +20,7 @@ import org.ftnfs.protocol.rpc.RpcClient;
 import org.ftnfs.system.harness.Payload;
 import org.ftnfs.system.harness.Service;
 
-/** Streams a file in calls of 1 MiB. It copies no data, because it shares the cores with the server. */
+/** Streams a file in calls of 1 MiB. It keeps data off the heap, because it shares the cores with the server. */
 final class Streamer implements AutoCloseable {
     private static final int MIB = 1 << 20;
 
