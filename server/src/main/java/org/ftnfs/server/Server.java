@@ -40,6 +40,9 @@ public final class Server {
         Server server = new Server(parts, exit);
         diskFault.thenAcceptAsync(server::onDiskFault, thread);
         thread.execute(server::run);
+        if (options.pair() != null) {
+            Warmup.start();
+        }
         return server;
     }
 

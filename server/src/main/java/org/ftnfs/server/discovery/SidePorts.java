@@ -2,6 +2,7 @@ package org.ftnfs.server.discovery;
 
 import io.netty.channel.EventLoop;
 import io.netty.util.NetUtil;
+import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.util.ArrayList;
 import java.util.List;
@@ -80,6 +81,12 @@ public final class SidePorts {
 
     public void start() {
         registrations.forEach(Registration::start);
+        if (mobile) {
+            // A JVM's first UDP socket takes tens of milliseconds, which must not fall into a takeover.
+            UdpServer first = new UdpServer(loop, new Portmapper(List.of()));
+            first.bind(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0), mobile)
+                    .thenRun(first::close);
+        }
     }
 
     /** Call on the loop, once the TCP port is bound. */
