@@ -41,7 +41,8 @@ public final class Transport {
                 EPOLL && !"false".equals(System.getProperty("ftnfs.iouring")) && IoUring.isAvailable();
 
         static IoHandlerFactory factory() {
-            return IoUringIoHandler.newFactory(ENTRIES);
+            IoHandlerFactory rings = IoUringIoHandler.newFactory(ENTRIES);
+            return loop -> new DrainingHandler(rings.newHandler(loop));
         }
     }
 
