@@ -9,6 +9,7 @@
   <description>A highly available NFS server for two ordinary machines.</description>
 
   <modules>
+    <module>test-support</module>
     <module>text</module>
     <module>protocol</module>
     <module>diskdriver</module>

@@ -12,10 +12,10 @@ import org.ftnfs.system.harness.Daemon;
 import org.ftnfs.system.harness.Lab;
 import org.ftnfs.system.harness.Outcome;
 import org.ftnfs.system.harness.Payload;
-import org.ftnfs.system.harness.Ports;
 import org.ftnfs.system.harness.Product;
 import org.ftnfs.system.harness.Service;
 import org.ftnfs.system.harness.Wait;
+import org.ftnfs.testsupport.Ports;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 

@@ -16,11 +16,11 @@ import org.ftnfs.system.harness.Lab;
 import org.ftnfs.system.harness.Node;
 import org.ftnfs.system.harness.Outcome;
 import org.ftnfs.system.harness.Pair;
-import org.ftnfs.system.harness.Ports;
 import org.ftnfs.system.harness.Product;
 import org.ftnfs.system.harness.Service;
 import org.ftnfs.system.harness.Wire;
 import org.ftnfs.system.harness.Workload;
+import org.ftnfs.testsupport.Ports;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 

@@ -11,7 +11,7 @@ import org.assertj.core.api.AbstractStringAssert;
 import org.ftnfs.system.harness.Lab;
 import org.ftnfs.system.harness.Node;
 import org.ftnfs.system.harness.Pair;
-import org.ftnfs.system.harness.Ports;
+import org.ftnfs.testsupport.Ports;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;

@@ -24,6 +24,7 @@ import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.ftnfs.replication.Link;
 import org.ftnfs.replication.Member;
+import org.ftnfs.testsupport.Ports;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -110,8 +111,8 @@ class TcpLinkTest {
     @BeforeEach
     void chooseAddresses() throws IOException {
         trust = new Trust(Fixtures.trust(directory, "a").secret(), asksForTls());
-        left = Fixtures.freeAddress();
-        right = Fixtures.freeAddress();
+        left = Ports.free();
+        right = Ports.free();
     }
 
     @AfterEach
@@ -121,7 +122,7 @@ class TcpLinkTest {
 
     @Test
     void messagesArriveInOrderEvenIfTheSenderClosesAtOnce() throws Exception {
-        var a = new Node(node(1, 10), left, Fixtures.freeAddress(), right).start();
+        var a = new Node(node(1, 10), left, Ports.free(), right).start();
         var b = new Node(new Greeting("home", 0, new Member(2, 20)), right, left).start();
         assertThat(a.next()).isEqualTo(new Member(2, 20));
         assertThat(b.next()).isEqualTo(new Member(1, 10));
@@ -178,10 +179,10 @@ class TcpLinkTest {
         var b = new Node(node(2, 20), right, left).start();
         awaitSession(a, b);
 
-        assertThat(PeerProbe.probe(List.of(Fixtures.freeAddress(), left), trust, node(2, 1)))
+        assertThat(PeerProbe.probe(List.of(Ports.free(), left), trust, node(2, 1)))
                 .isEqualTo(new Contact.Reached<>(node(1, 10)));
         assertUndisturbed(a, b);
-        var third = new Node(node(3, 1), Fixtures.freeAddress(), left).start();
+        var third = new Node(node(3, 1), Ports.free(), left).start();
         while (third.handshakes.get() < 3) {
             assertUndisturbed(a, b);
         }

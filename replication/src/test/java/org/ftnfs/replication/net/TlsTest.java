@@ -22,6 +22,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.LinkedBlockingQueue;
 import javax.net.ssl.SSLSocket;
+import org.ftnfs.testsupport.Ports;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -106,7 +107,7 @@ class TlsTest {
                 () -> Thread.currentThread().setUncaughtExceptionHandler((thread, fault) -> escalated.add(fault)));
         var dialer = new Dialer(transport, Service.LINK, new Trust(secret, dialerAsks), 5_000);
         InetSocketAddress address = new Acceptor(Service.LINK, new Trust(secret, acceptorAsks), Host::new)
-                .bind(transport, Fixtures.freeAddress(), "--link");
+                .bind(transport, Ports.free(), "--link");
         try (var middle = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
             var detour = (InetSocketAddress) middle.getLocalSocketAddress();
             transport.runAndWait(() -> dialer.dial(detour, () -> GREETING.getBytes(ISO_8859_1), dialed::complete));

@@ -21,6 +21,7 @@ import org.ftnfs.replication.net.Fixtures;
 import org.ftnfs.replication.net.Greeting;
 import org.ftnfs.replication.net.TcpLink;
 import org.ftnfs.replication.net.Transport;
+import org.ftnfs.testsupport.Ports;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -43,7 +44,7 @@ class PeerArbiterTest {
 
     private final class Node implements Link.Listener {
         final Member self;
-        final InetSocketAddress address = Fixtures.freeAddress();
+        final InetSocketAddress address = Ports.free();
         TcpLink link;
         PeerArbiter arbiter;
 
@@ -53,7 +54,7 @@ class PeerArbiterTest {
 
         void startLink(Node peer) throws IOException {
             // The first path is dead throughout.
-            List<InetSocketAddress> paths = List.of(Fixtures.freeAddress(), peer.address);
+            List<InetSocketAddress> paths = List.of(Ports.free(), peer.address);
             link = TcpLink.bind(
                     transport, address, paths, Fixtures.trust(directory, "s"), () -> new Greeting("home", 9, self));
             transport.runAndWait(() -> link.start(this));

@@ -28,6 +28,7 @@ import org.ftnfs.replication.net.Greeting;
 import org.ftnfs.replication.net.PeerProbe;
 import org.ftnfs.replication.net.Transport;
 import org.ftnfs.replication.net.Trust;
+import org.ftnfs.testsupport.Ports;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -51,7 +52,7 @@ class WitnessTest {
     void start() throws IOException {
         data = directory.resolve("a/witness");
         trust = Fixtures.trust(directory, "a");
-        witness = Witness.start(data, Fixtures.freeAddress(), trust);
+        witness = Witness.start(data, Ports.free(), trust);
         address = witness.address();
     }
 
@@ -153,7 +154,7 @@ class WitnessTest {
         assertThat(WitnessArbiter.probe(address, trust, "home")).isEqualTo(new Contact.Reached<>(new Known(null)));
         assertThat(WitnessArbiter.probe(address, Fixtures.trust(directory, "b"), "home"))
                 .isInstanceOf(Contact.Refused.class);
-        assertThat(WitnessArbiter.probe(Fixtures.freeAddress(), trust, "home")).isInstanceOf(Contact.Unreachable.class);
+        assertThat(WitnessArbiter.probe(Ports.free(), trust, "home")).isInstanceOf(Contact.Unreachable.class);
         assertThat(PeerProbe.probe(List.of(address), trust, new Greeting("home", 0, A))
                         .reason())
                 .contains("is not a node's --link port");
@@ -188,7 +189,7 @@ class WitnessTest {
 
     @Test
     void aRefusedStartChangesNothing() throws Exception {
-        InetSocketAddress free = Fixtures.freeAddress();
+        InetSocketAddress free = Ports.free();
         Path fresh = directory.resolve("fresh");
         assertThatIOException()
                 .isThrownBy(() -> Witness.start(fresh, address, trust))

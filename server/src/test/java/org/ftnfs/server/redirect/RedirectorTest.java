@@ -7,9 +7,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import io.netty.buffer.ByteBufUtil;
 import io.netty.channel.EventLoop;
 import java.io.IOException;
-import java.net.InetAddress;
 import java.net.InetSocketAddress;
-import java.net.ServerSocket;
 import java.net.Socket;
 import java.nio.ByteBuffer;
 import java.nio.file.Files;
@@ -33,6 +31,7 @@ import org.ftnfs.protocol.rpc.RpcServer;
 import org.ftnfs.protocol.xdr.Encodable;
 import org.ftnfs.replication.net.Secret;
 import org.ftnfs.server.config.StartupException;
+import org.ftnfs.testsupport.Ports;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -63,7 +62,7 @@ class RedirectorTest {
 
         Node() throws IOException {
             server = new RpcServer(loop, RpcLimits.DEFAULT, new RedirectGate(this, secret, () -> serving));
-            address = server.bind(freeAddress(), false).join();
+            address = server.bind(Ports.free(), false).join();
         }
 
         @Override
@@ -77,12 +76,6 @@ class RedirectorTest {
                 connection.drop(call);
             }
             calls.add(seen);
-        }
-    }
-
-    private static InetSocketAddress freeAddress() throws IOException {
-        try (var socket = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
-            return (InetSocketAddress) socket.getLocalSocketAddress();
         }
     }
 
@@ -104,7 +97,7 @@ class RedirectorTest {
         first = new Node();
         second = new Node();
         first.serving = true;
-        listen = freeAddress();
+        listen = Ports.free();
         redirector = Redirector.start(listen, List.of(first.address, second.address), secret);
     }
 
@@ -174,7 +167,7 @@ class RedirectorTest {
         assertThat(first.calls).isEmpty();
 
         assertThatThrownBy(Introduction.hello(connect(listen))::join).hasMessageContaining("PROG_UNAVAIL");
-        assertThatThrownBy(() -> Redirector.start(freeAddress(), List.of(first.address), wrong))
+        assertThatThrownBy(() -> Redirector.start(Ports.free(), List.of(first.address), wrong))
                 .isInstanceOf(StartupException.class)
                 .hasMessageContaining("--secret-file");
     }

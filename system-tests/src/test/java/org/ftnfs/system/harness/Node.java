@@ -10,6 +10,7 @@ import java.util.function.Predicate;
 import org.ftnfs.server.admin.AdminClient;
 import org.ftnfs.server.admin.NodeStatus;
 import org.ftnfs.server.config.Addresses;
+import org.ftnfs.testsupport.Ports;
 
 /** One {@code ftnfs serve} process. */
 public final class Node extends Daemon {

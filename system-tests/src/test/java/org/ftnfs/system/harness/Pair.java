@@ -6,6 +6,7 @@ import java.util.List;
 import java.util.Objects;
 import org.ftnfs.server.admin.NodeStatus;
 import org.ftnfs.server.admin.NodeStatus.Role;
+import org.ftnfs.testsupport.Ports;
 
 /** Two nodes and their witness. */
 public record Pair(Node a, Node b, Daemon witness, Path secretFile) {

@@ -6,6 +6,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
+import org.ftnfs.testsupport.Ports;
 
 /**
  * The tests start hundreds of short-lived JVMs, which would spend most of their time loading and optimising classes. So

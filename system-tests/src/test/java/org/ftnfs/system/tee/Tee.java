@@ -12,12 +12,12 @@ import org.ftnfs.protocol.client.NfsUrl;
 import org.ftnfs.system.harness.Daemon;
 import org.ftnfs.system.harness.Lab;
 import org.ftnfs.system.harness.Outcome;
-import org.ftnfs.system.harness.Ports;
 import org.ftnfs.system.harness.Product;
 import org.ftnfs.system.harness.Service;
 import org.ftnfs.system.harness.Wait;
 import org.ftnfs.tee.report.Report;
 import org.ftnfs.tee.results.Summary;
+import org.ftnfs.testsupport.Ports;
 
 /** A running {@code ftnfs tee relay}, and the commands that share its state. */
 record Tee(Lab lab, Daemon relay, Path state, NfsUrl url) {

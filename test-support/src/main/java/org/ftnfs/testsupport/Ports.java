@@ -1,4 +1,4 @@
-package org.ftnfs.system.harness;
+package org.ftnfs.testsupport;
 
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -13,6 +13,7 @@ import java.nio.file.StandardOpenOption;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.concurrent.ThreadLocalRandom;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Hands out ports that stay free while their process is down. They lie below the range that the kernel gives to
@@ -23,7 +24,7 @@ public final class Ports {
     private static final int END = 32_000;
     private static final int MAX_ATTEMPTS = 1000;
     private static final Map<Integer, FileLock> RESERVED = new HashMap<>();
-    private static FileChannel reservations;
+    private static @Nullable FileChannel reservations;
 
     private Ports() {}
 
