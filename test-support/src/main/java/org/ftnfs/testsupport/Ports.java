@@ -36,8 +36,9 @@ public final class Ports {
         try {
             for (int attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {
                 int port = ThreadLocalRandom.current().nextInt(FIRST, END);
-                if (reserve(port) && isUnbound(host, port)) {
-                    return new InetSocketAddress(host, port);
+                InetSocketAddress address = new InetSocketAddress(host, port);
+                if (reserve(port) && isUnbound(address)) {
+                    return address;
                 }
             }
             throw new IOException("found no free port on " + host);
@@ -61,8 +62,8 @@ public final class Ports {
         return lock != null && RESERVED.put(port, lock) == null;
     }
 
-    private static boolean isUnbound(InetAddress host, int port) throws IOException {
-        try (ServerSocket socket = new ServerSocket(port, 1, host)) {
+    public static boolean isUnbound(InetSocketAddress address) throws IOException {
+        try (ServerSocket socket = new ServerSocket(address.getPort(), 1, address.getAddress())) {
             return socket.isBound();
         } catch (BindException busy) {
             return false;

@@ -2,6 +2,7 @@ package org.ftnfs.replication.witness;
 
 import static java.util.concurrent.TimeUnit.SECONDS;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
 
 import io.netty.buffer.ByteBuf;
 import java.io.IOException;
@@ -73,6 +74,8 @@ class PeerArbiterTest {
 
         void stop() throws IOException {
             link.close();
+            // The port is freed at the selector's next turn, which a restart could overtake.
+            await().pollDelay(Duration.ZERO).until(() -> Ports.isUnbound(address));
             if (arbiter != null) {
                 arbiter.close();
                 arbiter = null;
