@@ -59,12 +59,11 @@ final class Rules {
             return EnumSet.of(STALE, BADHANDLE);
         }
         boolean stale = targets.stream().anyMatch(target -> !target.node().isAlive());
-        if (stale && targets.size() == 1) {
-            return EnumSet.of(STALE);
-        }
         var rules = new Rules(command, caller);
         rules.answers.refuseIf(stale, STALE);
-        if (!targets.isEmpty()) {
+        if (stale && targets.size() == 1) {
+            rules.name(targets.get(0));
+        } else if (!targets.isEmpty()) {
             rules.judge(targets.get(0), targets.get(targets.size() - 1));
         }
         return rules.answers.allowed();
@@ -174,8 +173,17 @@ final class Rules {
     private void entry(Target entry) {
         answers.refuseIf(!entry.node().isDirectory(), NOTDIR);
         need(entry.node(), EXECUTE);
-        answers.refuseIf(entry.name().length() > MAX_NAME_BYTES, NAMETOOLONG);
-        answers.refuseIf(isIllegal(entry.name()), ACCES, INVAL);
+        name(entry);
+    }
+
+    /** The faults of the name alone, which a server may find before it looks at the handle. */
+    private void name(Target target) {
+        if (target.entryName() == null) {
+            return;
+        }
+        answers.refuseIf(target.name().length() > MAX_NAME_BYTES, NAMETOOLONG);
+        answers.refuseIf(isIllegal(target.name()), ACCES, INVAL);
+        answers.refuseIf(target.isDots() && command.verb() != Verb.LOOKUP, INVAL, ACCES, EXIST);
     }
 
     private @Nullable Node existing(Target entry) {
@@ -188,7 +196,6 @@ final class Rules {
         entry(entry);
         need(entry.node(), WRITE);
         answers.refuseIf(entry.object() != null, EXIST);
-        answers.refuseIf(entry.isDots(), INVAL, ACCES, EXIST);
     }
 
     private void create(Target entry) {
@@ -233,7 +240,7 @@ final class Rules {
     private void remove(Target entry) {
         Node victim = existing(entry);
         unlinking(entry.node(), victim);
-        answers.refuseIf(entry.isDots(), INVAL, EXIST, ACCES, NOTEMPTY);
+        answers.refuseIf(entry.isDots(), NOTEMPTY);
         if (victim == null) {
             return;
         }
@@ -250,7 +257,7 @@ final class Rules {
         Node moved = existing(from);
         entry(to);
         Node victim = to.object();
-        answers.refuseIf(from.isDots() || to.isDots(), INVAL, PERM, ACCES, EXIST);
+        answers.refuseIf(from.isDots() || to.isDots(), PERM);
         if (moved != null && moved.equals(victim)) {
             boolean sticky = ((from.node().mode | to.node().mode) & Node.STICKY_BIT) != 0;
             answers.mayRefuseIf(sticky && !permissions.controls(moved), PERM, ACCES);

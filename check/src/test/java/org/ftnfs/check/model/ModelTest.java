@@ -52,6 +52,24 @@ class ModelTest {
 
     @ParameterizedTest
     @CsvSource(textBlock = """
+            getattr @gone, STALE
+            lookup @gone/x, STALE
+            lookup @gone/., STALE
+            create @gone/x, STALE
+            remove @gone/x, STALE
+            create @gone/.., ACCES|EXIST|INVAL|STALE
+            """)
+    void onlyABadNameExcusesAnotherAnswerToAStaleHandle(String command, String statuses) {
+        String setUp = TREE + "hold empty @gone; rmdir empty;";
+        run(setUp);
+        // A label must be set in the script that uses it.
+        var script = Parser.parse(setUp + command).body();
+        Plan plan = model.plan((Command) script.get(script.size() - 1));
+        assertThat(Option.EXPECT.format(plan.allowed())).isEqualTo(statuses);
+    }
+
+    @ParameterizedTest
+    @CsvSource(textBlock = """
             create a, create b, false
             create a, create a, true
             create d/a, readdir d, true

@@ -40,7 +40,7 @@ class CheckOtherServersIT {
         guest.awaitLog("knfsd is up");
         NfsUrl url = LinuxGuest.KNFSD_URL;
         Checks.passScript(url, Checks.EVERY_COMMAND);
-        Checks.passSeeds(url, 500);
+        Checks.passSeeds(url, 2000);
         Checks.passFewSeeds(url, 500, "--credentials");
         Checks.passFewSeeds(url, 300, "--racing");
     }
