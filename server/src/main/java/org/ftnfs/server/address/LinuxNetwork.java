@@ -44,7 +44,11 @@ final class LinuxNetwork implements HostNetwork {
     private final InetAddress address;
     private final int family;
 
-    LinuxNetwork(String device, InetSocketAddress service) {
+    /** Stays open, because closing one waits for the kernel's other CPUs, and the tickles would wait too. */
+    private final LinuxSocket packets;
+
+    LinuxNetwork(String device, InetSocketAddress service) throws IOException {
+        packets = new LinuxSocket(AF_PACKET, SOCK_DGRAM, 0);
         this.device = device;
         this.service = service;
         address = service.getAddress();
@@ -53,9 +57,7 @@ final class LinuxNetwork implements HostNetwork {
 
     /** Tries the interface and both capabilities on a machine that does not hold the address, and changes nothing. */
     void rehearse() throws IOException {
-        try (var socket = new LinuxSocket(AF_PACKET, SOCK_DGRAM, 0)) {
-            announcement(socket, indexOf(device));
-        }
+        announcement(indexOf(device));
         remove();
     }
 
@@ -104,22 +106,20 @@ final class LinuxNetwork implements HostNetwork {
     @Override
     public void announce() throws IOException {
         int index = indexOf(device);
-        try (var socket = new LinuxSocket(AF_PACKET, SOCK_DGRAM, 0)) {
-            byte[] packet = announcement(socket, index);
-            if (packet != null) {
-                socket.send(
-                        packet,
-                        family == AF_INET
-                                ? linkAddress(index, Packets.ETHERTYPE_ARP, BROADCAST_MAC)
-                                : linkAddress(index, Packets.ETHERTYPE_IPV6, ALL_NODES_MAC));
-            }
+        byte[] packet = announcement(index);
+        if (packet != null) {
+            packets.send(
+                    packet,
+                    family == AF_INET
+                            ? linkAddress(index, Packets.ETHERTYPE_ARP, BROADCAST_MAC)
+                            : linkAddress(index, Packets.ETHERTYPE_IPV6, ALL_NODES_MAC));
         }
     }
 
     /** Null on an interface without Ethernet addresses, such as a tunnel, where only routes can move an address. */
-    private byte @Nullable [] announcement(LinuxSocket socket, int index) throws IOException {
-        socket.bind(linkAddress(index, (short) 0, new byte[0]));
-        byte[] own = socket.localAddress();
+    private byte @Nullable [] announcement(int index) throws IOException {
+        packets.bind(linkAddress(index, (short) 0, new byte[0]));
+        byte[] own = packets.localAddress();
         if (own[MAC_OFFSET - 1] != Packets.MAC_BYTES) {
             return null;
         }
@@ -146,6 +146,10 @@ final class LinuxNetwork implements HostNetwork {
                 throw failure;
             }
         }
+    }
+
+    void close() {
+        packets.close();
     }
 
     /** A {@code sockaddr_ll}. */

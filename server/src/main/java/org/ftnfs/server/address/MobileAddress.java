@@ -29,6 +29,7 @@ public final class MobileAddress implements AutoCloseable {
     private static final long EXPIRY_NS = TimeUnit.SECONDS.toNanos(HostNetwork.LIFETIME_SECONDS + 2);
 
     private final String name;
+    private final LinuxNetwork network;
     private final Tenure tenure;
     private final RefusalFilter filter;
     private final DistinctWarnings troubles = new DistinctWarnings(MobileAddress.class);
@@ -43,8 +44,9 @@ public final class MobileAddress implements AutoCloseable {
         void run() throws IOException;
     }
 
-    private MobileAddress(String name, HostNetwork network, RefusalFilter filter) {
+    private MobileAddress(String name, LinuxNetwork network, RefusalFilter filter) {
         this.name = name;
+        this.network = network;
         this.tenure = new Tenure(network);
         this.filter = filter;
     }
@@ -150,6 +152,7 @@ public final class MobileAddress implements AutoCloseable {
     public void close() {
         submit("release", tenure::release);
         submit("remove the nftables table of", filter::remove);
+        worker.execute(network::close);
         CompletableFuture.runAsync(worker::shutdown, worker).join();
     }
 
