@@ -36,6 +36,7 @@ final class Backup extends Role {
     private boolean listed;
     private long acknowledged = -1;
     private long heardAt;
+    private long preparingUntilNanos;
     private boolean primaryLeft;
     private boolean linked = true;
     private String lossReason = "the primary is silent";
@@ -47,6 +48,7 @@ final class Backup extends Role {
         volumeId = record.volumeId();
         epoch = record.epoch();
         journaled = invite.journaled() || replica.journalsAlways;
+        preparingUntilNanos = replica.now();
         heardAt = peer.listeningNanos();
     }
 
@@ -125,7 +127,7 @@ final class Backup extends Role {
             started = true;
             state.startFill(start.summary());
         } else if (message instanceof Message.Prepare) {
-            state.flush();
+            preparingUntilNanos = replica.now() + Message.Prepare.MAX_NANOS + replica.timeoutNanos;
         } else if (started && isOrdered(message)) {
             stage(message);
         } else {
@@ -150,7 +152,7 @@ final class Backup extends Role {
     }
 
     boolean isTakingOver() {
-        return listed && isSeparated();
+        return listed && (isSeparated() || replica.now() - preparingUntilNanos < 0);
     }
 
     private long silenceNanos() {
@@ -255,7 +257,7 @@ final class Backup extends Role {
     private void acknowledge() {
         if (linked && !primaryLeft) {
             acknowledged = Math.max(acknowledged, acknowledgeable());
-            peer.send(new Message.Ack(acknowledged, state.checkpointedSequence(), state.space()));
+            peer.send(new Message.Ack(acknowledged, state.checkpointedSequence(), state.space(), replica.isPrepared()));
         }
     }
 

@@ -28,6 +28,7 @@ final class Follower {
     private long advancedAt;
     private long hadSpaceAt;
     private boolean linked = true;
+    private boolean prepared;
     private Space space = new Space(Long.MAX_VALUE, false);
 
     Follower(Replica replica, Member member) {
@@ -50,6 +51,10 @@ final class Follower {
 
     boolean hasRoom() {
         return unacknowledgedBytes < WINDOW_BYTES && unacknowledged.size() < WINDOW_TRANSACTIONS;
+    }
+
+    boolean isPrepared() {
+        return prepared;
     }
 
     boolean isLinked() {
@@ -128,6 +133,7 @@ final class Follower {
             advancedAt = heardAt;
         }
         space = ack.space();
+        prepared = ack.prepared();
         hadSpaceAt = isOutOfSpace() ? hadSpaceAt : heardAt;
         if (ack.checkpointedSequence() >= 0) {
             replica.state.keepChangesAfter(ack.checkpointedSequence());

@@ -28,7 +28,12 @@ sealed interface Message {
             case 'E' -> new FillEnd();
             case 'F' -> new Filled();
             case 'T' -> new Transaction(in.readLong(), in.readLong(), in);
-            case 'A' -> new Ack(in.readLong(), in.readLong(), new Space(in.readLong(), in.readBoolean()));
+            case 'A' ->
+                new Ack(
+                        in.readLong(),
+                        in.readLong(),
+                        new Space(in.readLong(), in.readBoolean()),
+                        !in.isReadable() || in.readBoolean());
             case 'H' -> new Heartbeat(in.readLong(), in.readLong(), in.readBoolean(), in.readLong());
             case 'G' -> new Grant(in.readLong(), in.readLong());
             case 'U' -> new Resume(in.readLong());
@@ -130,12 +135,14 @@ sealed interface Message {
         }
     }
 
-    /** Cumulative. */
-    record Ack(long sequence, long checkpointedSequence, Space space) implements Message {
+    /** Cumulative. {@code prepared} answers a {@link Prepare}; a release that leaves it out is not waited for. */
+    record Ack(long sequence, long checkpointedSequence, Space space, boolean prepared) implements Message {
         @Override
         public ByteBuf encode() {
             ByteBuf out = start('A').writeLong(sequence).writeLong(checkpointedSequence);
-            return out.writeLong(space.spareBytes()).writeBoolean(space.mayGrow());
+            return out.writeLong(space.spareBytes())
+                    .writeBoolean(space.mayGrow())
+                    .writeBoolean(prepared);
         }
     }
 
@@ -168,6 +175,9 @@ sealed interface Message {
 
     /** A switchover is coming, and will be shorter if the backup has little left to write. */
     record Prepare() implements Message {
+        /** The longest that the primary waits before it hands over. */
+        static final long MAX_NANOS = 3_000_000_000L;
+
         @Override
         public ByteBuf encode() {
             return start('P');

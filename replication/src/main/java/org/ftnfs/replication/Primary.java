@@ -42,6 +42,7 @@ final class Primary extends Role {
     private long gatedAtSequence;
     private long nextAuditNanos;
     private long nextInviteNanos;
+    private long preparingUntilNanos;
     private boolean followerLeft;
     private String lossReason = "the backup is silent";
 
@@ -49,6 +50,7 @@ final class Primary extends Role {
         super(replica);
         this.roles = roles;
         nextInviteNanos = replica.now();
+        preparingUntilNanos = nextInviteNanos;
         nextAuditNanos = replica.now() + AUDIT_PAUSE_NANOS;
     }
 
@@ -62,6 +64,21 @@ final class Primary extends Role {
 
     boolean isProtected() {
         return phase == Phase.PAIRED && follower != null && !isSeparated();
+    }
+
+    void prepareHandOver() {
+        if (isProtected() && !isHandingOver()) {
+            preparingUntilNanos = replica.now() + Message.Prepare.MAX_NANOS;
+            peer.send(new Message.Prepare());
+        }
+    }
+
+    boolean isHandingOver() {
+        return isProtected() && replica.now() - preparingUntilNanos < 0;
+    }
+
+    boolean isBackupPrepared() {
+        return follower != null && follower.isPrepared();
     }
 
     boolean acceptsChanges() {

@@ -62,6 +62,7 @@ public final class Replica {
     private boolean serviceIsDead;
     private boolean lostChanges;
     private boolean caughtUp;
+    private boolean prepared;
 
     // Only for the outlook.
     Arbiter.@Nullable Answer lastArbiterAnswer;
@@ -202,11 +203,26 @@ public final class Replica {
         return new Outlook(self.nodeId(), peer.member() != null, lastArbiterAnswer, fillBytes, fillShare);
     }
 
-    /** Has both nodes write what they hold, so that a {@link #handOver} soon after is short. */
+    /** Has both nodes prepare for a few seconds, so that a {@link #handOver} in that time is short. */
     public void prepareHandOver() {
-        if (role instanceof Primary primary && primary.isProtected()) {
-            peer.send(new Message.Prepare());
+        if (role instanceof Primary primary) {
+            primary.prepareHandOver();
         }
+    }
+
+    /** Whether this node is the primary, and likely to hand over in a moment. */
+    public boolean isHandingOver() {
+        return role instanceof Primary primary && primary.isHandingOver();
+    }
+
+    /** Says whether a node that is taking or handing over has done ahead what it can. */
+    public void setPrepared(boolean done) {
+        prepared = done;
+    }
+
+    /** Whether a {@link #handOver} would be shorter if it waited. */
+    public boolean awaitsPreparation() {
+        return role instanceof Primary primary && primary.isHandingOver() && !(prepared && primary.isBackupPrepared());
     }
 
     /** Gives the primary's role to the backup, or else the reason why not. */
@@ -289,6 +305,10 @@ public final class Replica {
 
     boolean grantedLeaseIsOver() {
         return now() - grantedLeaseEndNanos >= 0;
+    }
+
+    boolean isPrepared() {
+        return prepared;
     }
 
     boolean isRefusingLeases() {

@@ -9,7 +9,6 @@ import org.ftnfs.server.volume.Volume;
 
 /** Carries out an operator's requests on the volume's thread, and answers once they have taken effect. */
 final class Operator implements Operations {
-    private static final long MAX_PREPARE_MILLIS = 1_000;
     private static final long POLL_MILLIS = 10;
     private static final int MAX_POLLS = 2_000;
 
@@ -43,22 +42,14 @@ final class Operator implements Operations {
         return result.thenApply(role -> "This node is now " + role + ".");
     }
 
-    /** A protected primary first has both nodes write what they hold, while clients are still served. */
+    /** A protected primary first has both nodes prepare, while clients are still served. */
     void afterPreparing(Runnable handOver) {
         NodeStatus status = volume.status();
-        if (status.role() != NodeStatus.Role.PRIMARY || !status.isProtected()) {
+        if (status.role() == NodeStatus.Role.PRIMARY && status.isProtected()) {
+            volume.prepareHandOver(handOver);
+        } else {
             handOver.run();
-            return;
         }
-        boolean[] done = {false};
-        Runnable once = () -> {
-            if (!done[0]) {
-                done[0] = true;
-                handOver.run();
-            }
-        };
-        volume.prepareHandOver(once);
-        thread.after(MAX_PREPARE_MILLIS, once);
     }
 
     private void follow(

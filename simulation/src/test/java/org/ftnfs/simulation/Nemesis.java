@@ -17,6 +17,7 @@ final class Nemesis {
         STOP_OF_BOTH,
         PAUSE,
         SWITCHOVER,
+        PREPARED_SWITCHOVER,
         LINK_CUT,
         LINK_CUT_ONE_WAY,
         LINK_RESET,
@@ -98,6 +99,7 @@ final class Nemesis {
             case SWITCHOVER -> {
                 return life.isRunning() && life.volume.handOver().isEmpty();
             }
+            case PREPARED_SWITCHOVER -> life.run(() -> life.volume.prepareHandOver(life.volume::handOver));
             case LINK_CUT -> cut(machine.toPeer, other.toPeer);
             case LINK_CUT_ONE_WAY -> cut(machine.toPeer);
             case LINK_RESET -> life.link.reset();

@@ -53,15 +53,6 @@ class RoleRulesTest {
     }
 
     @Test
-    void aSwitchoverDoesNotWaitForTheLease() {
-        long start = s.world.now();
-        assertThat(s.primary.life.volume.handOver()).isEmpty();
-        s.await(() -> s.backup.is(Role.PRIMARY));
-        assertThat(s.world.now() - start).isLessThan(200 * World.MILLIS);
-        s.awaitWhole();
-    }
-
-    @Test
     void aSurvivorPutsAllItHoldsOnItsDiskBeforeItIsListedAlone() {
         s.createWritten("f", 2);
         Roles before = s.cluster.witness.record;

@@ -19,6 +19,7 @@ final class Checkpointer {
     private final StoreOptions options;
     private final LongSupplier nanoClock;
     private final Runnable onProgress;
+    private final Drain drain;
     final FlushPolicy policy;
     final SpaceLedger space;
 
@@ -48,7 +49,8 @@ final class Checkpointer {
         firstJournal = recovered.nextJournal;
         stage = recovered.filling ? Stage.FILLING : Stage.SERVING;
         journal = new Journal(recovered.disk, driver, recovered.salt, firstJournal, onProgress);
-        policy = new FlushPolicy(options, cache, journal);
+        drain = new Drain(nanoClock);
+        policy = new FlushPolicy(options, cache, journal, drain);
         space = new SpaceLedger(cache.generations, report.space());
         checkpointedSequence = cache.sequence();
         frozenSequence = checkpointedSequence;
@@ -81,6 +83,14 @@ final class Checkpointer {
     void checkpoint(Runnable action) {
         waiting.add(action);
         poll();
+    }
+
+    void setDraining(boolean draining) {
+        drain.set(draining);
+    }
+
+    boolean isDrained() {
+        return drain.isOn() && (policy.isDownToRest() || !(busy || isDirty()));
     }
 
     boolean mayFreeSpace() {
@@ -117,8 +127,9 @@ final class Checkpointer {
         if (dirty && dirtySinceNanos == NEVER) {
             dirtySinceNanos = now;
         }
-        boolean spaceIsLow = space.spareBytes() < 4L * options.transferBytes();
-        boolean compactable = stage != Stage.STOPPING && (spaceIsLow ? report.squeezable() : report.untidy());
+        boolean spaceIsLow = spaceIsLow();
+        boolean mayTidy = stage != Stage.STOPPING && !isQuiet();
+        boolean compactable = mayTidy && (spaceIsLow ? report.squeezable() : report.untidy());
         boolean due = dirty
                 && (spaceIsLow
                         || policy.isPressing()
@@ -129,10 +140,19 @@ final class Checkpointer {
             startCompaction(spaceIsLow);
         } else if (due) {
             startCheckpoint(now);
-        } else if (stage != Stage.STOPPING && (report.unlinking() || now - sampledAtNanos >= SAMPLE_INTERVAL_NANOS)) {
+        } else if ((mayTidy && report.unlinking())
+                || (stage != Stage.STOPPING && now - sampledAtNanos >= SAMPLE_INTERVAL_NANOS)) {
             busy = true;
             clean(List.of(), List.of());
         }
+    }
+
+    private boolean spaceIsLow() {
+        return space.spareBytes() < 4L * options.transferBytes();
+    }
+
+    private boolean isQuiet() {
+        return drain.wantsQuiet() && stage != Stage.STOPPING && !spaceIsLow();
     }
 
     private boolean isDirty() {
@@ -147,6 +167,7 @@ final class Checkpointer {
         List<Runnable> actions = waiting;
         waiting = new ArrayList<>();
         frozenSequence = cache.sequence();
+        drain.onCheckpointBegun(cache.generations.active.costBytes());
         DiskImage.Checkpoint checkpoint =
                 new DiskImage.Checkpoint(cache.freeze(), cache.history, stage, journal.rotate(), vectorsNeededAfter);
         if (stage == Stage.FILLED) {
@@ -180,9 +201,10 @@ final class Checkpointer {
 
     private void clean(List<Long> deadSegments, List<Runnable> actions) {
         long firstLiveJournal = firstJournal;
+        boolean quiet = isQuiet();
         driver.submit(
                 DiskDriver.Lane.CHECKPOINT,
-                disk -> image.delete(deadSegments, firstLiveJournal),
+                disk -> quiet ? image.deleteLater(deadSegments) : image.delete(deadSegments, firstLiveJournal),
                 cleaned -> finish(cleaned, actions));
         onProgress.run();
     }

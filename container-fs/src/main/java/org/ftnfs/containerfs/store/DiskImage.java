@@ -111,6 +111,12 @@ final class DiskImage {
         return report(List.of(), 0);
     }
 
+    /** Leaves the files to a later {@link #delete}. */
+    Report deleteLater(List<Long> deadSegments) throws IOException {
+        segments.unlinkLater(deadSegments);
+        return report(List.of(), 0);
+    }
+
     /** Marks the disk as filling. It is emptied if the vectors of either side do not reach back to a shared point. */
     Base beginFill(History primary, long primaryVectorsAfter) throws IOException {
         long shared = manifest.history.sharedWith(primary);

@@ -14,12 +14,14 @@ final class FlushPolicy {
     private final StoreOptions options;
     private final StableCache cache;
     private final Journal journal;
+    private final Drain drain;
     private long budgetBytes = FIRST_BUDGET_BYTES;
 
-    FlushPolicy(StoreOptions options, StableCache cache, Journal journal) {
+    FlushPolicy(StoreOptions options, StableCache cache, Journal journal, Drain drain) {
         this.options = options;
         this.cache = cache;
         this.journal = journal;
+        this.drain = drain;
     }
 
     /** Whether one more transaction of any size fits. */
@@ -29,6 +31,7 @@ final class FlushPolicy {
         return active.pageCount + frozen.pageCount < options.maxHeldPages()
                 && active.rowCount() + frozen.rowCount() < options.maxChangedRows()
                 && active.costBytes() + frozen.costBytes() < budgetBytes
+                && active.costBytes() < drain.limitBytes(budgetBytes)
                 && journal.fileBytes() < 2 * MAX_JOURNAL_BYTES
                 && journal.hasRoom();
     }
@@ -39,10 +42,15 @@ final class FlushPolicy {
         boolean poolIsFilling = cache.pages.usedPages() * 100L >= (long) options.cachePages() * FLUSH_PERCENT
                 && active.pageCount >= options.cachePages() / 8;
         return poolIsFilling
+                || drain.isOn()
                 || active.pageCount >= options.maxHeldPages() / 2
                 || active.rowCount() >= options.maxChangedRows() / 2
                 || active.costBytes() >= budgetBytes / 2
                 || journal.fileBytes() >= MAX_JOURNAL_BYTES;
+    }
+
+    boolean isDownToRest() {
+        return drain.isDownToRest(budgetBytes);
     }
 
     /** Learns the disk's rate. A small checkpoint shows only its latency. */

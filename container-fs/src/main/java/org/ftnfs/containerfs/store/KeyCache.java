@@ -10,6 +10,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.function.BiConsumer;
 import org.ftnfs.diskdriver.Disk;
 import org.jspecify.annotations.Nullable;
 
@@ -18,6 +19,9 @@ final class KeyCache {
     private static final int ENTRY_OVERHEAD_BYTES = 112;
 
     final NameFilter names;
+
+    @Nullable
+    BiConsumer<Key.Type, Key> residentWatcher;
 
     private final Disk disk;
     private final Reads reads;
@@ -102,6 +106,9 @@ final class KeyCache {
                 residentOf(key.type()).remove(key);
             } else {
                 residentOf(key.type()).put(key, value);
+            }
+            if (residentWatcher != null) {
+                residentWatcher.accept(key.type(), key);
             }
         }
     }

@@ -189,6 +189,10 @@ final class Segments {
         unlinkCredit = UNLINKS_PER_STEP;
     }
 
+    void unlinkLater(List<Long> dead) {
+        unlinkable.addAll(dead);
+    }
+
     boolean hasUnlinkable() {
         return !unlinkable.isEmpty();
     }

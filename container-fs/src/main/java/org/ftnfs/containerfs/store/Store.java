@@ -5,6 +5,7 @@ import java.io.IOException;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
+import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import java.util.function.LongSupplier;
 import org.ftnfs.diskdriver.Disk;
@@ -74,6 +75,11 @@ public final class Store {
     /** Differs whenever any of {@link #resident} may. */
     public long residentChanges() {
         return cache.keys.residentChanges();
+    }
+
+    /** Tells one watcher of each resident key that is put or deleted, but not when a full copy empties the store. */
+    public void watchResident(@Nullable BiConsumer<Key.Type, Key> watcher) {
+        cache.keys.residentWatcher = watcher;
     }
 
     public Scan scan(Key from, Key to, int limit) throws CacheMiss {
@@ -171,6 +177,16 @@ public final class Store {
     /** Starts writing all that is held now. */
     public void flush() {
         checkpointer.hurry();
+    }
+
+    /** While it is set, the store writes without a pause and slows writers, so that a last {@link #flush} is short. */
+    public void setDraining(boolean draining) {
+        checkpointer.setDraining(draining);
+    }
+
+    /** Whether draining has done what it can. */
+    public boolean isDrained() {
+        return checkpointer.isDrained();
     }
 
     /** Runs the action when all that is held now is on the disk. */

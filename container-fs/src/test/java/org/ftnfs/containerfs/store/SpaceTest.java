@@ -2,40 +2,13 @@ package org.ftnfs.containerfs.store;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.netty.buffer.ByteBuf;
-import io.netty.buffer.Unpooled;
 import java.io.IOException;
-import java.io.UncheckedIOException;
-import java.time.Duration;
-import java.util.ArrayDeque;
-import java.util.ArrayList;
-import java.util.List;
-import java.util.SplittableRandom;
-import java.util.function.Consumer;
 import org.ftnfs.diskdriver.Disk;
-import org.ftnfs.diskdriver.DiskDriver;
-import org.ftnfs.diskdriver.MemoryDisk;
 import org.ftnfs.diskdriver.Page;
 import org.junit.jupiter.api.Test;
 
-/** How a store gives space back, with each disk job run by hand. */
-class SpaceTest {
-    private final MemoryDisk disk = new MemoryDisk(new SplittableRandom(1));
-    private final ArrayDeque<Runnable> jobs = new ArrayDeque<>();
-    private final DiskDriver driver = new DiskDriver() {
-        @Override
-        public <T> void submit(Lane lane, Job<T> job, Consumer<T> onDone) {
-            jobs.add(() -> {
-                try {
-                    onDone.accept(job.run(disk));
-                } catch (IOException e) {
-                    throw new UncheckedIOException(e);
-                }
-            });
-        }
-    };
-    private Store store;
-
+/** How a store gives space back. */
+class SpaceTest extends SteppedStore {
     @Test
     void manyDeadSegmentsGoInShortStepsAndLeaveNoRow() throws IOException {
         open(1);
@@ -84,42 +57,5 @@ class SpaceTest {
         apply(effects -> Effects.put(effects, Key.of(Key.Type.SYMLINK, 2), new byte[4095]));
 
         assertThat(store.unflushedBytes()).isGreaterThan(4095);
-    }
-
-    private void open(int containersPerSegment) throws IOException {
-        StoreOptions options =
-                new StoreOptions(256 << 20, 64 << 20, Duration.ofHours(1), 1 << 20, containersPerSegment, 1 << 20);
-        store = Store.open(disk, driver, options, () -> 0, 1);
-    }
-
-    private void write(long file, long page, int length) {
-        apply(effects -> {
-            Effects.page(effects, file, page, length);
-            effects.writeZero(length);
-        });
-    }
-
-    private void apply(Consumer<ByteBuf> writer) {
-        if (!store.hasRoom()) {
-            settle();
-        }
-        ByteBuf effects = Unpooled.buffer();
-        writer.accept(effects);
-        store.apply(new Position(1, store.position().sequence() + 1), effects, false);
-    }
-
-    private void settle() {
-        store.flush();
-        for (int steps = 0; steps < 1_000 && !jobs.isEmpty(); steps++) {
-            jobs.remove().run();
-        }
-        assertThat(jobs).isEmpty();
-    }
-
-    private List<String> faults() throws IOException {
-        List<String> faults = new ArrayList<>();
-        new Inspection(disk)
-                .forEachPage((file, page, bytes) -> assertThat(bytes).isNotNull(), faults::add);
-        return faults;
     }
 }

@@ -21,6 +21,7 @@ import org.jspecify.annotations.Nullable;
 public final class Pipeline {
     private static final long MAX_SPACE_WAIT_NANOS = 5_000_000_000L;
     private static final long TIDY_PAUSE_NANOS = 1_000_000_000;
+    private static final long MAX_SLICE_NANOS = 5_000_000;
 
     private final Store store;
     private final Replica replica;
@@ -37,6 +38,7 @@ public final class Pipeline {
     private final ArrayDeque<Call> waitingForTurn = new ArrayDeque<>();
     private final ArrayDeque<Call> waitingForSpace = new ArrayDeque<>();
     private boolean leading;
+    private boolean prepared;
     private @Nullable Chores chores;
 
     /** The last transaction that is more than an unstable write or housekeeping. */
@@ -65,7 +67,6 @@ public final class Pipeline {
         chores = ofThisTerm;
         long now = nanoClock.getAsLong();
         if (!leading) {
-            // Any transaction could outdate what was prepared.
             replyCache.rebuild(now);
         }
         transact(firstTransaction);
@@ -79,10 +80,18 @@ public final class Pipeline {
     /** Call every few milliseconds. It shortens {@link #lead}. */
     public void prepareToLead() {
         if (!leading && replica.isTakingOver()) {
-            replyCache.prepare();
+            boolean clientsWaitForAcks = replica.standing().isProtected();
+            long start = nanoClock.getAsLong();
+            prepared = replyCache.prepare(() -> clientsWaitForAcks && nanoClock.getAsLong() - start > MAX_SLICE_NANOS);
         } else {
+            prepared = false;
             replyCache.abandonPreparation();
         }
+    }
+
+    /** Whether the node leads, or {@link #prepareToLead} has left little to do. */
+    public boolean isPrepared() {
+        return leading || prepared;
     }
 
     /** Drops every reply that has not left. The caller resets the connections. */

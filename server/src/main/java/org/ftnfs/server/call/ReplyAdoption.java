@@ -4,18 +4,21 @@ import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.Iterator;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
-import java.util.function.Consumer;
+import java.util.Set;
+import java.util.function.BooleanSupplier;
 import org.ftnfs.containerfs.store.Key;
 import org.ftnfs.containerfs.store.Store;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Turns the stored replies into entries of the {@link ReplyCache}, oldest first. A full cache takes a cold JVM some
- * tenths of a second, so the work can be done in parts.
+ * tenths of a second, so the work can be done in parts, and follows the rows that the primary changes meanwhile.
  */
 final class ReplyAdoption {
-    private record Row(long sequence, ReplyCache.Entry entry) implements Comparable<Row> {
+    private record Row(long sequence, Key key, ReplyCache.Entry entry) implements Comparable<Row> {
         @Override
         public int compareTo(Row other) {
             return Long.compare(sequence, other.sequence);
@@ -23,60 +26,112 @@ final class ReplyAdoption {
     }
 
     private final Store store;
-    private final long storeChanges;
-    private final Consumer<ReplyCache.Entry> cache;
-    private final Iterator<Map.Entry<Key, byte[]>> unread;
+    private final ReplyCache cache;
+    private final Map<Key, byte[]> stored;
+    private final Iterator<Key> unread;
     private final List<Row> rows = new ArrayList<>();
+    private final Map<Key, ReplyCache.Entry> adopted;
+
+    /** In the order of their last change. There are no more of them than slots. */
+    private final Set<Key> changed = new LinkedHashSet<>();
 
     /** By their encoded address. */
     private final Map<ByteBuffer, Client> clients = new HashMap<>();
 
+    private long knownStoreChanges;
     private int delivered;
 
-    ReplyAdoption(Store store, Consumer<ReplyCache.Entry> cache) {
+    ReplyAdoption(Store store, ReplyCache cache) {
         this.store = store;
         this.cache = cache;
-        storeChanges = store.residentChanges();
-        unread = store.resident(Key.Type.REPLY).entrySet().iterator();
+        stored = store.resident(Key.Type.REPLY);
+        unread = new ArrayList<>(stored.keySet()).iterator();
+        adopted = new HashMap<>(2 * stored.size());
+        knownStoreChanges = store.residentChanges();
+        store.watchResident(this::onChange);
     }
 
-    /** If so, it must not be advanced any more. */
+    /** If so, the store was emptied, and this must not be advanced any more. */
     boolean isOutdated() {
-        return store.residentChanges() != storeChanges;
+        return store.residentChanges() != knownStoreChanges;
     }
 
-    /** Reads or delivers up to this many rows. */
-    void advance(int limit) {
-        for (int done = 0; done < limit; done++) {
+    /** Deals with up to this many rows. True if none is left for now. */
+    boolean advance(int limit, BooleanSupplier mustYield) {
+        for (int done = 0; done < limit && !mustYield.getAsBoolean(); done++) {
             if (unread.hasNext()) {
-                read(unread.next());
-                if (!unread.hasNext()) {
-                    rows.sort(null);
-                }
+                readNext();
             } else if (delivered < rows.size()) {
-                cache.accept(rows.get(delivered++).entry());
+                adopt(rows.get(delivered++));
+            } else if (!changed.isEmpty()) {
+                followOldestChange();
             } else {
-                return;
+                return true;
             }
         }
+        return false;
     }
 
     void finish(long closedAtNanos) {
-        advance(Integer.MAX_VALUE);
+        advance(Integer.MAX_VALUE, () -> false);
+        close();
         for (Client client : clients.values()) {
             client.closed = true;
             client.closedAtNanos = closedAtNanos;
         }
     }
 
-    private void read(Map.Entry<Key, byte[]> stored) {
-        ByteBuffer row = ByteBuffer.wrap(stored.getValue());
+    void close() {
+        store.watchResident(null);
+    }
+
+    private void onChange(Key.Type type, Key key) {
+        knownStoreChanges++;
+        if (type == Key.Type.REPLY) {
+            changed.remove(key);
+            changed.add(key);
+        }
+    }
+
+    private void readNext() {
+        Row row = read(unread.next());
+        if (row != null) {
+            rows.add(row);
+        }
+        if (!unread.hasNext()) {
+            rows.sort(null);
+        }
+    }
+
+    private void followOldestChange() {
+        Key key = changed.iterator().next();
+        changed.remove(key);
+        ReplyCache.Entry replaced = adopted.remove(key);
+        if (replaced != null) {
+            cache.remove(replaced);
+        }
+        Row row = read(key);
+        if (row != null) {
+            adopt(row);
+        }
+    }
+
+    private void adopt(Row row) {
+        adopted.put(row.key(), row.entry());
+        cache.add(row.entry());
+    }
+
+    /** Null if the row is gone. */
+    private @Nullable Row read(Key key) {
+        byte[] value = stored.get(key);
+        if (value == null) {
+            return null;
+        }
+        ByteBuffer row = ByteBuffer.wrap(value);
         long sequence = row.getLong();
         Client client = clients.computeIfAbsent(
                 Endpoints.cut(row), address -> new Client(Endpoints.decode(address.duplicate()), 0));
         Fingerprint call = Fingerprint.decode(client.address.getAddress(), row);
-        rows.add(new Row(
-                sequence,
-                new ReplyCache.Entry(call, client, (int) stored.getKey().number(), row.position())));
+        return new Row(sequence, key, new ReplyCache.Entry(call, client, (int) key.number(), row.position()));
     }
 }

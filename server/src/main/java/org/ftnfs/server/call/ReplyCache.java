@@ -10,6 +10,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.function.BooleanSupplier;
 import org.ftnfs.containerfs.Transaction;
 import org.ftnfs.containerfs.store.Key;
 import org.ftnfs.containerfs.store.Store;
@@ -90,9 +91,9 @@ final class ReplyCache {
         this.capacity = capacity;
     }
 
-    /** Does a part of {@link #rebuild} ahead of time, while a takeover waits for the old primary's lease to end. */
-    void prepare() {
-        currentAdoption().advance(1 + capacity / PREPARATION_STEPS);
+    /** Does a part of {@link #rebuild} ahead of time, or less if it must yield. True if little is left. */
+    boolean prepare(BooleanSupplier mustYield) {
+        return currentAdoption().advance(1 + capacity / PREPARATION_STEPS, mustYield);
     }
 
     void abandonPreparation() {
@@ -110,12 +111,15 @@ final class ReplyCache {
     private ReplyAdoption currentAdoption() {
         if (adoption == null || adoption.isOutdated()) {
             clear();
-            adoption = new ReplyAdoption(store, this::add);
+            adoption = new ReplyAdoption(store, this);
         }
         return adoption;
     }
 
     void clear() {
+        if (adoption != null) {
+            adoption.close();
+        }
         adoption = null;
         newest.clear();
         byAccount.clear();
@@ -202,7 +206,7 @@ final class ReplyCache {
         }
     }
 
-    private void add(Entry entry) {
+    void add(Entry entry) {
         entry.twin = newest.put(entry.call, entry);
         byAccount
                 .computeIfAbsent(Account.of(entry.client, entry.call), unused -> new ArrayDeque<>(4))
@@ -213,8 +217,15 @@ final class ReplyCache {
 
     /** Gives the slot that is now free. */
     private int evictOldest(Account account) {
+        Entry oldest = Objects.requireNonNull(byAccount.get(account)).element();
+        remove(oldest);
+        return oldest.slot;
+    }
+
+    void remove(Entry evicted) {
+        Account account = Account.of(evicted.client, evicted.call);
         ArrayDeque<Entry> entries = Objects.requireNonNull(byAccount.get(account));
-        Entry evicted = entries.remove();
+        entries.remove(evicted);
         if (entries.isEmpty()) {
             byAccount.remove(account);
         }
@@ -222,7 +233,6 @@ final class ReplyCache {
         usedSlots.clear(evicted.slot);
         lowestFreeSlot = Math.min(lowestFreeSlot, evicted.slot);
         size--;
-        return evicted.slot;
     }
 
     private static @Nullable Entry without(Entry first, Entry evicted) {

@@ -2,6 +2,7 @@ package org.ftnfs.server.volume;
 
 import java.io.IOException;
 import java.net.InetSocketAddress;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
@@ -64,6 +65,10 @@ public final class Volume {
     private final RoleHistory roleHistory = new RoleHistory();
     private final UnflushedAge unflushedAge = new UnflushedAge();
     private final Runnable advance = this::advance;
+
+    /** One for each open request of an operator. */
+    private final List<Runnable> awaitingHandOver = new ArrayList<>();
+
     private @Nullable Listener listener;
     private @Nullable Term term;
     private ClientCaller clientCaller = ClientCaller.NONE;
@@ -123,7 +128,7 @@ public final class Volume {
         store.tick();
         state.flushIfNearCap();
         replica.tick();
-        pipeline.prepareToLead();
+        prepareForNewRoles();
         if (term != null) {
             term.locks.tick();
         }
@@ -218,10 +223,17 @@ public final class Volume {
                 roleHistory.list());
     }
 
-    /** Has both nodes write what they hold, so that little is left for a hand-over. Tells when this one has. */
-    public void prepareHandOver(Runnable onWritten) {
+    /**
+     * Has both nodes do ahead what they can of a hand-over, while clients are still served, and tells when they have or
+     * their time is up. A node that cannot hand over only writes what it holds.
+     */
+    public void prepareHandOver(Runnable onPrepared) {
         replica.prepareHandOver();
-        store.checkpoint(() -> surroundings.loop().execute(onWritten));
+        if (replica.isHandingOver()) {
+            awaitingHandOver.add(onPrepared);
+        } else {
+            store.checkpoint(() -> surroundings.loop().execute(onPrepared));
+        }
     }
 
     /** Gives the reason if it refuses. */
@@ -249,6 +261,16 @@ public final class Volume {
     /** Blocks. Call it when the disk driver has halted. */
     public void close() throws IOException {
         store.close();
+    }
+
+    private void prepareForNewRoles() {
+        store.setDraining(replica.isTakingOver() || replica.isHandingOver());
+        pipeline.prepareToLead();
+        replica.setPrepared(store.isDrained() && pipeline.isPrepared());
+        if (!awaitingHandOver.isEmpty() && !replica.awaitsPreparation()) {
+            awaitingHandOver.forEach(surroundings.loop()::execute);
+            awaitingHandOver.clear();
+        }
     }
 
     private Locks locks() {
@@ -294,6 +316,7 @@ public final class Volume {
     private final class RoleListener implements Replica.Listener {
         @Override
         public void onLead(long epoch, boolean memoryWasLost) {
+            store.setDraining(false);
             gate.forgetRoots();
             Term leading = term == null ? newTerm(epoch) : term;
             term = leading;

@@ -1,0 +1,105 @@
+package org.ftnfs.simulation;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.util.ArrayList;
+import java.util.List;
+import org.ftnfs.server.admin.NodeStatus.Role;
+import org.ftnfs.simulation.Model.Answer;
+import org.ftnfs.simulation.Operation.Kind;
+import org.junit.jupiter.api.Test;
+
+class SwitchoverRulesTest {
+    private final Scenario s = new Scenario(Settings.PLAIN);
+    private boolean prepared;
+
+    @Test
+    void aSwitchoverDoesNotWaitForTheLease() {
+        long start = s.world.now();
+        assertThat(s.primary.life.volume.handOver()).isEmpty();
+        s.await(() -> s.backup.is(Role.PRIMARY));
+        assertThat(s.world.now() - start).isLessThan(200 * World.MILLIS);
+        s.awaitWhole();
+    }
+
+    @Test
+    void clientsAreServedUntilTheBackupHasWrittenWhatItHolds() {
+        s.createWritten("before", 3);
+        s.backup.diskStalledUntil = s.world.now() + World.SECONDS;
+
+        prepare();
+        s.createWritten("meanwhile", 3);
+        assertThat(s.world.now()).isLessThan(s.backup.diskStalledUntil);
+        s.await(() -> prepared);
+
+        assertThat(s.world.now() - s.backup.diskStalledUntil).isBetween(0L, World.SECONDS);
+        assertThat(s.backup.life.isListening()).isTrue();
+    }
+
+    @Test
+    void aBackupThatDoesNotGetReadyIsWaitedForThreeSeconds() {
+        s.createWritten("f", 3);
+        long start = s.world.now();
+        s.backup.diskStalledUntil = start + 20 * World.SECONDS;
+
+        prepare();
+        s.await(() -> prepared);
+
+        assertThat(s.world.now() - start).isBetween(2_900 * World.MILLIS, 3_100 * World.MILLIS);
+    }
+
+    @Test
+    void theLossOfTheBackupEndsTheWaitAndThePrimaryKeepsItsRole() {
+        s.createWritten("f", 3);
+        long start = s.world.now();
+        s.backup.cutPower();
+
+        prepare();
+        s.await(() -> prepared);
+
+        assertThat(s.world.now() - start).isLessThan(World.SECONDS);
+        assertThat(s.primary.life.volume.handOver()).isPresent();
+        s.verify();
+    }
+
+    @Test
+    void withoutAHandOverBothNodesGoBackToWritingLate() {
+        prepare();
+        s.waitLong();
+
+        s.createWritten("f", 1);
+        s.world.run(World.SECONDS);
+
+        assertThat(s.backup.life.isListening()).isFalse();
+        assertThat(s.cluster.machines())
+                .allMatch(machine -> machine.life.volume.status().unflushedBytes() > 0);
+    }
+
+    @Test
+    void aReplyStoredAfterTheBackupIndexedItsSlotIsFound() {
+        int file = s.create("f");
+        s.create("doomed");
+        s.user.mount.stickTo(s.primary);
+        // More than a connection's share, so that each further reply takes the slot of an older one.
+        for (int i = 0; i < 1_100; i++) {
+            s.observer.await(s.user, s.observer.onFile(Kind.RESIZE, file, 0, 0));
+        }
+        prepare();
+        s.await(() -> prepared);
+
+        List<Answer> answers = new ArrayList<>();
+        s.user.mount.loseReplies();
+        s.user.perform(s.observer.onName(Kind.REMOVE, "doomed"), answers::add);
+        s.world.run(50 * World.MILLIS);
+        assertThat(answers).isEmpty();
+        assertThat(s.primary.life.volume.handOver()).isEmpty();
+        s.user.mount.stickTo(s.backup);
+        s.await(() -> !answers.isEmpty());
+
+        assertThat(answers).containsExactly(Answer.DONE);
+    }
+
+    private void prepare() {
+        s.primary.life.volume.prepareHandOver(() -> prepared = true);
+    }
+}
