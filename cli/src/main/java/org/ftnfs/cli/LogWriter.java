@@ -12,6 +12,8 @@ import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
+import org.ftnfs.server.rehearsal.Rehearsal;
+import org.slf4j.MDC;
 
 /**
  * Writes the log from a thread of its own, so that a stuck pipe or disk never holds up a volume. When the queue is full
@@ -44,6 +46,9 @@ final class LogWriter extends UnsynchronizedAppenderBase<ILoggingEvent> {
 
     @Override
     protected void append(ILoggingEvent event) {
+        if (MDC.get(Rehearsal.LOG_KEY) != null) {
+            return;
+        }
         // Formatted now, because the arguments belong to the calling thread.
         String message = event.getFormattedMessage();
         if (!queue.offer(() -> write(event, String.valueOf(message)))) {

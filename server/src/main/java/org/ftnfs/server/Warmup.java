@@ -6,24 +6,20 @@ import java.nio.file.FileSystem;
 import java.nio.file.FileSystems;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.security.GeneralSecurityException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.Stream;
-import javax.crypto.Cipher;
-import javax.crypto.spec.IvParameterSpec;
-import javax.crypto.spec.SecretKeySpec;
 import org.ftnfs.containerfs.store.Store;
 import org.ftnfs.protocol.rpc.RpcServer;
 import org.ftnfs.replication.Replica;
+import org.ftnfs.server.rehearsal.Rehearsal;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Loads the code that only a primary runs, which a backup would otherwise do while the clients wait for it. */
+/** Loads and runs the code that only a primary needs, which a backup would otherwise do while the clients wait. */
 final class Warmup {
     private static final Logger LOG = LoggerFactory.getLogger(Warmup.class);
     private static final String SUFFIX = ".class";
-    private static final int AES_BLOCK_BYTES = 16;
     private static final List<Class<?>> ONE_OF_EACH_MODULE =
             List.of(Server.class, Replica.class, RpcServer.class, Store.class);
 
@@ -53,21 +49,10 @@ final class Warmup {
     private static void run() {
         try {
             loadModules();
-            loadCipherOfHandles();
-        } catch (IOException
-                | URISyntaxException
-                | ClassNotFoundException
-                | LinkageError
-                | GeneralSecurityException e) {
+            Rehearsal.run();
+        } catch (IOException | URISyntaxException | ClassNotFoundException | LinkageError | RuntimeException e) {
             LOG.warn("The first takeover will be slower, because code could not be loaded early: {}", e.toString());
         }
-    }
-
-    private static void loadCipherOfHandles() throws GeneralSecurityException {
-        byte[] block = new byte[AES_BLOCK_BYTES];
-        Cipher cipher = Cipher.getInstance("AES/CBC/NoPadding");
-        cipher.init(Cipher.ENCRYPT_MODE, new SecretKeySpec(block, "AES"), new IvParameterSpec(block));
-        cipher.doFinal(block);
     }
 
     /** The names of all classes in the same jar or directory. */
