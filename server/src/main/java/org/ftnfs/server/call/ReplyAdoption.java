@@ -2,12 +2,15 @@ package org.ftnfs.server.call;
 
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.HashMap;
 import java.util.Iterator;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.NavigableMap;
 import java.util.Set;
+import java.util.TreeMap;
 import java.util.function.BooleanSupplier;
 import org.ftnfs.containerfs.store.Key;
 import org.ftnfs.containerfs.store.Store;
@@ -18,6 +21,8 @@ import org.jspecify.annotations.Nullable;
  * tenths of a second, so the work can be done in parts, and follows the rows that the primary changes meanwhile.
  */
 final class ReplyAdoption {
+    private static final int SEQUENCES_PER_STRETCH = 1024;
+
     private record Row(long sequence, Key key, ReplyCache.Entry entry) implements Comparable<Row> {
         @Override
         public int compareTo(Row other) {
@@ -29,7 +34,10 @@ final class ReplyAdoption {
     private final ReplyCache cache;
     private final Map<Key, byte[]> stored;
     private final Iterator<Key> unread;
-    private final List<Row> rows = new ArrayList<>();
+
+    /** By stretch of sequence numbers. Sorting all rows at once would hold up the thread for a fifth of a second. */
+    private final NavigableMap<Long, List<Row>> unsorted = new TreeMap<>();
+
     private final Map<Key, ReplyCache.Entry> adopted;
 
     /** In the order of their last change. There are no more of them than slots. */
@@ -39,7 +47,7 @@ final class ReplyAdoption {
     private final Map<ByteBuffer, Client> clients = new HashMap<>();
 
     private long knownStoreChanges;
-    private int delivered;
+    private Iterator<Row> sorted = Collections.emptyIterator();
 
     ReplyAdoption(Store store, ReplyCache cache) {
         this.store = store;
@@ -61,8 +69,10 @@ final class ReplyAdoption {
         for (int done = 0; done < limit && !mustYield.getAsBoolean(); done++) {
             if (unread.hasNext()) {
                 readNext();
-            } else if (delivered < rows.size()) {
-                adopt(rows.get(delivered++));
+            } else if (sorted.hasNext()) {
+                adopt(sorted.next());
+            } else if (!unsorted.isEmpty()) {
+                sortOldestStretch();
             } else if (!changed.isEmpty()) {
                 followOldestChange();
             } else {
@@ -96,11 +106,15 @@ final class ReplyAdoption {
     private void readNext() {
         Row row = read(unread.next());
         if (row != null) {
-            rows.add(row);
+            unsorted.computeIfAbsent(row.sequence() / SEQUENCES_PER_STRETCH, unused -> new ArrayList<>())
+                    .add(row);
         }
-        if (!unread.hasNext()) {
-            rows.sort(null);
-        }
+    }
+
+    private void sortOldestStretch() {
+        List<Row> rows = unsorted.pollFirstEntry().getValue();
+        rows.sort(null);
+        sorted = rows.iterator();
     }
 
     private void followOldestChange() {
