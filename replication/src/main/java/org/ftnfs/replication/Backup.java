@@ -9,6 +9,7 @@ import org.jspecify.annotations.Nullable;
 /** Following one primary: first being filled, then holding every transaction and granting leases. */
 final class Backup extends Role {
     private static final long READ_PAUSE_NANOS = 50_000_000;
+    private static final long PREPARATION_NANOS = Message.Prepare.MAX_NANOS + 1_000_000_000;
 
     /** Well above what the primary keeps in flight. */
     private static final long MAX_STAGED_BYTES = 4L * Follower.WINDOW_BYTES;
@@ -127,7 +128,7 @@ final class Backup extends Role {
             started = true;
             state.startFill(start.summary());
         } else if (message instanceof Message.Prepare) {
-            preparingUntilNanos = replica.now() + Message.Prepare.MAX_NANOS + replica.timeoutNanos;
+            preparingUntilNanos = replica.now() + PREPARATION_NANOS;
         } else if (started && isOrdered(message)) {
             stage(message);
         } else {

@@ -176,7 +176,7 @@ sealed interface Message {
     /** A switchover is coming, and will be shorter if the backup has little left to write. */
     record Prepare() implements Message {
         /** The longest that the primary waits before it hands over. */
-        static final long MAX_NANOS = 3_000_000_000L;
+        static final long MAX_NANOS = 5_000_000_000L;
 
         @Override
         public ByteBuf encode() {

@@ -67,7 +67,7 @@ final class Primary extends Role {
     }
 
     void prepareHandOver() {
-        if (isProtected() && !isHandingOver()) {
+        if (isProtected() && arbiterFault == null && !isHandingOver()) {
             preparingUntilNanos = replica.now() + Message.Prepare.MAX_NANOS;
             peer.send(new Message.Prepare());
         }

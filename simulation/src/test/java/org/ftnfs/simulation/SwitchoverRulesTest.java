@@ -37,7 +37,7 @@ class SwitchoverRulesTest {
     }
 
     @Test
-    void aBackupThatDoesNotGetReadyIsWaitedForThreeSeconds() {
+    void aBackupThatDoesNotGetReadyIsWaitedForFiveSeconds() {
         s.createWritten("f", 3);
         long start = s.world.now();
         s.backup.diskStalledUntil = start + 20 * World.SECONDS;
@@ -45,7 +45,7 @@ class SwitchoverRulesTest {
         prepare();
         s.await(() -> prepared);
 
-        assertThat(s.world.now() - start).isBetween(2_900 * World.MILLIS, 3_100 * World.MILLIS);
+        assertThat(s.world.now() - start).isBetween(4_900 * World.MILLIS, 5_100 * World.MILLIS);
     }
 
     @Test
@@ -63,9 +63,22 @@ class SwitchoverRulesTest {
     }
 
     @Test
+    void withTheArbiterDownTheBackupIsNotAskedToPrepare() {
+        s.cluster.witness.down = true;
+        s.waitLong();
+
+        prepare();
+        s.await(() -> prepared);
+        s.world.run(100 * World.MILLIS);
+
+        assertThat(s.backup.life.isListening()).isFalse();
+        assertThat(s.primary.life.volume.handOver()).isPresent();
+    }
+
+    @Test
     void withoutAHandOverBothNodesGoBackToWritingLate() {
         prepare();
-        s.waitLong();
+        s.world.run(7 * World.SECONDS);
 
         s.createWritten("f", 1);
         s.world.run(World.SECONDS);

@@ -204,7 +204,9 @@ final class Checkpointer {
         boolean quiet = isQuiet();
         driver.submit(
                 DiskDriver.Lane.CHECKPOINT,
-                disk -> quiet ? image.deleteLater(deadSegments) : image.delete(deadSegments, firstLiveJournal),
+                disk -> quiet
+                        ? image.deleteQuietly(deadSegments, firstLiveJournal)
+                        : image.delete(deadSegments, firstLiveJournal),
                 cleaned -> finish(cleaned, actions));
         onProgress.run();
     }

@@ -105,15 +105,19 @@ final class DiskImage {
 
     Report delete(List<Long> deadSegments, long firstLiveJournal) throws IOException {
         segments.unlink(deadSegments, manifest.clean);
+        return deleteJournals(firstLiveJournal);
+    }
+
+    /** Leaves the segments' files to a later {@link #delete}. */
+    Report deleteQuietly(List<Long> deadSegments, long firstLiveJournal) throws IOException {
+        segments.unlinkLater(deadSegments);
+        return deleteJournals(firstLiveJournal);
+    }
+
+    private Report deleteJournals(long firstLiveJournal) throws IOException {
         List<Long> journals = new ArrayList<>(disk.list(Disk.Area.JOURNAL));
         journals.removeIf(number -> number >= firstLiveJournal);
         disk.delete(Disk.Area.JOURNAL, journals);
-        return report(List.of(), 0);
-    }
-
-    /** Leaves the files to a later {@link #delete}. */
-    Report deleteLater(List<Long> deadSegments) throws IOException {
-        segments.unlinkLater(deadSegments);
         return report(List.of(), 0);
     }
 

@@ -2,6 +2,7 @@ package org.ftnfs.containerfs.store;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.netty.buffer.Unpooled;
 import java.io.IOException;
 import org.ftnfs.diskdriver.Disk;
 import org.ftnfs.diskdriver.Page;
@@ -71,6 +72,18 @@ class DrainTest extends SteppedStore {
         pass(SECOND);
 
         assertThat(disk.list(Disk.Area.SEGMENTS)).hasSizeLessThan(2);
+    }
+
+    @Test
+    void journalsDoNotWaitBecauseNoWriterWouldWaitForTheirSpace() throws IOException {
+        open(1);
+        store.setDraining(true);
+        store.apply(new Position(1, 1), Unpooled.EMPTY_BUFFER, true);
+
+        settle();
+
+        assertThat(store.checkpointedSequence()).isEqualTo(1);
+        assertThat(disk.list(Disk.Area.JOURNAL)).isEmpty();
     }
 
     /** Gives the number of segments that there were. */
