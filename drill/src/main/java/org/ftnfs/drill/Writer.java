@@ -38,7 +38,7 @@ final class Writer {
     private Tally tally = Tally.NONE;
     private long cycles;
 
-    private interface Change {
+    private interface Calls {
         void make() throws IOException;
     }
 
@@ -60,6 +60,27 @@ final class Writer {
     }
 
     void cycle(Writer neighbour) throws IOException {
+        countingVanishedHandles(() -> makeCycle(neighbour));
+    }
+
+    /** Checks that the directory holds what was acknowledged, and nothing else. */
+    void audit() throws IOException {
+        countingVanishedHandles(this::checkDirectory);
+    }
+
+    /** A writer cannot go on without its directory and the counters, but they too were acknowledged. */
+    private void countingVanishedHandles(Calls calls) throws IOException {
+        try {
+            calls.make();
+        } catch (NfsException e) {
+            if (e.status() == NfsStatus.STALE) {
+                lose("the directory or a counter is gone: " + e.getMessage());
+            }
+            throw e;
+        }
+    }
+
+    private void makeCycle(Writer neighbour) throws IOException {
         long cycle = ++cycles;
         addFile(Long.toString(cycle));
         if (files.size() > FILES_KEPT) {
@@ -99,7 +120,7 @@ final class Writer {
     }
 
     /** Each change stands on acknowledged ones, so only a loss or a second execution makes it fail in these ways. */
-    private boolean change(String what, Change change) throws IOException {
+    private boolean change(String what, Calls change) throws IOException {
         try {
             change.make();
             count(new Tally(1, 0, 0, 0));
@@ -134,8 +155,7 @@ final class Writer {
         return false;
     }
 
-    /** Checks that the directory holds what was acknowledged, and nothing else. */
-    void audit() throws IOException {
+    private void checkDirectory() throws IOException {
         Set<String> strays = volume.list(directory);
         strays.remove(COUNTER);
         strays.removeAll(files.keySet());

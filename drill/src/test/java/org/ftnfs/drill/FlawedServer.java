@@ -15,7 +15,7 @@ import org.ftnfs.protocol.nfs.Stability;
 import org.ftnfs.protocol.nfs.Wcc;
 import org.ftnfs.protocol.xdr.Bytes;
 
-/** Just enough of a file server for a {@link Writer}, which can forget or repeat one call. */
+/** Just enough of a file server for a {@link Writer}, which can forget or repeat one call, or forget all. */
 final class FlawedServer implements Volume.Caller {
     static final FileHandle ROOT = new FileHandle(Bytes.of("root"));
 
@@ -28,6 +28,7 @@ final class FlawedServer implements Volume.Caller {
     NfsProcedure forgetNext;
     NfsProcedure repeatNext;
     FileHandle ignoreWritesTo;
+    int callsUntilAllIsForgotten = Integer.MAX_VALUE;
     boolean resent;
 
     boolean isEmpty() {
@@ -36,6 +37,10 @@ final class FlawedServer implements Volume.Caller {
 
     @Override
     public NfsResult call(NfsCall call) {
+        if (callsUntilAllIsForgotten-- == 0) {
+            names.clear();
+            contents.clear();
+        }
         var namesBefore = new HashMap<>(names);
         var contentsBefore = new HashMap<>(contents);
         NfsResult result = execute(call);
@@ -54,9 +59,14 @@ final class FlawedServer implements Volume.Caller {
 
     private NfsResult execute(NfsCall call) {
         if (call instanceof NfsCall.Named named) {
-            return executeNamed(named, new Name(named.directory(), named.name()));
+            return exists(named.directory())
+                    ? executeNamed(named, new Name(named.directory(), named.name()))
+                    : failure(call, NfsStatus.STALE);
         }
         if (call instanceof NfsCall.Rename rename) {
+            if (!exists(rename.fromDirectory())) {
+                return failure(call, NfsStatus.STALE);
+            }
             FileHandle moved = names.remove(new Name(rename.fromDirectory(), rename.fromName()));
             if (moved == null) {
                 return failure(call, NfsStatus.NOENT);
@@ -65,7 +75,7 @@ final class FlawedServer implements Volume.Caller {
             return new NfsResult.Rename(Wcc.NONE, Wcc.NONE);
         }
         FileHandle handle = ((NfsCall.OnHandle) call).handle();
-        if (!contents.containsKey(handle)) {
+        if (!exists(handle)) {
             return failure(call, NfsStatus.STALE);
         }
         if (call instanceof NfsCall.Write write) {
@@ -82,6 +92,10 @@ final class FlawedServer implements Volume.Caller {
                 .map(name -> new DirectoryEntry(1, name.name, 1, null, null))
                 .toList();
         return new NfsResult.ReadDir(null, 0, entries, true);
+    }
+
+    private boolean exists(FileHandle handle) {
+        return handle.equals(ROOT) || contents.containsKey(handle);
     }
 
     private NfsResult executeNamed(NfsCall call, Name name) {

@@ -1,16 +1,19 @@
 package org.ftnfs.drill;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatIOException;
 
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.stream.IntStream;
 import org.ftnfs.drill.Report.Tally;
 import org.ftnfs.protocol.nfs.NfsProcedure;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
+import org.junit.jupiter.params.provider.MethodSource;
 
 /** A drill is worth only as much as the faults that it can see. */
 class WriterTest {
@@ -57,6 +60,19 @@ class WriterTest {
             assertThat(passes(run(40))).isTrue();
         }
         assertThat(findings).allMatch(finding -> finding.startsWith("LOST"));
+    }
+
+    static IntStream callsOfACycleAndAnAudit() {
+        return IntStream.range(0, Writer.CALLS_PER_CYCLE + 3);
+    }
+
+    @ParameterizedTest
+    @MethodSource("callsOfACycleAndAnAudit")
+    void aVanishedDirectoryIsALossWhicheverCallFindsIt(int callsBefore) {
+        server.callsUntilAllIsForgotten = callsBefore;
+        assertThatIOException().isThrownBy(() -> run(1)).withMessageContaining("STALE");
+        assertThat(writer.drainTally().lost()).isPositive();
+        assertThat(findings).isNotEmpty().allMatch(finding -> finding.startsWith("LOST"));
     }
 
     @ParameterizedTest
