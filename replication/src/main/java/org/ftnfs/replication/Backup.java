@@ -26,6 +26,7 @@ final class Backup extends Role {
     private final long volumeId;
     private final Message.Invite invite;
     private final boolean journaled;
+    private final ArbiterWatch arbiterWatch;
 
     /** Received, and waiting for room in the cache. Not acknowledged, so they may be dropped. */
     private final ArrayDeque<Message> staged = new ArrayDeque<>();
@@ -49,6 +50,7 @@ final class Backup extends Role {
         volumeId = record.volumeId();
         epoch = record.epoch();
         journaled = invite.journaled() || replica.journalsAlways;
+        arbiterWatch = new ArbiterWatch(this);
         preparingUntilNanos = replica.now();
         heardAt = peer.listeningNanos();
     }
@@ -73,7 +75,11 @@ final class Backup extends Role {
     @Override
     void poll() {
         install();
-        if (phase != Phase.IN_SYNC || !isSeparated()) {
+        if (phase != Phase.IN_SYNC) {
+            return;
+        }
+        if (!isSeparated()) {
+            arbiterWatch.poll();
             return;
         }
         // Writing starts at the first suspicion, while the lease runs out.
@@ -148,6 +154,8 @@ final class Backup extends Role {
             detail = arbiterFault == null
                     ? "Preparing to take over: " + lossReason + "."
                     : "Cannot take over without the arbiter: " + arbiterFault + ".";
+        } else if (arbiterWatch.fault() != null) {
+            detail = "In step, but a takeover would need the arbiter: " + arbiterWatch.fault() + ".";
         }
         return new Standing(Standing.Part.BACKUP, !isSeparated(), epoch, detail);
     }
@@ -258,7 +266,12 @@ final class Backup extends Role {
     private void acknowledge() {
         if (linked && !primaryLeft) {
             acknowledged = Math.max(acknowledged, acknowledgeable());
-            peer.send(new Message.Ack(acknowledged, state.checkpointedSequence(), state.space(), replica.isPrepared()));
+            peer.send(new Message.Ack(
+                    acknowledged,
+                    state.checkpointedSequence(),
+                    state.space(),
+                    replica.isPrepared(),
+                    arbiterWatch.fault() == null));
         }
     }
 

@@ -29,6 +29,7 @@ final class Follower {
     private long hadSpaceAt;
     private boolean linked = true;
     private boolean prepared;
+    private boolean reachesArbiter = true;
     private Space space = new Space(Long.MAX_VALUE, false);
 
     Follower(Replica replica, Member member) {
@@ -55,6 +56,10 @@ final class Follower {
 
     boolean isPrepared() {
         return prepared;
+    }
+
+    boolean reachesArbiter() {
+        return reachesArbiter;
     }
 
     boolean isLinked() {
@@ -134,6 +139,7 @@ final class Follower {
         }
         space = ack.space();
         prepared = ack.prepared();
+        reachesArbiter = ack.reachesArbiter();
         hadSpaceAt = isOutOfSpace() ? hadSpaceAt : heardAt;
         if (ack.checkpointedSequence() >= 0) {
             replica.state.keepChangesAfter(ack.checkpointedSequence());

@@ -33,7 +33,8 @@ sealed interface Message {
                         in.readLong(),
                         in.readLong(),
                         new Space(in.readLong(), in.readBoolean()),
-                        !in.isReadable() || in.readBoolean());
+                        isSetOrMissing(in),
+                        isSetOrMissing(in));
             case 'H' -> new Heartbeat(in.readLong(), in.readLong(), in.readBoolean(), in.readLong());
             case 'G' -> new Grant(in.readLong(), in.readLong());
             case 'U' -> new Resume(in.readLong());
@@ -44,6 +45,10 @@ sealed interface Message {
             case 'L' -> new Leaving();
             default -> throw new IllegalArgumentException("unknown message type " + type);
         };
+    }
+
+    private static boolean isSetOrMissing(ByteBuf in) {
+        return !in.isReadable() || in.readBoolean();
     }
 
     private static byte[] bytes(ByteBuf in) {
@@ -135,14 +140,16 @@ sealed interface Message {
         }
     }
 
-    /** Cumulative. {@code prepared} answers a {@link Prepare}; a release that leaves it out is not waited for. */
-    record Ack(long sequence, long checkpointedSequence, Space space, boolean prepared) implements Message {
+    /** Cumulative. {@code prepared} answers a {@link Prepare}. The flags that a release leaves out count as set. */
+    record Ack(long sequence, long checkpointedSequence, Space space, boolean prepared, boolean reachesArbiter)
+            implements Message {
         @Override
         public ByteBuf encode() {
             ByteBuf out = start('A').writeLong(sequence).writeLong(checkpointedSequence);
             return out.writeLong(space.spareBytes())
                     .writeBoolean(space.mayGrow())
-                    .writeBoolean(prepared);
+                    .writeBoolean(prepared)
+                    .writeBoolean(reachesArbiter);
         }
     }
 

@@ -3,6 +3,7 @@ package org.ftnfs.replication;
 import io.netty.buffer.ByteBuf;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import org.ftnfs.replication.ReplicatedState.Space;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -66,8 +67,18 @@ final class Primary extends Role {
         return phase == Phase.PAIRED && follower != null && !isSeparated();
     }
 
+    /** Why clients would wait in vain for the backup to take over. */
+    Optional<String> obstacleToHandOver() {
+        if (!isProtected() || arbiterFault != null) {
+            return Optional.of("a switchover needs the backup in step and the arbiter in reach");
+        }
+        return follower == null || follower.reachesArbiter()
+                ? Optional.empty()
+                : Optional.of("the backup cannot reach the arbiter");
+    }
+
     void prepareHandOver() {
-        if (isProtected() && arbiterFault == null && !isHandingOver()) {
+        if (obstacleToHandOver().isEmpty() && !isHandingOver()) {
             preparingUntilNanos = replica.now() + Message.Prepare.MAX_NANOS;
             peer.send(new Message.Prepare());
         }
@@ -187,7 +198,9 @@ final class Primary extends Role {
                     : "Cannot go on alone without the arbiter: " + arbiterFault + ".";
         } else if (phase == Phase.PAIRED) {
             detail = arbiterFault == null
-                    ? "Serving, with the backup in step."
+                    ? obstacleToHandOver()
+                            .map(obstacle -> "Serving, but " + obstacle + ".")
+                            .orElse("Serving, with the backup in step.")
                     : "Serving, but a takeover would need the arbiter: " + arbiterFault + ".";
         } else if (phase.isAtLeast(Phase.GATED)) {
             detail = "Asking the arbiter to list the other node.";

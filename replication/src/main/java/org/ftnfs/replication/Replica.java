@@ -230,11 +230,11 @@ public final class Replica {
         if (!(role instanceof Primary primary)) {
             return Optional.of("this node is not the primary");
         }
-        if (!primary.isProtected() || primary.arbiterFault != null) {
-            return Optional.of("a switchover needs the backup in step and the arbiter in reach");
+        Optional<String> obstacle = primary.obstacleToHandOver();
+        if (obstacle.isEmpty()) {
+            surrender("an operator asked for a switchover");
         }
-        surrender("an operator asked for a switchover");
-        return Optional.empty();
+        return obstacle;
     }
 
     /** Has this node lead although it may lack acknowledged changes, or else gives the reason why not. */

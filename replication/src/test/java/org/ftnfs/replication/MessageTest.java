@@ -13,20 +13,20 @@ class MessageTest {
             "41" + "0000000000000007" + "0000000000000005" + "0000000000000100" + "01";
 
     @Test
-    void anAckAddsItsFlagAfterTheFieldsThatEveryReleaseReads() {
-        var ack = new Message.Ack(7, 5, new Space(256, true), false);
+    void anAckAddsItsFlagsAfterTheFieldsThatEveryReleaseReads() {
+        var ack = new Message.Ack(7, 5, new Space(256, true), false, true);
 
         ByteBuf bytes = ack.encode();
 
-        assertThat(ByteBufUtil.hexDump(bytes)).isEqualTo(FIRST_RELEASE_ACK + "00");
+        assertThat(ByteBufUtil.hexDump(bytes)).isEqualTo(FIRST_RELEASE_ACK + "00" + "01");
         assertThat(Message.decode(bytes)).isEqualTo(ack);
         bytes.release();
     }
 
     @Test
-    void aBackupThatCannotReportItsPreparationCountsAsPrepared() {
+    void aBackupThatSendsNoFlagsCountsAsAbleToTakeOver() {
         ByteBuf bytes = Unpooled.wrappedBuffer(ByteBufUtil.decodeHexDump(FIRST_RELEASE_ACK));
 
-        assertThat(Message.decode(bytes)).isEqualTo(new Message.Ack(7, 5, new Space(256, true), true));
+        assertThat(Message.decode(bytes)).isEqualTo(new Message.Ack(7, 5, new Space(256, true), true, true));
     }
 }

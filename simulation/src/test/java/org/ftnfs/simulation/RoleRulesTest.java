@@ -18,6 +18,20 @@ class RoleRulesTest {
     }
 
     @Test
+    void bothNodesSayWhenOnlyTheBackupCannotReachTheArbiter() {
+        s.backup.toWitness.cut();
+        s.waitLong();
+
+        assertThat(s.backup.life.volume.status().detail()).contains("a takeover would need the arbiter");
+        assertThat(s.primary.life.volume.status().detail()).contains("the backup cannot reach the arbiter");
+
+        s.backup.toWitness.heal();
+        s.waitLong();
+        assertThat(s.cluster.machines())
+                .noneMatch(machine -> machine.life.volume.status().detail().contains("arbiter"));
+    }
+
+    @Test
     void aTakeoverAndARecoveryLoseNothingAndEachRaisesTheEpoch() {
         s.createWritten("paired", 3);
         long paired = s.epoch();

@@ -76,6 +76,25 @@ class SwitchoverRulesTest {
     }
 
     @Test
+    void theRoleIsNotGivenToABackupThatCannotReachTheArbiter() {
+        s.backup.toWitness.cut();
+        s.waitLong();
+
+        prepare();
+        s.world.run(100 * World.MILLIS);
+
+        assertThat(prepared).isTrue();
+        assertThat(s.backup.life.isListening()).isFalse();
+        assertThat(s.primary.life.volume.handOver()).contains("the backup cannot reach the arbiter");
+        s.createWritten("f", 1);
+
+        s.backup.toWitness.heal();
+        s.world.run(World.SECONDS);
+        assertThat(s.primary.life.volume.handOver()).isEmpty();
+        s.await(() -> s.backup.is(Role.PRIMARY));
+    }
+
+    @Test
     void withoutAHandOverBothNodesGoBackToWritingLate() {
         prepare();
         s.world.run(7 * World.SECONDS);

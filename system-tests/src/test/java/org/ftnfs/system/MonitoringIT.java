@@ -123,6 +123,19 @@ class MonitoringIT {
     }
 
     @Test
+    void aBackupReportsTheLossAndTheReturnOfItsArbiter() {
+        Pair pair = lab.pair().start();
+        Node backup = pair.backup();
+
+        pair.witness().kill();
+        Wait.forThe("arbiter to be missed").until(() -> metrics(backup).get("arbiter_up") == 0);
+        assertThat(table(backup)).containsPattern("arbiter .* unreachable");
+
+        pair.start();
+        Wait.forThe("arbiter to be found").until(() -> metrics(backup).get("arbiter_up") == 1);
+    }
+
+    @Test
     void eachAlertFiresOnItsFaultAndNoneOnAHealthyPair() {
         Command.run(
                         "promtool",

@@ -1,0 +1,45 @@
+package org.ftnfs.replication;
+
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Tells a backup that it could not take over, before it has to. The answers decide no role, and a takeover never waits
+ * for one: without a third machine, a read lasts a whole timeout once the peer is gone.
+ */
+final class ArbiterWatch {
+    private static final long PAUSE_NANOS = 2_000_000_000;
+    private static final long PAUSE_AFTER_FAULT_NANOS = 100_000_000;
+
+    private final Role role;
+    private final Replica replica;
+    private boolean reading;
+    private long nextReadNanos;
+    private @Nullable String fault;
+
+    ArbiterWatch(Role role) {
+        this.role = role;
+        replica = role.replica;
+        nextReadNanos = replica.now();
+    }
+
+    /** Why the last read failed; null if it did not. */
+    @Nullable
+    String fault() {
+        return fault;
+    }
+
+    void poll() {
+        if (!reading && replica.now() - nextReadNanos >= 0) {
+            reading = true;
+            replica.arbiter()
+                    .read(answer -> role.whileCurrent(() -> onAnswer(answer)).run());
+        }
+    }
+
+    private void onAnswer(Arbiter.Answer answer) {
+        reading = false;
+        replica.lastArbiterAnswer = answer;
+        fault = answer instanceof Arbiter.Unknown unknown ? unknown.reason() : null;
+        nextReadNanos = replica.now() + (fault == null ? PAUSE_NANOS : PAUSE_AFTER_FAULT_NANOS);
+    }
+}
