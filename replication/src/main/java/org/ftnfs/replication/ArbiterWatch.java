@@ -22,6 +22,11 @@ final class ArbiterWatch {
         nextReadNanos = replica.now();
     }
 
+    /** Between two routine reads. A fault bars a switchover, so its end should be seen soon. */
+    static long pauseNanos(@Nullable String fault) {
+        return fault == null ? PAUSE_NANOS : PAUSE_AFTER_FAULT_NANOS;
+    }
+
     /** Why the last read failed; null if it did not. */
     @Nullable
     String fault() {
@@ -40,6 +45,6 @@ final class ArbiterWatch {
         reading = false;
         replica.lastArbiterAnswer = answer;
         fault = answer instanceof Arbiter.Unknown unknown ? unknown.reason() : null;
-        nextReadNanos = replica.now() + (fault == null ? PAUSE_NANOS : PAUSE_AFTER_FAULT_NANOS);
+        nextReadNanos = replica.now() + pauseNanos(fault);
     }
 }

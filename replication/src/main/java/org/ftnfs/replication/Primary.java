@@ -13,7 +13,6 @@ import org.slf4j.LoggerFactory;
 final class Primary extends Role {
     private static final Logger LOG = LoggerFactory.getLogger(Primary.class);
     private static final long READ_PAUSE_NANOS = 50_000_000;
-    private static final long AUDIT_PAUSE_NANOS = 2_000_000_000;
     private static final long INVITE_PAUSE_NANOS = 15_000_000_000L;
     private static final int MAX_REQUEST_BYTES = 32 << 20;
 
@@ -41,7 +40,7 @@ final class Primary extends Role {
     private int requestBytes;
     private boolean bothJournal;
     private long gatedAtSequence;
-    private long nextAuditNanos;
+    private long auditedAtNanos;
     private long nextInviteNanos;
     private long preparingUntilNanos;
     private boolean followerLeft;
@@ -52,7 +51,7 @@ final class Primary extends Role {
         this.roles = roles;
         nextInviteNanos = replica.now();
         preparingUntilNanos = nextInviteNanos;
-        nextAuditNanos = replica.now() + AUDIT_PAUSE_NANOS;
+        auditedAtNanos = nextInviteNanos;
     }
 
     long epoch() {
@@ -145,10 +144,10 @@ final class Primary extends Role {
         }
         if (listing != null) {
             listing.poll();
-        } else if (isSeparated() ? mayClaim() : mayList() || replica.now() - nextAuditNanos >= 0) {
+        } else if (isSeparated() ? mayClaim() : mayList() || isAuditDue()) {
             long epochBeforeRead = roles.epoch();
             readRecord(READ_PAUSE_NANOS, known -> onRecord(known.roles(), epochBeforeRead));
-            nextAuditNanos = replica.now() + AUDIT_PAUSE_NANOS;
+            auditedAtNanos = replica.now();
         }
     }
 
@@ -285,6 +284,10 @@ final class Primary extends Role {
             return message instanceof Message.Waiting;
         }
         return true;
+    }
+
+    private boolean isAuditDue() {
+        return replica.now() - auditedAtNanos >= ArbiterWatch.pauseNanos(arbiterFault);
     }
 
     /** Replies from before the gate did not wait for the follower, so it must have caught up with them. */

@@ -95,6 +95,17 @@ class SwitchoverRulesTest {
     }
 
     @Test
+    void aSwitchoverIsPossibleSoonAfterTheArbiterIsBack() {
+        s.cluster.witness.down = true;
+        s.await(() -> s.primary.life.volume.status().detail().contains("would need the arbiter"));
+
+        s.cluster.witness.down = false;
+        s.world.run(600 * World.MILLIS);
+
+        assertThat(s.primary.life.volume.handOver()).isEmpty();
+    }
+
+    @Test
     void withoutAHandOverBothNodesGoBackToWritingLate() {
         prepare();
         s.world.run(7 * World.SECONDS);
