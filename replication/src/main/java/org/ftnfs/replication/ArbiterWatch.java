@@ -13,6 +13,7 @@ final class ArbiterWatch {
     private final Role role;
     private final Replica replica;
     private boolean reading;
+    private boolean confirmed;
     private long nextReadNanos;
     private @Nullable String fault;
 
@@ -27,10 +28,20 @@ final class ArbiterWatch {
         return fault == null ? PAUSE_NANOS : PAUSE_AFTER_FAULT_NANOS;
     }
 
-    /** Why the last read failed; null if it did not. */
+    /** Why the last read did not show this node as listed; null if it did. */
     @Nullable
     String fault() {
         return fault;
+    }
+
+    /** Whether the arbiter has shown this node as listed since the last {@link #recheck}. */
+    boolean isConfirmed() {
+        return confirmed;
+    }
+
+    void recheck() {
+        confirmed = false;
+        nextReadNanos = replica.now();
     }
 
     void poll() {
@@ -44,7 +55,16 @@ final class ArbiterWatch {
     private void onAnswer(Arbiter.Answer answer) {
         reading = false;
         replica.lastArbiterAnswer = answer;
-        fault = answer instanceof Arbiter.Unknown unknown ? unknown.reason() : null;
+        fault = faultIn(answer);
+        confirmed = fault == null;
         nextReadNanos = replica.now() + pauseNanos(fault);
+    }
+
+    private @Nullable String faultIn(Arbiter.Answer answer) {
+        if (answer instanceof Arbiter.Unknown unknown) {
+            return unknown.reason();
+        }
+        Roles record = ((Arbiter.Known) answer).roles();
+        return record != null && role.listsMe(record) ? null : "it has no record that lists this node";
     }
 }

@@ -75,11 +75,10 @@ final class Backup extends Role {
     @Override
     void poll() {
         install();
-        if (phase != Phase.IN_SYNC) {
-            return;
-        }
-        if (!isSeparated()) {
+        if (listed && !isSeparated()) {
             arbiterWatch.poll();
+        }
+        if (phase != Phase.IN_SYNC || !isSeparated()) {
             return;
         }
         // Writing starts at the first suspicion, while the lease runs out.
@@ -135,6 +134,7 @@ final class Backup extends Role {
             state.startFill(start.summary());
         } else if (message instanceof Message.Prepare) {
             preparingUntilNanos = replica.now() + PREPARATION_NANOS;
+            arbiterWatch.recheck();
         } else if (started && isOrdered(message)) {
             stage(message);
         } else {
@@ -270,7 +270,7 @@ final class Backup extends Role {
                     acknowledged,
                     state.checkpointedSequence(),
                     state.space(),
-                    replica.isPrepared(),
+                    replica.isPrepared() && arbiterWatch.isConfirmed(),
                     arbiterWatch.fault() == null));
         }
     }

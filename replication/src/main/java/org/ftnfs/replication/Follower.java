@@ -29,7 +29,7 @@ final class Follower {
     private long hadSpaceAt;
     private boolean linked = true;
     private boolean prepared;
-    private boolean reachesArbiter = true;
+    private boolean readsItsRole = true;
     private Space space = new Space(Long.MAX_VALUE, false);
 
     Follower(Replica replica, Member member) {
@@ -58,8 +58,8 @@ final class Follower {
         return prepared;
     }
 
-    boolean reachesArbiter() {
-        return reachesArbiter;
+    boolean readsItsRole() {
+        return readsItsRole;
     }
 
     boolean isLinked() {
@@ -139,7 +139,7 @@ final class Follower {
         }
         space = ack.space();
         prepared = ack.prepared();
-        reachesArbiter = ack.reachesArbiter();
+        readsItsRole = ack.readsItsRole();
         hadSpaceAt = isOutOfSpace() ? hadSpaceAt : heardAt;
         if (ack.checkpointedSequence() >= 0) {
             replica.state.keepChangesAfter(ack.checkpointedSequence());

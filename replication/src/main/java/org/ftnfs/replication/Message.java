@@ -141,7 +141,7 @@ sealed interface Message {
     }
 
     /** Cumulative. {@code prepared} answers a {@link Prepare}. The flags that a release leaves out count as set. */
-    record Ack(long sequence, long checkpointedSequence, Space space, boolean prepared, boolean reachesArbiter)
+    record Ack(long sequence, long checkpointedSequence, Space space, boolean prepared, boolean readsItsRole)
             implements Message {
         @Override
         public ByteBuf encode() {
@@ -149,7 +149,7 @@ sealed interface Message {
             return out.writeLong(space.spareBytes())
                     .writeBoolean(space.mayGrow())
                     .writeBoolean(prepared)
-                    .writeBoolean(reachesArbiter);
+                    .writeBoolean(readsItsRole);
         }
     }
 

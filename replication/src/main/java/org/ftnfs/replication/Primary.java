@@ -71,13 +71,13 @@ final class Primary extends Role {
         if (!isProtected() || arbiterFault != null) {
             return Optional.of("a switchover needs the backup in step and the arbiter in reach");
         }
-        return follower == null || follower.reachesArbiter()
+        return follower == null || follower.readsItsRole()
                 ? Optional.empty()
-                : Optional.of("the backup cannot reach the arbiter");
+                : Optional.of("the backup cannot read its role from the arbiter");
     }
 
     void prepareHandOver() {
-        if (obstacleToHandOver().isEmpty() && !isHandingOver()) {
+        if (isProtected() && arbiterFault == null && !isHandingOver()) {
             preparingUntilNanos = replica.now() + Message.Prepare.MAX_NANOS;
             peer.send(new Message.Prepare());
         }

@@ -23,7 +23,7 @@ class RoleRulesTest {
         s.waitLong();
 
         assertThat(s.backup.life.volume.status().detail()).contains("a takeover would need the arbiter");
-        assertThat(s.primary.life.volume.status().detail()).contains("the backup cannot reach the arbiter");
+        assertThat(s.primary.life.volume.status().detail()).contains("the backup cannot read its role");
 
         s.backup.toWitness.heal();
         s.waitLong();

@@ -78,20 +78,30 @@ class SwitchoverRulesTest {
     @Test
     void theRoleIsNotGivenToABackupThatCannotReachTheArbiter() {
         s.backup.toWitness.cut();
-        s.waitLong();
 
         prepare();
-        s.world.run(100 * World.MILLIS);
+        s.await(() -> prepared);
 
-        assertThat(prepared).isTrue();
-        assertThat(s.backup.life.isListening()).isFalse();
-        assertThat(s.primary.life.volume.handOver()).contains("the backup cannot reach the arbiter");
+        assertThat(s.primary.life.volume.handOver()).contains("the backup cannot read its role from the arbiter");
         s.createWritten("f", 1);
 
         s.backup.toWitness.heal();
         s.world.run(World.SECONDS);
         assertThat(s.primary.life.volume.handOver()).isEmpty();
         s.await(() -> s.backup.is(Role.PRIMARY));
+    }
+
+    @Test
+    void aSwitchoverWaitsUntilALostRecordIsWrittenAgain() {
+        s.createWritten("f", 1);
+        s.cluster.witness.record = null;
+
+        prepare();
+        s.await(() -> prepared);
+
+        assertThat(s.primary.life.volume.handOver()).isEmpty();
+        s.await(() -> s.backup.is(Role.PRIMARY));
+        s.verify();
     }
 
     @Test
