@@ -18,7 +18,6 @@ import org.jspecify.annotations.Nullable;
 /** A data directory before it is opened. Looking at it changes nothing, so a start can still be refused. */
 public final class DataDirectory implements Closeable {
     static final String LABEL = "ftnfs-volume";
-    static final String NEW_LABEL = LABEL + ".new";
     static final String INDEX = "index";
     static final String NATIVE = "native";
     private static final String LOCK = "ftnfs-lock";

@@ -4,6 +4,7 @@ import java.io.Closeable;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.List;
+import org.apiguardian.api.API;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -63,6 +64,18 @@ public interface Disk extends Closeable {
 
     /** Replaces the label atomically and durably. */
     void writeLabel(String label) throws IOException;
+
+    /** The content of a small named file beside the label, or null if it was never written. */
+    @API(status = API.Status.INTERNAL)
+    default byte @Nullable [] readNote(String name) throws IOException {
+        return null;
+    }
+
+    /** Replaces a note atomically and durably. The first release ignores notes, so they need no new format. */
+    @API(status = API.Status.INTERNAL)
+    default void writeNote(String name, byte[] content) throws IOException {
+        throw new IOException("this disk keeps no notes");
+    }
 
     Space space() throws IOException;
 }

@@ -8,6 +8,7 @@ import static java.nio.file.StandardOpenOption.WRITE;
 
 import java.io.Closeable;
 import java.io.IOException;
+import java.io.InputStream;
 import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
 import java.nio.charset.StandardCharsets;
@@ -33,6 +34,8 @@ import org.jspecify.annotations.Nullable;
 public final class FileDisk implements Disk {
     private static final int READ_TRIES = 3;
     private static final long READ_PAUSE_NANOS = 50_000_000;
+    private static final String NOTE_PREFIX = "ftnfs-";
+    private static final int MAX_NOTE_BYTES = 4096;
     private static final Pattern NUMBERED = Pattern.compile("[0-9a-f]{16}");
 
     enum Mode {
@@ -167,13 +170,38 @@ public final class FileDisk implements Disk {
 
     @Override
     public void writeLabel(String label) throws IOException {
+        replace(DataDirectory.LABEL, StandardCharsets.UTF_8.encode(label));
+    }
+
+    @Override
+    public byte @Nullable [] readNote(String name) throws IOException {
+        try {
+            return watch.call(() -> {
+                try (InputStream in = Files.newInputStream(root.resolve(NOTE_PREFIX + name))) {
+                    return in.readNBytes(MAX_NOTE_BYTES);
+                }
+            });
+        } catch (NoSuchFileException e) {
+            return null;
+        }
+    }
+
+    @Override
+    public void writeNote(String name, byte[] content) throws IOException {
+        if (content.length > MAX_NOTE_BYTES) {
+            throw new IllegalArgumentException("a note of " + content.length + " bytes");
+        }
+        replace(NOTE_PREFIX + name, ByteBuffer.wrap(content));
+    }
+
+    private void replace(String name, ByteBuffer content) throws IOException {
         watch.run(() -> {
-            Path next = root.resolve(DataDirectory.NEW_LABEL);
+            Path next = root.resolve(name + ".new");
             try (FileChannel channel = FileChannel.open(next, CREATE, TRUNCATE_EXISTING, WRITE)) {
-                writeFully(channel, StandardCharsets.UTF_8.encode(label));
+                writeFully(channel, content);
                 channel.force(true);
             }
-            Files.move(next, root.resolve(DataDirectory.LABEL), StandardCopyOption.ATOMIC_MOVE);
+            Files.move(next, root.resolve(name), StandardCopyOption.ATOMIC_MOVE);
             syncDirectory(root);
         });
     }

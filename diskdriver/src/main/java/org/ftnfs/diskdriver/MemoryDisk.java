@@ -10,6 +10,7 @@ import java.util.List;
 import java.util.NavigableMap;
 import java.util.TreeMap;
 import java.util.random.RandomGenerator;
+import org.apiguardian.api.API;
 import org.jspecify.annotations.Nullable;
 
 /** The in-memory twin of a disk, for one thread. It can fill up, fail, rot, and lose what was not synced. */
@@ -23,6 +24,7 @@ public final class MemoryDisk implements Disk {
     private final NavigableMap<Long, MemoryFile> segments = new TreeMap<>();
     private final NavigableMap<Long, MemoryFile> journal = new TreeMap<>();
     private final NavigableMap<byte[], byte[]> index = new TreeMap<>(Arrays::compareUnsigned);
+    private final NavigableMap<String, byte[]> notes = new TreeMap<>();
     private @Nullable String label;
     private long capacityBytes = DEFAULT_CAPACITY_BYTES;
     private long foreignBytes;
@@ -141,6 +143,31 @@ public final class MemoryDisk implements Disk {
     }
 
     @Override
+    public byte @Nullable [] readNote(String name) {
+        return notes.get(name);
+    }
+
+    @Override
+    public void writeNote(String name, byte[] content) throws IOException {
+        change();
+        notes.put(name, content.clone());
+    }
+
+    /** An image of the disk as it is now, with what was not synced still at risk. */
+    @API(status = API.Status.INTERNAL)
+    public MemoryDisk copy() {
+        MemoryDisk copy = new MemoryDisk(random);
+        for (Area area : Area.values()) {
+            filesOf(area).forEach((number, file) -> copy.filesOf(area).put(number, copy.new MemoryFile(file)));
+        }
+        copy.index.putAll(index);
+        copy.notes.putAll(notes);
+        copy.label = label;
+        copy.capacityBytes = capacityBytes;
+        return copy;
+    }
+
+    @Override
     public Space space() {
         return new Space(
                 Math.max(0, capacityBytes - foreignBytes - bytesIn(Area.SEGMENTS) - bytesIn(Area.JOURNAL)),
@@ -174,6 +201,16 @@ public final class MemoryDisk implements Disk {
         private byte[] synced = new byte[0];
         private int length;
         private boolean nameSynced;
+
+        MemoryFile() {}
+
+        MemoryFile(MemoryFile original) {
+            unsyncedSectors.or(original.unsyncedSectors);
+            bytes = original.bytes.clone();
+            synced = original.synced.clone();
+            length = original.length;
+            nameSynced = original.nameSynced;
+        }
 
         @Override
         public void write(long offset, ByteBuffer... buffers) throws IOException {

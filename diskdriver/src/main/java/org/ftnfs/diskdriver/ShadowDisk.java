@@ -27,6 +27,7 @@ public final class ShadowDisk implements Disk {
 
     private final Disk base;
     private final Map<Name, ShadowFile> created = new HashMap<>();
+    private final Map<String, byte[]> notes = new HashMap<>();
     private final Set<Name> deleted = new HashSet<>();
     private final NavigableMap<byte[], byte[]> rows = new TreeMap<>(Arrays::compareUnsigned);
 
@@ -40,6 +41,7 @@ public final class ShadowDisk implements Disk {
     /** Forgets every change. */
     public void revert() {
         created.clear();
+        notes.clear();
         deleted.clear();
         rows.clear();
         hidden.clear();
@@ -132,6 +134,16 @@ public final class ShadowDisk implements Disk {
     @Override
     public void writeLabel(String label) throws IOException {
         throw new IOException("the data directory is open only for reading");
+    }
+
+    @Override
+    public byte @Nullable [] readNote(String name) throws IOException {
+        return notes.containsKey(name) ? notes.get(name) : base.readNote(name);
+    }
+
+    @Override
+    public void writeNote(String name, byte[] content) {
+        notes.put(name, content.clone());
     }
 
     @Override
