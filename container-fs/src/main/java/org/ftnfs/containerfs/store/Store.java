@@ -8,6 +8,7 @@ import java.util.Map;
 import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import java.util.function.LongSupplier;
+import org.apiguardian.api.API;
 import org.ftnfs.diskdriver.Disk;
 import org.ftnfs.diskdriver.DiskDriver;
 import org.ftnfs.diskdriver.Page;
@@ -21,6 +22,9 @@ public final class Store {
     private final Reintegration reintegration;
     private final DiskImage image;
     private final StoreOptions options;
+    private final LongSupplier nanoClock;
+    private final TimedDriver writes;
+    private final ChangeTimes changeTimes;
     private final boolean wasClean;
     private Runnable onProgress = () -> {};
 
@@ -29,7 +33,10 @@ public final class Store {
         image = recovered.image;
         options = recovered.options;
         wasClean = recovered.wasClean;
-        checkpointer = new Checkpointer(recovered, driver, nanoClock, () -> onProgress.run());
+        this.nanoClock = nanoClock;
+        writes = new TimedDriver(driver, nanoClock);
+        changeTimes = new ChangeTimes(options.flushInterval());
+        checkpointer = new Checkpointer(recovered, writes, nanoClock, () -> onProgress.run());
         journal = checkpointer.journal();
         reintegration = new Reintegration(cache, checkpointer, options);
     }
@@ -131,6 +138,7 @@ public final class Store {
     public void apply(Position position, ByteBuf effects, boolean journaled) {
         boolean inJournal = journaled && journal(position, effects);
         cache.apply(position, effects);
+        changeTimes.onApplied(position.sequence(), durableSequence(), nanoClock.getAsLong());
         if (journaled && !inJournal) {
             checkpointer.hurry();
         } else if (checkpointer.policy.isPressing()) {
@@ -172,6 +180,18 @@ public final class Store {
     /** All transactions up to this one survive a crash. */
     public long durableSequence() {
         return Math.max(checkpointer.checkpointedSequence(), journal.syncedSequence());
+    }
+
+    /** The age of the oldest change that is neither on this disk nor within the peer's durable sequence, or zero. */
+    @API(status = API.Status.INTERNAL)
+    public long undurableAgeNanos(long peerDurableSequence) {
+        return changeTimes.ageNanosAfter(Math.max(durableSequence(), peerDurableSequence), nanoClock.getAsLong());
+    }
+
+    /** For how long the disk has been at one checkpoint, compaction step or journal write. Zero if it is idle. */
+    @API(status = API.Status.INTERNAL)
+    public long stalledNanos() {
+        return writes.stalledNanos();
     }
 
     /** Starts writing all that is held now. */
