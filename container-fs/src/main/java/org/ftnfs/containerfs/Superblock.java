@@ -4,11 +4,13 @@ import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.Objects;
 import java.util.random.RandomGenerator;
+import org.apiguardian.api.API;
 import org.ftnfs.containerfs.store.Effects;
 import org.ftnfs.containerfs.store.Inspection;
 import org.ftnfs.containerfs.store.Key;
 import org.ftnfs.containerfs.store.Store;
 import org.ftnfs.diskdriver.Disk;
+import org.jspecify.annotations.Nullable;
 
 /** What holds for the volume as a whole. It is always in memory. */
 public final class Superblock {
@@ -23,13 +25,31 @@ public final class Superblock {
 
     private Superblock() {}
 
-    /** Refuses a volume that uses a feature of a later release. This release knows no feature flag. Blocks. */
+    /** Refuses a volume that uses a feature of a later release. Blocks. */
     public static void checkFeatures(Disk disk) throws IOException {
         byte[] constants = new Inspection(disk).get(CONSTANTS);
-        long features = constants == null ? 0 : ByteBuffer.wrap(constants).getLong();
-        if (features != 0) {
+        long unknown = featuresOf(constants) & ~Feature.ALL;
+        if (unknown != Feature.NONE) {
             throw new IOException(
-                    "the volume uses features (%#x) that this ftnfs lacks; run a newer ftnfs".formatted(features));
+                    "the volume uses features (%#x) that this ftnfs lacks; run a newer ftnfs".formatted(unknown));
+        }
+    }
+
+    /** The set of {@link Feature}s that are enabled. A blank volume has none. */
+    @API(status = API.Status.INTERNAL)
+    public static long features(Store store) {
+        return featuresOf(store.resident(Key.Type.VOLUME).get(CONSTANTS));
+    }
+
+    /** Adds to the features of a formatted volume. Every node that will apply the transaction must know them. */
+    @API(status = API.Status.INTERNAL)
+    public static void enable(Transaction tx, long features) {
+        long enabled = features(tx.store);
+        if ((features & ~enabled) != Feature.NONE) {
+            byte[] constants = read(tx.store, CONSTANTS).array().clone();
+            tx.put(
+                    CONSTANTS,
+                    ByteBuffer.wrap(constants).putLong(enabled | features).array());
         }
     }
 
@@ -60,6 +80,13 @@ public final class Superblock {
      * of file ids, so that a return to an older checkpoint reuses none.
      */
     public static void beginEra(Transaction tx, long epoch, boolean memoryWasLost, RandomGenerator random) {
+        beginEra(tx, epoch, memoryWasLost, random, Feature.NONE);
+    }
+
+    /** The same, and a blank volume gets these features. */
+    @API(status = API.Status.INTERNAL)
+    public static void beginEra(
+            Transaction tx, long epoch, boolean memoryWasLost, RandomGenerator random, long featuresIfBlank) {
         if (epoch >> (Long.SIZE - 1 - SERIAL_BITS) != 0) {
             throw new IllegalStateException("epoch " + epoch + " has no file ids");
         }
@@ -71,7 +98,7 @@ public final class Superblock {
             tx.put(
                     CONSTANTS,
                     ByteBuffer.allocate(Long.BYTES + SECRET_BYTES)
-                            .putLong(0)
+                            .putLong(featuresIfBlank)
                             .put(secret)
                             .array());
             Directories.initialize(tx, new Descriptor(ROOT_ID, Descriptor.Kind.DIRECTORY), ROOT_ID)
@@ -111,6 +138,10 @@ public final class Superblock {
                         .putLong(nextId)
                         .putLong(fileCount)
                         .array());
+    }
+
+    private static long featuresOf(byte @Nullable [] constants) {
+        return constants == null ? Feature.NONE : ByteBuffer.wrap(constants).getLong();
     }
 
     private static boolean isFormatted(Store store) {

@@ -15,6 +15,7 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.BooleanSupplier;
 import java.util.stream.Stream;
+import org.ftnfs.containerfs.Feature;
 import org.ftnfs.containerfs.FsException;
 import org.ftnfs.containerfs.Superblock;
 import org.ftnfs.containerfs.Transaction;
@@ -87,7 +88,7 @@ final class VolumeWriter implements AutoCloseable {
             }
             VolumeWriter writer = new VolumeWriter(data, disk, label);
             writer.change(tx -> {
-                Superblock.beginEra(tx, writer.epoch, true, random);
+                Superblock.beginEra(tx, writer.epoch, true, random, Feature.ALL);
                 return Superblock.ROOT_ID;
             });
             return writer;

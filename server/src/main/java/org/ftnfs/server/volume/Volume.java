@@ -6,6 +6,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
+import org.ftnfs.containerfs.Feature;
 import org.ftnfs.containerfs.Superblock;
 import org.ftnfs.containerfs.store.Store;
 import org.ftnfs.containerfs.store.StoreOptions;
@@ -321,7 +322,7 @@ public final class Volume {
             Term leading = term == null ? newTerm(epoch) : term;
             term = leading;
             pipeline.lead(leading.chores, tx -> {
-                Superblock.beginEra(tx, epoch, memoryWasLost, surroundings.random());
+                Superblock.beginEra(tx, epoch, memoryWasLost, surroundings.random(), Feature.ALL);
                 if (replica.hasLostChanges()) {
                     leading.locks.onChangesLost(tx, epoch);
                 }
