@@ -1,6 +1,8 @@
 package org.ftnfs.replication;
 
 import io.netty.buffer.ByteBuf;
+import java.util.Optional;
+import org.apiguardian.api.API;
 
 /**
  * Ordered, checked messages to and from the peer. The link keeps trying to have one session, and never has two. All
@@ -10,6 +12,18 @@ public interface Link {
     int MAX_MESSAGE_BYTES = 4 << 20;
 
     void start(Listener listener);
+
+    /** Of the peer of the open session, or else of the last one. */
+    @API(status = API.Status.INTERNAL)
+    default Optional<Release> peerRelease() {
+        return Optional.empty();
+    }
+
+    /** Set when a node was refused because either end lacks a feature, until the next session opens. */
+    @API(status = API.Status.INTERNAL)
+    default Optional<String> featureConflict() {
+        return Optional.empty();
+    }
 
     interface Listener {
         /** The previous session's {@link #onClose} has run, unless the listener closed it. */

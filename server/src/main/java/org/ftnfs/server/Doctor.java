@@ -5,6 +5,7 @@ import java.net.InetSocketAddress;
 import java.net.ServerSocket;
 import java.security.SecureRandom;
 import java.util.List;
+import org.ftnfs.containerfs.Feature;
 import org.ftnfs.diskdriver.DataDirectory;
 import org.ftnfs.replication.Arbiter;
 import org.ftnfs.replication.Member;
@@ -21,6 +22,7 @@ import org.ftnfs.server.config.StartupException;
 import org.ftnfs.server.doctor.Findings;
 import org.ftnfs.server.doctor.MachineChecks;
 import org.ftnfs.server.doctor.NetworkChecks;
+import org.ftnfs.server.volume.Features;
 import org.ftnfs.server.volume.Label;
 
 /** Checks a node's options against this machine. Unlike a start, it goes on after a fault and writes nothing. */
@@ -88,7 +90,8 @@ public final class Doctor {
             findings.fault("secret", e);
             return;
         }
-        Greeting own = new Greeting(options.volume(), volumeId, new Member(nodeId, random.nextLong()));
+        Greeting own = new Greeting(
+                options.volume(), volumeId, new Member(nodeId, random.nextLong()), Features.releaseWith(Feature.NONE));
         for (InetSocketAddress peer : pair.peers()) {
             Contact<Greeting> contact = PeerProbe.probe(List.of(peer), trust, own);
             peerAnswers |= report("peer", contact, Addresses.format(peer) + " answers, and belongs with this node");

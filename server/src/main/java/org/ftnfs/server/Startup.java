@@ -6,6 +6,7 @@ import java.time.Instant;
 import java.util.ArrayDeque;
 import java.util.Objects;
 import java.util.function.Consumer;
+import org.ftnfs.containerfs.Feature;
 import org.ftnfs.containerfs.store.StoreOptions;
 import org.ftnfs.diskdriver.DataDirectory;
 import org.ftnfs.diskdriver.FileDisk;
@@ -19,6 +20,7 @@ import org.ftnfs.server.config.StartupException;
 import org.ftnfs.server.monitor.DiskMeter;
 import org.ftnfs.server.monitor.Monitor;
 import org.ftnfs.server.redirect.RedirectGate;
+import org.ftnfs.server.volume.Features;
 import org.ftnfs.server.volume.Label;
 import org.ftnfs.server.volume.Surroundings;
 import org.ftnfs.server.volume.Volume;
@@ -101,9 +103,12 @@ final class Startup {
         PairNetwork network = new PairNetwork(
                 pair,
                 thread.loop(),
-                new Greeting(label.name(), label.identity().volumeId(), self),
+                new Greeting(label.name(), label.identity().volumeId(), self, Features.releaseWith(Feature.NONE)),
                 () -> new Greeting(
-                        label.name(), Objects.requireNonNull(volume).identity().volumeId(), self));
+                        label.name(),
+                        Objects.requireNonNull(volume).identity().volumeId(),
+                        self,
+                        Objects.requireNonNull(volume).features().release()));
         take(network);
         boolean peerAnswers = network.probePeer();
         boolean mayHavePrimary = network.probeArbiter();

@@ -3,8 +3,12 @@ package org.ftnfs.simulation;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.ByteBufUtil;
 import io.netty.buffer.Unpooled;
+import java.util.Optional;
+import org.ftnfs.containerfs.Feature;
 import org.ftnfs.replication.Link;
 import org.ftnfs.replication.Member;
+import org.ftnfs.replication.Release;
+import org.ftnfs.server.volume.Features;
 
 /** One end of the link. As with TCP, an end learns only later, or never, that the other has closed. */
 final class SimulatedLink implements Link {
@@ -22,6 +26,11 @@ final class SimulatedLink implements Link {
     public void start(Listener newListener) {
         listener = newListener;
         dialLater();
+    }
+
+    @Override
+    public Optional<Release> peerRelease() {
+        return Optional.of(Features.releaseWith(Feature.NONE));
     }
 
     void closeSession() {

@@ -40,6 +40,9 @@ public final class Asides {
 
     /** Answers the questions that start with this byte, in place of the general answerer. */
     public void answerWith(byte topic, UnaryOperator<ByteBuf> topicAnswerer) {
+        if (topic == Offer.RELEASE_TOPIC) {
+            throw new IllegalArgumentException("the link itself uses this topic");
+        }
         answerersByTopic.put(topic, topicAnswerer);
     }
 

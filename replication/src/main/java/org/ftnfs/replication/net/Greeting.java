@@ -1,6 +1,8 @@
 package org.ftnfs.replication.net;
 
+import java.util.List;
 import org.ftnfs.replication.Member;
+import org.ftnfs.replication.Release;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -9,11 +11,36 @@ import org.jspecify.annotations.Nullable;
  * @param volume the name given with {@code --volume}
  * @param volumeId {@link #BLANK_VOLUME_ID} for a blank disk
  */
-public record Greeting(String volume, long volumeId, Member member) {
+public record Greeting(String volume, long volumeId, Member member, Release release) {
     public static final long BLANK_VOLUME_ID = 0;
 
     public Greeting {
         Fields.requireVolumeName(volume);
+    }
+
+    /** Of a node that knows no feature. */
+    public Greeting(String volume, long volumeId, Member member) {
+        this(volume, volumeId, member, Release.FIRST);
+    }
+
+    /** Why the peer cannot hold this node's copy of the volume, with the remedy; null if it can. */
+    @Nullable
+    String whatPeerLacks(Greeting peer) {
+        List<String> missing = peer.release.lacks(release.enabled());
+        return missing.isEmpty()
+                ? null
+                : "the peer runs %s, which lacks features that the volume uses (%s); run ftnfs %s there"
+                        .formatted(peer.release.version(), String.join(", ", missing), release.version());
+    }
+
+    /** Why this node cannot hold the peer's copy of the volume, with the remedy; null if it can. */
+    @Nullable
+    String whatThisNodeLacks(Greeting peer) {
+        List<String> missing = release.lacks(peer.release.enabled());
+        return missing.isEmpty()
+                ? null
+                : "the peer's volume uses features that this ftnfs lacks (%s); run ftnfs %s here"
+                        .formatted(String.join(", ", missing), peer.release.version());
     }
 
     /** Why the two cannot form a pair, with the remedy; null if they can. */

@@ -27,9 +27,13 @@ public final class PeerProbe {
 
     private static Contact<Greeting> probe(Dialer dialer, InetSocketAddress peer, Greeting own) {
         var outcome = new CompletableFuture<Contact<Connection>>();
-        dialer.transport().runAndWait(() -> dialer.dial(peer, new Offer(false, own)::encode, outcome::complete));
+        dialer.transport()
+                .runAndWait(() -> dialer.dial(peer, new Offer(false, own)::encodeWithRelease, outcome::complete));
         return outcome.join()
-                .then(connection -> Offer.judge(connection.greeting(), own))
-                .then(offer -> new Contact.Reached<>(offer.greeting()));
+                .then(connection -> Offer.judgeWithRelease(connection.greeting(), own))
+                .then(offer -> {
+                    String lack = own.whatThisNodeLacks(offer.greeting());
+                    return lack == null ? new Contact.Reached<>(offer.greeting()) : new Contact.Refused<>(lack);
+                });
     }
 }

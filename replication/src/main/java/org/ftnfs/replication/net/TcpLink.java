@@ -7,10 +7,12 @@ import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.util.List;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Supplier;
 import org.ftnfs.replication.Link;
 import org.ftnfs.replication.Member;
+import org.ftnfs.replication.Release;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -36,6 +38,8 @@ public final class TcpLink implements Link, AutoCloseable {
     private @Nullable Listener listener;
     private @Nullable TcpSession session;
     private @Nullable Attempt attempt;
+    private @Nullable Release peerRelease;
+    private @Nullable String featureConflict;
     private int nextPath;
     private int provenPath;
     private boolean closed;
@@ -89,6 +93,16 @@ public final class TcpLink implements Link, AutoCloseable {
         dialAfter(0);
     }
 
+    @Override
+    public Optional<Release> peerRelease() {
+        return Optional.ofNullable(peerRelease);
+    }
+
+    @Override
+    public Optional<String> featureConflict() {
+        return Optional.ofNullable(featureConflict);
+    }
+
     /** Ends the session as {@link Session#close} does, and frees the port. May be called from any thread. */
     @Override
     public void close() {
@@ -117,7 +131,7 @@ public final class TcpLink implements Link, AutoCloseable {
         }
     }
 
-    private void open(Connection connection, Member peer) {
+    private void open(Connection connection, Greeting peer) {
         if (closed) {
             connection.abort();
             return;
@@ -126,7 +140,9 @@ public final class TcpLink implements Link, AutoCloseable {
         refusals.clear();
         nextPath = 0;
         provenPath = 0;
-        session = new TcpSession(connection, peer);
+        peerRelease = peer.release();
+        featureConflict = null;
+        session = new TcpSession(connection, peer.member());
         connection.receive(MAX_MESSAGE_BYTES, session);
         listener().onOpen(session);
     }
@@ -140,6 +156,18 @@ public final class TcpLink implements Link, AutoCloseable {
             refusals.warn("no link: " + contact.reason());
         }
         return contact instanceof Contact.Reached<Offer> reached ? reached.value() : null;
+    }
+
+    /** Only sessions depend on it. Asides go on, so that two nodes without an arbiter still share one record. */
+    private boolean featuresAgree(Greeting peer) {
+        Greeting own = greetings.get();
+        String theirLack = own.whatPeerLacks(peer);
+        String conflict = theirLack == null ? own.whatThisNodeLacks(peer) : theirLack;
+        if (conflict != null) {
+            refusals.warn("no link: " + conflict);
+            featureConflict = session == null ? conflict : null;
+        }
+        return conflict == null;
     }
 
     /** One outgoing connection, from the wait before it to the end of its handshake. */
@@ -160,7 +188,7 @@ public final class TcpLink implements Link, AutoCloseable {
 
         private byte[] greet() {
             own = greetings.get();
-            return new Offer(wantsSession, own).encode();
+            return new Offer(wantsSession, own).encodeWithRelease();
         }
 
         private void onOutcome(Contact<Connection> outcome) {
@@ -168,12 +196,13 @@ public final class TcpLink implements Link, AutoCloseable {
                 return;
             }
             attempt = null;
-            Offer answer = offerOf(outcome.then(made -> Offer.judge(made.greeting(), Objects.requireNonNull(own))));
+            Offer answer =
+                    offerOf(outcome.then(made -> Offer.judgeWithRelease(made.greeting(), Objects.requireNonNull(own))));
             nextPath = answer == null ? (path + 1) % peers.size() : 0;
             provenPath = answer == null ? provenPath : path;
             if (outcome instanceof Contact.Reached<Connection> reached) {
-                if (answer != null && answer.wantsSession()) {
-                    open(reached.value(), answer.greeting().member());
+                if (answer != null && featuresAgree(answer.greeting()) && answer.wantsSession()) {
+                    open(reached.value(), answer.greeting());
                 } else {
                     reached.value().abort();
                 }
@@ -185,7 +214,7 @@ public final class TcpLink implements Link, AutoCloseable {
     /** One incoming connection. */
     private final class Visit implements Acceptor.Host {
         private final @Nullable TcpSession sessionAtArrival = session;
-        private @Nullable Member visitor;
+        private @Nullable Greeting visitor;
         private boolean becomesSession;
 
         @Override
@@ -200,17 +229,22 @@ public final class TcpLink implements Link, AutoCloseable {
             }
             Greeting own = greetings.get();
             ByteBuf theirs = Unpooled.wrappedBuffer(greeting);
-            Offer offer = offerOf(Offer.judge(theirs, own));
+            Offer offer = offerOf(Offer.judgeWithRelease(theirs, own));
             if (offer != null && !offer.wantsSession() && theirs.isReadable()) {
                 return asides.answer(new Offer(false, own), theirs);
+            }
+            if (offer != null && !featuresAgree(offer.greeting())) {
+                return offer.greeting().release().equals(Release.FIRST)
+                        ? Offer.refusalOfFirstRelease()
+                        : new Offer(false, own).encodeWithRelease();
             }
             if (offer != null
                     && offer.wantsSession()
                     && mayDisplaceSession(offer.greeting().member())) {
-                visitor = offer.greeting().member();
+                visitor = offer.greeting();
                 becomesSession = offer.greeting().dialsSessionTo(own);
             }
-            return new Offer(becomesSession, own).encode();
+            return new Offer(becomesSession, own).encodeWithRelease();
         }
 
         private boolean mayDisplaceSession(Member member) {

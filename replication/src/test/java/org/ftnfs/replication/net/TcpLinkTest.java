@@ -24,6 +24,7 @@ import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.ftnfs.replication.Link;
 import org.ftnfs.replication.Member;
+import org.ftnfs.replication.Release;
 import org.ftnfs.testsupport.Ports;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
@@ -49,8 +50,10 @@ class TcpLinkTest {
         final AtomicInteger handshakes = new AtomicInteger();
         final TcpLink link;
         volatile Link.Session session;
+        volatile Greeting greeting;
 
-        Node(Greeting greeting, InetSocketAddress listen, InetSocketAddress... peers) throws IOException {
+        Node(Greeting first, InetSocketAddress listen, InetSocketAddress... peers) throws IOException {
+            greeting = first;
             link = TcpLink.bind(transport, listen, List.of(peers), trust, () -> {
                 handshakes.incrementAndGet();
                 return greeting;
@@ -227,6 +230,58 @@ class TcpLinkTest {
                 .allMatch(line -> line.getFormattedMessage().contains("another volume"));
         assertThat(a.events).isEmpty();
         assertThat(b.events).isEmpty();
+    }
+
+    private static Greeting node(long nodeId, long incarnation, Release release) {
+        return new Greeting("home", 5, new Member(nodeId, incarnation), release);
+    }
+
+    @Test
+    void eachEndOfASessionLearnsTheOthersRelease() throws Exception {
+        var older = new Release("2.0", List.of("reaper"), List.of("reaper"));
+        var newer = new Release("3.0", List.of("reaper", "quotas"), List.of("reaper"));
+        var a = new Node(node(1, 10, older), left, right).start();
+        var b = new Node(node(2, 20, newer), right, left).start();
+        awaitSession(a, b);
+
+        assertThat(a.link.peerRelease()).contains(newer);
+        assertThat(b.link.peerRelease()).contains(older);
+    }
+
+    @ParameterizedTest
+    @ValueSource(longs = {5, 20})
+    void aNodeThatLacksAnEnabledFeatureGetsNoSession(long incarnation) throws Exception {
+        var upgraded = new Release("3.0", List.of("reaper", "quotas"), List.of("reaper", "quotas"));
+        var older = node(2, incarnation, new Release("2.0", List.of("reaper"), List.of()));
+        var a = new Node(node(1, 10, upgraded), left, right).start();
+        var b = new Node(older, right, left).start();
+        await().until(() -> a.handshakes.get() > 8 && b.handshakes.get() > 8);
+
+        assertThat(a.events).isEmpty();
+        assertThat(b.events).isEmpty();
+        assertThat(a.link.featureConflict().orElseThrow()).contains("the peer runs 2.0", "(quotas)");
+        assertThat(b.link.featureConflict().orElseThrow()).contains("(quotas)", "run ftnfs 3.0 here");
+        assertThat(PeerProbe.probe(List.of(left), trust, older).reason()).contains("(quotas)");
+        // The node that has the volume must be able to start.
+        assertThat(PeerProbe.probe(List.of(right), trust, node(1, 10, upgraded)))
+                .isInstanceOf(Contact.Reached.class);
+    }
+
+    @ParameterizedTest
+    @ValueSource(longs = {5, 20})
+    void theFirstReleaseIsRefusedUntilItIsUpgraded(long incarnation) throws Exception {
+        var upgraded = new Release("2.0", List.of("reaper"), List.of("reaper"));
+        var a = new Node(node(1, 10, upgraded), left, right).start();
+        var b = new Node(node(2, incarnation), right, left).start();
+        await().until(() -> a.handshakes.get() > 8 && b.handshakes.get() > 8);
+
+        assertThat(a.events).isEmpty();
+        assertThat(a.link.featureConflict().orElseThrow()).contains("the first release", "(reaper)");
+        assertThat(PeerProbe.probe(List.of(left), trust, node(2, incarnation))).isInstanceOf(Contact.Refused.class);
+
+        b.greeting = node(2, incarnation, upgraded);
+        awaitSession(a, b);
+        assertThat(a.link.featureConflict()).isEmpty();
     }
 
     @Test

@@ -6,7 +6,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
-import org.ftnfs.containerfs.Feature;
+import org.apiguardian.api.API;
 import org.ftnfs.containerfs.Superblock;
 import org.ftnfs.containerfs.store.Store;
 import org.ftnfs.containerfs.store.StoreOptions;
@@ -59,6 +59,7 @@ public final class Volume {
     private final Store store;
     private final StoreState state;
     private final Replica replica;
+    private final Features features;
     private final Gate gate;
     private final Pipeline pipeline;
     private final Dispatcher dispatcher;
@@ -88,6 +89,8 @@ public final class Volume {
                 surroundings.nanoClock(),
                 surroundings.random(),
                 new RoleListener());
+        features = new Features(
+                store, settings.pairing() == null ? null : settings.pairing().link());
         gate = new Gate(store, settings.exports(), HostNames.ofSystem(surroundings.loop(), surroundings.nanoClock()));
         pipeline = new Pipeline(
                 store, replica, settings.cachedReplies(), surroundings.nanoClock(), surroundings.wallClock());
@@ -143,6 +146,11 @@ public final class Volume {
 
     public Identity identity() {
         return state.identity();
+    }
+
+    @API(status = API.Status.INTERNAL)
+    public Features features() {
+        return features;
     }
 
     /** Whether the node takes calls. It may still have to hold their replies. */
@@ -322,7 +330,7 @@ public final class Volume {
             Term leading = term == null ? newTerm(epoch) : term;
             term = leading;
             pipeline.lead(leading.chores, tx -> {
-                Superblock.beginEra(tx, epoch, memoryWasLost, surroundings.random(), Feature.ALL);
+                Superblock.beginEra(tx, epoch, memoryWasLost, surroundings.random(), features.agreed());
                 if (replica.hasLostChanges()) {
                     leading.locks.onChangesLost(tx, epoch);
                 }
