@@ -20,6 +20,7 @@ final class Checkpointer {
     private final LongSupplier nanoClock;
     private final Runnable onProgress;
     private final Drain drain;
+    final MemoryLog log;
     final FlushPolicy policy;
     final SpaceLedger space;
 
@@ -50,7 +51,8 @@ final class Checkpointer {
         stage = recovered.filling ? Stage.FILLING : Stage.SERVING;
         journal = new Journal(recovered.disk, driver, recovered.salt, firstJournal, onProgress);
         drain = new Drain(nanoClock);
-        policy = new FlushPolicy(options, cache, journal, drain);
+        log = recovered.log;
+        policy = new FlushPolicy(options, cache, journal, drain, log);
         space = new SpaceLedger(cache.generations, report.space());
         checkpointedSequence = cache.sequence();
         frozenSequence = checkpointedSequence;
@@ -105,6 +107,7 @@ final class Checkpointer {
         busy = true;
         stage = Stage.FILLING;
         journal.reset();
+        log.beginFill();
         checkpointedSequence = -1;
         frozenSequence = -1;
         driver.submit(
@@ -167,6 +170,7 @@ final class Checkpointer {
         List<Runnable> actions = waiting;
         waiting = new ArrayList<>();
         frozenSequence = cache.sequence();
+        long logMark = log.mark(cache.history);
         drain.onCheckpointBegun(cache.generations.active.costBytes());
         DiskImage.Checkpoint checkpoint =
                 new DiskImage.Checkpoint(cache.freeze(), cache.history, stage, journal.rotate(), vectorsNeededAfter);
@@ -180,6 +184,7 @@ final class Checkpointer {
             firstJournal = checkpoint.firstJournal();
             if (checkpoint.stage() != Stage.FILLING) {
                 checkpointedSequence = checkpoint.history().position().sequence();
+                log.onCheckpointed(logMark, checkpointedSequence);
             }
             journal.setHeld(false);
             cache.reads.afterOlderReads(() -> {

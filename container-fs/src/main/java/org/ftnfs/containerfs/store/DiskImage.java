@@ -133,6 +133,7 @@ final class DiskImage {
         }
         manifest.filling = true;
         manifest.clean = false;
+        manifest.skippedAfter = Manifest.NOTHING_SKIPPED;
         manifest.record(batch);
         disk.commit(batch);
         if (own == null) {

@@ -15,13 +15,15 @@ final class FlushPolicy {
     private final StableCache cache;
     private final Journal journal;
     private final Drain drain;
+    private final MemoryLog log;
     private long budgetBytes = FIRST_BUDGET_BYTES;
 
-    FlushPolicy(StoreOptions options, StableCache cache, Journal journal, Drain drain) {
+    FlushPolicy(StoreOptions options, StableCache cache, Journal journal, Drain drain, MemoryLog log) {
         this.options = options;
         this.cache = cache;
         this.journal = journal;
         this.drain = drain;
+        this.log = log;
     }
 
     /** Whether one more transaction of any size fits. */
@@ -33,7 +35,8 @@ final class FlushPolicy {
                 && active.costBytes() + frozen.costBytes() < budgetBytes
                 && active.costBytes() < drain.limitBytes(budgetBytes)
                 && journal.fileBytes() < 2 * MAX_JOURNAL_BYTES
-                && journal.hasRoom();
+                && journal.hasRoom()
+                && log.hasRoom();
     }
 
     /** Each bound is tested at its half, so that writers go on while the first half is written. */
@@ -43,6 +46,7 @@ final class FlushPolicy {
                 && active.pageCount >= options.cachePages() / 8;
         return poolIsFilling
                 || drain.isOn()
+                || log.isPressing()
                 || active.pageCount >= options.maxHeldPages() / 2
                 || active.rowCount() >= options.maxChangedRows() / 2
                 || active.costBytes() >= budgetBytes / 2

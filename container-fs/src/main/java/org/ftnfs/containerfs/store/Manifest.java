@@ -4,11 +4,15 @@ import io.netty.buffer.ByteBuf;
 import io.netty.buffer.ByteBufUtil;
 import io.netty.buffer.Unpooled;
 import java.io.IOException;
+import java.nio.charset.StandardCharsets;
 import org.ftnfs.diskdriver.Disk;
 import org.ftnfs.diskdriver.IndexBatch;
+import org.ftnfs.diskdriver.SharedMemory;
 
 /** The index row that says what the last checkpoint holds. The checkpoint lane owns it. */
 final class Manifest {
+    static final long NOTHING_SKIPPED = -1;
+
     private static final int VERSION = 1;
 
     /** While filling: what the disk held before, or nothing if it needs a full copy. */
@@ -28,6 +32,12 @@ final class Manifest {
     long vectorBytes;
     long nextVectorSerial;
 
+    /** The operator gave up the changes after this sequence number. It counts only while the disk is still there. */
+    long skippedAfter = NOTHING_SKIPPED;
+
+    /** The first release drops this name whenever it starts, so a log that it has passed by is never replayed. */
+    String memoryLog = SharedMemory.NO_NAME;
+
     static Manifest read(Disk disk) throws IOException {
         Manifest manifest = new Manifest();
         byte[] value = disk.get(IndexKeys.MANIFEST);
@@ -44,6 +54,10 @@ final class Manifest {
             manifest.vectorBytes = in.readLong();
             manifest.nextVectorSerial = in.readLong();
             manifest.history = History.decode(in);
+            if (in.isReadable()) {
+                manifest.skippedAfter = in.readLong();
+                manifest.memoryLog = new String(Effects.readBytes(in), StandardCharsets.UTF_8);
+            }
         }
         return manifest;
     }
@@ -55,6 +69,7 @@ final class Manifest {
                 .writeLong(vectorBytes)
                 .writeLong(nextVectorSerial);
         history.encode(out);
+        Effects.writeBytes(out.writeLong(skippedAfter), memoryLog.getBytes(StandardCharsets.UTF_8));
         batch.put(IndexKeys.MANIFEST, ByteBufUtil.getBytes(out));
     }
 }

@@ -25,6 +25,7 @@ public final class Reintegration {
 
     private boolean stepping;
     private boolean complete;
+    private boolean begun;
 
     Reintegration(StableCache cache, Checkpointer checkpointer, StoreOptions options) {
         this.cache = cache;
@@ -67,6 +68,7 @@ public final class Reintegration {
         History source = History.decode(in);
         startStep();
         complete = false;
+        begun = true;
         checkpointer.checkpoint(() -> checkpointer.beginFill(source, vectorsAfter, base -> {
             List<byte[]> request = new ArrayList<>();
             request.add(ByteBuffer.allocate(Long.BYTES)
@@ -95,11 +97,17 @@ public final class Reintegration {
         requireFilling();
         startStep();
         checkpointer.stage = Stage.FILLED;
+        checkpointer.log.endFill(cache.history);
         checkpointer.vectorsNeededAfter = 0;
         checkpointer.checkpoint(() -> {
             complete = true;
             endStep(onComplete);
         });
+    }
+
+    /** Whether a fill has begun in this run. */
+    boolean hasBegun() {
+        return begun;
     }
 
     void afterPendingStep(Runnable action) {

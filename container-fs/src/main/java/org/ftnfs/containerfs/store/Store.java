@@ -12,6 +12,7 @@ import org.apiguardian.api.API;
 import org.ftnfs.diskdriver.Disk;
 import org.ftnfs.diskdriver.DiskDriver;
 import org.ftnfs.diskdriver.Page;
+import org.ftnfs.diskdriver.SharedMemory;
 import org.jspecify.annotations.Nullable;
 
 /** Keys and sparse files of pages, in a stable cache over one disk. One thread owns it, and only opening blocks. */
@@ -25,14 +26,20 @@ public final class Store {
     private final LongSupplier nanoClock;
     private final TimedDriver writes;
     private final ChangeTimes changeTimes;
-    private final boolean wasClean;
+    private final MemoryLog log;
+    private final boolean lostNothing;
+    private final boolean hadMemoryLog;
+    private boolean skipped;
     private Runnable onProgress = () -> {};
 
     private Store(Recovery recovered, DiskDriver driver, LongSupplier nanoClock) {
         cache = recovered.cache;
         image = recovered.image;
         options = recovered.options;
-        wasClean = recovered.wasClean;
+        log = recovered.log;
+        lostNothing = recovered.lostNothing;
+        hadMemoryLog = recovered.hadMemoryLog;
+        skipped = recovered.skipped;
         this.nanoClock = nanoClock;
         writes = new TimedDriver(driver, nanoClock);
         changeTimes = new ChangeTimes(options.flushInterval());
@@ -45,7 +52,21 @@ public final class Store {
     public static Store open(
             Disk disk, DiskDriver driver, StoreOptions options, LongSupplier nanoClock, long journalSalt)
             throws IOException {
-        return new Store(new Recovery(disk, driver, options, journalSalt), driver, nanoClock);
+        return open(disk, driver, options, nanoClock, journalSalt, SharedMemory.NONE, null);
+    }
+
+    /** The same with a memory log. {@code acceptedLoss} is the id of a {@link LossException} to go past. */
+    @API(status = API.Status.INTERNAL)
+    public static Store open(
+            Disk disk,
+            DiskDriver driver,
+            StoreOptions options,
+            LongSupplier nanoClock,
+            long journalSalt,
+            SharedMemory memory,
+            @Nullable String acceptedLoss)
+            throws IOException {
+        return new Store(new Recovery(disk, driver, options, journalSalt, memory, acceptedLoss), driver, nanoClock);
     }
 
     /** The listener runs whenever more is durable, or there may be more room or space. */
@@ -138,6 +159,8 @@ public final class Store {
     public void apply(Position position, ByteBuf effects, boolean journaled) {
         boolean inJournal = journaled && journal(position, effects);
         cache.apply(position, effects);
+        log.append(cache.history, effects);
+        skipped = false;
         changeTimes.onApplied(position.sequence(), durableSequence(), nanoClock.getAsLong());
         if (journaled && !inJournal) {
             checkpointer.hurry();
@@ -215,23 +238,57 @@ public final class Store {
     }
 
     /** Writes all that is held, and if it is so, a mark that nothing was lost. No transaction may follow. */
-    public void stop(boolean lostNothing, Runnable onStopped) {
+    public void stop(boolean isWhole, Runnable onStopped) {
         reintegration.afterPendingStep(() -> {
-            if (lostNothing && checkpointer.stage == DiskImage.Stage.SERVING) {
+            if (isWhole && checkpointer.stage == DiskImage.Stage.SERVING) {
                 checkpointer.stage = DiskImage.Stage.STOPPING;
             }
-            checkpointer.checkpoint(onStopped);
+            checkpointer.checkpoint(() -> removeLog(onStopped));
         });
+    }
+
+    private void removeLog(Runnable onRemoved) {
+        SharedMemory.Region region = log.detach();
+        if (region == null) {
+            onRemoved.run();
+            return;
+        }
+        writes.submit(
+                DiskDriver.Lane.CHECKPOINT,
+                unused -> {
+                    region.remove();
+                    return true;
+                },
+                unused -> onRemoved.run());
     }
 
     /** Closes the files. Blocks; call it when the disk driver has halted. */
     public void close() throws IOException {
+        log.close();
         image.close();
     }
 
-    /** Whether the node's last run ended with {@link #stop}. */
+    /** Whether the last run lost nothing: it ended with {@link #stop}, or its memory log had all that it applied. */
     public boolean wasStoppedCleanly() {
-        return wasClean;
+        return lostNothing;
+    }
+
+    /** Whether the start found the memory log that this very directory had in use since the machine started. */
+    @API(status = API.Status.INTERNAL)
+    public boolean hadMemoryLog() {
+        return hadMemoryLog;
+    }
+
+    /** Zero if the store has no memory log. */
+    @API(status = API.Status.INTERNAL)
+    public long memoryLogBytes() {
+        return log.capacityBytes();
+    }
+
+    /** True from a start that accepted a loss, and across restarts, until a transaction or a fill follows. */
+    @API(status = API.Status.INTERNAL)
+    public boolean hasSkippedChanges() {
+        return skipped && !reintegration.hasBegun();
     }
 
     /** How many more bytes may be promised to the disk. May be negative. */

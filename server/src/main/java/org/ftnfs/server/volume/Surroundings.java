@@ -5,12 +5,14 @@ import java.util.function.LongSupplier;
 import java.util.random.RandomGenerator;
 import org.ftnfs.diskdriver.Disk;
 import org.ftnfs.diskdriver.DiskDriver;
+import org.ftnfs.diskdriver.SharedMemory;
 
 /**
  * All that a volume knows of its machine.
  *
  * @param loop runs a task later, on the volume's thread
  * @param wallClock nanoseconds since 1970
+ * @param memory holds the memory log
  */
 public record Surroundings(
         Disk disk,
@@ -18,4 +20,17 @@ public record Surroundings(
         Executor loop,
         LongSupplier nanoClock,
         LongSupplier wallClock,
-        RandomGenerator random) {}
+        RandomGenerator random,
+        SharedMemory memory) {
+
+    /** A machine without a memory log. */
+    public Surroundings(
+            Disk disk,
+            DiskDriver driver,
+            Executor loop,
+            LongSupplier nanoClock,
+            LongSupplier wallClock,
+            RandomGenerator random) {
+        this(disk, driver, loop, nanoClock, wallClock, random, SharedMemory.NONE);
+    }
+}

@@ -1,0 +1,102 @@
+package org.ftnfs.containerfs.store;
+
+import io.netty.buffer.ByteBuf;
+import io.netty.buffer.Unpooled;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.time.Duration;
+import java.util.ArrayDeque;
+import java.util.SplittableRandom;
+import java.util.function.Consumer;
+import org.ftnfs.diskdriver.DiskDriver;
+import org.ftnfs.diskdriver.HeapSharedMemory;
+import org.ftnfs.diskdriver.MemoryDisk;
+import org.ftnfs.diskdriver.Page;
+import org.ftnfs.diskdriver.SharedMemory;
+import org.jspecify.annotations.Nullable;
+
+/** A store with a small memory log, whose process a test can kill. Transaction n fills page n with the byte n. */
+final class RestartedStore implements DiskDriver {
+    private static final StoreOptions OPTIONS =
+            new StoreOptions(4 << 20, 4 << 20, Duration.ofHours(1), 2 * Page.BYTES, 4, 1 << 20);
+
+    final HeapSharedMemory memory = new HeapSharedMemory(new SplittableRandom(2), 1);
+    final ArrayDeque<Runnable> jobs = new ArrayDeque<>();
+    MemoryDisk disk = new MemoryDisk(new SplittableRandom(1));
+    Store store;
+
+    RestartedStore() throws IOException {
+        store = Store.open(disk, this, OPTIONS, () -> 0, 1, memory, null);
+    }
+
+    @Override
+    public <T> void submit(Lane lane, Job<T> job, Consumer<T> onDone) {
+        jobs.add(() -> {
+            try {
+                onDone.accept(job.run(disk));
+            } catch (IOException e) {
+                throw new UncheckedIOException(e);
+            }
+        });
+    }
+
+    /** Kills the process and starts another. */
+    Store restart() throws IOException {
+        return restart(memory, null);
+    }
+
+    Store restart(SharedMemory with, @Nullable String acceptedLoss) throws IOException {
+        jobs.clear();
+        store = Store.open(disk, this, OPTIONS, () -> 0, 1, with, acceptedLoss);
+        return store;
+    }
+
+    void cutPower() {
+        memory.clear();
+        disk.crash();
+    }
+
+    long sequence() {
+        return store.position().sequence();
+    }
+
+    void write(int transactions, boolean journaled) {
+        for (int i = 0; i < transactions; i++) {
+            apply(journaled, effects -> {
+                Effects.page(effects, 1, sequence() + 1, Page.BYTES);
+                for (int at = 0; at < Page.BYTES; at++) {
+                    effects.writeByte((int) sequence() + 1);
+                }
+            });
+        }
+    }
+
+    void apply(boolean journaled, Consumer<ByteBuf> writer) {
+        while (!store.hasRoom()) {
+            jobs.remove().run();
+        }
+        ByteBuf effects = Unpooled.buffer();
+        writer.accept(effects);
+        store.apply(new Position(1, sequence() + 1), effects, journaled);
+    }
+
+    void runJobs() {
+        while (!jobs.isEmpty()) {
+            jobs.remove().run();
+        }
+    }
+
+    void checkpoint() {
+        store.flush();
+        runJobs();
+    }
+
+    /** The pages on the disk that hold what {@link #write} gave them. */
+    long soundPages() throws IOException {
+        long[] count = {0};
+        new Inspection(disk).forEachPageOf(1, (file, page, bytes) -> {
+            count[0] += bytes != null && bytes.get(bytes.limit() - 1) == (byte) page ? 1 : 0;
+        });
+        return count[0];
+    }
+}

@@ -1,0 +1,41 @@
+package org.ftnfs.diskdriver;
+
+import java.io.Closeable;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.util.SplittableRandom;
+import org.apiguardian.api.API;
+import org.jspecify.annotations.Nullable;
+
+/** Memory that outlives the process but not the machine, as one data directory sees it. Every method may block. */
+@API(status = API.Status.INTERNAL)
+public interface SharedMemory {
+    /** The name of no region. */
+    String NO_NAME = "";
+
+    /** Finds nothing and gives nothing. */
+    SharedMemory NONE = new HeapSharedMemory(new SplittableRandom(0), 0);
+
+    /** A named stretch of bytes that one process holds at a time. Closing it leaves it for the next. */
+    interface Region extends Closeable {
+        /** Using them never blocks or fails, until the region is removed. */
+        ByteBuffer bytes();
+
+        /** Whether the next run should use it too, instead of making another. */
+        boolean isReusable();
+
+        /** Gives the memory back and closes the region. */
+        void remove() throws IOException;
+    }
+
+    /** The region of that name, if this very directory made it since the machine started and nobody holds it. */
+    @Nullable
+    Region find(String name) throws IOException;
+
+    /** A name that was never used, or {@link #NO_NAME} if no region is to be made. */
+    String newName();
+
+    /** Makes a region of zeros with a size between the two, or gives null if there is no room for one. */
+    @Nullable
+    Region create(String name, int minBytes, int wantedBytes) throws IOException;
+}
