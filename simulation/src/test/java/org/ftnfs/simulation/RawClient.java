@@ -1,5 +1,6 @@
 package org.ftnfs.simulation;
 
+import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
@@ -9,21 +10,51 @@ import org.ftnfs.protocol.nfs.NfsResult;
 import org.ftnfs.protocol.rpc.Credentials;
 import org.ftnfs.protocol.rpc.Request;
 import org.ftnfs.protocol.rpc.RpcCall;
+import org.ftnfs.protocol.rpc.RpcException;
+import org.ftnfs.protocol.xdr.Bytes;
+import org.ftnfs.protocol.xdr.Xdr;
 
-/** One connection to a scenario's first primary, for tests that choose each xid. */
+/** One connection, by default to a scenario's first primary, for tests that choose each xid. */
 final class RawClient {
     private final Scenario scenario;
     private final Connection connection;
     private final ArrayDeque<byte[]> replies = new ArrayDeque<>();
 
+    private String machineName = "ftnfs";
+    private int stamp;
+
     RawClient(Scenario scenario, int port) {
+        this(scenario, scenario.primary, port);
+    }
+
+    RawClient(Scenario scenario, Machine server, int port) {
         this.scenario = scenario;
         InetSocketAddress address = new InetSocketAddress(InetAddress.getLoopbackAddress(), port);
-        connection = new Connection(scenario.primary.life, address, (xid, reply) -> replies.add(reply), () -> {});
+        connection = new Connection(server.life, address, (xid, reply) -> replies.add(reply), () -> {});
+    }
+
+    /** Sets the parts of AUTH_SYS that say who sends. */
+    RawClient as(String newMachineName, int newStamp) {
+        machineName = newMachineName;
+        stamp = newStamp;
+        return this;
     }
 
     void send(int xid, Request request) {
-        connection.send(RpcCall.of(xid, Credentials.ROOT, request));
+        ByteBuf body = Unpooled.buffer().writeInt(stamp);
+        Xdr.writeBytes(body, Bytes.of(machineName));
+        // Root's uid and gid, and no other groups.
+        body.writeZero(3 * Integer.BYTES);
+        ByteBuf record = Unpooled.buffer().writeInt(xid).writeInt(0).writeInt(2);
+        record.writeInt(request.program()).writeInt(request.version()).writeInt(request.procedureNumber());
+        record.writeInt(Credentials.AUTH_SYS).writeInt(body.readableBytes()).writeBytes(body);
+        Credentials.NONE.encode(record);
+        request.encode(record);
+        try {
+            connection.send(RpcCall.decode(record));
+        } catch (RpcException e) {
+            throw new AssertionError(e);
+        }
     }
 
     NfsResult call(int xid, NfsCall call) {

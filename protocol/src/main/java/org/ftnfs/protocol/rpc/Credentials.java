@@ -18,7 +18,7 @@ public record Credentials(int flavor, int uid, int gid, List<Integer> groups) im
 
     static final int MAX_BODY_BYTES = 400;
     private static final int MAX_MACHINE_NAME_BYTES = 255;
-    private static final Bytes MACHINE_NAME = Bytes.of("ftnfs");
+    static final Bytes MACHINE_NAME = Bytes.of("ftnfs");
 
     public static Credentials sys(int uid, int gid, Integer... groups) {
         return new Credentials(AUTH_SYS, uid, gid, List.of(groups));

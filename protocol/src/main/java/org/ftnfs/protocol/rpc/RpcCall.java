@@ -3,6 +3,8 @@ package org.ftnfs.protocol.rpc;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import java.util.zip.CRC32C;
+import org.apiguardian.api.API;
+import org.ftnfs.protocol.xdr.Encodable;
 import org.ftnfs.protocol.xdr.Xdr;
 import org.ftnfs.protocol.xdr.XdrException;
 
@@ -20,6 +22,11 @@ public final class RpcCall {
     private final int argumentsStart;
     private final int argumentBytes;
     private boolean released;
+
+    /** Where the credentials lie in the record. They take no bytes in a call that was never encoded. */
+    private int credentialsStart;
+
+    private int credentialBytes;
 
     /** What the endpoint has charged its connection for this call. */
     int chargedBytes;
@@ -63,23 +70,32 @@ public final class RpcCall {
         int program = Xdr.readInt(record);
         int version = Xdr.readInt(record);
         int procedure = Xdr.readInt(record);
+        int credentialsStart = record.readerIndex();
         Credentials credentials;
         try {
             credentials = Credentials.decode(record);
         } catch (XdrException e) {
             throw new RpcException(xid, RpcError.AUTH_BADCRED);
         }
+        int credentialBytes = record.readerIndex() - credentialsStart;
         try {
             Xdr.readInt(record);
             Xdr.skipOpaque(record, Credentials.MAX_BODY_BYTES);
         } catch (XdrException e) {
             throw new RpcException(xid, RpcError.AUTH_BADVERF);
         }
-        return new RpcCall(xid, program, version, procedure, credentials, record);
+        RpcCall call = new RpcCall(xid, program, version, procedure, credentials, record);
+        call.credentialsStart = credentialsStart;
+        call.credentialBytes = credentialBytes;
+        return call;
     }
 
     /** Appends everything that comes before the request's arguments, without a record mark. */
     public static void encodeHeader(ByteBuf out, int xid, Credentials credentials, Request request) {
+        encodeHeader(out, xid, (Encodable) credentials, request);
+    }
+
+    static void encodeHeader(ByteBuf out, int xid, Encodable credentials, Request request) {
         out.writeInt(xid).writeInt(CALL).writeInt(VERSION);
         out.writeInt(request.program()).writeInt(request.version()).writeInt(request.procedureNumber());
         credentials.encode(out);
@@ -104,6 +120,18 @@ public final class RpcCall {
 
     public Credentials credentials() {
         return credentials;
+    }
+
+    /** With the stamp and the machine name. They are valid until the call is finished. */
+    Encodable credentialsAsSent() {
+        return credentialBytes == 0 ? credentials : out -> out.writeBytes(record, credentialsStart, credentialBytes);
+    }
+
+    /** A {@link SenderTag}. */
+    @API(status = API.Status.INTERNAL)
+    public int senderTag() {
+        boolean named = credentialBytes > 0 && credentials.flavor() == Credentials.AUTH_SYS;
+        return named ? SenderTag.of(record, credentialsStart + 2 * Integer.BYTES) : SenderTag.UNKNOWN;
     }
 
     /** The call's one buffer, rewound to the first argument. It and its slices are valid until the call is finished. */

@@ -22,7 +22,9 @@ import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Function;
+import org.apiguardian.api.API;
 import org.ftnfs.protocol.Transport;
+import org.ftnfs.protocol.xdr.Encodable;
 import org.ftnfs.protocol.xdr.XdrException;
 import org.jspecify.annotations.Nullable;
 
@@ -102,6 +104,19 @@ public final class RpcClient implements AutoCloseable {
      */
     public <T> CompletableFuture<T> call(
             int xid, Credentials credentials, Request request, Function<ByteBuf, T> decoder) {
+        return encodeAndSend(xid, credentials, request, decoder);
+    }
+
+    /** Like {@link #call}, for a received call. Its credentials go on unchanged, so the server can tell who sent it. */
+    @API(status = API.Status.INTERNAL)
+    public <T> CompletableFuture<T> forward(RpcCall call, Function<ByteBuf, T> decoder) {
+        Request request =
+                Request.raw(call.program(), call.version(), call.procedure(), out -> out.writeBytes(call.arguments()));
+        return encodeAndSend(call.xid(), call.credentialsAsSent(), request, decoder);
+    }
+
+    private <T> CompletableFuture<T> encodeAndSend(
+            int xid, Encodable credentials, Request request, Function<ByteBuf, T> decoder) {
         ByteBuf record = channel.alloc().ioBuffer().writeInt(0);
         RpcCall.encodeHeader(record, xid, credentials, request);
         request.encode(record);

@@ -2,6 +2,7 @@ package org.ftnfs.server.call;
 
 import org.ftnfs.protocol.rpc.RpcCall;
 import org.ftnfs.protocol.rpc.RpcConnection;
+import org.ftnfs.protocol.rpc.SenderTag;
 import org.ftnfs.protocol.xdr.Encodable;
 import org.ftnfs.server.monitor.CallMeter;
 import org.jspecify.annotations.Nullable;
@@ -15,6 +16,9 @@ final class Call {
 
     /** Null if the task changes nothing. */
     final @Nullable Fingerprint fingerprint;
+
+    /** A {@link SenderTag}, known only if the task may change something. */
+    final int sender;
 
     /** The space that it waits for; zero if it never had to. */
     long neededBytes;
@@ -34,6 +38,7 @@ final class Call {
         this.client = client;
         this.task = task;
         fingerprint = task.mayChange() ? Fingerprint.of(client.address.getAddress(), rpc) : null;
+        sender = task.mayChange() ? rpc.senderTag() : SenderTag.UNKNOWN;
     }
 
     void reply(Encodable result) {

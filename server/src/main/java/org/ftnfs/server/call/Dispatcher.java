@@ -71,7 +71,7 @@ public final class Dispatcher implements RpcHandler {
         if (!call.wasHeldBack()) {
             client.lastCallAt = ++logicalClock;
         }
-        client.calls++;
+        client.count(call);
         for (Program program : programs) {
             if (program.number() == call.program()) {
                 dispatch(program, connection, call, client);

@@ -169,8 +169,9 @@ public final class Pipeline {
     }
 
     private void run(Call call) {
-        Encodable firstReply =
-                call.fingerprint == null ? null : replyCache.find(call.fingerprint, call.client, nanoClock.getAsLong());
+        Encodable firstReply = call.fingerprint == null
+                ? null
+                : replyCache.find(call.fingerprint, call.sender, call.client, nanoClock.getAsLong());
         if (firstReply != null) {
             replies.sendAfter(store.position().sequence(), call, firstReply);
             return;
@@ -217,7 +218,7 @@ public final class Pipeline {
         Outcome.Kind kind = outcome.kind();
         Encodable result = outcome.result();
         if (call.fingerprint != null && (kind == Outcome.Kind.CHANGE || kind == Outcome.Kind.UNSTABLE_WRITE)) {
-            result = replyCache.remember(tx, call.fingerprint, call.client, result);
+            result = replyCache.remember(tx, call.fingerprint, call.sender, call.client, result);
         }
         long sequence = tx.seenSequence();
         if (tx.hasEffects()) {

@@ -142,10 +142,11 @@ final class ReplyAdoption {
             return null;
         }
         ByteBuffer row = ByteBuffer.wrap(value);
-        long sequence = row.getLong();
+        long mark = row.getLong();
         Client client = clients.computeIfAbsent(
                 Endpoints.cut(row), address -> new Client(Endpoints.decode(address.duplicate()), 0));
         Fingerprint call = Fingerprint.decode(client.address.getAddress(), row);
-        return new Row(sequence, key, new ReplyCache.Entry(call, client, (int) key.number(), row.position()));
+        var entry = new ReplyCache.Entry(call, client, ReplyMark.sender(mark), (int) key.number(), row.position());
+        return new Row(ReplyMark.sequence(mark, store.position().sequence()), key, entry);
     }
 }

@@ -15,12 +15,13 @@ import org.ftnfs.containerfs.Transaction;
 import org.ftnfs.containerfs.store.Key;
 import org.ftnfs.containerfs.store.Store;
 import org.ftnfs.protocol.nfs.NfsProcedure;
+import org.ftnfs.protocol.rpc.SenderTag;
 import org.ftnfs.protocol.xdr.Encodable;
 import org.jspecify.annotations.Nullable;
 
 /**
  * The replies to changes. Each is a row of the volume, written by the transaction of its change; this is the primary's
- * index of those rows. A row holds its sequence number, the client's address, the fingerprint and the result.
+ * index of those rows. A row holds a {@link ReplyMark}, the client's address, the fingerprint and the result.
  */
 final class ReplyCache {
     /** Linux gives a connection up after 180 s. */
@@ -56,14 +57,20 @@ final class ReplyCache {
     static final class Entry {
         final Fingerprint call;
         final Client client;
+        final int sender;
         final int slot;
         final int resultOffset;
 
-        /** An older entry with the same fingerprint, from another connection. */
+        /** An older entry with the same fingerprint, from another connection or process. */
         @Nullable
         Entry twin;
 
-        Entry(Fingerprint call, Client client, int slot, int resultOffset) {
+        /** The entry whose twin this is. */
+        @Nullable
+        Entry newerTwin;
+
+        Entry(Fingerprint call, Client client, int sender, int slot, int resultOffset) {
+            this.sender = sender;
             this.call = call;
             this.client = client;
             this.slot = slot;
@@ -130,9 +137,13 @@ final class ReplyCache {
 
     /** The first reply, if the call is a repeat. */
     @Nullable
-    Encodable find(Fingerprint call, Client client, long nowNanos) {
+    Encodable find(Fingerprint call, int sender, Client client, long nowNanos) {
         Entry found = null;
         for (Entry entry = newest.get(call); entry != null; entry = entry.twin) {
+            if (!SenderTag.mayBeSame(entry.sender, sender)
+                    || (client.introduced(call.xid()) && !entry.client.equals(client))) {
+                continue;
+            }
             boolean samePort = entry.client.address.equals(client.address);
             if (samePort || (found == null && entry.client.mayBeSameAs(client))) {
                 found = entry;
@@ -151,14 +162,15 @@ final class ReplyCache {
     }
 
     /** Adds the reply to a transaction that is about to be submitted, and gives it in its encoded form. */
-    Encodable remember(Transaction tx, Fingerprint call, Client client, Encodable result) {
+    Encodable remember(Transaction tx, Fingerprint call, int sender, Client client, Encodable result) {
         byte[] address = Endpoints.encode(client.address);
         int resultOffset = Long.BYTES + address.length + Fingerprint.NUMBER_BYTES;
         result.encode(scratch.clear());
         ByteBuffer row = ByteBuffer.allocate(resultOffset + scratch.readableBytes());
-        call.encode(row.putLong(store.position().sequence() + 1).put(address));
+        call.encode(row.putLong(ReplyMark.of(store.position().sequence() + 1, sender))
+                .put(address));
         scratch.readBytes(row.array(), resultOffset, scratch.readableBytes());
-        Entry entry = new Entry(call, client, takeSlot(Account.of(client, call)), resultOffset);
+        Entry entry = new Entry(call, client, sender, takeSlot(Account.of(client, call)), resultOffset);
         add(entry);
         tx.put(keyOf(entry.slot), row.array());
         return resultIn(row.array(), resultOffset);
@@ -208,6 +220,9 @@ final class ReplyCache {
 
     void add(Entry entry) {
         entry.twin = newest.put(entry.call, entry);
+        if (entry.twin != null) {
+            entry.twin.newerTwin = entry;
+        }
         byAccount
                 .computeIfAbsent(Account.of(entry.client, entry.call), unused -> new ArrayDeque<>(4))
                 .add(entry);
@@ -229,22 +244,23 @@ final class ReplyCache {
         if (entries.isEmpty()) {
             byAccount.remove(account);
         }
-        newest.compute(evicted.call, (unused, first) -> without(Objects.requireNonNull(first), evicted));
+        unlink(evicted);
         usedSlots.clear(evicted.slot);
         lowestFreeSlot = Math.min(lowestFreeSlot, evicted.slot);
         size--;
     }
 
-    private static @Nullable Entry without(Entry first, Entry evicted) {
-        if (first.slot == evicted.slot) {
-            return first.twin;
+    private void unlink(Entry evicted) {
+        if (evicted.twin != null) {
+            evicted.twin.newerTwin = evicted.newerTwin;
         }
-        Entry before = first;
-        while (Objects.requireNonNull(before.twin).slot != evicted.slot) {
-            before = before.twin;
+        if (evicted.newerTwin != null) {
+            evicted.newerTwin.twin = evicted.twin;
+        } else if (evicted.twin != null) {
+            newest.put(evicted.call, evicted.twin);
+        } else {
+            newest.remove(evicted.call);
         }
-        before.twin = evicted.twin;
-        return first;
     }
 
     private static Encodable resultIn(byte[] row, int offset) {

@@ -8,7 +8,6 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.TimeUnit;
-import org.ftnfs.protocol.rpc.Request;
 import org.ftnfs.protocol.rpc.RpcCall;
 import org.ftnfs.protocol.rpc.RpcClient;
 import org.ftnfs.protocol.rpc.RpcConnection;
@@ -114,11 +113,10 @@ final class Relay {
         }
 
         void send(RpcCall call) {
-            Request request = Request.raw(
-                    call.program(), call.version(), call.procedure(), out -> out.writeBytes(call.arguments()));
+
             if (connection != null) {
                 connection
-                        .call(call.xid(), call.credentials(), request, result -> answer(call, result))
+                        .forward(call, result -> answer(call, result))
                         .exceptionally(failure -> onFailure(call, failure));
             }
         }
