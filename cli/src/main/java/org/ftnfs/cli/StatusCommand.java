@@ -34,6 +34,7 @@ final class StatusCommand implements Callable<Integer> {
             NodeStatus status = target.client().status();
             Optional<String> overview = target.client().document(Overview.ROUTE);
             print(status, out);
+            UpgradeCommand.printState(target.client(), out);
             out.println();
             if (overview.isPresent()) {
                 printMembers(Overview.parse(overview.get()).members(), out);

@@ -13,6 +13,7 @@ enum Subcommand {
     STATUS("Show both nodes, the arbiter and whether the data is protected"),
     SWITCHOVER("Hand the primary's role to the backup"),
     PROMOTE("Make a node primary without its peer"),
+    UPGRADE("Enable this release's features on a running volume, for good"),
     IMPORT("Copy a Unix tree into a new or stopped volume"),
     EXPORT("Copy a stopped volume to a Unix tree"),
     FSCK("Check a stopped volume and name its damaged files"),
@@ -61,6 +62,7 @@ enum Subcommand {
             case STATUS -> new StatusCommand();
             case SWITCHOVER -> new SwitchoverCommand();
             case PROMOTE -> new PromoteCommand();
+            case UPGRADE -> new UpgradeCommand();
             case IMPORT -> new OfflineCommand.ImportCommand();
             case EXPORT -> new OfflineCommand.ExportCommand();
             case FSCK -> new OfflineCommand.FsckCommand();

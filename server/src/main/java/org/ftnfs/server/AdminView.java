@@ -2,6 +2,7 @@ package org.ftnfs.server;
 
 import java.util.HashMap;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
@@ -9,6 +10,7 @@ import java.util.function.Function;
 import org.ftnfs.server.admin.Document;
 import org.ftnfs.server.admin.NodeStatus;
 import org.ftnfs.server.admin.Operations;
+import org.ftnfs.server.admin.UpgradeState;
 import org.ftnfs.server.monitor.Reading;
 import org.jspecify.annotations.Nullable;
 
@@ -18,12 +20,15 @@ final class AdminView implements Operations {
 
     private final String volumeName;
     private volatile @Nullable Parts parts;
+    private volatile @Nullable Upgrades upgrades;
 
     AdminView(String volumeName) {
         this.volumeName = volumeName;
     }
 
     void attach(Parts running) {
+        PairNetwork network = running.network();
+        upgrades = new Upgrades(running.thread(), running.volume(), network == null ? null : network.asides());
         parts = running;
     }
 
@@ -31,6 +36,7 @@ final class AdminView implements Operations {
     Map<String, Document> withMaintenance(Map<String, Document> documents) {
         Map<String, Document> all = new HashMap<>(documents);
         all.putAll(new Maintenance(() -> parts).documents());
+        all.put(UpgradeState.ROUTE, Upgrades.document(() -> upgrades));
         return all;
     }
 
@@ -48,7 +54,9 @@ final class AdminView implements Operations {
                     if (status.role() == NodeStatus.Role.PRIMARY && obstacle != null) {
                         status = status.asWaiting("Not serving: " + obstacle + ".");
                     }
-                    return status.withDetail(status.detail() + running.exports().warnings());
+                    return status.withDetail(status.detail()
+                            + running.exports().warnings()
+                            + Objects.requireNonNull(upgrades).warnings());
                 })
                 .completeOnTimeout(
                         starting.withDetail("The volume's thread does not answer."), ANSWER_SECONDS, TimeUnit.SECONDS)

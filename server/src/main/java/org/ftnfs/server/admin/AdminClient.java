@@ -44,7 +44,7 @@ public final class AdminClient {
 
     /** A {@link Document}; empty if the node lacks it or cannot give it now. */
     public Optional<String> document(String route) throws IOException {
-        Response response = exchange("GET", route, null);
+        Response response = exchange("GET", route, null, TIMEOUT);
         return response.code() == HttpURLConnection.HTTP_OK ? Optional.of(response.body()) : Optional.empty();
     }
 
@@ -62,7 +62,7 @@ public final class AdminClient {
     }
 
     private String statusBody() throws IOException {
-        return exchange("GET", AdminRoutes.STATUS, null).body();
+        return exchange("GET", AdminRoutes.STATUS, null, TIMEOUT).body();
     }
 
     private NodeStatus parse(String body) throws IOException {
@@ -74,7 +74,7 @@ public final class AdminClient {
     }
 
     private String change(String path, @Nullable Secret secret) throws IOException {
-        Response response = exchange("POST", path, null);
+        Response response = exchange("POST", path, null, secret == null ? OPERATION_TIMEOUT : TIMEOUT);
         for (int proofs = 0; response.challenge() != null; proofs++) {
             if (secret == null) {
                 throw new IOException(address + " is one of a pair; give the --secret-file that it was started with");
@@ -82,7 +82,7 @@ public final class AdminClient {
             if (proofs == MAX_PROOFS) {
                 throw new IOException(address + " has another secret; give the --secret-file that it was started with");
             }
-            response = exchange("POST", path, Challenge.answer(secret, response.challenge(), path));
+            response = exchange("POST", path, Challenge.answer(secret, response.challenge(), path), OPERATION_TIMEOUT);
         }
         return switch (response.code()) {
             case HttpURLConnection.HTTP_OK -> response.body();
@@ -91,14 +91,15 @@ public final class AdminClient {
         };
     }
 
-    private Response exchange(String method, String path, @Nullable String authorization) throws IOException {
+    private Response exchange(String method, String path, @Nullable String authorization, Duration patience)
+            throws IOException {
         HttpURLConnection connection = (HttpURLConnection)
                 URI.create("http://" + address + path).toURL().openConnection(Proxy.NO_PROXY);
         try {
             connection.setRequestMethod(method);
             connection.setInstanceFollowRedirects(false);
             connection.setConnectTimeout((int) TIMEOUT.toMillis());
-            connection.setReadTimeout((int) (authorization == null ? TIMEOUT : OPERATION_TIMEOUT).toMillis());
+            connection.setReadTimeout((int) patience.toMillis());
             if (authorization != null) {
                 connection.setRequestProperty("Authorization", authorization);
             }

@@ -1,12 +1,16 @@
 package org.ftnfs.server.volume;
 
+import java.util.List;
 import java.util.Objects;
+import java.util.Optional;
 import org.apiguardian.api.API;
 import org.ftnfs.containerfs.Feature;
 import org.ftnfs.containerfs.Superblock;
 import org.ftnfs.containerfs.store.Store;
 import org.ftnfs.replication.Link;
 import org.ftnfs.replication.Release;
+import org.ftnfs.replication.Replica;
+import org.ftnfs.replication.Standing;
 import org.jspecify.annotations.Nullable;
 
 /** The features of a node's volume, and which ones the two nodes agree on. The volume's thread owns it. */
@@ -16,12 +20,17 @@ public final class Features {
             Objects.requireNonNullElse(Features.class.getPackage().getImplementationVersion(), "(not packaged)");
 
     private final Store store;
+    private final Replica replica;
     private final @Nullable Link link;
+    private long seen;
+    private long seenAtSequence;
 
     /** {@code link} is null for a single server. */
-    Features(Store store, @Nullable Link link) {
+    Features(Store store, Replica replica, @Nullable Link link) {
         this.store = store;
+        this.replica = replica;
         this.link = link;
+        seen = Superblock.features(store);
     }
 
     /** This release, with a volume that has these features. */
@@ -31,6 +40,63 @@ public final class Features {
 
     public Release release() {
         return releaseWith(Superblock.features(store));
+    }
+
+    /** Empty while the link has no session. */
+    public Optional<Release> peerRelease() {
+        return link == null || !replica.outlook().linked() ? Optional.empty() : link.peerRelease();
+    }
+
+    /** Why the link refuses the other node, if it does so because of a feature. */
+    public Optional<String> conflict() {
+        return link == null ? Optional.empty() : link.featureConflict();
+    }
+
+    /** What an upgrade would enable. It is empty on a disk that holds no whole volume, since that cannot tell. */
+    public List<Feature> missing() {
+        return holdsVolume() ? Feature.in(Feature.ALL & ~Superblock.features(store)) : List.of();
+    }
+
+    /** Why the missing features cannot be enabled now. */
+    public Optional<String> obstacle() {
+        if (link == null) {
+            return Optional.empty();
+        }
+        List<String> lacking = Feature.labels(Feature.ALL & ~agreed());
+        if (peerRelease().isPresent() && !lacking.isEmpty()) {
+            return Optional.of("the other node runs %s, which lacks features (%s); run ftnfs %s there first"
+                    .formatted(peerRelease().get().version(), String.join(", ", lacking), VERSION));
+        }
+        return peerRelease().isPresent() && replica.standing().isProtected()
+                ? Optional.empty()
+                : Optional.of("an upgrade needs both nodes; wait until the pair is protected");
+    }
+
+    /** Enables all features soon, unless there is an {@link #obstacle} by then. */
+    public void enable(Term term) {
+        term.chores.run(tx -> {
+            // The backup that is in step during this very transaction is the one that has to apply it.
+            if (obstacle().isEmpty()) {
+                Superblock.enable(tx, Feature.ALL);
+            }
+        });
+    }
+
+    /** Whether all features are enabled, that change is committed, and it is in this node's checkpoint. */
+    public boolean isUpgraded() {
+        Standing.Part part = replica.standing().part();
+        boolean committed = part == Standing.Part.BACKUP || replica.committedSequence() >= seenAtSequence;
+        return holdsVolume() && seen == Feature.ALL && committed && store.checkpointedSequence() >= seenAtSequence;
+    }
+
+    /** An older release looks for features in the checkpoint only, so they must get there at once. */
+    void tick() {
+        long enabled = Superblock.features(store);
+        if (enabled != seen) {
+            seen = enabled;
+            seenAtSequence = store.position().sequence();
+            store.flush();
+        }
     }
 
     /** What this node and the peer of its latest session both know. A node that has met no peer assumes nothing. */
@@ -43,5 +109,9 @@ public final class Features {
                 .filter(feature -> peer.known().contains(feature.label()))
                 .mapToLong(Feature::mask)
                 .reduce(Feature.NONE, (a, b) -> a | b);
+    }
+
+    private boolean holdsVolume() {
+        return store.position().sequence() > 0 && store.reintegration().isComplete();
     }
 }

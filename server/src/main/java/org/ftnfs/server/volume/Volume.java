@@ -90,7 +90,9 @@ public final class Volume {
                 surroundings.random(),
                 new RoleListener());
         features = new Features(
-                store, settings.pairing() == null ? null : settings.pairing().link());
+                store,
+                replica,
+                settings.pairing() == null ? null : settings.pairing().link());
         gate = new Gate(store, settings.exports(), HostNames.ofSystem(surroundings.loop(), surroundings.nanoClock()));
         pipeline = new Pipeline(
                 store, replica, settings.cachedReplies(), surroundings.nanoClock(), surroundings.wallClock());
@@ -131,6 +133,7 @@ public final class Volume {
     public void tick() {
         store.tick();
         state.flushIfNearCap();
+        features.tick();
         replica.tick();
         prepareForNewRoles();
         if (term != null) {
