@@ -23,6 +23,9 @@ public final class Directories {
     /** The space that is set aside for a new file or name. */
     public static final int ENTRY_DISK_BYTES = 1024;
 
+    /** A rename to a name this short works on a full disk, because clients rename open files to remove them. */
+    private static final int MAX_FREE_NAME_BYTES = 64;
+
     @SuppressWarnings("ArrayRecordComponent") // Never compared.
     public record Entry(byte[] name, long fileId, long cookie) {}
 
@@ -81,6 +84,8 @@ public final class Directories {
     public static void setLinkTarget(Transaction tx, Descriptor symlink, byte[] target) {
         symlink.length = target.length;
         tx.put(targetKey(symlink), target);
+        tx.grow(target.length);
+        tx.counters().textBytes += target.length;
     }
 
     public static byte[] linkTarget(Transaction tx, Descriptor symlink) throws CacheMiss {
@@ -117,6 +122,9 @@ public final class Directories {
             throw new FsException(Reason.INTO_OWN_SUBTREE);
         }
         if (replaced == null) {
+            if (name.length > Math.max(MAX_FREE_NAME_BYTES, entry.name().length)) {
+                tx.grow(ENTRY_DISK_BYTES);
+            }
             addEntry(tx, to, name, file);
         } else {
             Descriptor victim = tx.descriptor(replaced.fileId());
@@ -159,7 +167,6 @@ public final class Directories {
         return file;
     }
 
-    /** A rename reserves no space, because it must work on a full disk: clients rename open files to remove them. */
     private static void reserveName(Transaction tx, Descriptor directory, byte[] name) throws CacheMiss, FsException {
         if (find(tx, directory, name) != null) {
             throw new FsException(Reason.NAME_EXISTS);
@@ -187,6 +194,7 @@ public final class Directories {
             Superblock.removeFile(tx);
             if (file.kind() == Descriptor.Kind.SYMLINK) {
                 tx.delete(targetKey(file));
+                tx.counters().textBytes -= file.length;
             } else if (file.allocatedPages > 0) {
                 Effects.cut(tx.effects(0), file.id(), 0);
             }
@@ -195,6 +203,7 @@ public final class Directories {
 
     private static void addEntry(Transaction tx, Descriptor directory, byte[] name, Descriptor file) {
         directory.length++;
+        tx.counters().textBytes += 2L * name.length;
         putEntry(tx, directory, new Entry(name, file.id(), directory.extra++));
     }
 
@@ -212,6 +221,7 @@ public final class Directories {
 
     private static void removeEntry(Transaction tx, Descriptor directory, Entry entry) {
         directory.length--;
+        tx.counters().textBytes -= 2L * entry.name().length;
         tx.delete(nameKey(directory, entry.name()));
         tx.delete(cookieKey(directory, entry.cookie()));
         tx.touchContent(directory);

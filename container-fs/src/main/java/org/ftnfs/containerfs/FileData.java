@@ -71,10 +71,15 @@ public final class FileData {
             append(out, old, to, length - to);
             newPages += isNew ? 1 : 0;
         }
+        // Nothing is written in place, so an overwrite needs room too, until the old pages are freed.
+        if (newPages == 0 && end <= file.length) {
+            tx.overwrite((long) pages * Page.BYTES);
+        } else {
+            tx.grow((long) pages * Page.BYTES);
+        }
         file.length = Math.max(file.length, end);
         file.allocatedPages = Math.min(file.allocatedPages + newPages, pagesFor(file.length));
-        // Nothing is written in place, so an overwrite needs room too.
-        tx.grow((long) pages * Page.BYTES);
+
         tx.touchContent(file);
     }
 

@@ -23,6 +23,37 @@ public final class Superblock {
     private static final int SERIAL_BITS = 40;
     private static final int INDEX_BYTES_PER_FILE = 256;
 
+    /** A private copy of the row that counts. */
+    static final class Counters {
+        long nextId;
+        long files;
+
+        /** Of names, which are stored twice, and of links' targets. The first release drops it, so it may be too low. */
+        long textBytes;
+
+        static Counters of(Store store) {
+            Counters counters = new Counters();
+            byte[] value = store.resident(Key.Type.VOLUME).get(COUNTERS);
+            if (value != null) {
+                ByteBuffer in = ByteBuffer.wrap(value);
+                counters.nextId = in.getLong();
+                counters.files = in.getLong();
+                counters.textBytes = in.hasRemaining() ? in.getLong() : 0;
+            }
+            return counters;
+        }
+
+        void save(Transaction tx) {
+            ByteBuffer out = ByteBuffer.allocate(3 * Long.BYTES);
+            tx.put(
+                    COUNTERS,
+                    out.putLong(nextId)
+                            .putLong(files)
+                            .putLong(Math.max(0, textBytes))
+                            .array());
+        }
+    }
+
     private Superblock() {}
 
     /** Refuses a volume that uses a feature of a later release. Blocks. */
@@ -67,8 +98,8 @@ public final class Superblock {
 
     /** File data on the disk and on its way there, and an estimate for the index. */
     public static long usedBytes(Store store) {
-        long files = store.resident(Key.Type.VOLUME).containsKey(COUNTERS) ? fileCount(store) : 0;
-        return store.liveBytes() + store.unflushedBytes() + files * INDEX_BYTES_PER_FILE;
+        Counters counters = Counters.of(store);
+        return store.liveBytes() + store.unflushedBytes() + counters.files * INDEX_BYTES_PER_FILE + counters.textBytes;
     }
 
     public static long fileCount(Store store) {
@@ -109,7 +140,9 @@ public final class Superblock {
                     VERIFIER,
                     ByteBuffer.allocate(Long.BYTES).putLong(random.nextLong()).array());
         }
-        putCounters(tx, ((epoch - 1) << SERIAL_BITS) + ROOT_ID + 1, blank ? 1 : fileCount(tx.store));
+        Counters counters = tx.counters();
+        counters.nextId = ((epoch - 1) << SERIAL_BITS) + ROOT_ID + 1;
+        counters.files += blank ? 1 : 0;
     }
 
     static long fileCount(Inspection disk) throws IOException {
@@ -117,27 +150,17 @@ public final class Superblock {
         return counters == null ? 0 : ByteBuffer.wrap(counters).getLong(Long.BYTES);
     }
 
-    /** At most once in a transaction. */
     static long addFile(Transaction tx) {
-        long id = read(tx.store, COUNTERS).getLong();
-        if (id % (1L << SERIAL_BITS) == 0) {
+        Counters counters = tx.counters();
+        if (counters.nextId % (1L << SERIAL_BITS) == 0) {
             throw new IllegalStateException("this epoch has used up its file ids");
         }
-        putCounters(tx, id + 1, fileCount(tx.store) + 1);
-        return id;
+        counters.files++;
+        return counters.nextId++;
     }
 
     static void removeFile(Transaction tx) {
-        putCounters(tx, read(tx.store, COUNTERS).getLong(), fileCount(tx.store) - 1);
-    }
-
-    private static void putCounters(Transaction tx, long nextId, long fileCount) {
-        tx.put(
-                COUNTERS,
-                ByteBuffer.allocate(2 * Long.BYTES)
-                        .putLong(nextId)
-                        .putLong(fileCount)
-                        .array());
+        tx.counters().files--;
     }
 
     private static long featuresOf(byte @Nullable [] constants) {

@@ -5,6 +5,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Consumer;
 import java.util.function.IntFunction;
+import org.apiguardian.api.API;
 import org.ftnfs.containerfs.store.CacheMiss;
 import org.ftnfs.containerfs.store.Effects;
 import org.ftnfs.containerfs.store.Key;
@@ -25,6 +26,8 @@ public final class Transaction {
     private @Nullable ByteBuf effects;
     private long seenSequence;
     private long growthBytes;
+    private long overwrittenBytes;
+    private Superblock.@Nullable Counters counters;
 
     /** {@code nowNanos} counts from 1970. The allocator makes a buffer of at least the given size. */
     public Transaction(Store store, long nowNanos, IntFunction<ByteBuf> allocator) {
@@ -98,12 +101,22 @@ public final class Transaction {
         return growthBytes;
     }
 
+    /** Whether all of {@link #growthBytes} replaces data, and so comes back. */
+    @API(status = API.Status.INTERNAL)
+    public boolean onlyOverwrites() {
+        return growthBytes == overwrittenBytes;
+    }
+
     public boolean hasEffects() {
-        return effects != null || !touched.isEmpty();
+        return effects != null || counters != null || !touched.isEmpty();
     }
 
     /** Gives up the encoded effects, which the caller then owns. */
     public ByteBuf seal() {
+        if (counters != null) {
+            counters.save(this);
+            counters = null;
+        }
         for (Descriptor file : touched) {
             if (file.links > 0) {
                 put(descriptorKey(file.id()), file.encode());
@@ -125,6 +138,8 @@ public final class Transaction {
         }
         touched.clear();
         growthBytes = 0;
+        overwrittenBytes = 0;
+        counters = null;
     }
 
     boolean isTouched(Descriptor file) {
@@ -133,6 +148,19 @@ public final class Transaction {
 
     void grow(long bytes) {
         growthBytes += bytes;
+    }
+
+    void overwrite(long bytes) {
+        growthBytes += bytes;
+        overwrittenBytes += bytes;
+    }
+
+    /** The volume's counters, which are saved as they are when the transaction is sealed. */
+    Superblock.Counters counters() {
+        if (counters == null) {
+            counters = Superblock.Counters.of(store);
+        }
+        return counters;
     }
 
     ByteBuf effects(int dataBytes) {

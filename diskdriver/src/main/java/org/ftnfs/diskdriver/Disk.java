@@ -39,7 +39,25 @@ public interface Disk extends Closeable {
     @SuppressWarnings("ArrayRecordComponent") // Never compared.
     record Row(byte[] key, byte[] value) {}
 
-    record Space(long freeBytes, long totalBytes) {}
+    record Space(long freeBytes, long totalBytes) {
+        private static final long MAX_WORKING_BYTES = 64 << 20;
+        private static final long MAX_INDEX_RESERVE_BYTES = 1 << 30;
+
+        /** What stays free for removals, for compaction and for the index's own rewriting. */
+        @API(status = API.Status.INTERNAL)
+        public long reserveBytes() {
+            return Math.min(MAX_WORKING_BYTES, totalBytes / 4) + Math.min(MAX_INDEX_RESERVE_BYTES, totalBytes / 50);
+        }
+    }
+
+    /**
+     * The index's own work.
+     *
+     * @param owedBytes what it must write before it can free anything
+     * @param reclaiming it is giving space back, or is about to
+     */
+    @API(status = API.Status.INTERNAL)
+    record Upkeep(long owedBytes, boolean reclaiming) {}
 
     Output create(Area area, long number) throws IOException;
 
@@ -78,4 +96,10 @@ public interface Disk extends Closeable {
     }
 
     Space space() throws IOException;
+
+    /** Starts to give back what deleted rows still take, if the space matters. Call it after commits and when idle. */
+    @API(status = API.Status.INTERNAL)
+    default Upkeep reclaim() throws IOException {
+        return new Upkeep(0, false);
+    }
 }

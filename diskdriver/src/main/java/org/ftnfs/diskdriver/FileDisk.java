@@ -35,6 +35,7 @@ public final class FileDisk implements Disk {
     private static final int READ_TRIES = 3;
     private static final long READ_PAUSE_NANOS = 50_000_000;
     private static final String NOTE_PREFIX = "ftnfs-";
+    private static final String BALLAST = "ftnfs-ballast";
     private static final int MAX_NOTE_BYTES = 4096;
     private static final Pattern NUMBERED = Pattern.compile("[0-9a-f]{16}");
 
@@ -47,6 +48,7 @@ public final class FileDisk implements Disk {
     private final Path root;
     private final Closeable lock;
     private final FileStore fileStore;
+    private final Ballast ballast;
     private final RocksIndex index;
     private volatile ObjLongConsumer<Area> writeObserver = (area, bytes) -> {};
     private final IoWatch watch = new IoWatch();
@@ -64,12 +66,14 @@ public final class FileDisk implements Disk {
             }
             Files.createDirectories(root.resolve(DataDirectory.INDEX), ownerOnly);
         }
+        ballast = new Ballast(root.resolve(BALLAST), fileStore);
         if (mode == Mode.READ_ONLY) {
-            RocksIndex.loadLibrary();
+            RocksLibrary.loadOutside();
         } else {
-            RocksIndex.loadLibrary(root.resolve(DataDirectory.NATIVE));
+            ballast.releaseIfShort();
+            RocksLibrary.load(root.resolve(DataDirectory.NATIVE), space());
         }
-        index = new RocksIndex(root.resolve(DataDirectory.INDEX), mode);
+        index = new RocksIndex(root.resolve(DataDirectory.INDEX), mode, space());
     }
 
     /** Call once a second. Gives the number of calls for which the oldest running I/O has not returned. */
@@ -196,6 +200,7 @@ public final class FileDisk implements Disk {
 
     private void replace(String name, ByteBuffer content) throws IOException {
         watch.run(() -> {
+            ballast.balance(fileStore.getUsableSpace());
             Path next = root.resolve(name + ".new");
             try (FileChannel channel = FileChannel.open(next, CREATE, TRUNCATE_EXISTING, WRITE)) {
                 writeFully(channel, content);
@@ -209,6 +214,14 @@ public final class FileDisk implements Disk {
     @Override
     public Space space() throws IOException {
         return watch.call(() -> new Space(fileStore.getUsableSpace(), fileStore.getTotalSpace()));
+    }
+
+    @Override
+    public Upkeep reclaim() throws IOException {
+        return watch.call(() -> {
+            ballast.balance(fileStore.getUsableSpace());
+            return index.reclaim(space());
+        });
     }
 
     @Override

@@ -30,6 +30,17 @@ public final class IndexBatch {
         changes.add(new Change(Kind.DELETE_RANGE, from, to));
     }
 
+    /** A range counts as many rows, because it is used only for that. */
+    long deletions() {
+        return changes.stream()
+                .mapToLong(change -> switch (change.kind()) {
+                    case PUT -> 0;
+                    case DELETE -> 1;
+                    case DELETE_RANGE -> 1 << 20;
+                })
+                .sum();
+    }
+
     List<Change> changes() {
         return changes;
     }

@@ -1,7 +1,6 @@
 package org.ftnfs.diskdriver;
 
 import java.io.IOException;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
@@ -13,7 +12,6 @@ import org.rocksdb.Holder;
 import org.rocksdb.IndexType;
 import org.rocksdb.InfoLogLevel;
 import org.rocksdb.LRUCache;
-import org.rocksdb.NativeLibraryLoader;
 import org.rocksdb.Options;
 import org.rocksdb.ReadOptions;
 import org.rocksdb.RocksDB;
@@ -28,7 +26,7 @@ import org.rocksdb.WriteOptions;
 /** The index, in RocksDB, with memory that does not grow with the number of files. */
 final class RocksIndex implements AutoCloseable {
     private static final long BLOCK_CACHE_BYTES = 96 << 20;
-    private static final long WRITE_BUFFER_BYTES = 16 << 20;
+
     private static final int TABLE_FORMAT_VERSION = 6;
 
     private final LRUCache blockCache = new LRUCache(BLOCK_CACHE_BYTES, 2);
@@ -36,49 +34,13 @@ final class RocksIndex implements AutoCloseable {
     private final WriteOptions synced = new WriteOptions().setSync(true);
     private final Options options;
     private final CommitMark mark;
+    private final IndexSpace indexSpace;
     private final RocksDB db;
 
-    /** Unpacks the native library to a fixed name and unlinks it once loaded, so that crashes leave no copies. */
-    static synchronized void loadLibrary(Path directory) throws IOException {
-        Files.createDirectories(directory);
-        try {
-            NativeLibraryLoader.getInstance().loadLibrary(directory.toString());
-        } catch (UnsatisfiedLinkError | IOException e) {
-            // The data's file system is full or mounted noexec.
-            loadFromTemporaryDirectory();
-        }
-        RocksDB.loadLibrary();
-        deleteFlat(directory);
-    }
-
-    /** The same, for a process that must not write to the data directory. */
-    static synchronized void loadLibrary() throws IOException {
-        loadFromTemporaryDirectory();
-        RocksDB.loadLibrary();
-    }
-
-    private static void loadFromTemporaryDirectory() throws IOException {
-        Path directory = Files.createTempDirectory("ftnfs");
-        try {
-            NativeLibraryLoader.getInstance().loadLibrary(directory.toString());
-        } finally {
-            deleteFlat(directory);
-        }
-    }
-
-    private static void deleteFlat(Path directory) throws IOException {
-        for (Path file : FileDisk.children(directory)) {
-            Files.delete(file);
-        }
-        Files.delete(directory);
-    }
-
-    RocksIndex(Path directory, FileDisk.Mode mode) throws IOException {
+    RocksIndex(Path directory, FileDisk.Mode mode, Disk.Space space) throws IOException {
         mark = new CommitMark(directory);
         options = new Options()
                 .setCreateIfMissing(mode == FileDisk.Mode.FORMAT)
-                .setWriteBufferSize(WRITE_BUFFER_BYTES)
-                .setMaxWriteBufferNumber(4)
                 .setMemtablePrefixBloomSizeRatio(0.1)
                 .setMemtableWholeKeyFiltering(true)
                 .setCompressionType(CompressionType.LZ4_COMPRESSION)
@@ -100,6 +62,7 @@ final class RocksIndex implements AutoCloseable {
                         .setCacheIndexAndFilterBlocks(true)
                         .setPinL0FilterAndIndexBlocksInCache(true));
         try {
+            indexSpace = new IndexSpace(options, space);
             db = openPastTornBatch(directory, mode);
         } catch (RocksDBException e) {
             throw failure(e);
@@ -172,7 +135,16 @@ final class RocksIndex implements AutoCloseable {
                 }
             }
             db.write(synced, batch);
+            indexSpace.onCommitted(batch.getDataSize(), changes.deletions());
             mark.write(db.getLatestSequenceNumber());
+        } catch (RocksDBException e) {
+            throw failure(e);
+        }
+    }
+
+    Disk.Upkeep reclaim(Disk.Space space) throws IOException {
+        try {
+            return indexSpace.reclaim(db, space);
         } catch (RocksDBException e) {
             throw failure(e);
         }
@@ -184,7 +156,9 @@ final class RocksIndex implements AutoCloseable {
 
     @Override
     public void close() {
+        indexSpace.stop(db);
         db.close();
+        indexSpace.close();
         options.close();
         synced.close();
         filter.close();

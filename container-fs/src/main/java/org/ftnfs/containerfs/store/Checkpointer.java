@@ -53,7 +53,7 @@ final class Checkpointer {
         drain = new Drain(nanoClock);
         log = recovered.log;
         policy = new FlushPolicy(options, cache, journal, drain, log);
-        space = new SpaceLedger(cache.generations, report.space());
+        space = new SpaceLedger(cache.generations, report);
         checkpointedSequence = cache.sequence();
         frozenSequence = checkpointedSequence;
         sampledAtNanos = nanoClock.getAsLong();
@@ -96,7 +96,11 @@ final class Checkpointer {
     }
 
     boolean mayFreeSpace() {
-        return busy || isDirty() || report.squeezable() || report.unlinking();
+        return busy
+                || isDirty()
+                || report.squeezable()
+                || report.unlinking()
+                || report.index().reclaiming();
     }
 
     /** Call from an action of {@link #checkpoint}, while nothing changes the cache. */
@@ -132,7 +136,9 @@ final class Checkpointer {
         }
         boolean spaceIsLow = spaceIsLow();
         boolean mayTidy = stage != Stage.STOPPING && !isQuiet();
-        boolean compactable = mayTidy && (spaceIsLow ? report.squeezable() : report.untidy());
+        // An idle node also gives back what would add noticeably to the free space that clients see.
+        boolean squeezing = spaceIsLow || (!dirty && space.spareBytes() < 8 * report.freedBytes());
+        boolean compactable = mayTidy && (squeezing ? report.squeezable() : report.untidy());
         boolean due = dirty
                 && (spaceIsLow
                         || policy.isPressing()
@@ -140,7 +146,7 @@ final class Checkpointer {
         if (hurried || !waiting.isEmpty()) {
             startCheckpoint(now);
         } else if (compactable && !report.unlinking() && (!due || compactionCreditBytes > 0)) {
-            startCompaction(spaceIsLow);
+            startCompaction(squeezing);
         } else if (due) {
             startCheckpoint(now);
         } else if ((mayTidy && report.unlinking())
@@ -226,7 +232,7 @@ final class Checkpointer {
 
     private void adopt(DiskImage.Report latest) {
         report = latest;
-        space.onSample(latest.space());
+        space.onSample(latest);
         sampledAtNanos = nanoClock.getAsLong();
     }
 }

@@ -23,6 +23,9 @@ final class Compactor {
     private static final int MAX_CONTAINERS_PER_STEP = 256;
     private static final int MAX_VICTIMS = 16;
 
+    /** When space is low, a segment is worth moving once this share of it has died. */
+    private static final int MIN_FREED_SHARE = 50;
+
     private final Disk disk;
     private final Segments segments;
     private final ByteBuffer readBuffer;
@@ -34,17 +37,20 @@ final class Compactor {
                 ByteBuffer.allocateDirect(Math.min(MAX_CONTAINERS_PER_STEP, containersPerSegment) * ObjectId.BYTES);
     }
 
-    /** The segments worth compacting, emptiest first. */
-    List<Segments.Segment> victims(boolean spaceIsLow) {
+    /** The segments that are worth compacting and whose move fits the disk, emptiest first. */
+    List<Segments.Segment> victims(boolean spaceIsLow, Disk.Space space) {
         boolean muchIsDead = segments.liveBytes() * 4 < segments.totalBytes() * 3;
         int livePercent = spaceIsLow ? 88 : muchIsDead ? 75 : 50;
         List<Segments.Segment> victims = new ArrayList<>();
         for (Segments.Segment segment : segments.all()) {
+            boolean worthwhile = segment.liveBytes * 100 < segment.bytes() * livePercent
+                    || (spaceIsLow && segment.freedBytes * MIN_FREED_SHARE >= segment.bytes());
             // A move pads its last container, so a smaller gain would be none.
             if (!segment.stuck
                     && (spaceIsLow || !segments.isTail(segment))
                     && segment.bytes() - segment.liveBytes >= 2 * ObjectId.BYTES
-                    && segment.liveBytes * 100 < segment.bytes() * livePercent) {
+                    && worthwhile
+                    && fits(segment.liveBytes, space)) {
                 victims.add(segment);
             }
         }
@@ -55,7 +61,11 @@ final class Compactor {
     /** Does a bounded amount of work, and gives the bytes it moved. */
     long step(IndexBatch batch, boolean spaceIsLow) throws IOException {
         Step step = new Step(batch);
-        for (Segments.Segment victim : victims(spaceIsLow)) {
+        Disk.Space space = disk.space();
+        for (Segments.Segment victim : victims(spaceIsLow, space)) {
+            if (!fits(step.movedBytes + victim.liveBytes, space)) {
+                break;
+            }
             if (segments.isTail(victim)) {
                 segments.closeTail();
             }
@@ -64,6 +74,11 @@ final class Compactor {
             }
         }
         return step.finish();
+    }
+
+    /** A segment is freed only after its move, and the journal and the index need room meanwhile. */
+    private static boolean fits(long movedBytes, Disk.Space space) {
+        return movedBytes + ObjectId.BYTES <= space.freeBytes() / 2;
     }
 
     private final class Step {

@@ -14,6 +14,7 @@ import org.ftnfs.diskdriver.Page;
 /** The volume as the disk holds it. Every method blocks; while the node serves, only the checkpoint lane calls them. */
 final class DiskImage {
     private static final long MAX_OWN_VECTOR_BYTES = 16 << 20;
+    private static final int MIN_SEGMENT_CONTAINERS = 16;
 
     enum Stage {
         SERVING,
@@ -29,6 +30,7 @@ final class DiskImage {
     /**
      * The disk after a job.
      *
+     * @param freedBytes what has died in segments that still live
      * @param deadSegments to be deleted once older reads have ended
      * @param unlinking files of dead segments are left to delete
      * @param untidy compaction has work
@@ -37,7 +39,9 @@ final class DiskImage {
      */
     record Report(
             Disk.Space space,
+            Disk.Upkeep index,
             long liveBytes,
+            long freedBytes,
             long vectorsAfter,
             List<Long> deadSegments,
             long movedBytes,
@@ -59,7 +63,9 @@ final class DiskImage {
     DiskImage(Disk disk, Manifest manifest, StoreOptions options) throws IOException {
         this.disk = disk;
         this.manifest = manifest;
-        segments = new Segments(disk, options.containersPerSegment());
+        // A segment must be small enough to be moved within the reserve.
+        long fitting = Math.max(MIN_SEGMENT_CONTAINERS, disk.space().reserveBytes() / 4 / ObjectId.BYTES);
+        segments = new Segments(disk, (int) Math.min(options.containersPerSegment(), fitting));
         vectors = new VectorLog(
                 disk, manifest, Math.min(options.vectorBytes(), disk.space().totalBytes() / 100));
         compactor = new Compactor(disk, segments, options.containersPerSegment());
@@ -183,15 +189,19 @@ final class DiskImage {
     }
 
     private Report report(List<Long> deadSegments, long movedBytes) throws IOException {
+        Disk.Upkeep index = disk.reclaim();
+        Disk.Space space = disk.space();
         return new Report(
-                disk.space(),
+                space,
+                index,
                 segments.liveBytes(),
+                segments.freedBytes(),
                 manifest.vectorsAfter,
                 deadSegments,
                 movedBytes,
                 segments.hasUnlinkable(),
-                !compactor.victims(false).isEmpty(),
-                !compactor.victims(true).isEmpty(),
+                !compactor.victims(false, space).isEmpty(),
+                !compactor.victims(true, space).isEmpty(),
                 segments.liveBytes() * 2 < segments.totalBytes());
     }
 }

@@ -30,6 +30,9 @@ final class Segments {
         int containers;
         long liveBytes;
 
+        /** What has died. The rest of what does not live is padding, which a move would only make again. */
+        long freedBytes;
+
         /** Compaction could not empty it, and will not try again before a restart. */
         boolean stuck;
 
@@ -59,6 +62,7 @@ final class Segments {
     private long nextNumber = 1;
     private long liveBytes;
     private long totalBytes;
+    private long freedBytes;
 
     /** Reads the table, and deletes the files that no checkpoint refers to. */
     Segments(Disk disk, int containersPerSegment) throws IOException {
@@ -70,6 +74,8 @@ final class Segments {
             ByteBuffer value = ByteBuffer.wrap(row.value());
             segment.containers = value.getInt();
             segment.liveBytes = value.getLong();
+            segment.freedBytes = value.hasRemaining() ? value.getLong() : segment.bytes() - segment.liveBytes;
+            freedBytes += segment.freedBytes;
             table.put(segment.number, segment);
             liveBytes += segment.liveBytes;
             totalBytes += segment.bytes();
@@ -83,6 +89,10 @@ final class Segments {
 
     long liveBytes() {
         return liveBytes;
+    }
+
+    long freedBytes() {
+        return freedBytes;
     }
 
     long totalBytes() {
@@ -128,6 +138,8 @@ final class Segments {
         Segment segment = Objects.requireNonNull(table.get(number), "an extent points at no segment");
         segment.liveBytes += bytes;
         liveBytes += bytes;
+        segment.freedBytes += Math.max(0, -bytes);
+        freedBytes += Math.max(0, -bytes);
         changed.add(number);
         if (segment.liveBytes < 0 || segment.liveBytes > segment.bytes()) {
             throw new IllegalStateException("segment " + number + " counts " + segment.liveBytes + " live bytes");
@@ -162,16 +174,18 @@ final class Segments {
         for (long number : changed) {
             Segment segment = Objects.requireNonNull(table.get(number));
             if (segment.liveBytes > 0) {
-                ByteBuffer value = ByteBuffer.allocate(Integer.BYTES + Long.BYTES);
+                ByteBuffer value = ByteBuffer.allocate(Integer.BYTES + 2 * Long.BYTES);
                 batch.put(
                         IndexKeys.segment(number),
                         value.putInt(segment.containers)
                                 .putLong(segment.liveBytes)
+                                .putLong(segment.freedBytes)
                                 .array());
             } else {
                 batch.delete(IndexKeys.segment(number));
                 table.remove(number);
                 totalBytes -= segment.bytes();
+                freedBytes -= segment.freedBytes;
                 dead.add(segment);
             }
         }
@@ -205,6 +219,7 @@ final class Segments {
         changed.clear();
         liveBytes = 0;
         totalBytes = 0;
+        freedBytes = 0;
         deleteUnlisted();
     }
 

@@ -152,7 +152,7 @@ public final class Store {
 
     /** Whether one more transaction may be applied. A checkpoint is under way if not. */
     public boolean hasRoom() {
-        return checkpointer.policy.hasRoom();
+        return checkpointer.space.hasRoom() && checkpointer.policy.hasRoom();
     }
 
     /** Applies the next transaction. A journaled one that follows a gap in the journal has a checkpoint hurried. */
@@ -291,7 +291,7 @@ public final class Store {
         return skipped && !reintegration.hasBegun();
     }
 
-    /** How many more bytes may be promised to the disk. May be negative. */
+    /** How many more bytes may be promised to the disk. Negative once the reserve is in use. */
     public long spareBytes() {
         return checkpointer.space.spareBytes();
     }

@@ -20,6 +20,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Pipeline {
     private static final long MAX_SPACE_WAIT_NANOS = 5_000_000_000L;
+    private static final int BORROWED_TRANSFERS = 4;
     private static final long TIDY_PAUSE_NANOS = 1_000_000_000;
     private static final long MAX_SLICE_NANOS = 5_000_000;
 
@@ -186,18 +187,23 @@ public final class Pipeline {
             miss.whenLoaded(() -> runOrQueue(call, resumed));
             return;
         }
-        if (tx.growthBytes() == 0 || tx.growthBytes() <= replica.space().spareBytes()) {
+        if (tx.growthBytes() == 0 || neededBytes(tx) <= replica.space().spareBytes()) {
             complete(call, tx, outcome);
         } else {
             onShortOfSpace(call, tx, outcome);
         }
     }
 
+    /** An overwrite gives its space back, so it may borrow a little of the reserve, and a full volume still takes it. */
+    private long neededBytes(Transaction tx) {
+        return tx.growthBytes() - (tx.onlyOverwrites() ? (long) BORROWED_TRANSFERS * store.transferBytes() : 0);
+    }
+
     private void onShortOfSpace(Call call, Transaction tx, Outcome outcome) {
         if (call.neededBytes == 0) {
             call.waitsForSpaceUntilNanos = nanoClock.getAsLong() + MAX_SPACE_WAIT_NANOS;
         }
-        call.neededBytes = tx.growthBytes();
+        call.neededBytes = neededBytes(tx);
         tx.discard();
         if (mustWaitForSpace(call)) {
             waitingForSpace.add(call);

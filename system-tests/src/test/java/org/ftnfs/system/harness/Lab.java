@@ -90,6 +90,17 @@ public final class Lab implements AfterEachCallback, AutoCloseable {
         return mount;
     }
 
+    /** A small ext4 on a loop device, with no blocks kept for root, for {@link Privileged} tests. */
+    public Path ext4(String name, int mebibytes) throws IOException {
+        Path image = path(name + ".img");
+        Command.run("mkfs.ext4", "-q", "-b", 4096, "-m", 0, image, mebibytes + "M")
+                .succeeded();
+        Path mount = Files.createDirectory(path(name));
+        Command.run("mount", "-o", "loop", image, mount).succeeded();
+        mounts.add(mount);
+        return mount;
+    }
+
     private Node node(Service service) {
         Node node = new Node("node-" + ++nodes, path(""), service);
         daemons.add(node);
