@@ -10,6 +10,8 @@ import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
+import org.ftnfs.diskdriver.DataDirectory;
+import org.ftnfs.offline.MemoryLogFlush;
 import org.ftnfs.server.admin.AdminClient;
 import org.ftnfs.server.admin.NodeStatus;
 import org.jspecify.annotations.Nullable;
@@ -127,7 +129,22 @@ final class LocalPair {
     // The witness goes last, because the nodes may need it to stop.
     private boolean stopChildren() throws InterruptedException {
         boolean nodesStopped = stopAll(children.subList(0, LocalLayout.NODES));
+        flushKilledNodes();
         return stopAll(children.subList(LocalLayout.NODES, children.size())) && nodesStopped;
+    }
+
+    /** Nothing may stay in the machine's memory once the command has ended. */
+    private void flushKilledNodes() {
+        for (int node = 0; node < LocalLayout.NODES; node++) {
+            ChildProcess child = children.get(node);
+            try {
+                if (child.exitStatus() != ExitStatus.FINE && child.exitStatus() != ExitStatus.USAGE) {
+                    MemoryLogFlush.run(layout.directory().resolve(child.name()));
+                }
+            } catch (IOException | DataDirectory.Refused e) {
+                err.println("ftnfs: the memory log of " + child.name() + " stays: " + e.getMessage());
+            }
+        }
     }
 
     private boolean stopAll(List<ChildProcess> group) throws InterruptedException {

@@ -83,6 +83,20 @@ final class ServeFlags {
             description = "Age at which changes start going to disk. Default: 5s.")
     Duration flushInterval = ServerOptions.DEFAULT_FLUSH_INTERVAL;
 
+    @Option(
+            names = "--memory-log",
+            paramLabel = "DIR|off",
+            description = "A directory on a tmpfs, where changes outlive a killed node. Default: /dev/shm.")
+    @Nullable
+    String memoryLog;
+
+    @Option(
+            names = "--accept-loss",
+            paramLabel = "ID",
+            description = "Start without the changes that a refused start named by this id.")
+    @Nullable
+    String acceptLoss;
+
     @Option(names = "--link", paramLabel = "HOST:PORT", description = "Where this node listens for the other.")
     @Nullable
     InetSocketAddress link;
@@ -132,7 +146,11 @@ final class ServeFlags {
                     .sizeBytes(sizeBytes)
                     .cacheBytes(cacheBytes)
                     .flushInterval(flushInterval)
+                    .acceptedLoss(acceptLoss)
                     .pair(pairOptions());
+            if (memoryLog != null) {
+                builder.memoryLog(memoryLog.equals("off") ? null : Path.of(memoryLog));
+            }
             if (exports != null) {
                 builder.exports(ConfigFiles.readExports(exports));
             }

@@ -1,6 +1,7 @@
 package org.ftnfs.drill;
 
 import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.security.SecureRandom;
@@ -13,6 +14,7 @@ import java.util.Objects;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.TimeUnit;
 import java.util.stream.Stream;
+import org.ftnfs.diskdriver.MemoryLogFile;
 
 /** The drill's own pair and witness, as real processes, with their data and logs in a temporary directory. */
 final class Rig implements AutoCloseable {
@@ -25,7 +27,7 @@ final class Rig implements AutoCloseable {
         this.plan = plan;
         this.site = site;
         // A process ends when its input closes, but a frozen one would not notice.
-        Runtime.getRuntime().addShutdownHook(new Thread(() -> running.values().forEach(Process::destroyForcibly)));
+        Runtime.getRuntime().addShutdownHook(new Thread(this::close));
         byte[] secret = new byte[32];
         new SecureRandom().nextBytes(secret);
         Files.writeString(secretFile(), HexFormat.of().formatHex(secret));
@@ -112,6 +114,11 @@ final class Rig implements AutoCloseable {
     public void close() {
         running.values().forEach(process -> process.destroyForcibly().onExit().join());
         running.clear();
+        try {
+            MemoryLogFile.removeAllUnder(directory);
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
     }
 
     /** Call it after {@link #close}. */

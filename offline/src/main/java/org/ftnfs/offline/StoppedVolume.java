@@ -7,17 +7,19 @@ import org.ftnfs.containerfs.Descriptor;
 import org.ftnfs.containerfs.StoredTree;
 import org.ftnfs.containerfs.Superblock;
 import org.ftnfs.containerfs.store.Inspection;
+import org.ftnfs.containerfs.store.LossException;
 import org.ftnfs.containerfs.store.Position;
 import org.ftnfs.containerfs.store.Store;
 import org.ftnfs.containerfs.store.StoreOptions;
 import org.ftnfs.diskdriver.DataDirectory;
 import org.ftnfs.diskdriver.Disk;
+import org.ftnfs.diskdriver.FileSharedMemory;
 import org.ftnfs.diskdriver.ShadowDisk;
 import org.ftnfs.diskdriver.ThreadedDiskDriver;
 import org.ftnfs.replication.Identity.Membership;
 import org.ftnfs.server.volume.Label;
 
-/** A volume as its next start would find it, journal included, opened so that its directory does not change. */
+/** A volume as its next start would find it, journal and memory log included, opened so that its directory does not change. */
 record StoppedVolume(Disk disk, Inspection inspection, StoredTree tree, Descriptor root) implements AutoCloseable {
     private static final long CACHE_BYTES = 128 << 20;
 
@@ -42,6 +44,12 @@ record StoppedVolume(Disk disk, Inspection inspection, StoredTree tree, Descript
         }
     }
 
+    static String explain(IOException failure, Label label) {
+        return failure instanceof LossException loss
+                ? loss.explain(isOfPair(label))
+                : String.valueOf(failure.getMessage());
+    }
+
     static boolean isOfPair(Label label) {
         Membership membership = label.identity().membership();
         return membership == Membership.FOUNDING || membership == Membership.PAIRED;
@@ -58,9 +66,7 @@ record StoppedVolume(Disk disk, Inspection inspection, StoredTree tree, Descript
         if (inspection.isFilling()) {
             throw new IOException(data + " is partly filled and holds no whole volume; use the other node's directory");
         }
-        if (!disk.list(Disk.Area.JOURNAL).isEmpty()) {
-            replayJournal(label, disk, progress);
-        }
+        replay(data, label, disk, progress);
         StoredTree tree = new StoredTree(inspection);
         Descriptor root = tree.descriptor(Superblock.ROOT_ID);
         if (root == null) {
@@ -74,7 +80,8 @@ record StoppedVolume(Disk disk, Inspection inspection, StoredTree tree, Descript
         return new StoppedVolume(disk, inspection, tree, root);
     }
 
-    private static void replayJournal(Label label, ShadowDisk disk, Progress progress) {
+    private static void replay(Path data, Label label, ShadowDisk disk, Progress progress) {
+        long nodeId = label.identity().nodeId();
         // Recovery does all its work on the calling thread, so the driver starts no thread.
         ThreadedDiskDriver idle = new ThreadedDiskDriver(disk, Runnable::run, fault -> {});
         try {
@@ -83,11 +90,13 @@ record StoppedVolume(Disk disk, Inspection inspection, StoredTree tree, Descript
                             idle,
                             storeOptions(),
                             System::nanoTime,
-                            label.identity().nodeId())
+                            nodeId,
+                            FileSharedMemory.toRead(data, nodeId),
+                            null)
                     .close();
         } catch (IOException e) {
             disk.revert();
-            progress.problem("Only the last checkpoint can be read: " + e.getMessage());
+            progress.problem("Only the last checkpoint can be read: " + explain(e, label));
         }
     }
 

@@ -22,10 +22,12 @@ import org.ftnfs.containerfs.Transaction;
 import org.ftnfs.containerfs.store.CacheMiss;
 import org.ftnfs.containerfs.store.DamagedPage;
 import org.ftnfs.containerfs.store.Inspection;
+import org.ftnfs.containerfs.store.LossException;
 import org.ftnfs.containerfs.store.Position;
 import org.ftnfs.containerfs.store.Store;
 import org.ftnfs.diskdriver.DataDirectory;
 import org.ftnfs.diskdriver.Disk;
+import org.ftnfs.diskdriver.FileSharedMemory;
 import org.ftnfs.diskdriver.ThreadedDiskDriver;
 import org.ftnfs.replication.Identity;
 import org.ftnfs.replication.Identity.Membership;
@@ -66,7 +68,9 @@ final class VolumeWriter implements AutoCloseable {
                 driver,
                 StoppedVolume.storeOptions(),
                 System::nanoTime,
-                label.identity().nodeId());
+                label.identity().nodeId(),
+                FileSharedMemory.of(data, label.identity().nodeId(), null),
+                null);
         epoch = store.position().epoch() + 1;
         // No other disk shares this history, so a later peer needs a full copy anyway.
         store.reintegration().keepVectorsAfter(Long.MAX_VALUE);
@@ -94,7 +98,7 @@ final class VolumeWriter implements AutoCloseable {
             return writer;
         } catch (IOException e) {
             (disk == null ? directory : disk).close();
-            throw e;
+            throw e instanceof LossException loss ? new IOException(loss.explain(false), e) : e;
         }
     }
 

@@ -21,6 +21,7 @@ import org.ftnfs.server.config.ServerOptions;
 import org.ftnfs.server.config.StartupException;
 import org.ftnfs.server.doctor.Findings;
 import org.ftnfs.server.doctor.MachineChecks;
+import org.ftnfs.server.doctor.MemoryLogChecks;
 import org.ftnfs.server.doctor.NetworkChecks;
 import org.ftnfs.server.volume.Features;
 import org.ftnfs.server.volume.Label;
@@ -49,6 +50,7 @@ public final class Doctor {
         checkData();
         MachineChecks.disk(options.data(), findings);
         MachineChecks.memory(options, findings);
+        MemoryLogChecks.check(options, running, findings);
         MachineChecks.openFiles(findings);
         NetworkChecks.exports(options, findings);
         PairOptions pair = options.pair();

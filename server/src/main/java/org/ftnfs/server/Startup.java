@@ -7,9 +7,11 @@ import java.util.ArrayDeque;
 import java.util.Objects;
 import java.util.function.Consumer;
 import org.ftnfs.containerfs.Feature;
+import org.ftnfs.containerfs.store.LossException;
 import org.ftnfs.containerfs.store.StoreOptions;
 import org.ftnfs.diskdriver.DataDirectory;
 import org.ftnfs.diskdriver.FileDisk;
+import org.ftnfs.diskdriver.FileSharedMemory;
 import org.ftnfs.diskdriver.ThreadedDiskDriver;
 import org.ftnfs.replication.Member;
 import org.ftnfs.replication.net.Greeting;
@@ -53,6 +55,9 @@ final class Startup {
             throw givingBack(e);
         } catch (DataDirectory.Refused e) {
             throw givingBack(new StartupException(String.valueOf(e.getMessage()), e));
+        } catch (LossException e) {
+            throw givingBack(
+                    new StartupException("cannot use " + options.data() + ": " + e.explain(options.pair() != null), e));
         } catch (IOException e) {
             throw givingBack(StartupException.cannotOpen(options.data(), e));
         }
@@ -61,6 +66,7 @@ final class Startup {
     private Parts checkAndOpen() throws StartupException, DataDirectory.Refused, IOException {
         DataDirectory directory = take(DataDirectory.inspect(options.data()));
         Label label = Preflight.label(directory.label(), options, random);
+        MemoryLogs.checkPlace(options);
         PairNetwork network = checkNetwork(label);
         DiskMeter diskMeter = new DiskMeter();
         AdminView view = new AdminView(options.volume());
@@ -79,9 +85,13 @@ final class Startup {
         }
         disk.observeWrites(diskMeter::onWrite);
         ThreadedDiskDriver driver = new ThreadedDiskDriver(disk, thread, onDiskFault);
+        FileSharedMemory memory =
+                FileSharedMemory.of(options.data(), label.identity().nodeId(), options.memoryLog());
         Volume opened = Volume.open(
-                new Surroundings(disk, driver, thread, System::nanoTime, Startup::wallClock, random),
-                settings(label, network));
+                new Surroundings(disk, driver, thread, System::nanoTime, Startup::wallClock, random, memory),
+                settings(label, network),
+                options.acceptedLoss());
+        MemoryLogs.report(options, memory, opened.memoryLogBytes());
         opened.setSize(options.sizeBytes());
         volume = opened;
         ServicePort port = portOf(opened, network);

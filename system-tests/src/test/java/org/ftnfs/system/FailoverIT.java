@@ -19,7 +19,6 @@ import org.ftnfs.protocol.nfs.Stability;
 import org.ftnfs.protocol.nfs.Wcc;
 import org.ftnfs.protocol.xdr.Bytes;
 import org.ftnfs.server.admin.NodeStatus;
-import org.ftnfs.system.harness.Daemon;
 import org.ftnfs.system.harness.Lab;
 import org.ftnfs.system.harness.Node;
 import org.ftnfs.system.harness.Pair;
@@ -73,7 +72,7 @@ class FailoverIT {
         workload.resume();
         Node survivor = pair.a().isAlive() ? pair.a() : pair.b();
         assertThat(survivor.status().orElseThrow().isProtected()).isFalse();
-        survivor.kill();
+        survivor.cutPower();
         survivor.start();
         workload.awaitProgress();
         System.out.println("Stall while the survivor restarts: "
@@ -125,7 +124,7 @@ class FailoverIT {
         assertThat(sameAsBefore.call()).as("the verifier after a takeover").isEqualTo(verifier);
         assertThat(lab.closing(pair.service().mount()).root()).isEqualTo(root);
 
-        survivor.kill();
+        survivor.cutPower();
         survivor.startServing();
         assertThat(sameAsBefore.call()).as("the verifier after a recovery").isNotEqualTo(verifier);
         Wcc next = nfs.setAttr(root, SetAttributes.NONE.withMode(0777));
@@ -134,7 +133,7 @@ class FailoverIT {
     }
 
     @Test
-    void killingBothBringsBackAConsistentVolumeAndSaysSo() throws IOException {
+    void aPowerCutOfBothBringsBackAConsistentVolumeAndSaysSo() throws IOException {
         Pair pair = lab.pair().set("--flush-interval", "200ms").start();
         Workload workload = Workload.start(lab, pair.service());
         workload.pause();
@@ -145,7 +144,7 @@ class FailoverIT {
             workload.awaitProgress();
         }
         pair.primary();
-        Daemon.killAll(pair.nodes());
+        Node.cutPower(pair.nodes());
         workload.abandon();
 
         pair.start();
@@ -156,10 +155,10 @@ class FailoverIT {
     }
 
     @Test
-    void withDiskDurabilityKillingBothLosesNothing() throws IOException {
+    void withDiskDurabilityAPowerCutOfBothLosesNothing() throws IOException {
         Pair pair = lab.pair().set("--durability", "disk").start();
         Workload workload = Workload.start(lab, pair.service());
-        Daemon.killAll(pair.nodes());
+        Node.cutPower(pair.nodes());
         pair.start();
         workload.awaitProgress();
         workload.verify();

@@ -52,7 +52,7 @@ class LocksIT {
         System.out.println(waiter.log());
 
         pair.start();
-        Daemon.killAll(pair.nodes());
+        Node.cutPower(pair.nodes());
         pair.start();
         awaitLocks(pair.primary(), "reclaim", locks -> locks.inGrace() && count(locks, "held") == 1);
         assertThat(Product.run("locks", "--admin", pair.primary().flag("--admin"))

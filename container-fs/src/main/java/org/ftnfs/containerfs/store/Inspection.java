@@ -8,6 +8,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.TreeSet;
 import java.util.function.Consumer;
+import org.apiguardian.api.API;
 import org.ftnfs.diskdriver.Disk;
 import org.jspecify.annotations.Nullable;
 
@@ -37,6 +38,12 @@ public final class Inspection {
 
     public Position position() throws IOException {
         return Manifest.read(disk).history.position();
+    }
+
+    /** The name of the memory log that may continue this disk, which is empty if there is none. */
+    @API(status = API.Status.INTERNAL)
+    public String memoryLog() throws IOException {
+        return Manifest.read(disk).memoryLog;
     }
 
     /** The bytes of file data. */

@@ -1,6 +1,7 @@
 package org.ftnfs.containerfs.store;
 
 import java.time.Duration;
+import org.apiguardian.api.API;
 import org.ftnfs.diskdriver.Page;
 
 /**
@@ -26,6 +27,16 @@ public record StoreOptions(
     public static StoreOptions of(long cacheBytes, long heapBytes, Duration flushInterval) {
         long keyCacheBytes = Math.max(4 << 20, Math.min(cacheBytes / 4, heapBytes / 8));
         return new StoreOptions(cacheBytes, keyCacheBytes, flushInterval, 1 << 20, 256, 256 << 20);
+    }
+
+    @API(status = API.Status.INTERNAL)
+    public int minMemoryLogBytes() {
+        return MemoryLog.minBytes(this);
+    }
+
+    @API(status = API.Status.INTERNAL)
+    public int wantedMemoryLogBytes() {
+        return MemoryLog.wantedBytes(this);
     }
 
     int cachePages() {

@@ -4,6 +4,7 @@ import java.net.InetSocketAddress;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.regex.Pattern;
+import org.ftnfs.diskdriver.MemoryLogFile;
 import org.ftnfs.server.exports.Exports;
 import org.jspecify.annotations.Nullable;
 
@@ -29,6 +30,8 @@ public final class ServerOptions {
     private final long sizeBytes;
     private final long cacheBytes;
     private final Duration flushInterval;
+    private final @Nullable Path memoryLog;
+    private final @Nullable String acceptedLoss;
     private final Exports exports;
     private final boolean udp;
     private final boolean portmap;
@@ -42,6 +45,8 @@ public final class ServerOptions {
         sizeBytes = builder.sizeBytes;
         cacheBytes = builder.cacheBytes;
         flushInterval = builder.flushInterval;
+        memoryLog = builder.memoryLog;
+        acceptedLoss = builder.acceptedLoss;
         exports = builder.exports;
         udp = builder.udp;
         boolean trial = listen.getAddress().isLoopbackAddress() && listen.getPort() != NFS_PORT;
@@ -85,6 +90,16 @@ public final class ServerOptions {
         return flushInterval;
     }
 
+    /** The directory for the memory log, or null if the node keeps none. */
+    public @Nullable Path memoryLog() {
+        return memoryLog;
+    }
+
+    /** The id of the one loss that the start may go past. */
+    public @Nullable String acceptedLoss() {
+        return acceptedLoss;
+    }
+
     public Exports exports() {
         return exports;
     }
@@ -111,6 +126,8 @@ public final class ServerOptions {
         private long sizeBytes = NO_SIZE;
         private long cacheBytes = DEFAULT_CACHE_BYTES;
         private Duration flushInterval = DEFAULT_FLUSH_INTERVAL;
+        private @Nullable Path memoryLog = MemoryLogFile.DEFAULT_PLACE;
+        private @Nullable String acceptedLoss;
         private Exports exports = Exports.loopbackOnly();
         private boolean udp = true;
         private @Nullable Boolean portmap;
@@ -156,6 +173,20 @@ public final class ServerOptions {
                 throw new IllegalArgumentException("--flush-interval must be between 10ms and 1h");
             }
             this.flushInterval = flushInterval;
+            return this;
+        }
+
+        /** Null turns the memory log off. */
+        public Builder memoryLog(@Nullable Path directory) {
+            if (directory != null && !directory.isAbsolute()) {
+                throw new IllegalArgumentException("--memory-log must be the absolute path of a directory, or off");
+            }
+            this.memoryLog = directory == null ? null : directory.normalize();
+            return this;
+        }
+
+        public Builder acceptedLoss(@Nullable String id) {
+            this.acceptedLoss = id;
             return this;
         }
 

@@ -96,6 +96,14 @@ final class StoreState implements ReplicatedState {
         return store.wasStoppedCleanly();
     }
 
+    public boolean hadMemoryLog() {
+        return store.hadMemoryLog();
+    }
+
+    public boolean hasSkippedChanges() {
+        return store.hasSkippedChanges();
+    }
+
     @Override
     public Space space() {
         long underCap = bytesUnderCap();

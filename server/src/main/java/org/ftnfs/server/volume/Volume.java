@@ -109,13 +109,22 @@ public final class Volume {
 
     /** Recovers the disk, which blocks. */
     public static Volume open(Surroundings surroundings, Settings settings) throws IOException {
+        return open(surroundings, settings, null);
+    }
+
+    /** The same, going past the loss that has this id. */
+    @API(status = API.Status.INTERNAL)
+    public static Volume open(Surroundings surroundings, Settings settings, @Nullable String acceptedLoss)
+            throws IOException {
         Superblock.checkFeatures(surroundings.disk());
         Store store = Store.open(
                 surroundings.disk(),
                 surroundings.driver(),
                 settings.store(),
                 surroundings.nanoClock(),
-                settings.label().identity().nodeId());
+                settings.label().identity().nodeId(),
+                surroundings.memory(),
+                acceptedLoss);
         return new Volume(surroundings, settings, store);
     }
 
@@ -178,6 +187,12 @@ public final class Volume {
 
     public boolean isConnected(InetSocketAddress client) {
         return pipeline.isConnected(client);
+    }
+
+    /** Zero if the node has no memory log. */
+    @API(status = API.Status.INTERNAL)
+    public long memoryLogBytes() {
+        return store.memoryLogBytes();
     }
 
     public boolean isLinked() {

@@ -41,7 +41,7 @@ class CheckCrashesIT {
     void aSingleServerKeepsWhatItCalledStable() throws IOException {
         Node node = Checks.tiny(lab.single()).startServing();
         passSeeds(node.service(), () -> {
-            node.kill();
+            node.cutPower();
             node.start();
         });
     }
@@ -62,6 +62,7 @@ class CheckCrashesIT {
                 crash,
                 pair.service().url("/")));
         pair.nodes().forEach(Node::awaitExit);
+        Node.cutPower(pair.nodes());
         pair.start();
         Files.createFile(restarted);
         Outcome outcome = run.get();

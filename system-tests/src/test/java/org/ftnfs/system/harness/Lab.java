@@ -137,6 +137,9 @@ public final class Lab implements AfterEachCallback, AutoCloseable {
                     .toList();
             descendants.forEach(ProcessHandle::destroyForcibly);
             Daemon.killAll(daemons);
+            if (directory != null) {
+                Node.removeMemoryLogs(directory);
+            }
             mounts.forEach(mount -> Command.run("umount", "--lazy", mount).succeeded());
             if (directory != null) {
                 Trees.delete(directory);

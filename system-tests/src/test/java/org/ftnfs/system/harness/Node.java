@@ -1,12 +1,14 @@
 package org.ftnfs.system.harness;
 
 import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.function.Predicate;
+import org.ftnfs.diskdriver.MemoryLogFile;
 import org.ftnfs.server.admin.AdminClient;
 import org.ftnfs.server.admin.NodeStatus;
 import org.ftnfs.server.config.Addresses;
@@ -85,6 +87,24 @@ public final class Node extends Daemon {
         long calledAtNs = System.nanoTime();
         // A node publishes its status at intervals, so an early answer may be older than the last write.
         await("checkpoint", status -> status.unflushedBytes() == 0 && System.nanoTime() - calledAtNs > 500_000_000L);
+    }
+
+    /** Kills the nodes together and takes their memory logs, as a power cut does. The host's page cache survives. */
+    public static void cutPower(List<Node> nodes) {
+        killAll(nodes);
+        nodes.forEach(node -> removeMemoryLogs(node.data()));
+    }
+
+    public void cutPower() {
+        cutPower(List.of(this));
+    }
+
+    static void removeMemoryLogs(Path tree) {
+        try {
+            MemoryLogFile.removeAllUnder(tree);
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
     }
 
     /** Starts a node that can serve without help, and waits until it does. */

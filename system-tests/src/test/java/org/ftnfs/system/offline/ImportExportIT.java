@@ -85,7 +85,7 @@ class ImportExportIT {
         assertThat(Product.run("export", "--data", node.data(), lab.path("copy"))
                         .err())
                 .contains("is in use");
-        node.kill();
+        node.cutPower();
 
         Map<Path, String> before = Trees.snapshot(node.data());
         Product.run("export", "--data", node.data(), lab.path("copy")).succeeded();

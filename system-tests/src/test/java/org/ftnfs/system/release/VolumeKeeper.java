@@ -71,7 +71,7 @@ class VolumeKeeper {
             nfs.mkdir(nfs.root(), "last");
         }
         Files.write(lab.path(inventory), Inventory.of(server.service()));
-        server.kill();
+        server.cutPower();
     }
 
     private static void fill(Node server, String name) throws IOException {

@@ -1,0 +1,221 @@
+package org.ftnfs.diskdriver;
+
+import static java.nio.file.LinkOption.NOFOLLOW_LINKS;
+import static java.nio.file.StandardOpenOption.CREATE_NEW;
+import static java.nio.file.StandardOpenOption.READ;
+import static java.nio.file.StandardOpenOption.WRITE;
+import static org.ftnfs.diskdriver.MemoryLogFile.PREAMBLE_BYTES;
+
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.channels.FileChannel;
+import java.nio.file.FileStore;
+import java.nio.file.Files;
+import java.nio.file.OpenOption;
+import java.nio.file.Path;
+import java.nio.file.attribute.PosixFilePermissions;
+import java.security.SecureRandom;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.locks.LockSupport;
+import org.apiguardian.api.API;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Regions as mapped files on a tmpfs. A region's name is its path, so it is found wherever an earlier run put it. */
+@API(status = API.Status.INTERNAL)
+public final class FileSharedMemory implements SharedMemory {
+    private static final Logger LOG = LoggerFactory.getLogger(FileSharedMemory.class);
+    private static final Set<String> IN_MEMORY = Set.of("tmpfs", "ramfs");
+    private static final int STEP_BYTES = 1 << 20;
+    private static final int LOCK_TRIES = 40;
+    private static final long LOCK_PAUSE_NANOS = 50_000_000;
+
+    private final Path data;
+    private final String prefix;
+    private final @Nullable Path place;
+    private final boolean readOnly;
+    private @Nullable Path inUse;
+
+    private FileSharedMemory(Path data, long nodeId, @Nullable Path place, boolean readOnly) {
+        this.data = data;
+        this.place = place;
+        this.readOnly = readOnly;
+        prefix = MemoryLogFile.PREFIX + HexFormat.of().toHexDigits(nodeId) + "-";
+    }
+
+    /** For the process that holds the directory's lock. Without a place it only finds what was left. */
+    public static FileSharedMemory of(Path data, long nodeId, @Nullable Path place) {
+        return new FileSharedMemory(data, nodeId, place, false);
+    }
+
+    /** For a reader of the directory. What it finds is neither changed nor removed. */
+    public static FileSharedMemory toRead(Path data, long nodeId) {
+        return new FileSharedMemory(data, nodeId, null, true);
+    }
+
+    /** The most that one more log may take there. It leaves room for a second node, and for other programs. */
+    public static long roomIn(Path place) throws IOException {
+        if (!Files.isDirectory(place) || !Files.isWritable(place)) {
+            throw new IOException(place + " is not a directory that this user may write to");
+        }
+        FileStore store = Files.getFileStore(place);
+        // A write to a mapped file of a disk can block, or fail with a signal.
+        if (!IN_MEMORY.contains(store.type())) {
+            throw new IOException(place + " is on " + store.type() + " and not on a tmpfs");
+        }
+        long total = store.getTotalSpace();
+        return total == 0 ? Long.MAX_VALUE : Math.min(total / 4, store.getUsableSpace() / 2);
+    }
+
+    /** The logs with this node's id in a place, apart from the one that was found or made here. */
+    public List<Path> othersIn(Path where) throws IOException {
+        return MemoryLogFile.pathsIn(where, prefix).stream()
+                .filter(path -> !path.equals(inUse))
+                .toList();
+    }
+
+    @Override
+    public @Nullable Region find(String name) throws IOException {
+        Path path = Path.of(name);
+        if (name.equals(NO_NAME) || !Files.isRegularFile(path, NOFOLLOW_LINKS) || !isTrusted(path)) {
+            return null;
+        }
+        Set<OpenOption> access = readOnly ? Set.of(READ, NOFOLLOW_LINKS) : Set.of(READ, WRITE, NOFOLLOW_LINKS);
+        FileChannel channel = FileChannel.open(path, access);
+        Region region = null;
+        try {
+            MemoryLogFile log = MemoryLogFile.read(path, channel);
+            if (log != null && log.isOfThisBoot() && log.isOf(data) && lock(channel)) {
+                region = adopt(path, channel);
+            }
+            return region;
+        } finally {
+            if (region == null) {
+                channel.close();
+            }
+        }
+    }
+
+    @Override
+    public String newName() {
+        return place == null
+                ? NO_NAME
+                : place.resolve(prefix + HexFormat.of().toHexDigits(new SecureRandom().nextLong()))
+                        .toString();
+    }
+
+    @Override
+    public @Nullable Region create(String name, int minBytes, int wantedBytes) throws IOException {
+        Path path = Path.of(name);
+        FileChannel channel = null;
+        try {
+            long room = roomIn(path.resolveSibling("."));
+            if (room < minBytes) {
+                throw new IOException("there is too little room beside " + path);
+            }
+            ByteBuffer preamble = MemoryLogFile.describe(path, data).preamble();
+            channel = FileChannel.open(
+                    path,
+                    Set.of(CREATE_NEW, READ, WRITE),
+                    PosixFilePermissions.asFileAttribute(PosixFilePermissions.fromString("rw-------")));
+            channel.lock();
+            allocate(channel, preamble, Math.min(room, wantedBytes));
+            return new FileRegion(path, channel);
+        } catch (IOException e) {
+            if (channel != null) {
+                channel.close();
+                Files.deleteIfExists(path);
+            }
+            LOG.warn("Could not make a memory log: {}", e.getMessage());
+            return null;
+        }
+    }
+
+    /** Each page is written once, so a full tmpfs gives an error now and no SIGBUS later. */
+    private static void allocate(FileChannel channel, ByteBuffer preamble, long bytes) throws IOException {
+        while (preamble.hasRemaining()) {
+            channel.write(preamble);
+        }
+        ByteBuffer zeros = ByteBuffer.allocateDirect(STEP_BYTES);
+        for (long left = bytes; left > 0; ) {
+            left -= channel.write(zeros.clear().limit((int) Math.min(left, STEP_BYTES)));
+        }
+    }
+
+    private @Nullable Region adopt(Path path, FileChannel channel) throws IOException {
+        long bytes = channel.size() - PREAMBLE_BYTES;
+        if (bytes >= Page.BYTES && bytes <= Integer.MAX_VALUE) {
+            return new FileRegion(path, channel);
+        }
+        // Its maker was killed before it had begun to use it.
+        if (bytes <= 0 && !readOnly) {
+            Files.delete(path);
+        }
+        return null;
+    }
+
+    /** The doctor, or the last run while it dies, holds the lock for a moment. */
+    private boolean lock(FileChannel channel) throws IOException {
+        for (int tries = 1; tries < LOCK_TRIES; tries++) {
+            if (MemoryLogFile.tryLock(channel, readOnly)) {
+                return true;
+            }
+            LockSupport.parkNanos(LOCK_PAUSE_NANOS);
+        }
+        return false;
+    }
+
+    /** After a reboot any user could put a file with the known name into the shared directory. */
+    private boolean isTrusted(Path path) throws IOException {
+        Object owner = Files.getAttribute(path, "unix:uid", NOFOLLOW_LINKS);
+        String status = "Uid:\t" + owner + "\t";
+        return owner.equals(0)
+                || owner.equals(Files.getAttribute(data, "unix:uid"))
+                || Files.readAllLines(Path.of("/proc/self/status")).stream().anyMatch(line -> line.startsWith(status));
+    }
+
+    private final class FileRegion implements Region {
+        private final Path path;
+        private final FileChannel channel;
+        private final ByteBuffer bytes;
+
+        FileRegion(Path path, FileChannel channel) throws IOException {
+            this.path = path;
+            this.channel = channel;
+            FileChannel.MapMode mode = readOnly ? FileChannel.MapMode.READ_ONLY : FileChannel.MapMode.READ_WRITE;
+            // Loading it takes the page faults now, and not on the volume's thread.
+            bytes = channel.map(mode, PREAMBLE_BYTES, channel.size() - PREAMBLE_BYTES)
+                    .load();
+            inUse = path;
+        }
+
+        @Override
+        public ByteBuffer bytes() {
+            return bytes;
+        }
+
+        @Override
+        public boolean isReusable() {
+            return place != null && place.equals(path.getParent());
+        }
+
+        @Override
+        public void remove() throws IOException {
+            try (channel) {
+                if (!readOnly) {
+                    Files.deleteIfExists(path);
+                    // The mapping lasts until it is collected, and would hold the memory meanwhile.
+                    channel.truncate(0);
+                }
+            }
+        }
+
+        @Override
+        public void close() throws IOException {
+            channel.close();
+        }
+    }
+}
