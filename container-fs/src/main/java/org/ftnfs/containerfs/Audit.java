@@ -7,6 +7,7 @@ import java.util.HashMap;
 import java.util.Map;
 import java.util.function.Consumer;
 import java.util.function.LongConsumer;
+import org.ftnfs.containerfs.store.Garbage;
 import org.ftnfs.containerfs.store.Inspection;
 import org.ftnfs.containerfs.store.Key;
 import org.ftnfs.diskdriver.Disk;
@@ -36,7 +37,10 @@ public final class Audit {
     private long missingNames;
     private long files;
     private long dataBytes;
+    private long lastId = -1;
     private @Nullable Descriptor lastFile;
+    private Garbage lastGarbage = Garbage.NONE;
+    private long lastFilePages;
 
     private Audit(Disk disk, Consumer<String> faults) {
         this.disk = new Inspection(disk);
@@ -57,7 +61,7 @@ public final class Audit {
         audit.disk.forEachPage(
                 (file, page, bytes) -> {
                     audit.checkPage(file, page, bytes == null ? 0 : bytes.remaining());
-                    if (bytes == null) {
+                    if (bytes == null && !audit.lastGarbage.covers(page)) {
                         damage.found(file, page * Page.BYTES);
                     }
                     progress.accept(audit.dataBytes);
@@ -126,11 +130,19 @@ public final class Audit {
 
     private void checkPage(long id, long page, int length) throws IOException {
         dataBytes += length;
-        if (lastFile == null || lastFile.id() != id) {
+        if (lastId != id) {
+            lastId = id;
             lastFile = descriptor(id);
+            lastGarbage = Garbage.decode(disk.get(Garbage.keyOf(id)));
+            lastFilePages = 0;
+        }
+        if (lastGarbage.covers(page)) {
+            return;
         }
         if (lastFile == null || !lastFile.isRegular() || page * Page.BYTES + Math.max(1, length) > lastFile.length) {
             faults.accept("page " + page + " of file " + id + " is leaked");
+        } else if (lastFilePages++ == lastFile.allocatedPages) {
+            faults.accept("file " + id + " has more pages than it counts");
         }
     }
 

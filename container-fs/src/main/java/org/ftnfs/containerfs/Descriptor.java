@@ -50,7 +50,7 @@ public final class Descriptor {
     /** Bytes, or a directory's entries. */
     long length;
 
-    /** Pages that are not holes. After a sparse file is shortened, this is an upper bound. */
+    /** Pages that are not holes. It is never too low, but may be too high after a cut: see {@link Reaper}. */
     long allocatedPages;
 
     long ctime;

@@ -8,7 +8,6 @@ import java.util.Map;
 import java.util.Objects;
 import org.ftnfs.containerfs.FsException.Reason;
 import org.ftnfs.containerfs.store.CacheMiss;
-import org.ftnfs.containerfs.store.Effects;
 import org.ftnfs.containerfs.store.Key;
 import org.ftnfs.containerfs.store.Scan;
 import org.jspecify.annotations.Nullable;
@@ -134,6 +133,7 @@ public final class Directories {
             if (victim.isDirectory() != file.isDirectory()) {
                 throw new FsException(file.isDirectory() ? Reason.NOT_A_DIRECTORY : Reason.IS_A_DIRECTORY);
             }
+            Reaper.requireRoomToRemove(tx, victim);
             dropLink(tx, to, victim);
             // The name keeps its cookie, so that a listing under way shows it once.
             putEntry(tx, to, new Entry(name, file.id(), replaced.cookie()));
@@ -196,7 +196,7 @@ public final class Directories {
                 tx.delete(targetKey(file));
                 tx.counters().textBytes -= file.length;
             } else if (file.allocatedPages > 0) {
-                Effects.cut(tx.effects(0), file.id(), 0);
+                Reaper.remove(tx, file);
             }
         }
     }

@@ -5,10 +5,14 @@ import io.netty.buffer.ByteBufAllocator;
 import org.ftnfs.containerfs.store.CacheMiss;
 import org.ftnfs.containerfs.store.DamagedPage;
 import org.ftnfs.containerfs.store.Effects;
+import org.ftnfs.containerfs.store.Garbage;
+import org.ftnfs.containerfs.store.PageRange;
 import org.ftnfs.diskdriver.Page;
 import org.jspecify.annotations.Nullable;
 
-/** The bytes of regular files. No page holds a byte past its file's end, so growing a file uncovers only zeros. */
+/**
+ * The bytes of regular files. A page that is {@link Garbage} counts as a hole, and no other holds a byte past its file's end, so growing a file uncovers only zeros.
+ */
 public final class FileData {
     public static final long MAX_SIZE = Long.MAX_VALUE;
     private static final int PAGE_EFFECT_BYTES = Page.BYTES + 32;
@@ -22,10 +26,13 @@ public final class FileData {
     public static ByteBuf read(Transaction tx, Descriptor file, long offset, int count) throws CacheMiss, DamagedPage {
         int length = (int) Math.max(0, Math.min(count, file.length - offset));
         boolean hasData = length > 0 && file.allocatedPages > 0;
+        Garbage garbage = Reaper.garbageOf(tx, file.id());
         if (hasData) {
             tx.store.requirePages(file.id(), offset / Page.BYTES, pagesFor(offset + length), pagesFor(file.length));
         }
-        if (hasData && length >= MIN_LENT_BYTES && offset % Page.BYTES == 0 && length % Page.BYTES == 0) {
+        boolean isWhole =
+                hasData && garbage.pagesIn(new PageRange(offset / Page.BYTES, pagesFor(offset + length))) == 0;
+        if (isWhole && length >= MIN_LENT_BYTES && offset % Page.BYTES == 0 && length % Page.BYTES == 0) {
             ByteBuf lent = tx.store.lend(file.id(), offset / Page.BYTES, pagesFor(offset + length));
             if (lent != null) {
                 return lent;
@@ -36,7 +43,8 @@ public final class FileData {
             while (data.writerIndex() < length) {
                 long at = offset + data.writerIndex();
                 int from = (int) (at % Page.BYTES);
-                Page page = hasData ? tx.store.page(file.id(), at / Page.BYTES) : null;
+                Page page =
+                        hasData && !garbage.covers(at / Page.BYTES) ? tx.store.page(file.id(), at / Page.BYTES) : null;
                 append(data, page, from, Math.min(Page.BYTES - from, length - data.writerIndex()));
             }
             return data;
@@ -56,12 +64,14 @@ public final class FileData {
         long firstPage = offset / Page.BYTES;
         int pages = (int) (pagesFor(end) - firstPage);
         ByteBuf out = tx.effects(pages * PAGE_EFFECT_BYTES);
+        Garbage garbage = Reaper.garbageOf(tx, file.id());
         int newPages = 0;
+        int countedPages = 0;
         for (long page = firstPage; page < firstPage + pages; page++) {
             long start = page * Page.BYTES;
             int from = (int) Math.max(0, offset - start);
             int to = (int) Math.min(Page.BYTES, end - start);
-            boolean isNew = isHole(tx, file, page);
+            boolean isNew = garbage.covers(page) || isHole(tx, file, page, garbage.isCounting());
             boolean keepsOldBytes = !isNew && (from > 0 || to < Math.min(Page.BYTES, file.length - start));
             Page old = keepsOldBytes ? tx.store.page(file.id(), page) : null;
             int length = old == null ? to : Math.max(to, old.length());
@@ -70,6 +80,13 @@ public final class FileData {
             out.writeBytes(data, data.readerIndex() + (int) (start + from - offset), to - from);
             append(out, old, to, length - to);
             newPages += isNew ? 1 : 0;
+            countedPages += isNew && page < garbage.countedUpTo() ? 1 : 0;
+        }
+        if (!garbage.isEmpty()) {
+            // Each page was replaced whole, so nothing old is left in it.
+            Garbage rest = garbage.without(new PageRange(firstPage, firstPage + pages));
+            Reaper.replace(
+                    tx, file.id(), garbage, rest.counted(rest.countedUpTo(), rest.countedPages() + countedPages));
         }
         // Nothing is written in place, so an overwrite needs room too, until the old pages are freed.
         if (newPages == 0 && end <= file.length) {
@@ -89,24 +106,26 @@ public final class FileData {
         }
         if (size < file.length && file.allocatedPages > 0) {
             int kept = (int) (size % Page.BYTES);
-            Page last = kept == 0 ? null : tx.store.page(file.id(), size / Page.BYTES);
+            boolean keepsPart = kept > 0 && !Reaper.garbageOf(tx, file.id()).covers(size / Page.BYTES);
+            Page last = !keepsPart ? null : tx.store.page(file.id(), size / Page.BYTES);
             if (last != null && last.length() > kept) {
                 Effects.page(tx.effects(PAGE_EFFECT_BYTES), file.id(), size / Page.BYTES, kept);
                 last.appendTo(tx.effects(0), 0, kept);
             }
-            Effects.cut(tx.effects(0), file.id(), pagesFor(size));
-            file.allocatedPages = Math.min(file.allocatedPages, pagesFor(size));
+            if (pagesFor(size) < pagesFor(file.length)) {
+                Reaper.cut(tx, file, pagesFor(size));
+            }
         }
         file.length = size;
         tx.touchContent(file);
     }
 
     /** A file with no holes, or none but holes, needs no lookup. A hole taken for a page costs only a needless read. */
-    private static boolean isHole(Transaction tx, Descriptor file, long page) throws CacheMiss {
+    private static boolean isHole(Transaction tx, Descriptor file, long page, boolean countIsInexact) throws CacheMiss {
         if (page >= pagesFor(file.length) || file.allocatedPages == 0) {
             return true;
         }
-        return file.allocatedPages < pagesFor(file.length) && tx.store.isHole(file.id(), page);
+        return (countIsInexact || file.allocatedPages < pagesFor(file.length)) && tx.store.isHole(file.id(), page);
     }
 
     private static void append(ByteBuf out, @Nullable Page page, int from, int count) {
@@ -117,7 +136,7 @@ public final class FileData {
         }
     }
 
-    private static long pagesFor(long bytes) {
+    static long pagesFor(long bytes) {
         return bytes / Page.BYTES + (bytes % Page.BYTES == 0 ? 0 : 1);
     }
 }

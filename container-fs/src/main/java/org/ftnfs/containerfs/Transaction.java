@@ -63,6 +63,12 @@ public final class Transaction {
         }
     }
 
+    /** Saves the descriptor after a change that moves none of its times. */
+    void save(Descriptor file) {
+        touched.add(file);
+        file.changedAtSequence = store.position().sequence() + 1;
+    }
+
     /** Also moves the mtime. */
     public void touchContent(Descriptor file) {
         touch(file);

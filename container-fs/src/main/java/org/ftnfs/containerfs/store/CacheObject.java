@@ -34,6 +34,15 @@ final class CacheObject {
         return dirty | frozen;
     }
 
+    /** The slots that are known to be no holes. */
+    int stored() {
+        int slots = damaged;
+        for (int slot = 0; slot < ObjectId.SLOTS; slot++) {
+            slots |= pages[slot] == null ? 0 : 1 << slot;
+        }
+        return slots;
+    }
+
     /** Drops all that is known of the slots, and gives the number of dirty pages among them. */
     int forget(int slots) {
         int dirtyPages = 0;

@@ -1,6 +1,7 @@
 package org.ftnfs.containerfs.store;
 
 import io.netty.buffer.ByteBuf;
+import org.apiguardian.api.API;
 import org.ftnfs.diskdriver.Page;
 
 /**
@@ -14,6 +15,8 @@ public final class Effects {
     private static final int CUT = 4;
     private static final int LOST_PAGE = 5;
     private static final int BEGIN_ERA = 6;
+    private static final int PUNCH = 7;
+    private static final int MAX_PUNCHED_PAGES = 0xffff;
 
     interface Target {
         /** An empty value deletes the key. */
@@ -52,6 +55,15 @@ public final class Effects {
         out.writeByte(CUT).writeLong(file).writeLong(fromPage);
     }
 
+    /** Turns the pages into holes. It needs the feature {@code reaper}. */
+    @API(status = API.Status.INTERNAL)
+    public static void punch(ByteBuf out, long file, PageRange range) {
+        for (long first = range.first(); first < range.end(); first += MAX_PUNCHED_PAGES) {
+            out.writeByte(PUNCH).writeLong(file).writeLong(first);
+            out.writeShort((int) Math.min(MAX_PUNCHED_PAGES, range.end() - first));
+        }
+    }
+
     /** Marks the first transaction of a node that has gone on alone, where two histories may fork. */
     public static void beginEra(ByteBuf out, long nonce) {
         out.writeByte(BEGIN_ERA).writeLong(nonce);
@@ -72,6 +84,7 @@ public final class Effects {
                 case DELETE -> target.put(readKey(effects), Generation.DELETED);
                 case PAGE -> replayPage(effects, target);
                 case CUT -> target.cut(readNumber(effects), readNumber(effects));
+                case PUNCH -> replayPunch(effects, target);
                 case LOST_PAGE -> target.lostPage(readNumber(effects), readNumber(effects));
                 case BEGIN_ERA -> target.beginEra(effects.readLong());
                 default -> throw new IllegalArgumentException("unknown effect " + code);
@@ -89,6 +102,18 @@ public final class Effects {
         }
         target.page(file, page, effects, effects.readerIndex(), length);
         effects.skipBytes(length);
+    }
+
+    private static void replayPunch(ByteBuf effects, Target target) {
+        long file = readNumber(effects);
+        long first = readNumber(effects);
+        long end = first + effects.readUnsignedShort();
+        if (end < first) {
+            throw new IllegalArgumentException("a punch past the last page");
+        }
+        for (long page = first; page < end; page++) {
+            target.page(file, page, effects, 0, 0);
+        }
     }
 
     static ByteBuf writeKey(ByteBuf out, Key key) {

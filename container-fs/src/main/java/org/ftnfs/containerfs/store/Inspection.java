@@ -83,23 +83,25 @@ public final class Inspection {
             ObjectId id = IndexKeys.objectOf(row.key());
             Extent extent = Extent.decode(row.value());
             checkOwners(id, extent, liveBytes, faults);
-            visitPages(id, extent, visitor);
+            visitPages(id, extent, ObjectId.ALL_SLOTS, visitor);
         }
         checkSegments(liveBytes, faults);
     }
 
-    /** Visits the pages of one file that are not holes, in order. */
+    /** Visits the pages of one file that are neither holes nor garbage, in order. */
     public void forEachPageOf(long file, PageVisitor visitor) throws IOException {
+        Garbage garbage = Garbage.decode(get(Garbage.keyOf(file)));
         RowCursor rows =
                 new RowCursor(disk, IndexKeys.extent(new ObjectId(file, 0)), IndexKeys.extentsEnd(file), STEP_ROWS);
         for (Disk.Row row = rows.next(); row != null; row = rows.next()) {
-            visitPages(IndexKeys.objectOf(row.key()), Extent.decode(row.value()), visitor);
+            ObjectId id = IndexKeys.objectOf(row.key());
+            visitPages(id, Extent.decode(row.value()), ObjectId.ALL_SLOTS & ~garbage.slotsOf(id), visitor);
         }
     }
 
-    private void visitPages(ObjectId id, Extent extent, PageVisitor visitor) throws IOException {
+    private void visitPages(ObjectId id, Extent extent, int slots, PageVisitor visitor) throws IOException {
         ObjectReader reader = new ObjectReader(disk);
-        reader.want(id, extent, ObjectId.ALL_SLOTS);
+        reader.want(id, extent, slots);
         try {
             reader.read();
             ObjectReader.Loaded loaded = reader.objects().get(0);

@@ -20,6 +20,7 @@ public final class Key implements Comparable<Key> {
     public enum Type {
         COOKIE('C', Access.ORDERED),
         DESCRIPTOR('D', Access.CACHED),
+        GARBAGE('G', Access.RESIDENT),
         CONNECTION('K', Access.RESIDENT),
         LOCK('L', Access.RESIDENT),
         NAME('N', Access.CACHED),

@@ -1,6 +1,7 @@
 package org.ftnfs.containerfs.store;
 
 import java.util.ArrayList;
+import java.util.Iterator;
 import java.util.List;
 import java.util.NavigableMap;
 import java.util.Objects;
@@ -81,6 +82,24 @@ final class ObjectTable {
         CacheObject first = index == 0 ? get(file, 0) : null;
         if (first != null) {
             found.add(first);
+        }
+        return found;
+    }
+
+    /** The first objects with changes, from this one to just before the index {@code end}. */
+    List<CacheObject> held(ObjectId from, long end, int limit) {
+        List<CacheObject> found = new ArrayList<>();
+        CacheObject first = from.index() == 0 ? get(from.file(), 0) : null;
+        if (first != null && first.held() != 0) {
+            found.add(first);
+        }
+        Iterator<CacheObject> rest =
+                tails.subMap(from, new ObjectId(from.file(), end)).values().iterator();
+        while (rest.hasNext() && found.size() < limit) {
+            CacheObject object = rest.next();
+            if (object.held() != 0) {
+                found.add(object);
+            }
         }
         return found;
     }

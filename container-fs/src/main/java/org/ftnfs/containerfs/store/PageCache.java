@@ -140,6 +140,10 @@ final class PageCache {
         return generations.cutSlots(id) | (object == null ? 0 : object.held());
     }
 
+    List<CacheObject> held(ObjectId from, long end, int limit) {
+        return objects.held(from, end, limit);
+    }
+
     void write(long file, long page, ByteBuf source, int index, int length) {
         CacheObject object = change(file, page);
         if (length > 0) {
@@ -196,7 +200,12 @@ final class PageCache {
         for (CacheObject object : generation.objects) {
             if (object.frozen != 0) {
                 object.frozen = 0;
-                objects.touch(object);
+                // The holes that a removal leaves must not push data out of the cache.
+                if (object.held() == 0 && object.stored() == 0) {
+                    objects.remove(object);
+                } else {
+                    objects.touch(object);
+                }
             }
         }
     }

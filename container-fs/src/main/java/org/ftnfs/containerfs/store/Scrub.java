@@ -118,11 +118,22 @@ public final class Scrub {
         next();
     }
 
+    /** Nobody can read these pages any more, so their damage is no loss. */
+    private int garbageSlots(byte[] indexKey) {
+        if (!IndexKeys.isExtent(indexKey)) {
+            return 0;
+        }
+        ObjectId id = IndexKeys.objectOf(indexKey);
+        return Garbage.decode(cache.keys.resident(Key.Type.GARBAGE).get(Garbage.keyOf(id.file())))
+                .slotsOf(id);
+    }
+
     private void onMended(byte[] indexKey, Mender.Result result) {
         repairedPages += Integer.bitCount(result.repaired());
         differences += Integer.bitCount(result.differed());
-        lostPages += Integer.bitCount(result.lost());
-        if (result.lost() != 0 && damagedFiles.size() < MAX_LISTED_FILES) {
+        int lost = result.lost() & ~garbageSlots(indexKey);
+        lostPages += Integer.bitCount(lost);
+        if (lost != 0 && damagedFiles.size() < MAX_LISTED_FILES) {
             damagedFiles.add(IndexKeys.objectOf(indexKey).file());
         }
         next();

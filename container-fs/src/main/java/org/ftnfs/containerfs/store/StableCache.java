@@ -12,6 +12,7 @@ final class StableCache implements Effects.Target {
     final KeyCache keys;
     final RangeCache ranges;
     final PageCache pages;
+    final PageMaps maps;
     History history;
 
     @Nullable
@@ -23,6 +24,7 @@ final class StableCache implements Effects.Target {
         keys = new KeyCache(disk, reads, generations, options.keyCacheBytes());
         ranges = new RangeCache(reads, generations, options.keyCacheBytes() / 4);
         pages = new PageCache(disk, reads, generations, options.cachePages());
+        maps = new PageMaps(reads, generations, pages, options.reapObjects());
     }
 
     void apply(Position position, ByteBuf effects) {
@@ -48,11 +50,13 @@ final class StableCache implements Effects.Target {
     void retire() {
         pages.retire(generations.frozen);
         generations.frozen = new Generation(0);
+        maps.clear();
         ranges.clear();
     }
 
     void clear() {
         keys.clear();
+        maps.clear();
         ranges.clear();
         pages.clear();
     }

@@ -31,6 +31,7 @@ public final class Store {
     private final boolean hadMemoryLog;
     private boolean skipped;
     private Runnable onProgress = () -> {};
+    private @Nullable CacheMiss untilTick;
 
     private Store(Recovery recovered, DiskDriver driver, LongSupplier nanoClock) {
         cache = recovered.cache;
@@ -137,6 +138,27 @@ public final class Store {
         return cache.pages.isHole(file, page);
     }
 
+    /** Which pages at the start of a range that is not empty are no holes. It looks at a bounded number of extents. */
+    @API(status = API.Status.INTERNAL)
+    public PageMap pageMap(long file, PageRange range) throws CacheMiss {
+        return cache.maps.of(file, range);
+    }
+
+    /** The most pages that one transaction should punch without a {@link #pageMap}. */
+    @API(status = API.Status.INTERNAL)
+    public long reapPages() {
+        return (long) options.reapObjects() * ObjectId.SLOTS;
+    }
+
+    /** Has a call run again at the next {@link #tick}. */
+    @API(status = API.Status.INTERNAL)
+    public CacheMiss nextTick() {
+        if (untilTick == null) {
+            untilTick = new CacheMiss();
+        }
+        return untilTick;
+    }
+
     /** Has the call wait until this transaction is on the disk. */
     public void requireDurable(long sequence) throws CacheMiss {
         if (durableSequence() < sequence) {
@@ -193,6 +215,11 @@ public final class Store {
 
     /** Call every few milliseconds. */
     public void tick() {
+        CacheMiss waiting = untilTick;
+        untilTick = null;
+        if (waiting != null) {
+            waiting.loaded();
+        }
         checkpointer.poll();
     }
 

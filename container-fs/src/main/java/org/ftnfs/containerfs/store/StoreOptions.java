@@ -48,6 +48,11 @@ public record StoreOptions(
         return cachePages() - cachePages() / 32 - 2 * stepPages(transferBytes);
     }
 
+    /** The most extents that one transaction frees or counts: as many as fill a segment. */
+    int reapObjects() {
+        return Math.min(256, containersPerSegment);
+    }
+
     int maxChangedRows() {
         return (int) Math.min(1 << 17, keyCacheBytes / 256);
     }

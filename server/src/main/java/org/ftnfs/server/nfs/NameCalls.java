@@ -3,6 +3,7 @@ package org.ftnfs.server.nfs;
 import org.ftnfs.containerfs.Descriptor;
 import org.ftnfs.containerfs.Directories;
 import org.ftnfs.containerfs.FsException;
+import org.ftnfs.containerfs.Reaper;
 import org.ftnfs.containerfs.store.CacheMiss;
 import org.ftnfs.protocol.nfs.NfsCall;
 import org.ftnfs.protocol.nfs.NfsResult;
@@ -47,6 +48,7 @@ final class NameCalls {
         Descriptor file = visit.tx.descriptor(entry.fileId());
         visit.user.requireUnlink(directory, file);
         Refusal.unless(file.isDirectory() == asDirectory, asDirectory ? NfsStatus.NOTDIR : NfsStatus.ISDIR);
+        Reaper.requireRoomToRemove(visit.tx, file);
         Directories.remove(visit.tx, directory, entry, file);
         return new NfsResult.Removed(visit.wcc());
     }

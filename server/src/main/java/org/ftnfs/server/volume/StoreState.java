@@ -3,6 +3,7 @@ package org.ftnfs.server.volume;
 import io.netty.buffer.ByteBuf;
 import java.util.List;
 import java.util.function.Consumer;
+import org.ftnfs.containerfs.Reaper;
 import org.ftnfs.containerfs.Superblock;
 import org.ftnfs.containerfs.store.Fill.Sink;
 import org.ftnfs.containerfs.store.Position;
@@ -106,10 +107,11 @@ final class StoreState implements ReplicatedState {
 
     @Override
     public Space space() {
-        long underCap = bytesUnderCap();
+        // Overwrites go on at any cap. A joiner must still show that the volume does not fit it.
+        long underCap = isComplete() ? Math.max(0, bytesUnderCap()) : bytesUnderCap();
         return underCap < store.spareBytes()
-                ? new Space(underCap, store.unflushedBytes() > 0)
-                : new Space(store.spareBytes(), store.mayFreeSpace());
+                ? new Space(underCap, store.unflushedBytes() > 0 || Reaper.hasWork(store))
+                : new Space(store.spareBytes(), store.mayFreeSpace() || Reaper.hasWork(store));
     }
 
     void setSize(long bytes) {

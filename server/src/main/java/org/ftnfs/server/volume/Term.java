@@ -3,6 +3,7 @@ package org.ftnfs.server.volume;
 import io.netty.buffer.ByteBuf;
 import java.util.Optional;
 import java.util.function.Consumer;
+import org.apiguardian.api.API;
 import org.ftnfs.containerfs.store.Mender;
 import org.ftnfs.containerfs.store.Scrub;
 import org.ftnfs.containerfs.store.Store;
@@ -16,6 +17,7 @@ public final class Term implements Mender.Host {
     final Chores chores;
     final Locks locks;
     final Mender mender;
+    final Reaping reaping;
 
     private final Store store;
     private final Replica replica;
@@ -27,10 +29,17 @@ public final class Term implements Mender.Host {
         this.chores = chores;
         this.locks = locks;
         mender = store.newMender(this);
+        reaping = new Reaping(store, replica, chores);
     }
 
     public Locks locks() {
         return locks;
+    }
+
+    /** How many transactions the reaper has made in this term. */
+    @API(status = API.Status.INTERNAL)
+    public long reaperSteps() {
+        return reaping.steps();
     }
 
     /** Does nothing while one runs. */

@@ -147,6 +147,7 @@ public final class Volume {
         prepareForNewRoles();
         if (term != null) {
             term.locks.tick();
+            term.reaping.tick();
         }
         unflushedAge.observe(state.sequence(), store.checkpointedSequence(), meter.now());
     }

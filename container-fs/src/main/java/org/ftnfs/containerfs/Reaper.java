@@ -1,0 +1,174 @@
+package org.ftnfs.containerfs;
+
+import java.util.Map;
+import org.apiguardian.api.API;
+import org.ftnfs.containerfs.store.CacheMiss;
+import org.ftnfs.containerfs.store.Effects;
+import org.ftnfs.containerfs.store.Garbage;
+import org.ftnfs.containerfs.store.Key;
+import org.ftnfs.containerfs.store.PageMap;
+import org.ftnfs.containerfs.store.PageRange;
+import org.ftnfs.containerfs.store.Store;
+
+/**
+ * Frees the pages that removals and cuts leave, a bounded number in each transaction.
+ *
+ * <p>A cut effect is one row to the cache, but whoever applies it must visit all of the file's extents, and a fill
+ * merges small cuts into large ones. So with {@link Feature#REAPER} there are none. A short tail is punched at once,
+ * which counts as a row for each extent. A long one is recorded as {@link Garbage}, and punched by later steps.
+ */
+@API(status = API.Status.INTERNAL)
+public final class Reaper {
+    /** The rows stay in memory. A call that would pass one of these bounds waits for the reaper. */
+    static final int MAX_FILES = 4096;
+
+    static final int MAX_RANGES = 64;
+
+    private Reaper() {}
+
+    public static boolean hasWork(Store store) {
+        return !store.resident(Key.Type.GARBAGE).isEmpty();
+    }
+
+    /** Does a bounded part of the work, if there is any. */
+    public static void step(Transaction tx) throws CacheMiss {
+        if (!hasWork(tx.store)) {
+            return;
+        }
+        long file = nextFile(tx.store);
+        Garbage garbage = garbageOf(tx, file);
+        if (garbage.isCounting() && garbage.ranges().size() < MAX_RANGES) {
+            save(tx, file, count(tx, file, garbage));
+            return;
+        }
+        PageRange range = garbage.ranges().get(0);
+        PageMap map = tx.store.pageMap(file, range);
+        map.stored().forEach(run -> Effects.punch(tx.effects(0), file, run));
+        save(tx, file, garbage.without(new PageRange(range.first(), map.end())));
+    }
+
+    /** Call before a name of this file is removed. */
+    public static void requireRoomToRemove(Transaction tx, Descriptor file) throws CacheMiss {
+        if (file.links == 1 && file.allocatedPages > 0 && FileData.pagesFor(file.length) > tx.store.reapPages()) {
+            requireRow(tx, garbageOf(tx, file.id()));
+        }
+    }
+
+    static Garbage garbageOf(Transaction tx, long file) {
+        Map<Key, byte[]> rows = tx.store.resident(Key.Type.GARBAGE);
+        return rows.isEmpty() ? Garbage.NONE : Garbage.decode(rows.get(Garbage.keyOf(file)));
+    }
+
+    /** Drops all pages of a file that has some. */
+    static void remove(Transaction tx, Descriptor file) {
+        Garbage garbage = garbageOf(tx, file.id());
+        Garbage next = drop(tx, file, garbage, 0).notCounting();
+        if (!next.equals(garbage)) {
+            save(tx, file.id(), next);
+        }
+    }
+
+    /** Drops the pages from {@code keptPages} on, of which the file's length covers at least one, and counts the rest. */
+    static void cut(Transaction tx, Descriptor file, long keptPages) throws CacheMiss {
+        Garbage garbage = garbageOf(tx, file.id());
+        Garbage counted = countKept(tx, file, garbage, keptPages);
+        Garbage next = drop(tx, file, Feature.REAPER.isEnabled(tx) ? counted : garbage, keptPages);
+        replace(tx, file.id(), garbage, next);
+    }
+
+    /** Saves a call's change to a file's garbage, or has the call wait if that would pass a bound. */
+    static void replace(Transaction tx, long file, Garbage old, Garbage next) throws CacheMiss {
+        if (next.equals(old)) {
+            return;
+        }
+        if (next.ranges().size() > MAX_RANGES) {
+            throw tx.store.nextTick();
+        }
+        requireRow(tx, old);
+        save(tx, file, next);
+    }
+
+    private static void requireRow(Transaction tx, Garbage old) throws CacheMiss {
+        if (old.isEmpty() && tx.store.resident(Key.Type.GARBAGE).size() >= MAX_FILES) {
+            throw tx.store.nextTick();
+        }
+    }
+
+    private static Garbage drop(Transaction tx, Descriptor file, Garbage garbage, long firstPage) {
+        PageRange tail = new PageRange(firstPage, FileData.pagesFor(file.length));
+        if (!Feature.REAPER.isEnabled(tx)) {
+            Effects.cut(tx.effects(0), file.id(), firstPage);
+        } else if (tail.pages() <= tx.store.reapPages()) {
+            Effects.punch(tx.effects(0), file.id(), tail);
+        } else {
+            return garbage.withTail(tail);
+        }
+        return garbage;
+    }
+
+    /** Counts whichever side of the cut has few pages. If neither has, it leaves an upper bound and starts a count. */
+    private static Garbage countKept(Transaction tx, Descriptor file, Garbage garbage, long keptPages)
+            throws CacheMiss {
+        long oldPages = FileData.pagesFor(file.length);
+        if (keptPages == 0 || (file.allocatedPages == oldPages && !garbage.isCounting())) {
+            file.allocatedPages = keptPages;
+            return garbage.notCounting();
+        }
+        long atMost = file.allocatedPages;
+        if (keptPages > tx.store.reapPages() && !garbage.isCounting()) {
+            PageMap tail = tx.store.pageMap(file.id(), new PageRange(keptPages, oldPages));
+            atMost -= garbage.livePagesOf(tail);
+            if (tail.end() == oldPages) {
+                file.allocatedPages = Math.min(atMost, keptPages);
+                return garbage;
+            }
+        }
+        PageMap head = tx.store.pageMap(file.id(), new PageRange(0, keptPages));
+        long pages = garbage.livePagesOf(head);
+        file.allocatedPages = head.end() == keptPages ? pages : Math.min(atMost, keptPages);
+        return head.end() == keptPages ? garbage.notCounting() : garbage.counted(head.end(), pages);
+    }
+
+    private static Garbage count(Transaction tx, long id, Garbage garbage) throws CacheMiss {
+        Descriptor file;
+        try {
+            file = tx.descriptor(id);
+        } catch (FsException removed) {
+            return garbage.notCounting();
+        }
+        long end = FileData.pagesFor(file.length);
+        long pages = garbage.countedPages();
+        if (garbage.countedUpTo() < end) {
+            PageMap map = tx.store.pageMap(id, new PageRange(garbage.countedUpTo(), end));
+            pages += garbage.livePagesOf(map);
+            if (map.end() < end) {
+                return garbage.counted(map.end(), pages);
+            }
+        }
+        file.allocatedPages = pages;
+        tx.save(file);
+        return garbage.notCounting();
+    }
+
+    /** The file with the most ranges goes first, because its writers may be waiting. */
+    private static long nextFile(Store store) {
+        long best = Long.MAX_VALUE;
+        int bestBytes = 0;
+        for (Map.Entry<Key, byte[]> row : store.resident(Key.Type.GARBAGE).entrySet()) {
+            int bytes = row.getValue().length;
+            if (bytes > bestBytes || (bytes == bestBytes && row.getKey().number() < best)) {
+                best = row.getKey().number();
+                bestBytes = bytes;
+            }
+        }
+        return best;
+    }
+
+    private static void save(Transaction tx, long file, Garbage garbage) {
+        if (garbage.isEmpty()) {
+            tx.delete(Garbage.keyOf(file));
+        } else {
+            tx.put(Garbage.keyOf(file), garbage.encode());
+        }
+    }
+}
