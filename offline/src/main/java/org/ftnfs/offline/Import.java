@@ -41,6 +41,8 @@ public final class Import {
     private final ByteBuf chunk = Unpooled.wrappedBuffer(buffer);
     private long withAttributes;
     private @Nullable TreePath firstWithAttributes;
+    private long narrowed;
+    private @Nullable TreePath firstNarrowed;
 
     private Import(VolumeWriter volume, HostStatus.Inode dataDirectory, Progress progress) {
         this.volume = volume;
@@ -52,13 +54,13 @@ public final class Import {
     public static boolean run(Path source, Path data, TreePath into, Progress progress)
             throws IOException, DataDirectory.Refused {
         try (HostDirectory top = open(source)) {
-            HostStatus status = top.file.status();
             if (Files.exists(data) && source.toRealPath().startsWith(data.toRealPath())) {
                 throw new IOException(source + " is inside the data directory; give --data another directory");
             }
             try (VolumeWriter volume = VolumeWriter.open(data);
                     HostDirectory own = open(data)) {
                 Import copy = new Import(volume, own.file.status().inode(), progress);
+                HostStatus status = copy.statusOf(top.file, into);
                 copy.copyTree(new Level(top, status, into, copy.prepareTarget(into)));
             }
         } finally {
@@ -112,7 +114,6 @@ public final class Import {
 
     private void copyTree(Level top) throws IOException {
         levels.push(top);
-        noteAttributes(top.source.file, top.path);
         try {
             while (step()) {
                 // Each step copies one entry or ends one directory.
@@ -132,6 +133,10 @@ public final class Import {
         if (firstWithAttributes != null) {
             progress.remark("The extended attributes or ACLs of " + Progress.count(withAttributes, "file")
                     + ", such as " + firstWithAttributes + ", were left out, because a volume does not store them.");
+        }
+        if (firstNarrowed != null) {
+            progress.remark("The modes of " + Progress.count(narrowed, "file") + ", such as " + firstNarrowed
+                    + ", were narrowed, so that nobody gains a right by the loss of an ACL.");
         }
     }
 
@@ -164,10 +169,7 @@ public final class Import {
         } else if (!TreePath.isName(name) || (levels.size() == 1 && Arrays.equals(name, MARK))) {
             progress.problem(path, "not imported: the name is too long, or marks an unfinished import");
         } else if (status.kind() == Kind.DIRECTORY) {
-            HostDirectory directory = parent.source.openDirectory(name);
-            HostStatus opened = directory.file.status();
-            noteAttributes(directory.file, path);
-            levels.push(new Level(directory, opened, path, create(parent, name, Kind.DIRECTORY, null)));
+            enter(parent, path);
         } else if (linked.containsKey(status.inode())) {
             linkAgain(parent, name, status.inode());
         } else {
@@ -180,18 +182,29 @@ public final class Import {
         }
     }
 
+    private void enter(Level parent, TreePath path) throws IOException {
+        HostDirectory directory = parent.source.openDirectory(path.name());
+        try {
+            HostStatus status = statusOf(directory.file, path);
+            levels.push(new Level(directory, status, path, create(parent, path.name(), Kind.DIRECTORY, null)));
+        } catch (IOException e) {
+            directory.close();
+            throw e;
+        }
+    }
+
     private long copySpecial(Level parent, TreePath path, HostStatus status) throws IOException {
+        AccessAcl acl = status.kind() == Kind.SYMLINK ? AccessAcl.NONE : AccessAcl.of(parent.source, path.name());
         byte[] target = status.kind() == Kind.SYMLINK ? parent.source.readLink(path.name()) : null;
         long id = create(parent, path.name(), status.kind(), target);
-        finishFile(id, status, path);
+        finishFile(id, acl.isPresent() ? withoutAttributes(status, acl, path) : status, path);
         return id;
     }
 
     /** The attributes come from the open file, so that swapping a name cannot give one user's data to another. */
     private long copyRegular(Level parent, TreePath path, HostStatus listed) throws IOException {
         try (HostFile source = parent.source.openFile(path.name())) {
-            HostStatus status = source.status();
-            noteAttributes(source, path);
+            HostStatus status = statusOf(source, path);
             long id = create(parent, path.name(), Kind.REGULAR, null);
             boolean whole = copyData(source, id, status.size());
             finishFile(id, status, path);
@@ -271,9 +284,21 @@ public final class Import {
         progress.addFile();
     }
 
-    private void noteAttributes(HostFile file, TreePath path) {
-        if (file.hasExtendedAttributes() && withAttributes++ == 0) {
+    /** With the mode that the copy gets. */
+    private HostStatus statusOf(HostFile file, TreePath path) throws Failure {
+        HostStatus status = file.status();
+        AccessAcl acl = AccessAcl.of(file);
+        return acl.isPresent() || file.hasExtendedAttributes() ? withoutAttributes(status, acl, path) : status;
+    }
+
+    private HostStatus withoutAttributes(HostStatus status, AccessAcl acl, TreePath path) {
+        if (withAttributes++ == 0) {
             firstWithAttributes = path;
         }
+        int mode = acl.narrow(status.mode());
+        if (mode != status.mode() && narrowed++ == 0) {
+            firstNarrowed = path;
+        }
+        return status.withMode(mode);
     }
 }

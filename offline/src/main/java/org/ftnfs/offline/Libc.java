@@ -33,6 +33,8 @@ final class Libc {
         static final int EEXIST = 17;
         static final int EINVAL = 22;
         static final int ENOSPC = 28;
+        static final int ENODATA = 61;
+        static final int EOPNOTSUPP = 95;
         static final int EDQUOT = 122;
 
         private static final long serialVersionUID = 1;
@@ -86,6 +88,10 @@ final class Libc {
     static native long readlinkat(int directory, byte[] name, byte[] target, long bytes);
 
     static native long flistxattr(int file, byte[] names, long bytes);
+
+    static native long fgetxattr(int file, byte[] name, byte[] value, long bytes);
+
+    static native long lgetxattr(byte[] path, byte[] name, byte[] value, long bytes);
 
     static native long lseek(int file, long offset, int whence);
 
