@@ -19,6 +19,9 @@ final class Connection implements RpcConnection {
     private boolean openAtServer;
     private boolean abandoned;
 
+    /** The server's address as the client knows it; null unless a test cares. */
+    InetSocketAddress called;
+
     Connection(Life server, InetSocketAddress client, BiConsumer<Integer, byte[]> onReply, Runnable onReset) {
         this.server = server;
         this.client = client;
@@ -53,6 +56,11 @@ final class Connection implements RpcConnection {
     @Override
     public InetSocketAddress remoteAddress() {
         return client;
+    }
+
+    @Override
+    public InetSocketAddress localAddress() {
+        return called;
     }
 
     @Override

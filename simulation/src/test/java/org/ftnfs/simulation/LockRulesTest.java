@@ -319,6 +319,41 @@ class LockRulesTest {
         assertThat(bob.holderOf(0, 0)).isNull();
     }
 
+    @ParameterizedTest
+    @ValueSource(booleans = {true, false})
+    void aCancelThatComesAfterTheGrantIsDeniedSoThatTheClientUnlocks(boolean afterTakeover) {
+        ann.lock(0, 9);
+        bob.lock(9, 1);
+        bob.lock(0, 9);
+        ann.unlock(0, 9);
+        nextCallback().answer(GRANTED);
+        assertThat(cat.holderOf(0, 1).svid()).isEqualTo(2);
+        if (afterTakeover) {
+            failOver();
+        }
+
+        assertThat(bob.cancel(0, 9)).isEqualTo(DENIED);
+        assertThat(cat.cancel(0, 9)).isEqualTo(GRANTED);
+        bob.unlock(0, 9);
+        assertThat(List.of(bob.tryLock(false, 0, 9), bob.cancel(0, 9))).containsExactly(GRANTED, GRANTED);
+    }
+
+    @Test
+    void aNoticeNamesEachAddressThatTheHostCalled() {
+        RawClient client = new RawClient(s, 700);
+        List<String> called = List.of("10.1.0.1", "fd00::1", "10.1.0.1");
+        for (int xid = 0; xid < called.size(); xid++) {
+            client.setCalledAddress(called.get(xid));
+            client.exchange(xid, ann.request(NlmProcedure.LOCK, false, true, xid, 1));
+        }
+        s.cluster.machines().forEach(Machine::cutPower);
+        s.cluster.machines().forEach(Machine::start);
+
+        assertThat(List.of(nextCallback(), nextCallback()))
+                .extracting(notice -> Reboot.decode(notice.arguments()).name().toString())
+                .containsExactlyInAnyOrder("10.1.0.1", "fd00::1");
+    }
+
     @Test
     void aCallbackIsWithdrawnWithItsOffer() {
         ann.lock(0, 0);

@@ -2,6 +2,7 @@ package org.ftnfs.simulation;
 
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
+import io.netty.util.NetUtil;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.util.ArrayDeque;
@@ -58,9 +59,17 @@ final class RawClient {
     }
 
     NfsResult call(int xid, NfsCall call) {
-        send(xid, call);
+        return call.procedure().decodeResult(exchange(xid, call));
+    }
+
+    ByteBuf exchange(int xid, Request request) {
+        send(xid, request);
         scenario.await(() -> !replies.isEmpty());
-        return call.procedure().decodeResult(Unpooled.wrappedBuffer(replies.remove()));
+        return Unpooled.wrappedBuffer(replies.remove());
+    }
+
+    void setCalledAddress(String address) {
+        connection.called = new InetSocketAddress(NetUtil.createInetAddressFromIpAddressString(address), 2049);
     }
 
     void close() {

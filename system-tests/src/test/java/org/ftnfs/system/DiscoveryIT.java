@@ -36,6 +36,7 @@ import org.ftnfs.system.harness.Daemon;
 import org.ftnfs.system.harness.Lab;
 import org.ftnfs.system.harness.Machines;
 import org.ftnfs.system.harness.Node;
+import org.ftnfs.system.harness.Pair;
 import org.ftnfs.system.harness.Payload;
 import org.ftnfs.system.harness.Privileged;
 import org.ftnfs.system.harness.Service;
@@ -109,6 +110,25 @@ class DiscoveryIT {
         assertThat(Command.run("nfs-ls", "--discovery", "nfs://").out())
                 .as("what libnfs finds by broadcast")
                 .contains("nfs://10.0.0.200");
+    }
+
+    @Test
+    void aBroadcastFindsAPairAtItsMobileAddressAlsoAfterATakeover() {
+        Pair pair = Machines.build(lab).pair("10.0.0.100:2049");
+        pair.b().set("--udp", false);
+        pair.start();
+
+        awaitBroadcastAnswer();
+        pair.killPrimary();
+        awaitBroadcastAnswer();
+    }
+
+    private static void awaitBroadcastAnswer() {
+        Wait.forThe("answer to libnfs's broadcast")
+                .untilAsserted(() -> assertThat(Command.run("nfs-ls", "--discovery", "nfs://")
+                                .out()
+                                .lines())
+                        .containsExactly("nfs://10.0.0.100"));
     }
 
     private int udpPortOf(DatagramSocket portmap, int program) throws IOException {

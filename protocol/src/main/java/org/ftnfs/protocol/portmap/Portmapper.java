@@ -145,7 +145,8 @@ public final class Portmapper implements RpcHandler {
     private void answerSearch(RpcConnection connection, RpcCall call, boolean portmap) {
         ByteBuf in = call.arguments();
         Netid arrival = arrivalOf(connection, call);
-        Optional<Mapping> found = find(Xdr.readInt(in), Xdr.readInt(in), netid -> netid == arrival);
+        // A search comes over UDP, also from a client that will mount over TCP.
+        Optional<Mapping> found = find(Xdr.readInt(in), Xdr.readInt(in), netid -> netid.isIpv6() == arrival.isIpv6());
         if (found.isEmpty() || Xdr.readInt(in) != NULL) {
             connection.drop(call);
             return;

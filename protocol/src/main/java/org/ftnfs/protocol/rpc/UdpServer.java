@@ -4,6 +4,8 @@ import io.netty.bootstrap.Bootstrap;
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelFuture;
+import io.netty.channel.ChannelHandlerContext;
+import io.netty.channel.ChannelInboundHandlerAdapter;
 import io.netty.channel.ChannelInitializer;
 import io.netty.channel.ChannelOption;
 import io.netty.channel.EventLoop;
@@ -17,6 +19,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
+import org.apiguardian.api.API;
 import org.ftnfs.protocol.Transport;
 import org.jspecify.annotations.Nullable;
 
@@ -75,6 +78,75 @@ public final class UdpServer {
      */
     public void call(InetSocketAddress remote, Request request, Consumer<@Nullable ByteBuf> onResult) {
         calls.call(sockets.isEmpty() ? null : sockets.get(0), remote, request, onResult);
+    }
+
+    /**
+     * Like {@link #call}. Under a wildcard the call leaves from the given address, if that is not null and the machine
+     * has it.
+     */
+    @API(status = API.Status.INTERNAL)
+    public void callFrom(
+            @Nullable InetAddress source,
+            InetSocketAddress remote,
+            Request request,
+            Consumer<@Nullable ByteBuf> onResult) {
+        InetSocketAddress main =
+                sockets.isEmpty() ? null : (InetSocketAddress) sockets.get(0).localAddress();
+        if (source == null || main == null || !main.getAddress().isAnyLocalAddress()) {
+            call(remote, request, onResult);
+            return;
+        }
+        InetSocketAddress local = new InetSocketAddress(source, main.getPort());
+        for (Channel socket : sockets) {
+            if (local.equals(socket.localAddress())) {
+                calls.call(socket, remote, request, onResult);
+                return;
+            }
+        }
+        // The address came after the bind, as one does that a takeover command adds.
+        ChannelFuture binding = open(local, true, false);
+        binding.addListener(done -> {
+            if (done.isSuccess()) {
+                calls.call(binding.channel(), remote, request, onResult);
+            } else {
+                sockets.remove(binding.channel());
+                call(remote, request, onResult);
+            }
+        });
+    }
+
+    /**
+     * Also takes the calls sent to this broadcast address, until the close. Their replies leave from the address that
+     * is bound, which is how a client learns it. It does nothing unless {@link #bind} came first.
+     */
+    @API(status = API.Status.INTERNAL)
+    public CompletableFuture<InetSocketAddress> hearBroadcasts(InetSocketAddress broadcast) {
+        if (sockets.isEmpty()) {
+            return CompletableFuture.completedFuture(broadcast);
+        }
+        Channel main = sockets.get(0);
+        ChannelFuture binding = new Bootstrap()
+                .group(loop)
+                .channel(Transport.datagramChannel(loop))
+                // The servers of other volumes on this machine must hear it too.
+                .option(ChannelOption.SO_REUSEADDR, true)
+                .handler(new ChannelInboundHandlerAdapter() {
+                    @Override
+                    public void channelRead(ChannelHandlerContext context, Object packet) {
+                        main.pipeline().fireChannelRead(packet);
+                    }
+                })
+                .bind(broadcast);
+        main.closeFuture().addListener(closed -> binding.channel().close());
+        CompletableFuture<InetSocketAddress> bound = new CompletableFuture<>();
+        binding.addListener(done -> {
+            if (done.isSuccess()) {
+                bound.complete(broadcast);
+            } else {
+                bound.completeExceptionally(done.cause());
+            }
+        });
+        return bound;
     }
 
     /** Stops listening, and closes every client's connection. Under io_uring the port is free only a moment later. */

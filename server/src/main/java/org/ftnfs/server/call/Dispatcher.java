@@ -100,7 +100,7 @@ public final class Dispatcher implements RpcHandler {
         }
         Task task;
         try {
-            task = program.decode(call, client.address);
+            task = program.decode(call, client.address, connection.localAddress());
         } catch (XdrException e) {
             reject(connection, call, RpcError.GARBAGE_ARGS);
             return;

@@ -15,4 +15,9 @@ public interface Program {
     /** Null for an unknown procedure. Throws an {@code XdrException} on bad arguments. */
     @Nullable
     Task decode(RpcCall call, InetSocketAddress client);
+
+    /** For a program that cares which of the server's addresses was called. That is null if it is not known. */
+    default @Nullable Task decode(RpcCall call, InetSocketAddress client, @Nullable InetSocketAddress called) {
+        return decode(call, client);
+    }
 }

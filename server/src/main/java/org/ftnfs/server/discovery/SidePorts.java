@@ -38,6 +38,7 @@ public final class SidePorts {
     private static final long RETRY_MILLIS = 20;
     private static final long SLOW_RETRY_MILLIS = 2_000;
     private static final int QUICK_ATTEMPTS = 50;
+    private static final String LOCK_ADVICE = "Waiting for a lock is slow, and a client's reboot frees no lock.";
 
     /** @param advice what clients must do while it is not bound */
     private record Port(String name, Supplier<CompletableFuture<?>> bind, Runnable close, String advice) {}
@@ -57,11 +58,8 @@ public final class SidePorts {
         this.mobile = mobile;
         InetSocketAddress listen = options.listen();
         UdpServer udp = options.udp()
-                ? addUdp(listen, handler, "Clients must use TCP.")
-                : addUdp(
-                        new InetSocketAddress(listen.getAddress(), 0),
-                        new Portmapper(List.of()),
-                        "Waiting for a lock is slow.");
+                ? addUdp(listen, handler, List.of(), "Clients must use TCP. " + LOCK_ADVICE)
+                : addUdp(listen, new LockCallsOnly(handler), List.of(), LOCK_ADVICE);
         clientCaller = new UdpClientCaller(udp, NetUtil.toAddressString(listen.getAddress()));
         String advice = "Clients must name the port: " + PortmapAccess.mountCommand(listen);
         if (!options.portmap()) {
@@ -127,10 +125,10 @@ public final class SidePorts {
             if (options.udp() || !netid.isDatagram()) {
                 mappings.add(new Mapping(NfsProcedure.PROGRAM, NfsProcedure.VERSION, netid, port));
                 mappings.add(new Mapping(MountProcedure.PROGRAM, MountProcedure.VERSION, netid, port));
-                NlmProcedure.VERSIONS.forEach(
-                        version -> mappings.add(new Mapping(NlmProcedure.PROGRAM, version, netid, port)));
-                mappings.add(new Mapping(Reboot.MONITOR_PROGRAM, Reboot.MONITOR_VERSION, netid, port));
             }
+            NlmProcedure.VERSIONS.forEach(
+                    version -> mappings.add(new Mapping(NlmProcedure.PROGRAM, version, netid, port)));
+            mappings.add(new Mapping(Reboot.MONITOR_PROGRAM, Reboot.MONITOR_VERSION, netid, port));
         }
         return mappings;
     }
@@ -140,13 +138,27 @@ public final class SidePorts {
         Portmapper portmapper = new Portmapper(mappings(options));
         RpcServer tcp = new RpcServer(loop, PORTMAP_LIMITS, portmapper);
         ports.add(new Port("TCP " + Addresses.format(address), () -> tcp.bind(address, mobile), tcp::close, advice));
-        addUdp(address, portmapper, advice);
+        addUdp(address, portmapper, Broadcasts.reaching(address.getAddress()), advice);
     }
 
-    private UdpServer addUdp(InetSocketAddress address, RpcHandler handler, String advice) {
+    private UdpServer addUdp(
+            InetSocketAddress address, RpcHandler handler, List<InetAddress> broadcasts, String advice) {
         UdpServer udp = new UdpServer(loop, handler);
-        ports.add(new Port("UDP " + Addresses.format(address), () -> udp.bind(address, mobile), udp::close, advice));
+        Supplier<CompletableFuture<?>> bind = () -> udp.bind(address, mobile)
+                .thenRun(() -> broadcasts.forEach(each -> hear(udp, new InetSocketAddress(each, address.getPort()))));
+        ports.add(new Port("UDP " + Addresses.format(address), bind, udp::close, advice));
         return udp;
+    }
+
+    private static void hear(UdpServer udp, InetSocketAddress broadcast) {
+        udp.hearBroadcasts(broadcast).whenComplete((bound, failure) -> {
+            if (failure != null) {
+                LOG.warn(
+                        "Cannot listen on UDP {} ({}). Clients cannot find this server by a broadcast.",
+                        Addresses.format(broadcast),
+                        failure.getMessage());
+            }
+        });
     }
 
     // The last primary may be on this machine, and slower to free these ports than the main one.

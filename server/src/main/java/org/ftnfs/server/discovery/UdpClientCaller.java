@@ -17,13 +17,23 @@ record UdpClientCaller(UdpServer socket, String serviceName) implements ClientCa
     @Override
     public void call(
             InetAddress host, Request request, BooleanSupplier stillWanted, Consumer<@Nullable ByteBuf> onResult) {
+        callFrom(null, host, request, stillWanted, onResult);
+    }
+
+    @Override
+    public void callFrom(
+            @Nullable InetAddress source,
+            InetAddress host,
+            Request request,
+            BooleanSupplier stillWanted,
+            Consumer<@Nullable ByteBuf> onResult) {
         UdpPortQuery query = new UdpPortQuery(host, request.program(), request.version());
-        socket.call(new InetSocketAddress(host, Portmap.PORT), query, found -> {
+        socket.callFrom(source, new InetSocketAddress(host, Portmap.PORT), query, found -> {
             int port = found == null ? 0 : query.portIn(found);
             if (port == 0 || !stillWanted.getAsBoolean()) {
                 onResult.accept(null);
             } else {
-                socket.call(new InetSocketAddress(host, port), request, onResult);
+                socket.callFrom(source, new InetSocketAddress(host, port), request, onResult);
             }
         });
     }

@@ -29,6 +29,19 @@ public interface ClientCaller {
      */
     void call(InetAddress host, Request request, BooleanSupplier stillWanted, Consumer<@Nullable ByteBuf> onResult);
 
-    /** What clients know the server as. */
+    /**
+     * Like {@link #call}, but from the address by which this client knows the server, if that is not null and the node
+     * has it. Under a wildcard there are several.
+     */
+    default void callFrom(
+            @Nullable InetAddress source,
+            InetAddress host,
+            Request request,
+            BooleanSupplier stillWanted,
+            Consumer<@Nullable ByteBuf> onResult) {
+        call(host, request, stillWanted, onResult);
+    }
+
+    /** What clients know the server as, unless the address that they called was noted. */
     String serviceName();
 }

@@ -1,6 +1,7 @@
 package org.ftnfs.server.lock;
 
 import io.netty.buffer.ByteBuf;
+import io.netty.util.NetUtil;
 import java.net.InetAddress;
 import java.util.ArrayDeque;
 import java.util.concurrent.TimeUnit;
@@ -22,7 +23,7 @@ final class Grace {
     private static final int MAX_NOTICES_PER_ROUND = 1_024;
 
     private final Locks locks;
-    private final ArrayDeque<InetAddress> untold = new ArrayDeque<>();
+    private final ArrayDeque<Hosts.Route> untold = new ArrayDeque<>();
     private int state = 1;
     private boolean active;
     private boolean ending;
@@ -82,20 +83,21 @@ final class Grace {
         nextRoundNanos = locks.nanoClock.getAsLong();
         endNanos = nextRoundNanos + TimeUnit.SECONDS.toNanos(PERIOD_SECONDS);
         untold.clear();
-        locks.hosts.all().stream().map(Hosts.Name::address).distinct().forEach(untold::add);
+        untold.addAll(locks.hosts.routes());
         LOG.warn(
                 "Locks may have been lost. For {} s only reclaims are granted; telling {} hosts",
                 PERIOD_SECONDS,
-                untold.size());
+                untold.stream().map(Hosts.Route::host).distinct().count());
     }
 
     private void notifySome() {
-        Reboot notice = new Reboot(Bytes.of(locks.caller.serviceName()), state);
         for (int count = Math.min(untold.size(), MAX_NOTICES_PER_ROUND); count > 0; count--) {
-            InetAddress host = untold.remove();
-            locks.caller.call(host, notice, () -> true, result -> {
+            Hosts.Route route = untold.remove();
+            InetAddress called = route.called();
+            String name = called == null ? locks.caller.serviceName() : NetUtil.toAddressString(called);
+            locks.caller.callFrom(called, route.host(), new Reboot(Bytes.of(name), state), () -> true, result -> {
                 if (result == null) {
-                    untold.add(host);
+                    untold.add(route);
                 }
             });
         }

@@ -107,13 +107,20 @@ final class LockTable {
         return NlmStatus.GRANTED;
     }
 
-    /** Withdraws a wait, also if it has just ended. */
-    void cancel(Transaction tx, Claim claim) {
+    /**
+     * Withdraws a wait, also if it has just ended in an offer. It is too late once the lock is held: Linux unlocks after
+     * DENIED, but after GRANTED believes that it has nothing.
+     */
+    NlmStatus cancel(Transaction tx, Claim claim) {
         Lock lock = findPending(claim);
         if (lock != null) {
             remove(tx, lock);
             wake(tx, claim);
+            return NlmStatus.GRANTED;
         }
+        boolean held = ownHeld(claim, range -> range.contains(claim.range())).stream()
+                .anyMatch(own -> own.claim().exclusive() == claim.exclusive());
+        return held ? NlmStatus.DENIED : NlmStatus.GRANTED;
     }
 
     /** The waiter has taken the lock. */

@@ -99,16 +99,20 @@ public final class Locks {
     }
 
     /**
-     * Gives the host's id, or else adds its row and gives {@link Hosts#UNKNOWN}. The row reaches the disk before the
+     * Gives the host's id, or else writes its row and gives {@link Hosts#UNKNOWN}. The row reaches the disk before the
      * host gets a lock, or a crash of both nodes could take the lock away without a word.
      */
-    long monitor(Transaction tx, Hosts.Name name) throws CacheMiss {
+    long monitor(Transaction tx, Hosts.Name name, @Nullable InetAddress called) throws CacheMiss {
         long id = hosts.idOf(name);
+        long sequence = store.position().sequence() + 1;
         if (id == Hosts.UNKNOWN) {
-            hosts.add(tx, store.position().sequence() + 1, name, this::hostsInUse);
-        } else {
-            store.requireDurable(id);
+            hosts.add(tx, sequence, name, called, this::hostsInUse);
+            return Hosts.UNKNOWN;
         }
+        if (called != null && hosts.noteCall(tx, sequence, id, called)) {
+            return Hosts.UNKNOWN;
+        }
+        store.requireDurable(hosts.writtenAt(id));
         return id;
     }
 

@@ -42,6 +42,11 @@ public final class NlmProgram implements Program {
 
     @Override
     public @Nullable Task decode(RpcCall call, InetSocketAddress client) {
+        return decode(call, client, null);
+    }
+
+    @Override
+    public @Nullable Task decode(RpcCall call, InetSocketAddress client, @Nullable InetSocketAddress called) {
         if (call.procedure() == NlmProcedure.GRANTED.result()) {
             return onGrantedResult(client, NlmResult.decode(NlmProcedure.GRANTED, call.version(), call.arguments()));
         }
@@ -49,7 +54,7 @@ public final class NlmProgram implements Program {
         if (procedure == null) {
             return null;
         }
-        LockGate.Caller caller = gate.callerOf(client, call.credentials());
+        LockGate.Caller caller = gate.callerOf(client, call.credentials(), called);
         return switch (procedure) {
             case TEST, LOCK, CANCEL, UNLOCK, NM_LOCK ->
                 new RangeTask(

@@ -13,6 +13,7 @@ import org.ftnfs.protocol.nlm.NlmLock;
 import org.ftnfs.protocol.nlm.NlmProcedure;
 import org.ftnfs.protocol.nlm.NlmResult;
 import org.ftnfs.protocol.nlm.NlmStatus;
+import org.ftnfs.protocol.rpc.Request;
 import org.ftnfs.protocol.xdr.Bytes;
 
 /**
@@ -112,7 +113,9 @@ final class Offers {
         LockCall granted = new LockCall(
                 NlmProcedure.GRANTED, callback.version(), cookie, false, claim.exclusive(), lock, false, 0);
         BooleanSupplier stillTrue = () -> locks.chores.isEntitled() && locks.table.isStillOffered(offer);
-        locks.caller.call(host.address(), callback.byMessage() ? granted.asMessage() : granted, stillTrue, result -> {
+        Request request = callback.byMessage() ? granted.asMessage() : granted;
+        // Linux takes a grant only from the address that it asked.
+        locks.caller.callFrom(locks.hosts.lastCalledBy(claim.host()), host.address(), request, stillTrue, result -> {
             if (result != null && !callback.byMessage()) {
                 onAnswer(host.address(), NlmResult.decode(NlmProcedure.GRANTED, callback.version(), result));
             }

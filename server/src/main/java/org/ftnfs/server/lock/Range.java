@@ -20,6 +20,10 @@ record Range(long first, long last) {
         return first <= other.last && other.first <= last;
     }
 
+    boolean contains(Range other) {
+        return first <= other.first && other.last <= last;
+    }
+
     boolean touches(Range other) {
         return first - 1 <= other.last && other.first - 1 <= last;
     }

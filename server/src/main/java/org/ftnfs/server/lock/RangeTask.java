@@ -57,7 +57,7 @@ record RangeTask(Supplier<Locks> leading, LockGate.Caller caller, LockCall call,
         }
         Request answer = Request.raw(
                 NlmProcedure.PROGRAM, call.version(), call.procedure().result(), result);
-        leading.get().caller.call(caller.address(), answer, () -> true, unused -> {});
+        leading.get().caller.callFrom(caller.called(), caller.address(), answer, () -> true, unused -> {});
         return NOTHING;
     }
 
@@ -78,7 +78,8 @@ record RangeTask(Supplier<Locks> leading, LockGate.Caller caller, LockCall call,
     private Outcome lock(Transaction tx, Locks locks) throws CacheMiss, LockGate.Refused {
         NlmLock lock = call.lock();
         long file = caller.admit(tx, lock.handle(), call.exclusive());
-        if (lock.ownerHandle().length() > MAX_OWNER_BYTES || locks.monitor(tx, host()) == Hosts.UNKNOWN) {
+        if (lock.ownerHandle().length() > MAX_OWNER_BYTES
+                || locks.monitor(tx, host(), caller.called()) == Hosts.UNKNOWN) {
             return tx.hasEffects() ? Outcome.AGAIN : Outcome.plain(result(NlmStatus.DENIED_NOLOCKS));
         }
         boolean waits = call.block() && !call.reclaim() && call.procedure() == NlmProcedure.LOCK;
@@ -87,12 +88,8 @@ record RangeTask(Supplier<Locks> leading, LockGate.Caller caller, LockCall call,
     }
 
     private Outcome release(Transaction tx, Locks locks, Claim claim) {
-        NlmStatus status = NlmStatus.GRANTED;
-        if (call.procedure() == NlmProcedure.UNLOCK) {
-            status = locks.table.unlock(tx, claim);
-        } else {
-            locks.table.cancel(tx, claim);
-        }
+        NlmStatus status =
+                call.procedure() == NlmProcedure.UNLOCK ? locks.table.unlock(tx, claim) : locks.table.cancel(tx, claim);
         // Strangers, who hold nothing, get no place in the reply cache.
         return claim.host() == Hosts.UNKNOWN ? Outcome.plain(result(status)) : Outcome.change(result(status));
     }

@@ -32,7 +32,8 @@ record ShareTask(Supplier<Locks> leading, LockGate.Caller caller, ShareCall call
 
     private Outcome share(Transaction tx, Locks locks) throws CacheMiss, LockGate.Refused {
         long file = caller.admit(tx, call.handle(), (call.access() & ShareCall.WRITE) != 0);
-        if (call.ownerHandle().length() > RangeTask.MAX_OWNER_BYTES || locks.monitor(tx, host()) == Hosts.UNKNOWN) {
+        if (call.ownerHandle().length() > RangeTask.MAX_OWNER_BYTES
+                || locks.monitor(tx, host(), caller.called()) == Hosts.UNKNOWN) {
             return tx.hasEffects() ? Outcome.AGAIN : Outcome.plain(result(NlmStatus.DENIED_NOLOCKS));
         }
         return Outcome.change(result(locks.shares.share(tx, shareOf(file, locks))));

@@ -2,6 +2,7 @@ package org.ftnfs.server.nfs;
 
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
+import org.apiguardian.api.API;
 import org.ftnfs.containerfs.Descriptor;
 import org.ftnfs.containerfs.FsException;
 import org.ftnfs.containerfs.Transaction;
@@ -10,6 +11,7 @@ import org.ftnfs.protocol.nfs.FileHandle;
 import org.ftnfs.protocol.nfs.NfsStatus;
 import org.ftnfs.protocol.nlm.NlmStatus;
 import org.ftnfs.protocol.rpc.Credentials;
+import org.jspecify.annotations.Nullable;
 
 /** Applies the exports and the modes of files to lock calls. */
 public final class LockGate {
@@ -43,21 +45,35 @@ public final class LockGate {
     }
 
     public Caller callerOf(InetSocketAddress client, Credentials credentials) {
-        return new Caller(client, credentials);
+        return callerOf(client, credentials, null);
+    }
+
+    @API(status = API.Status.INTERNAL)
+    public Caller callerOf(InetSocketAddress client, Credentials credentials, @Nullable InetSocketAddress called) {
+        boolean known = called != null && !called.getAddress().isAnyLocalAddress();
+        return new Caller(client, credentials, known ? called.getAddress() : null);
     }
 
     /** Who has sent one call. */
     public final class Caller {
         private final InetSocketAddress client;
         private final Credentials credentials;
+        private final @Nullable InetAddress called;
 
-        private Caller(InetSocketAddress client, Credentials credentials) {
+        private Caller(InetSocketAddress client, Credentials credentials, @Nullable InetAddress called) {
+            this.called = called;
             this.client = client;
             this.credentials = credentials;
         }
 
         public InetAddress address() {
             return client.getAddress();
+        }
+
+        /** The server's address that the call was sent to; null if that is not known. */
+        @API(status = API.Status.INTERNAL)
+        public @Nullable InetAddress called() {
+            return called;
         }
 
         /** Gives the id of a file that the caller owns or could have opened. */
