@@ -26,6 +26,7 @@ import io.netty.channel.uring.IoUringIoHandler;
 import io.netty.channel.uring.IoUringServerSocketChannel;
 import io.netty.channel.uring.IoUringSocketChannel;
 import io.netty.util.concurrent.DefaultThreadFactory;
+import java.util.concurrent.Executor;
 import java.util.function.BooleanSupplier;
 
 /** Picks Netty's epoll transport where it loads, and NIO elsewhere. A volume's loop prefers io_uring to both. */
@@ -62,7 +63,12 @@ public final class Transport {
         return new MultiThreadIoEventLoopGroup(
                 1,
                 new DefaultThreadFactory(threadName, true),
-                loop -> new SpinningHandler(factory.newHandler(loop), spins));
+                loop -> new SpinningHandler(factory.newHandler(loop), spins)) {
+            @Override
+            protected IoEventLoop newChild(Executor executor, IoHandlerFactory handlers, Object... unused) {
+                return new ServingLoop(this, executor, handlers);
+            }
+        };
     }
 
     public static Class<? extends ServerChannel> serverChannel(EventLoopGroup loop) {

@@ -105,7 +105,25 @@ public final class RecordReader {
     public int bufferedBytes() {
         int recordBytes =
                 partial == null ? 0 : Math.max(partial.capacity(), fragmented ? RpcLimits.MAX_RECORD_BYTES : 0);
-        return unparsed.size() * READ_BYTES + recordBytes;
+        for (ByteBuf input : unparsed) {
+            recordBytes += input.capacity();
+        }
+        return recordBytes;
+    }
+
+    /** How many reads have not been parsed to their end. */
+    int unparsedReads() {
+        return unparsed.size();
+    }
+
+    /** Call when the input must wait. A few bytes then do not keep a whole read buffer. */
+    void shrink() {
+        ByteBuf last = unparsed.peekLast();
+        if (last != null && last.readableBytes() < MIN_SLICE_BYTES && last.capacity() >= MIN_SLICE_BYTES) {
+            unparsed.removeLast();
+            unparsed.add(cut(last, last.readableBytes()));
+            last.release();
+        }
     }
 
     boolean isInsideRecord() {

@@ -1,5 +1,7 @@
 package org.ftnfs.protocol.rpc;
 
+import org.apiguardian.api.API;
+
 /**
  * What an {@link RpcServer} lets its clients hold. A connection at a limit is no longer read until it is below it.
  *
@@ -20,7 +22,7 @@ public record RpcLimits(
     /** A transfer of 1 MiB with room for the largest headers. A longer record closes the connection. */
     public static final int MAX_RECORD_BYTES = (1 << 20) + 4096;
 
-    public static final RpcLimits DEFAULT = new RpcLimits(1024, 256, 16 << 20, 2 << 20, 256 << 20);
+    public static final RpcLimits DEFAULT = new RpcLimits(16_384, 256, 16 << 20, 2 << 20, 256 << 20);
 
     public RpcLimits {
         if (connections < 1 || callsPerConnection < 1 || callBytesPerConnection < 1 || unsentBytesPerConnection < 1) {
@@ -29,5 +31,10 @@ public record RpcLimits(
         if (totalBytes < 2L * MAX_RECORD_BYTES) {
             throw new IllegalArgumentException("the total must have room for two of the largest records");
         }
+    }
+
+    @API(status = API.Status.INTERNAL)
+    public RpcLimits withConnections(int count) {
+        return new RpcLimits(count, callsPerConnection, callBytesPerConnection, unsentBytesPerConnection, totalBytes);
     }
 }

@@ -8,11 +8,10 @@ import io.netty.channel.ChannelOption;
 import io.netty.channel.EventLoop;
 import io.netty.channel.socket.SocketChannel;
 import java.net.InetSocketAddress;
-import java.util.Comparator;
-import java.util.LinkedHashSet;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
-import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Predicate;
 import org.ftnfs.protocol.Transport;
@@ -27,22 +26,33 @@ import org.slf4j.LoggerFactory;
 @SuppressWarnings("FutureReturnValueIgnored") // Netty returns a future from close and addListener.
 public final class RpcServer {
     private static final Logger LOG = LoggerFactory.getLogger(RpcServer.class);
-    private static final int BACKLOG = 1024;
+    private static final int BACKLOG = 4096;
+    private static final int MAX_RESETS_AT_ONCE = 256;
 
     private final EventLoop loop;
     private final RpcLimits limits;
     private final RpcHandler handler;
-    private final Set<ServerConnection> connections = new LinkedHashSet<>();
+
+    /** Those that have gone longest without progress come first. The values mean nothing. */
+    private final Map<ServerConnection, Boolean> connections = new LinkedHashMap<>(16, 0.75f, true);
+
+    private final Turns turns;
+    private final CountedWarning outOfConnections;
+    private final CountedWarning outOfBuffers;
+    private final CountedWarning stalled;
     private final LargeTransfers largeTransfers;
     private @Nullable Channel listener;
     private long totalBytes;
-    private long ticks;
 
     public RpcServer(EventLoop loop, RpcLimits limits, RpcHandler handler) {
         this.loop = loop;
         this.limits = limits;
         this.handler = handler;
         this.largeTransfers = new LargeTransfers(loop, limits.totalBytes() / 2, this::resetStalled);
+        turns = new Turns(loop);
+        outOfConnections = new CountedWarning(loop, LOG, "Out of connections (" + limits.connections() + " are open)");
+        outOfBuffers = new CountedWarning(loop, LOG, "Out of buffers");
+        stalled = new CountedWarning(loop, LOG, "A large transfer is stalled while others wait");
     }
 
     /**
@@ -102,14 +112,21 @@ public final class RpcServer {
         });
     }
 
-    /** Resets every connection but keeps listening. */
+    /** Resets every connection but keeps listening. All fall silent at once; many sockets are closed bit by bit. */
     public void resetConnections() {
-        onLoop(() -> List.copyOf(connections).forEach(ServerConnection::reset));
+        onLoop(() -> {
+            List<ServerConnection> all = List.copyOf(connections.keySet());
+            all.stream().limit(MAX_RESETS_AT_ONCE).forEach(ServerConnection::reset);
+            all.stream().skip(MAX_RESETS_AT_ONCE).forEach(ServerConnection::resetInTurn);
+        });
     }
 
-    /** A logical clock, which orders the connections by their last progress. */
-    long tick() {
-        return ++ticks;
+    void onProgress(ServerConnection connection) {
+        connections.replace(connection, true);
+    }
+
+    Turns turns() {
+        return turns;
     }
 
     LargeTransfers largeTransfers() {
@@ -130,26 +147,26 @@ public final class RpcServer {
 
     void enforceTotal() {
         while (totalBytes > limits.totalBytes()) {
-            if (!resetStalest(connection -> connection.bufferedBytes() > 0, "buffers")) {
+            if (!resetStalest(connection -> connection.bufferedBytes() > 0, outOfBuffers)) {
                 return;
             }
         }
     }
 
     private void resetStalled() {
-        for (ServerConnection connection : List.copyOf(connections)) {
+        for (ServerConnection connection : List.copyOf(connections.keySet())) {
             if (connection.sampleStall()) {
-                LOG.warn("Resetting the connection from {}: it is stalled and others wait", connection.remoteAddress());
+                stalled.warn(connection.remoteAddress());
                 connection.reset();
             }
         }
     }
 
-    private boolean resetStalest(Predicate<ServerConnection> eligible, String shortage) {
+    private boolean resetStalest(Predicate<ServerConnection> eligible, CountedWarning shortage) {
         Optional<ServerConnection> stalest =
-                connections.stream().filter(eligible).min(Comparator.comparingLong(ServerConnection::lastProgress));
+                connections.keySet().stream().filter(eligible).findFirst();
         stalest.ifPresent(connection -> {
-            LOG.warn("Out of {}: resetting the connection from {}", shortage, connection.remoteAddress());
+            shortage.warn(connection.remoteAddress());
             connection.reset();
         });
         return stalest.isPresent();
@@ -166,6 +183,7 @@ public final class RpcServer {
                 // A killed server must leave no socket in TIME_WAIT. Its answer to a Linux client's reconnect would use
                 // up the one early retry that the next server's tickle needs, and the client would wait 2 s.
                 .childOption(ChannelOption.SO_LINGER, 0)
+                .handler(new Admissions(turns))
                 .childHandler(new ChannelInitializer<SocketChannel>() {
                     @Override
                     protected void initChannel(SocketChannel channel) {
@@ -176,13 +194,16 @@ public final class RpcServer {
 
     private void accept(SocketChannel channel) {
         boolean room =
-                connections.size() < limits.connections() || resetStalest(ServerConnection::isIdle, "connections");
+                connections.size() < limits.connections() || resetStalest(ServerConnection::isIdle, outOfConnections);
+        if (!room && channel.remoteAddress() != null) {
+            outOfConnections.warn(channel.remoteAddress());
+        }
         if (!room || listener == null || channel.remoteAddress() == null) {
             channel.close();
             return;
         }
         ServerConnection connection = new ServerConnection(this, limits, handler, channel);
-        connections.add(connection);
+        connections.put(connection, true);
         channel.pipeline().addLast(connection);
     }
 

@@ -23,6 +23,12 @@ final class ServerConnection extends ChannelInboundHandlerAdapter implements Rpc
     private static final long NOT_AWAITED = Long.MIN_VALUE;
     private static final int MIN_BYTES_PER_SWEEP = 32 << 10;
 
+    /** No client gives a connection up sooner, so a shorter wait in line does not count as being held back. */
+    private static final long LONG_WAIT_NANOS = 100_000_000;
+
+    /** The least that closing a socket costs, most of it after the call has returned. */
+    private static final long CLOSE_NANOS = 50_000;
+
     private final RpcServer server;
     private final LargeTransfers largeTransfers;
     private final RpcLimits limits;
@@ -31,14 +37,14 @@ final class ServerConnection extends ChannelInboundHandlerAdapter implements Rpc
     private final InetSocketAddress remoteAddress;
     private final RecordReader reader;
     private final RecordWriter writer;
-    private final Runnable turn = this::takeTurn;
+    private final Turns turns;
+    private final Runnable turn = this::onTurn;
     private final BooleanSupplier admission = this::askForLargeTransfer;
 
     private int calls;
     private long callBytes;
     private long unsentBytes;
     private long reportedBytes;
-    private long lastProgress;
     private boolean announced;
     private boolean closed;
     private boolean paused;
@@ -55,7 +61,15 @@ final class ServerConnection extends ChannelInboundHandlerAdapter implements Rpc
     /** From a pause until the input that gathered meanwhile has been read. */
     private boolean backlogged;
 
-    private boolean turnComing;
+    /** The end of the current read batch will flush. */
+    private boolean reading;
+
+    private boolean inLine;
+
+    /** The slice was over before its input was. */
+    private boolean interrupted;
+
+    private long interruptedAtNanos;
 
     ServerConnection(RpcServer server, RpcLimits limits, RpcHandler handler, SocketChannel channel) {
         this.server = server;
@@ -66,7 +80,7 @@ final class ServerConnection extends ChannelInboundHandlerAdapter implements Rpc
         this.remoteAddress = channel.remoteAddress();
         this.reader = RecordReader.attachedTo(channel);
         this.writer = new RecordWriter(channel);
-        this.lastProgress = server.tick();
+        this.turns = server.turns();
     }
 
     @Override
@@ -127,7 +141,7 @@ final class ServerConnection extends ChannelInboundHandlerAdapter implements Rpc
             return;
         }
         // The end of the read batch flushes, so a reply made now needs no task of its own.
-        turnComing = true;
+        reading = true;
         transferredBytes += ((ByteBuf) message).readableBytes();
         reader.add((ByteBuf) message);
         dispatch();
@@ -136,7 +150,12 @@ final class ServerConnection extends ChannelInboundHandlerAdapter implements Rpc
     @Override
     public void channelReadComplete(ChannelHandlerContext context) {
         backlogged &= paused || reader.bufferedBytes() > 0;
-        takeTurn();
+        reading = false;
+        if (turns.isSliceOver()) {
+            requestTurn();
+        } else {
+            takeTurn();
+        }
     }
 
     @Override
@@ -167,8 +186,10 @@ final class ServerConnection extends ChannelInboundHandlerAdapter implements Rpc
         return calls == 0;
     }
 
-    long lastProgress() {
-        return lastProgress;
+    /** Like {@link #reset}, but the socket is closed only at its turn. */
+    void resetInTurn() {
+        discardBuffers();
+        joinLine();
     }
 
     /** Whether it holds a large transfer that the client has hardly moved since this was last asked. */
@@ -185,29 +206,47 @@ final class ServerConnection extends ChannelInboundHandlerAdapter implements Rpc
     }
 
     void requestTurn() {
-        if (!turnComing && !closed) {
-            turnComing = true;
-            channel.eventLoop().execute(turn);
+        if (!reading && !closed) {
+            joinLine();
+        }
+    }
+
+    private void onTurn() {
+        inLine = false;
+        if (closed) {
+            long start = System.nanoTime();
+            channel.close();
+            turns.charge(Math.max(System.nanoTime() - start, CLOSE_NANOS));
+        } else {
+            takeTurn();
+        }
+    }
+
+    private void joinLine() {
+        if (!inLine) {
+            inLine = true;
+            turns.join(turn);
         }
     }
 
     private void takeTurn() {
-        turnComing = true;
-        if (paused) {
+        if (paused || interrupted) {
             dispatch();
         }
-        turnComing = false;
         int bytes = writer.unflushedBytes();
         if (bytes > 0) {
+            long start = System.nanoTime();
             transferredBytes += bytes;
             writer.flush().addListener(done -> onSent(bytes));
+            turns.charge(System.nanoTime() - start);
+            turns.chargeForSending(bytes);
         }
         server.enforceTotal();
     }
 
     private void onSent(int bytes) {
         unsentBytes -= bytes;
-        lastProgress = server.tick();
+        server.onProgress(this);
         account();
         if (paused) {
             requestTurn();
@@ -215,35 +254,54 @@ final class ServerConnection extends ChannelInboundHandlerAdapter implements Rpc
     }
 
     private void dispatch() {
-        queued = false;
-        while (!closed && hasRoom()) {
+        long now = System.nanoTime();
+        backlogged |= interrupted && now - interruptedAtNanos > LONG_WAIT_NANOS;
+        // A connection keeps its place among the large transfers while it waits for a slice.
+        queued &= turns.isSliceOver();
+        while (!closed && hasRoom() && !turns.isSliceOver()) {
             RpcCall call = nextAdmittedCall();
+            if (call != null) {
+                handOver(call);
+            }
+            long before = now;
+            now = System.nanoTime();
+            turns.charge(now - before);
             if (call == null) {
                 break;
             }
-            calls++;
-            callBytes += call.chargedBytes;
-            account();
-            call.heldBack = backlogged;
-            lastProgress = server.tick();
-            try {
-                handler.onCall(this, call);
-            } catch (RuntimeException | Error e) {
-                reset();
-                handler.onFailure(e);
-            }
+        }
+        boolean hasInput = upcoming != null || reader.bufferedBytes() > 0;
+        interruptedAtNanos = interrupted ? interruptedAtNanos : now;
+        interrupted = !closed && hasInput && turns.isSliceOver();
+        if (interrupted) {
+            joinLine();
         }
         if (!queued) {
             largeTransfers.leave(this);
         }
         // One decision with the loop's, or records already read could be left waiting for more input.
-        boolean full = queued || !hasRoom();
+        boolean full = queued || !hasRoom() || (interrupted && reader.unparsedReads() > 1);
         if (!closed && paused != full) {
             paused = full;
             backlogged = true;
             channel.config().setAutoRead(!full);
         }
+        reader.shrink();
         account();
+    }
+
+    private void handOver(RpcCall call) {
+        calls++;
+        callBytes += call.chargedBytes;
+        account();
+        call.heldBack = backlogged;
+        server.onProgress(this);
+        try {
+            handler.onCall(this, call);
+        } catch (RuntimeException | Error e) {
+            reset();
+            handler.onFailure(e);
+        }
     }
 
     private boolean hasRoom() {

@@ -50,6 +50,7 @@ class RpcServerTest {
     private static final int REFUSE = 3;
     private static final int THROW = 4;
     private static final int HOLD_LARGE = 5;
+    private static final int SLOW = 6;
     private static final int CROWD = 60;
     private static final InetSocketAddress ANY_PORT = new InetSocketAddress(InetAddress.getLoopbackAddress(), 0);
 
@@ -70,6 +71,7 @@ class RpcServerTest {
     private final Set<InetSocketAddress> open = ConcurrentHashMap.newKeySet();
     private final List<Throwable> failures = new CopyOnWriteArrayList<>();
     private final AtomicInteger megabytes = new AtomicInteger();
+    private final AtomicInteger slowCalls = new AtomicInteger();
     private final List<Socket> sockets = new ArrayList<>();
     private RpcServer server;
     private InetSocketAddress address;
@@ -322,6 +324,45 @@ class RpcServerTest {
         await().until(() -> failures.size() == 1);
     }
 
+    @Test
+    void timersRunBetweenTheCallsOfABurst() throws Exception {
+        start(RpcLimits.DEFAULT);
+        AtomicInteger mostBetweenTicks = new AtomicInteger();
+        Runnable tick = () -> mostBetweenTicks.accumulateAndGet(slowCalls.getAndSet(0), Math::max);
+        var timer = group.scheduleWithFixedDelay(tick, 0, 1, TimeUnit.MILLISECONDS);
+        ByteBuf burst = Unpooled.buffer();
+        for (int xid = 0; xid < 100; xid++) {
+            ByteBuf call = record(xid, SLOW, Credentials.NONE);
+            burst.writeInt(RecordReader.LAST_FRAGMENT | call.readableBytes()).writeBytes(call);
+        }
+        for (int i = 0; i < 4; i++) {
+            connect().getOutputStream().write(ByteBufUtil.getBytes(burst));
+        }
+
+        for (Socket socket : sockets) {
+            for (int xid = 0; xid < 100; xid++) {
+                assertThat(receive(socket).xid()).isEqualTo(xid);
+            }
+        }
+        timer.cancel(false);
+        group.submit(tick).sync();
+        assertThat(mostBetweenTicks.get()).isBetween(1, 30);
+    }
+
+    @Test
+    void aCrowdOfConnectionsIsResetToTheLast() throws IOException {
+        start(RpcLimits.DEFAULT);
+        for (int i = 0; i < 600; i++) {
+            connect();
+        }
+        await().until(() -> open.size() == 600);
+
+        server.resetConnections();
+
+        sockets.forEach(RpcServerTest::assertReset);
+        await().until(open::isEmpty);
+    }
+
     private void start(RpcLimits limits) {
         server = new RpcServer(group.next(), limits, new Handler());
         address = server.bind(ANY_PORT, false).join();
@@ -384,6 +425,13 @@ class RpcServerTest {
                 case MEGABYTE -> {
                     megabytes.incrementAndGet();
                     connection.reply(call, new Bulk(Unpooled.wrappedBuffer(new byte[(1 << 20) - 1])));
+                }
+                case SLOW -> {
+                    slowCalls.incrementAndGet();
+                    for (long start = System.nanoTime(); System.nanoTime() - start < 1_000_000; ) {
+                        Thread.onSpinWait();
+                    }
+                    connection.reply(call, out -> {});
                 }
                 case REFUSE -> connection.reject(call, RpcError.programMismatch(3, 3));
                 default -> throw new IllegalStateException("planted");

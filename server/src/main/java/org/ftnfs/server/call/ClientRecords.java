@@ -4,6 +4,7 @@ import java.net.InetSocketAddress;
 import java.nio.ByteBuffer;
 import java.util.ArrayDeque;
 import java.util.HashMap;
+import java.util.Iterator;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
@@ -18,6 +19,8 @@ final class ClientRecords {
     private static final long LINGER_NANOS = 30_000_000_000L;
 
     private static final int MAX_LINGERING = 4096;
+    private static final int MAX_INHERITED = 128 << 10;
+    private static final int MAX_ROWS_AT_ONCE = 1024;
 
     private record Lingering(InetSocketAddress address, long sinceNanos) {}
 
@@ -25,6 +28,9 @@ final class ClientRecords {
     private final Map<InetSocketAddress, Integer> open = new HashMap<>();
     private final Set<InetSocketAddress> unrecorded = new LinkedHashSet<>();
     private final ArrayDeque<Lingering> lingering = new ArrayDeque<>();
+
+    /** How many of the oldest lingering rows are the last primary's. Their clients have yet to be woken. */
+    private int inherited;
 
     ClientRecords(Store store) {
         this.store = store;
@@ -40,6 +46,7 @@ final class ClientRecords {
     void adopt(long nowNanos) {
         lingering.clear();
         recorded().forEach(address -> lingering.add(new Lingering(address, nowNanos)));
+        inherited = Math.min(lingering.size(), MAX_INHERITED);
         unrecorded.addAll(open.keySet());
     }
 
@@ -62,21 +69,28 @@ final class ClientRecords {
     }
 
     boolean hasNews() {
-        return !unrecorded.isEmpty();
+        return !unrecorded.isEmpty() || lingering.size() > MAX_LINGERING + inherited + MAX_ROWS_AT_ONCE / 2;
     }
 
     void update(Transaction tx, long nowNanos) {
-        for (InetSocketAddress address : unrecorded) {
+        Iterator<InetSocketAddress> news = unrecorded.iterator();
+        for (int rows = 0; rows < MAX_ROWS_AT_ONCE && news.hasNext(); rows++) {
+            InetSocketAddress address = news.next();
+            news.remove();
             tx.put(keyOf(address), Endpoints.encode(address));
         }
-        unrecorded.clear();
-        while (lingering.size() > MAX_LINGERING
-                || (!lingering.isEmpty() && nowNanos - lingering.element().sinceNanos() > LINGER_NANOS)) {
+        for (int rows = 0; rows < MAX_ROWS_AT_ONCE && oldestMustGo(nowNanos); rows++) {
+            inherited = Math.max(0, inherited - 1);
             InetSocketAddress address = lingering.remove().address();
             if (!open.containsKey(address)) {
                 tx.delete(keyOf(address));
             }
         }
+    }
+
+    private boolean oldestMustGo(long nowNanos) {
+        return lingering.size() > MAX_LINGERING + inherited
+                || (!lingering.isEmpty() && nowNanos - lingering.element().sinceNanos() > LINGER_NANOS);
     }
 
     private boolean isRecorded(InetSocketAddress address) {
