@@ -50,7 +50,10 @@ final class LocalNarrator {
 
     private static String describe(NodeStatus status) {
         return switch (status.role()) {
-            case PRIMARY -> status.isProtected() ? "primary; the pair can lose either node" : "primary, and alone";
+            case PRIMARY ->
+                status.isProtected()
+                        ? "primary; the pair can lose either node"
+                        : status.isReplicated() ? "primary, but not protected" : "primary, and alone";
             case BACKUP -> "backup";
             case JOINING -> "catching up";
             case WAITING -> "waiting: " + status.detail();

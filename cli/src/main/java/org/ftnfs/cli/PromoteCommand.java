@@ -2,6 +2,7 @@ package org.ftnfs.cli;
 
 import java.io.IOException;
 import java.util.concurrent.Callable;
+import org.ftnfs.server.Maintenance;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Model.CommandSpec;
@@ -25,10 +26,21 @@ final class PromoteCommand implements Callable<Integer> {
     @Override
     public Integer call() throws IOException {
         if (!acceptDataLoss) {
+            showLoss();
             throw new UsageException("promote gives up any changes that only the other node holds;"
                     + " start that node if you can, or else add --accept-data-loss");
         }
         spec.commandLine().getOut().println(target.client().promote(secret.read()));
         return ExitStatus.FINE;
+    }
+
+    private void showLoss() {
+        try {
+            target.client()
+                    .document(Maintenance.PROMOTION)
+                    .ifPresent(spec.commandLine().getOut()::println);
+        } catch (IOException e) {
+            spec.commandLine().getOut().println("What it would discard is unknown: " + e.getMessage());
+        }
     }
 }

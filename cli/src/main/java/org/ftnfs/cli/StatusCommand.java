@@ -48,6 +48,7 @@ final class StatusCommand implements Callable<Integer> {
         out.println("volume     " + status.volume());
         out.println("role       " + status.role().label());
         out.println("protected  " + (status.isProtected() ? "yes" : "no"));
+        out.println("replicated " + (status.isReplicated() ? "yes" : "no"));
         out.println("position   epoch " + status.epoch() + ", sequence " + status.sequence());
         out.println("space      " + size(status.usedBytes()) + " used, " + size(status.freeBytes()) + " free");
         out.println("unflushed  " + size(status.unflushedBytes()));

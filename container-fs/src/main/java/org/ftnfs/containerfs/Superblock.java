@@ -6,6 +6,7 @@ import java.util.Objects;
 import java.util.random.RandomGenerator;
 import org.apiguardian.api.API;
 import org.ftnfs.containerfs.store.Effects;
+import org.ftnfs.containerfs.store.EraNonce;
 import org.ftnfs.containerfs.store.Inspection;
 import org.ftnfs.containerfs.store.Key;
 import org.ftnfs.containerfs.store.Store;
@@ -111,17 +112,22 @@ public final class Superblock {
      * of file ids, so that a return to an older checkpoint reuses none.
      */
     public static void beginEra(Transaction tx, long epoch, boolean memoryWasLost, RandomGenerator random) {
-        beginEra(tx, epoch, memoryWasLost, random, Feature.NONE);
+        beginEra(tx, epoch, memoryWasLost, random, Feature.NONE, false);
     }
 
-    /** The same, and a blank volume gets these features. */
+    /** The same, and a blank volume gets these features. {@code promoted}: an operator had this node lead. */
     @API(status = API.Status.INTERNAL)
     public static void beginEra(
-            Transaction tx, long epoch, boolean memoryWasLost, RandomGenerator random, long featuresIfBlank) {
+            Transaction tx,
+            long epoch,
+            boolean memoryWasLost,
+            RandomGenerator random,
+            long featuresIfBlank,
+            boolean promoted) {
         if (epoch >> (Long.SIZE - 1 - SERIAL_BITS) != 0) {
             throw new IllegalStateException("epoch " + epoch + " has no file ids");
         }
-        Effects.beginEra(tx.effects(0), random.nextLong());
+        Effects.beginEra(tx.effects(0), EraNonce.draw(random, promoted));
         boolean blank = !isFormatted(tx.store);
         if (blank) {
             byte[] secret = new byte[SECRET_BYTES];

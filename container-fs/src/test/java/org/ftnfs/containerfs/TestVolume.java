@@ -57,7 +57,7 @@ final class TestVolume implements DiskDriver {
 
     static TestVolume formatted(long features) throws Exception {
         TestVolume volume = new TestVolume();
-        volume.change(tx -> Superblock.beginEra(tx, 1, true, volume.random, features));
+        volume.change(tx -> Superblock.beginEra(tx, 1, true, volume.random, features, false));
         return volume;
     }
 

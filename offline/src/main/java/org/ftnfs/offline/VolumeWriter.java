@@ -92,7 +92,7 @@ final class VolumeWriter implements AutoCloseable {
             }
             VolumeWriter writer = new VolumeWriter(data, disk, label);
             writer.change(tx -> {
-                Superblock.beginEra(tx, writer.epoch, true, random, Feature.ALL);
+                Superblock.beginEra(tx, writer.epoch, true, random, Feature.ALL, false);
                 return Superblock.ROOT_ID;
             });
             return writer;

@@ -1,6 +1,8 @@
 package org.ftnfs.replication;
 
+import java.util.List;
 import java.util.function.Consumer;
+import org.apiguardian.api.API;
 import org.jspecify.annotations.Nullable;
 
 /** One volume's compare-and-set record. Each request is answered once, later, on the volume's thread. */
@@ -13,10 +15,61 @@ public interface Arbiter {
     /** Stores {@code next} if the record is at {@code expectedEpoch}, and answers with the record after the attempt. */
     void compareAndSet(long expectedEpoch, Roles next, Consumer<Answer> onAnswer);
 
+    /**
+     * Reads the record, but only if the arbiter could also write it. The arbiter keeps the mark if it belongs to the
+     * record.
+     */
+    @API(status = API.Status.INTERNAL)
+    default void check(@Nullable Mark mark, Consumer<Answer> onAnswer) {
+        read(onAnswer);
+    }
+
+    /** Leaves the mark of a node that is stopping. Nothing waits for it. */
+    @API(status = API.Status.INTERNAL)
+    default void leave(Mark mark) {
+        check(mark, unused -> {});
+    }
+
+    /** A compare-and-set that also replaces the marks. */
+    @API(status = API.Status.INTERNAL)
+    default void propose(Proposal proposal, Consumer<Answer> onAnswer) {
+        compareAndSet(proposal.expectedEpoch(), proposal.next(), onAnswer);
+    }
+
     sealed interface Answer {}
 
-    /** The durable record; null if it is blank. */
-    record Known(@Nullable Roles roles) implements Answer {}
+    /**
+     * The durable record.
+     *
+     * @param roles null if it is blank
+     * @param marks only those that belong to the record are kept
+     * @param isSettling the arbiter has just started, and grants no claim yet
+     */
+    record Known(@Nullable Roles roles, List<Mark> marks, boolean isSettling) implements Answer {
+        public Known {
+            Roles record = roles;
+            marks = marks.stream()
+                    .filter(mark -> record != null && mark.belongsTo(record))
+                    .toList();
+        }
+
+        public Known(@Nullable Roles roles) {
+            this(roles, List.of(), false);
+        }
+
+        @Nullable
+        Mark markOf(long nodeId) {
+            return marks.stream()
+                    .filter(mark -> mark.member().nodeId() == nodeId)
+                    .findAny()
+                    .orElse(null);
+        }
+
+        /** False if the arbiter or a listed node is of the first release, which keeps no marks. */
+        boolean isFullyMarked() {
+            return roles == null || marks.size() == (roles.backup() == null ? 1 : 2);
+        }
+    }
 
     /** No answer in time. A compare-and-set may have taken effect, or may still do so. */
     record Unknown(String reason) implements Answer {}

@@ -10,6 +10,9 @@ final class ArbiterWatch {
     private static final long PAUSE_NANOS = 2_000_000_000;
     private static final long PAUSE_AFTER_FAULT_NANOS = 100_000_000;
 
+    /** A running node that can reach the arbiter is heard there within this time. */
+    static final long TWO_CHECKS_NANOS = 2 * PAUSE_NANOS;
+
     private final Role role;
     private final Replica replica;
     private boolean reading;
@@ -48,7 +51,9 @@ final class ArbiterWatch {
         if (!reading && replica.now() - nextReadNanos >= 0) {
             reading = true;
             replica.arbiter()
-                    .read(answer -> role.whileCurrent(() -> onAnswer(answer)).run());
+                    .check(
+                            replica.mark(),
+                            answer -> role.whileCurrent(() -> onAnswer(answer)).run());
         }
     }
 
@@ -61,10 +66,13 @@ final class ArbiterWatch {
     }
 
     private @Nullable String faultIn(Arbiter.Answer answer) {
-        if (answer instanceof Arbiter.Unknown unknown) {
-            return unknown.reason();
+        String unusable = Role.faultIn(answer);
+        if (unusable != null) {
+            return unusable;
         }
         Roles record = ((Arbiter.Known) answer).roles();
-        return record != null && role.listsMe(record) ? null : "it has no record that lists this node";
+        return record != null && role.listsMe(record) && !role.isOld(record)
+                ? null
+                : "it has no record that lists this node";
     }
 }

@@ -37,6 +37,8 @@ final class Backup extends Role {
     private long epoch;
     private boolean listed;
     private long acknowledged = -1;
+    private long primaryCheckpointed = -1;
+    private Obstacle primaryObstacle = Obstacle.NONE;
     private long heardAt;
     private long preparingUntilNanos;
     private boolean primaryLeft;
@@ -57,9 +59,10 @@ final class Backup extends Role {
 
     @Override
     void onEnter() {
-        Runnable mark = () -> state.beginFill(
+        Runnable fill = () -> state.beginFill(
                 invite.summary(),
                 request -> whileCurrent(() -> onMarked(request)).run());
+        Runnable mark = () -> replica.note.beginJoining(epoch, journaled, whileCurrent(fill));
         if (state.identity().membership() == Membership.PAIRED) {
             mark.run();
         } else {
@@ -77,19 +80,28 @@ final class Backup extends Role {
         install();
         if (listed && !isSeparated()) {
             arbiterWatch.poll();
+            replica.note.refreshIfDue();
+            if (primaryObstacle == Obstacle.DISK) {
+                flushed();
+            }
         }
         if (phase != Phase.IN_SYNC || !isSeparated()) {
             return;
         }
         // Writing starts at the first suspicion, while the lease runs out.
         if (mayClaim()) {
-            readRecord(READ_PAUSE_NANOS, known -> onRecord(known.roles()));
+            readRecord(READ_PAUSE_NANOS, this::onRecord);
         }
     }
 
     @Override
     boolean isSeparated() {
         return primaryLeft || !linked || replica.isRefusingLeases() || silenceNanos() > replica.timeoutNanos / 2;
+    }
+
+    @Override
+    boolean isDispensable() {
+        return phase != Phase.IN_SYNC || primaryCheckpointed >= acknowledged;
     }
 
     @Override
@@ -135,6 +147,7 @@ final class Backup extends Role {
         } else if (message instanceof Message.Prepare) {
             preparingUntilNanos = replica.now() + PREPARATION_NANOS;
             arbiterWatch.recheck();
+            replica.note.refreshSoon();
         } else if (started && isOrdered(message)) {
             stage(message);
         } else {
@@ -149,15 +162,24 @@ final class Backup extends Role {
                     phase == Phase.IN_SYNC ? "Filled, and waiting to be listed." : "Being filled by the primary.";
             return new Standing(Standing.Part.JOINING, false, epoch, doing);
         }
-        String detail = "In step with the primary.";
+        String detail = "In step with the primary." + replica.warningOfMissingMarks();
         if (isSeparated()) {
             detail = arbiterFault == null
                     ? "Preparing to take over: " + lossReason + "."
                     : "Cannot take over without the arbiter: " + arbiterFault + ".";
         } else if (arbiterWatch.fault() != null) {
             detail = "In step, but a takeover would need the arbiter: " + arbiterWatch.fault() + ".";
+        } else if (ownObstacle() != Obstacle.NONE) {
+            detail = "In step, but this node " + ownObstacle().predicate + ".";
+        } else if (primaryObstacle != Obstacle.NONE) {
+            detail = "In step, but the primary " + primaryObstacle.predicate + ".";
         }
-        return new Standing(Standing.Part.BACKUP, !isSeparated(), epoch, detail);
+        boolean isProtected = !isSeparated() && ownObstacle() == Obstacle.NONE && primaryObstacle == Obstacle.NONE;
+        return new Standing(Standing.Part.BACKUP, isProtected, epoch, detail, !isSeparated(), null);
+    }
+
+    private Obstacle ownObstacle() {
+        return replica.obstacle(arbiterWatch.fault());
     }
 
     boolean isTakingOver() {
@@ -176,7 +198,7 @@ final class Backup extends Role {
     private void onMarked(List<byte[]> request) {
         phase = Phase.FILLING;
         request.forEach(part -> peer.send(new Message.RequestPart(part)));
-        peer.send(new Message.Ready(journaled));
+        peer.send(new Message.Ready(journaled, replica.note.nonce()));
     }
 
     private void onPrimaryLeft() {
@@ -194,7 +216,10 @@ final class Backup extends Role {
     private void onHeartbeat(Message.Heartbeat beat) {
         if (beat.listed() && !listed) {
             replica.announce("backup", beat.epoch(), "the arbiter lists both nodes");
+            replica.note.onListed(beat.epoch(), replica.note.nonce());
         }
+        primaryCheckpointed = beat.checkpointedSequence();
+        primaryObstacle = beat.obstacle();
         epoch = beat.epoch();
         listed = beat.listed();
         lossReason = "the primary is silent";
@@ -227,7 +252,7 @@ final class Backup extends Role {
     }
 
     private void install() {
-        while (!staged.isEmpty() && state.hasRoom() && !replica.isRefusingLeases()) {
+        while (!staged.isEmpty() && state.hasRoom() && !replica.isRefusingLeases() && !replica.isRetiring()) {
             Message message = staged.remove();
             if (message instanceof Message.Transaction tx) {
                 state.apply(tx.epoch(), tx.sequence(), tx.effects(), journaled && phase != Phase.FILLING);
@@ -270,20 +295,25 @@ final class Backup extends Role {
                     acknowledged,
                     state.checkpointedSequence(),
                     state.space(),
-                    replica.isPrepared() && arbiterWatch.isConfirmed(),
-                    arbiterWatch.fault() == null));
+                    replica.isPrepared() && arbiterWatch.isConfirmed() && !replica.note.isWriting(),
+                    ownObstacle()));
         }
     }
 
-    private void onRecord(@Nullable Roles record) {
-        if (record == null || record.volumeId() != volumeId) {
+    private void onRecord(Arbiter.Known known) {
+        Roles record = known.roles();
+        if (record == null || record.volumeId() != volumeId || isOld(record)) {
             arbiterFault = "it has lost this volume's record";
+            // Only the same primary could resume the pair and write the record again.
+            if (primaryLeft || (peer.member() != null && !peer.is(primary))) {
+                replica.standBy("the arbiter has lost the record, and " + lossReason);
+            }
         } else if (!listsMe(record)) {
             if (isSeparated()) {
                 replica.standBy("the arbiter does not list it, and " + lossReason);
             }
-        } else if (mayClaim()) {
-            replica.become(new Claiming(replica, record, false, lossReason), lossReason);
+        } else if (mayClaim() && !known.isSettling()) {
+            replica.become(new Claiming(replica, known, lossReason), lossReason);
         }
     }
 

@@ -8,23 +8,41 @@ import org.jspecify.annotations.Nullable;
  * back to the old epoch from here.
  */
 final class Claiming extends Role {
+    /** What the first transaction of the new era must record. */
+    enum Cause {
+        NOTHING_LOST,
+        MEMORY_LOST,
+        PROMOTED
+    }
+
     private final long expectedEpoch;
     private final Roles next;
-    private final boolean memoryWasLost;
+    private final Cause cause;
     private final String reason;
     private @Nullable Swap swap;
 
-    Claiming(Replica replica, @Nullable Roles record, boolean memoryWasLost, String reason) {
+    /** A takeover by a node that is listed and running. */
+    Claiming(Replica replica, Arbiter.Known known, String reason) {
+        this(replica, known, 0, Cause.NOTHING_LOST, reason);
+    }
+
+    /** The new epoch is above {@code seenEpoch}, which exceeds the record's only for a promotion or a first record. */
+    Claiming(Replica replica, Arbiter.Known known, long seenEpoch, Cause cause, String reason) {
         super(replica);
-        this.memoryWasLost = memoryWasLost;
+        this.cause = cause;
         this.reason = reason;
+        Roles record = known.roles();
         expectedEpoch = record == null ? Arbiter.BLANK_EPOCH : record.epoch();
+        replica.note.onClaimFrom(expectedEpoch, known.markOf(replica.self.nodeId()));
         long volumeId = state.identity().volumeId();
         next = new Roles(
                 volumeId == 0 ? replica.drawVolumeId() : volumeId,
-                Math.max(expectedEpoch, state.epoch()) + 1,
+                Math.max(expectedEpoch, Math.max(seenEpoch, state.epoch())) + 1,
                 replica.self,
                 null);
+        if (cause == Cause.PROMOTED) {
+            replica.note.onPromotionTo(next.epoch());
+        }
     }
 
     @Override
@@ -37,7 +55,7 @@ final class Claiming extends Role {
         boolean founding = membership == Membership.BLANK || membership == Membership.SINGLE;
         become(founding ? Membership.FOUNDING : membership, () -> {
             swap = new Swap(this, expectedEpoch, next, this::onOutcome);
-            swap.poll();
+            swap.claim();
         });
     }
 
@@ -61,7 +79,7 @@ final class Claiming extends Role {
 
     private void onOutcome(boolean won) {
         if (won) {
-            become(Membership.PAIRED, () -> replica.lead(next, memoryWasLost, reason));
+            become(Membership.PAIRED, () -> replica.lead(next, cause, reason));
         } else {
             replica.standBy("the arbiter's record changed first");
         }

@@ -29,7 +29,9 @@ final class Follower {
     private long hadSpaceAt;
     private boolean linked = true;
     private boolean prepared;
-    private boolean readsItsRole = true;
+    private Obstacle obstacle = Obstacle.NONE;
+    private long checkpointedSequence = -1;
+    private long nonce = ListingNote.NO_NONCE;
     private Space space = new Space(Long.MAX_VALUE, false);
 
     Follower(Replica replica, Member member) {
@@ -58,8 +60,25 @@ final class Follower {
         return prepared;
     }
 
-    boolean readsItsRole() {
-        return readsItsRole;
+    Obstacle obstacle() {
+        return obstacle;
+    }
+
+    /** Negative until it has been filled. */
+    long checkpointedSequence() {
+        return checkpointedSequence;
+    }
+
+    void setNonce(long synced) {
+        nonce = synced;
+    }
+
+    /** Null for a node of the first release. */
+    @Nullable
+    Mark mark(long epoch) {
+        return nonce == ListingNote.NO_NONCE
+                ? null
+                : new Mark(member, epoch, nonce, Math.max(0, checkpointedSequence), replica.state.wallNanos());
     }
 
     boolean isLinked() {
@@ -104,17 +123,17 @@ final class Follower {
         }
     }
 
-    void beatIfDue(long epoch, boolean listed) {
+    void beatIfDue(long epoch, boolean listed, Obstacle own) {
         if (replica.now() - nextBeatNanos >= 0) {
-            beat(epoch, listed);
+            beat(epoch, listed, own);
         }
     }
 
-    void beat(long epoch, boolean listed) {
+    void beat(long epoch, boolean listed, Obstacle own) {
         if (linked) {
             long now = replica.now();
             nextBeatNanos = now + replica.beatNanos;
-            peer.send(new Message.Heartbeat(now, epoch, listed, replica.state.checkpointedSequence()));
+            peer.send(new Message.Heartbeat(now, epoch, listed, replica.state.checkpointedSequence(), own));
         }
     }
 
@@ -139,7 +158,8 @@ final class Follower {
         }
         space = ack.space();
         prepared = ack.prepared();
-        readsItsRole = ack.readsItsRole();
+        obstacle = ack.obstacle();
+        checkpointedSequence = ack.checkpointedSequence();
         hadSpaceAt = isOutOfSpace() ? hadSpaceAt : heardAt;
         if (ack.checkpointedSequence() >= 0) {
             replica.state.keepChangesAfter(ack.checkpointedSequence());

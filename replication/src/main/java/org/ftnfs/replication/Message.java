@@ -5,6 +5,7 @@ import io.netty.buffer.ByteBufAllocator;
 import io.netty.buffer.ByteBufUtil;
 import io.netty.buffer.Unpooled;
 import org.ftnfs.replication.ReplicatedState.Space;
+import org.jspecify.annotations.Nullable;
 
 /** What the two nodes say to each other: a type byte, then the fields in order. Further bytes are ignored. */
 @SuppressWarnings("ArrayRecordComponent") // Messages are never compared.
@@ -18,24 +19,29 @@ sealed interface Message {
     static Message decode(ByteBuf in) {
         int type = in.readByte();
         return switch (type) {
-            case 'W' -> new Waiting(in.readBoolean(), in.readBoolean(), in.readBoolean(), in.readLong());
-            case 'I' -> new Invite(in.readBoolean(), bytes(in));
+            case 'W' ->
+                new Waiting(in.readBoolean(), in.readBoolean(), in.readBoolean(), in.readLong(), Provenance.read(in));
+            case 'I' ->
+                new Invite(
+                        in.readBoolean(),
+                        bytes(in),
+                        in.isReadable() ? new Copy(in.readLong(), in.readLong(), in.readLong()) : null);
             case 'Q' -> new RequestPart(bytes(in));
-            case 'R' -> new Ready(in.readBoolean());
+            case 'R' -> new Ready(in.readBoolean(), in.isReadable() ? in.readLong() : ListingNote.NO_NONCE);
             case 'S' -> new Start(bytes(in));
             case 'C' -> new Chunk(in);
             case 'c' -> new ChunkAck();
             case 'E' -> new FillEnd();
             case 'F' -> new Filled();
             case 'T' -> new Transaction(in.readLong(), in.readLong(), in);
-            case 'A' ->
-                new Ack(
+            case 'A' -> Ack.read(in);
+            case 'H' ->
+                new Heartbeat(
                         in.readLong(),
                         in.readLong(),
-                        new Space(in.readLong(), in.readBoolean()),
-                        isSetOrMissing(in),
-                        isSetOrMissing(in));
-            case 'H' -> new Heartbeat(in.readLong(), in.readLong(), in.readBoolean(), in.readLong());
+                        in.readBoolean(),
+                        in.readLong(),
+                        in.isReadable() ? Obstacle.of(in.readUnsignedByte()) : Obstacle.NONE);
             case 'G' -> new Grant(in.readLong(), in.readLong());
             case 'U' -> new Resume(in.readLong());
             case 'P' -> new Prepare();
@@ -59,23 +65,78 @@ sealed interface Message {
         return ByteBufAllocator.DEFAULT.directBuffer(64).writeByte(type);
     }
 
-    /** The sender neither serves nor follows. {@code clean}: its last run ended in an orderly stop. */
-    record Waiting(boolean blank, boolean complete, boolean clean, long sequence) implements Message {
+    /**
+     * The sender neither serves nor follows.
+     *
+     * @param clean it lost nothing when its last run ended
+     * @param provenance null from the first release
+     */
+    record Waiting(
+            boolean blank,
+            boolean complete,
+            boolean clean,
+            long sequence,
+            @Nullable Provenance provenance) implements Message {
         @Override
         public ByteBuf encode() {
-            return start('W')
+            ByteBuf out = start('W')
                     .writeBoolean(blank)
                     .writeBoolean(complete)
                     .writeBoolean(clean)
                     .writeLong(sequence);
+            return provenance == null ? out : provenance.write(out);
+        }
+
+        boolean holdsVolume() {
+            return !blank && complete && sequence > 0;
+        }
+
+        /** Only a node that the record listed writes a transaction, so the last one's epoch is evidence too. */
+        long seenEpoch() {
+            return provenance == null ? 0 : Math.max(provenance.listing.epoch(), complete ? provenance.lastEpoch : 0);
+        }
+
+        Copy copy() {
+            return new Copy(seenEpoch(), sequence, provenance == null ? 0 : provenance.listing.wallNanos());
         }
     }
 
-    /** From a lone primary. {@code journaled}: it runs with disk durability. */
-    record Invite(boolean journaled, byte[] summary) implements Message {
+    /**
+     * What shows whether a disk is the one that the arbiter lists.
+     *
+     * @param lastEpoch of its last transaction
+     * @param refusesFill it was invited, but holds changes that the primary lacks
+     */
+    record Provenance(Listing listing, long lastEpoch, boolean skippedChanges, boolean refusesFill) {
+        static @Nullable Provenance read(ByteBuf in) {
+            return in.isReadable()
+                    ? new Provenance(Listing.read(in), in.readLong(), in.readBoolean(), in.readBoolean())
+                    : null;
+        }
+
+        ByteBuf write(ByteBuf out) {
+            return listing.write(out)
+                    .writeLong(lastEpoch)
+                    .writeBoolean(skippedChanges)
+                    .writeBoolean(refusesFill);
+        }
+    }
+
+    /**
+     * From a lone primary.
+     *
+     * @param journaled it runs with disk durability
+     * @param copy null from the first release, whose history does not show where an operator promoted a node
+     */
+    record Invite(
+            boolean journaled, byte[] summary, @Nullable Copy copy) implements Message {
         @Override
         public ByteBuf encode() {
-            return start('I').writeBoolean(journaled).writeInt(summary.length).writeBytes(summary);
+            ByteBuf out =
+                    start('I').writeBoolean(journaled).writeInt(summary.length).writeBytes(summary);
+            return copy == null
+                    ? out
+                    : out.writeLong(copy.epoch()).writeLong(copy.sequence()).writeLong(copy.wallNanos());
         }
     }
 
@@ -87,10 +148,10 @@ sealed interface Message {
     }
 
     /** The joiner's disk is marked, and its request is whole. {@code journaled}: either node wants disk durability. */
-    record Ready(boolean journaled) implements Message {
+    record Ready(boolean journaled, long nonce) implements Message {
         @Override
         public ByteBuf encode() {
-            return start('R').writeBoolean(journaled);
+            return start('R').writeBoolean(journaled).writeLong(nonce);
         }
     }
 
@@ -141,27 +202,40 @@ sealed interface Message {
     }
 
     /** Cumulative. {@code prepared} answers a {@link Prepare}. The flags that a release leaves out count as set. */
-    record Ack(long sequence, long checkpointedSequence, Space space, boolean prepared, boolean readsItsRole)
+    record Ack(long sequence, long checkpointedSequence, Space space, boolean prepared, Obstacle obstacle)
             implements Message {
+        static Ack read(ByteBuf in) {
+            long sequence = in.readLong();
+            long checkpointedSequence = in.readLong();
+            Space space = new Space(in.readLong(), in.readBoolean());
+            boolean prepared = isSetOrMissing(in);
+            Obstacle inFirstRelease = isSetOrMissing(in) ? Obstacle.NONE : Obstacle.ARBITER;
+            Obstacle obstacle = in.isReadable() ? Obstacle.of(in.readUnsignedByte()) : inFirstRelease;
+            return new Ack(sequence, checkpointedSequence, space, prepared, obstacle);
+        }
+
         @Override
         public ByteBuf encode() {
             ByteBuf out = start('A').writeLong(sequence).writeLong(checkpointedSequence);
             return out.writeLong(space.spareBytes())
                     .writeBoolean(space.mayGrow())
                     .writeBoolean(prepared)
-                    .writeBoolean(readsItsRole);
+                    .writeBoolean(obstacle == Obstacle.NONE)
+                    .writeByte(obstacle.code());
         }
     }
 
     /** Asks for a lease. The time is on the primary's clock. */
-    record Heartbeat(long askedAtNanos, long epoch, boolean listed, long checkpointedSequence) implements Message {
+    record Heartbeat(long askedAtNanos, long epoch, boolean listed, long checkpointedSequence, Obstacle obstacle)
+            implements Message {
         @Override
         public ByteBuf encode() {
             return start('H')
                     .writeLong(askedAtNanos)
                     .writeLong(epoch)
                     .writeBoolean(listed)
-                    .writeLong(checkpointedSequence);
+                    .writeLong(checkpointedSequence)
+                    .writeByte(obstacle.code());
         }
     }
 

@@ -32,6 +32,9 @@ final class Primary extends Role {
     }
 
     private final List<byte[]> request = new ArrayList<>();
+    /** The era's first transaction. A joiner must not get an era that this disk could still forget. */
+    private final long firstSequence;
+
     private Roles roles;
     private Phase phase = Phase.ALONE;
     private @Nullable Follower follower;
@@ -44,11 +47,14 @@ final class Primary extends Role {
     private long nextInviteNanos;
     private long preparingUntilNanos;
     private boolean followerLeft;
+    private boolean flushOverdue;
+    private @Nullable Copy refusingJoiner;
     private String lossReason = "the backup is silent";
 
     Primary(Replica replica, Roles roles) {
         super(replica);
         this.roles = roles;
+        firstSequence = state.sequence() + 1;
         nextInviteNanos = replica.now();
         preparingUntilNanos = nextInviteNanos;
         auditedAtNanos = nextInviteNanos;
@@ -62,29 +68,34 @@ final class Primary extends Role {
         return !phase.isAtLeast(Phase.GATED);
     }
 
-    boolean isProtected() {
+    boolean isInStep() {
         return phase == Phase.PAIRED && follower != null && !isSeparated();
     }
 
     /** Why clients would wait in vain for the backup to take over. */
     Optional<String> obstacleToHandOver() {
-        if (!isProtected() || arbiterFault != null) {
+        if (follower == null || !isInStep() || arbiterFault != null) {
             return Optional.of("a switchover needs the backup in step and the arbiter in reach");
         }
-        return follower == null || follower.readsItsRole()
-                ? Optional.empty()
-                : Optional.of("the backup cannot read its role from the arbiter");
+        Obstacle obstacle = follower.obstacle();
+        return obstacle == Obstacle.NONE ? Optional.empty() : Optional.of("the backup " + obstacle.predicate);
     }
 
     void prepareHandOver() {
-        if (isProtected() && arbiterFault == null && !isHandingOver()) {
+        if (isInStep() && arbiterFault == null && !isHandingOver()) {
             preparingUntilNanos = replica.now() + Message.Prepare.MAX_NANOS;
+            auditedAtNanos = replica.now() - ArbiterWatch.pauseNanos(null);
             peer.send(new Message.Prepare());
         }
     }
 
     boolean isHandingOver() {
-        return isProtected() && replica.now() - preparingUntilNanos < 0;
+        // A record that is being written again is worth the wait, but a stalled disk or a busy port is not.
+        return follower != null
+                && isInStep()
+                && replica.now() - preparingUntilNanos < 0
+                && follower.obstacle() != Obstacle.DISK
+                && follower.obstacle() != Obstacle.PORT;
     }
 
     boolean isBackupPrepared() {
@@ -92,7 +103,11 @@ final class Primary extends Role {
     }
 
     boolean acceptsChanges() {
-        return state.hasRoom() && (follower == null || follower.hasRoom()) && !isSeparated();
+        return state.hasRoom()
+                && (follower == null || follower.hasRoom())
+                && !isSeparated()
+                && !flushOverdue
+                && !replica.isRetiring();
     }
 
     long committedSequence() {
@@ -136,8 +151,15 @@ final class Primary extends Role {
         if (!replica.hasPeer()) {
             return;
         }
+        replica.note.refreshIfDue();
+        // This bounds what the loss of both machines' power can take.
+        flushOverdue =
+                follower != null && phase == Phase.PAIRED && state.isFlushOverdue(follower.checkpointedSequence());
         if (follower != null) {
-            follower.beatIfDue(roles.epoch(), phase == Phase.PAIRED);
+            follower.beatIfDue(roles.epoch(), phase == Phase.PAIRED, ownObstacle());
+            if (follower.obstacle() == Obstacle.DISK) {
+                flushed();
+            }
         }
         if (follower != null && filler != null) {
             watchJoiner(follower, filler);
@@ -146,7 +168,7 @@ final class Primary extends Role {
             listing.poll();
         } else if (isSeparated() ? mayClaim() : mayList() || isAuditDue()) {
             long epochBeforeRead = roles.epoch();
-            readRecord(READ_PAUSE_NANOS, known -> onRecord(known.roles(), epochBeforeRead));
+            readRecord(READ_PAUSE_NANOS, known -> onRecord(known, epochBeforeRead));
             auditedAtNanos = replica.now();
         }
     }
@@ -156,6 +178,11 @@ final class Primary extends Role {
         return phase == Phase.PAIRED
                 && follower != null
                 && (followerLeft || !follower.isLinked() || follower.silenceNanos() > replica.timeoutNanos / 2);
+    }
+
+    @Override
+    boolean isDispensable() {
+        return follower == null || isAlone() || follower.checkpointedSequence() >= state.sequence();
     }
 
     @Override
@@ -178,11 +205,12 @@ final class Primary extends Role {
     @Override
     void onMessage(Message message) {
         Member sender = peer.member();
-        boolean mayInvite = follower == null && replica.now() - nextInviteNanos >= 0;
+        boolean mayInvite =
+                follower == null && replica.now() - nextInviteNanos >= 0 && state.durableSequence() >= firstSequence;
         if (mayInvite && sender != null && message instanceof Message.Waiting) {
             follower = new Follower(replica, sender);
             phase = Phase.INVITED;
-            peer.send(new Message.Invite(replica.journalsAlways, state.summary()));
+            peer.send(new Message.Invite(replica.journalsAlways, state.summary(), ownCopy()));
         } else if (follower != null && peer.is(follower.member) && !followerLeft) {
             onFollowerMessage(follower, message);
         }
@@ -191,22 +219,46 @@ final class Primary extends Role {
     @Override
     Standing standing() {
         String detail = replica.hasPeer() ? "Serving alone, from the journal." : "Serving as a single server.";
+        String refusal = refusingJoiner == null ? null : Refusals.ofFillByJoiner(ownCopy(), refusingJoiner);
         if (isSeparated()) {
             detail = arbiterFault == null
                     ? "Preparing to go on alone: " + lossReason + "."
                     : "Cannot go on alone without the arbiter: " + arbiterFault + ".";
         } else if (phase == Phase.PAIRED) {
-            detail = arbiterFault == null
-                    ? obstacleToHandOver()
-                            .map(obstacle -> "Serving, but " + obstacle + ".")
-                            .orElse("Serving, with the backup in step.")
-                    : "Serving, but a takeover would need the arbiter: " + arbiterFault + ".";
+            detail = pairedDetail();
+        } else if (refusal != null) {
+            detail = "Serving alone, but " + refusal + ".";
         } else if (phase.isAtLeast(Phase.GATED)) {
             detail = "Asking the arbiter to list the other node.";
         } else if (filler != null) {
             detail = filler.progress();
         }
-        return new Standing(Standing.Part.PRIMARY, isProtected(), roles.epoch(), detail);
+        boolean isProtected = obstacleToHandOver().isEmpty() && ownObstacle() == Obstacle.NONE;
+        return new Standing(Standing.Part.PRIMARY, isProtected, roles.epoch(), detail, isInStep(), refusal);
+    }
+
+    private String pairedDetail() {
+        if (arbiterFault != null) {
+            return "Serving, but a takeover would need the arbiter: " + arbiterFault + ".";
+        }
+        if (flushOverdue) {
+            return "Holding writers until either disk has stored the changes so far.";
+        }
+        if (ownObstacle() != Obstacle.NONE) {
+            return "Serving, but this node " + ownObstacle().predicate + ".";
+        }
+        return obstacleToHandOver()
+                        .map(obstacle -> "Serving, but " + obstacle + ".")
+                        .orElse("Serving, with the backup in step.")
+                + replica.warningOfMissingMarks();
+    }
+
+    private Obstacle ownObstacle() {
+        return replica.obstacle(arbiterFault);
+    }
+
+    private Copy ownCopy() {
+        return new Copy(roles.epoch(), state.sequence(), state.wallNanos());
     }
 
     @Nullable
@@ -251,13 +303,13 @@ final class Primary extends Role {
         } else if (message instanceof Message.Resume resume && !from.isLinked()) {
             LOG.info("The link to the backup is whole again");
             from.resumeAfter(resume.sequence());
-            from.beat(roles.epoch(), phase == Phase.PAIRED);
-        } else if (!onJoinMessage(message)) {
+            from.beat(roles.epoch(), phase == Phase.PAIRED, ownObstacle());
+        } else if (!onJoinMessage(from, message)) {
             replica.rejectMessage(message);
         }
     }
 
-    private boolean onJoinMessage(Message message) {
+    private boolean onJoinMessage(Follower from, Message message) {
         if (message instanceof Message.RequestPart part && phase == Phase.INVITED) {
             request.add(part.bytes());
             requestBytes += part.bytes().length + Integer.BYTES;
@@ -265,6 +317,7 @@ final class Primary extends Role {
         } else if (message instanceof Message.Ready ready && phase == Phase.INVITED && !request.isEmpty()) {
             phase = Phase.FILLING;
             bothJournal = ready.journaled();
+            from.setNonce(ready.nonce());
             peer.send(new Message.Start(state.summary()));
             filler = new Filler(
                     replica, state.openFill(List.copyOf(request)), () -> dropFollower("it is too far behind"));
@@ -280,10 +333,20 @@ final class Primary extends Role {
             // The joiner keeps vectors from here on, so this disk should not stay behind that point.
             state.flush();
             poll();
+        } else if (message instanceof Message.Waiting joiner) {
+            onJoinerWaiting(joiner);
         } else {
-            return message instanceof Message.Waiting;
+            return false;
         }
         return true;
+    }
+
+    private void onJoinerWaiting(Message.Waiting joiner) {
+        boolean refuses = joiner.provenance() != null && joiner.provenance().refusesFill();
+        if (refuses && refusingJoiner == null) {
+            LOG.error("Serving alone, but {}.", Refusals.ofFillByJoiner(ownCopy(), joiner.copy()));
+        }
+        refusingJoiner = refuses ? joiner.copy() : null;
     }
 
     private boolean isAuditDue() {
@@ -301,7 +364,8 @@ final class Primary extends Role {
                 && (followerLeft || (follower != null && follower.silenceNanos() > replica.timeoutNanos * 4 / 5));
     }
 
-    private void onRecord(@Nullable Roles record, long epochBeforeRead) {
+    private void onRecord(Arbiter.Known known, long epochBeforeRead) {
+        Roles record = known.roles();
         if (record == null) {
             restoreRecord(Arbiter.BLANK_EPOCH);
         } else if (record.volumeId() != roles.volumeId()) {
@@ -310,13 +374,13 @@ final class Primary extends Role {
             restoreRecord(record.epoch());
         } else if (record.epoch() >= roles.epoch() && !record.primary().equals(replica.self)) {
             replica.standBy("the arbiter lists the other node as primary");
-        } else if (record.equals(roles) && isSeparated() && mayClaim()) {
-            replica.become(new Claiming(replica, record, false, lossReason), lossReason);
+        } else if (record.equals(roles) && isSeparated() && mayClaim() && !known.isSettling()) {
+            replica.become(new Claiming(replica, known, lossReason), lossReason);
         } else if (record.equals(roles) && mayList() && follower != null) {
             phase = Phase.LISTING;
             Roles next = new Roles(roles.volumeId(), roles.epoch() + 1, replica.self, follower.member);
             listing = new Swap(this, roles.epoch(), next, won -> onListed(next, won));
-            listing.poll();
+            listing.list(bothJournal, follower.mark(next.epoch()));
         }
     }
 
@@ -326,7 +390,10 @@ final class Primary extends Role {
             arbiterFault = "it has lost this volume's record";
         } else if (listing == null) {
             LOG.warn("The arbiter has no record of this volume, or an old one; writing it again");
-            replica.arbiter().compareAndSet(foundEpoch, roles, unused -> {});
+            Mark backup = follower == null || roles.backup() == null ? null : follower.mark(roles.epoch());
+            List<Mark> marks = Swap.present(replica.mark(roles.epoch(), replica.note.nonce()), backup);
+            arbiterFault = "its record is being written again";
+            replica.arbiter().propose(new Proposal(foundEpoch, roles, marks, false), unused -> {});
         }
     }
 
@@ -340,7 +407,7 @@ final class Primary extends Role {
         phase = Phase.PAIRED;
         replica.announce("protected", roles.epoch(), "the arbiter lists both nodes");
         if (follower != null) {
-            follower.beat(roles.epoch(), true);
+            follower.beat(roles.epoch(), true, ownObstacle());
         }
     }
 
@@ -362,6 +429,7 @@ final class Primary extends Role {
         }
         follower = null;
         filler = null;
+        refusingJoiner = null;
         request.clear();
         requestBytes = 0;
     }

@@ -8,6 +8,7 @@ import java.util.Optional;
 import java.util.function.Consumer;
 import java.util.function.LongSupplier;
 import java.util.random.RandomGenerator;
+import org.apiguardian.api.API;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -22,6 +23,9 @@ public final class Replica {
 
     private static final Logger LOG = LoggerFactory.getLogger(Replica.class);
     private static final long MAX_BEAT_NANOS = 50_000_000;
+
+    /** Far above what a checkpoint is sized to take, and below the time that a switchover prepares for. */
+    private static final long STALLED_NANOS = 3_000_000_000L;
 
     /**
      * The way to the other node.
@@ -48,6 +52,7 @@ public final class Replica {
     final ReplicatedState state;
     final Peer peer;
     final Questions questions;
+    final ListingNote note;
     final long timeoutNanos;
     final long beatNanos;
     final boolean journalsAlways;
@@ -63,6 +68,9 @@ public final class Replica {
     private boolean lostChanges;
     private boolean caughtUp;
     private boolean prepared;
+    private boolean promoted;
+    private boolean portIsBlocked;
+    private boolean retiring;
 
     // Only for the outlook.
     Arbiter.@Nullable Answer lastArbiterAnswer;
@@ -87,6 +95,7 @@ public final class Replica {
         journalsAlways = pairing != null && pairing.journalsAlways();
         peer = new Peer(nanoClock, timeoutNanos / 5);
         questions = new Questions(peer);
+        note = new ListingNote(state, nanoClock, random);
         grantedLeaseEndNanos = nanoClock.getAsLong();
         sequenceAtStart = state.sequence();
     }
@@ -100,7 +109,11 @@ public final class Replica {
     public void start() {
         if (pairing == null) {
             state.keepChangesAfter(Long.MAX_VALUE);
-            lead(new Roles(state.identity().volumeId(), state.epoch() + 1, self, null), true, "it has no peer");
+            lostChanges = state.hasSkippedChanges();
+            lead(
+                    new Roles(state.identity().volumeId(), state.epoch() + 1, self, null),
+                    lostNothing() ? Claiming.Cause.NOTHING_LOST : Claiming.Cause.MEMORY_LOST,
+                    "it has no peer");
         } else {
             role = new Standby(this, 0);
             pairing.link().start(new LinkListener());
@@ -167,6 +180,12 @@ public final class Replica {
         return lostChanges;
     }
 
+    /** Whether an operator had this node lead. Ask in {@link Listener#onLead}. */
+    @API(status = API.Status.INTERNAL)
+    public boolean wasPromoted() {
+        return promoted;
+    }
+
     /** False while a node that has crashed has neither led nor been refilled, so that its state may be an old one. */
     public boolean hasCaughtUp() {
         return caughtUp || lostNothing();
@@ -182,7 +201,7 @@ public final class Replica {
      * if the link breaks first. False if no backup is in step. The caller bounds the questions in flight.
      */
     public boolean ask(byte[] question, Consumer<byte @Nullable []> onAnswer) {
-        boolean inStep = role instanceof Primary primary && primary.isProtected() && peer.member() != null;
+        boolean inStep = role instanceof Primary primary && primary.isInStep() && peer.member() != null;
         if (inStep) {
             questions.ask(question, onAnswer);
         }
@@ -245,6 +264,49 @@ public final class Replica {
         return role instanceof Standby standby ? standby.promote() : Optional.of("this node is not waiting");
     }
 
+    /** Sentences on what {@link #promote} would give up, or on why it would be refused. */
+    @API(status = API.Status.INTERNAL)
+    public String describePromotion() {
+        if (role instanceof Standby standby) {
+            return standby.describePromotion();
+        }
+        return role != null && role.isSeparated()
+                ? "This node holds all that was acknowledged until it lost touch with the other. Whatever the other has acknowledged alone since then is erased when it joins."
+                : "A promotion is not possible: this node is not waiting.";
+    }
+
+    /** Says whether something keeps this node from its service port. A primary then gives its role back if it can. */
+    @API(status = API.Status.INTERNAL)
+    public void setPortIsBlocked(boolean blocked) {
+        portIsBlocked = blocked;
+        if (blocked
+                && role instanceof Primary primary
+                && primary.obstacleToHandOver().isEmpty()) {
+            surrender("it cannot open its service port");
+        }
+    }
+
+    /** A node whose disk hangs takes no more changes, so that the other's disk can catch up with it. */
+    @API(status = API.Status.INTERNAL)
+    public void setRetiring(boolean diskHangs) {
+        retiring = diskHangs;
+    }
+
+    /** Whether all that this node has acknowledged would be on some disk if its process ended now. */
+    @API(status = API.Status.INTERNAL)
+    public boolean isDispensable() {
+        return role == null || role.isDispensable();
+    }
+
+    /** Tells the arbiter how far this disk has come, without waiting. Call it when a stop has flushed the disk. */
+    @API(status = API.Status.INTERNAL)
+    public void leaveMark() {
+        Mark mark = mark();
+        if (pairing != null && mark != null) {
+            pairing.arbiter().leave(mark);
+        }
+    }
+
     /** Tells a backup whether the primary answers at the service address. If not, it takes over despite the link. */
     public void setServiceIsDead(boolean dead) {
         serviceIsDead = dead && standing().part() == Standing.Part.BACKUP;
@@ -276,7 +338,46 @@ public final class Replica {
         return candidate.equals(role);
     }
 
-    /** Whether the disk holds all that this node ever acknowledged, by an orderly stop. */
+    /** The arbiter ignores it unless it lists this process in the epoch that the node knows. */
+    @Nullable
+    Mark mark() {
+        return mark(note.listing().epoch(), note.nonce());
+    }
+
+    @Nullable
+    Mark mark(long epoch, long nonce) {
+        return nonce == ListingNote.NO_NONCE || !state.isComplete()
+                ? null
+                : new Mark(self, epoch, nonce, state.durableSequence(), state.wallNanos());
+    }
+
+    /** Empty, or a sentence with a space before it. */
+    String warningOfMissingMarks() {
+        return lastArbiterAnswer instanceof Arbiter.Known known && !known.isFullyMarked()
+                ? " A restored or copied data directory may go unnoticed until both nodes and the witness run this release."
+                : "";
+    }
+
+    Obstacle obstacle(@Nullable String arbiterFault) {
+        if (state.stalledNanos() > STALLED_NANOS || note.isStalledFor(STALLED_NANOS)) {
+            return Obstacle.DISK;
+        }
+        if (arbiterFault != null) {
+            return Obstacle.ARBITER;
+        }
+        return portIsBlocked ? Obstacle.PORT : Obstacle.NONE;
+    }
+
+    boolean isRetiring() {
+        return retiring;
+    }
+
+    /** A fill or a promotion settles the matter. */
+    boolean hasSkippedChanges() {
+        return state.hasSkippedChanges() && !caughtUp;
+    }
+
+    /** Whether the disk holds all that this node ever acknowledged, by an orderly stop or from its memory log. */
     boolean lostNothing() {
         return state.wasStoppedCleanly() && state.sequence() == sequenceAtStart;
     }
@@ -319,11 +420,12 @@ public final class Replica {
         listener.onProgress();
     }
 
-    void lead(Roles roles, boolean memoryWasLost, String reason) {
+    void lead(Roles roles, Claiming.Cause cause, String reason) {
+        promoted = cause == Claiming.Cause.PROMOTED;
         become(new Primary(this, roles), reason);
         leading = true;
         onCaughtUp();
-        listener.onLead(roles.epoch(), memoryWasLost);
+        listener.onLead(roles.epoch(), cause != Claiming.Cause.NOTHING_LOST);
         lostChanges = false;
     }
 

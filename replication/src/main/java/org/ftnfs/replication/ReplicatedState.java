@@ -3,6 +3,8 @@ package org.ftnfs.replication;
 import io.netty.buffer.ByteBuf;
 import java.util.List;
 import java.util.function.Consumer;
+import org.apiguardian.api.API;
+import org.jspecify.annotations.Nullable;
 
 /**
  * What a {@link Replica} keeps equal on two nodes. Transactions, summaries and chunks are opaque to it. Callbacks come
@@ -63,6 +65,54 @@ public interface ReplicatedState {
 
     /** The joiner must get every transaction after this call. */
     Fill openFill(List<byte[]> request);
+
+    /** Whether a fill from this source would erase changes that may have been acknowledged. */
+    @API(status = API.Status.INTERNAL)
+    default boolean wouldLoseChangesTo(byte[] sourceSummary) {
+        return false;
+    }
+
+    /** What {@link #saveListingNote} had stored at the start. Empty if nothing, and null if this state keeps no note. */
+    @API(status = API.Status.INTERNAL)
+    default byte @Nullable [] listingNote() {
+        return null;
+    }
+
+    /** Tells whether the note was stored. Writes keep their order, and a failure of a required one stops the node. */
+    @API(status = API.Status.INTERNAL)
+    default void saveListingNote(byte[] note, boolean required, Consumer<Boolean> onDone) {
+        onDone.accept(true);
+    }
+
+    /** Nanoseconds since 1970. They are only shown, and never decide anything. */
+    @API(status = API.Status.INTERNAL)
+    default long wallNanos() {
+        return 0;
+    }
+
+    /** Whether this directory's own memory log was found at the start, so that it is no copy of a running node's. */
+    @API(status = API.Status.INTERNAL)
+    default boolean hadMemoryLog() {
+        return false;
+    }
+
+    /** Whether an operator had changes left out at the start, because applying them stopped the node. */
+    @API(status = API.Status.INTERNAL)
+    default boolean hasSkippedChanges() {
+        return false;
+    }
+
+    /** Whether a change has been on neither this disk nor the peer's for so long that writers must wait. */
+    @API(status = API.Status.INTERNAL)
+    default boolean isFlushOverdue(long peerDurableSequence) {
+        return false;
+    }
+
+    /** For how long the disk has been at one write. */
+    @API(status = API.Status.INTERNAL)
+    default long stalledNanos() {
+        return 0;
+    }
 
     /** Answers a question of {@link Replica#ask}, at once or later. */
     void answer(byte[] question, Consumer<byte[]> onAnswer);

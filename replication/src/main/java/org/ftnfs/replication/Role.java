@@ -48,6 +48,11 @@ abstract class Role {
         return false;
     }
 
+    /** Whether all that this node has acknowledged would be on some disk if its process ended now. */
+    boolean isDispensable() {
+        return state.durableSequence() >= state.sequence();
+    }
+
     final boolean isCurrent() {
         return replica.isIn(this);
     }
@@ -61,23 +66,35 @@ abstract class Role {
         };
     }
 
-    /** Reads the arbiter's record, unless a read is under way or the last one ended less than the pause ago. */
+    /** Why no claim could follow from this answer; null if one could. */
+    static @Nullable String faultIn(Arbiter.Answer answer) {
+        if (answer instanceof Arbiter.Unknown unknown) {
+            return unknown.reason();
+        }
+        return ((Arbiter.Known) answer).isSettling()
+                ? "it has just started, and first waits to hear from the nodes"
+                : null;
+    }
+
+    /** Checks the arbiter's record, unless a check is under way or the last one ended less than the pause ago. */
     final void readRecord(long pauseNanos, Consumer<Arbiter.Known> onKnown) {
         if (reading || replica.now() - nextReadNanos < 0) {
             return;
         }
         reading = true;
         replica.arbiter()
-                .read(answer -> whileCurrent(() -> {
-                            reading = false;
-                            replica.lastArbiterAnswer = answer;
-                            nextReadNanos = replica.now() + pauseNanos;
-                            arbiterFault = answer instanceof Arbiter.Unknown unknown ? unknown.reason() : null;
-                            if (answer instanceof Arbiter.Known known) {
-                                onKnown.accept(known);
-                            }
-                        })
-                        .run());
+                .check(
+                        replica.mark(),
+                        answer -> whileCurrent(() -> {
+                                    reading = false;
+                                    replica.lastArbiterAnswer = answer;
+                                    nextReadNanos = replica.now() + pauseNanos;
+                                    arbiterFault = faultIn(answer);
+                                    if (answer instanceof Arbiter.Known known) {
+                                        onKnown.accept(known);
+                                    }
+                                })
+                                .run());
     }
 
     /** Lets the next read start at once. */
@@ -96,5 +113,10 @@ abstract class Role {
 
     final boolean listsMe(Roles record) {
         return record.primary().equals(replica.self) || replica.self.equals(record.backup());
+    }
+
+    /** Whether this node has seen a later record, so that the arbiter must have been restored. */
+    final boolean isOld(Roles record) {
+        return record.epoch() < replica.note.listing().epoch();
     }
 }

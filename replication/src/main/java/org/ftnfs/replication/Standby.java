@@ -12,17 +12,24 @@ final class Standby extends Role {
     private static final long READ_PAUSE_NANOS = 100_000_000;
     private static final long ANNOUNCE_AFTER_NANOS = 2_000_000_000;
 
+    /** A refusal may quote a position that keeps moving. */
+    private static final long REPEAT_REFUSAL_NANOS = 30_000_000_000L;
+
     /** An operator's leave to lose data holds for the situation that they saw, not for a later one. */
     private static final long PROMOTION_NANOS = 15_000_000_000L;
 
     private final long enteredAtNanos;
     private final long holdOffNanos;
+    private final PrimaryWatch primaryWatch = new PrimaryWatch();
     private Verdict.@Nullable Candidate waitingPeer;
+    private Arbiter.@Nullable Known lastKnown;
     private Message.@Nullable Invite invite;
     private long nextBeatNanos;
+    private long nextAnnounceNanos;
     private long epoch;
     private long promotedUntilNanos;
-    private String reason = "reading the arbiter's record";
+    private Verdict verdict = new Verdict(Verdict.Kind.WAIT, "reading the arbiter's record");
+    private boolean refusesFill;
     private String announced = "";
 
     /** The node does not try to lead before {@code holdOffNanos} have passed. */
@@ -31,6 +38,7 @@ final class Standby extends Role {
         this.holdOffNanos = holdOffNanos;
         enteredAtNanos = replica.now();
         nextBeatNanos = enteredAtNanos;
+        nextAnnounceNanos = enteredAtNanos;
         promotedUntilNanos = enteredAtNanos;
         epoch = state.epoch();
     }
@@ -48,8 +56,14 @@ final class Standby extends Role {
             peer.send(describeDisk());
         }
         Message.Invite inviteBeforeRead = invite;
-        readRecord(READ_PAUSE_NANOS, known -> onRecord(known.roles(), inviteBeforeRead));
-        if (now - enteredAtNanos > ANNOUNCE_AFTER_NANOS && !detail().equals(announced)) {
+        readRecord(READ_PAUSE_NANOS, known -> {
+            primaryWatch.onRecord(known, now, replica.now());
+            onRecord(known, inviteBeforeRead);
+        });
+        if (now - enteredAtNanos > ANNOUNCE_AFTER_NANOS
+                && !detail().equals(announced)
+                && now - nextAnnounceNanos >= 0) {
+            nextAnnounceNanos = now + (refusal() == null ? 0 : REPEAT_REFUSAL_NANOS);
             announced = detail();
             LOG.warn("{}", announced);
         }
@@ -81,11 +95,19 @@ final class Standby extends Role {
     void onClose(String why) {
         waitingPeer = null;
         invite = null;
+        refusesFill = false;
     }
 
     @Override
     Standing standing() {
-        return new Standing(Standing.Part.WAITING, false, epoch, detail());
+        return new Standing(Standing.Part.WAITING, false, epoch, detail(), false, refusal());
+    }
+
+    /** What a promotion would give up, or else why it would be refused. */
+    String describePromotion() {
+        return whyNotPromote()
+                .map(why -> "A promotion is not possible: " + why + ".")
+                .orElseGet(() -> Refusals.ofPromotion(self(), waitingPeer, lastKnown));
     }
 
     /** Gives the reason if it refuses. */
@@ -98,7 +120,8 @@ final class Standby extends Role {
     }
 
     private boolean isPromoted() {
-        return replica.now() - promotedUntilNanos < 0 && whyNotPromote().isEmpty();
+        // A primary that still leaves marks is running, although the link does not reach it.
+        return replica.now() - promotedUntilNanos < 0 && whyNotPromote().isEmpty() && primaryWatch.freshMark() == null;
     }
 
     private Optional<String> whyNotPromote() {
@@ -106,62 +129,129 @@ final class Standby extends Role {
             return Optional.of("this disk is blank or partly filled, so it holds no usable volume");
         }
         if (invite != null) {
-            return Optional.of("the other node is primary, and this one is about to join it");
+            return Optional.of(
+                    refusesFill
+                            ? "the other node is primary; stop it first"
+                            : "the other node is primary, and this one is about to join it");
         }
         if (waitingPeer != null
-                && waitingPeer.disk().complete()
-                && waitingPeer.disk().sequence() > state.sequence()) {
-            return Optional.of("the other node is up and has a later position; promote that one");
+                && waitingPeer.disk().holdsVolume()
+                && waitingPeer.disk().copy().isNewerThan(describeDisk().copy())) {
+            return Optional.of(
+                    "the other node is up and has a later position; promote that one, or stop it to give its copy up");
         }
         return Optional.empty();
     }
 
+    private @Nullable String refusal() {
+        return verdict.kind() == Verdict.Kind.REFUSE ? verdict.reason() : null;
+    }
+
     private String detail() {
-        return arbiterFault == null ? "Waiting: " + reason + "." : "Waiting for the arbiter: " + arbiterFault + ".";
+        return arbiterFault == null || refusal() != null
+                ? "Waiting: " + verdict.reason() + "."
+                : "Waiting for the arbiter: " + arbiterFault + ".";
+    }
+
+    private Verdict.Candidate self() {
+        return new Verdict.Candidate(replica.self, describeDisk());
     }
 
     private Message.Waiting describeDisk() {
         boolean blank = state.identity().membership() == Membership.BLANK;
-        return new Message.Waiting(blank, state.isComplete(), replica.lostNothing(), state.sequence());
+        var provenance =
+                new Message.Provenance(replica.note.listing(), state.epoch(), replica.hasSkippedChanges(), refusesFill);
+        return new Message.Waiting(blank, state.isComplete(), replica.lostNothing(), state.sequence(), provenance);
     }
 
     @SuppressWarnings("ReferenceEquality") // Only a read that began after this very invitation can confirm it.
-    private void onRecord(@Nullable Roles record, Message.@Nullable Invite inviteBeforeRead) {
+    private void onRecord(Arbiter.Known known, Message.@Nullable Invite inviteBeforeRead) {
+        Roles record = known.roles();
+        lastKnown = known;
         epoch = record == null ? epoch : record.epoch();
         Identity identity = state.identity();
         boolean sameVolume = record == null || identity.volumeId() == 0 || identity.volumeId() == record.volumeId();
         if (invite != null && record != null && sameVolume && record.backup() == null && peer.is(record.primary())) {
             if (invite == inviteBeforeRead) {
-                replica.setLostChanges(false);
-                replica.become(new Backup(replica, record, invite), "the primary is listed alone, and invites it");
+                onInvited(record, invite);
             }
             return;
         }
-        Verdict verdict =
-                Verdict.of(identity, new Verdict.Candidate(replica.self, describeDisk()), waitingPeer, record);
-        reason = verdict.reason();
-        boolean ready = replica.now() - enteredAtNanos >= holdOffNanos && replica.grantedLeaseIsOver() && flushed();
-        if (ready && verdict.kind() != Verdict.Kind.WAIT) {
-            if (verdict.kind() == Verdict.Kind.RECOVER_BOTH && !replica.journalsAlways) {
-                replica.setLostChanges(true);
-                LOG.error(
-                        "BOTH NODES LOST THEIR MEMORY. The volume goes back to its last checkpoint, at sequence {}. "
-                                + "Changes acknowledged after it, in the last few seconds, are lost.",
-                        state.sequence());
-            }
-            if (record != null && record.backup() == null && record.epoch() > state.epoch()) {
-                // It crashed between winning that epoch and writing down what it had found lost.
-                replica.setLostChanges(true);
-            }
-            claim(record, verdict.kind() != Verdict.Kind.TAKE_OVER, reason);
+        verdict = unlessCopyOfRunningNode(Verdict.of(identity, self(), waitingPeer, known), record);
+        boolean ready = replica.now() - enteredAtNanos >= holdOffNanos
+                && replica.grantedLeaseIsOver()
+                && flushed()
+                && !known.isSettling();
+        if (ready && verdict.allowsClaim()) {
+            recover(known);
         } else if (ready && isPromoted() && sameVolume && replica.now() - enteredAtNanos > replica.timeoutNanos) {
-            LOG.error("FORCED PROMOTION at sequence {}. Any later change is lost.", state.sequence());
+            LOG.error("FORCED PROMOTION at sequence {}. {}", state.sequence(), describePromotion());
             replica.setLostChanges(true);
-            claim(record, true, "an operator promoted it");
+            claim(known, Claiming.Cause.PROMOTED, "an operator promoted it");
         }
     }
 
-    private void claim(@Nullable Roles record, boolean memoryWasLost, String why) {
-        replica.become(new Claiming(replica, record, memoryWasLost, why), why);
+    private void onInvited(Roles record, Message.Invite confirmed) {
+        Copy primary = confirmed.copy();
+        refusesFill = primary != null && state.isComplete() && state.wouldLoseChangesTo(confirmed.summary());
+        if (primary != null && refusesFill) {
+            verdict = new Verdict(
+                    Verdict.Kind.REFUSE, Refusals.ofFill(describeDisk().copy(), primary));
+        } else {
+            replica.setLostChanges(false);
+            replica.become(new Backup(replica, record, confirmed), "the primary is listed alone, and invites it");
+        }
+    }
+
+    /** After a power cut, a lone node's disk looks just like a copy that was taken while the node ran. */
+    private Verdict unlessCopyOfRunningNode(Verdict found, @Nullable Roles record) {
+        boolean listedAlone = record != null
+                && record.backup() == null
+                && record.primary().nodeId() == replica.self.nodeId()
+                && !listsMe(record);
+        Mark twin = primaryWatch.freshMark();
+        if (listedAlone && twin != null) {
+            return new Verdict(Verdict.Kind.REFUSE, Refusals.ofRunningTwin(twin));
+        }
+        if (listedAlone && found.kind() == Verdict.Kind.RECOVER && !state.hadMemoryLog() && !primaryWatch.isQuiet()) {
+            return new Verdict(Verdict.Kind.WAIT, "it first makes sure that no running node has its id");
+        }
+        return found;
+    }
+
+    private void recover(Arbiter.Known known) {
+        Roles record = known.roles();
+        if (verdict.kind() == Verdict.Kind.RECOVER_BOTH && !journaledIn(known)) {
+            replica.setLostChanges(true);
+            LOG.error(
+                    "BOTH NODES LOST THEIR MEMORY. The volume goes back to its last checkpoint, at sequence {}. "
+                            + "Changes acknowledged after it, in the last few seconds, are lost.",
+                    state.sequence());
+        }
+        if (record != null && record.backup() == null && record.epoch() > state.epoch()) {
+            // It crashed between winning that epoch and writing down what it had found lost.
+            replica.setLostChanges(true);
+            long promotedEpoch = replica.note.listing().promotedEpoch();
+            if (promotedEpoch > state.epoch() && promotedEpoch <= record.epoch()) {
+                claim(known, Claiming.Cause.PROMOTED, verdict.reason());
+                return;
+            }
+        }
+        boolean keptAll = verdict.kind() == Verdict.Kind.TAKE_OVER
+                || (verdict.kind() == Verdict.Kind.RESUME && !replica.hasLostChanges());
+        claim(known, keptAll ? Claiming.Cause.NOTHING_LOST : Claiming.Cause.MEMORY_LOST, verdict.reason());
+    }
+
+    /** What counts is how the pair ran then, not how this node is configured now. */
+    private boolean journaledIn(Arbiter.Known known) {
+        Listing listing = replica.note.listing();
+        Roles record = known.roles();
+        boolean noteIsOfRecord =
+                known.markOf(replica.self.nodeId()) != null || (record != null && record.epoch() == listing.epoch());
+        return noteIsOfRecord && listing.journaled();
+    }
+
+    private void claim(Arbiter.Known known, Claiming.Cause cause, String why) {
+        replica.become(new Claiming(replica, known, Verdict.seenEpoch(self(), waitingPeer), cause, why), why);
     }
 }

@@ -1,14 +1,27 @@
 package org.ftnfs.replication;
 
 import java.util.Locale;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A node's place in its pair.
  *
- * @param isProtected the pair can lose either node
+ * @param isProtected either node could go on alone right now
  * @param detail one sentence for the operator
+ * @param isReplicated both nodes hold the data, and are in step
+ * @param refusal why a node will not lead or be filled, with the ways out; null if none refuses
  */
-public record Standing(Part part, boolean isProtected, long epoch, String detail) {
+public record Standing(
+        Part part,
+        boolean isProtected,
+        long epoch,
+        String detail,
+        boolean isReplicated,
+        @Nullable String refusal) {
+    public Standing(Part part, boolean isProtected, long epoch, String detail) {
+        this(part, isProtected, epoch, detail, isProtected, null);
+    }
+
     public enum Part {
         PRIMARY,
         BACKUP,

@@ -14,11 +14,11 @@ class MessageTest {
 
     @Test
     void anAckAddsItsFlagsAfterTheFieldsThatEveryReleaseReads() {
-        var ack = new Message.Ack(7, 5, new Space(256, true), false, true);
+        var ack = new Message.Ack(7, 5, new Space(256, true), false, Obstacle.DISK);
 
         ByteBuf bytes = ack.encode();
 
-        assertThat(ByteBufUtil.hexDump(bytes)).isEqualTo(FIRST_RELEASE_ACK + "00" + "01");
+        assertThat(ByteBufUtil.hexDump(bytes)).isEqualTo(FIRST_RELEASE_ACK + "00" + "00" + "03");
         assertThat(Message.decode(bytes)).isEqualTo(ack);
         bytes.release();
     }
@@ -27,6 +27,6 @@ class MessageTest {
     void aBackupThatSendsNoFlagsCountsAsAbleToTakeOver() {
         ByteBuf bytes = Unpooled.wrappedBuffer(ByteBufUtil.decodeHexDump(FIRST_RELEASE_ACK));
 
-        assertThat(Message.decode(bytes)).isEqualTo(new Message.Ack(7, 5, new Space(256, true), true, true));
+        assertThat(Message.decode(bytes)).isEqualTo(new Message.Ack(7, 5, new Space(256, true), true, Obstacle.NONE));
     }
 }

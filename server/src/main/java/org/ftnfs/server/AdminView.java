@@ -47,20 +47,22 @@ final class AdminView implements Operations {
             return starting;
         }
         return running.thread()
-                .ask(() -> {
-                    NodeStatus status = running.volume().status();
-                    // Load balancers and scripts send clients to a primary, so it must take connections.
-                    String obstacle = running.port().obstacle();
-                    if (status.role() == NodeStatus.Role.PRIMARY && obstacle != null) {
-                        status = status.asWaiting("Not serving: " + obstacle + ".");
-                    }
-                    return status.withDetail(status.detail()
-                            + running.exports().warnings()
-                            + Objects.requireNonNull(upgrades).warnings());
-                })
+                .ask(() -> statusOf(running))
                 .completeOnTimeout(
                         starting.withDetail("The volume's thread does not answer."), ANSWER_SECONDS, TimeUnit.SECONDS)
                 .join();
+    }
+
+    private NodeStatus statusOf(Parts running) {
+        NodeStatus status = running.volume().status();
+        // Load balancers and scripts send clients to a primary, so it must take connections.
+        String obstacle = running.port().obstacle();
+        if (status.role() == NodeStatus.Role.PRIMARY && obstacle != null) {
+            status = status.asWaiting("Not serving: " + obstacle + ".");
+        }
+        return status.withDetail(status.detail()
+                + running.exports().warnings()
+                + Objects.requireNonNull(upgrades).warnings());
     }
 
     Optional<Reading> reading() {
@@ -69,7 +71,7 @@ final class AdminView implements Operations {
             return Optional.empty();
         }
         return running.thread()
-                .ask(() -> Optional.of(running.volume().reading()))
+                .ask(() -> Optional.of(running.volume().reading().withStatus(statusOf(running))))
                 .completeOnTimeout(Optional.empty(), ANSWER_SECONDS, TimeUnit.SECONDS)
                 .join();
     }

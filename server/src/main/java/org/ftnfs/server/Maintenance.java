@@ -9,16 +9,20 @@ import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.Supplier;
+import org.apiguardian.api.API;
 import org.ftnfs.server.admin.Document;
 import org.ftnfs.server.admin.Json;
 import org.ftnfs.server.volume.Term;
 import org.jspecify.annotations.Nullable;
 
-/** The admin port's routes for scrubbing and for locks. Only a primary serves them. */
+/** The admin port's routes for scrubbing and for locks, which only a primary serves, and the preview of a promotion. */
 public final class Maintenance {
     public static final String SCRUB = "/scrub";
     public static final String LOCKS = "/locks";
     public static final String CLEAR = "clear";
+
+    @API(status = API.Status.INTERNAL)
+    public static final String PROMOTION = "/promotion";
 
     private static final long ANSWER_SECONDS = 4;
     private static final String JSON = "application/json";
@@ -31,12 +35,22 @@ public final class Maintenance {
 
     Map<String, Document> documents() {
         return Map.of(
-                SCRUB, new Document(JSON, () -> read(Term::scrubProgress), query -> onTerm(Maintenance::startScrub)),
+                PROMOTION,
+                new Document("text/plain; charset=utf-8", this::describePromotion),
+                SCRUB,
+                new Document(JSON, () -> read(Term::scrubProgress), query -> onTerm(Maintenance::startScrub)),
                 LOCKS,
-                        new Document(
-                                JSON,
-                                () -> read(term -> Optional.of(term.locks().list())),
-                                this::clearLocks));
+                new Document(JSON, () -> read(term -> Optional.of(term.locks().list())), this::clearLocks));
+    }
+
+    private Optional<String> describePromotion() {
+        Parts running = parts.get();
+        return running == null
+                ? Optional.empty()
+                : running.thread()
+                        .ask(() -> Optional.of(running.volume().describePromotion()))
+                        .completeOnTimeout(Optional.empty(), ANSWER_SECONDS, TimeUnit.SECONDS)
+                        .join();
     }
 
     private static void startScrub(Term term, Consumer<String> answer) {

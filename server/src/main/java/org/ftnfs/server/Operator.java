@@ -38,8 +38,15 @@ final class Operator implements Operations {
     @Override
     public CompletableFuture<String> promote() {
         CompletableFuture<String> result = new CompletableFuture<>();
-        thread.execute(() -> follow(volume.promote(), status -> status.role() != NodeStatus.Role.WAITING, 0, result));
-        return result.thenApply(role -> "This node is now " + role + ".");
+        CompletableFuture<String> loss = new CompletableFuture<>();
+        thread.execute(() -> {
+            loss.complete(volume.describePromotion());
+            follow(volume.promote(), status -> status.role() != NodeStatus.Role.WAITING, 0, result);
+        });
+        return result.thenCombine(
+                loss,
+                (role, text) -> "This node is now " + role + "."
+                        + (role.equals(NodeStatus.Role.PRIMARY.label()) ? " " + text : ""));
     }
 
     /** A protected primary first has both nodes prepare, while clients are still served. */

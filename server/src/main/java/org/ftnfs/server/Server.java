@@ -3,6 +3,7 @@ package org.ftnfs.server;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.concurrent.CompletableFuture;
+import org.ftnfs.server.admin.NodeStatus;
 import org.ftnfs.server.config.ServerOptions;
 import org.ftnfs.server.config.StartupException;
 import org.jspecify.annotations.Nullable;
@@ -16,7 +17,7 @@ public final class Server {
     private static final int FINE = 0;
     private static final int FAULT = 1;
     private static final long TICK_MILLIS = 10;
-    private static final int HUNG_DISK_SECONDS = 30;
+
     private static final long HALT_MILLIS = 10_000;
 
     private final Parts parts;
@@ -51,6 +52,7 @@ public final class Server {
         parts.thread().execute(() -> {
             if (!stopping) {
                 stopping = true;
+                warnIfServiceEnds();
                 parts.operator().afterPreparing(this::stopVolume);
             }
         });
@@ -79,11 +81,16 @@ public final class Server {
         parts.port().start();
         parts.exports().start();
         parts.thread().every(TICK_MILLIS, parts.volume()::tick);
-        parts.thread().every(1_000, () -> {
-            if (parts.disk().secondsHung() == HUNG_DISK_SECONDS) {
-                onDiskFault(new IOException("it has not answered for " + HUNG_DISK_SECONDS + " s"));
-            }
-        });
+        parts.thread().every(1_000, new HungDisk(parts.volume(), parts.disk()::secondsHung, this::onDiskFault)::poll);
+    }
+
+    private void warnIfServiceEnds() {
+        NodeStatus status = parts.volume().status();
+        if (status.isReplicated() && !status.isProtected()) {
+            LOG.warn(
+                    "Stopping although the pair is not protected. Clients will wait until the other node can go on alone, or this one is back. {}",
+                    status.detail());
+        }
     }
 
     private void stopVolume() {

@@ -124,7 +124,7 @@ final class ServiceAddress {
     private void probeWhileBackup(String device) {
         NodeStatus status = volume.status();
         // While the link is in doubt, its own rules decide.
-        long epoch = status.role() == NodeStatus.Role.BACKUP && status.isProtected() ? status.epoch() : NO_EPOCH;
+        long epoch = status.role() == NodeStatus.Role.BACKUP && status.isReplicated() ? status.epoch() : NO_EPOCH;
         if (epoch == probedEpoch) {
             return;
         }

@@ -34,6 +34,7 @@ final class ServicePort implements Volume.Listener {
     private final RpcServer server;
     private final SidePorts sidePorts;
     private final @Nullable ServiceAddress traffic;
+    private final @Nullable PortWatch watch;
     private CompletableFuture<?> drained = CompletableFuture.completedFuture(true);
     private boolean listening;
     private boolean bound;
@@ -42,13 +43,15 @@ final class ServicePort implements Volume.Listener {
     private long wantedSinceNanos = retryAtNanos;
     private @Nullable String fault;
 
-    /** {@code traffic} is null for a single server. */
+    /** {@code traffic} and {@code watch} are null for a single server. */
     ServicePort(
             EventLoop loop,
             Volume volume,
             RpcHandler handler,
             ServerOptions options,
-            @Nullable ServiceAddress traffic) {
+            @Nullable ServiceAddress traffic,
+            @Nullable PortWatch watch) {
+        this.watch = watch;
         this.traffic = traffic;
         this.loop = loop;
         this.volume = volume;
@@ -63,6 +66,19 @@ final class ServicePort implements Volume.Listener {
         if (traffic != null) {
             traffic.start();
         }
+        PortWatch running = watch;
+        if (running != null) {
+            running.start();
+            loop.scheduleWithFixedDelay(
+                    () -> {
+                        if (!closed) {
+                            running.poll(listening || !drained.isDone());
+                        }
+                    },
+                    0,
+                    PortWatch.INTERVAL_MILLIS,
+                    TimeUnit.MILLISECONDS);
+        }
         onProgress();
     }
 
@@ -74,6 +90,7 @@ final class ServicePort implements Volume.Listener {
 
     @Override
     public void onProgress() {
+        volume.setPortIsReady(bound || watch == null || watch.mayBeShared());
         if (closed || !(volume.isLeading() || volume.isTakingOver())) {
             release();
         } else if (!listening && drained.isDone() && System.nanoTime() - retryAtNanos >= 0) {
@@ -104,6 +121,7 @@ final class ServicePort implements Volume.Listener {
 
     private void onBindEnded(@Nullable Throwable failure) {
         if (failure == null) {
+            report(true);
             fault = null;
             bound = listening;
             if (bound) {
@@ -121,6 +139,15 @@ final class ServicePort implements Volume.Listener {
         } else if (fault == null && now - wantedSinceNanos > COMPLAIN_AFTER_NANOS) {
             fault = StartupException.cannotListen("--listen", address, failure).getMessage();
             LOG.error("Still trying, but {}", fault);
+        }
+        if (!volume.isLeading() || fault != null) {
+            report(false);
+        }
+    }
+
+    private void report(boolean succeeded) {
+        if (watch != null) {
+            watch.onBindEnded(succeeded);
         }
     }
 

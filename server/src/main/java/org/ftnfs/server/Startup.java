@@ -133,11 +133,12 @@ final class Startup {
 
     private ServicePort portOf(Volume opened, @Nullable PairNetwork network) {
         if (network == null) {
-            return new ServicePort(thread.loop(), opened, opened.handler(), options, null);
+            return new ServicePort(thread.loop(), opened, opened.handler(), options, null, null);
         }
         var gate = new RedirectGate(opened.handler(), network.secret(), opened::isEntitled);
         ServiceAddress address = network.addressFor(thread, opened, options);
-        return new ServicePort(thread.loop(), opened, gate, options, address);
+        var watch = new PortWatch(thread.loop(), opened, network.asides(), options.listen(), address.isMobile());
+        return new ServicePort(thread.loop(), opened, gate, options, address, watch);
     }
 
     private Volume.Settings settings(Label label, @Nullable PairNetwork network) throws IOException {

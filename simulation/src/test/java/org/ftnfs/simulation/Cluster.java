@@ -4,8 +4,11 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import java.util.HashSet;
 import java.util.List;
+import java.util.Objects;
 import java.util.Set;
+import java.util.stream.Stream;
 import org.ftnfs.containerfs.store.Scrub;
+import org.ftnfs.diskdriver.MemoryDisk;
 import org.ftnfs.replication.Member;
 import org.ftnfs.replication.Roles;
 import org.ftnfs.server.admin.NodeStatus.Role;
@@ -15,19 +18,23 @@ import org.ftnfs.server.volume.Term;
 /** Two machines and a witness. It also knows when the faults have gone beyond the promise. */
 final class Cluster {
     final World world;
+    final Copies copies = new Copies(this);
     final SimulatedWitness witness;
     final Machine a;
     final Machine b;
     Settings settings;
     ClientCaller clientCaller = ClientCaller.NONE;
     Runnable onBeyondPromise = () -> {};
+    Runnable onUndetectable = () -> {
+        throw new Copies.Undetectable();
+    };
 
     private final Set<Member> lostMemory = new HashSet<>();
 
     Cluster(World world, Settings settings) {
         this.world = world;
         this.settings = settings;
-        witness = new SimulatedWitness(world);
+        witness = new SimulatedWitness(world, copies);
         a = new Machine(this, "a");
         b = new Machine(this, "b");
     }
@@ -59,37 +66,57 @@ final class Cluster {
                                 : machine.life.volume.status().isProtected()));
     }
 
+    boolean isReplicated() {
+        return machines().stream()
+                .allMatch(machine ->
+                        machine.life != null && machine.life.volume.status().isReplicated());
+    }
+
+    static List<Member> membersOf(Roles record) {
+        return record == null
+                ? List.of()
+                : Stream.of(record.primary(), record.backup())
+                        .filter(Objects::nonNull)
+                        .toList();
+    }
+
     List<Long> listedNodes() {
-        Roles record = witness.record;
-        if (record == null) {
-            return List.of();
-        }
-        long primary = record.primary().nodeId();
-        return record.backup() == null
-                ? List.of(primary)
-                : List.of(primary, record.backup().nodeId());
+        return membersOf(trueRecord()).stream().map(Member::nodeId).toList();
+    }
+
+    /** The disk itself, and not a copy of it. */
+    boolean holdsListedDisk(Machine machine) {
+        return membersOf(trueRecord()).stream().map(copies::diskOf).anyMatch(machine.disk::equals);
+    }
+
+    private Roles trueRecord() {
+        return witness.isOld() ? witness.latest().roles() : witness.record;
     }
 
     void healNetwork() {
         witness.down = false;
+        witness.readOnly = false;
         for (Machine machine : machines()) {
             List.of(machine.toPeer, machine.toWitness, machine.fromWitness).forEach(Wire::heal);
         }
     }
 
-    void onEnd(Life life, boolean orderly) {
-        if (!orderly) {
-            lostMemory.add(life.member);
-            Roles record = witness.record;
-            boolean wasListed =
-                    record != null && (life.member.equals(record.primary()) || life.member.equals(record.backup()));
-            if (wasListed && lostMemory.contains(record.primary()) && lostMemory.contains(record.backup())) {
-                world.count("both lost their memory");
-                if (!settings.diskDurability()) {
-                    onBeyondPromise.run();
-                }
+    /** Neither the process's memory, nor its memory log, nor an orderly stop's checkpoint is left. */
+    void onMemoryLost(Member member) {
+        lostMemory.add(member);
+        List<Member> listed = membersOf(trueRecord());
+        if (listed.size() == 2 && listed.contains(member) && lostMemory.containsAll(listed)) {
+            world.count("both lost their memory");
+            if (!settings.diskDurability()) {
+                onBeyondPromise.run();
             }
         }
+    }
+
+    void onDiskRemoved(MemoryDisk disk) {
+        membersOf(trueRecord()).stream()
+                .filter(member -> copies.diskOf(member).equals(disk))
+                .forEach(this::onMemoryLost);
     }
 
     /** Starts again if the primary changes. */

@@ -36,7 +36,7 @@ class JoiningRulesTest {
         s.backup.start();
         s.waitLong();
         assertThat(s.backup.is(Role.WAITING)).isTrue();
-        assertThat(s.backup.life.volume.promote()).isPresent();
+        assertThat(s.backup.life.promote()).isPresent();
         s.primary.start();
         s.awaitWhole();
         assertThat(s.lastLine("Filled")).contains("a full copy");
@@ -68,7 +68,7 @@ class JoiningRulesTest {
         s.cluster.machines().forEach(Machine::cutPower);
         s.backup.start();
         s.waitLong();
-        assertThat(s.backup.life.volume.promote()).get().asString().contains("partly filled");
+        assertThat(s.backup.life.promote()).get().asString().contains("partly filled");
         s.primary.start();
         s.awaitWhole();
         s.primary.cutPower();

@@ -4,6 +4,7 @@ import java.io.IOException;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import org.ftnfs.replication.Member;
 import org.ftnfs.replication.Replica;
 import org.ftnfs.server.admin.NodeStatus;
@@ -22,6 +23,7 @@ final class Life implements Volume.Listener {
     final Volume volume;
     final List<Connection> connections = new ArrayList<>();
     boolean leaving;
+    boolean promoted;
 
     private final World world;
     private final double clockRate;
@@ -29,6 +31,7 @@ final class Life implements Volume.Listener {
     private final ArrayDeque<Runnable> backlog = new ArrayDeque<>();
     private boolean paused;
     private boolean ended;
+    private boolean refusing;
     private NodeStatus.Role role = NodeStatus.Role.WAITING;
 
     Life(Machine machine, Label label) throws IOException {
@@ -52,7 +55,8 @@ final class Life implements Volume.Listener {
                         task -> after(0, task),
                         () -> clockOffset + (long) (world.now() * clockRate),
                         () -> wallOffset + world.now(),
-                        world.random.split()),
+                        world.random.split(),
+                        machine.memory),
                 new Volume.Settings(
                         label,
                         member.incarnation(),
@@ -63,9 +67,16 @@ final class Life implements Volume.Listener {
     }
 
     void start() {
+        machine.cluster.copies.onStart(this);
         volume.setClientCaller(machine.cluster.clientCaller);
         volume.start(this);
         tick();
+    }
+
+    /** Gives the reason if it refuses. */
+    Optional<String> promote() {
+        promoted = true;
+        return volume.promote();
     }
 
     boolean isRunning() {
@@ -128,11 +139,17 @@ final class Life implements Volume.Listener {
 
     private void tick() {
         volume.tick();
-        NodeStatus.Role next = volume.status().role();
+        NodeStatus status = volume.status();
+        NodeStatus.Role next = status.role();
         if (next != role && !leaving) {
             world.count(role.label() + " to " + next.label());
             role = next;
         }
+        boolean refuses = status.refusal() != null;
+        if (refuses && !refusing) {
+            Logs.REFUSALS.stream().filter(status.refusal()::contains).forEach(world::count);
+        }
+        refusing = refuses;
         after(TICK, this::tick);
     }
 }

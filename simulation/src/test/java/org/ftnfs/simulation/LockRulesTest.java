@@ -267,6 +267,18 @@ class LockRulesTest {
     }
 
     @Test
+    void aSwitchToDiskDurabilityDoesNotHideTheLoss() {
+        ann.lock(0, 1);
+        s.cluster.machines().forEach(Machine::cutPower);
+
+        s.cluster.settings = s.cluster.settings.withDiskDurability();
+        s.cluster.machines().forEach(Machine::start);
+
+        assertThat(bob.lock(0, 1)).isEqualTo(NlmStatus.DENIED_GRACE_PERIOD);
+        assertThat(s.lastLine("BOTH NODES LOST")).isNotEmpty();
+    }
+
+    @Test
     void aRestartOfAWaitingNodeDoesNotHideTheLoss() {
         ann.lock(0, 1);
         s.cluster.machines().forEach(Machine::cutPower);

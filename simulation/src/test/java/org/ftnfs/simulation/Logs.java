@@ -25,6 +25,12 @@ final class Logs extends AppenderBase<ILoggingEvent> {
             "Gave up filling",
             "Repaired");
 
+    static final List<String> REFUSALS = List.of(
+            "is an old copy or a clone",
+            "is an old copy or is damaged",
+            "has been reached, so it is an old copy",
+            "has this node's id");
+
     final List<String> lines = new ArrayList<>();
 
     private final World world;

@@ -1,8 +1,10 @@
 package org.ftnfs.simulation;
 
 import java.io.IOException;
+import org.ftnfs.diskdriver.HeapSharedMemory;
 import org.ftnfs.diskdriver.MemoryDisk;
 import org.ftnfs.replication.Identity;
+import org.ftnfs.replication.Member;
 import org.ftnfs.server.admin.NodeStatus;
 import org.ftnfs.server.volume.Label;
 
@@ -12,6 +14,7 @@ final class Machine {
     final Wire toPeer;
     final Wire toWitness;
     final Wire fromWitness;
+    final HeapSharedMemory memory;
     MemoryDisk disk;
     long diskStalledUntil;
 
@@ -21,6 +24,9 @@ final class Machine {
     private final World world;
     private final String name;
 
+    /** A killed process whose last changes only the memory log holds. */
+    private Member inMemoryLog;
+
     Machine(Cluster cluster, String name) {
         this.cluster = cluster;
         this.name = name;
@@ -28,11 +34,27 @@ final class Machine {
         toPeer = new Wire(world);
         toWitness = new Wire(world);
         fromWitness = new Wire(world);
+        memory = new HeapSharedMemory(
+                world.random.split(), cluster.settings.memoryLog() ? (int) world.between(1, 4 << 20) : 0);
         replaceDisk();
     }
 
     void replaceDisk() {
         disk = new MemoryDisk(world.random.split());
+    }
+
+    /** The memory log of the old directory may be left behind. */
+    void exchangeDisk(MemoryDisk next) {
+        if (world.chance(0.5)) {
+            kill();
+        } else {
+            cutPower();
+        }
+        inMemoryLog = null;
+        cluster.onDiskRemoved(disk);
+        disk = next;
+        disk.failAfter(Long.MAX_VALUE);
+        disk.setCapacity(MemoryDisk.DEFAULT_CAPACITY_BYTES, 0);
     }
 
     /** Zero for a blank disk. */
@@ -60,21 +82,45 @@ final class Machine {
                 disk.writeLabel(new Label("default", newIdentity()).text());
             }
             life = new Life(this, Label.parse(disk.label()));
+            inMemoryLog = null;
             life.start();
         } catch (IOException e) {
             requirePlanted(e);
             world.count("crash during recovery");
-            disk.crash();
+            if (world.chance(0.5)) {
+                cutPower();
+            } else {
+                disk.failAfter(Long.MAX_VALUE);
+            }
             start();
         }
     }
 
     void kill() {
-        end("is killed", true, false);
+        Life ending = end("is killed", true);
+        if (ending != null && cluster.settings.memoryLog()) {
+            inMemoryLog = ending.member;
+        } else if (ending != null) {
+            cluster.onMemoryLost(ending.member);
+        }
     }
 
     void cutPower() {
-        end("loses its power", false, false);
+        Life ending = end("loses its power", false);
+        Member lost = ending == null ? inMemoryLog : ending.member;
+        inMemoryLog = null;
+        memory.clear();
+        disk.crash();
+        if (lost != null) {
+            cluster.onMemoryLost(lost);
+        }
+    }
+
+    /** As when its disk has hung for too long. The node has said that nothing depends on its memory. */
+    void retire() {
+        life.volume.leave();
+        end("retires", true);
+        memory.clear();
         disk.crash();
     }
 
@@ -83,7 +129,7 @@ final class Machine {
         Life stopping = life;
         if (stopping != null && !stopping.leaving) {
             stopping.leaving = true;
-            stopping.run(() -> stopping.volume.stop(() -> end("has stopped", true, true)));
+            stopping.run(() -> stopping.volume.stop(() -> end("has stopped", true)));
         }
     }
 
@@ -113,14 +159,15 @@ final class Machine {
                 : new Identity(nodeId, 0, Identity.Membership.BLANK);
     }
 
-    private void end(String how, boolean resets, boolean orderly) {
+    private Life end(String how, boolean resets) {
         Life ending = life;
         if (ending != null) {
             world.note(this, how);
             life = null;
             ending.end(resets);
-            cluster.onEnd(ending, orderly);
+            cluster.copies.onEnd(ending);
         }
+        return ending;
     }
 
     @Override

@@ -31,7 +31,16 @@ final class Nemesis {
         FULL_DISK,
         REPLACED_DISK,
         FLIPPED_BIT,
-        SCRUB
+        SCRUB,
+        KILL_OF_BOTH,
+        STALL_OF_BOTH,
+        HUNG_DISKS,
+        FULL_DISK_OF_BOTH,
+        WITNESS_ONLY_READS,
+        RESTORED_WITNESS,
+        RESTORED_DISK,
+        CLONED_DISK,
+        CLONED_STOPPED_DISK
     }
 
     /** The server keeps 27% of a small disk in reserve. */
@@ -40,11 +49,13 @@ final class Nemesis {
     private final Cluster cluster;
     private final World world;
     private final Observer observer;
+    private final Administrator administrator;
     private final List<Fault> kinds = new ArrayList<>();
     private final long longestGap;
     private boolean stopped;
 
-    Nemesis(Cluster cluster, Observer observer) {
+    Nemesis(Cluster cluster, Observer observer, Administrator administrator) {
+        this.administrator = administrator;
         this.cluster = cluster;
         this.observer = observer;
         world = cluster.world;
@@ -60,6 +71,9 @@ final class Nemesis {
         world.after(world.between(10 * World.MILLIS, longestGap), () -> {
             if (!stopped && !kinds.isEmpty()) {
                 cluster.machines().stream().filter(unused -> world.chance(0.3)).forEach(Machine::start);
+                if (kinds.contains(Fault.RESTORED_DISK)) {
+                    administrator.takeImage(cluster.any());
+                }
                 strike(kinds.get(world.random.nextInt(kinds.size())), cluster.any());
                 start();
             }
@@ -118,8 +132,75 @@ final class Nemesis {
             case FLIPPED_BIT -> {
                 return flipBit(machine.disk);
             }
+            case KILL_OF_BOTH -> cluster.machines().forEach(each -> down(each, each::kill));
+            case STALL_OF_BOTH -> stallBoth();
+            case HUNG_DISKS -> hang();
+            case FULL_DISK_OF_BOTH -> cluster.machines().forEach(each -> fill(each.disk));
+            case WITNESS_ONLY_READS ->
+                forAWhile(() -> cluster.witness.readOnly = true, () -> cluster.witness.readOnly = false);
+            case RESTORED_WITNESS, RESTORED_DISK, CLONED_DISK, CLONED_STOPPED_DISK -> {
+                return makeMistake(fault, machine);
+            }
         }
         return true;
+    }
+
+    /** A mistake stays for longer than a node or a witness watches before it trusts what it has. */
+    private boolean makeMistake(Fault fault, Machine machine) {
+        world.after(duration() + duration() + duration(), administrator::undoMistakes);
+        if (fault == Fault.CLONED_STOPPED_DISK) {
+            machine.stop();
+            world.after(200 * World.MILLIS, cluster.other(machine)::stop);
+            world.after(400 * World.MILLIS, () -> {
+                if (!stopped) {
+                    administrator.copyPeersDisk(machine);
+                }
+                cluster.other(machine).start();
+            });
+            return true;
+        }
+        if (world.chance(0.5)) {
+            Machine bystander = cluster.other(machine);
+            if (cluster.machines().contains(bystander)) {
+                down(bystander, world.chance(0.5) ? bystander::stop : bystander::kill);
+            }
+        }
+        return switch (fault) {
+            case RESTORED_WITNESS -> administrator.restoreSomeRecord();
+            case RESTORED_DISK -> administrator.restoreSomeImage(machine);
+            default -> administrator.copyPeersDisk(machine);
+        };
+    }
+
+    private long stallBoth() {
+        long until = world.now() + duration();
+        cluster.machines().forEach(each -> each.diskStalledUntil = until);
+        return until;
+    }
+
+    /** Each node leaves as soon as it says that it may, and its machine is then restarted. */
+    private void hang() {
+        long until = stallBoth();
+        Machine luckier = cluster.any();
+        luckier.diskStalledUntil = world.between(world.now(), until);
+        for (Machine machine : cluster.machines()) {
+            if (machine.life != null) {
+                retireWhileStalled(machine.life);
+            }
+        }
+    }
+
+    private void retireWhileStalled(Life life) {
+        life.after(20 * World.MILLIS, () -> {
+            boolean hangs = world.now() < life.machine.diskStalledUntil && !life.leaving;
+            life.volume.setRetiring(hangs);
+            if (hangs && life.volume.isDispensable()) {
+                world.count("a hung node retired");
+                down(life.machine, life.machine::retire);
+            } else if (hangs) {
+                retireWhileStalled(life);
+            }
+        });
     }
 
     private long duration() {
@@ -161,10 +242,10 @@ final class Nemesis {
 
     /** Never the only disk that holds the volume. */
     private boolean replaceDisk(Machine machine) {
-        boolean dispensable =
-                cluster.listedNodes().contains(cluster.other(machine).nodeId());
+        boolean dispensable = cluster.holdsListedDisk(cluster.other(machine)) && !cluster.witness.isOld();
         if (dispensable) {
             down(machine, machine::cutPower);
+            cluster.onDiskRemoved(machine.disk);
             machine.replaceDisk();
         }
         return dispensable;

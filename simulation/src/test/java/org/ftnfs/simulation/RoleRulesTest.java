@@ -14,7 +14,7 @@ class RoleRulesTest {
         s.cluster.witness.down = true;
         s.waitLong();
         s.createWritten("f", 2);
-        assertThat(s.cluster.isWhole()).isTrue();
+        assertThat(s.cluster.isReplicated()).isTrue();
     }
 
     @Test
@@ -104,7 +104,7 @@ class RoleRulesTest {
         assertThat(writer.isBusy()).isTrue();
         s.primary.toPeer.heal();
         s.backup.toPeer.heal();
-        s.await(() -> !writer.isBusy() && s.cluster.isWhole());
+        s.await(() -> !writer.isBusy() && s.cluster.isReplicated());
         assertThat(s.epoch()).isEqualTo(epoch);
     }
 
@@ -114,7 +114,7 @@ class RoleRulesTest {
         s.backup.start();
         s.waitLong();
         assertThat(s.backup.life.volume.status().detail()).startsWith("Waiting").contains("--accept-data-loss");
-        assertThat(s.backup.life.volume.promote()).isEmpty();
+        assertThat(s.backup.life.promote()).isEmpty();
         s.await(() -> s.backup.is(Role.PRIMARY));
         s.primary.start();
         s.awaitWhole();
@@ -196,7 +196,7 @@ class RoleRulesTest {
         s.cluster.machines().forEach(Machine::cutPower);
         s.cluster.witness.down = true;
         s.backup.start();
-        assertThat(s.backup.life.volume.promote()).isEmpty();
+        assertThat(s.backup.life.promote()).isEmpty();
         s.world.run(30 * World.SECONDS);
 
         s.cluster.healNetwork();

@@ -1,6 +1,5 @@
 package org.ftnfs.simulation;
 
-import java.util.List;
 import java.util.function.BooleanSupplier;
 
 /** One seed: users and faults for a while, and then the checks of a cluster that is left in peace. */
@@ -14,17 +13,27 @@ final class Run {
 
     private final Cluster cluster;
     private final Observer observer;
+    private final Administrator administrator;
 
     Run(long seed) {
         world = new World(seed);
         cluster = new Cluster(world, Settings.draw(world));
         observer = new Observer(cluster);
+        administrator = new Administrator(cluster);
     }
 
     void execute() {
+        try {
+            playAndCheck();
+        } catch (Copies.Undetectable e) {
+            world.count("ended by a fork that nobody can detect");
+        }
+    }
+
+    private void playAndCheck() {
         Logs.sendTo(world);
         world.note("settings", cluster.settings);
-        Nemesis nemesis = new Nemesis(cluster, observer);
+        Nemesis nemesis = new Nemesis(cluster, observer, administrator);
         Workload workload = new Workload(world, observer);
         User auditor = observer.addUser();
         cluster.machines().forEach(Machine::start);
@@ -37,8 +46,10 @@ final class Run {
         nemesis.stop();
         workload.stop();
         world.run(CALM);
+        administrator.undoMistakes();
         promoteIfADiskIsMissed();
         await("service", () -> {
+            administrator.undoMistakes();
             cluster.machines().forEach(Machine::start);
             return cluster.isWhole() && observer.users.stream().noneMatch(User::isBusy);
         });
@@ -56,9 +67,11 @@ final class Run {
 
     /** A listed disk is gone and the other node has restarted: two faults, after which an operator has to decide. */
     private void promoteIfADiskIsMissed() {
-        BooleanSupplier diskIsMissed =
-                () -> !List.of(cluster.a.nodeId(), cluster.b.nodeId()).containsAll(cluster.listedNodes());
+        BooleanSupplier diskIsMissed = () ->
+                cluster.machines().stream().filter(cluster::holdsListedDisk).count()
+                        < cluster.listedNodes().size();
         for (int second = 0; second < 5 && diskIsMissed.getAsBoolean(); second++) {
+            administrator.undoMistakes();
             cluster.machines().forEach(Machine::start);
             world.run(World.SECONDS);
         }
@@ -67,7 +80,7 @@ final class Run {
             await(
                     "a promotion",
                     () -> cluster.machines().stream()
-                            .anyMatch(machine -> machine.life.volume.promote().isEmpty()));
+                            .anyMatch(machine -> machine.life.promote().isEmpty()));
         }
     }
 

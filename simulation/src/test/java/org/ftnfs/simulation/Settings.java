@@ -4,23 +4,31 @@ import java.time.Duration;
 import org.ftnfs.containerfs.store.StoreOptions;
 
 /** What the two nodes of a run have in common. A single server has no peer and no arbiter. */
-record Settings(boolean single, boolean diskDurability, Duration failureTimeout, boolean tiny) {
+record Settings(boolean single, boolean diskDurability, Duration failureTimeout, boolean tiny, boolean memoryLog) {
     static final int TRANSFER_BYTES = 32 << 10;
 
     /** Nothing is written for a long time unless a rule demands it. */
     static final Settings PLAIN = new Settings(false, false, Duration.ofMillis(500), false);
 
+    Settings(boolean single, boolean diskDurability, Duration failureTimeout, boolean tiny) {
+        this(single, diskDurability, failureTimeout, tiny, false);
+    }
+
     static Settings draw(World world) {
         Duration timeout = Duration.ofNanos(world.between(100 * World.MILLIS, 500 * World.MILLIS));
-        return new Settings(world.chance(0.08), world.chance(0.15), timeout, world.chance(0.85));
+        return new Settings(world.chance(0.08), world.chance(0.15), timeout, world.chance(0.85), world.chance(0.7));
     }
 
     Settings withDiskDurability() {
-        return new Settings(single, true, failureTimeout, tiny);
+        return new Settings(single, true, failureTimeout, tiny, memoryLog);
+    }
+
+    Settings withMemoryLog() {
+        return new Settings(single, diskDurability, failureTimeout, tiny, true);
     }
 
     Settings asSingle() {
-        return new Settings(true, diskDurability, failureTimeout, tiny);
+        return new Settings(true, diskDurability, failureTimeout, tiny, memoryLog);
     }
 
     /** Drawn anew at each start, since nodes may differ. */

@@ -54,7 +54,11 @@ final class SimulatedLink implements Link {
         life.after(world.between(5 * World.MILLIS, 100 * World.MILLIS), () -> {
             Machine other = life.machine.cluster.other(life.machine);
             boolean open = !life.machine.toPeer.isCut() && !other.toPeer.isCut();
-            if (session == null && open && other.life != null && other.life.isRunning()) {
+            if (session == null
+                    && open
+                    && other.life != null
+                    && other.life.isRunning()
+                    && other.life.member.nodeId() != life.member.nodeId()) {
                 End mine = new End();
                 End theirs = other.life.link.new End();
                 mine.other = theirs;

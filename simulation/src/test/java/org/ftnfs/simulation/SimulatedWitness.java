@@ -1,46 +1,135 @@
 package org.ftnfs.simulation;
 
+import java.util.ArrayList;
+import java.util.List;
 import java.util.function.Consumer;
+import java.util.function.Supplier;
 import org.ftnfs.replication.Arbiter;
+import org.ftnfs.replication.KeptRecord;
+import org.ftnfs.replication.Mark;
+import org.ftnfs.replication.Member;
+import org.ftnfs.replication.Proposal;
 import org.ftnfs.replication.Roles;
 
-/** The arbiter's record. A request that has timed out may still arrive, long after. */
+/** The arbiter's record, under the real witness's rules. A request that has timed out may still arrive, long after. */
 final class SimulatedWitness {
     private static final long TIMEOUT = 300 * World.MILLIS;
+    private static final Arbiter.Unknown CANNOT_WRITE = new Arbiter.Unknown("it cannot write");
 
     Roles record;
+    List<Mark> marks = List.of();
     boolean down;
+    boolean readOnly;
+
+    /** Like a witness of the first release. */
+    boolean keepsNoMarks;
+
     Runnable beforeSwap = () -> {};
 
-    private final World world;
+    /** The last state of each epoch, oldest first. */
+    final List<KeptRecord> history = new ArrayList<>();
 
-    SimulatedWitness(World world) {
+    long startedAt = -Observer.PATIENCE;
+
+    private final World world;
+    private final Copies copies;
+    private List<Member> unheard = List.of();
+
+    SimulatedWitness(World world, Copies copies) {
         this.world = world;
+        this.copies = copies;
     }
 
     Arbiter seenFrom(Life life) {
         return new Arbiter() {
             @Override
             public void read(Consumer<Answer> onAnswer) {
-                request(life, () -> {}, onAnswer);
+                request(life, () -> known(), onAnswer);
+            }
+
+            @Override
+            public void check(Mark mark, Consumer<Answer> onAnswer) {
+                request(life, () -> onCheck(life, mark), onAnswer);
             }
 
             @Override
             public void compareAndSet(long expectedEpoch, Roles next, Consumer<Answer> onAnswer) {
-                request(life, () -> swap(expectedEpoch, next), onAnswer);
+                propose(Proposal.unmarked(expectedEpoch, next), onAnswer);
+            }
+
+            @Override
+            public void propose(Proposal proposal, Consumer<Answer> onAnswer) {
+                request(life, () -> onProposal(life, proposal), onAnswer);
             }
         };
     }
 
-    private void swap(long expectedEpoch, Roles next) {
-        if (expectedEpoch == (record == null ? Arbiter.BLANK_EPOCH : record.epoch())) {
-            beforeSwap.run();
-            world.note("witness", next);
-            record = next;
+    KeptRecord latest() {
+        return history.get(history.size() - 1);
+    }
+
+    /** Whether the record has been further than it is now. */
+    boolean isOld() {
+        return record != null && record.epoch() < latest().roles().epoch();
+    }
+
+    /** Starts the witness again on a copy of its directory. That ends its connections. */
+    void restartWith(KeptRecord stored) {
+        world.note("witness", "restarts with " + stored.roles());
+        startedAt = world.now();
+        set(KeptRecord.loaded(stored.roles(), stored.marks()));
+    }
+
+    private KeptRecord kept() {
+        return new KeptRecord(record, marks, unheard);
+    }
+
+    private void set(KeptRecord next) {
+        record = next.roles();
+        marks = next.marks();
+        unheard = next.unheard();
+        if (record != null
+                && (history.isEmpty() || record.epoch() > latest().roles().epoch())) {
+            history.add(next);
+        } else if (record != null && !isOld()) {
+            history.set(history.size() - 1, next);
         }
     }
 
-    private void request(Life life, Runnable effect, Consumer<Arbiter.Answer> onAnswer) {
+    private Arbiter.Known known() {
+        return kept().known(world.now() - startedAt);
+    }
+
+    private Arbiter.Answer onCheck(Life life, Mark mark) {
+        if (readOnly) {
+            return CANNOT_WRITE;
+        }
+        if (mark != null && !keepsNoMarks) {
+            copies.onCheck(life, record != null && mark.belongsTo(record));
+            set(kept().afterCheck(mark));
+        }
+        return known();
+    }
+
+    private Arbiter.Answer onProposal(Life life, Proposal sent) {
+        Proposal proposal = keepsNoMarks ? Proposal.unmarked(sent.expectedEpoch(), sent.next()) : sent;
+        if (readOnly) {
+            return CANNOT_WRITE;
+        }
+        if (kept().defers(proposal, world.now() - startedAt)) {
+            return new Arbiter.Unknown("it has just started");
+        }
+        KeptRecord next = kept().afterProposal(proposal);
+        if (!next.equals(kept())) {
+            beforeSwap.run();
+            copies.beforeSwap(life, sent);
+            world.note("witness", proposal.next());
+            set(next);
+        }
+        return known();
+    }
+
+    private void request(Life life, Supplier<Arbiter.Answer> effect, Consumer<Arbiter.Answer> onAnswer) {
         boolean[] answered = {false};
         Consumer<Arbiter.Answer> once = answer -> {
             if (!answered[0]) {
@@ -49,10 +138,10 @@ final class SimulatedWitness {
             }
         };
         life.after(TIMEOUT, () -> once.accept(new Arbiter.Unknown("no answer")));
+        long runAtSending = startedAt;
         life.machine.toWitness.send(() -> {
-            if (!down) {
-                effect.run();
-                Arbiter.Known answer = new Arbiter.Known(record);
+            if (!down && startedAt == runAtSending) {
+                Arbiter.Answer answer = effect.get();
                 life.machine.fromWitness.send(() -> life.run(() -> once.accept(answer)));
             }
         });

@@ -26,6 +26,10 @@ class SimulationTest {
             "crash within a disk job",
             "crash during recovery",
             "both lost their memory",
+            "the listed directory is put back",
+            "a clone is emptied",
+            "a whole copy leads",
+            "a hung node retired",
             "verifier changed",
             "refused with NOSPC",
             "refused with IO");
@@ -58,6 +62,7 @@ class SimulationTest {
                             .map(Enum::name)
                             .toList())
                     .containsAll(Logs.LANDMARKS)
+                    .containsAll(Logs.REFUSALS)
                     .containsAll(OTHER_EVENTS);
         }
     }

@@ -40,7 +40,7 @@ class SwitchoverRulesTest {
     void aBackupThatDoesNotGetReadyIsWaitedForFiveSeconds() {
         s.createWritten("f", 3);
         long start = s.world.now();
-        s.backup.diskStalledUntil = start + 20 * World.SECONDS;
+        s.backup.life.volume.setPortIsReady(false);
 
         prepare();
         s.await(() -> prepared);

@@ -37,6 +37,31 @@ record History(List<Era> eras, Position position) {
         return NOTHING_SHARED;
     }
 
+    /**
+     * Whether this history has changes of its own that a fill from the source may not erase unasked. The tail of a
+     * shared era may go if the next era has a later epoch than that tail: a claim takes the epoch after its record's,
+     * so the source then had all that was acknowledged. Anything may go if an operator has promoted the source since.
+     */
+    boolean wouldLoseChangesTo(History source) {
+        long shared = sharedWith(source);
+        if (eras.isEmpty() || shared == position.sequence()) {
+            return false;
+        }
+        Era firstLacked = source.eras.stream()
+                .filter(era -> era.firstSequence() > shared)
+                .findFirst()
+                .orElse(null);
+        if (firstLacked == null) {
+            return true;
+        }
+        boolean forgotten = shared == NOTHING_SHARED && source.eras.size() == MAX_ERAS;
+        boolean hasOwnEra = !forgotten && eras.get(eras.size() - 1).firstSequence() > shared;
+        boolean overruled = source.eras.stream()
+                .filter(era -> era.equals(firstLacked) || era.epoch() > position.epoch())
+                .anyMatch(era -> EraNonce.mayBePromoted(era.nonce()));
+        return !overruled && (hasOwnEra || firstLacked.epoch() <= position.epoch());
+    }
+
     private long endOf(int era) {
         return era + 1 < eras.size() ? eras.get(era + 1).firstSequence() - 1 : position.sequence();
     }

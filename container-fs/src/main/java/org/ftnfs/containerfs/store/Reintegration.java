@@ -8,6 +8,7 @@ import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Consumer;
+import org.apiguardian.api.API;
 import org.ftnfs.containerfs.store.DiskImage.Stage;
 
 /**
@@ -59,6 +60,13 @@ public final class Reintegration {
     public Fill open(List<byte[]> request) {
         long shared = ByteBuffer.wrap(request.get(0)).getLong();
         return new Fill(cache, checkpointer, options, shared, request.subList(1, request.size()));
+    }
+
+    /** On a complete joiner: whether a fill would erase changes that may have been acknowledged. */
+    @API(status = API.Status.INTERNAL)
+    public boolean wouldLoseChangesTo(byte[] sourceSummary) {
+        return cache.history.wouldLoseChangesTo(
+                History.decode(Unpooled.wrappedBuffer(sourceSummary).skipBytes(Long.BYTES)));
     }
 
     /** On the joiner: marks the disk as filling, and then gives the parts of its request. */

@@ -4,10 +4,13 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.code_intelligence.jazzer.junit.FuzzTest;
 import io.netty.buffer.Unpooled;
+import java.util.List;
 import java.util.stream.Stream;
 import org.ftnfs.fuzz.Seeds;
 import org.ftnfs.replication.Arbiter;
+import org.ftnfs.replication.Mark;
 import org.ftnfs.replication.Member;
+import org.ftnfs.replication.Proposal;
 import org.ftnfs.replication.Roles;
 import org.junit.jupiter.params.provider.MethodSource;
 
@@ -15,14 +18,19 @@ class WitnessFuzzTest {
     static Stream<byte[]> messages() {
         Roles roles = new Roles(7, 2, new Member(1, 1), new Member(2, 2));
         return Seeds.ofBuffers(
-                new Messages.Request("default", 1, roles).encode(), Messages.known(roles), Messages.declined("no"));
+                Messages.Request.of("default", Proposal.unmarked(1, roles)).encode(),
+                Messages.Request.check("default", new Mark(roles.primary(), roles.epoch(), 3, 4, 5))
+                        .encode(),
+                Messages.known(
+                        new Arbiter.Known(roles, List.of(new Mark(roles.primary(), roles.epoch(), 3, 4, 5)), true)),
+                Messages.declined("no"));
     }
 
     @MethodSource("messages")
     @FuzzTest
     void aRequestOrAnswerIsRefusedOrEncodesAgain(byte[] input) {
         if (Messages.decodeAnswer(Unpooled.wrappedBuffer(input)) instanceof Arbiter.Known known) {
-            assertThat(Messages.decodeAnswer(Messages.known(known.roles()))).isEqualTo(known);
+            assertThat(Messages.decodeAnswer(Messages.known(known))).isEqualTo(known);
         }
         Messages.Request request;
         try {

@@ -5,7 +5,10 @@ import java.io.IOException;
 import java.time.Duration;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
+import org.apiguardian.api.API;
 import org.ftnfs.replication.Arbiter;
+import org.ftnfs.replication.Mark;
+import org.ftnfs.replication.Proposal;
 import org.ftnfs.replication.Roles;
 import org.ftnfs.replication.net.Callbacks;
 import org.ftnfs.replication.net.Contact;
@@ -28,6 +31,8 @@ public final class EtcdArbiter implements Arbiter, AutoCloseable {
     private final EtcdRecord record;
     private final EtcdClient client;
     private final DistinctWarnings troubles = new DistinctWarnings(EtcdArbiter.class);
+    private final MarkPacing pacing = new MarkPacing();
+    private @Nullable Roles lastRoles;
     private int pending;
     private volatile boolean closed;
 
@@ -68,12 +73,42 @@ public final class EtcdArbiter implements Arbiter, AutoCloseable {
 
     @Override
     public void read(Consumer<Answer> onAnswer) {
-        ask(record.read(), onAnswer);
+        post(record.read(), outcome -> onAnswer.accept(answerOf(outcome)));
+    }
+
+    @Override
+    @API(status = API.Status.INTERNAL)
+    public void check(@Nullable Mark mark, Consumer<Answer> onAnswer) {
+        Roles roles = lastRoles;
+        if (mark == null || roles == null || !mark.belongsTo(roles) || !pacing.isDue(mark, roles, System.nanoTime())) {
+            ask(record.trialWrite(), onAnswer);
+            return;
+        }
+        ask(record.putMark(mark, roles), answer -> {
+            if (answer instanceof Known known && known.marks().contains(mark)) {
+                pacing.onStored(mark, System.nanoTime());
+            }
+            onAnswer.accept(answer);
+        });
+    }
+
+    @Override
+    @API(status = API.Status.INTERNAL)
+    public void leave(Mark mark) {
+        if (lastRoles != null && mark.belongsTo(lastRoles)) {
+            post(record.putMark(mark, lastRoles), unused -> {});
+        }
+    }
+
+    @Override
+    @API(status = API.Status.INTERNAL)
+    public void propose(Proposal proposal, Consumer<Answer> onAnswer) {
+        ask(record.compareAndSet(proposal), onAnswer);
     }
 
     @Override
     public void compareAndSet(long expectedEpoch, Roles next, Consumer<Answer> onAnswer) {
-        ask(record.compareAndSet(expectedEpoch, next), onAnswer);
+        propose(Proposal.unmarked(expectedEpoch, next), onAnswer);
     }
 
     /** Requests under way are never answered. May be called from any thread. */
@@ -86,28 +121,36 @@ public final class EtcdArbiter implements Arbiter, AutoCloseable {
         read(answer -> later(answer instanceof Known ? KEEP_WARM_MS : RETRY_MS, this::keepWarm));
     }
 
+    /** A plain read succeeds where etcd cannot write, so only these requests tell the log how it is. */
     private void ask(String transaction, Consumer<Answer> onAnswer) {
+        post(transaction, outcome -> {
+            if (!(outcome instanceof Contact.Reached<Known>)) {
+                troubles.warn(outcome.reason());
+            } else if (troubles.clear()) {
+                LOG.info("etcd answers again");
+            }
+            onAnswer.accept(answerOf(outcome));
+        });
+    }
+
+    private void post(String transaction, Consumer<Contact<Known>> onOutcome) {
         if (pending == MAX_PENDING) {
-            later(RETRY_MS, () -> onAnswer.accept(new Unknown("too many requests wait for etcd")));
+            later(RETRY_MS, () -> onOutcome.accept(new Contact.Unreachable<>("too many requests wait for etcd")));
             return;
         }
         pending++;
         client.post(transaction, TIMEOUT)
                 .thenAccept(outcome -> later(0, () -> {
                     pending--;
-                    onAnswer.accept(answerOf(outcome));
+                    if (outcome instanceof Contact.Reached<Known> reached) {
+                        lastRoles = reached.value().roles();
+                    }
+                    onOutcome.accept(outcome);
                 }));
     }
 
-    private Answer answerOf(Contact<Known> outcome) {
-        if (outcome instanceof Contact.Reached<Known> reached) {
-            if (troubles.clear()) {
-                LOG.info("etcd answers again");
-            }
-            return reached.value();
-        }
-        troubles.warn(outcome.reason());
-        return new Unknown(outcome.reason());
+    private static Answer answerOf(Contact<Known> outcome) {
+        return outcome instanceof Contact.Reached<Known> reached ? reached.value() : new Unknown(outcome.reason());
     }
 
     private void later(long delayMs, Runnable task) {

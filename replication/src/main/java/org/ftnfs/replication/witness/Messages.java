@@ -4,8 +4,11 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
+import java.util.List;
 import org.ftnfs.replication.Arbiter;
+import org.ftnfs.replication.Mark;
 import org.ftnfs.replication.Member;
+import org.ftnfs.replication.Proposal;
 import org.ftnfs.replication.Roles;
 import org.ftnfs.replication.net.Fields;
 import org.jspecify.annotations.Nullable;
@@ -19,26 +22,56 @@ final class Messages {
 
     private Messages() {}
 
-    /** A compare-and-set, or a read if {@code next} is null: one message, so that reads keep the code of both warm. */
+    /**
+     * A compare-and-set, or a read if {@code proposal} is null: one message, so that reads keep the code of both warm.
+     *
+     * @param isCheck the read must fail if the witness could not write
+     * @param mark to be kept, if the read is a check
+     */
     record Request(
-            String volume, long expectedEpoch, @Nullable Roles next) {
-        Request {
-            if (next != null && (expectedEpoch < Arbiter.BLANK_EPOCH || next.epoch() <= expectedEpoch)) {
-                throw new IllegalArgumentException("a compare-and-set must raise the epoch");
-            }
+            String volume,
+            @Nullable Proposal proposal,
+            boolean isCheck,
+            @Nullable Mark mark) {
+        static Request read(String volume) {
+            return new Request(volume, null, false, null);
+        }
+
+        static Request check(String volume, @Nullable Mark mark) {
+            return new Request(volume, null, true, mark);
+        }
+
+        static Request of(String volume, Proposal proposal) {
+            return new Request(volume, proposal, false, null);
         }
 
         ByteBuf encode() {
-            return writeRoles(Fields.writeName(Unpooled.buffer(), volume).writeLong(expectedEpoch), next);
+            ByteBuf out = Fields.writeName(Unpooled.buffer(), volume);
+            if (proposal == null) {
+                writeRoles(out.writeLong(Arbiter.BLANK_EPOCH), null).writeBoolean(isCheck);
+                return Mark.writeAll(out, mark == null ? List.of() : List.of(mark));
+            }
+            writeRoles(out.writeLong(proposal.expectedEpoch()), proposal.next()).writeBoolean(proposal.isClaim());
+            return Mark.writeAll(out, proposal.marks());
         }
 
+        /** The first release sends neither the flag nor marks. */
         static Request decode(ByteBuf in) {
-            return new Request(Fields.readName(in), in.readLong(), readRoles(in));
+            String volume = Fields.readName(in);
+            long expectedEpoch = in.readLong();
+            Roles next = readRoles(in);
+            boolean flag = in.isReadable() && in.readBoolean();
+            List<Mark> marks = Mark.readAll(in);
+            if (next != null) {
+                return of(volume, new Proposal(expectedEpoch, next, marks, flag));
+            }
+            return flag ? check(volume, marks.isEmpty() ? null : marks.get(0)) : read(volume);
         }
     }
 
-    static ByteBuf known(@Nullable Roles roles) {
-        return writeRoles(Unpooled.buffer().writeByte(RECORD), roles);
+    static ByteBuf known(Arbiter.Known known) {
+        ByteBuf out = writeRoles(Unpooled.buffer().writeByte(RECORD), known.roles());
+        return Mark.writeAll(out, known.marks()).writeBoolean(known.isSettling());
     }
 
     static ByteBuf declined(String reason) {
@@ -48,7 +81,7 @@ final class Messages {
     static Arbiter.Answer decodeAnswer(ByteBuf in) {
         try {
             return in.readUnsignedByte() == RECORD
-                    ? new Arbiter.Known(readRoles(in))
+                    ? new Arbiter.Known(readRoles(in), Mark.readAll(in), in.isReadable() && in.readBoolean())
                     : new Arbiter.Unknown(in.toString(UTF_8));
         } catch (IndexOutOfBoundsException | IllegalArgumentException e) {
             return new Arbiter.Unknown("the witness's answer is malformed; run the same release on it");

@@ -7,13 +7,18 @@ import java.io.UncheckedIOException;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Comparator;
+import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.Consumer;
+import org.apiguardian.api.API;
 import org.ftnfs.replication.Arbiter;
+import org.ftnfs.replication.KeptRecord;
+import org.ftnfs.replication.Mark;
+import org.ftnfs.replication.Proposal;
 import org.ftnfs.replication.Roles;
 import org.ftnfs.replication.net.Asides;
 import org.ftnfs.replication.net.Callbacks;
@@ -42,7 +47,8 @@ public final class PeerArbiter implements Arbiter, AutoCloseable {
             .thenComparing(Copy::settled)
             .thenComparingLong(copy -> copy.roles.primary().nodeId());
 
-    private record Copy(Roles roles, boolean settled) {}
+    /** The marks are those of the compare-and-set. Later ones would be restored along with the disk they are about. */
+    private record Copy(Roles roles, List<Mark> marks, boolean settled) {}
 
     /** Makes sure that the peer can never reply again. May block. */
     public interface Fence {
@@ -69,8 +75,9 @@ public final class PeerArbiter implements Arbiter, AutoCloseable {
         this.store = store;
         this.timeout = timeout;
         this.fence = fence;
-        Roles saved = store.get(KEY);
-        copy = saved == null ? null : new Copy(saved, true);
+        KeptRecord saved = store.get(KEY);
+        Roles roles = saved.roles();
+        copy = roles == null ? null : new Copy(roles, saved.marks(), true);
     }
 
     /** Blocks, so call it off the loop. A failure's message is one line with cause and remedy. */
@@ -86,18 +93,27 @@ public final class PeerArbiter implements Arbiter, AutoCloseable {
 
     @Override
     public void read(Consumer<Answer> onAnswer) {
-        exchange(onAnswer, reached -> onAnswer.accept(new Known(record())));
+        exchange(onAnswer, reached -> onAnswer.accept(known()));
     }
 
     @Override
     public void compareAndSet(long expectedEpoch, Roles next, Consumer<Answer> onAnswer) {
+        propose(Proposal.unmarked(expectedEpoch, next), onAnswer);
+    }
+
+    @Override
+    @API(status = API.Status.INTERNAL)
+    public void propose(Proposal proposal, Consumer<Answer> onAnswer) {
+        long expectedEpoch = proposal.expectedEpoch();
+        Roles next = proposal.next();
+        Copy won = new Copy(next, proposal.marks(), true);
         Roles before = record();
         boolean matches = expectedEpoch == (before == null ? BLANK_EPOCH : before.epoch());
         if (!matches && !next.equals(before)) {
             read(onAnswer);
         } else if (next.backup() != null) {
-            save(next, () -> {
-                adopt(new Copy(next, true));
+            save(won, () -> {
+                adopt(won);
                 read(onAnswer);
             });
         } else {
@@ -105,14 +121,14 @@ public final class PeerArbiter implements Arbiter, AutoCloseable {
                 peerMayLead = before != null
                         && (before.backup() != null
                                 || before.primary().nodeId() != next.primary().nodeId());
-                copy = new Copy(next, false);
+                copy = new Copy(next, proposal.marks(), false);
             }
-            exchange(onAnswer, reached -> onClaimSent(next, reached, onAnswer));
+            exchange(onAnswer, reached -> onClaimSent(won, reached, onAnswer));
         }
     }
 
-    private void onClaimSent(Roles claim, boolean reached, Consumer<Answer> onAnswer) {
-        if (reached || !peerMayLead || !claim.equals(record())) {
+    private void onClaimSent(Copy claim, boolean reached, Consumer<Answer> onAnswer) {
+        if (reached || !peerMayLead || !claim.roles.equals(record())) {
             settle(claim, onAnswer);
             return;
         }
@@ -127,12 +143,12 @@ public final class PeerArbiter implements Arbiter, AutoCloseable {
         });
     }
 
-    private void settle(Roles claim, Consumer<Answer> onAnswer) {
-        if (claim.equals(record())) {
-            copy = new Copy(claim, true);
-            save(claim, () -> onAnswer.accept(new Known(record())));
+    private void settle(Copy claim, Consumer<Answer> onAnswer) {
+        if (claim.roles.equals(record())) {
+            copy = claim;
+            save(claim, () -> onAnswer.accept(known()));
         } else {
-            onAnswer.accept(new Known(record()));
+            onAnswer.accept(known());
         }
     }
 
@@ -158,15 +174,30 @@ public final class PeerArbiter implements Arbiter, AutoCloseable {
     }
 
     private ByteBuf encodedRecord() {
-        return Messages.writeRoles(Unpooled.buffer(), record()).writeBoolean(copy != null && copy.settled);
+        ByteBuf out = Messages.writeRoles(Unpooled.buffer(), record()).writeBoolean(copy != null && copy.settled);
+        return Mark.writeAll(out, known().marks());
     }
+
+    private Known known() {
+        Copy own = copy;
+        return own == null ? new Known(null) : new Known(own.roles, own.marks, false);
+    }
+
+    /** Nothing is kept of it. */
+    @Override
+    @API(status = API.Status.INTERNAL)
+    public void leave(Mark mark) {}
 
     /** False if the bytes are not a record. */
     private boolean merge(ByteBuf encoded) {
         try {
             Roles theirs = Messages.readRoles(encoded);
-            if (theirs != null && adopt(new Copy(theirs, encoded.readBoolean()))) {
-                save(theirs, () -> {});
+            if (theirs != null) {
+                boolean settled = encoded.readBoolean();
+                Copy offered = new Copy(theirs, Mark.readAll(encoded), settled);
+                if (adopt(offered)) {
+                    save(offered, () -> {});
+                }
             }
             return true;
         } catch (IndexOutOfBoundsException | IllegalArgumentException e) {
@@ -180,15 +211,16 @@ public final class PeerArbiter implements Arbiter, AutoCloseable {
         return later;
     }
 
-    private void save(Roles roles, Runnable then) {
+    private void save(Copy next, Runnable then) {
+        Roles roles = next.roles;
         if (closed) {
             return;
         }
         worker.execute(() -> {
             try {
-                Roles saved = store.get(KEY);
+                Roles saved = store.get(KEY).roles();
                 if (saved == null || (roles.epoch() >= saved.epoch() && !roles.equals(saved))) {
-                    store.put(KEY, roles);
+                    store.put(KEY, KeptRecord.loaded(roles, next.marks));
                 }
                 onLoop(then);
             } catch (IOException e) {

@@ -26,11 +26,12 @@ import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
 import java.util.zip.CRC32C;
+import org.ftnfs.replication.KeptRecord;
+import org.ftnfs.replication.Mark;
 import org.ftnfs.replication.Roles;
 import org.ftnfs.replication.net.Fields;
-import org.jspecify.annotations.Nullable;
 
-/** The witness's data directory: a lock file and one file per volume. It shows only what is durable. */
+/** The witness's data directory: a lock file and one file per volume. Its records and positions are durable. */
 final class RecordStore implements Closeable {
     static final String LOCK_FILE = "witness.lock";
     static final String STAGING_FILE = "record.new";
@@ -40,9 +41,18 @@ final class RecordStore implements Closeable {
     private static final int VERSION = 1;
     private static final int MAX_FILE_BYTES = 1024;
 
+    /** A write failed before it had changed anything, so the store may still be used. */
+    static final class CannotWrite extends IOException {
+        private static final long serialVersionUID = 1;
+
+        CannotWrite(IOException cause) {
+            super(cause.getMessage(), cause);
+        }
+    }
+
     private final Path directory;
     private final FileChannel lock;
-    private final Map<String, Roles> records = new HashMap<>();
+    private final Map<String, KeptRecord> records = new HashMap<>();
 
     private RecordStore(Path directory, FileChannel lock) {
         this.directory = directory;
@@ -130,7 +140,7 @@ final class RecordStore implements Closeable {
             if (roles == null || !file.equals(fileOf(volume))) {
                 throw corrupt(file);
             }
-            records.put(volume, roles);
+            records.put(volume, KeptRecord.loaded(roles, Mark.readAll(content.writerIndex(checkedBytes))));
         } catch (IndexOutOfBoundsException | IllegalArgumentException e) {
             throw corrupt(file);
         }
@@ -140,31 +150,47 @@ final class RecordStore implements Closeable {
         return new IOException(file + " is corrupt; start the witness on an empty --data while its pairs are whole");
     }
 
-    @Nullable
-    Roles get(String volume) {
-        return records.get(volume);
+    KeptRecord get(String volume) {
+        return records.getOrDefault(volume, KeptRecord.BLANK);
     }
 
     int size() {
         return records.size();
     }
 
-    /** After a failure the disk may hold either record, so the store must not be used again. */
-    void put(String volume, Roles roles) throws IOException {
+    /** After any failure but {@link CannotWrite} the disk may hold either record, so the store must not be used again. */
+    void put(String volume, KeptRecord record) throws IOException {
         ByteBuf content = Unpooled.buffer().writeInt(MAGIC).writeShort(VERSION);
-        Messages.writeRoles(Fields.writeName(content, volume), roles);
-        ByteBuffer bytes =
-                content.writeInt(checksum(content, content.readableBytes())).nioBuffer();
-        Path staging = directory.resolve(STAGING_FILE);
-        try (FileChannel file = FileChannel.open(staging, CREATE, WRITE, TRUNCATE_EXISTING)) {
+        Messages.writeRoles(Fields.writeName(content, volume), record.roles());
+        if (!record.marks().isEmpty()) {
+            // The first release ignores what follows the roles.
+            Mark.writeAll(content, record.marks());
+        }
+        stage(content.writeInt(checksum(content, content.readableBytes())).nioBuffer());
+        Files.move(directory.resolve(STAGING_FILE), fileOf(volume), StandardCopyOption.ATOMIC_MOVE);
+        sync(directory);
+        records.put(volume, record);
+    }
+
+    /** For a change that need not outlive the process. */
+    void putInMemory(String volume, KeptRecord record) {
+        records.replace(volume, record);
+    }
+
+    /** Does the part of a {@link #put} that needs space and a working disk. */
+    void tryWriting() throws CannotWrite {
+        stage(ByteBuffer.allocate(MAX_FILE_BYTES));
+    }
+
+    private void stage(ByteBuffer bytes) throws CannotWrite {
+        try (FileChannel file = FileChannel.open(directory.resolve(STAGING_FILE), CREATE, WRITE, TRUNCATE_EXISTING)) {
             while (bytes.hasRemaining()) {
                 file.write(bytes);
             }
             file.force(true);
+        } catch (IOException e) {
+            throw new CannotWrite(e);
         }
-        Files.move(staging, fileOf(volume), StandardCopyOption.ATOMIC_MOVE);
-        sync(directory);
-        records.put(volume, roles);
     }
 
     private Path fileOf(String volume) {

@@ -7,10 +7,12 @@ import java.net.InetSocketAddress;
 import java.nio.file.Path;
 import java.util.Objects;
 import java.util.concurrent.CountDownLatch;
-import org.ftnfs.replication.Arbiter;
+import org.ftnfs.replication.KeptRecord;
+import org.ftnfs.replication.Proposal;
 import org.ftnfs.replication.Roles;
 import org.ftnfs.replication.net.Acceptor;
 import org.ftnfs.replication.net.Connection;
+import org.ftnfs.replication.net.DistinctWarnings;
 import org.ftnfs.replication.net.Service;
 import org.ftnfs.replication.net.Transport;
 import org.ftnfs.replication.net.Trust;
@@ -24,6 +26,9 @@ public final class Witness implements Closeable {
     private static final int MAX_VOLUMES = 1024;
     private static final int MAX_CONNECTIONS = 4 * MAX_VOLUMES;
 
+    /** Checks share a trial write this recent, which bounds the syncs for many idle volumes. */
+    private static final long TRIAL_NANOS = 20_000_000;
+
     private final Transport transport = Transport.start("witness");
     private final CountDownLatch stopped = new CountDownLatch(1);
     private final int maxVolumes;
@@ -31,6 +36,9 @@ public final class Witness implements Closeable {
     private final InetSocketAddress address;
     private volatile @Nullable RecordStore store;
     private volatile @Nullable IOException failure;
+    private final DistinctWarnings troubles = new DistinctWarnings(Witness.class);
+    private volatile long startedAtNanos = System.nanoTime();
+    private long triedAtNanos = startedAtNanos - TRIAL_NANOS;
     private int connections;
 
     Witness(Path data, InetSocketAddress listen, Trust trust, int maxVolumes) throws IOException {
@@ -39,7 +47,9 @@ public final class Witness implements Closeable {
         try {
             // The port comes first, so that a busy one leaves no directory behind.
             address = acceptor.bind(transport, listen, "--listen");
-            store = RecordStore.open(data);
+            RecordStore opened = RecordStore.open(data);
+            startedAtNanos = System.nanoTime();
+            store = opened;
         } catch (IOException e) {
             transport.shutDown();
             throw e;
@@ -79,22 +89,60 @@ public final class Witness implements Closeable {
             return Messages.declined("the witness found the request malformed; run the same release on it");
         }
         RecordStore records = Objects.requireNonNull(store);
-        Roles current = records.get(request.volume());
-        Roles next = request.next();
-        if (current == null && records.size() >= maxVolumes) {
+        if (records.get(request.volume()).roles() == null && records.size() >= maxVolumes) {
             return Messages.declined("the witness is full with " + maxVolumes + " volumes; use another witness");
         }
-        if (next == null || request.expectedEpoch() != (current == null ? Arbiter.BLANK_EPOCH : current.epoch())) {
-            return Messages.known(current);
+        long uptimeNanos = System.nanoTime() - startedAtNanos;
+        Proposal proposal = request.proposal();
+        if (proposal != null && records.get(request.volume()).defers(proposal, uptimeNanos)) {
+            return Messages.declined("the witness has just started, and first waits to hear from the nodes");
         }
-        records.put(request.volume(), next);
+        try {
+            if (proposal != null) {
+                propose(records, request.volume(), proposal);
+            } else if (request.isCheck()) {
+                check(records, request);
+            }
+        } catch (RecordStore.CannotWrite e) {
+            String reason = "the witness cannot write to its disk (" + e.getMessage() + ")";
+            troubles.warn(reason);
+            triedAtNanos = System.nanoTime() - TRIAL_NANOS;
+            return Messages.declined(reason);
+        }
+        return Messages.known(records.get(request.volume()).known(uptimeNanos));
+    }
+
+    private void check(RecordStore records, Messages.Request request) throws IOException {
+        KeptRecord current = records.get(request.volume());
+        KeptRecord next = request.mark() == null ? current : current.afterCheck(request.mark());
+        if (current.differsInSubstance(next)) {
+            records.put(request.volume(), next);
+        } else {
+            if (System.nanoTime() - triedAtNanos >= TRIAL_NANOS) {
+                records.tryWriting();
+                triedAtNanos = System.nanoTime();
+            }
+            records.putInMemory(request.volume(), next);
+        }
+        if (troubles.clear()) {
+            LOG.info("The witness can write again");
+        }
+    }
+
+    private static void propose(RecordStore records, String volume, Proposal proposal) throws IOException {
+        KeptRecord current = records.get(volume);
+        KeptRecord changed = current.afterProposal(proposal);
+        if (changed.equals(current)) {
+            return;
+        }
+        records.put(volume, changed);
+        Roles next = proposal.next();
         LOG.info(
                 "volume {}: epoch {}, primary {}, backup {}",
-                request.volume(),
+                volume,
                 next.epoch(),
                 Long.toHexString(next.primary().nodeId()),
                 next.backup() == null ? "none" : Long.toHexString(next.backup().nodeId()));
-        return Messages.known(next);
     }
 
     private void stopAfter(IOException cause) {

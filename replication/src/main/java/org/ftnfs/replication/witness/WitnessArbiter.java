@@ -11,7 +11,10 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Future;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
+import org.apiguardian.api.API;
 import org.ftnfs.replication.Arbiter;
+import org.ftnfs.replication.Mark;
+import org.ftnfs.replication.Proposal;
 import org.ftnfs.replication.Roles;
 import org.ftnfs.replication.net.Addresses;
 import org.ftnfs.replication.net.Callbacks;
@@ -76,7 +79,7 @@ public final class WitnessArbiter implements Arbiter, AutoCloseable {
         Transport transport = Transport.start("witness-probe");
         try (var arbiter = new WitnessArbiter(transport, witness, trust, volume, PROBE_TIMEOUT)) {
             var outcome = new CompletableFuture<Contact<Known>>();
-            transport.runAndWait(() -> arbiter.submit(BLANK_EPOCH, null, outcome::complete));
+            transport.runAndWait(() -> arbiter.submit(Messages.Request.read(volume), outcome::complete));
             return outcome.join();
         } finally {
             transport.shutDown();
@@ -85,12 +88,24 @@ public final class WitnessArbiter implements Arbiter, AutoCloseable {
 
     @Override
     public void read(Consumer<Answer> onAnswer) {
-        ask(BLANK_EPOCH, null, onAnswer);
+        submit(Messages.Request.read(volume), outcome -> onAnswer.accept(answerOf(outcome)));
+    }
+
+    @Override
+    @API(status = API.Status.INTERNAL)
+    public void check(@Nullable Mark mark, Consumer<Answer> onAnswer) {
+        ask(Messages.Request.check(volume, mark), onAnswer);
+    }
+
+    @Override
+    @API(status = API.Status.INTERNAL)
+    public void propose(Proposal proposal, Consumer<Answer> onAnswer) {
+        ask(Messages.Request.of(volume, proposal), onAnswer);
     }
 
     @Override
     public void compareAndSet(long expectedEpoch, Roles next, Consumer<Answer> onAnswer) {
-        ask(expectedEpoch, next, onAnswer);
+        propose(Proposal.unmarked(expectedEpoch, next), onAnswer);
     }
 
     /** Requests under way are never answered. May be called from any thread. */
@@ -102,18 +117,20 @@ public final class WitnessArbiter implements Arbiter, AutoCloseable {
         });
     }
 
-    private void ask(long expectedEpoch, @Nullable Roles next, Consumer<Answer> onAnswer) {
-        submit(expectedEpoch, next, outcome -> {
-            if (outcome instanceof Contact.Reached<Known> reached) {
-                if (troubles.clear()) {
-                    LOG.info("the witness at {} answers again", Addresses.text(witness));
-                }
-                onAnswer.accept(reached.value());
-            } else {
+    /** A plain read succeeds at a witness that cannot write, so only these requests tell the log how it is. */
+    private void ask(Messages.Request request, Consumer<Answer> onAnswer) {
+        submit(request, outcome -> {
+            if (!(outcome instanceof Contact.Reached<Known>)) {
                 troubles.warn("no witness, so no failover: " + outcome.reason());
-                onAnswer.accept(new Unknown(outcome.reason()));
+            } else if (troubles.clear()) {
+                LOG.info("the witness at {} answers again", Addresses.text(witness));
             }
+            onAnswer.accept(answerOf(outcome));
         });
+    }
+
+    private static Answer answerOf(Contact<Known> outcome) {
+        return outcome instanceof Contact.Reached<Known> reached ? reached.value() : new Unknown(outcome.reason());
     }
 
     private void keepWarm() {
@@ -126,8 +143,7 @@ public final class WitnessArbiter implements Arbiter, AutoCloseable {
         }
     }
 
-    private void submit(long expectedEpoch, @Nullable Roles next, Consumer<Contact<Known>> onOutcome) {
-        var request = new Messages.Request(volume, expectedEpoch, next);
+    private void submit(Messages.Request request, Consumer<Contact<Known>> onOutcome) {
         if (closed) {
             return;
         }

@@ -10,6 +10,7 @@ import java.util.Base64;
 import java.util.List;
 import org.ftnfs.replication.Arbiter.Known;
 import org.ftnfs.replication.Member;
+import org.ftnfs.replication.Proposal;
 import org.ftnfs.replication.Roles;
 import org.ftnfs.replication.net.Contact;
 import org.junit.jupiter.api.Test;
@@ -35,7 +36,7 @@ class EtcdRecordTest {
 
     @Test
     void theValueIsPinned() throws IOException {
-        assertThat(record.compareAndSet(3, ALONE)).contains(base64(VALUE));
+        assertThat(record.compareAndSet(Proposal.unmarked(3, ALONE))).contains(base64(VALUE));
         assertThat(decodeValue(VALUE)).isEqualTo(new Contact.Reached<>(new Known(ALONE)));
         assertThat(decodeValue(VALUE.replace("ftnfs/1", "ftnfs/2"))).isInstanceOf(Contact.Refused.class);
     }
@@ -48,7 +49,7 @@ class EtcdRecordTest {
 
     @Test
     void theEpochMustRise() {
-        assertThatIllegalArgumentException().isThrownBy(() -> record.compareAndSet(12, ALONE));
+        assertThatIllegalArgumentException().isThrownBy(() -> record.compareAndSet(Proposal.unmarked(12, ALONE)));
     }
 
     @Test

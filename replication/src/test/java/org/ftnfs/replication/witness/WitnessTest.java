@@ -20,6 +20,7 @@ import org.ftnfs.replication.Arbiter;
 import org.ftnfs.replication.Arbiter.Answer;
 import org.ftnfs.replication.Arbiter.Known;
 import org.ftnfs.replication.Arbiter.Unknown;
+import org.ftnfs.replication.Mark;
 import org.ftnfs.replication.Member;
 import org.ftnfs.replication.Roles;
 import org.ftnfs.replication.net.Contact;
@@ -130,14 +131,54 @@ class WitnessTest {
     }
 
     @Test
-    void aFailedWriteStopsItBeforeAnyAnswer() throws Exception {
-        Arbiter bystander = arbiter("home");
-        assertThat(read(bystander)).isEqualTo(new Known(null));
-        Files.createDirectory(data.resolve(RecordStore.STAGING_FILE));
+    void aWitnessThatCannotWriteFailsChecksAndChangesNothing() throws Exception {
+        Arbiter arbiter = arbiter("home");
+        Path staging = Files.createDirectory(data.resolve(RecordStore.STAGING_FILE));
 
-        assertThat(set(arbiter("home"), 0, PAIR).join()).isInstanceOf(Unknown.class);
+        assertThat(set(arbiter, 0, PAIR).join()).isInstanceOf(Unknown.class);
+        assertThat(((Unknown) check(arbiter, null)).reason()).contains("cannot write");
+
+        Files.delete(staging);
+        assertThat(check(arbiter, null)).isEqualTo(new Known(null));
+    }
+
+    @Test
+    void aWriteThatMayHaveHappenedStopsItBeforeAnyAnswer() throws Exception {
+        Arbiter arbiter = arbiter("home");
+        set(arbiter, 0, PAIR).join();
+        try (var files = Files.newDirectoryStream(data, "*.record")) {
+            Path record = files.iterator().next();
+            Files.delete(record);
+            Files.createDirectory(record);
+        }
+
+        assertThat(set(arbiter, 1, new Roles(9, 2, B, null)).join()).isInstanceOf(Unknown.class);
         assertThatIOException().isThrownBy(witness::awaitStop).withMessageContaining("repair its disk");
-        assertThat(read(bystander)).isInstanceOf(Unknown.class);
+        assertThat(read(arbiter)).isInstanceOf(Unknown.class);
+    }
+
+    @Test
+    void marksOutliveARestartAfterWhichTheListedNodesSpeakFirst() throws Exception {
+        Arbiter arbiter = arbiter("home");
+        set(arbiter, 0, PAIR).join();
+        Mark ofA = new Mark(A, 1, 77, 500, 1);
+        Mark ofB = new Mark(B, 1, 88, 400, 2);
+        check(arbiter, ofA);
+
+        witness.close();
+        witness = Witness.start(data, address, trust);
+
+        assertThat(await().until(() -> read(arbiter), Known.class::isInstance))
+                .extracting("marks")
+                .isEqualTo(List.of(ofA));
+        check(arbiter, ofA);
+        assertThat(check(arbiter, ofB)).isEqualTo(new Known(PAIR, List.of(ofA, ofB), false));
+    }
+
+    private Answer check(Arbiter arbiter, Mark mark) throws Exception {
+        var answer = new CompletableFuture<Answer>();
+        transport.runAndWait(() -> arbiter.check(mark, answer::complete));
+        return answer.get(30, SECONDS);
     }
 
     @Test

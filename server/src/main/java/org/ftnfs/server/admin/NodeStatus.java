@@ -1,15 +1,18 @@
 package org.ftnfs.server.admin;
 
 import java.util.Locale;
+import org.jspecify.annotations.Nullable;
 
 /**
  * What a node says of itself at one moment.
  *
- * @param isProtected the pair can lose either node; {@code protected} in JSON
+ * @param isProtected either node could go on alone right now; {@code protected} in JSON
  * @param sequence the node's position within the history
  * @param detail one sentence on what the node is doing or waiting for
  * @param unflushedBytes changes that are not yet in a checkpoint
  * @param clients open client connections
+ * @param isReplicated both nodes hold the data, and are in step; {@code replicated} in JSON
+ * @param refusal why a node will not lead or be filled, with the ways out; null if none refuses
  */
 public record NodeStatus(
         Role role,
@@ -21,7 +24,35 @@ public record NodeStatus(
         long unflushedBytes,
         long usedBytes,
         long freeBytes,
-        int clients) {
+        int clients,
+        boolean isReplicated,
+        @Nullable String refusal) {
+
+    public NodeStatus(
+            Role role,
+            boolean isProtected,
+            long epoch,
+            String volume,
+            long sequence,
+            String detail,
+            long unflushedBytes,
+            long usedBytes,
+            long freeBytes,
+            int clients) {
+        this(
+                role,
+                isProtected,
+                epoch,
+                volume,
+                sequence,
+                detail,
+                unflushedBytes,
+                usedBytes,
+                freeBytes,
+                clients,
+                isProtected,
+                null);
+    }
 
     public enum Role {
         PRIMARY,
@@ -37,12 +68,34 @@ public record NodeStatus(
 
     public NodeStatus withDetail(String other) {
         return new NodeStatus(
-                role, isProtected, epoch, volume, sequence, other, unflushedBytes, usedBytes, freeBytes, clients);
+                role,
+                isProtected,
+                epoch,
+                volume,
+                sequence,
+                other,
+                unflushedBytes,
+                usedBytes,
+                freeBytes,
+                clients,
+                isReplicated,
+                refusal);
     }
 
     public NodeStatus asWaiting(String reason) {
         return new NodeStatus(
-                Role.WAITING, false, epoch, volume, sequence, reason, unflushedBytes, usedBytes, freeBytes, clients);
+                Role.WAITING,
+                false,
+                epoch,
+                volume,
+                sequence,
+                reason,
+                unflushedBytes,
+                usedBytes,
+                freeBytes,
+                clients,
+                isReplicated,
+                refusal);
     }
 
     /** The status of a node that has not yet opened its volume. */

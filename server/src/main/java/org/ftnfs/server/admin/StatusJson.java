@@ -31,6 +31,10 @@ final class StatusJson {
             json.writeNumberField("used_bytes", status.usedBytes());
             json.writeNumberField("free_bytes", status.freeBytes());
             json.writeNumberField("clients", status.clients());
+            json.writeBooleanField("replicated", status.isReplicated());
+            if (status.refusal() != null) {
+                json.writeStringField("refusal", status.refusal());
+            }
             json.writeEndObject();
         } catch (IOException e) {
             throw new UncheckedIOException(e);
@@ -52,7 +56,10 @@ final class StatusJson {
                     Long.parseLong(field(fields, "unflushed_bytes")),
                     Long.parseLong(field(fields, "used_bytes")),
                     Long.parseLong(field(fields, "free_bytes")),
-                    Integer.parseInt(field(fields, "clients")));
+                    Integer.parseInt(field(fields, "clients")),
+                    // In the first release, "protected" says just this.
+                    Boolean.parseBoolean(fields.getOrDefault("replicated", field(fields, "protected"))),
+                    fields.get("refusal"));
         } catch (IllegalArgumentException e) {
             throw new IOException("a status field has a bad value", e);
         }

@@ -81,7 +81,7 @@ public final class Pipeline {
     /** Call every few milliseconds. It shortens {@link #lead}. */
     public void prepareToLead() {
         if (!leading && replica.isTakingOver()) {
-            boolean clientsWaitForAcks = replica.standing().isProtected();
+            boolean clientsWaitForAcks = replica.standing().isReplicated();
             long start = nanoClock.getAsLong();
             prepared = replyCache.prepare(() -> clientsWaitForAcks && nanoClock.getAsLong() - start > MAX_SLICE_NANOS);
         } else {

@@ -38,9 +38,11 @@ final class Members {
         }
         return switch (status.role()) {
             case PRIMARY ->
-                status.isProtected()
-                        ? new Member(name, address, "backup", true, "Holds every acknowledged change.")
-                        : new Member(name, address, "joining", false, "Cannot take over yet.");
+                status.isReplicated()
+                        ? new Member(name, address, "backup", status.isProtected(), "Holds every acknowledged change.")
+                        : status.refusal() != null
+                                ? new Member(name, address, "refusing", false, "Holds changes that this node lacks.")
+                                : new Member(name, address, "joining", false, "Cannot take over yet.");
             case BACKUP, JOINING -> new Member(name, address, "primary", true, "Serves the clients.");
             case WAITING -> new Member(name, address, "connected", false, "The roles are not settled.");
         };

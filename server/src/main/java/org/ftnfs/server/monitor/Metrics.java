@@ -59,7 +59,12 @@ final class Metrics {
             roles.dataPoint(level(volume.add("role", role.label()), role == status.role() ? 1 : 0));
         }
         metrics.add(roles.build());
-        gauge("protected", "1 when the pair can lose either node.", status.isProtected() ? 1 : 0);
+        gauge("protected", "1 when either node could go on alone right now.", status.isProtected() ? 1 : 0);
+        gauge("replicated", "1 when both nodes hold the data.", status.isReplicated() ? 1 : 0);
+        gauge(
+                "refusing",
+                "1 while a node refuses to lead or be filled, to save a copy.",
+                status.refusal() == null ? 0 : 1);
         gauge("epoch", "Rises at each change of roles and each recovery.", status.epoch());
         gauge("sequence", "The last transaction that the node holds.", status.sequence());
         gauge("unflushed_bytes", "Changes that are not yet in a checkpoint.", status.unflushedBytes());
@@ -71,7 +76,10 @@ final class Metrics {
 
     private void addPair(Outlook outlook) {
         gauge("link_up", "1 while the link to the other node is open.", outlook.linked() ? 1 : 0);
-        gauge("arbiter_up", "1 if the arbiter answered.", outlook.arbiter() instanceof Arbiter.Known ? 1 : 0);
+        gauge(
+                "arbiter_up",
+                "1 if the arbiter answered, and can write.",
+                outlook.arbiter() instanceof Arbiter.Known ? 1 : 0);
         counter("reintegration_sent_bytes", "Sent to bring the other node into step.", outlook.fillBytes());
         if (outlook.fillShare() != null) {
             gauge("reintegration_progress_ratio", "The share that the other node has been sent.", outlook.fillShare());

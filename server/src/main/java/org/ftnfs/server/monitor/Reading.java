@@ -1,6 +1,7 @@
 package org.ftnfs.server.monitor;
 
 import java.util.List;
+import org.apiguardian.api.API;
 import org.ftnfs.replication.Outlook;
 import org.ftnfs.server.admin.NodeStatus;
 
@@ -11,4 +12,9 @@ public record Reading(
         long unflushedAgeNanos,
         CallMeter.Counts calls,
         List<Overview.Client> clients,
-        List<Overview.RoleChange> roleChanges) {}
+        List<Overview.RoleChange> roleChanges) {
+    @API(status = API.Status.INTERNAL)
+    public Reading withStatus(NodeStatus other) {
+        return new Reading(other, outlook, unflushedAgeNanos, calls, clients, roleChanges);
+    }
+}

@@ -1,8 +1,11 @@
 package org.ftnfs.server.volume;
 
 import io.netty.buffer.ByteBuf;
+import java.io.IOException;
+import java.time.Duration;
 import java.util.List;
 import java.util.function.Consumer;
+import java.util.function.LongSupplier;
 import org.ftnfs.containerfs.Reaper;
 import org.ftnfs.containerfs.Superblock;
 import org.ftnfs.containerfs.store.Fill.Sink;
@@ -13,19 +16,33 @@ import org.ftnfs.diskdriver.DiskDriver;
 import org.ftnfs.replication.Identity;
 import org.ftnfs.replication.ReplicatedState;
 import org.ftnfs.server.config.ServerOptions;
+import org.jspecify.annotations.Nullable;
 
 /** A store and its label, as replication sees them. */
 final class StoreState implements ReplicatedState {
+    static final String LISTING_NOTE = "listing";
+
     private final Store store;
     private final Reintegration reintegration;
     private final DiskDriver driver;
+    private final LongSupplier wallClock;
+    private final byte[] listingNoteAtStart;
+    private final long overdueNanos;
     private Label label;
     private int labelsInFlight;
     private long sizeBytes = ServerOptions.NO_SIZE;
 
-    StoreState(Store store, DiskDriver driver, Label label) {
+    StoreState(
+            Store store,
+            Surroundings surroundings,
+            Label label,
+            byte @Nullable [] listingNote,
+            Duration flushInterval) {
         this.store = store;
-        this.driver = driver;
+        driver = surroundings.driver();
+        wallClock = surroundings.wallClock();
+        listingNoteAtStart = listingNote == null ? new byte[0] : listingNote;
+        overdueNanos = 2 * flushInterval.toNanos();
         this.label = label;
         reintegration = store.reintegration();
     }
@@ -50,6 +67,50 @@ final class StoreState implements ReplicatedState {
                     labelsInFlight--;
                     onDurable.run();
                 });
+    }
+
+    @Override
+    public byte[] listingNote() {
+        return listingNoteAtStart;
+    }
+
+    @Override
+    public void saveListingNote(byte[] note, boolean required, Consumer<Boolean> onDone) {
+        driver.submit(
+                DiskDriver.Lane.JOURNAL,
+                disk -> {
+                    try {
+                        disk.writeNote(LISTING_NOTE, note);
+                        return true;
+                    } catch (IOException e) {
+                        // The note is replaced whole or not at all, so a later try is sound.
+                        if (required) {
+                            throw e;
+                        }
+                        return false;
+                    }
+                },
+                onDone);
+    }
+
+    @Override
+    public long wallNanos() {
+        return wallClock.getAsLong();
+    }
+
+    @Override
+    public boolean isFlushOverdue(long peerDurableSequence) {
+        return store.undurableAgeNanos(peerDurableSequence) > overdueNanos;
+    }
+
+    @Override
+    public long stalledNanos() {
+        return store.stalledNanos();
+    }
+
+    @Override
+    public boolean wouldLoseChangesTo(byte[] sourceSummary) {
+        return reintegration.wouldLoseChangesTo(sourceSummary);
     }
 
     @Override
@@ -97,10 +158,12 @@ final class StoreState implements ReplicatedState {
         return store.wasStoppedCleanly();
     }
 
+    @Override
     public boolean hadMemoryLog() {
         return store.hadMemoryLog();
     }
 
+    @Override
     public boolean hasSkippedChanges() {
         return store.hasSkippedChanges();
     }

@@ -76,12 +76,18 @@ public final class Volume {
     private ClientCaller clientCaller = ClientCaller.NONE;
     private boolean advancePending;
     private boolean storeProgressed;
+    private boolean portIsReady = true;
 
-    private Volume(Surroundings surroundings, Settings settings, Store store) {
+    private Volume(Surroundings surroundings, Settings settings, Store store, byte @Nullable [] listingNote) {
         this.surroundings = surroundings;
         this.store = store;
         name = settings.label().name();
-        state = new StoreState(store, surroundings.driver(), settings.label());
+        state = new StoreState(
+                store,
+                surroundings,
+                settings.label(),
+                listingNote,
+                settings.store().flushInterval());
         replica = new Replica(
                 new Member(state.identity().nodeId(), settings.incarnation()),
                 state,
@@ -125,7 +131,7 @@ public final class Volume {
                 settings.label().identity().nodeId(),
                 surroundings.memory(),
                 acceptedLoss);
-        return new Volume(surroundings, settings, store);
+        return new Volume(surroundings, settings, store, surroundings.disk().readNote(StoreState.LISTING_NOTE));
     }
 
     public void start(Listener newListener) {
@@ -223,6 +229,36 @@ public final class Volume {
         replica.setServiceIsDead(dead);
     }
 
+    /** Whether something keeps the node from its service port. */
+    @API(status = API.Status.INTERNAL)
+    public void setPortIsBlocked(boolean blocked) {
+        replica.setPortIsBlocked(blocked);
+    }
+
+    /** A backup is not prepared for a switchover until it has opened the port. */
+    @API(status = API.Status.INTERNAL)
+    public void setPortIsReady(boolean ready) {
+        portIsReady = ready;
+    }
+
+    /** A node whose disk hangs takes no more changes. */
+    @API(status = API.Status.INTERNAL)
+    public void setRetiring(boolean diskHangs) {
+        replica.setRetiring(diskHangs);
+    }
+
+    /** Whether all that the node has acknowledged would be on some disk if its process ended now. */
+    @API(status = API.Status.INTERNAL)
+    public boolean isDispensable() {
+        return replica.isDispensable();
+    }
+
+    /** Sentences on what {@link #promote} would give up, or on why it would be refused. */
+    @API(status = API.Status.INTERNAL)
+    public String describePromotion() {
+        return replica.describePromotion();
+    }
+
     public NodeStatus status() {
         Standing standing = replica.standing();
         return new NodeStatus(
@@ -235,7 +271,9 @@ public final class Volume {
                 store.unflushedBytes(),
                 Superblock.usedBytes(store),
                 Math.max(0, replica.space().spareBytes()),
-                dispatcher.openConnections());
+                dispatcher.openConnections(),
+                standing.isReplicated(),
+                standing.refusal());
     }
 
     public Reading reading() {
@@ -283,7 +321,10 @@ public final class Volume {
     /** Leaves, and writes all that is held with a mark that nothing was lost. */
     public void stop(Runnable onStopped) {
         leave();
-        store.stop(replica.hasCaughtUp(), onStopped);
+        store.stop(replica.hasCaughtUp(), () -> {
+            replica.leaveMark();
+            onStopped.run();
+        });
     }
 
     /** Blocks. Call it when the disk driver has halted. */
@@ -294,7 +335,7 @@ public final class Volume {
     private void prepareForNewRoles() {
         store.setDraining(replica.isTakingOver() || replica.isHandingOver());
         pipeline.prepareToLead();
-        replica.setPrepared(store.isDrained() && pipeline.isPrepared());
+        replica.setPrepared(store.isDrained() && pipeline.isPrepared() && portIsReady);
         if (!awaitingHandOver.isEmpty() && !replica.awaitsPreparation()) {
             awaitingHandOver.forEach(surroundings.loop()::execute);
             awaitingHandOver.clear();
@@ -349,7 +390,8 @@ public final class Volume {
             Term leading = term == null ? newTerm(epoch) : term;
             term = leading;
             pipeline.lead(leading.chores, tx -> {
-                Superblock.beginEra(tx, epoch, memoryWasLost, surroundings.random(), features.agreed());
+                Superblock.beginEra(
+                        tx, epoch, memoryWasLost, surroundings.random(), features.agreed(), replica.wasPromoted());
                 if (replica.hasLostChanges()) {
                     leading.locks.onChangesLost(tx, epoch);
                 }

@@ -1,0 +1,74 @@
+package org.ftnfs.replication;
+
+import io.netty.buffer.ByteBuf;
+import java.util.ArrayList;
+import java.util.List;
+
+/**
+ * What a disk remembers of its dealings with the arbiter.
+ *
+ * @param epoch the latest that the node has seen in a record; an older record is a restored one
+ * @param nonces first the one that the disk is listed with, then those of compare-and-sets whose outcome is open
+ * @param journaled whether both nodes journaled each change before its reply, when they last were a pair
+ * @param promotedEpoch the last that an operator had this node claim, or zero
+ * @param wallNanos when the disk was last known to be current, or zero
+ */
+record Listing(long epoch, List<Long> nonces, boolean journaled, long promotedEpoch, long wallNanos) {
+    static final Listing NONE = new Listing(0, List.of(), false, 0, 0);
+
+    /** A node would have to crash this often, each time with a request still on its way, to forget one that counts. */
+    private static final int MAX_NONCES = 16;
+
+    static Listing read(ByteBuf in) {
+        long epoch = in.readLong();
+        boolean journaled = in.readBoolean();
+        long promotedEpoch = in.readLong();
+        long wallNanos = in.readLong();
+        List<Long> nonces = new ArrayList<>();
+        for (int count = in.readUnsignedByte(); count > 0; count--) {
+            nonces.add(in.readLong());
+        }
+        return new Listing(epoch, List.copyOf(nonces), journaled, promotedEpoch, wallNanos);
+    }
+
+    ByteBuf write(ByteBuf out) {
+        out.writeLong(epoch)
+                .writeBoolean(journaled)
+                .writeLong(promotedEpoch)
+                .writeLong(wallNanos)
+                .writeByte(nonces.size());
+        nonces.forEach(out::writeLong);
+        return out;
+    }
+
+    /** The record of this epoch lists the disk with this nonce. Other requests may still arrive, so theirs stay. */
+    Listing seenIn(long recordEpoch, long nonce) {
+        List<Long> next = new ArrayList<>(nonces);
+        if (next.remove(Long.valueOf(nonce))) {
+            next.add(0, nonce);
+        }
+        return new Listing(Math.max(epoch, recordEpoch), List.copyOf(next), journaled, promotedEpoch, wallNanos);
+    }
+
+    Listing withPending(long nonce, boolean journaledFromNow) {
+        List<Long> next = new ArrayList<>(nonces);
+        if (next.size() >= MAX_NONCES) {
+            next.remove(1);
+        }
+        next.add(nonce);
+        return new Listing(epoch, List.copyOf(next), journaledFromNow, promotedEpoch, wallNanos);
+    }
+
+    Listing promotedTo(long claimedEpoch) {
+        return new Listing(epoch, nonces, journaled, claimedEpoch, wallNanos);
+    }
+
+    /** No earlier request can succeed any more, so their nonces go. */
+    Listing listedIn(long listedEpoch, long nonce) {
+        return new Listing(listedEpoch, List.of(nonce), journaled, promotedEpoch, wallNanos);
+    }
+
+    Listing at(long nowWallNanos) {
+        return new Listing(epoch, nonces, journaled, promotedEpoch, nowWallNanos);
+    }
+}

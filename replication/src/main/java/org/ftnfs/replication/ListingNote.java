@@ -1,0 +1,149 @@
+package org.ftnfs.replication;
+
+import io.netty.buffer.ByteBuf;
+import io.netty.buffer.ByteBufUtil;
+import io.netty.buffer.Unpooled;
+import java.util.List;
+import java.util.function.LongConsumer;
+import java.util.function.LongSupplier;
+import java.util.random.RandomGenerator;
+import java.util.zip.CRC32C;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Keeps this disk's {@link Listing} in a note beside its label. A nonce is synced before anybody else hears of it. The
+ * note is also written again from time to time, which shows whether an idle disk still works.
+ */
+final class ListingNote {
+    /** Stands for a disk that has no nonce. */
+    static final long NO_NONCE = 0;
+
+    private static final Logger LOG = LoggerFactory.getLogger(ListingNote.class);
+    private static final int VERSION = 1;
+    private static final long REFRESH_NANOS = 10_000_000_000L;
+    private static final long SOON_NANOS = 1_000_000_000L;
+
+    private final ReplicatedState state;
+    private final LongSupplier nanoClock;
+    private final RandomGenerator random;
+    private Listing listing;
+    private int writes;
+    private long writingSinceNanos;
+    private long refreshAtNanos;
+    private boolean refreshFailed;
+
+    ListingNote(ReplicatedState state, LongSupplier nanoClock, RandomGenerator random) {
+        this.state = state;
+        this.nanoClock = nanoClock;
+        this.random = random;
+        listing = decode(state.listingNote());
+        refreshAtNanos = nanoClock.getAsLong();
+    }
+
+    Listing listing() {
+        return listing;
+    }
+
+    /** The one that this disk is listed with, or will be if it is joining. */
+    long nonce() {
+        return listing.nonces().isEmpty() ? NO_NONCE : listing.nonces().get(0);
+    }
+
+    /** Call before a claim from this record. It is written with the claim's nonce. */
+    void onClaimFrom(long recordEpoch, @Nullable Mark own) {
+        listing = listing.seenIn(recordEpoch, own == null ? NO_NONCE : own.nonce());
+    }
+
+    /** The operator's word then outlives a crash between the claim and the era's first transaction. */
+    void onPromotionTo(long epoch) {
+        listing = listing.promotedTo(epoch);
+    }
+
+    /** Adds a fresh nonce for a compare-and-set, and gives it once it is synced. */
+    void drawPending(boolean journaled, LongConsumer onDurable) {
+        long nonce = draw();
+        save(listing.withPending(nonce, journaled), true, () -> onDurable.accept(nonce));
+    }
+
+    /** Forgets the disk's past, which a fill is about to replace. */
+    void beginJoining(long primaryEpoch, boolean journaled, Runnable onDurable) {
+        save(new Listing(primaryEpoch, List.of(draw()), journaled, 0, listing.wallNanos()), true, onDurable);
+    }
+
+    /** Nothing waits for this write, since the disk already has the nonce. */
+    void onListed(long epoch, long nonce) {
+        save(listing.listedIn(epoch, nonce).at(state.wallNanos()), false, () -> {});
+    }
+
+    /** The era's first transaction records the epoch, so the note can wait until clients are served again. */
+    void onClaimWon(long epoch, long nonce) {
+        listing = listing.listedIn(epoch, nonce).at(state.wallNanos());
+        refreshAtNanos = nanoClock.getAsLong() + SOON_NANOS;
+    }
+
+    /** Call while the disk is current. */
+    void refreshIfDue() {
+        if (writes == 0 && nanoClock.getAsLong() - refreshAtNanos >= 0) {
+            save(listing.at(state.wallNanos()), false, () -> {});
+        }
+    }
+
+    /** Has the disk prove at once that it can still sync. */
+    void refreshSoon() {
+        refreshAtNanos = nanoClock.getAsLong();
+        refreshIfDue();
+    }
+
+    boolean isWriting() {
+        return writes > 0;
+    }
+
+    boolean isStalledFor(long nanos) {
+        return refreshFailed || (writes > 0 && nanoClock.getAsLong() - writingSinceNanos > nanos);
+    }
+
+    private long draw() {
+        return state.listingNote() == null ? NO_NONCE : random.nextLong() | 1;
+    }
+
+    private void save(Listing next, boolean required, Runnable onDurable) {
+        listing = next;
+        if (writes++ == 0) {
+            writingSinceNanos = nanoClock.getAsLong();
+        }
+        state.saveListingNote(encode(next), required, saved -> {
+            writes--;
+            writingSinceNanos = nanoClock.getAsLong();
+            refreshFailed = !saved;
+            refreshAtNanos = writingSinceNanos + (saved ? REFRESH_NANOS : SOON_NANOS);
+            onDurable.run();
+        });
+    }
+
+    private static byte[] encode(Listing listing) {
+        ByteBuf out = listing.write(Unpooled.buffer().writeByte(VERSION));
+        return ByteBufUtil.getBytes(out.writeInt(checksum(out, out.readableBytes())));
+    }
+
+    /** A note that cannot be read counts as none, so the disk cannot prove that it is the listed one. */
+    private static Listing decode(byte @Nullable [] note) {
+        if (note == null || note.length == 0) {
+            return Listing.NONE;
+        }
+        ByteBuf in = Unpooled.wrappedBuffer(note);
+        int checkedBytes = note.length - Integer.BYTES;
+        if (checkedBytes > 0 && in.getInt(checkedBytes) == checksum(in, checkedBytes) && in.readByte() == VERSION) {
+            return Listing.read(in);
+        }
+        LOG.warn("The data directory's note of its last listing is damaged, and is ignored");
+        return Listing.NONE;
+    }
+
+    private static int checksum(ByteBuf content, int length) {
+        CRC32C crc = new CRC32C();
+        crc.update(content.nioBuffer(0, length));
+        return (int) crc.getValue();
+    }
+}

@@ -1,0 +1,105 @@
+package org.ftnfs.simulation;
+
+import java.util.ArrayList;
+import java.util.List;
+import org.ftnfs.diskdriver.MemoryDisk;
+import org.ftnfs.replication.KeptRecord;
+import org.ftnfs.replication.Member;
+import org.ftnfs.simulation.Copies.Image;
+
+/**
+ * Restores and copies directories by mistake, and later takes the way out that loses nothing. The directory that was
+ * replaced is only moved aside, so its changes must still be there in the end.
+ */
+final class Administrator {
+    private static final int MAX_IMAGES = 4;
+
+    private final Cluster cluster;
+    private final World world;
+    private final List<Image> images = new ArrayList<>();
+    private final List<MemoryDisk> movedAside = new ArrayList<>();
+
+    Administrator(Cluster cluster) {
+        this.cluster = cluster;
+        world = cluster.world;
+    }
+
+    void takeImage(Machine machine) {
+        if (images.size() == MAX_IMAGES) {
+            images.remove(world.random.nextInt(MAX_IMAGES));
+        }
+        images.add(cluster.copies.imageOf(machine));
+    }
+
+    boolean restoreSomeImage(Machine machine) {
+        List<Image> own = images.stream()
+                .filter(image -> image.source().equals(machine.disk))
+                .toList();
+        boolean possible = !own.isEmpty() && isInOrder();
+        if (possible) {
+            restore(machine, own.get(world.random.nextInt(own.size())));
+        }
+        return possible;
+    }
+
+    boolean copyPeersDisk(Machine machine) {
+        boolean possible = isInOrder();
+        if (possible) {
+            restore(machine, cluster.copies.imageOf(cluster.other(machine)));
+        }
+        return possible;
+    }
+
+    boolean restoreSomeRecord() {
+        List<KeptRecord> history = cluster.witness.history;
+        boolean possible = isInOrder();
+        if (possible) {
+            cluster.witness.restartWith(history.get(world.random.nextInt(history.size())));
+        }
+        return possible;
+    }
+
+    void restore(Machine machine, Image image) {
+        exchange(machine, cluster.copies.diskFrom(image));
+    }
+
+    /** Puts the latest record and the listed directories back, and empties a copy of the other node's. */
+    void undoMistakes() {
+        if (cluster.witness.isOld()) {
+            cluster.witness.restartWith(cluster.witness.latest());
+        }
+        for (Member member : Cluster.membersOf(cluster.witness.record)) {
+            MemoryDisk listed = cluster.copies.diskOf(member);
+            if (movedAside.remove(listed)) {
+                world.count("the listed directory is put back");
+                exchange(
+                        cluster.holdsListedDisk(cluster.a) || isInPlaceOf(cluster.b, member) ? cluster.b : cluster.a,
+                        listed);
+            }
+        }
+        if (cluster.a.nodeId() != 0 && cluster.a.nodeId() == cluster.b.nodeId()) {
+            world.count("a clone is emptied");
+            exchange(cluster.holdsListedDisk(cluster.a) ? cluster.b : cluster.a, new MemoryDisk(world.random.split()));
+        }
+    }
+
+    /** One mistake at a time: two old copies of one moment would look just like the pair at that moment. */
+    private boolean isInOrder() {
+        return !cluster.settings.single()
+                && cluster.witness.record != null
+                && !cluster.witness.isOld()
+                && cluster.a.nodeId() != cluster.b.nodeId()
+                && cluster.machines().stream().filter(cluster::holdsListedDisk).count()
+                        == cluster.listedNodes().size();
+    }
+
+    private boolean isInPlaceOf(Machine machine, Member member) {
+        return machine.nodeId() == member.nodeId() && !cluster.holdsListedDisk(machine);
+    }
+
+    private void exchange(Machine machine, MemoryDisk next) {
+        movedAside.add(machine.disk);
+        machine.exchangeDisk(next);
+        machine.start();
+    }
+}
