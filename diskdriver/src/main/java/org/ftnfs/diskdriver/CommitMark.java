@@ -7,8 +7,8 @@ import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 
 /**
- * The number of a batch that the index has synced. A torn batch and a damaged one look alike in the index's log, but
- * only a damaged one is at or below this mark. The mark is not synced, so it may be behind and never ahead.
+ * The number of a batch that the index has synced. A torn batch and one that was cut or damaged later look alike in the
+ * index's log, but only the second is at or below this mark. It follows its batch, so it is never ahead.
  */
 final class CommitMark {
     private static final int BYTES = 2 * Long.BYTES;
@@ -28,6 +28,6 @@ final class CommitMark {
     void write(long number) throws IOException {
         byte[] bytes =
                 ByteBuffer.allocate(BYTES).putLong(number).putLong(~number).array();
-        Files.write(file, bytes, StandardOpenOption.CREATE, StandardOpenOption.WRITE);
+        Files.write(file, bytes, StandardOpenOption.CREATE, StandardOpenOption.WRITE, StandardOpenOption.DSYNC);
     }
 }

@@ -95,6 +95,28 @@ public interface Disk extends Closeable {
         throw new IOException("this disk keeps no notes");
     }
 
+    /** Overwrites a small note that was written before with as many bytes. A crash may leave any content since then. */
+    @API(status = API.Status.INTERNAL)
+    default void updateNote(String name, byte[] content) throws IOException {
+        writeNote(name, content);
+    }
+
+    /** Zero for a file that is missing. A disk that cannot tell gives the largest length. */
+    @API(status = API.Status.INTERNAL)
+    default long length(Area area, long number) throws IOException {
+        return Long.MAX_VALUE;
+    }
+
+    /** What the index has lost of the batches that it had synced, or null. It takes no batch until that is accepted. */
+    @API(status = API.Status.INTERNAL)
+    default @Nullable String indexLoss() {
+        return null;
+    }
+
+    /** Lets the index go on from what is left of it. The next batch makes that permanent. Call it before any other use. */
+    @API(status = API.Status.INTERNAL)
+    default void acceptIndexLoss() throws IOException {}
+
     Space space() throws IOException;
 
     /** Starts to give back what deleted rows still take, if the space matters. Call it after commits and when idle. */

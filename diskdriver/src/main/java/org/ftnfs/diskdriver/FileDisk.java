@@ -52,6 +52,7 @@ public final class FileDisk implements Disk {
     private final RocksIndex index;
     private volatile ObjLongConsumer<Area> writeObserver = (area, bytes) -> {};
     private final IoWatch watch = new IoWatch();
+    private final Map<String, FileChannel> updatedNotes = new ConcurrentHashMap<>();
     private final Map<Area, DirectWriter> directWriters = new ConcurrentHashMap<>();
 
     FileDisk(Path root, Mode mode, Closeable lock) throws IOException {
@@ -195,7 +196,42 @@ public final class FileDisk implements Disk {
         if (content.length > MAX_NOTE_BYTES) {
             throw new IllegalArgumentException("a note of " + content.length + " bytes");
         }
+        FileChannel replaced = updatedNotes.remove(name);
+        if (replaced != null) {
+            replaced.close();
+        }
         replace(NOTE_PREFIX + name, ByteBuffer.wrap(content));
+    }
+
+    @Override
+    public void updateNote(String name, byte[] content) throws IOException {
+        watch.run(() -> {
+            FileChannel channel = updatedNotes.get(name);
+            if (channel == null) {
+                channel = FileChannel.open(root.resolve(NOTE_PREFIX + name), WRITE);
+                updatedNotes.put(name, channel);
+            }
+            channel.write(ByteBuffer.wrap(content), 0);
+        });
+    }
+
+    @Override
+    public long length(Area area, long number) throws IOException {
+        try {
+            return watch.call(() -> Files.size(pathOf(area, number)));
+        } catch (NoSuchFileException e) {
+            return 0;
+        }
+    }
+
+    @Override
+    public @Nullable String indexLoss() {
+        return index.loss();
+    }
+
+    @Override
+    public void acceptIndexLoss() throws IOException {
+        index.acceptLoss();
     }
 
     private void replace(String name, ByteBuffer content) throws IOException {
@@ -226,6 +262,9 @@ public final class FileDisk implements Disk {
 
     @Override
     public void close() throws IOException {
+        for (FileChannel note : updatedNotes.values()) {
+            note.close();
+        }
         index.close();
         lock.close();
     }

@@ -8,6 +8,8 @@ import java.util.Arrays;
 import java.util.BitSet;
 import java.util.List;
 import java.util.NavigableMap;
+import java.util.Optional;
+import java.util.Set;
 import java.util.TreeMap;
 import java.util.random.RandomGenerator;
 import org.apiguardian.api.API;
@@ -25,6 +27,16 @@ public final class MemoryDisk implements Disk {
     private final NavigableMap<Long, MemoryFile> journal = new TreeMap<>();
     private final NavigableMap<byte[], byte[]> index = new TreeMap<>(Arrays::compareUnsigned);
     private final NavigableMap<String, byte[]> notes = new TreeMap<>();
+
+    /** What each note that was updated held when it was last synced. */
+    private final NavigableMap<String, byte[]> syncedNotes = new TreeMap<>();
+
+    /** What the last batch replaced. An empty value stands for no row. */
+    private final NavigableMap<byte[], Optional<byte[]>> beforeLastBatch = new TreeMap<>(Arrays::compareUnsigned);
+
+    private long batches;
+    private long markedBatches;
+    private boolean indexLossAccepted;
     private @Nullable String label;
     private long capacityBytes = DEFAULT_CAPACITY_BYTES;
     private long foreignBytes;
@@ -52,6 +64,13 @@ public final class MemoryDisk implements Disk {
     /** Cuts the power: each unsynced sector, and each file never synced, may or may not survive. Ends any failure. */
     public void crash() {
         changesBeforeFailure = Long.MAX_VALUE;
+        indexLossAccepted = false;
+        syncedNotes.forEach((name, synced) -> {
+            if (random.nextBoolean()) {
+                notes.put(name, synced);
+            }
+        });
+        syncedNotes.clear();
         for (Area area : Area.values()) {
             filesOf(area).values().removeIf(file -> !file.nameSynced && random.nextBoolean());
             filesOf(area).values().forEach(MemoryFile::tear);
@@ -64,6 +83,47 @@ public final class MemoryDisk implements Disk {
             file.bytes[offset] ^= 1;
             file.synced[offset] ^= 1;
         }
+    }
+
+    /** Drops the end of a file, although it was synced. */
+    @API(status = API.Status.INTERNAL)
+    public void cut(Area area, long number, int length) throws IOException {
+        MemoryFile file = existing(area, number);
+        file.length = Math.min(file.length, length);
+        Arrays.fill(file.bytes, file.length, file.bytes.length, (byte) 0);
+        Arrays.fill(file.synced, file.length, file.synced.length, (byte) 0);
+    }
+
+    /** Drops the last batch, as a cut of the index's log does. False if there is none left to drop. */
+    @API(status = API.Status.INTERNAL)
+    public boolean cutIndex() {
+        if (beforeLastBatch.isEmpty()) {
+            return false;
+        }
+        beforeLastBatch.forEach(
+                (key, value) -> value.ifPresentOrElse(old -> index.put(key, old), () -> index.remove(key)));
+        beforeLastBatch.clear();
+        batches--;
+        indexLossAccepted = false;
+        return true;
+    }
+
+    @Override
+    public @Nullable String indexLoss() {
+        return batches == markedBatches || indexLossAccepted
+                ? null
+                : "the index ends at its change " + batches + " but had synced " + markedBatches;
+    }
+
+    @Override
+    public void acceptIndexLoss() {
+        indexLossAccepted = true;
+    }
+
+    @Override
+    public long length(Area area, long number) {
+        MemoryFile file = filesOf(area).get(number);
+        return file == null ? 0 : file.length;
     }
 
     public long bytesIn(Area area) {
@@ -126,7 +186,16 @@ public final class MemoryDisk implements Disk {
     @Override
     public void commit(IndexBatch batch) throws IOException {
         change();
+        if (indexLoss() != null) {
+            throw new IOException(indexLoss());
+        }
+        markedBatches = ++batches;
+        beforeLastBatch.clear();
         for (IndexBatch.Change change : batch.changes()) {
+            Set<byte[]> keys = change.kind() == IndexBatch.Kind.DELETE_RANGE
+                    ? index.subMap(change.key(), change.operand()).keySet()
+                    : Set.of(change.key());
+            keys.forEach(key -> beforeLastBatch.putIfAbsent(key, Optional.ofNullable(index.get(key))));
             switch (change.kind()) {
                 case PUT -> index.put(change.key(), change.operand());
                 case DELETE -> index.remove(change.key());
@@ -150,7 +219,18 @@ public final class MemoryDisk implements Disk {
     @Override
     public void writeNote(String name, byte[] content) throws IOException {
         change();
+        syncedNotes.remove(name);
         notes.put(name, content.clone());
+    }
+
+    @Override
+    public void updateNote(String name, byte[] content) throws IOException {
+        change();
+        byte[] old = notes.replace(name, content.clone());
+        if (old == null) {
+            throw new NoSuchFileException(name);
+        }
+        syncedNotes.putIfAbsent(name, old);
     }
 
     /** An image of the disk as it is now, with what was not synced still at risk. */
@@ -162,6 +242,10 @@ public final class MemoryDisk implements Disk {
         }
         copy.index.putAll(index);
         copy.notes.putAll(notes);
+        copy.syncedNotes.putAll(syncedNotes);
+        copy.beforeLastBatch.putAll(beforeLastBatch);
+        copy.batches = batches;
+        copy.markedBatches = markedBatches;
         copy.label = label;
         copy.capacityBytes = capacityBytes;
         return copy;

@@ -1,6 +1,7 @@
 package org.ftnfs.diskdriver;
 
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
@@ -18,7 +19,6 @@ import org.rocksdb.RocksDB;
 import org.rocksdb.RocksDBException;
 import org.rocksdb.RocksIterator;
 import org.rocksdb.Slice;
-import org.rocksdb.Status;
 import org.rocksdb.WALRecoveryMode;
 import org.rocksdb.WriteBatch;
 import org.rocksdb.WriteOptions;
@@ -35,9 +35,15 @@ final class RocksIndex implements AutoCloseable {
     private final Options options;
     private final CommitMark mark;
     private final IndexSpace indexSpace;
-    private final RocksDB db;
+    private final Path directory;
+    private final boolean writable;
+    private volatile RocksDB db;
+    private volatile @Nullable String loss;
+    private @Nullable CommitChain chain;
 
     RocksIndex(Path directory, FileDisk.Mode mode, Disk.Space space) throws IOException {
+        this.directory = directory;
+        writable = mode != FileDisk.Mode.READ_ONLY;
         mark = new CommitMark(directory);
         options = new Options()
                 .setCreateIfMissing(mode == FileDisk.Mode.FORMAT)
@@ -63,34 +69,49 @@ final class RocksIndex implements AutoCloseable {
                         .setPinL0FilterAndIndexBlocksInCache(true));
         try {
             indexSpace = new IndexSpace(options, space);
-            db = openPastTornBatch(directory, mode);
+            if (mode == FileDisk.Mode.FORMAT && Files.notExists(directory.resolve("CURRENT"))) {
+                db = RocksDB.open(options, directory.toString());
+            } else {
+                IndexCheck check = IndexCheck.run(options, directory, mark.read());
+                db = check.db();
+                loss = check.loss();
+                if (loss == null && writable) {
+                    reopenToWrite();
+                }
+            }
         } catch (RocksDBException e) {
             throw failure(e);
         }
     }
 
-    /** A power cut can leave any of the last batch's sectors unwritten, and RocksDB forgives only a missing end. */
-    private RocksDB openPastTornBatch(Path directory, FileDisk.Mode mode) throws RocksDBException, IOException {
-        try {
-            return open(directory, mode);
-        } catch (RocksDBException e) {
-            if (e.getStatus() == null || e.getStatus().getCode() != Status.Code.Corruption) {
-                throw e;
-            }
-            options.setWalRecoveryMode(WALRecoveryMode.PointInTimeRecovery);
-            try (RocksDB upToDamage = open(directory, FileDisk.Mode.READ_ONLY)) {
-                if (upToDamage.getLatestSequenceNumber() < mark.read()) {
-                    throw e;
-                }
-            }
-            return open(directory, mode);
-        }
+    /** Null unless batches are missing. The index is then open only for reading. */
+    @Nullable
+    String loss() {
+        return loss;
     }
 
-    private RocksDB open(Path directory, FileDisk.Mode mode) throws RocksDBException {
-        return mode == FileDisk.Mode.READ_ONLY
-                ? RocksDB.openReadOnly(options, directory.toString())
-                : RocksDB.open(options, directory.toString());
+    void acceptLoss() throws IOException {
+        if (loss != null && writable) {
+            try {
+                reopenToWrite();
+            } catch (RocksDBException e) {
+                throw failure(e);
+            }
+        }
+        loss = null;
+    }
+
+    private void reopenToWrite() throws RocksDBException, IOException {
+        db.close();
+        if (options.bestEffortsRecovery()) {
+            // This kind of recovery passes the logs by, and the next open would replay them over the missing tables.
+            for (Path file : FileDisk.children(directory)) {
+                if (file.toString().endsWith(".log")) {
+                    Files.delete(file);
+                }
+            }
+        }
+        db = RocksDB.open(options, directory.toString());
     }
 
     byte @Nullable [] get(byte[] key) throws IOException {
@@ -125,7 +146,10 @@ final class RocksIndex implements AutoCloseable {
         }
     }
 
-    void commit(IndexBatch changes) throws IOException {
+    synchronized void commit(IndexBatch changes) throws IOException {
+        if (loss != null) {
+            throw new IOException(loss);
+        }
         try (WriteBatch batch = new WriteBatch()) {
             for (IndexBatch.Change change : changes.changes()) {
                 switch (change.kind()) {
@@ -134,6 +158,8 @@ final class RocksIndex implements AutoCloseable {
                     case DELETE_RANGE -> batch.deleteRange(change.key(), change.operand());
                 }
             }
+            chain = chain == null ? new CommitChain(db) : chain;
+            chain.extend(batch, db.getLatestSequenceNumber());
             db.write(synced, batch);
             indexSpace.onCommitted(batch.getDataSize(), changes.deletions());
             mark.write(db.getLatestSequenceNumber());

@@ -34,12 +34,15 @@ public final class ShadowDisk implements Disk {
     /** The base's keys that no longer count, as the start and the end of ranges that do not overlap. */
     private final NavigableMap<byte[], byte[]> hidden = new TreeMap<>(Arrays::compareUnsigned);
 
+    private boolean indexLossAccepted;
+
     ShadowDisk(Disk base) {
         this.base = base;
     }
 
     /** Forgets every change. */
     public void revert() {
+        indexLossAccepted = false;
         created.clear();
         notes.clear();
         deleted.clear();
@@ -144,6 +147,26 @@ public final class ShadowDisk implements Disk {
     @Override
     public void writeNote(String name, byte[] content) {
         notes.put(name, content.clone());
+    }
+
+    @Override
+    public long length(Area area, long number) throws IOException {
+        Name name = new Name(area, number);
+        ShadowFile file = created.get(name);
+        if (file != null) {
+            return file.length;
+        }
+        return deleted.contains(name) ? 0 : base.length(area, number);
+    }
+
+    @Override
+    public @Nullable String indexLoss() {
+        return indexLossAccepted ? null : base.indexLoss();
+    }
+
+    @Override
+    public void acceptIndexLoss() {
+        indexLossAccepted = true;
     }
 
     @Override

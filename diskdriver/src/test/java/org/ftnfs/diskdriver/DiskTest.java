@@ -39,6 +39,8 @@ class DiskTest {
             assertThat(US_ASCII.decode(read.flip()).toString()).isEqualTo("\0abcd");
             assertThat(disk.list(Area.SEGMENTS)).containsExactly(3L, 0x1fL);
             assertThat(disk.list(Area.JOURNAL)).isEmpty();
+            assertThat(disk.length(Area.SEGMENTS, 0x1f)).isEqualTo(6);
+            assertThat(disk.length(Area.SEGMENTS, 99)).isZero();
             assertThatThrownBy(() -> disk.create(Area.SEGMENTS, 3)).isInstanceOf(IOException.class);
             disk.delete(Area.SEGMENTS, List.of(3L, 99L));
             assertThatThrownBy(() -> disk.read(Area.SEGMENTS, 3, 0, read.clear()))
@@ -111,6 +113,25 @@ class DiskTest {
             ByteBuffer read = ByteBuffer.allocate(content.length);
             disk.read(Area.SEGMENTS, 1, 0, read);
             assertThat(Arrays.mismatch(read.array(), content)).isEqualTo(-1);
+        }
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {true, false})
+    void aNoteIsReplacedOrUpdatedAndOutlastsTheProcess(boolean real) throws Exception {
+        Disk first = open(real);
+        assertThat(first.readNote("one")).isNull();
+        first.writeNote("one", new byte[] {1, 2, 3});
+        first.writeNote("two", bytes(2));
+        first.updateNote("one", new byte[] {4, 5, 6});
+        assertThat(first.readNote("one")).containsExactly(4, 5, 6);
+        first.writeNote("one", bytes(7));
+        first.updateNote("one", bytes(8));
+        assertThatThrownBy(() -> first.updateNote("three", bytes(3))).isInstanceOf(IOException.class);
+        first.close();
+        try (Disk disk = real ? open(true) : first) {
+            assertThat(disk.readNote("one")).isEqualTo(bytes(8));
+            assertThat(disk.readNote("two")).isEqualTo(bytes(2));
         }
     }
 

@@ -39,6 +39,7 @@ class TornIndexTest {
         Files.write(mark(), markAfterFirst);
 
         try (FileDisk disk = DataDirectory.inspect(directory).open("label")) {
+            assertThat(disk.indexLoss()).isNull();
             assertThat(disk.scan(new byte[] {0}, new byte[] {9}, 9))
                     .extracting(Disk.Row::key)
                     .containsExactly(new byte[] {1});
@@ -46,8 +47,11 @@ class TornIndexTest {
     }
 
     @Test
-    void aBatchThatWasSyncedRefusesTheStart() {
-        assertThatThrownBy(() -> DataDirectory.inspect(directory).open("label")).hasMessageContaining("checksum");
+    void aBatchThatWasSyncedIsALoss() throws Exception {
+        try (FileDisk disk = DataDirectory.inspect(directory).open("label")) {
+            assertThat(disk.indexLoss()).contains("checksum");
+            assertThatThrownBy(() -> commit(disk, 3)).hasMessageContaining("checksum");
+        }
     }
 
     private Path mark() {

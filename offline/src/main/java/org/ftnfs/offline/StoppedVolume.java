@@ -22,6 +22,7 @@ import org.ftnfs.server.volume.Label;
 /** A volume as its next start would find it, journal and memory log included, opened so that its directory does not change. */
 record StoppedVolume(Disk disk, Inspection inspection, StoredTree tree, Descriptor root) implements AutoCloseable {
     private static final long CACHE_BYTES = 128 << 20;
+    private static final int MAX_LOSSES = 4;
 
     static StoppedVolume open(Path data, Progress progress) throws IOException, DataDirectory.Refused {
         DataDirectory directory = DataDirectory.inspectToRead(data);
@@ -42,12 +43,6 @@ record StoppedVolume(Disk disk, Inspection inspection, StoredTree tree, Descript
         } catch (IOException e) {
             throw new IOException(data + " " + e.getMessage(), e);
         }
-    }
-
-    static String explain(IOException failure, Label label) {
-        return failure instanceof LossException loss
-                ? loss.explain(isOfPair(label))
-                : String.valueOf(failure.getMessage());
     }
 
     static boolean isOfPair(Label label) {
@@ -80,23 +75,27 @@ record StoppedVolume(Disk disk, Inspection inspection, StoredTree tree, Descript
         return new StoppedVolume(disk, inspection, tree, root);
     }
 
+    /** Reports each loss and goes past it, which changes only the shadow. */
     private static void replay(Path data, Label label, ShadowDisk disk, Progress progress) {
         long nodeId = label.identity().nodeId();
         // Recovery does all its work on the calling thread, so the driver starts no thread.
         ThreadedDiskDriver idle = new ThreadedDiskDriver(disk, Runnable::run, fault -> {});
-        try {
-            Store.open(
-                            disk,
-                            idle,
-                            storeOptions(),
-                            System::nanoTime,
-                            nodeId,
-                            FileSharedMemory.toRead(data, nodeId),
-                            null)
-                    .close();
-        } catch (IOException e) {
-            disk.revert();
-            progress.problem("Only the last checkpoint can be read: " + explain(e, label));
+        String accepted = null;
+        for (int losses = 0; ; losses++) {
+            try {
+                FileSharedMemory memory = FileSharedMemory.toRead(data, nodeId);
+                Store.open(disk, idle, storeOptions(), System::nanoTime, nodeId, memory, accepted)
+                        .close();
+                return;
+            } catch (IOException e) {
+                if (!(e instanceof LossException loss) || losses == MAX_LOSSES) {
+                    disk.revert();
+                    progress.problem("Only the last checkpoint can be read: " + e.getMessage());
+                    return;
+                }
+                progress.problem("A start would be refused: " + loss.explain(isOfPair(label)));
+                accepted = loss.id();
+            }
         }
     }
 

@@ -20,7 +20,7 @@ final class JournalFile {
     private static final int SMALL_BATCH_BYTES = 128 << 10;
     private static final ByteBuffer ZEROS = ByteBuffer.allocateDirect(1 << 20);
 
-    interface Replay {
+    interface Visitor {
         void accept(Position position, ByteBuf effects) throws IOException;
     }
 
@@ -59,6 +59,7 @@ final class JournalFile {
         zeroedTo = Math.max(zeroedTo, offset + batch.readableBytes() + zeros);
         output.write(offset, batch.nioBuffer(), ZEROS.slice(0, zeros));
         output.sync();
+        new JournalMark(number, offset + size).write(disk, offset == 0);
         offset += size;
     }
 
@@ -68,8 +69,8 @@ final class JournalFile {
         }
     }
 
-    /** Replays all whole batches. Throws if one in the middle is damaged. */
-    void replay(Replay replay) throws IOException {
+    /** Replays the whole batches up to the first that is not, and tells whether that is the true end of the file. */
+    boolean replay(JournalMark mark, Visitor replay) throws IOException {
         long at = 0;
         for (ByteBuf batch = readBatch(at); batch != null; batch = readBatch(at)) {
             at += sizeOnDisk(batch.readableBytes());
@@ -77,21 +78,18 @@ final class JournalFile {
                 replay.accept(new Position(batch.readLong(), batch.readLong()), batch.readSlice(batch.readInt()));
             }
         }
+        if (mark.file() == number && at < mark.bytes()) {
+            return false;
+        }
         ByteBuffer probe = ByteBuffer.allocate(1);
         do {
             at += BLOCK_BYTES;
             disk.read(Disk.Area.JOURNAL, number, at, probe.clear());
             if (readBatch(at) != null) {
-                throw damaged();
+                return false;
             }
         } while (!probe.hasRemaining());
-    }
-
-    IOException damaged() {
-        return new IOException(
-                "the journal is damaged in or before its file %016x, and acknowledged changes are missing; "
-                                .formatted(number)
-                        + "empty the journal directory to go back to the last checkpoint");
+        return true;
     }
 
     private @Nullable ByteBuf readBatch(long at) throws IOException {

@@ -27,7 +27,7 @@ public final class LossException extends IOException {
         return getMessage() + "; "
                 + (ofPair
                         ? "if the other node is sound, move this directory aside and start again, so that the other "
-                                + "node fills it. If not, " + flag + " and run: ftnfs promote --accept-data-loss"
+                                + "node fills it. If not, " + flag + ", and promote it if it waits"
                         : "restore the directory, or to go on without those changes, " + flag);
     }
 }

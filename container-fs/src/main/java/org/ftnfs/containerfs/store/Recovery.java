@@ -2,7 +2,10 @@ package org.ftnfs.containerfs.store;
 
 import io.netty.buffer.ByteBuf;
 import java.io.IOException;
-import java.util.List;
+import java.nio.charset.StandardCharsets;
+import java.util.NavigableSet;
+import java.util.TreeSet;
+import java.util.zip.CRC32C;
 import org.ftnfs.diskdriver.Disk;
 import org.ftnfs.diskdriver.DiskDriver;
 import org.ftnfs.diskdriver.SharedMemory;
@@ -39,13 +42,18 @@ final class Recovery {
         this.disk = disk;
         this.options = options;
         this.salt = salt;
+        boolean indexWasCut = checkIndex(acceptedLoss);
         manifest = Manifest.read(disk);
         filling = manifest.filling;
+        SegmentTails.check(disk, indexWasCut || filling, acceptedLoss);
         boolean wasClean = manifest.clean;
         image = new DiskImage(disk, manifest, options);
         cache = new StableCache(disk, driver, options, manifest.history);
         cache.keys.loadResident();
         replay = new Replay(cache, image, manifest, options, acceptedLoss);
+        if (indexWasCut) {
+            replay.skipRest();
+        }
         SharedMemory.Region found = memory.find(manifest.memoryLog);
         try {
             LogReplay.Outcome outcome = found == null ? LogReplay.Outcome.NONE : LogReplay.run(found, manifest, replay);
@@ -64,29 +72,60 @@ final class Recovery {
         }
     }
 
-    /** Gives the number of the next file. */
-    private long replayJournal(boolean isSuperseded) throws IOException {
-        List<Long> numbers = disk.list(Disk.Area.JOURNAL);
-        long next = manifest.firstJournal;
-        for (long number : numbers) {
-            if (number >= manifest.firstJournal && !isSuperseded && !replay.hasSkipped()) {
-                JournalFile file = new JournalFile(disk, number, salt);
-                file.replay((position, effects) -> replay(file, position, effects));
-            }
-            next = Math.max(next, number + 1);
+    /** An older index knows nothing of the newer segments, and the rest of a start would delete them. */
+    private boolean checkIndex(@Nullable String acceptedLoss) throws IOException {
+        String loss = disk.indexLoss();
+        if (loss == null) {
+            return false;
         }
-        return next;
+        CRC32C crc = new CRC32C();
+        crc.update(loss.getBytes(StandardCharsets.UTF_8));
+        String id = "index-%08x".formatted(crc.getValue());
+        if (!id.equals(acceptedLoss)) {
+            long left = Manifest.read(disk).history.position().sequence();
+            throw new LossException(id, loss + ", and what is left reaches sequence " + left, null);
+        }
+        disk.acceptIndexLoss();
+        return true;
     }
 
-    private void replay(JournalFile file, Position position, ByteBuf effects) throws IOException {
+    /** Gives the number of the next file. */
+    private long replayJournal(boolean isSuperseded) throws IOException {
+        JournalMark mark = JournalMark.read(disk);
+        NavigableSet<Long> present = new TreeSet<>(disk.list(Disk.Area.JOURNAL));
+        NavigableSet<Long> live = new TreeSet<>(present);
+        live.add(mark.file());
+        // The first release keeps no mark, but moves the first live file past this one whenever it starts.
+        for (long number : live.tailSet(manifest.firstJournal)) {
+            if (isSuperseded || replay.hasSkipped()) {
+                break;
+            }
+            if (!present.contains(number)
+                    || !new JournalFile(disk, number, salt)
+                            .replay(mark, (position, effects) -> replay(number, position, effects))) {
+                onDamage(number);
+            }
+        }
+        return Math.max(manifest.firstJournal, live.last() + 1);
+    }
+
+    private void replay(long file, Position position, ByteBuf effects) throws IOException {
         // The memory log, or a recovery that crashed, has brought part of these files already.
-        if (position.sequence() <= cache.sequence() || replay.hasSkipped()) {
-            return;
+        if (position.sequence() > cache.sequence() + 1) {
+            onDamage(file);
+        } else if (position.sequence() > cache.sequence()) {
+            replay.apply(position, effects);
         }
-        if (position.sequence() != cache.sequence() + 1) {
-            throw file.damaged();
+    }
+
+    private void onDamage(long file) throws LossException {
+        if (!replay.hasSkipped()) {
+            replay.skipRest(new LossException(
+                    "journal-%x-%d".formatted(file, cache.sequence()),
+                    "the journal is damaged, cut or missing in or before its file %016x".formatted(file)
+                            + ", and the changes after sequence " + cache.sequence() + " are lost",
+                    null));
         }
-        replay.apply(position, effects);
     }
 
     /** The disk names a log before that is made, so that no crash leaves one that nothing names. */

@@ -48,6 +48,9 @@ final class Replay {
 
     /** Applies the next record, unless it is the one to skip. */
     boolean apply(Position position, ByteBuf effects) throws IOException {
+        if (skipped) {
+            return false;
+        }
         if (acceptedLoss != null && acceptedLoss.equals(idOf(position, effects))) {
             skipRest();
             return false;
@@ -89,7 +92,7 @@ final class Replay {
         }
     }
 
-    private void skipRest() {
+    void skipRest() {
         LOG.error("LOSS ACCEPTED ({}). The changes after sequence {} are given up.", acceptedLoss, sequence());
         skipped = true;
         manifest.skippedAfter = sequence();

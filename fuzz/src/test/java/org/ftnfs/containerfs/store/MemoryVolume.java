@@ -12,6 +12,7 @@ import org.ftnfs.containerfs.FileData;
 import org.ftnfs.containerfs.FsException;
 import org.ftnfs.containerfs.Superblock;
 import org.ftnfs.containerfs.Transaction;
+import org.ftnfs.diskdriver.SharedMemory;
 import org.ftnfs.fuzz.Machine;
 
 /** A journaled file system on a tiny store, with blocking calls. */
@@ -29,6 +30,7 @@ final class MemoryVolume {
 
     final Machine machine = new Machine();
     private Store store;
+    String acceptedLoss;
 
     MemoryVolume() throws IOException, DamagedPage, FsException {
         cutPowerAndRecover();
@@ -41,7 +43,7 @@ final class MemoryVolume {
 
     void cutPowerAndRecover() throws IOException {
         machine.cutPower();
-        store = Store.open(machine.disk, machine, Machine.TINY, machine::nanos, SALT);
+        store = Store.open(machine.disk, machine, Machine.TINY, machine::nanos, SALT, SharedMemory.NONE, acceptedLoss);
     }
 
     void checkpoint() {

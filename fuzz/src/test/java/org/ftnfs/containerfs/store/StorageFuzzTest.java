@@ -106,7 +106,13 @@ class StorageFuzzTest {
         List<Long> files = fill(volume);
         volume.checkpoint();
         boolean damaged = damage(volume.machine.disk, Disk.Area.SEGMENTS, edits);
-        volume.cutPowerAndRecover();
+        try {
+            volume.cutPowerAndRecover();
+        } catch (LossException cut) {
+            assertThat(damaged).isTrue();
+            volume.acceptedLoss = cut.id();
+            volume.cutPowerAndRecover();
+        }
         for (int index = 0; index < FILES; index++) {
             try {
                 assertThat(volume.read(files.get(index), 0, 16 << 10)).isEqualTo(content(index));
