@@ -21,7 +21,10 @@ public final class Superblock {
     private static final Key COUNTERS = Key.of(Key.Type.VOLUME, 1);
     private static final Key VERIFIER = Key.of(Key.Type.VOLUME, 2);
     private static final int SECRET_BYTES = 16;
-    private static final int SERIAL_BITS = 40;
+
+    /** A current copy has seen the epoch of the last claim. Only the listing of a backup can lie between two claims. */
+    private static final int MAX_EPOCH_STEP = 2;
+
     private static final int INDEX_BYTES_PER_FILE = 256;
 
     /** A private copy of the row that counts. */
@@ -108,8 +111,7 @@ public final class Superblock {
     }
 
     /**
-     * The first transaction of a node that has gone on alone; it formats a blank volume. Each epoch has its own range
-     * of file ids, so that a return to an older checkpoint reuses none.
+     * The first transaction of a node that has gone on alone; it formats a blank volume.
      */
     public static void beginEra(Transaction tx, long epoch, boolean memoryWasLost, RandomGenerator random) {
         beginEra(tx, epoch, memoryWasLost, random, Feature.NONE, false);
@@ -124,9 +126,7 @@ public final class Superblock {
             RandomGenerator random,
             long featuresIfBlank,
             boolean promoted) {
-        if (epoch >> (Long.SIZE - 1 - SERIAL_BITS) != 0) {
-            throw new IllegalStateException("epoch " + epoch + " has no file ids");
-        }
+
         Effects.beginEra(tx.effects(0), EraNonce.draw(random, promoted));
         boolean blank = !isFormatted(tx.store);
         if (blank) {
@@ -147,7 +147,10 @@ public final class Superblock {
                     ByteBuffer.allocate(Long.BYTES).putLong(random.nextLong()).array());
         }
         Counters counters = tx.counters();
-        counters.nextId = ((epoch - 1) << SERIAL_BITS) + ROOT_ID + 1;
+        FileIds.Copy copy = promoted || epoch - tx.store.position().epoch() > MAX_EPOCH_STEP
+                ? FileIds.Copy.OF_ANY_AGE
+                : memoryWasLost ? FileIds.Copy.LACKS_UNFLUSHED : FileIds.Copy.CURRENT;
+        counters.nextId = blank ? FileIds.FIRST : FileIds.atEra(counters.nextId, epoch, copy);
         counters.files += blank ? 1 : 0;
     }
 
@@ -158,11 +161,10 @@ public final class Superblock {
 
     static long addFile(Transaction tx) {
         Counters counters = tx.counters();
-        if (counters.nextId % (1L << SERIAL_BITS) == 0) {
-            throw new IllegalStateException("this epoch has used up its file ids");
-        }
+        long id = counters.nextId;
+        counters.nextId = FileIds.after(id, tx.store.position().epoch());
         counters.files++;
-        return counters.nextId++;
+        return id;
     }
 
     static void removeFile(Transaction tx) {

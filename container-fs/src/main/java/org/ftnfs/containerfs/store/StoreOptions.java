@@ -53,6 +53,7 @@ public record StoreOptions(
         return Math.min(256, containersPerSegment);
     }
 
+    /** File ids are skipped after a crash by more than this. */
     int maxChangedRows() {
         return (int) Math.min(1 << 17, keyCacheBytes / 256);
     }
