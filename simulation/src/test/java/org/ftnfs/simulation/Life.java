@@ -11,6 +11,7 @@ import org.ftnfs.server.admin.NodeStatus;
 import org.ftnfs.server.exports.Exports;
 import org.ftnfs.server.volume.Label;
 import org.ftnfs.server.volume.Surroundings;
+import org.ftnfs.server.volume.Term;
 import org.ftnfs.server.volume.Volume;
 
 /** One run of the server's process: the production volume, on a thread that can be paused or killed. */
@@ -21,6 +22,7 @@ final class Life implements Volume.Listener {
     final Member member;
     final SimulatedLink link;
     final Volume volume;
+    private long reaperSteps;
     final List<Connection> connections = new ArrayList<>();
     boolean leaving;
     boolean promoted;
@@ -139,6 +141,10 @@ final class Life implements Volume.Listener {
 
     private void tick() {
         volume.tick();
+        if (volume.term().filter(term -> term.reaperSteps() > reaperSteps).isPresent()) {
+            world.count("the reaper worked");
+        }
+        reaperSteps = volume.term().map(Term::reaperSteps).orElse(0L);
         NodeStatus status = volume.status();
         NodeStatus.Role next = status.role();
         if (next != role && !leaving) {

@@ -31,6 +31,7 @@ class SimulationTest {
             "a whole copy leads",
             "a hung node retired",
             "verifier changed",
+            "the reaper worked",
             "refused with NOSPC",
             "refused with IO");
 
