@@ -1,6 +1,7 @@
 package org.ftnfs.containerfs;
 
 import java.nio.ByteBuffer;
+import org.apiguardian.api.API;
 import org.ftnfs.diskdriver.Page;
 
 /**
@@ -171,8 +172,9 @@ public final class Descriptor {
         return ctime;
     }
 
+    /** Only until the file is first used, which shows that its creator has had the reply. */
     public boolean wasCreatedWith(long verifier) {
-        return exclusive && createVerifier == verifier;
+        return exclusive && createVerifier == verifier && length == 0 && mtime == birthTime;
     }
 
     public void setMode(int mode) {
@@ -199,5 +201,10 @@ public final class Descriptor {
     public void setCreateVerifier(long verifier) {
         exclusive = true;
         createVerifier = verifier;
+    }
+
+    @API(status = API.Status.INTERNAL)
+    public void forgetCreateVerifier() {
+        exclusive = false;
     }
 }

@@ -25,6 +25,9 @@ public final class Directories {
     /** A rename to a name this short works on a full disk, because clients rename open files to remove them. */
     private static final int MAX_FREE_NAME_BYTES = 64;
 
+    /** The most parents that one call looks at. No path within PATH_MAX has more. */
+    private static final int MAX_CLIMB = 2048;
+
     @SuppressWarnings("ArrayRecordComponent") // Never compared.
     public record Entry(byte[] name, long fileId, long cookie) {}
 
@@ -117,7 +120,7 @@ public final class Directories {
         if (replaced != null && replaced.fileId() == file.id()) {
             return;
         }
-        if (file.isDirectory() && from.id() != to.id() && isWithin(tx, to, file.id())) {
+        if (file.isDirectory() && wouldEnterItself(tx, file, from, to)) {
             throw new FsException(Reason.INTO_OWN_SUBTREE);
         }
         if (replaced == null) {
@@ -127,7 +130,7 @@ public final class Directories {
             addEntry(tx, to, name, file);
         } else {
             Descriptor victim = tx.descriptor(replaced.fileId());
-            if (victim.isDirectory() && isWithin(tx, from, victim.id())) {
+            if (victim.isDirectory() && holds(tx, victim, from, to)) {
                 throw new FsException(Reason.NOT_EMPTY);
             }
             if (victim.isDirectory() != file.isDirectory()) {
@@ -147,14 +150,40 @@ public final class Directories {
         tx.touch(file);
     }
 
-    /** Whether the directory is the ancestor or lies below it. */
+    /** Whether the directory is the ancestor or lies below it. Fails as too deep if that takes a long climb. */
     public static boolean isWithin(Transaction tx, Descriptor directory, long ancestorId)
             throws CacheMiss, FsException {
+        return ancestorId == Superblock.ROOT_ID || climbsTo(tx, directory, ancestorId, Superblock.ROOT_ID);
+    }
+
+    private static boolean wouldEnterItself(Transaction tx, Descriptor moved, Descriptor from, Descriptor to)
+            throws CacheMiss, FsException {
+        if (moved.length == 0 || to.id() == from.parent) {
+            return to.id() == moved.id();
+        }
+        return climbsTo(tx, to, moved.id(), from.id());
+    }
+
+    /** Whether a rename's source lies in the directory that it would replace, which is an entry of {@code to}. */
+    private static boolean holds(Transaction tx, Descriptor victim, Descriptor from, Descriptor to)
+            throws CacheMiss, FsException {
+        return victim.length > 0 && climbsTo(tx, from, victim.id(), to.id());
+    }
+
+    /** The climb ends early at {@code aboveId}, which is known to lie above the ancestor. */
+    private static boolean climbsTo(Transaction tx, Descriptor directory, long ancestorId, long aboveId)
+            throws CacheMiss, FsException {
         Descriptor step = directory;
-        while (step.id() != ancestorId && step.id() != Superblock.ROOT_ID) {
+        for (int steps = 0; step.id() != ancestorId; steps++) {
+            if (step.id() == aboveId || step.id() == Superblock.ROOT_ID) {
+                return false;
+            }
+            if (steps == MAX_CLIMB) {
+                throw new FsException(Reason.TOO_DEEP);
+            }
             step = tx.descriptor(step.parent);
         }
-        return step.id() == ancestorId;
+        return true;
     }
 
     static Descriptor initialize(Transaction tx, Descriptor file, long parentId) {

@@ -13,7 +13,8 @@ public final class FsException extends Exception {
         NOT_EMPTY,
         INTO_OWN_SUBTREE,
         TOO_MANY_LINKS,
-        TOO_LARGE
+        TOO_LARGE,
+        TOO_DEEP
     }
 
     private final Reason reason;

@@ -19,6 +19,9 @@ import org.jspecify.annotations.Nullable;
 public final class Transaction {
     private static final int METADATA_BYTES = 1024;
 
+    /** A ctime that leads the clock by more came from a wrong clock, and not from a small step or the other node's. */
+    private static final long MAX_LEAD_NANOS = 60_000_000_000L;
+
     final Store store;
     private final long nowNanos;
     private final IntFunction<ByteBuf> allocator;
@@ -53,11 +56,14 @@ public final class Transaction {
         store.require(ids.stream().map(Transaction::descriptorKey).toList());
     }
 
-    /** Moves the file's ctime, always forwards, and saves the descriptor as it is when the transaction is sealed. */
+    /**
+     * Moves the file's ctime, and saves the descriptor as it is when the transaction is sealed. The time moves forwards
+     * unless it is far ahead of the clock. Either way it differs from the last, which is what clients' caches go by.
+     */
     public void touch(Descriptor file) {
         if (!touched.contains(file)) {
             touched.add(file);
-            file.ctime = Math.max(nowNanos, file.ctime + 1);
+            file.ctime = file.ctime > nowNanos + MAX_LEAD_NANOS ? nowNanos : Math.max(nowNanos, file.ctime + 1);
             file.changeCounter++;
             file.changedAtSequence = store.position().sequence() + 1;
         }

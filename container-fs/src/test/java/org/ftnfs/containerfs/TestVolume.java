@@ -25,7 +25,6 @@ final class TestVolume implements DiskDriver {
     static final int MAX_CHANGED_ROWS = 256;
     private static final StoreOptions OPTIONS =
             new StoreOptions(8 << 20, MAX_CHANGED_ROWS * 256, Duration.ofHours(1), 32 << 10, 2, 1 << 20);
-    private static final int MAX_ATTEMPTS = 20;
 
     interface Step<T> {
         T run(Transaction tx) throws Exception;
@@ -44,10 +43,15 @@ final class TestVolume implements DiskDriver {
     final MemoryDisk disk = new MemoryDisk(random);
     Store store;
     long epoch = 1;
+    int maxAttempts = 20;
+    long wallNanos = 1;
     boolean journaled = true;
 
     /** Runs around each disk job. */
     Consumer<Runnable> jobRunner = Runnable::run;
+
+    /** For the next start. */
+    StoreOptions options = OPTIONS;
 
     private final ArrayDeque<Runnable> jobs = new ArrayDeque<>();
 
@@ -75,7 +79,7 @@ final class TestVolume implements DiskDriver {
     void cutPower() throws IOException {
         jobs.clear();
         disk.crash();
-        store = Store.open(disk, this, OPTIONS, () -> 0, 1);
+        store = Store.open(disk, this, options, () -> 0, 1);
     }
 
     boolean runJob() {
@@ -102,8 +106,8 @@ final class TestVolume implements DiskDriver {
         if (!store.hasRoom()) {
             checkpoint();
         }
-        for (int attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {
-            Transaction tx = new Transaction(store, 1, Unpooled::buffer);
+        for (int attempt = 0; attempt < maxAttempts; attempt++) {
+            Transaction tx = new Transaction(store, wallNanos, Unpooled::buffer);
             try {
                 T result = step.run(tx);
                 if (tx.hasEffects()) {

@@ -212,7 +212,7 @@ final class Rules {
         answers.mayRefuseIf(old.isDirectory(), ISDIR);
         if (how == CreateMode.EXCLUSIVE) {
             answers.refuseIf(!command.get(Option.VERIFIER).equals(old.createVerifier), EXIST);
-            answers.mayRefuseIf(old.usedSinceCreate, EXIST);
+            answers.mayRefuseIf(old.usedSinceCreate || !permissions.controls(old), EXIST);
         } else if (!old.isFile()) {
             answers.mayRefuseIf(true, EXIST, INVAL, BADTYPE);
         } else {

@@ -60,6 +60,7 @@ final class AttributeCalls {
             file.setMode(visit.user.withoutPrivileges(file.mode(), oldGroup));
         }
         setTimes(visit, file, wanted);
+        file.forgetCreateVerifier();
         return new NfsResult.SetAttr(visit.wcc());
     }
 

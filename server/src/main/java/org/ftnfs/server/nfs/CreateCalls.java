@@ -36,7 +36,9 @@ final class CreateCalls {
             return created(visit, file);
         }
         Descriptor file = visit.tx.descriptor(existing.fileId());
-        boolean isRepeat = call.mode() == CreateMode.EXCLUSIVE && file.wasCreatedWith(call.verifier());
+        boolean isRepeat = call.mode() == CreateMode.EXCLUSIVE
+                && file.wasCreatedWith(call.verifier())
+                && file.uid() == visit.user.uid();
         Refusal.unless(isRepeat || (call.mode() == CreateMode.UNCHECKED && file.isRegular()), NfsStatus.EXIST);
         if (size != null) {
             AttributeCalls.resize(visit, file, size);

@@ -69,7 +69,7 @@ final class ListingCalls {
             entries.add(new DirectoryEntry(directory.id(), Names.DOT, DOT_COOKIE));
         }
         if (cookie < DOT_DOT_COOKIE) {
-            entries.add(new DirectoryEntry(visit.parentOf(directory).id(), Names.DOT_DOT, DOT_DOT_COOKIE));
+            entries.add(new DirectoryEntry(parentId(visit, directory), Names.DOT_DOT, DOT_DOT_COOKIE));
         }
         int limit = Math.min(MAX_ENTRIES, room / sizeOf(1, plus) + 1);
         Directories.Listing listing = Directories.list(visit.tx, directory, Math.max(cookie, DOT_DOT_COOKIE), limit);
@@ -84,6 +84,18 @@ final class ListingCalls {
             }
         }
         return new Page(entries, listing.atEnd());
+    }
+
+    /** A tree must stay listable at any depth, or it could not be removed. There ".." is shown as leading nowhere. */
+    private static long parentId(Visit visit, Descriptor directory) throws CacheMiss, FsException {
+        try {
+            return visit.parentOf(directory).id();
+        } catch (FsException e) {
+            if (e.reason() != FsException.Reason.TOO_DEEP) {
+                throw e;
+            }
+            return directory.id();
+        }
     }
 
     private static int sizeOf(int nameBytes, boolean plus) {

@@ -30,6 +30,7 @@ final class Refusal extends Exception {
             case NOT_EMPTY -> NfsStatus.NOTEMPTY;
             case INTO_OWN_SUBTREE -> NfsStatus.INVAL;
             case TOO_MANY_LINKS -> NfsStatus.MLINK;
+            case TOO_DEEP -> NfsStatus.NAMETOOLONG;
             case TOO_LARGE -> NfsStatus.FBIG;
         };
     }

@@ -79,6 +79,33 @@ class NamesIT extends OnSharedPair {
     }
 
     @Test
+    void anExclusiveCreateRepeatsOnlyForItsUserAndWhileTheFileIsUnused() throws IOException {
+        FileHandle file = alice.make(exclusive(42));
+        assertThat(bob.call(exclusive(42)).status()).isEqualTo(NfsStatus.EXIST);
+        alice.setAttr(file, mode(0644));
+        assertThat(alice.call(exclusive(42)).status()).isEqualTo(NfsStatus.EXIST);
+
+        assertThat(statusOf(new NfsCall.Remove(dir, Bytes.of("file")))).isEqualTo(NfsStatus.OK);
+        alice.write(alice.make(exclusive(42)), 0, HELLO);
+        assertThat(alice.call(exclusive(42)).status()).isEqualTo(NfsStatus.EXIST);
+    }
+
+    @Test
+    void aTreeIsNotMovedToTheBottomOfAVeryDeepOneWhichCanStillBeListed() throws IOException {
+        FileHandle parent = dir;
+        FileHandle bottom = dir;
+        for (int depth = 0; depth < 2100; depth++) {
+            parent = bottom;
+            bottom = nfs.mkdir(parent, "d");
+        }
+        nfs.mkdir(nfs.mkdir(dir, "tree"), "branch");
+
+        assertThat(statusOf(rename(dir, "tree", bottom, "tree"))).isEqualTo(NfsStatus.NAMETOOLONG);
+        assertThat(names(parent)).containsExactly("d");
+        assertThat(statusOf(rename(parent, "d", dir, "up"))).isEqualTo(NfsStatus.OK);
+    }
+
+    @Test
     void anExclusiveCreateLeaksNoOddDatesAndTakesItsAttributesAfterwards() throws IOException {
         long beforeSeconds = nfs.getAttr(dir).mtime().seconds();
         FileHandle file = alice.make(exclusive(0x0000_0001_0000_0002L));
