@@ -8,6 +8,12 @@ groups:
         labels: {severity: critical}
         annotations:
           summary: 'No node serves {{ $labels.volume }}. "ftnfs status" says what it waits for.'
+      - alert: FtnfsRefusing
+        expr: ftnfs_refusing == 1
+        for: 30s
+        labels: {severity: critical}
+        annotations:
+          summary: 'A copy of {{ $labels.volume }} may be old. "ftnfs status" on {{ $labels.instance }} gives the ways out.'
       - alert: FtnfsNodeDown
         expr: up{job="ftnfs"} == 0
         for: 1m

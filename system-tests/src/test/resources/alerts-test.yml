@@ -10,6 +10,7 @@ tests:
       - {series: 'ftnfs_epoch{volume="v", instance="a"}', values: 50x9 0 52x9}
       - {series: 'ftnfs_protected{volume="v", instance="a"}', values: 1x9 0 1x9}
       - {series: 'ftnfs_link_up{volume="v", instance="a"}', values: 1x20}
+      - {series: 'ftnfs_refusing{volume="v", instance="a"}', values: 0x20}
       - {series: 'ftnfs_arbiter_up{volume="v", instance="a"}', values: 1x20}
       - {series: 'ftnfs_protected{volume="single", instance="c"}', values: 0x20}
       - {series: 'ftnfs_unflushed_age_seconds{volume="v"}', values: 4x20}
@@ -31,6 +32,7 @@ tests:
       - {series: 'ftnfs_protected{volume="v"}', values: 0x20}
       - {series: 'ftnfs_link_up{volume="v"}', values: 0x20}
       - {series: 'ftnfs_arbiter_up{volume="v"}', values: 0x20}
+      - {series: 'ftnfs_refusing{volume="v"}', values: 1x20}
       - {series: 'ftnfs_unflushed_age_seconds{volume="v"}', values: 0+60x20}
       - {series: 'ftnfs_free_bytes{volume="v"}', values: 5x20}
       - {series: 'ftnfs_used_bytes{volume="v"}', values: 95x20}
@@ -43,6 +45,7 @@ tests:
         eval_time: 20m
         exp_samples:
           - {labels: '{alertname="FtnfsNoPrimary"}', value: 1}
+          - {labels: '{alertname="FtnfsRefusing"}', value: 1}
           - {labels: '{alertname="FtnfsNodeDown"}', value: 1}
           - {labels: '{alertname="FtnfsUnprotected"}', value: 1}
           - {labels: '{alertname="FtnfsArbiterUnreachable"}', value: 1}

@@ -254,6 +254,28 @@ class CopyRulesTest {
     }
 
     @Test
+    void aBackupDoesNotTakeOverByAnOldRecordThatListsIt() {
+        KeptRecord old = s.cluster.witness.latest();
+        a.life.volume.handOver();
+        s.await(() -> a.is(Role.BACKUP));
+        s.awaitWhole();
+        a.life.pause();
+        s.await(() -> s.cluster.witness.record.backup() == null);
+        s.create("file");
+        stop(b);
+
+        s.cluster.witness.restartWith(old);
+        a.life.resume();
+        s.waitLong();
+        s.waitLong();
+
+        assertThat(a.is(Role.PRIMARY)).isFalse();
+        s.cluster.witness.restartWith(s.cluster.witness.latest());
+        startBoth();
+        s.verify();
+    }
+
+@Test
     void aNodeLearnsFromItsPeerThatTheRecordIsOld() {
         KeptRecord old = s.cluster.witness.latest();
         stop(a);

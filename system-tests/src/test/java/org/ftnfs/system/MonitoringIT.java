@@ -69,7 +69,7 @@ class MonitoringIT {
                 .isEqualTo("<b>x</b>");
 
         pair.witness().kill();
-        awaitBanner(page, "Protected, but cannot fail over");
+        awaitBanner(page, "Replicated, but cannot fail over");
         watched.kill();
         awaitBanner(page, "This node does not answer");
         page.screenshot("page-silent");

@@ -30,14 +30,14 @@ class RestoredCopiesIT {
 
     @Test
     void anOldCopyDoesNotReplaceTheNewerWithoutAnArbiter() throws IOException {
-        pair.set("--arbiter", "none");
+        pair.set("--arbiter", "none").set("--fence-command", "true");
 
         steps.restoreThePrimaryAndPromoteTheBackup();
     }
 
     @Test
     void aCloneDoesNotServeWithoutAnArbiter() throws IOException {
-        pair.set("--arbiter", "none");
+        pair.set("--arbiter", "none").set("--fence-command", "true");
 
         steps.cloneThePrimaryAndEmptyTheLoser();
     }

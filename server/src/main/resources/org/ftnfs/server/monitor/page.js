@@ -47,13 +47,14 @@ function showBanner(tone, verdict, explanation) {
 
 function judge(status, members) {
   const primary = members.find(member => member.state === 'primary');
+  if (status.refusal) return ['bad', 'Refusing, to save a copy', status.detail];
   if (!primary) return ['bad', 'No primary in sight', status.detail];
   if (members.length === 1) return ['good', 'Serving', 'A single server, with no second copy of the data.'];
   const leader = `The primary is ${primary === members[0] ? 'this' : 'the other'} node.`;
-  if (!status.protected) return ['warning', 'Not protected', `${leader} ${status.detail}`];
-  return members.every(member => member.well)
+  if (!status.replicated) return ['warning', 'Not protected', `${leader} ${status.detail}`];
+  return status.protected
     ? ['good', 'Protected', `${leader} The pair can lose either node.`]
-    : ['warning', 'Protected, but cannot fail over', `${leader} The arbiter is needed for a takeover.`];
+    : ['warning', 'Replicated, but cannot fail over', `${leader} ${status.detail}`];
 }
 
 function card(member) {
