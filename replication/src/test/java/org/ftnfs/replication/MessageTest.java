@@ -1,12 +1,11 @@
 package org.ftnfs.replication;
 
-import java.util.Arrays;
-import java.util.List;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.ByteBufUtil;
 import io.netty.buffer.Unpooled;
+import java.util.List;
 import org.ftnfs.replication.ReplicatedState.Space;
 import org.junit.jupiter.api.Test;
 
@@ -32,13 +31,20 @@ class MessageTest {
         assertThat(Message.decode(bytes)).isEqualTo(new Message.Ack(7, 5, new Space(256, true), true, Obstacle.NONE));
     }
 
-@Test
+    @Test
     void whatTheFirstReleaseLeavesOutIsAbsent() {
-        assertThat(List.of("57" + "000101" + "0000000000000007", "49" + "00" + "00000000", "52" + "01", "48" + "00".repeat(25)))
-            .map(hex -> Message.decode(Unpooled.wrappedBuffer(ByteBufUtil.decodeHexDump(hex))))
-            .usingRecursiveFieldByFieldElementComparator()
-            .containsExactly(new Message.Waiting(false, true, true, 7, null), new Message.Invite(false, new byte[0], null),
-                new Message.Ready(true, ListingNote.NO_NONCE), new Message.Heartbeat(0, 0, false, 0, Obstacle.NONE));
+        assertThat(List.of(
+                        "57" + "000101" + "0000000000000007",
+                        "49" + "00" + "00000000",
+                        "52" + "01",
+                        "48" + "00".repeat(25)))
+                .map(hex -> Message.decode(Unpooled.wrappedBuffer(ByteBufUtil.decodeHexDump(hex))))
+                .usingRecursiveFieldByFieldElementComparator()
+                .containsExactly(
+                        new Message.Waiting(false, true, true, 7, null),
+                        new Message.Invite(false, new byte[0], null),
+                        new Message.Ready(true, ListingNote.NO_NONCE),
+                        new Message.Heartbeat(0, 0, false, 0, Obstacle.NONE));
     }
 
     @Test
@@ -48,13 +54,16 @@ class MessageTest {
 
         ByteBuf bytes = waiting.encode();
 
-        assertThat(ByteBufUtil.hexDump(bytes)).isEqualTo("57000101%016x%016x01%016x%016x01%016x%016x0001".formatted(7, 1, 2, 3, 4, 5));
+        assertThat(ByteBufUtil.hexDump(bytes))
+                .isEqualTo("57000101%016x%016x01%016x%016x01%016x%016x0001".formatted(7, 1, 2, 3, 4, 5));
         assertThat(Message.decode(bytes)).isEqualTo(waiting);
         bytes.release();
     }
 
     @Test
     void obstaclesKeepTheirCodesAndAnUnknownOneStillCounts() {
-        assertThat(List.of(0, 2, 3, 4, 200)).map(Obstacle::of).containsExactly(Obstacle.NONE, Obstacle.ARBITER, Obstacle.DISK, Obstacle.PORT, Obstacle.OTHER);
+        assertThat(List.of(0, 2, 3, 4, 200))
+                .map(Obstacle::of)
+                .containsExactly(Obstacle.NONE, Obstacle.ARBITER, Obstacle.DISK, Obstacle.PORT, Obstacle.OTHER);
     }
 }

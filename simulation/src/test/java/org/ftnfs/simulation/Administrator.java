@@ -1,7 +1,9 @@
 package org.ftnfs.simulation;
 
+import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
+import org.ftnfs.diskdriver.Disk;
 import org.ftnfs.diskdriver.MemoryDisk;
 import org.ftnfs.replication.KeptRecord;
 import org.ftnfs.replication.Member;
@@ -50,6 +52,31 @@ final class Administrator {
         return possible;
     }
 
+    /** As a copy that was cut short would. The node must notice, or else lose nothing that it had acknowledged. */
+    boolean loseTail(Machine machine) {
+        if (!isInOrder()) {
+            return false;
+        }
+        machine.kill();
+        machine.loseMemoryLog();
+        MemoryDisk damaged = cluster.copies.diskFrom(cluster.copies.imageOf(machine, false));
+        List<Long> journals = damaged.list(Disk.Area.JOURNAL);
+        try {
+            if (journals.isEmpty() || world.chance(0.4)) {
+                damaged.cutIndex();
+            } else if (world.chance(0.5)) {
+                damaged.delete(Disk.Area.JOURNAL, List.of(journals.get(journals.size() - 1)));
+            } else {
+                damaged.cut(Disk.Area.JOURNAL, journals.get(journals.size() - 1), world.random.nextInt(16 << 10));
+            }
+        } catch (IOException e) {
+            throw new AssertionError(e);
+        }
+        cluster.copies.markDamaged(damaged);
+        exchange(machine, damaged);
+        return true;
+    }
+
     boolean restoreSomeRecord() {
         List<KeptRecord> history = cluster.witness.history;
         boolean possible = isInOrder();
@@ -75,6 +102,11 @@ final class Administrator {
                 exchange(
                         cluster.holdsListedDisk(cluster.a) || isInPlaceOf(cluster.b, member) ? cluster.b : cluster.a,
                         listed);
+            }
+        }
+        for (Machine machine : cluster.machines()) {
+            if (machine.refusesToStart && !cluster.holdsListedDisk(machine)) {
+                exchange(machine, new MemoryDisk(world.random.split()));
             }
         }
         if (cluster.a.nodeId() != 0 && cluster.a.nodeId() == cluster.b.nodeId()) {

@@ -1,10 +1,12 @@
 package org.ftnfs.simulation;
 
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.HashMap;
 import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import org.ftnfs.diskdriver.MemoryDisk;
 import org.ftnfs.replication.Mark;
 import org.ftnfs.replication.Member;
@@ -46,6 +48,7 @@ final class Copies {
     private final Map<MemoryDisk, Long> listedEpochs = new IdentityHashMap<>();
     private final Map<MemoryDisk, List<Mark>> marksWhenRestored = new IdentityHashMap<>();
     private final List<Member> heardSinceRestart = new ArrayList<>();
+    private final Set<MemoryDisk> damaged = Collections.newSetFromMap(new IdentityHashMap<>());
     private long heardSince;
 
     Copies(Cluster cluster) {
@@ -79,8 +82,14 @@ final class Copies {
 
     /** As a snapshot of a virtual machine's disk would be, with writes that were not synced torn. */
     Image imageOf(Machine machine) {
+        return imageOf(machine, true);
+    }
+
+    Image imageOf(Machine machine, boolean torn) {
         MemoryDisk content = machine.disk.copy();
-        content.crash();
+        if (torn) {
+            content.crash();
+        }
         Roles record = cluster.witness.record;
         return new Image(
                 content,
@@ -97,6 +106,14 @@ final class Copies {
         listedEpochs.put(disk, image.listedEpoch);
         marksWhenRestored.put(disk, cluster.witness.marks);
         return disk;
+    }
+
+    void markDamaged(MemoryDisk disk) {
+        damaged.add(disk);
+    }
+
+    boolean mayBeDamaged(MemoryDisk disk) {
+        return damaged.contains(disk) || (origins.containsKey(disk) && mayBeDamaged(origins.get(disk).source));
     }
 
     void beforeSwap(Life life, Proposal proposal) {

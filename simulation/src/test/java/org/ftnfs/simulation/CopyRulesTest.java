@@ -275,7 +275,7 @@ class CopyRulesTest {
         s.verify();
     }
 
-@Test
+    @Test
     void aNodeLearnsFromItsPeerThatTheRecordIsOld() {
         KeptRecord old = s.cluster.witness.latest();
         stop(a);

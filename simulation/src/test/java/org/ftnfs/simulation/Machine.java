@@ -1,6 +1,7 @@
 package org.ftnfs.simulation;
 
 import java.io.IOException;
+import org.ftnfs.containerfs.store.LossException;
 import org.ftnfs.diskdriver.HeapSharedMemory;
 import org.ftnfs.diskdriver.MemoryDisk;
 import org.ftnfs.replication.Identity;
@@ -17,6 +18,7 @@ final class Machine {
     final HeapSharedMemory memory;
     MemoryDisk disk;
     long diskStalledUntil;
+    boolean refusesToStart;
 
     /** Null while the server is down. */
     Life life;
@@ -40,6 +42,7 @@ final class Machine {
     }
 
     void replaceDisk() {
+        refusesToStart = false;
         disk = new MemoryDisk(world.random.split());
     }
 
@@ -53,6 +56,7 @@ final class Machine {
         inMemoryLog = null;
         cluster.onDiskRemoved(disk);
         disk = next;
+        refusesToStart = false;
         disk.failAfter(Long.MAX_VALUE);
         disk.setCapacity(MemoryDisk.DEFAULT_CAPACITY_BYTES, 0);
     }
@@ -73,7 +77,7 @@ final class Machine {
     }
 
     void start() {
-        if (life != null) {
+        if (life != null || refusesToStart) {
             return;
         }
         world.note(this, "starts");
@@ -84,6 +88,12 @@ final class Machine {
             life = new Life(this, Label.parse(disk.label()));
             inMemoryLog = null;
             life.start();
+        } catch (LossException e) {
+            if (!cluster.copies.mayBeDamaged(disk)) {
+                throw new AssertionError("a sound disk was refused", e);
+            }
+            world.count("a start was refused for a lost tail");
+            refusesToStart = true;
         } catch (IOException e) {
             requirePlanted(e);
             world.count("crash during recovery");
@@ -107,13 +117,17 @@ final class Machine {
 
     void cutPower() {
         Life ending = end("loses its power", false);
-        Member lost = ending == null ? inMemoryLog : ending.member;
-        inMemoryLog = null;
-        memory.clear();
+        inMemoryLog = ending == null ? inMemoryLog : ending.member;
+        loseMemoryLog();
         disk.crash();
-        if (lost != null) {
-            cluster.onMemoryLost(lost);
+    }
+
+    void loseMemoryLog() {
+        memory.clear();
+        if (inMemoryLog != null) {
+            cluster.onMemoryLost(inMemoryLog);
         }
+        inMemoryLog = null;
     }
 
     /** As when its disk has hung for too long. The node has said that nothing depends on its memory. */

@@ -40,7 +40,8 @@ final class Nemesis {
         RESTORED_WITNESS,
         RESTORED_DISK,
         CLONED_DISK,
-        CLONED_STOPPED_DISK
+        CLONED_STOPPED_DISK,
+        LOST_TAIL
     }
 
     /** The server keeps 27% of a small disk in reserve. */
@@ -138,7 +139,7 @@ final class Nemesis {
             case FULL_DISK_OF_BOTH -> cluster.machines().forEach(each -> fill(each.disk));
             case WITNESS_ONLY_READS ->
                 forAWhile(() -> cluster.witness.readOnly = true, () -> cluster.witness.readOnly = false);
-            case RESTORED_WITNESS, RESTORED_DISK, CLONED_DISK, CLONED_STOPPED_DISK -> {
+            case RESTORED_WITNESS, RESTORED_DISK, CLONED_DISK, CLONED_STOPPED_DISK, LOST_TAIL -> {
                 return makeMistake(fault, machine);
             }
         }
@@ -168,6 +169,7 @@ final class Nemesis {
         return switch (fault) {
             case RESTORED_WITNESS -> administrator.restoreSomeRecord();
             case RESTORED_DISK -> administrator.restoreSomeImage(machine);
+            case LOST_TAIL -> administrator.loseTail(machine);
             default -> administrator.copyPeersDisk(machine);
         };
     }

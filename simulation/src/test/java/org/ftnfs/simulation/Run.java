@@ -80,7 +80,8 @@ final class Run {
             await(
                     "a promotion",
                     () -> cluster.machines().stream()
-                            .anyMatch(machine -> machine.life.promote().isEmpty()));
+                            .anyMatch(machine -> machine.life != null
+                                    && machine.life.promote().isEmpty()));
         }
     }
 

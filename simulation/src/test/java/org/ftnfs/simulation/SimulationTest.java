@@ -28,6 +28,7 @@ class SimulationTest {
             "both lost their memory",
             "the listed directory is put back",
             "a clone is emptied",
+            "a start was refused for a lost tail",
             "a whole copy leads",
             "a hung node retired",
             "verifier changed",

@@ -1,6 +1,5 @@
 package org.ftnfs.replication.etcd;
 
-import org.ftnfs.replication.Mark;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIOException;
@@ -10,6 +9,7 @@ import java.io.IOException;
 import java.util.Base64;
 import java.util.List;
 import org.ftnfs.replication.Arbiter.Known;
+import org.ftnfs.replication.Mark;
 import org.ftnfs.replication.Member;
 import org.ftnfs.replication.Proposal;
 import org.ftnfs.replication.Roles;
@@ -51,16 +51,20 @@ class EtcdRecordTest {
     @Test
     void aMarkIsPinnedAndCountsOnlyInItsEpoch() throws IOException {
         var mark = new Mark(ALONE.primary(), 12, -1, 612, 255);
-        String text = "ftnfs-mark/1 epoch=12 node=0000000000000001/fffffffffffffffe nonce=ffffffffffffffff" + " position=612 time=00000000000000ff";
+        String text = "ftnfs-mark/1 epoch=12 node=0000000000000001/fffffffffffffffe nonce=ffffffffffffffff"
+                + " position=612 time=00000000000000ff";
         String range = "{\"response_range\":{\"kvs\":[{\"value\":\"%s\"}]}}";
         String body = "{\"responses\":[" + range + "," + range + "]}";
 
         assertThat(record.putMark(mark, ALONE)).contains(base64("/ftnfs/home:primary"), base64(text));
-        assertThat(record.decode(body.formatted(base64(text), base64(VALUE)).getBytes(UTF_8))).isEqualTo(new Contact.Reached<>(new Known(ALONE, List.of(mark), false)));
-        assertThat(record.decode(body.formatted(base64(text.replace("=12", "=11")), base64(VALUE)).getBytes(UTF_8))).isEqualTo(new Contact.Reached<>(new Known(ALONE)));
+        assertThat(record.decode(body.formatted(base64(text), base64(VALUE)).getBytes(UTF_8)))
+                .isEqualTo(new Contact.Reached<>(new Known(ALONE, List.of(mark), false)));
+        assertThat(record.decode(body.formatted(base64(text.replace("=12", "=11")), base64(VALUE))
+                        .getBytes(UTF_8)))
+                .isEqualTo(new Contact.Reached<>(new Known(ALONE)));
     }
 
-@Test
+    @Test
     void theEpochMustRise() {
         assertThatIllegalArgumentException().isThrownBy(() -> record.compareAndSet(Proposal.unmarked(12, ALONE)));
     }
