@@ -91,7 +91,7 @@ final class ConfigFile {
                 throw mistake(
                         key, "'" + key + "' needs a value in UTF-8, as " + key + " = \"" + option.paramLabel() + "\"");
             }
-            boolean isPath = option.type() == Path.class;
+            boolean isPath = List.of(option.auxiliaryTypes()).contains(Path.class);
             arguments.add("--" + key + "=" + (isPath ? besideFile(key, itemText) : itemText));
         }
         return arguments;

@@ -22,6 +22,18 @@ final class Converters {
         }
     }
 
+    /** The address of another machine, whose name need not resolve yet. */
+    static final class Partner implements ITypeConverter<InetSocketAddress> {
+        @Override
+        public InetSocketAddress convert(String text) {
+            try {
+                return Addresses.parsePartner(text.strip());
+            } catch (IllegalArgumentException e) {
+                throw new TypeConversionException(e.getMessage());
+            }
+        }
+    }
+
     static Duration duration(String text) {
         return Duration.ofNanos(Quantities.nanos(text)
                 .orElseThrow(

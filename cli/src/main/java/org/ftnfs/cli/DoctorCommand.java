@@ -4,6 +4,7 @@ import java.io.PrintWriter;
 import java.util.Locale;
 import java.util.concurrent.Callable;
 import org.ftnfs.server.Doctor;
+import org.ftnfs.server.config.ServerOptions;
 import org.ftnfs.server.doctor.Findings;
 import org.ftnfs.server.doctor.Findings.Level;
 import picocli.CommandLine.Command;
@@ -21,7 +22,9 @@ final class DoctorCommand implements Callable<Integer> {
 
     @Override
     public Integer call() {
-        Findings findings = Doctor.examine(flags.options());
+        ServerOptions options = flags.options();
+        Findings findings = Doctor.examine(options);
+        ExportedPathsCheck.run(options, findings);
         PrintWriter out = spec.commandLine().getOut();
         for (Findings.Finding finding : findings.list()) {
             String level = finding.level().name();

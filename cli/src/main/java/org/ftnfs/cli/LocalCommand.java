@@ -35,21 +35,19 @@ final class LocalCommand implements Callable<Integer> {
     @Option(
             names = "--exports",
             paramLabel = "FILE",
-            description = "Who may mount, in exports(5) syntax. Default: only this machine, read-write.")
-    @Nullable
-    Path exports;
+            description = "Who may mount: a file in exports(5) syntax, or a directory of *.exports; may be repeated. "
+                    + "Default: only this machine, read-write.")
+    List<Path> exports = new ArrayList<>();
 
     @Override
     public Integer call() throws Exception {
         List<String> serveOptions = new ArrayList<>();
-        if (exports != null) {
-            try {
-                ConfigFiles.readExports(exports);
-            } catch (StartupException e) {
-                throw new UsageException(e);
-            }
-            serveOptions.add("--exports=" + exports);
+        try {
+            ConfigFiles.readRules(exports);
+        } catch (StartupException e) {
+            throw new UsageException(e);
         }
+        exports.forEach(source -> serveOptions.add("--exports=" + source));
         try (LocalLayout layout = LocalLayout.open(data != null ? data : defaultDirectory(), listen)) {
             return Foreground.run(() -> {
                 LocalPair pair = LocalPair.start(layout, serveOptions, spec.commandLine());

@@ -5,6 +5,7 @@ import java.nio.charset.Charset;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
+import org.ftnfs.server.config.NameCache;
 import org.ftnfs.text.Spelling;
 
 /** The {@code ftnfs} command. It picks the subcommand by hand, because building them all would slow every start. */
@@ -12,6 +13,7 @@ public final class Main {
     private Main() {}
 
     public static void main(String[] arguments) {
+        NameCache.shorten();
         Charset charset = Charset.defaultCharset();
         System.exit(run(
                 List.of(arguments),

@@ -37,9 +37,9 @@ final class ServeFlags {
     @Option(
             names = "--exports",
             paramLabel = "FILE",
-            description = "Who may mount, in exports(5) syntax. Default: only this machine, read-write.")
-    @Nullable
-    Path exports;
+            description = "Who may mount: a file in exports(5) syntax, or a directory of *.exports; may be repeated. "
+                    + "Default: only this machine, read-write.")
+    List<Path> exports = new ArrayList<>();
 
     @Option(names = "--udp", arity = "1", paramLabel = "true|false", description = "Also serve UDP. Default: true.")
     boolean udp = true;
@@ -104,6 +104,7 @@ final class ServeFlags {
     @Option(
             names = "--peer",
             paramLabel = "HOST:PORT",
+            converter = Converters.Partner.class,
             description = "The other node's --link; repeat it for a second path.")
     List<InetSocketAddress> peers = new ArrayList<>();
 
@@ -151,8 +152,8 @@ final class ServeFlags {
             if (memoryLog != null) {
                 builder.memoryLog(memoryLog.equals("off") ? null : Path.of(memoryLog));
             }
-            if (exports != null) {
-                builder.exports(ConfigFiles.readExports(exports));
+            if (!exports.isEmpty()) {
+                builder.exports(ConfigFiles.readRules(exports).resolved());
             }
             return builder.build();
         } catch (IllegalArgumentException | StartupException e) {

@@ -2,25 +2,36 @@ package org.ftnfs.server;
 
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
+import io.netty.util.concurrent.DefaultThreadFactory;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.List;
 import java.util.Objects;
+import java.util.Set;
+import java.util.concurrent.Executors;
+import java.util.concurrent.ScheduledExecutorService;
+import java.util.concurrent.TimeUnit;
+import java.util.stream.Collectors;
 import org.ftnfs.replication.net.Asides;
 import org.ftnfs.replication.net.Contact;
 import org.ftnfs.server.config.ConfigFiles;
+import org.ftnfs.server.config.NameCache;
 import org.ftnfs.server.config.StartupException;
+import org.ftnfs.server.exports.ClientAddresses;
 import org.ftnfs.server.exports.Exports;
 import org.ftnfs.server.volume.Volume;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** The exports of a running node: reloads them, and compares them with the other node's. */
+/** The exports of a running node: reloads them, follows their host names, and compares them with the other node's. */
 final class LiveExports {
     private static final Logger LOG = LoggerFactory.getLogger(LiveExports.class);
     private static final byte TOPIC = 'x';
     private static final long TICK_MILLIS = 500;
     private static final Duration ANSWER_TIMEOUT = Duration.ofSeconds(5);
+    private static final int MAX_NAMES_SHOWN = 3;
+    private static final String EMPTY = "Nothing is exported; add a line such as: / 10.0.0.0/24(rw)";
     private static final String DIFFERENT =
             "The two nodes' exports differ, so a takeover would change who may do what; "
                     + "give both the same file and send SIGHUP.";
@@ -28,7 +39,11 @@ final class LiveExports {
     private final VolumeThread thread;
     private final Volume volume;
     private final @Nullable Asides asides;
+    private final ClientAddresses addresses;
+    private final ScheduledExecutorService refresher =
+            Executors.newSingleThreadScheduledExecutor(new DefaultThreadFactory("exported-names", true));
     private long digest;
+    private String ownWarnings;
     private @Nullable Long peerDigest;
     private boolean peerKnows;
     private boolean asking;
@@ -41,10 +56,17 @@ final class LiveExports {
         this.volume = volume;
         this.asides = asides;
         digest = exports.digest();
+        ownWarnings = warningsOf(exports);
+        addresses = new ClientAddresses(exports, this::apply);
+        warnIfEmpty(exports);
     }
 
     /** On the volume's thread. */
+    @SuppressWarnings("FutureReturnValueIgnored") // The refreshing ends with its executor.
     void start() {
+        long millis = ClientAddresses.RETRY_INTERVAL.toMillis();
+        refresher.scheduleWithFixedDelay(addresses::refresh, millis, millis, TimeUnit.MILLISECONDS);
+        thread.loop().terminationFuture().addListener(ended -> refresher.shutdownNow());
         if (asides != null) {
             asides.answerWith(TOPIC, question -> {
                 hear(question);
@@ -55,18 +77,18 @@ final class LiveExports {
     }
 
     /** Blocks, since host names are resolved. Mounts stay, and their next call meets the new rules. */
-    synchronized void reload(Path file) {
+    synchronized void reload(List<Path> sources) {
         try {
-            Exports next = ConfigFiles.readExports(file);
-            long nextDigest = next.digest();
+            Exports rules = ConfigFiles.readRules(sources);
+            if (!rules.hostNames().isEmpty()) {
+                NameCache.awaitExpiry();
+            }
+            addresses.load(rules);
+            warnIfEmpty(rules);
+            String from = sources.stream().map(Path::toString).collect(Collectors.joining(" and "));
             thread.execute(() -> {
-                volume.setExports(next);
-                digest = nextDigest;
                 fileWasRefused = false;
-                peerKnows = false;
-                LOG.info("Reloaded the exports from {}", file);
-                warnOnce();
-                tellPeer();
+                LOG.info("Reloaded the exports from {}", from);
             });
         } catch (StartupException e) {
             thread.execute(() -> {
@@ -78,10 +100,41 @@ final class LiveExports {
 
     /** Sentences for the status, each after a space. On the volume's thread. */
     String warnings() {
-        return (fileWasRefused
+        return ownWarnings
+                + (fileWasRefused
                         ? " The exports file was refused, so the old rules hold and a restart would fail; see the log."
                         : "")
                 + (differs() ? " " + DIFFERENT : "");
+    }
+
+    private void apply(Exports next) {
+        long nextDigest = next.digest();
+        String nextWarnings = warningsOf(next);
+        thread.execute(() -> {
+            volume.setExports(next);
+            volume.examineExports(problems -> {});
+            digest = nextDigest;
+            ownWarnings = nextWarnings;
+            peerKnows = false;
+            warnOnce();
+            tellPeer();
+        });
+    }
+
+    private static String warningsOf(Exports exports) {
+        Set<String> names = exports.unresolvedNames();
+        if (names.isEmpty()) {
+            return exports.list().isEmpty() ? " Nothing is exported." : "";
+        }
+        return " The exports name hosts that do not resolve: "
+                + names.stream().limit(MAX_NAMES_SHOWN).collect(Collectors.joining(", "))
+                + (names.size() > MAX_NAMES_SHOWN ? " and " + (names.size() - MAX_NAMES_SHOWN) + " more." : ".");
+    }
+
+    private static void warnIfEmpty(Exports exports) {
+        if (exports.list().isEmpty()) {
+            LOG.warn(EMPTY);
+        }
     }
 
     private boolean differs() {

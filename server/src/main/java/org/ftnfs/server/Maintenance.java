@@ -2,6 +2,7 @@ package org.ftnfs.server;
 
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
@@ -15,10 +16,14 @@ import org.ftnfs.server.admin.Json;
 import org.ftnfs.server.volume.Term;
 import org.jspecify.annotations.Nullable;
 
-/** The admin port's routes for scrubbing and for locks, which only a primary serves, and the preview of a promotion. */
+/** The admin port's routes for scrubbing, locks and exported paths, which only a primary serves, and the preview of a promotion. */
 public final class Maintenance {
     public static final String SCRUB = "/scrub";
     public static final String LOCKS = "/locks";
+
+    @API(status = API.Status.INTERNAL)
+    public static final String EXPORT_PROBLEMS = "/exports/problems";
+
     public static final String CLEAR = "clear";
 
     @API(status = API.Status.INTERNAL)
@@ -35,6 +40,8 @@ public final class Maintenance {
 
     Map<String, Document> documents() {
         return Map.of(
+                EXPORT_PROBLEMS,
+                new Document("text/plain; charset=utf-8", this::exportProblems),
                 PROMOTION,
                 new Document("text/plain; charset=utf-8", this::describePromotion),
                 SCRUB,
@@ -51,6 +58,14 @@ public final class Maintenance {
                         .ask(() -> Optional.of(running.volume().describePromotion()))
                         .completeOnTimeout(Optional.empty(), ANSWER_SECONDS, TimeUnit.SECONDS)
                         .join();
+    }
+
+    private Optional<String> exportProblems() {
+        return this.<Optional<String>>onTerm((term, answer) -> Objects.requireNonNull(parts.get())
+                        .volume()
+                        .examineExports(problems -> answer.accept(Optional.of(String.join("\n", problems)))))
+                .exceptionally(failure -> Optional.empty())
+                .join();
     }
 
     private static void startScrub(Term term, Consumer<String> answer) {

@@ -2,6 +2,7 @@ package org.ftnfs.server;
 
 import java.io.IOException;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import org.ftnfs.server.admin.NodeStatus;
 import org.ftnfs.server.config.ServerOptions;
@@ -63,10 +64,15 @@ public final class Server {
 
     /** Reads the exports again, and keeps the old ones if the file is bad. The outcome is logged. */
     public void reloadExports(@Nullable Path file) {
-        if (file == null) {
+        reloadExportsFrom(file == null ? List.of() : List.of(file));
+    }
+
+    /** The same for several files, or directories of them. */
+    public void reloadExportsFrom(List<Path> sources) {
+        if (sources.isEmpty()) {
             LOG.warn("There is nothing to reload, because the node was started without --exports");
         } else {
-            parts.exports().reload(file);
+            parts.exports().reload(sources);
         }
     }
 

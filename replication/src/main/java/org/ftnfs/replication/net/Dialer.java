@@ -17,7 +17,8 @@ public record Dialer(Transport transport, Service service, Trust trust, int conn
      *
      * @return the socket; closing it abandons the attempt
      */
-    public Channel dial(InetSocketAddress address, Supplier<byte[]> greeting, Consumer<Contact<Connection>> onOutcome) {
+    public Channel dial(InetSocketAddress target, Supplier<byte[]> greeting, Consumer<Contact<Connection>> onOutcome) {
+        InetSocketAddress address = PartnerNames.current(target);
         var handshake = new Handshake(
                 Handshake.Side.DIALER, service, trust, Addresses.text(address), nothing -> greeting.get(), onOutcome);
         ChannelFuture connect = new Bootstrap()

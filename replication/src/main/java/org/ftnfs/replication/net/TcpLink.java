@@ -70,9 +70,9 @@ public final class TcpLink implements Link, AutoCloseable {
             throw new IllegalArgumentException("a link needs the peer's address");
         }
         for (InetSocketAddress peer : peers) {
-            if (peer.isUnresolved() || peer.equals(listen)) {
-                String cause = peer.isUnresolved() ? " names an unknown host" : " is this node's own --link";
-                throw new IOException("--peer " + Addresses.text(peer) + cause + "; give the other node's --link");
+            if (peer.equals(listen)) {
+                throw new IOException(
+                        "--peer " + Addresses.text(peer) + " is this node's own --link; give the other node's --link");
             }
         }
         var link = new TcpLink(transport, peers, trust, greetings);

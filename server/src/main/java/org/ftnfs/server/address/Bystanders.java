@@ -9,6 +9,7 @@ import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicInteger;
+import org.ftnfs.replication.net.PartnerNames;
 import org.jspecify.annotations.Nullable;
 
 /** Tells whether an interface works, by pinging through it machines that are known to be in use. */
@@ -21,6 +22,8 @@ public final class Bystanders {
     public static CompletableFuture<Boolean> anyAnswers(
             String device, List<InetSocketAddress> machines, Duration timeout) {
         List<InetAddress> hosts = machines.stream()
+                .map(PartnerNames::current)
+                .filter(machine -> !machine.isUnresolved())
                 .map(InetSocketAddress::getAddress)
                 .distinct()
                 .limit(MAX_PINGS)

@@ -3,6 +3,7 @@ package org.ftnfs.server.address;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.time.Duration;
+import org.ftnfs.replication.net.PartnerNames;
 import org.ftnfs.replication.witness.PeerArbiter;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -17,7 +18,13 @@ public record FenceCommand(String command, String volume, InetSocketAddress peer
     public void isolatePeer() throws IOException, InterruptedException {
         ProcessBuilder shell = new ProcessBuilder("/bin/sh", "-c", command).inheritIO();
         shell.environment().put("FTNFS_VOLUME", volume);
-        shell.environment().put("FTNFS_PEER", peer.getAddress().getHostAddress());
+        InetSocketAddress now = PartnerNames.current(peer);
+        shell.environment()
+                .put(
+                        "FTNFS_PEER",
+                        now.isUnresolved()
+                                ? now.getHostString()
+                                : now.getAddress().getHostAddress());
         try {
             Programs.run(shell, DEADLINE);
             LOG.warn("Fenced the other node");

@@ -3,10 +3,15 @@ package org.ftnfs.server.config;
 import java.net.InetSocketAddress;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import org.apiguardian.api.API;
 
 /** Socket addresses as operators write them: {@code HOST:PORT}, or {@code [IPV6]:PORT}. */
 public final class Addresses {
     private static final Pattern HOST_AND_PORT = Pattern.compile("(?:\\[([^\\]\\s]+)]|([^:\\[\\]/\\s]+)):(\\d{1,9})");
+
+    /** Digits and dots alone are a mistyped address, which will never resolve. */
+    private static final Pattern HOST_NAME = Pattern.compile("(?![0-9.]+$)\\w[\\w.-]{0,252}");
+
     private static final int MAX_PORT = 65_535;
 
     private Addresses() {}
@@ -17,6 +22,16 @@ public final class Addresses {
      * @throws IllegalArgumentException with a message for the operator
      */
     public static InetSocketAddress parse(String text) {
+        InetSocketAddress address = parsePartner(text);
+        if (address.isUnresolved()) {
+            throw unknownHost(address.getHostString());
+        }
+        return address;
+    }
+
+    /** Like {@link #parse}, for a machine that the node calls. A name that does not resolve yet stays unresolved. */
+    @API(status = API.Status.INTERNAL)
+    public static InetSocketAddress parsePartner(String text) {
         Matcher matcher = HOST_AND_PORT.matcher(text);
         if (!matcher.matches()) {
             throw new IllegalArgumentException("'" + text + "' is not HOST:PORT, such as 10.0.0.1:2049 or [::1]:2049");
@@ -27,10 +42,14 @@ public final class Addresses {
         }
         String host = matcher.group(1) != null ? matcher.group(1) : matcher.group(2);
         InetSocketAddress address = new InetSocketAddress(host, port);
-        if (address.isUnresolved()) {
-            throw new IllegalArgumentException("cannot resolve host '" + host + "'; check it or give an IP address");
+        if (address.isUnresolved() && !HOST_NAME.matcher(host).matches()) {
+            throw unknownHost(host);
         }
         return address;
+    }
+
+    private static IllegalArgumentException unknownHost(String host) {
+        return new IllegalArgumentException("cannot resolve host '" + host + "'; check it or give an IP address");
     }
 
     public static String format(InetSocketAddress address) {

@@ -27,7 +27,7 @@ public sealed interface ArbiterChoice {
         try {
             return none
                     ? new None(fenceCommand)
-                    : etcd ? new Etcd(EtcdUrl.parse(text), tls) : new Witness(Addresses.parse(text));
+                    : etcd ? new Etcd(EtcdUrl.parse(text), tls) : new Witness(Addresses.parsePartner(text));
         } catch (IllegalArgumentException e) {
             throw new IllegalArgumentException("--arbiter: " + e.getMessage(), e);
         }

@@ -1,22 +1,73 @@
 package org.ftnfs.server.config;
 
 import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Locale;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import org.apiguardian.api.API;
 import org.ftnfs.server.exports.Exports;
 import org.ftnfs.server.exports.ExportsException;
 import org.ftnfs.text.TextFiles;
 
 /** Reads a node's text files. */
 public final class ConfigFiles {
+    private static final int MAX_FILES = 1024;
+    private static final Pattern NUMBER = Pattern.compile("\\d+");
+
     private ConfigFiles() {}
 
-    /** Reads an exports file. This resolves host names, so it may block. */
+    /** Reads an exports file, or a directory of them. This resolves host names, so it may block. */
     public static Exports readExports(Path file) throws StartupException {
-        try {
-            return Exports.parse(readText(file));
-        } catch (ExportsException e) {
-            throw new StartupException(file + ":" + e.line() + ": " + e.getMessage(), e);
+        return readRules(List.of(file)).resolved();
+    }
+
+    /** Reads exports files and directories of them, in this order, without resolving host names. */
+    @API(status = API.Status.INTERNAL)
+    public static Exports readRules(List<Path> sources) throws StartupException {
+        Exports rules = Exports.NONE;
+        for (Path source : sources) {
+            for (Path file : Files.isDirectory(source) ? exportsIn(source) : List.of(source)) {
+                try {
+                    rules = rules.plus(readText(file));
+                } catch (ExportsException e) {
+                    throw new StartupException(file + ":" + e.line() + ": " + e.getMessage(), e);
+                }
+            }
         }
+        return rules;
+    }
+
+    /** The files that exportfs would take from /etc/exports.d, which leaves out what editors and dpkg leave behind. */
+    private static List<Path> exportsIn(Path directory) throws StartupException {
+        try (Stream<Path> entries = Files.list(directory)) {
+            List<Path> files = entries.filter(file -> nameOf(file).endsWith(".exports"))
+                    .filter(file -> !nameOf(file).startsWith(".") && !Files.isDirectory(file))
+                    .limit(MAX_FILES + 1)
+                    .sorted(Comparator.comparing(ConfigFiles::versionKey).thenComparing(ConfigFiles::nameOf))
+                    .toList();
+            if (files.size() > MAX_FILES) {
+                throw new StartupException(directory + " has over " + MAX_FILES + " exports files; join some");
+            }
+            return files;
+        } catch (IOException | UncheckedIOException e) {
+            throw new StartupException("cannot list " + directory + "; check that this user may read it", e);
+        }
+    }
+
+    /** Puts each number's length before it, so that 9 sorts before 10. */
+    private static String versionKey(Path file) {
+        return NUMBER.matcher(nameOf(file))
+                .replaceAll(number ->
+                        String.format(Locale.ROOT, "%03d%s", number.group().length(), number.group()));
+    }
+
+    private static String nameOf(Path file) {
+        return String.valueOf(file.getFileName());
     }
 
     public static String readText(Path file) throws StartupException {

@@ -109,7 +109,12 @@ public final class PairOptions {
         }
 
         private static long hostsIn(List<InetSocketAddress> peers) {
-            return peers.stream().map(InetSocketAddress::getAddress).distinct().count();
+            return peers.stream()
+                    .map(peer -> peer.isUnresolved()
+                            ? peer.getHostString()
+                            : peer.getAddress().getHostAddress())
+                    .distinct()
+                    .count();
         }
 
         public Builder linkTls(boolean linkTls) {

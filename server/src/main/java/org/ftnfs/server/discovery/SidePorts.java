@@ -124,7 +124,9 @@ public final class SidePorts {
         for (Netid netid : Netid.reaching(options.listen().getAddress())) {
             if (options.udp() || !netid.isDatagram()) {
                 mappings.add(new Mapping(NfsProcedure.PROGRAM, NfsProcedure.VERSION, netid, port));
-                mappings.add(new Mapping(MountProcedure.PROGRAM, MountProcedure.VERSION, netid, port));
+                for (int version = 1; version <= MountProcedure.VERSION; version++) {
+                    mappings.add(new Mapping(MountProcedure.PROGRAM, version, netid, port));
+                }
             }
             NlmProcedure.VERSIONS.forEach(
                     version -> mappings.add(new Mapping(NlmProcedure.PROGRAM, version, netid, port)));

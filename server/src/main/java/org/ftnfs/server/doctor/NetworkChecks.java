@@ -41,7 +41,12 @@ public final class NetworkChecks {
         boolean onlyLoopback = options.exports().list().stream()
                 .flatMap(export -> export.clients().stream())
                 .allMatch(client -> client.name().matches("127\\..*|::1(/128)?|localhost"));
-        if (onlyLoopback && !options.listen().getAddress().isLoopbackAddress()) {
+        for (String name : options.exports().unresolvedNames()) {
+            findings.warning("exports", "cannot resolve " + name + ", so its entries match nobody; check the name");
+        }
+        if (options.exports().list().isEmpty()) {
+            findings.warning("exports", "nothing is exported; add a line such as: / 10.0.0.0/24(rw)");
+        } else if (onlyLoopback && !options.listen().getAddress().isLoopbackAddress()) {
             findings.warning("exports", "only this machine may mount; name your clients in the file of --exports");
         } else {
             findings.ok("exports", options.exports().list().size() + " exported");
@@ -49,9 +54,10 @@ public final class NetworkChecks {
     }
 
     public static void layout(PairOptions pair, Findings findings) {
-        if (isLocal(pair.peers().get(0).getAddress())) {
+        if (!pair.peers().get(0).isUnresolved() && isLocal(pair.peers().get(0).getAddress())) {
             findings.warning("layout", "both nodes are on this machine; that suits only a trial");
         } else if (pair.arbiter() instanceof ArbiterChoice.Witness witness
+                && !witness.address().isUnresolved()
                 && (isLocal(witness.address().getAddress())
                         || pair.peers().stream()
                                 .map(InetSocketAddress::getAddress)

@@ -1,10 +1,9 @@
 package org.ftnfs.server.exports;
 
 import java.net.InetAddress;
-import java.net.UnknownHostException;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
@@ -34,7 +33,7 @@ public final class Client {
         this.grant = grant;
     }
 
-    /** Resolves a host name now, so that matching never waits for DNS. */
+    /** A host name matches nobody until it is given its addresses, so that matching never waits for DNS. */
     static Client parse(String name, Grant grant) {
         if (name.equals("*")) {
             return new Client(name, Kind.EVERYONE, List.of(), grant);
@@ -52,22 +51,24 @@ public final class Client {
         if (HostPattern.hasWildcard(name)) {
             return new Client(name, Kind.WILDCARD, List.of(), grant);
         }
-        return new Client(name, Kind.HOST, resolve(name), grant);
-    }
-
-    private static List<Network> resolve(String name) {
         if (!HOST_NAME.matcher(name).matches()) {
             throw new IllegalArgumentException("'" + name + "' is not a client; give an address, network, host or '*'");
         }
-        try {
-            List<Network> networks = new ArrayList<>();
-            for (InetAddress address : InetAddress.getAllByName(name)) {
-                networks.add(Network.ofHost(address.getAddress()));
-            }
-            return List.copyOf(networks);
-        } catch (UnknownHostException e) {
-            throw new IllegalArgumentException("cannot resolve host '" + name + "'; check it or give an address", e);
+        return new Client(name, Kind.HOST, List.of(), grant);
+    }
+
+    boolean isHostName() {
+        return kind == Kind.HOST && !Network.looksNumeric(name);
+    }
+
+    Client withAddresses(Map<String, List<InetAddress>> addresses) {
+        if (!isHostName()) {
+            return this;
         }
+        List<Network> found = addresses.getOrDefault(name, List.of()).stream()
+                .map(address -> Network.ofHost(address.getAddress()))
+                .toList();
+        return new Client(name, kind, found, grant);
     }
 
     /** As written in the file; MOUNT's EXPORT lists it. */
@@ -105,7 +106,8 @@ public final class Client {
                         grant.rootSquash(),
                         grant.allSquash(),
                         grant.anonUid(),
-                        grant.anonGid());
+                        grant.anonGid())
+                + (grant.insecureLocks() ? " insecure_locks" : "");
     }
 
     @Override

@@ -19,10 +19,6 @@ final class ExportOptions {
             "nocrossmnt",
             "subtree_check",
             "no_subtree_check",
-            "secure_locks",
-            "insecure_locks",
-            "auth_nlm",
-            "no_auth_nlm",
             "acl",
             "no_acl",
             "nordirplus",
@@ -45,7 +41,11 @@ final class ExportOptions {
             "all_squash",
             "no_all_squash",
             "anonuid",
-            "anongid");
+            "anongid",
+            "secure_locks",
+            "insecure_locks",
+            "auth_nlm",
+            "no_auth_nlm");
 
     private static final long MAX_ID = 0xFFFF_FFFFL;
 
@@ -55,6 +55,7 @@ final class ExportOptions {
     private boolean allSquash;
     private int anonUid;
     private int anonGid;
+    private boolean insecureLocks;
 
     private ExportOptions(Grant base) {
         readOnly = base.readOnly();
@@ -63,6 +64,7 @@ final class ExportOptions {
         allSquash = base.allSquash();
         anonUid = base.anonUid();
         anonGid = base.anonGid();
+        insecureLocks = base.insecureLocks();
     }
 
     static Grant apply(Grant base, String list) {
@@ -76,7 +78,7 @@ final class ExportOptions {
     }
 
     private Grant grant() {
-        return new Grant(readOnly, secure, rootSquash, allSquash, anonUid, anonGid);
+        return new Grant(readOnly, secure, rootSquash, allSquash, anonUid, anonGid, insecureLocks);
     }
 
     private void set(String option) {
@@ -89,6 +91,8 @@ final class ExportOptions {
             case "no_root_squash" -> rootSquash = false;
             case "all_squash" -> allSquash = true;
             case "no_all_squash" -> allSquash = false;
+            case "secure_locks", "auth_nlm" -> insecureLocks = false;
+            case "insecure_locks", "no_auth_nlm" -> insecureLocks = true;
             default -> setWithValue(option);
         }
     }

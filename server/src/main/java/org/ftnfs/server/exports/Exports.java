@@ -1,28 +1,94 @@
 package org.ftnfs.server.exports;
 
+import java.net.InetAddress;
 import java.nio.charset.StandardCharsets;
 import java.util.Comparator;
 import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeSet;
 import java.util.UUID;
+import java.util.stream.Collectors;
+import org.apiguardian.api.API;
 
 /** A server's exports. Immutable. */
 public final class Exports {
-    private final List<Export> list;
+    @API(status = API.Status.INTERNAL)
+    public static final Exports NONE = new Exports(List.of(), Map.of());
 
-    private Exports(List<Export> list) {
+    private final List<Export> list;
+    private final Set<String> hostNames;
+
+    /** Of the host names that have any. */
+    private final Map<String, List<InetAddress>> addresses;
+
+    private Exports(List<Export> list, Map<String, List<InetAddress>> known) {
         this.list = List.copyOf(list);
+        hostNames = list.stream()
+                .flatMap(export -> export.clients().stream())
+                .filter(Client::isHostName)
+                .map(Client::name)
+                .collect(Collectors.toUnmodifiableSet());
+        addresses = known.entrySet().stream()
+                .filter(entry ->
+                        hostNames.contains(entry.getKey()) && !entry.getValue().isEmpty())
+                .collect(Collectors.toUnmodifiableMap(Map.Entry::getKey, Map.Entry::getValue));
     }
 
     /** The whole volume, read-write, unsquashed and from any port, for this machine only. */
     public static Exports loopbackOnly() {
         Grant all = new Grant(false, false, false, false, Grant.NOBODY, Grant.NOBODY);
         List<Client> loopback = List.of(Client.parse("127.0.0.0/8", all), Client.parse("::1", all));
-        return new Exports(List.of(new Export("/", loopback)));
+        return new Exports(List.of(new Export("/", loopback)), Map.of());
     }
 
     /** Parses the text of an exports file, with LF line ends. This resolves host names, so it may block. */
     public static Exports parse(String text) throws ExportsException {
-        return new Exports(ExportsParser.parse(text));
+        Exports rules = NONE.plus(text);
+        if (rules.list.isEmpty()) {
+            throw new ExportsException(1, "nothing is exported; add a line such as: / 10.0.0.0/24(rw)");
+        }
+        return rules.resolved();
+    }
+
+    /** Adds the text of one more file, which may be empty. Its host names are not resolved. */
+    @API(status = API.Status.INTERNAL)
+    public Exports plus(String text) throws ExportsException {
+        return new Exports(ExportsParser.parse(list, text), addresses);
+    }
+
+    /** Looks the host names up, which blocks for a few seconds at most. One without an address matches nobody. */
+    @API(status = API.Status.INTERNAL)
+    public Exports resolved() {
+        return withAddresses(SystemResolver.INSTANCE.lookUp(hostNames, Resolver.PATIENCE));
+    }
+
+    @API(status = API.Status.INTERNAL)
+    public Set<String> hostNames() {
+        return hostNames;
+    }
+
+    /** In alphabetical order. */
+    @API(status = API.Status.INTERNAL)
+    public Set<String> unresolvedNames() {
+        Set<String> names = new TreeSet<>(hostNames);
+        names.removeAll(addresses.keySet());
+        return names;
+    }
+
+    Map<String, List<InetAddress>> addresses() {
+        return addresses;
+    }
+
+    Exports withAddresses(Map<String, List<InetAddress>> known) {
+        List<Export> resolved = list.stream()
+                .map(export -> new Export(
+                        export.path(),
+                        export.clients().stream()
+                                .map(client -> client.withAddresses(known))
+                                .toList()))
+                .toList();
+        return new Exports(resolved, known);
     }
 
     /** The same on two nodes whose rules are, whatever their files' layout, comments and order of paths. */
@@ -37,7 +103,7 @@ public final class Exports {
         return hash.getMostSignificantBits() ^ hash.getLeastSignificantBits();
     }
 
-    /** One entry for each path, in the order of their first mention; never empty. */
+    /** One entry for each path, in the order of their first mention. */
     public List<Export> list() {
         return list;
     }

@@ -24,17 +24,16 @@ final class ExportsParser {
 
     private ExportsParser() {}
 
-    static List<Export> parse(String text) throws ExportsException {
+    /** Gives the earlier exports together with those of the text. */
+    static List<Export> parse(List<Export> earlier, String text) throws ExportsException {
         ExportsParser parser = new ExportsParser();
+        earlier.forEach(export -> parser.clientsByPath.put(export.path(), new ArrayList<>(export.clients())));
         try {
             for (List<Word> entry : ExportsLexer.split(text)) {
                 parser.addEntry(entry);
             }
         } catch (IllegalArgumentException e) {
             throw new ExportsException(parser.line, String.valueOf(e.getMessage()));
-        }
-        if (parser.clientsByPath.isEmpty()) {
-            throw new ExportsException(1, "nothing is exported; add a line such as: / 10.0.0.0/24(rw)");
         }
         return parser.clientsByPath.entrySet().stream()
                 .map(entry -> new Export(entry.getKey(), entry.getValue()))

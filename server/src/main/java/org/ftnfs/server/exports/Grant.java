@@ -8,10 +8,22 @@ package org.ftnfs.server.exports;
  * @param allSquash every caller counts as the anonymous ids
  * @param anonUid unsigned
  * @param anonGid unsigned
+ * @param insecureLocks a lock needs no right to its file
  */
-public record Grant(boolean readOnly, boolean secure, boolean rootSquash, boolean allSquash, int anonUid, int anonGid) {
+public record Grant(
+        boolean readOnly,
+        boolean secure,
+        boolean rootSquash,
+        boolean allSquash,
+        int anonUid,
+        int anonGid,
+        boolean insecureLocks) {
     static final int NOBODY = 65_534;
 
     /** What exports(5) gives a client with no options. */
     static final Grant DEFAULT = new Grant(true, true, true, false, NOBODY, NOBODY);
+
+    public Grant(boolean readOnly, boolean secure, boolean rootSquash, boolean allSquash, int anonUid, int anonGid) {
+        this(readOnly, secure, rootSquash, allSquash, anonUid, anonGid, false);
+    }
 }

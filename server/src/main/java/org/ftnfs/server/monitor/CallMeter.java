@@ -77,7 +77,8 @@ public final class CallMeter {
         Procedure procedure = counts.procedures.get(
                 switch (call.program()) {
                     case NfsProcedure.PROGRAM -> call.procedure();
-                    case MountProcedure.PROGRAM -> firstOfMount + call.procedure();
+                    case MountProcedure.PROGRAM ->
+                        MountProcedure.of(call.procedure()) == null ? other : firstOfMount + call.procedure();
                     default -> other;
                 });
         procedure.latency().add(now() - arrivedAtNanos);

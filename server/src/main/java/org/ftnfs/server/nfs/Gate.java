@@ -1,15 +1,14 @@
 package org.ftnfs.server.nfs;
 
+import io.netty.buffer.Unpooled;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
-import java.util.ArrayList;
-import java.util.Arrays;
-import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
-import java.util.Map;
 import java.util.Set;
-import org.ftnfs.containerfs.Directories;
+import java.util.function.BooleanSupplier;
+import java.util.function.Consumer;
+import org.apiguardian.api.API;
 import org.ftnfs.containerfs.FsException;
 import org.ftnfs.containerfs.Superblock;
 import org.ftnfs.containerfs.Transaction;
@@ -18,7 +17,7 @@ import org.ftnfs.containerfs.store.Store;
 import org.ftnfs.protocol.nfs.FileHandle;
 import org.ftnfs.protocol.nfs.NfsStatus;
 import org.ftnfs.protocol.rpc.Credentials;
-import org.ftnfs.protocol.xdr.Bytes;
+import org.ftnfs.replication.net.DistinctWarnings;
 import org.ftnfs.server.exports.Export;
 import org.ftnfs.server.exports.Exports;
 import org.ftnfs.server.exports.Grant;
@@ -35,11 +34,12 @@ public final class Gate {
     private final Store store;
     private final HostNames hostNames;
     private final Set<String> warned = new HashSet<>();
+    private final DistinctWarnings pathWarnings = new DistinctWarnings(Gate.class);
     private Exports exports;
     private @Nullable Handles handles;
 
-    /** The exports by the ids of their directories; null until their paths are looked up. */
-    private @Nullable Map<Long, Export> roots;
+    /** Null until the exported paths are looked up. */
+    private @Nullable ExportRoots roots;
 
     public Gate(Store store, Exports exports, HostNames hostNames) {
         this.store = store;
@@ -54,6 +54,7 @@ public final class Gate {
     public void setExports(Exports next) {
         exports = next;
         warned.clear();
+        pathWarnings.clear();
         hostNames.forget();
         forgetRoots();
     }
@@ -61,6 +62,37 @@ public final class Gate {
     /** Call when an export's path may have come to name another directory, or none. */
     public void forgetRoots() {
         roots = null;
+    }
+
+    /** Call after a REMOVE, which may have taken a symbolic link. */
+    void onFileRemoved() {
+        if (roots != null && roots.dependsOnLinks()) {
+            forgetRoots();
+        }
+    }
+
+    /** Tells what is wrong with the exported paths, maybe after reads of the disk, if the node leads until then. */
+    @API(status = API.Status.INTERNAL)
+    public void examine(BooleanSupplier leads, Consumer<List<String>> onProblems) {
+        if (!leads.getAsBoolean()) {
+            return;
+        }
+        Transaction reading = new Transaction(store, 0, Unpooled::buffer);
+        try {
+            onProblems.accept(roots(reading).problems());
+        } catch (CacheMiss miss) {
+            miss.whenLoaded(() -> examine(leads, onProblems));
+        } finally {
+            reading.discard();
+        }
+    }
+
+    ExportRoots roots(Transaction tx) throws CacheMiss {
+        if (roots == null || !roots.isComplete()) {
+            roots = ExportRoots.find(exports, new LiveTree(tx));
+            roots.problems().forEach(problem -> pathWarnings.warn("In the exports, " + problem));
+        }
+        return roots;
     }
 
     /** A blank disk learns the secret when it is formatted or filled, which is before its first call runs. */
@@ -74,16 +106,15 @@ public final class Gate {
     Visit admit(Transaction tx, FileHandle handle, InetSocketAddress client, Credentials credentials)
             throws CacheMiss, FsException, Refusal {
         Handles.Target target = handles().decode(handle);
-        Export export = roots == null ? null : roots.get(target.exportRoot());
+        Export export = roots == null ? null : roots.at(target.exportRoot());
         if (export == null) {
-            roots = findRoots(tx);
-            export = roots.get(target.exportRoot());
+            export = roots(tx).at(target.exportRoot());
         }
         if (export == null) {
             throw new Refusal(NfsStatus.STALE);
         }
         Grant grant = grant(export, client);
-        return new Visit(tx, handles(), target, User.of(credentials, grant), grant.readOnly());
+        return new Visit(tx, handles(), target, User.of(credentials, grant), grant);
     }
 
     /** Null if the export does not name the client. */
@@ -105,53 +136,16 @@ public final class Gate {
         return grant;
     }
 
-    /** Logs each reason once for each client. */
     Refusal refuse(InetSocketAddress client, String reason) {
+        return refuse(client, reason, NfsStatus.ACCES);
+    }
+
+    /** Logs each reason once for each client. */
+    Refusal refuse(InetSocketAddress client, String reason, NfsStatus status) {
         String warning = "Refused " + client.getAddress().getHostAddress() + ": " + reason;
         if (warned.size() < MAX_WARNINGS && warned.add(warning)) {
             LOG.warn("{}", warning);
         }
-        return new Refusal(NfsStatus.ACCES);
-    }
-
-    /** The names along a path, with "." and ".." worked out. */
-    static List<Bytes> split(Bytes path) {
-        List<Bytes> names = new ArrayList<>();
-        int start = 0;
-        for (int end = 0; end <= path.length(); end++) {
-            if (end == path.length() || path.byteAt(end) == '/') {
-                Bytes name = Bytes.wrap(Arrays.copyOfRange(path.unwrap(), start, end));
-                start = end + 1;
-                if (name.equals(Names.DOT_DOT)) {
-                    names.subList(Math.max(0, names.size() - 1), names.size()).clear();
-                } else if (name.length() > 0 && !name.equals(Names.DOT)) {
-                    names.add(name);
-                }
-            }
-        }
-        return names;
-    }
-
-    private Map<Long, Export> findRoots(Transaction tx) throws CacheMiss, FsException {
-        Map<Long, Export> found = new HashMap<>();
-        for (Export export : exports.list()) {
-            Long id = find(tx, split(Bytes.of(export.path())));
-            if (id != null) {
-                found.put(id, export);
-            }
-        }
-        return found;
-    }
-
-    private static @Nullable Long find(Transaction tx, List<Bytes> path) throws CacheMiss, FsException {
-        long id = Superblock.ROOT_ID;
-        for (Bytes name : path) {
-            Directories.Entry entry = Directories.find(tx, tx.descriptor(id), name.unwrap());
-            if (entry == null) {
-                return null;
-            }
-            id = entry.fileId();
-        }
-        return id;
+        return new Refusal(status);
     }
 }

@@ -76,12 +76,12 @@ public final class LockGate {
             return called;
         }
 
-        /** Gives the id of a file that the caller owns or could have opened. */
+        /** Gives the id of a file that the caller owns or could have opened, unless the export waives that. */
         public long admit(Transaction tx, FileHandle handle, boolean forWriting) throws CacheMiss, Refused {
             try {
                 Visit visit = gate.admit(tx, handle, client, credentials);
                 Descriptor file = visit.subject;
-                if (!visit.user.may(file, User.WRITE)) {
+                if (!visit.insecureLocks && !visit.user.may(file, User.WRITE)) {
                     visit.user.requireContentRead(file);
                 }
                 if (forWriting && visit.readOnly) {

@@ -126,6 +126,8 @@ public final class NfsProgram implements Program {
             NfsResult result = attempt(visit);
             if (procedure == NfsProcedure.RENAME || procedure == NfsProcedure.RMDIR) {
                 gate.forgetRoots();
+            } else if (procedure == NfsProcedure.REMOVE) {
+                gate.onFileRemoved();
             }
             return new Outcome(kindOf(result), datagram ? Datagrams.withLimits(result) : result);
         }

@@ -11,24 +11,27 @@ import org.ftnfs.protocol.nfs.FileType;
 import org.ftnfs.protocol.nfs.NfsStatus;
 import org.ftnfs.protocol.nfs.NfsTime;
 import org.ftnfs.protocol.nfs.Wcc;
+import org.ftnfs.server.exports.Grant;
 
 /** One run of a call that its export has let in: who calls, and the object of the call's first handle. */
 final class Visit {
     final Transaction tx;
     final User user;
     final boolean readOnly;
+    final boolean insecureLocks;
     final Descriptor subject;
 
     private final Handles handles;
     private final long exportRoot;
     private final Attributes attributesAtStart;
 
-    Visit(Transaction tx, Handles handles, Handles.Target target, User user, boolean readOnly)
+    Visit(Transaction tx, Handles handles, Handles.Target target, User user, Grant grant)
             throws CacheMiss, FsException {
         this.tx = tx;
         this.handles = handles;
         this.user = user;
-        this.readOnly = readOnly;
+        readOnly = grant.readOnly();
+        insecureLocks = grant.insecureLocks();
         exportRoot = target.exportRoot();
         subject = tx.descriptor(target.fileId());
         attributesAtStart = attributesOf(subject);

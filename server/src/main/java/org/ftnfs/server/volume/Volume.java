@@ -6,6 +6,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.function.Consumer;
 import org.apiguardian.api.API;
 import org.ftnfs.containerfs.Superblock;
 import org.ftnfs.containerfs.store.Store;
@@ -208,6 +209,12 @@ public final class Volume {
 
     public void setExports(Exports exports) {
         gate.setExports(exports);
+    }
+
+    /** Logs and tells which exported paths cannot be mounted. It never answers unless the node leads. */
+    @API(status = API.Status.INTERNAL)
+    public void examineExports(Consumer<List<String>> onProblems) {
+        gate.examine(this::isLeading, onProblems);
     }
 
     /** Caps what the volume holds. In a pair, the lower of the two caps counts. */

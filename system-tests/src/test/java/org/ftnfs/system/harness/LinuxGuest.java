@@ -56,6 +56,11 @@ public final class LinuxGuest implements AutoCloseable {
         return InetAddress.getAllByName(HOST)[0];
     }
 
+    /** Gives the test a further address in the guest's network, to call from. */
+    public void addHostAddress(String address) {
+        Command.run("ip", "address", "add", address + "/24", "dev", BRIDGE).succeeded();
+    }
+
     /**
      * The command that boots the guest and runs a bash script in it, for {@link Command#run} or {@link Lab#daemon}. The
      * guest sees the host's files, and may write to the test's directory.

@@ -1,0 +1,135 @@
+package org.ftnfs.server.nfs;
+
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.stream.Stream;
+import org.apiguardian.api.API;
+import org.ftnfs.protocol.mount.MountResult;
+import org.ftnfs.protocol.xdr.Bytes;
+import org.ftnfs.server.exports.Client;
+import org.ftnfs.server.exports.Export;
+import org.ftnfs.server.exports.Exports;
+import org.jspecify.annotations.Nullable;
+
+/** The directories that the exported paths name at one moment. Both nodes find the same, since nothing is remembered. */
+@API(status = API.Status.INTERNAL)
+public final class ExportRoots {
+    /** An export whose path leads to no directory. */
+    record Vacancy(Export export, List<Bytes> names, boolean canBeMade) {}
+
+    /** Paths that lead to one directory share one export here. */
+    private final Map<Long, Export> byDirectory = new HashMap<>();
+
+    private final Map<Bytes, List<Client>> listing = new LinkedHashMap<>();
+    private final List<Vacancy> vacancies = new ArrayList<>();
+    private final List<String> problems = new ArrayList<>();
+    private boolean dependsOnLinks;
+
+    private ExportRoots() {}
+
+    public static <E extends Exception> ExportRoots find(Exports exports, Tree<E> tree) throws E {
+        List<Walk> walks = new ArrayList<>();
+        Set<Long> writable = new HashSet<>();
+        for (Export export : exports.list()) {
+            Walk walk = Walk.alongLinksOfRoot(tree, Bytes.of(export.path()));
+            walks.add(walk);
+            if (walk.end() == Walk.End.REACHED && isWritable(export)) {
+                writable.add(walk.last().id());
+            }
+        }
+        ExportRoots roots = new ExportRoots();
+        for (int i = 0; i < walks.size(); i++) {
+            roots.add(exports.list().get(i), walks.get(i), writable);
+        }
+        return roots;
+    }
+
+    /** Of a volume that has only its root. */
+    public static List<String> problemsWhenBlank(Exports exports) {
+        return exports.list().stream()
+                .filter(export -> !export.path().equals("/"))
+                .map(export -> describeVacancy(export, Walk.End.MISSING, isWritable(export)))
+                .toList();
+    }
+
+    /** For each path that cannot be mounted as it is, the cause and then the remedy. */
+    public List<String> problems() {
+        return List.copyOf(problems);
+    }
+
+    @Nullable
+    Export at(long directory) {
+        return byDirectory.get(directory);
+    }
+
+    List<Vacancy> vacancies() {
+        return vacancies;
+    }
+
+    /** Whether a new name in the volume cannot add an export. */
+    boolean isComplete() {
+        return problems.isEmpty();
+    }
+
+    boolean dependsOnLinks() {
+        return dependsOnLinks;
+    }
+
+    /** As EXPORT gives them. */
+    List<MountResult.Export> describe() {
+        return listing.entrySet().stream()
+                .map(entry -> new MountResult.Export(
+                        entry.getKey(),
+                        entry.getValue().stream()
+                                .map(client -> Bytes.of(client.name()))
+                                .distinct()
+                                .toList()))
+                .toList();
+    }
+
+    static boolean isWritable(Export export) {
+        return export.clients().stream().anyMatch(client -> !client.grant().readOnly());
+    }
+
+    private void add(Export export, Walk walk, Set<Long> writable) {
+        dependsOnLinks |= walk.followedLink();
+        Bytes path = Bytes.of(export.path());
+        // A client that can plant a link must not thereby choose what is exported beyond its own reach.
+        boolean escapes = walk.aboveLinks.stream().anyMatch(id -> writable.contains(id) && !walk.endedWithin(id));
+        if (escapes || walk.end() == Walk.End.FOREIGN_LINK) {
+            String cause = escapes ? "leads through a symbolic link out of a writable export" : walk.end().words;
+            problems.add(export.path() + " is not exported, because it " + cause + "; export the directory's own path");
+        } else if (walk.end() == Walk.End.REACHED) {
+            byDirectory.merge(walk.last().id(), export, ExportRoots::merge);
+            list(walk.realPathOr(path), export);
+        } else {
+            boolean canBeMade = walk.end() == Walk.End.MISSING && !walk.followedLink() && isWritable(export);
+            vacancies.add(new Vacancy(export, Walk.split(path), canBeMade));
+            problems.add(describeVacancy(export, walk.end(), canBeMade));
+            list(path, export);
+        }
+    }
+
+    private void list(Bytes path, Export export) {
+        listing.computeIfAbsent(path, unused -> new ArrayList<>()).addAll(export.clients());
+    }
+
+    private static String describeVacancy(Export export, Walk.End end, boolean canBeMade) {
+        return export.path() + " " + end.words
+                + (canBeMade
+                        ? ", so the first mount by a client with 'rw' will make it, with mode 1777; correct the path, or make it"
+                        : ", so it cannot be mounted; correct the path, or make the directory");
+    }
+
+    private static Export merge(Export first, Export second) {
+        return new Export(
+                first.path(),
+                Stream.concat(first.clients().stream(), second.clients().stream())
+                        .toList());
+    }
+}
