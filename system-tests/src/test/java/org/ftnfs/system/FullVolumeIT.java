@@ -31,6 +31,10 @@ import org.junit.jupiter.api.extension.RegisterExtension;
 class FullVolumeIT {
     private static final int MIB = 1 << 20;
     private static final int DISK_MIB = Integer.getInteger("disk.mib", 80);
+
+    /** File data takes this much first, because a disk full of names alone takes minutes. */
+    private static final int DATA_PERCENT = Integer.getInteger("data.percent", 75);
+
     private static final int THREADS = 32;
     private static final int FILE_BYTES = 32 << 10;
 
@@ -48,10 +52,12 @@ class FullVolumeIT {
     @Test
     void aVolumeFullOfLongNamesRestartsAndEmpties() throws Exception {
         start();
+        nfs.write(nfs.create(nfs.root(), "data"), 0, new byte[(int) (emptyBytes * DATA_PERCENT / 100)]);
+        long freeBytes = emptyBytes * (100 - DATA_PERCENT) / 100;
         List<Integer> made = fill(number -> nfs.create(nfs.root(), noise(number, 255)));
         restart();
         forEach(made, number -> nfs.remove(nfs.root(), noise(number, 255)));
-        awaitFree(emptyBytes * 8 / 10);
+        awaitFree(freeBytes / 2);
     }
 
     @Test

@@ -36,6 +36,24 @@ class SizeIT {
         assertCappedAt16(lab.closing(pair.service().mount()));
     }
 
+    @Test
+    void symbolicLinksCountTowardsTheSize() throws IOException {
+        NfsClient client = lab.closing(
+                lab.single().set("--size", "16M").startServing().service().mount());
+        client.write(client.create(client.root(), "file"), 0, new byte[15 * MIB]);
+        int[] made = {0};
+        assertThatThrownBy(() -> {
+                    for (; made[0] < 256; made[0]++) {
+                        client.symlink(client.root(), "link" + made[0], "x".repeat(4095));
+                    }
+                })
+                .hasMessageContaining("NOSPC");
+        for (int link = 0; link < made[0]; link++) {
+            client.remove(client.root(), "link" + link);
+        }
+        client.write(client.create(client.root(), "next"), 0, new byte[MIB * 3 / 4]);
+    }
+
     private static void assertCappedAt16(NfsClient client) throws IOException {
         FileHandle file = client.create(client.root(), "file");
         client.write(file, 0, new byte[8 * MIB]);
@@ -46,6 +64,15 @@ class SizeIT {
                 .hasMessageContaining("NOSPC");
         assertThat(client.getAttr(file).size()).isEqualTo(15 * MIB);
         assertThat(client.fsStat().freeBytes()).isLessThan(MIB);
+
+        assertThatThrownBy(() -> {
+                    for (long offset = 15 * MIB; offset < 17 * MIB; offset += 4096) {
+                        client.write(file, offset, new byte[4096]);
+                    }
+                })
+                .hasMessageContaining("NOSPC");
+        client.write(file, 8192, new byte[4096]);
+        client.write(file, 0, new byte[15 * MIB]);
 
         client.remove(client.root(), "file");
         client.write(client.create(client.root(), "next"), 0, new byte[15 * MIB]);
