@@ -8,6 +8,8 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.TreeMap;
+import java.util.stream.Stream;
+import java.util.stream.StreamSupport;
 import org.ftnfs.diskdriver.Disk;
 import org.ftnfs.diskdriver.IndexBatch;
 import org.slf4j.Logger;
@@ -37,25 +39,31 @@ final class Compactor {
                 ByteBuffer.allocateDirect(Math.min(MAX_CONTAINERS_PER_STEP, containersPerSegment) * ObjectId.BYTES);
     }
 
-    /** The segments that are worth compacting and whose move fits the disk, emptiest first. */
-    List<Segments.Segment> victims(boolean spaceIsLow, Disk.Space space) {
+    boolean hasWork(boolean spaceIsLow, Disk.Space space) {
+        return candidates(spaceIsLow, space).findAny().isPresent();
+    }
+
+    /** The segments that are worth compacting and whose move fits the disk. */
+    private Stream<Segments.Segment> candidates(boolean spaceIsLow, Disk.Space space) {
         boolean muchIsDead = segments.liveBytes() * 4 < segments.totalBytes() * 3;
         int livePercent = spaceIsLow ? 88 : muchIsDead ? 75 : 50;
-        List<Segments.Segment> victims = new ArrayList<>();
-        for (Segments.Segment segment : segments.all()) {
+        return StreamSupport.stream(segments.all().spliterator(), false).filter(segment -> {
             boolean worthwhile = segment.liveBytes * 100 < segment.bytes() * livePercent
                     || (spaceIsLow && segment.freedBytes * MIN_FREED_SHARE >= segment.bytes());
             // A move pads its last container, so a smaller gain would be none.
-            if (!segment.stuck
+            return worthwhile
+                    && !segment.stuck
                     && (spaceIsLow || !segments.isTail(segment))
                     && segment.bytes() - segment.liveBytes >= 2 * ObjectId.BYTES
-                    && worthwhile
-                    && fits(segment.liveBytes, space)) {
-                victims.add(segment);
-            }
-        }
-        victims.sort(Comparator.comparingDouble(segment -> (double) segment.liveBytes / segment.bytes()));
-        return victims.subList(0, Math.min(MAX_VICTIMS, victims.size()));
+                    && fits(segment.liveBytes, space);
+        });
+    }
+
+    private List<Segments.Segment> victims(boolean spaceIsLow, Disk.Space space) {
+        return candidates(spaceIsLow, space)
+                .sorted(Comparator.comparingDouble(segment -> (double) segment.liveBytes / segment.bytes()))
+                .limit(MAX_VICTIMS)
+                .toList();
     }
 
     /** Does a bounded amount of work, and gives the bytes it moved. */

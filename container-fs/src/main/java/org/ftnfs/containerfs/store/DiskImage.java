@@ -7,6 +7,7 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.OptionalLong;
 import org.ftnfs.diskdriver.Disk;
 import org.ftnfs.diskdriver.IndexBatch;
 import org.ftnfs.diskdriver.Page;
@@ -155,7 +156,14 @@ final class DiskImage {
 
     private void writePages(Generation generation, Position position, IndexBatch batch) throws IOException {
         ExtentEdits edits = new ExtentEdits(disk, segments, batch);
-        edits.expectNewFrom(highestFileWritten + 1);
+        // A probe from any lower id could have to pass the deleted extents of a huge file.
+        OptionalLong firstUnseen = generation.images.stream()
+                .mapToLong(image -> image.id().file())
+                .filter(file -> file > highestFileWritten)
+                .min();
+        if (firstUnseen.isPresent()) {
+            edits.expectNewFrom(firstUnseen.getAsLong());
+        }
         for (Map.Entry<Long, Long> cut : generation.cuts.entrySet()) {
             edits.cut(cut.getKey(), cut.getValue());
         }
@@ -200,8 +208,8 @@ final class DiskImage {
                 deadSegments,
                 movedBytes,
                 segments.hasUnlinkable(),
-                !compactor.victims(false, space).isEmpty(),
-                !compactor.victims(true, space).isEmpty(),
+                compactor.hasWork(false, space),
+                compactor.hasWork(true, space),
                 segments.liveBytes() * 2 < segments.totalBytes());
     }
 }

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import java.io.IOException;
 import org.ftnfs.diskdriver.Disk;
+import org.ftnfs.diskdriver.MemoryDisk;
 import org.ftnfs.diskdriver.Page;
 import org.junit.jupiter.api.Test;
 
@@ -47,6 +48,47 @@ class SpaceTest extends SteppedStore {
         settle();
 
         assertThat(disk.bytesIn(Disk.Area.SEGMENTS)).isLessThan(store.liveBytes() * 2);
+        assertThat(faults()).isEmpty();
+    }
+
+    @Test
+    void aNearlyFullDiskGetsBackEveryTenthFile() throws IOException {
+        disk.setCapacity(40 << 20, 0);
+        open(64);
+        long files = 0;
+        for (; store.spareBytes() > 0 || store.unflushedBytes() > 0; files++) {
+            if (store.spareBytes() <= 0) {
+                settle();
+            }
+            if (store.spareBytes() > 0) {
+                write(files, 0, 3900);
+            }
+        }
+        for (long file = 0; file < files; file += 10) {
+            long doomed = file;
+            apply(effects -> Effects.cut(effects, doomed, 0));
+        }
+        settle();
+        assertThat(store.spareBytes()).isGreaterThan(files / 10 * 3900 * 3 / 4);
+        assertThat(faults()).isEmpty();
+    }
+
+    @Test
+    void compactionWaitsWhileItsMoveWouldNotFit() throws IOException {
+        open(64);
+        for (long page = 0; page < 2048; page++) {
+            write(page % 4, page, Page.BYTES);
+        }
+        settle();
+        disk.setCapacity(MemoryDisk.DEFAULT_CAPACITY_BYTES, disk.space().freeBytes() - (512 << 10));
+        apply(effects -> Effects.cut(effects, 0, 0));
+        settle();
+        long before = disk.bytesIn(Disk.Area.SEGMENTS);
+
+        disk.setCapacity(MemoryDisk.DEFAULT_CAPACITY_BYTES, disk.space().totalBytes() - before - (16 << 20));
+        nowNanos += 1_000_000_000;
+        settle();
+        assertThat(disk.bytesIn(Disk.Area.SEGMENTS)).isLessThan(before * 9 / 10);
         assertThat(faults()).isEmpty();
     }
 
