@@ -16,6 +16,7 @@ import org.ftnfs.protocol.client.NfsClient;
 import org.ftnfs.protocol.client.NfsException;
 import org.ftnfs.protocol.nfs.FileHandle;
 import org.ftnfs.protocol.nfs.NfsStatus;
+import org.ftnfs.system.harness.Daemon;
 import org.ftnfs.system.harness.Lab;
 import org.ftnfs.system.harness.Node;
 import org.ftnfs.system.harness.Pair;
@@ -89,8 +90,8 @@ class FullVolumeIT {
         nfs.write(nfs.create(nfs.root(), "large"), 0, new byte[(int) (emptyBytes * 9 / 10)]);
         FileHandle kept = nfs.create(nfs.root(), "kept");
         nfs.write(kept, 0, Payload.of(1, FILE_BYTES));
-        for (int round = 0; round < 2; round++) {
-            stop();
+        for (Runnable end : List.<Runnable>of(this::stop, () -> Daemon.killAll(pair.nodes()))) {
+            end.run();
             for (Node node : pair.nodes()) {
                 takeAllSpace(node.data().resolveSibling("foreign"));
             }

@@ -53,6 +53,15 @@ class SpaceTest extends SteppedStore {
 
     @Test
     void aNearlyFullDiskGetsBackEveryTenthFile() throws IOException {
+        fillAndRemoveEveryTenth(Page.BYTES);
+    }
+
+    @Test
+    void paddingDoesNotKeepCompactionGoingOnAFullDisk() throws IOException {
+        fillAndRemoveEveryTenth(3900);
+    }
+
+    private void fillAndRemoveEveryTenth(int fileBytes) throws IOException {
         disk.setCapacity(40 << 20, 0);
         open(64);
         long files = 0;
@@ -61,7 +70,7 @@ class SpaceTest extends SteppedStore {
                 settle();
             }
             if (store.spareBytes() > 0) {
-                write(files, 0, 3900);
+                write(files, 0, fileBytes);
             }
         }
         for (long file = 0; file < files; file += 10) {
@@ -69,7 +78,7 @@ class SpaceTest extends SteppedStore {
             apply(effects -> Effects.cut(effects, doomed, 0));
         }
         settle();
-        assertThat(store.spareBytes()).isGreaterThan(files / 10 * 3900 * 3 / 4);
+        assertThat(store.spareBytes()).isGreaterThan(files / 10 * fileBytes * 3 / 4);
         assertThat(faults()).isEmpty();
     }
 
