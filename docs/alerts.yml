@@ -39,6 +39,12 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: 'The roles of {{ $labels.volume }} keep changing. Check the link and --failure-timeout.'
+      - alert: FtnfsClocksDiffer
+        expr: abs(ftnfs_peer_clock_offset_seconds) > 5
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: 'The clocks of the nodes of {{ $labels.volume }} differ. Run NTP on both machines.'
       - alert: FtnfsFlushStalled
         # Raise this if --flush-interval is above 30 s.
         expr: ftnfs_unflushed_age_seconds > 60

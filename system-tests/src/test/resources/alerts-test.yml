@@ -34,6 +34,7 @@ tests:
       - {series: 'ftnfs_arbiter_up{volume="v"}', values: 0x20}
       - {series: 'ftnfs_refusing{volume="v"}', values: 1x20}
       - {series: 'ftnfs_unflushed_age_seconds{volume="v"}', values: 0+60x20}
+      - {series: 'ftnfs_peer_clock_offset_seconds{volume="v"}', values: -7200x20}
       - {series: 'ftnfs_free_bytes{volume="v"}', values: 5x20}
       - {series: 'ftnfs_used_bytes{volume="v"}', values: 95x20}
       - {series: 'ftnfs_call_errors_total{volume="v", status="IO"}', values: _x18 1x2}
@@ -50,6 +51,7 @@ tests:
           - {labels: '{alertname="FtnfsUnprotected"}', value: 1}
           - {labels: '{alertname="FtnfsArbiterUnreachable"}', value: 1}
           - {labels: '{alertname="FtnfsRolesFlapping"}', value: 1}
+          - {labels: '{alertname="FtnfsClocksDiffer"}', value: 1}
           - {labels: '{alertname="FtnfsFlushStalled"}', value: 1}
           - {labels: '{alertname="FtnfsSpaceLow"}', value: 1}
           - {labels: '{alertname="FtnfsIoErrors"}', value: 1}

@@ -5,6 +5,7 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import org.ftnfs.protocol.rpc.RpcLimits;
 import org.ftnfs.server.config.ConfigFiles;
 import org.ftnfs.server.config.Durability;
 import org.ftnfs.server.config.PairOptions;
@@ -52,6 +53,12 @@ final class ServeFlags {
                     + "Default: true, except on the loopback with a port other than 2049.")
     @Nullable
     Boolean portmap;
+
+    @Option(
+            names = "--max-connections",
+            paramLabel = "N",
+            description = "TCP connections of clients, as far as open files allow. Default: 16384.")
+    int maxConnections = RpcLimits.DEFAULT.connections();
 
     @Option(names = "--admin", paramLabel = "HOST:PORT", description = "Address of the HTTP admin port. Default: none.")
     @Nullable
@@ -142,6 +149,7 @@ final class ServeFlags {
             ServerOptions.Builder builder = ServerOptions.builder(data, listen)
                     .volume(volume)
                     .admin(admin)
+                    .maxConnections(maxConnections)
                     .udp(udp)
                     .portmap(portmap)
                     .sizeBytes(sizeBytes)

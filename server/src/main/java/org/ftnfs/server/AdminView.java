@@ -18,6 +18,8 @@ import org.jspecify.annotations.Nullable;
 final class AdminView implements Operations {
     private static final long ANSWER_SECONDS = 2;
 
+    final PeerClock peerClock = new PeerClock();
+
     private final String volumeName;
     private volatile @Nullable Parts parts;
     private volatile @Nullable Upgrades upgrades;
@@ -29,6 +31,9 @@ final class AdminView implements Operations {
     void attach(Parts running) {
         PairNetwork network = running.network();
         upgrades = new Upgrades(running.thread(), running.volume(), network == null ? null : network.asides());
+        if (network != null) {
+            peerClock.start(running.thread(), network.asides(), running.volume()::isLinked);
+        }
         parts = running;
     }
 
@@ -62,6 +67,7 @@ final class AdminView implements Operations {
         }
         return status.withDetail(status.detail()
                 + running.exports().warnings()
+                + peerClock.warnings()
                 + Objects.requireNonNull(upgrades).warnings());
     }
 

@@ -1,10 +1,13 @@
 package org.ftnfs.server;
 
+import io.netty.buffer.ByteBuf;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.net.ServerSocket;
 import java.security.SecureRandom;
 import java.util.List;
+import java.util.Optional;
+import java.util.OptionalLong;
 import org.ftnfs.containerfs.Feature;
 import org.ftnfs.diskdriver.DataDirectory;
 import org.ftnfs.replication.Arbiter;
@@ -51,7 +54,7 @@ public final class Doctor {
         MachineChecks.disk(options.data(), findings);
         MachineChecks.memory(options, findings);
         MemoryLogChecks.check(options, running, findings);
-        MachineChecks.openFiles(findings);
+        MachineChecks.openFiles(options.maxConnections(), findings);
         NetworkChecks.exports(options, findings);
         PairOptions pair = options.pair();
         String device = pair == null ? null : pair.device();
@@ -98,9 +101,25 @@ public final class Doctor {
             Contact<Greeting> contact = PeerProbe.probe(List.of(peer), trust, own);
             peerAnswers |= report("peer", contact, Addresses.format(peer) + " answers, and belongs with this node");
         }
+        if (peerAnswers) {
+            checkClock(pair, trust, own);
+        }
         if (!(pair.arbiter() instanceof ArbiterChoice.None)) {
             Contact<Arbiter.Known> contact = new Arbiters(pair, trust, options.volume()).probe();
             report("arbiter", contact.then(known -> PairNetwork.judge(known, own)), "it answers");
+        }
+    }
+
+    private void checkClock(PairOptions pair, Trust trust, Greeting own) {
+        long askedAtMillis = System.currentTimeMillis();
+        if (PeerProbe.ask(pair.peers(), trust, own, PeerClock.question()) instanceof Contact.Reached<ByteBuf> answer) {
+            OptionalLong lead = PeerClock.leadIn(answer.value(), askedAtMillis, System.currentTimeMillis());
+            Optional<String> complaint = PeerClock.complaint(lead);
+            if (complaint.isPresent()) {
+                findings.warning("clock", "the " + complaint.get());
+            } else if (lead.isPresent()) {
+                findings.ok("clock", "it agrees with the other node's");
+            }
         }
     }
 

@@ -70,13 +70,19 @@ final class PairNetwork implements AutoCloseable {
         return link.asides();
     }
 
+    /** Refuses a peer or an arbiter that does not belong with this node, and tells whether the peer may be serving. */
+    boolean probePartners() throws StartupException {
+        boolean peerAnswers = probePeer();
+        return probeArbiter() || peerAnswers;
+    }
+
     /** Refuses a peer that does not belong with this node, and tells whether one answered. */
-    boolean probePeer() throws StartupException {
+    private boolean probePeer() throws StartupException {
         return accepted(PeerProbe.probe(options.peers(), trust, greetingAtStart)) instanceof Contact.Reached<Greeting>;
     }
 
     /** Refuses an arbiter that does not belong with this node, and tells whether it may know of a primary. */
-    boolean probeArbiter() throws StartupException {
+    private boolean probeArbiter() throws StartupException {
         if (accepted(arbiters.probe().then(known -> judge(known, greetingAtStart)))
                 instanceof Contact.Reached<Arbiter.Known> known) {
             return known.value().roles() != null;

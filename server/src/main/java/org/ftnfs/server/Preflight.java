@@ -8,7 +8,6 @@ import java.util.Locale;
 import java.util.Objects;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.locks.LockSupport;
-import java.util.function.BooleanSupplier;
 import java.util.random.RandomGenerator;
 import org.ftnfs.protocol.Transport;
 import org.ftnfs.protocol.rpc.RpcConnection;
@@ -27,6 +26,10 @@ final class Preflight {
     private static final int BIND_ATTEMPTS = 5;
 
     private static final long BIND_PAUSE_NANOS = 20_000_000;
+
+    interface Inquiry {
+        boolean ask() throws StartupException;
+    }
 
     private Preflight() {}
 
@@ -53,7 +56,7 @@ final class Preflight {
     }
 
     /** Refuses an address that cannot be bound, unless it is busy and the other node may be the one that holds it. */
-    static void checkListen(InetSocketAddress address, BooleanSupplier peerMayHoldIt) throws StartupException {
+    static void checkListen(InetSocketAddress address, Inquiry peerMayHoldIt) throws StartupException {
         for (int attempt = 1; ; attempt++) {
             try (ServerSocket socket = new ServerSocket()) {
                 socket.setReuseAddress(true);
@@ -62,7 +65,7 @@ final class Preflight {
             } catch (IOException e) {
                 boolean busy =
                         String.valueOf(e.getMessage()).toLowerCase(Locale.ROOT).contains("in use");
-                if (busy && attempt == BIND_ATTEMPTS && peerMayHoldIt.getAsBoolean()) {
+                if (busy && attempt == BIND_ATTEMPTS && peerMayHoldIt.ask()) {
                     return;
                 }
                 if (!busy || attempt == BIND_ATTEMPTS) {

@@ -9,6 +9,7 @@ import org.ftnfs.protocol.rpc.RpcHandler;
 import org.ftnfs.protocol.rpc.RpcLimits;
 import org.ftnfs.protocol.rpc.RpcServer;
 import org.ftnfs.server.config.Addresses;
+import org.ftnfs.server.config.OpenFiles;
 import org.ftnfs.server.config.ServerOptions;
 import org.ftnfs.server.config.StartupException;
 import org.ftnfs.server.discovery.SidePorts;
@@ -56,7 +57,10 @@ final class ServicePort implements Volume.Listener {
         this.loop = loop;
         this.volume = volume;
         address = options.listen();
-        server = new RpcServer(loop, RpcLimits.DEFAULT, handler);
+        OpenFiles files = OpenFiles.ofProcess();
+        files.shortage(options.maxConnections()).ifPresent(shortage -> LOG.warn("The process may have {}", shortage));
+        RpcLimits limits = RpcLimits.DEFAULT.withConnections(files.connections(options.maxConnections()));
+        server = new RpcServer(loop, limits, handler);
         sidePorts = new SidePorts(loop, volume.handler(), options, traffic != null && traffic.isMobile());
         volume.setClientCaller(sidePorts.clientCaller());
     }

@@ -77,7 +77,8 @@ final class Startup {
                         network == null ? null : network.secret(),
                         view::status,
                         view,
-                        view.withMaintenance(Monitor.documents(options, diskMeter, view::reading))));
+                        view.withMaintenance(
+                                Monitor.documents(options, diskMeter, view::reading, view.peerClock::leadMillis))));
 
         FileDisk disk = take(directory.open(label.text()));
         if (directory.label() != null && !label.text().equals(directory.label())) {
@@ -120,11 +121,11 @@ final class Startup {
                         self,
                         Objects.requireNonNull(volume).features().release()));
         take(network);
-        boolean peerAnswers = network.probePeer();
-        boolean mayHavePrimary = network.probeArbiter();
+        boolean peerMayServe = network.probePartners();
         String device = pair.device();
         if (device == null) {
-            Preflight.checkListen(options.listen(), () -> peerAnswers || mayHavePrimary);
+            // A peer on this machine may have started, and taken the port, since it was asked.
+            Preflight.checkListen(options.listen(), () -> peerMayServe || network.probePartners());
         } else {
             network.prepareAddress(device, options.listen());
         }

@@ -112,6 +112,7 @@ class MonitoringIT {
         pair.start();
         assertThat(metrics(primary).get("reintegration_sent_bytes_total")).isGreaterThanOrEqualTo(MIB);
 
+        Wait.forThe("comparison of the clocks").until(() -> metrics(primary).containsKey("peer_clock_offset_seconds"));
         Path scraped = lab.file("metrics", scrape(primary));
         Command.run("sh", "-c", "promtool check metrics <\"$0\"", scraped).succeeded();
         List<String> alertedOn = Pattern.compile("ftnfs_\\w+")

@@ -1,12 +1,16 @@
 package org.ftnfs.replication.net;
 
+import io.netty.buffer.ByteBuf;
 import java.net.InetSocketAddress;
+import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import org.apiguardian.api.API;
 
 /** Asks the peer who it is, so that a node can refuse to start before it writes anything. */
 public final class PeerProbe {
     private static final int CONNECT_TIMEOUT_MS = 1_000;
+    private static final Duration ANSWER_TIMEOUT = Duration.ofSeconds(5);
 
     private PeerProbe() {}
 
@@ -20,6 +24,20 @@ public final class PeerProbe {
                 contact = probe(dialer, peers.get(i), own);
             }
             return contact;
+        } finally {
+            transport.shutDown();
+        }
+    }
+
+    /** Blocks until the peer has answered one of the {@link Asides}, or has had a few seconds for it. */
+    @API(status = API.Status.INTERNAL)
+    public static Contact<ByteBuf> ask(List<InetSocketAddress> peers, Trust trust, Greeting own, ByteBuf question) {
+        Transport transport = Transport.start("peer-probe");
+        try {
+            var outcome = new CompletableFuture<Contact<ByteBuf>>();
+            var asides = new Asides(transport, peers, trust, () -> own);
+            transport.runAndWait(() -> asides.ask(question, ANSWER_TIMEOUT, outcome::complete));
+            return outcome.join();
         } finally {
             transport.shutDown();
         }

@@ -62,6 +62,11 @@ public final class Chores {
         }
     }
 
+    /** Has the pipeline advance soon. */
+    void wake() {
+        wake.run();
+    }
+
     void close() {
         closed = true;
     }

@@ -33,11 +33,11 @@ final class HeldReplies {
         }
     }
 
-    void sendCommitted() {
+    void sendCommitted(Slice slice) {
         long committed = held.isEmpty() ? Replica.NOT_ENTITLED : replica.committedSequence();
-        while (!held.isEmpty() && held.element().sequence() <= committed) {
+        while (!held.isEmpty() && held.element().sequence() <= committed && !slice.isOver()) {
             Reply reply = held.remove();
-            reply.call().reply(reply.result());
+            slice.spendOn(() -> reply.call().reply(reply.result()));
         }
     }
 

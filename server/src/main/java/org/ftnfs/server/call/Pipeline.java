@@ -36,9 +36,17 @@ public final class Pipeline {
     /** These have run before, and go ahead of the calls that came after them. */
     private final ArrayDeque<Call> resumed = new ArrayDeque<>();
 
+    /** Calls that change nothing, and whose data came when the slice was over. */
+    private final ArrayDeque<Call> resumedReads = new ArrayDeque<>();
+
     private final ArrayDeque<Call> waitingForTurn = new ArrayDeque<>();
     private final ArrayDeque<Call> waitingForSpace = new ArrayDeque<>();
+    private final Slice slice;
     private boolean leading;
+
+    /** The queues may hold calls of closed connections. One sweep serves any number that closed together. */
+    private boolean sweepDue;
+
     private boolean prepared;
     private @Nullable Chores chores;
 
@@ -56,6 +64,7 @@ public final class Pipeline {
         replyCache = new ReplyCache(store, cachedReplies);
         clientRecords = new ClientRecords(store);
         replies = new HeldReplies(replica);
+        slice = new Slice(nanoClock);
         streams = new StreamDetector(store, nanoClock.getAsLong());
     }
 
@@ -80,6 +89,7 @@ public final class Pipeline {
 
     /** Call every few milliseconds. It shortens {@link #lead}. */
     public void prepareToLead() {
+        sweepClosed();
         if (!leading && replica.isTakingOver()) {
             boolean clientsWaitForAcks = replica.standing().isReplicated();
             long start = nanoClock.getAsLong();
@@ -116,31 +126,54 @@ public final class Pipeline {
 
     /** Call whenever more may be committed or there may be room, and every few milliseconds. */
     public void advance() {
+        slice.begin();
+        sweepClosed();
         if (!leading) {
             return;
         }
-        replies.sendCommitted();
+        replies.sendCommitted(slice);
         Objects.requireNonNull(chores).advance(transact);
         tidy();
         for (int count = waitingForSpace.size(); count > 0; count--) {
             Call call = waitingForSpace.remove();
             (mustWaitForSpace(call) ? waitingForSpace : waitingForTurn).add(call);
         }
-        while (!nextQueue().isEmpty() && mayRun(nextQueue().element())) {
-            run(nextQueue().remove());
+        while (!resumedReads.isEmpty() && !slice.isOver()) {
+            slice.spendOn(() -> run(resumedReads.remove()));
+        }
+        while (!nextQueue().isEmpty() && mayRun(nextQueue().element()) && !slice.isOver()) {
+            slice.spendOn(() -> run(nextQueue().remove()));
+        }
+        if (slice.isOver()) {
+            chores.wake();
         }
     }
 
     void onOpen(Client client) {
         clientRecords.onOpen(client.address);
-        tidy();
+        advanceSoon();
     }
 
     void onClose(Client client) {
         client.closed = true;
         client.closedAtNanos = nanoClock.getAsLong();
         clientRecords.onClose(client.address, leading, client.closedAtNanos);
-        for (ArrayDeque<Call> queue : List.of(resumed, waitingForTurn, waitingForSpace)) {
+        sweepDue = true;
+        advanceSoon();
+    }
+
+    private void advanceSoon() {
+        if (leading) {
+            Objects.requireNonNull(chores).wake();
+        }
+    }
+
+    private void sweepClosed() {
+        if (!sweepDue) {
+            return;
+        }
+        sweepDue = false;
+        for (ArrayDeque<Call> queue : List.of(resumed, resumedReads, waitingForTurn, waitingForSpace)) {
             queue.stream().filter(call -> call.client.closed).forEach(Call::drop);
             queue.removeIf(call -> call.client.closed);
         }
@@ -148,7 +181,21 @@ public final class Pipeline {
     }
 
     void submit(Call call) {
+        if (clientRecords.hasNews()) {
+            // The next primary must know of a connection before it can have a call to resend.
+            tidy();
+        }
         runOrQueue(call, waitingForTurn);
+    }
+
+    /** Any number of calls may have waited for the same data. */
+    private void resume(Call call) {
+        if (slice.isOver() && !call.client.closed) {
+            (call.task.mayChange() ? resumed : resumedReads).add(call);
+            advanceSoon();
+        } else {
+            slice.spendOn(() -> runOrQueue(call, resumed));
+        }
     }
 
     private ArrayDeque<Call> nextQueue() {
@@ -184,7 +231,7 @@ public final class Pipeline {
         } catch (CacheMiss miss) {
             tx.discard();
             call.missedCache = true;
-            miss.whenLoaded(() -> runOrQueue(call, resumed));
+            miss.whenLoaded(() -> resume(call));
             return;
         }
         if (tx.growthBytes() == 0 || neededBytes(tx) <= replica.space().spareBytes()) {
@@ -240,7 +287,7 @@ public final class Pipeline {
             }
         }
         if (kind == Outcome.Kind.AGAIN) {
-            runOrQueue(call, resumed);
+            resume(call);
         } else if (kind != Outcome.Kind.COMMIT && replica.isAlone()) {
             // NFS lets a crash take unstable writes away, because the verifier then changes.
             replies.sendAfter(Math.min(sequence, lastStableSequence), call, result);

@@ -5,6 +5,7 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.regex.Pattern;
 import org.ftnfs.diskdriver.MemoryLogFile;
+import org.ftnfs.protocol.rpc.RpcLimits;
 import org.ftnfs.server.exports.Exports;
 import org.jspecify.annotations.Nullable;
 
@@ -17,6 +18,7 @@ public final class ServerOptions {
     public static final long MIN_CACHE_BYTES = 8L << 20;
     public static final Duration DEFAULT_FLUSH_INTERVAL = Duration.ofSeconds(5);
 
+    private static final int MOST_CONNECTIONS = 1_000_000;
     private static final long MIN_SIZE_BYTES = 8L << 20;
     private static final long MAX_CACHE_BYTES = 1L << 40;
     private static final Duration MIN_FLUSH_INTERVAL = Duration.ofMillis(10);
@@ -33,6 +35,7 @@ public final class ServerOptions {
     private final @Nullable Path memoryLog;
     private final @Nullable String acceptedLoss;
     private final Exports exports;
+    private final int maxConnections;
     private final boolean udp;
     private final boolean portmap;
     private final @Nullable PairOptions pair;
@@ -48,6 +51,7 @@ public final class ServerOptions {
         memoryLog = builder.memoryLog;
         acceptedLoss = builder.acceptedLoss;
         exports = builder.exports;
+        maxConnections = builder.maxConnections;
         udp = builder.udp;
         boolean trial = listen.getAddress().isLoopbackAddress() && listen.getPort() != NFS_PORT;
         portmap = builder.portmap != null ? builder.portmap : !trial;
@@ -104,6 +108,11 @@ public final class ServerOptions {
         return exports;
     }
 
+    /** The limit on open files may allow fewer. */
+    public int maxConnections() {
+        return maxConnections;
+    }
+
     public boolean udp() {
         return udp;
     }
@@ -129,6 +138,7 @@ public final class ServerOptions {
         private @Nullable Path memoryLog = MemoryLogFile.DEFAULT_PLACE;
         private @Nullable String acceptedLoss;
         private Exports exports = Exports.loopbackOnly();
+        private int maxConnections = RpcLimits.DEFAULT.connections();
         private boolean udp = true;
         private @Nullable Boolean portmap;
         private @Nullable PairOptions pair;
@@ -192,6 +202,14 @@ public final class ServerOptions {
 
         public Builder exports(Exports exports) {
             this.exports = exports;
+            return this;
+        }
+
+        public Builder maxConnections(int maxConnections) {
+            if (maxConnections < 1 || maxConnections > MOST_CONNECTIONS) {
+                throw new IllegalArgumentException("--max-connections must be between 1 and " + MOST_CONNECTIONS);
+            }
+            this.maxConnections = maxConnections;
             return this;
         }
 

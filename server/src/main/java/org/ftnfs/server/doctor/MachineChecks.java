@@ -1,7 +1,6 @@
 package org.ftnfs.server.doctor;
 
 import com.sun.management.OperatingSystemMXBean;
-import com.sun.management.UnixOperatingSystemMXBean;
 import java.io.IOException;
 import java.lang.management.ManagementFactory;
 import java.nio.file.FileStore;
@@ -10,8 +9,10 @@ import java.nio.file.Path;
 import java.nio.file.attribute.PosixFilePermission;
 import java.util.Objects;
 import java.util.Set;
+import org.apiguardian.api.API;
 import org.ftnfs.protocol.rpc.RpcLimits;
 import org.ftnfs.replication.net.Secret;
+import org.ftnfs.server.config.OpenFiles;
 import org.ftnfs.server.config.ServerOptions;
 import org.ftnfs.server.config.StartupException;
 
@@ -20,7 +21,6 @@ public final class MachineChecks {
     private static final Set<String> VOLATILE = Set.of("tmpfs", "ramfs");
     private static final Set<String> REMOTE = Set.of("nfs", "nfs4", "cifs", "smb3", "9p", "fuse.sshfs");
     private static final long MIN_FREE_BYTES = 1L << 30;
-    private static final int SPARE_DESCRIPTORS = 1024;
 
     private MachineChecks() {}
 
@@ -68,15 +68,16 @@ public final class MachineChecks {
     }
 
     public static void openFiles(Findings findings) {
-        if (ManagementFactory.getOperatingSystemMXBean() instanceof UnixOperatingSystemMXBean unix) {
-            long limit = unix.getMaxFileDescriptorCount();
-            int needed = RpcLimits.DEFAULT.connections() + SPARE_DESCRIPTORS;
-            if (limit < needed) {
-                findings.warning("limits", "only " + limit + " open files; raise 'ulimit -n' to " + needed);
-            } else {
-                findings.ok("limits", limit + " open files");
-            }
-        }
+        openFiles(RpcLimits.DEFAULT.connections(), findings);
+    }
+
+    @API(status = API.Status.INTERNAL)
+    public static void openFiles(int connections, Findings findings) {
+        OpenFiles files = OpenFiles.ofProcess();
+        files.shortage(connections)
+                .ifPresentOrElse(
+                        shortage -> findings.warning("limits", shortage),
+                        () -> findings.ok("limits", files.limit() + " open files"));
     }
 
     public static void secretMode(Path file, Findings findings) throws IOException {

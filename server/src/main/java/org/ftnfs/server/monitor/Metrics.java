@@ -16,6 +16,7 @@ import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
+import java.util.OptionalLong;
 import org.ftnfs.replication.Arbiter;
 import org.ftnfs.replication.Outlook;
 import org.ftnfs.server.admin.NodeStatus;
@@ -34,12 +35,14 @@ final class Metrics {
         this.volume = Labels.of("volume", volume);
     }
 
-    static String write(Reading reading, DiskMeter disk, boolean paired) {
+    static String write(Reading reading, DiskMeter disk, boolean paired, OptionalLong peerLeadMillis) {
         Metrics all = new Metrics(reading.status().volume());
         all.addStatus(reading.status(), reading.unflushedAgeNanos());
         if (paired) {
             all.addPair(reading.outlook());
         }
+        peerLeadMillis.ifPresent(
+                lead -> all.gauge("peer_clock_offset_seconds", "How far the other node's clock is ahead.", lead / 1e3));
         all.addProcedures(reading.calls());
         all.addTotals(reading.calls());
         all.addDisk(disk);

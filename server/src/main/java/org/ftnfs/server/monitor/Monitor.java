@@ -8,7 +8,9 @@ import java.util.Comparator;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.OptionalLong;
 import java.util.function.Supplier;
+import org.apiguardian.api.API;
 import org.ftnfs.server.admin.Document;
 import org.ftnfs.server.admin.Json;
 import org.ftnfs.server.config.Addresses;
@@ -23,9 +25,20 @@ public final class Monitor {
     /** By route. A reading is empty while the node starts or its volume's thread does not answer. */
     public static Map<String, Document> documents(
             ServerOptions options, DiskMeter disk, Supplier<Optional<Reading>> readings) {
+        return documents(options, disk, readings, OptionalLong::empty);
+    }
+
+    /** Also with how far the other node's clock is ahead, if that is known. */
+    @API(status = API.Status.INTERNAL)
+    public static Map<String, Document> documents(
+            ServerOptions options,
+            DiskMeter disk,
+            Supplier<Optional<Reading>> readings,
+            Supplier<OptionalLong> peerLeadMillis) {
         boolean paired = options.pair() != null;
         Document metrics = new Document(
-                Metrics.CONTENT_TYPE, () -> readings.get().map(reading -> Metrics.write(reading, disk, paired)));
+                Metrics.CONTENT_TYPE,
+                () -> readings.get().map(reading -> Metrics.write(reading, disk, paired, peerLeadMillis.get())));
         Document overview = new Document(
                 "application/json", () -> readings.get().map(reading -> Json.write(overview(options, reading))));
         return Map.ofEntries(

@@ -21,6 +21,7 @@ import org.ftnfs.protocol.rpc.RpcServer;
 import org.ftnfs.replication.net.DistinctWarnings;
 import org.ftnfs.replication.net.Secret;
 import org.ftnfs.server.config.Addresses;
+import org.ftnfs.server.config.OpenFiles;
 import org.ftnfs.server.config.StartupException;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -33,7 +34,7 @@ public final class Redirector implements AutoCloseable {
 
     private final EventLoop loop = Transport.newLoop("redirector", false).next();
     private final Secret secret;
-    private final RpcServer server = new RpcServer(loop, RpcLimits.DEFAULT, new Clients());
+    private final RpcServer server = new RpcServer(loop, limits(), new Clients());
     private final DistinctWarnings refusals = new DistinctWarnings(Redirector.class);
     private final Map<RpcConnection, Relay> relays = new HashMap<>();
     private @Nullable InetSocketAddress primary;
@@ -100,6 +101,12 @@ public final class Redirector implements AutoCloseable {
             server.close().join();
         }
         loop.parent().shutdownGracefully(0, 1, TimeUnit.SECONDS).awaitUninterruptibly();
+    }
+
+    /** Each client takes a second socket, to the primary. */
+    private static RpcLimits limits() {
+        int sockets = OpenFiles.ofProcess().connections(2 * RpcLimits.DEFAULT.connections());
+        return RpcLimits.DEFAULT.withConnections(Math.max(1, sockets / 2));
     }
 
     private final class Clients implements RpcHandler {
