@@ -63,7 +63,9 @@ final class ConfigFile {
             return command.commandLine().parseArgs(arguments.toArray(String[]::new));
         } catch (ParameterException e) {
             if (e.getArgSpec() instanceof OptionSpec option && fromFile.contains(option)) {
-                throw mistake(keyOf(option), Invocation.describe(e).replaceFirst("^--", ""));
+                throw (UsageException)
+                        mistake(keyOf(option), Invocation.describe(e).replaceFirst("^--", ""))
+                                .initCause(e);
             }
             throw e;
         }

@@ -44,7 +44,7 @@ final class Converters {
         try {
             return Addresses.parse(text.strip());
         } catch (IllegalArgumentException e) {
-            throw new TypeConversionException(e.getMessage());
+            throw (TypeConversionException) new TypeConversionException(e.getMessage()).initCause(e);
         }
     }
 }

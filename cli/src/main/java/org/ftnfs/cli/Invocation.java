@@ -2,6 +2,7 @@ package org.ftnfs.cli;
 
 import java.io.PrintWriter;
 import java.net.InetSocketAddress;
+import java.net.UnknownHostException;
 import java.nio.file.AccessDeniedException;
 import java.nio.file.FileAlreadyExistsException;
 import java.nio.file.NoSuchFileException;
@@ -31,9 +32,9 @@ final class Invocation {
         try {
             return new CommandLine.RunLast().execute(parse(commandLine, arguments));
         } catch (ParameterException e) {
-            return report(err, describe(e), ExitStatus.USAGE);
+            return report(err, describe(e), statusOf(e, subcommand));
         } catch (UsageException e) {
-            return report(err, String.valueOf(e.getMessage()), ExitStatus.USAGE);
+            return report(err, String.valueOf(e.getMessage()), statusOf(e, subcommand));
         } catch (CommandLine.ExecutionException e) {
             Throwable cause = Objects.requireNonNullElse(e.getCause(), e);
             if (cause instanceof UsageException) {
@@ -93,6 +94,17 @@ final class Invocation {
             return String.valueOf(e.getMessage()).replaceFirst("^Invalid value for option '([^']*)'.*?: ", "$1: ");
         }
         return e.getMessage() + "; " + seeHelp;
+    }
+
+    /** A daemon's own name may resolve once the machine is up, and systemd starts it again only after a fault. */
+    private static int statusOf(Exception mistake, Subcommand subcommand) {
+        boolean daemon = subcommand == Subcommand.SERVE || subcommand == Subcommand.WITNESS;
+        for (Throwable cause = mistake; daemon && cause != null; cause = cause.getCause()) {
+            if (cause instanceof UnknownHostException) {
+                return ExitStatus.FAULT;
+            }
+        }
+        return ExitStatus.USAGE;
     }
 
     // These exceptions give only a path as their message.

@@ -1,6 +1,7 @@
 package org.ftnfs.server.config;
 
 import java.net.InetSocketAddress;
+import java.net.UnknownHostException;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.apiguardian.api.API;
@@ -19,12 +20,13 @@ public final class Addresses {
     /**
      * Parses and resolves an address.
      *
-     * @throws IllegalArgumentException with a message for the operator
+     * @throws IllegalArgumentException with a message for the operator, and an {@link UnknownHostException} as its cause if the name may resolve later
      */
     public static InetSocketAddress parse(String text) {
         InetSocketAddress address = parsePartner(text);
         if (address.isUnresolved()) {
-            throw unknownHost(address.getHostString());
+            String host = address.getHostString();
+            throw new IllegalArgumentException(cannotResolve(host), new UnknownHostException(host));
         }
         return address;
     }
@@ -43,13 +45,13 @@ public final class Addresses {
         String host = matcher.group(1) != null ? matcher.group(1) : matcher.group(2);
         InetSocketAddress address = new InetSocketAddress(host, port);
         if (address.isUnresolved() && !HOST_NAME.matcher(host).matches()) {
-            throw unknownHost(host);
+            throw new IllegalArgumentException(cannotResolve(host));
         }
         return address;
     }
 
-    private static IllegalArgumentException unknownHost(String host) {
-        return new IllegalArgumentException("cannot resolve host '" + host + "'; check it or give an IP address");
+    private static String cannotResolve(String host) {
+        return "cannot resolve host '" + host + "'; check it or give an IP address";
     }
 
     public static String format(InetSocketAddress address) {

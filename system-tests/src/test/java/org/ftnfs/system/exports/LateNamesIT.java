@@ -38,6 +38,18 @@ class LateNamesIT {
     }
 
     @Test
+    void aNodeWhoseOwnNameIsUnknownEndsSoThatSystemdStartsItAgain() {
+        Node node = lab.single().set("--listen", null);
+        node.set("--config", lab.file("node.toml", "listen = \"own.example.test:2049\"\n"));
+        useHostsFile(node);
+
+        node.start();
+
+        assertThat(node.awaitExit()).isOne();
+        assertThat(node.log()).contains("cannot resolve host 'own.example.test'");
+    }
+
+    @Test
     void aPairFormsOnceThePeersAndTheWitnessHaveAddresses() {
         Pair pair = lab.pair();
         for (Node node : pair.nodes()) {
