@@ -46,7 +46,7 @@ final class FlushPolicy {
                 && active.pageCount >= options.cachePages() / 8;
         return poolIsFilling
                 || drain.isOn()
-                || log.isPressing()
+                || log.isPressing(active.costBytes())
                 || active.pageCount >= options.maxHeldPages() / 2
                 || active.rowCount() >= options.maxChangedRows() / 2
                 || active.costBytes() >= budgetBytes / 2

@@ -44,7 +44,7 @@ final class MemoryLog {
     }
 
     static int wantedBytes(StoreOptions options) {
-        return (int) Math.max(4L * reserveBytes(options), Math.min(MAX_BYTES, options.cacheBytes() / 4));
+        return (int) Math.max(4L * reserveBytes(options), Math.min(MAX_BYTES, options.cacheBytes() / 2));
     }
 
     /** Room for the last transaction that {@link #hasRoom} let in, and for an era's first, which does not ask. */
@@ -61,9 +61,17 @@ final class MemoryLog {
         return ring == null || (ring.freeBytes() >= reserveBytes && gapSequence == NO_GAP);
     }
 
-    /** True from half full on, so that writers go on while the first half is written. */
-    boolean isPressing() {
-        return ring != null && (ring.head() - lastMark >= (ring.capacity() - reserveBytes) / 2 || hasGap());
+    /**
+     * Writers need about as much room as a checkpoint costs in order to go on while it is written. Overwrites fill the
+     * log much faster than the cache, and would cause needless checkpoints if half were always left.
+     */
+    boolean isPressing(long checkpointCostBytes) {
+        if (ring == null) {
+            return false;
+        }
+        long usable = ring.capacity() - reserveBytes;
+        long leftForWriters = Math.max(usable / 4, Math.min(usable / 2, checkpointCostBytes));
+        return ring.head() - lastMark >= usable - leftForWriters || hasGap();
     }
 
     /**

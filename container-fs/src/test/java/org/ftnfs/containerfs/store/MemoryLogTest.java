@@ -38,6 +38,22 @@ final class MemoryLogTest {
     }
 
     @Test
+    void overwritesUseMoreOfTheLogThanNewDataBeforeACheckpointStarts() throws IOException {
+        RestartedStore overwritten = new RestartedStore();
+        while (overwritten.jobs.isEmpty()) {
+            overwritten.apply(false, effects -> {
+                Effects.page(effects, 1, 0, Page.BYTES);
+                effects.writeZero(Page.BYTES);
+            });
+        }
+        while (node.jobs.isEmpty()) {
+            node.write(1, false);
+        }
+        assertThat(overwritten.sequence()).isGreaterThan(node.sequence());
+        assertThat(overwritten.store.hasRoom()).isTrue();
+    }
+
+    @Test
     void aCrashDuringTheReplayLosesNothing() throws IOException {
         node.write(5, false);
         for (int changes = 0; changes < 3; changes++) {
