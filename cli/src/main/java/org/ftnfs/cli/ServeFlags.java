@@ -6,6 +6,7 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import org.ftnfs.protocol.rpc.RpcLimits;
+import org.ftnfs.server.config.Atime;
 import org.ftnfs.server.config.ConfigFiles;
 import org.ftnfs.server.config.Durability;
 import org.ftnfs.server.config.PairOptions;
@@ -59,6 +60,12 @@ final class ServeFlags {
             paramLabel = "N",
             description = "TCP connections of clients, as far as open files allow. Default: 16384.")
     int maxConnections = RpcLimits.DEFAULT.connections();
+
+    @Option(
+            names = "--atime",
+            paramLabel = "off|relative",
+            description = "Whether reads renew access times, as relatime does. Default: off.")
+    Atime atime = Atime.OFF;
 
     @Option(names = "--admin", paramLabel = "HOST:PORT", description = "Address of the HTTP admin port. Default: none.")
     @Nullable
@@ -150,6 +157,7 @@ final class ServeFlags {
                     .volume(volume)
                     .admin(admin)
                     .maxConnections(maxConnections)
+                    .atime(atime)
                     .udp(udp)
                     .portmap(portmap)
                     .sizeBytes(sizeBytes)

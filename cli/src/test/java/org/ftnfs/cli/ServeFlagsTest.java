@@ -120,6 +120,7 @@ class ServeFlagsTest {
             --interface=eth0    | also needs --link --peer
             --cache-size=1M     | --cache-size must be between
             --volume=a/b        | --volume must be
+            --max-connections=0 | --max-connections must be between
             --flush-interval=0s | --flush-interval must be between
             --exports=/no/such  | /no/such does not exist
             """)

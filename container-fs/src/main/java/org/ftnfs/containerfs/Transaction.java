@@ -23,7 +23,7 @@ public final class Transaction {
     private static final long MAX_LEAD_NANOS = 60_000_000_000L;
 
     final Store store;
-    private final long nowNanos;
+    final long nowNanos;
     private final IntFunction<ByteBuf> allocator;
     private final List<Descriptor> touched = new ArrayList<>(0);
     private @Nullable ByteBuf effects;
@@ -73,6 +73,11 @@ public final class Transaction {
     void save(Descriptor file) {
         touched.add(file);
         file.changedAtSequence = store.position().sequence() + 1;
+    }
+
+    /** Saves the descriptor at once, after a change so slight that no reader has to wait until it is committed. */
+    void saveUnnoticed(Descriptor file) {
+        put(descriptorKey(file.id()), file.encode());
     }
 
     /** Also moves the mtime. */

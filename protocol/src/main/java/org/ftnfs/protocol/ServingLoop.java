@@ -8,7 +8,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * A loop that returns to its sockets and timers after a few milliseconds of tasks. Netty's own runs tasks that queue
- * each other for a second, which is longer than a peer waits for a heartbeat, and looks at the time only every 64 tasks.
+ * each other for a second, longer than a peer waits for a heartbeat, and looks at the time only every 64 tasks.
  */
 final class ServingLoop extends SingleThreadIoEventLoop {
     private static final long TASK_NANOS = 5_000_000;

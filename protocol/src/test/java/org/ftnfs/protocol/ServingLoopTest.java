@@ -7,6 +7,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import org.junit.jupiter.api.Test;
 
+@SuppressWarnings("FutureReturnValueIgnored") // The timer reports for itself.
 class ServingLoopTest {
     private final EventLoopGroup group = Transport.newServingLoop("test", () -> false);
     private final CompletableFuture<Integer> stepsBeforeTimer = new CompletableFuture<>();
@@ -15,7 +16,7 @@ class ServingLoopTest {
     @Test
     void aTimerRunsAmidTasksThatQueueEachOther() {
         group.execute(() -> {
-            var unused = group.schedule(() -> stepsBeforeTimer.complete(steps), 0, TimeUnit.MILLISECONDS);
+            group.schedule(() -> stepsBeforeTimer.complete(steps), 0, TimeUnit.MILLISECONDS);
             step();
         });
         try {

@@ -16,6 +16,7 @@ import org.ftnfs.diskdriver.ThreadedDiskDriver;
 import org.ftnfs.replication.Member;
 import org.ftnfs.replication.net.Greeting;
 import org.ftnfs.server.admin.AdminServer;
+import org.ftnfs.server.config.Atime;
 import org.ftnfs.server.config.PairOptions;
 import org.ftnfs.server.config.ServerOptions;
 import org.ftnfs.server.config.StartupException;
@@ -94,6 +95,7 @@ final class Startup {
                 options.acceptedLoss());
         MemoryLogs.report(options, memory, opened.memoryLogBytes());
         opened.setSize(options.sizeBytes());
+        opened.setRenewsAccessTimes(options.atime() == Atime.RELATIVE);
         volume = opened;
         ServicePort port = portOf(opened, network);
         LiveExports exports =

@@ -71,6 +71,7 @@ final class Life implements Volume.Listener {
     void start() {
         machine.cluster.copies.onStart(this);
         volume.setClientCaller(machine.cluster.clientCaller);
+        volume.setRenewsAccessTimes(machine.cluster.settings.tiny());
         volume.start(this);
         tick();
     }

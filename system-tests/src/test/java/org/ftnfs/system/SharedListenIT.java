@@ -38,12 +38,13 @@ class SharedListenIT {
     }
 
     /** An address that hangs up on its first connection, and relays all later ones. */
+    @SuppressWarnings("FutureReturnValueIgnored") // It ends with an exception when the door is closed.
     private String lateDoorTo(String target) throws IOException {
         ServerSocket door = lab.closing(new ServerSocket(0, 50, InetAddress.getLoopbackAddress()));
         ExecutorService threads = Executors.newCachedThreadPool();
         lab.closing(threads::shutdownNow);
         InetSocketAddress address = Addresses.parse(target);
-        var unused = threads.submit(() -> {
+        threads.submit(() -> {
             door.accept().close();
             while (true) {
                 Socket near = door.accept();

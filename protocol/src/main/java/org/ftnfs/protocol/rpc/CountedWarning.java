@@ -6,7 +6,7 @@ import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 
-/** A warning that clients can cause at any rate. The first is logged, and its repeats are summed up at growing pauses. */
+/** A warning that clients can cause at any rate. The first is logged, and repeats are summed up at growing pauses. */
 @SuppressWarnings("FutureReturnValueIgnored") // The summary is never cancelled.
 final class CountedWarning {
     private static final long FIRST_PAUSE_SECONDS = 1;

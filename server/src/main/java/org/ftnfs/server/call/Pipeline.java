@@ -6,6 +6,7 @@ import java.util.List;
 import java.util.Objects;
 import java.util.function.Consumer;
 import java.util.function.LongSupplier;
+import org.apiguardian.api.API;
 import org.ftnfs.containerfs.Transaction;
 import org.ftnfs.containerfs.store.CacheMiss;
 import org.ftnfs.containerfs.store.Store;
@@ -146,6 +147,18 @@ public final class Pipeline {
         }
         if (slice.isOver()) {
             chores.wake();
+        }
+    }
+
+    /** Submits the work's effects at once if there is room, and otherwise does nothing. No reply waits for them. */
+    @API(status = API.Status.INTERNAL)
+    public void housekeep(Consumer<Transaction> work) {
+        if (leading && replica.acceptsChanges()) {
+            Transaction tx = newTransaction();
+            work.accept(tx);
+            if (tx.hasEffects()) {
+                replica.submit(tx.seal());
+            }
         }
     }
 
@@ -299,17 +312,14 @@ public final class Pipeline {
     private void tidy() {
         long now = nanoClock.getAsLong();
         boolean due = now - nextTidyNanos >= 0;
-        if (!leading || !(due || clientRecords.hasNews()) || !replica.acceptsChanges()) {
-            return;
-        }
-        Transaction tx = newTransaction();
-        clientRecords.update(tx, now);
-        if (due) {
-            nextTidyNanos = now + TIDY_PAUSE_NANOS;
-            replyCache.expire(tx, now);
-        }
-        if (tx.hasEffects()) {
-            replica.submit(tx.seal());
+        if (due || clientRecords.hasNews()) {
+            housekeep(tx -> {
+                clientRecords.update(tx, now);
+                if (due) {
+                    nextTidyNanos = now + TIDY_PAUSE_NANOS;
+                    replyCache.expire(tx, now);
+                }
+            });
         }
     }
 

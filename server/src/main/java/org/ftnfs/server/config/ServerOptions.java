@@ -36,6 +36,7 @@ public final class ServerOptions {
     private final @Nullable String acceptedLoss;
     private final Exports exports;
     private final int maxConnections;
+    private final Atime atime;
     private final boolean udp;
     private final boolean portmap;
     private final @Nullable PairOptions pair;
@@ -52,6 +53,7 @@ public final class ServerOptions {
         acceptedLoss = builder.acceptedLoss;
         exports = builder.exports;
         maxConnections = builder.maxConnections;
+        atime = builder.atime;
         udp = builder.udp;
         boolean trial = listen.getAddress().isLoopbackAddress() && listen.getPort() != NFS_PORT;
         portmap = builder.portmap != null ? builder.portmap : !trial;
@@ -113,6 +115,10 @@ public final class ServerOptions {
         return maxConnections;
     }
 
+    public Atime atime() {
+        return atime;
+    }
+
     public boolean udp() {
         return udp;
     }
@@ -139,6 +145,7 @@ public final class ServerOptions {
         private @Nullable String acceptedLoss;
         private Exports exports = Exports.loopbackOnly();
         private int maxConnections = RpcLimits.DEFAULT.connections();
+        private Atime atime = Atime.OFF;
         private boolean udp = true;
         private @Nullable Boolean portmap;
         private @Nullable PairOptions pair;
@@ -210,6 +217,11 @@ public final class ServerOptions {
                 throw new IllegalArgumentException("--max-connections must be between 1 and " + MOST_CONNECTIONS);
             }
             this.maxConnections = maxConnections;
+            return this;
+        }
+
+        public Builder atime(Atime atime) {
+            this.atime = atime;
             return this;
         }
 

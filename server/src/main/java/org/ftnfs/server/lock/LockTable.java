@@ -204,9 +204,18 @@ final class LockTable {
     }
 
     private void offerWhatIsFree(Transaction tx, List<Lock> oldestFirst) {
+        // Thousands of waiters mostly wait for the same lock, so the last obstacle spares each a search of the file.
+        Lock obstacle = null;
         for (Lock lock : oldestFirst) {
-            if (lock.state() == Lock.State.WAITING && conflictWith(lock.claim()) == null) {
-                Lock offer = new Lock(lock.id(), Lock.State.OFFERED, lock.claim(), lock.callback());
+            Claim claim = lock.claim();
+            boolean stillBlocked =
+                    obstacle != null && obstacle.claim().file() == claim.file() && obstacle.blocks(claim);
+            if (lock.state() != Lock.State.WAITING || stillBlocked) {
+                continue;
+            }
+            obstacle = conflictWith(claim);
+            if (obstacle == null) {
+                Lock offer = new Lock(lock.id(), Lock.State.OFFERED, claim, lock.callback());
                 put(tx, offer);
                 onOffer.accept(offer);
             }

@@ -14,7 +14,7 @@ import org.ftnfs.protocol.nfs.NfsStatus;
 import org.ftnfs.protocol.nfs.Stability;
 import org.ftnfs.replication.Replica;
 
-/** READ, WRITE and COMMIT. A read leaves the atime alone, or it would have to be replicated. */
+/** READ, WRITE and COMMIT. */
 final class DataCalls {
     private final Store store;
     private final Replica replica;

@@ -1,7 +1,11 @@
 package org.ftnfs.server.nfs;
 
 import java.net.InetSocketAddress;
+import java.util.EnumSet;
+import java.util.Set;
 import java.util.function.Supplier;
+import org.apiguardian.api.API;
+import org.ftnfs.containerfs.AccessTimes;
 import org.ftnfs.containerfs.FsException;
 import org.ftnfs.containerfs.Transaction;
 import org.ftnfs.containerfs.store.CacheMiss;
@@ -26,12 +30,22 @@ import org.jspecify.annotations.Nullable;
 
 /** NFS version 3 (RFC 1813). */
 public final class NfsProgram implements Program {
+    private static final Set<NfsProcedure> READS_OF_CONTENT =
+            EnumSet.of(NfsProcedure.READ, NfsProcedure.READLINK, NfsProcedure.READDIR, NfsProcedure.READDIRPLUS);
+
     private final Gate gate;
     private final Supplier<Mender> mender;
+    private final AccessTimes accessTimes;
     private final DataCalls data;
     private final VolumeCalls volume;
 
     public NfsProgram(Store store, Replica replica, Gate gate, Supplier<Mender> mender) {
+        this(store, replica, gate, mender, new AccessTimes());
+    }
+
+    @API(status = API.Status.INTERNAL)
+    public NfsProgram(Store store, Replica replica, Gate gate, Supplier<Mender> mender, AccessTimes accessTimes) {
+        this.accessTimes = accessTimes;
         this.mender = mender;
         this.gate = gate;
         data = new DataCalls(store, replica);
@@ -139,7 +153,11 @@ public final class NfsProgram implements Program {
 
         private NfsResult attempt(Visit visit) throws CacheMiss {
             try {
-                return execute(visit, call);
+                NfsResult result = execute(visit, call);
+                if (READS_OF_CONTENT.contains(procedure)) {
+                    accessTimes.onRead(visit.tx, visit.subject);
+                }
+                return result;
             } catch (Refusal e) {
                 return failure(visit, e.status);
             } catch (FsException e) {

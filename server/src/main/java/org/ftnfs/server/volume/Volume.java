@@ -8,6 +8,7 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.function.Consumer;
 import org.apiguardian.api.API;
+import org.ftnfs.containerfs.AccessTimes;
 import org.ftnfs.containerfs.Superblock;
 import org.ftnfs.containerfs.store.Store;
 import org.ftnfs.containerfs.store.StoreOptions;
@@ -65,6 +66,7 @@ public final class Volume {
     private final Pipeline pipeline;
     private final Dispatcher dispatcher;
     private final CallMeter meter;
+    private final AccessTimes accessTimes = new AccessTimes();
     private final RoleHistory roleHistory = new RoleHistory();
     private final UnflushedAge unflushedAge = new UnflushedAge();
     private final Runnable advance = this::advance;
@@ -107,7 +109,7 @@ public final class Volume {
         dispatcher = new Dispatcher(
                 pipeline,
                 List.of(
-                        new NfsProgram(store, replica, gate, () -> Objects.requireNonNull(term).mender),
+                        new NfsProgram(store, replica, gate, () -> Objects.requireNonNull(term).mender, accessTimes),
                         new MountProgram(gate),
                         new NlmProgram(this::locks, new LockGate(gate)),
                         new StatusMonitorProgram(this::locks)),
@@ -155,6 +157,9 @@ public final class Volume {
         if (term != null) {
             term.locks.tick();
             term.reaping.tick();
+        }
+        if (accessTimes.hasWork()) {
+            pipeline.housekeep(accessTimes::renew);
         }
         unflushedAge.observe(state.sequence(), store.checkpointedSequence(), meter.now());
     }
@@ -215,6 +220,11 @@ public final class Volume {
     @API(status = API.Status.INTERNAL)
     public void examineExports(Consumer<List<String>> onProblems) {
         gate.examine(this::isLeading, onProblems);
+    }
+
+    @API(status = API.Status.INTERNAL)
+    public void setRenewsAccessTimes(boolean renews) {
+        accessTimes.setEnabled(renews);
     }
 
     /** Caps what the volume holds. In a pair, the lower of the two caps counts. */
@@ -361,6 +371,7 @@ public final class Volume {
 
     private void endTerm() {
         pipeline.stepDown();
+        accessTimes.forget();
         if (term != null) {
             term.mender.close();
             term = null;

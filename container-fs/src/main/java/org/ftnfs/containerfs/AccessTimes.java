@@ -1,0 +1,76 @@
+package org.ftnfs.containerfs;
+
+import java.time.Duration;
+import java.util.Iterator;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import org.apiguardian.api.API;
+import org.ftnfs.containerfs.store.CacheMiss;
+
+/**
+ * Renews access times by the rule of Linux's relatime. A read only leaves a note, and a later transaction writes the
+ * times of many files, so no reply waits for one. A note may be lost; the next read then leaves another.
+ */
+@API(status = API.Status.INTERNAL)
+public final class AccessTimes {
+    static final int MAX_NOTES = 16_384;
+    static final int MAX_FILES_AT_ONCE = 256;
+    private static final long DAY_NANOS = Duration.ofDays(1).toNanos();
+
+    private record Note(long changeCounter, long readAtNanos) {}
+
+    /** By file, oldest first. */
+    private final Map<Long, Note> notes = new LinkedHashMap<>();
+
+    private boolean enabled;
+
+    public void setEnabled(boolean renews) {
+        enabled = renews;
+    }
+
+    public void onRead(Transaction tx, Descriptor file) {
+        if (enabled && isStale(file, tx.nowNanos) && notes.size() < MAX_NOTES) {
+            notes.put(file.id(), new Note(file.changeCounter, tx.nowNanos));
+        }
+    }
+
+    public boolean hasWork() {
+        return !notes.isEmpty();
+    }
+
+    public void forget() {
+        notes.clear();
+    }
+
+    /** Writes the oldest notes, into a transaction that must be submitted. */
+    public void renew(Transaction tx) {
+        Iterator<Map.Entry<Long, Note>> oldestFirst = notes.entrySet().iterator();
+        for (int files = 0; files < MAX_FILES_AT_ONCE && oldestFirst.hasNext(); files++) {
+            Map.Entry<Long, Note> next = oldestFirst.next();
+            try {
+                renew(tx, tx.descriptor(next.getKey()), next.getValue());
+            } catch (CacheMiss loading) {
+                return;
+            } catch (FsException removed) {
+                // Its time no longer matters.
+            }
+            oldestFirst.remove();
+        }
+    }
+
+    private static void renew(Transaction tx, Descriptor file, Note note) {
+        // A change since the read may have set the time, as a backup program does to hide its visit.
+        if (file.changeCounter == note.changeCounter()) {
+            file.setAtime(note.readAtNanos());
+            tx.saveUnnoticed(file);
+        }
+    }
+
+    /** A time in the future does not count, or every read of that file would be a write. */
+    private static boolean isStale(Descriptor file, long nowNanos) {
+        long atime = file.atime();
+        return atime <= nowNanos - DAY_NANOS
+                || (atime <= file.mtime() && file.mtime() < nowNanos)
+                || (atime <= file.ctime && file.ctime < nowNanos);
+    }
+}
