@@ -101,7 +101,7 @@ final class Backup extends Role {
 
     @Override
     boolean isDispensable() {
-        return phase != Phase.IN_SYNC || primaryCheckpointed >= acknowledged;
+        return phase != Phase.IN_SYNC || (primaryCheckpointed >= acknowledged && primaryObstacle != Obstacle.DISK);
     }
 
     @Override

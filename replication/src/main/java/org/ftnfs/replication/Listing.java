@@ -8,19 +8,21 @@ import java.util.List;
  * What a disk remembers of its dealings with the arbiter.
  *
  * @param epoch the latest that the node has seen in a record; an older record is a restored one
+ * @param listedEpoch the latest in which the node knew itself to be listed
  * @param nonces first the one that the disk is listed with, then those of compare-and-sets whose outcome is open
  * @param journaled whether both nodes journaled each change before its reply, when they last were a pair
  * @param promotedEpoch the last that an operator had this node claim, or zero
  * @param wallNanos when the disk was last known to be current, or zero
  */
-record Listing(long epoch, List<Long> nonces, boolean journaled, long promotedEpoch, long wallNanos) {
-    static final Listing NONE = new Listing(0, List.of(), false, 0, 0);
+record Listing(long epoch, long listedEpoch, List<Long> nonces, boolean journaled, long promotedEpoch, long wallNanos) {
+    static final Listing NONE = new Listing(0, 0, List.of(), false, 0, 0);
 
     /** A node would have to crash this often, each time with a request still on its way, to forget one that counts. */
     private static final int MAX_NONCES = 16;
 
     static Listing read(ByteBuf in) {
         long epoch = in.readLong();
+        long listedEpoch = in.readLong();
         boolean journaled = in.readBoolean();
         long promotedEpoch = in.readLong();
         long wallNanos = in.readLong();
@@ -28,11 +30,12 @@ record Listing(long epoch, List<Long> nonces, boolean journaled, long promotedEp
         for (int count = in.readUnsignedByte(); count > 0; count--) {
             nonces.add(in.readLong());
         }
-        return new Listing(epoch, List.copyOf(nonces), journaled, promotedEpoch, wallNanos);
+        return new Listing(epoch, listedEpoch, List.copyOf(nonces), journaled, promotedEpoch, wallNanos);
     }
 
     ByteBuf write(ByteBuf out) {
         out.writeLong(epoch)
+                .writeLong(listedEpoch)
                 .writeBoolean(journaled)
                 .writeLong(promotedEpoch)
                 .writeLong(wallNanos)
@@ -47,7 +50,8 @@ record Listing(long epoch, List<Long> nonces, boolean journaled, long promotedEp
         if (next.remove(Long.valueOf(nonce))) {
             next.add(0, nonce);
         }
-        return new Listing(Math.max(epoch, recordEpoch), List.copyOf(next), journaled, promotedEpoch, wallNanos);
+        return new Listing(
+                Math.max(epoch, recordEpoch), listedEpoch, List.copyOf(next), journaled, promotedEpoch, wallNanos);
     }
 
     Listing withPending(long nonce, boolean journaledFromNow) {
@@ -56,19 +60,19 @@ record Listing(long epoch, List<Long> nonces, boolean journaled, long promotedEp
             next.remove(1);
         }
         next.add(nonce);
-        return new Listing(epoch, List.copyOf(next), journaledFromNow, promotedEpoch, wallNanos);
+        return new Listing(epoch, listedEpoch, List.copyOf(next), journaledFromNow, promotedEpoch, wallNanos);
     }
 
     Listing promotedTo(long claimedEpoch) {
-        return new Listing(epoch, nonces, journaled, claimedEpoch, wallNanos);
+        return new Listing(epoch, listedEpoch, nonces, journaled, claimedEpoch, wallNanos);
     }
 
     /** No earlier request can succeed any more, so their nonces go. */
-    Listing listedIn(long listedEpoch, long nonce) {
-        return new Listing(listedEpoch, List.of(nonce), journaled, promotedEpoch, wallNanos);
+    Listing listedIn(long wonEpoch, long nonce) {
+        return new Listing(wonEpoch, wonEpoch, List.of(nonce), journaled, promotedEpoch, wallNanos);
     }
 
     Listing at(long nowWallNanos) {
-        return new Listing(epoch, nonces, journaled, promotedEpoch, nowWallNanos);
+        return new Listing(epoch, listedEpoch, nonces, journaled, promotedEpoch, nowWallNanos);
     }
 }

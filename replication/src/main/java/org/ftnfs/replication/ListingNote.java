@@ -69,7 +69,10 @@ final class ListingNote {
 
     /** Forgets the disk's past, which a fill is about to replace. */
     void beginJoining(long primaryEpoch, boolean journaled, Runnable onDurable) {
-        save(new Listing(primaryEpoch, List.of(draw()), journaled, 0, listing.wallNanos()), true, onDurable);
+        save(
+                new Listing(primaryEpoch, listing.listedEpoch(), List.of(draw()), journaled, 0, listing.wallNanos()),
+                true,
+                onDurable);
     }
 
     /** Nothing waits for this write, since the disk already has the nonce. */

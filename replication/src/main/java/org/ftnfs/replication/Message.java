@@ -96,8 +96,11 @@ sealed interface Message {
             return provenance == null ? 0 : Math.max(provenance.listing.epoch(), complete ? provenance.lastEpoch : 0);
         }
 
+        /** By its last transaction, since a damaged disk may have seen a later epoch than it still holds. */
         Copy copy() {
-            return new Copy(seenEpoch(), sequence, provenance == null ? 0 : provenance.listing.wallNanos());
+            return provenance == null
+                    ? new Copy(0, sequence, 0)
+                    : new Copy(provenance.lastEpoch, sequence, provenance.listing.wallNanos());
         }
     }
 

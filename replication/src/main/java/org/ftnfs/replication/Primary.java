@@ -99,7 +99,7 @@ final class Primary extends Role {
     }
 
     boolean isBackupPrepared() {
-        return follower != null && follower.isPrepared();
+        return follower != null && follower.isPrepared() && arbiterFault == null;
     }
 
     boolean acceptsChanges() {
@@ -182,7 +182,10 @@ final class Primary extends Role {
 
     @Override
     boolean isDispensable() {
-        return follower == null || isAlone() || follower.checkpointedSequence() >= state.sequence();
+        // A backup whose own disk is stalled could not take over.
+        return follower == null
+                || isAlone()
+                || (follower.checkpointedSequence() >= state.sequence() && follower.obstacle() != Obstacle.DISK);
     }
 
     @Override

@@ -354,7 +354,7 @@ public final class Replica {
     /** Empty, or a sentence with a space before it. */
     String warningOfMissingMarks() {
         return lastArbiterAnswer instanceof Arbiter.Known known && !known.isFullyMarked()
-                ? " A restored or copied data directory may go unnoticed until both nodes and the witness run this release."
+                ? " A restored data directory or a full arbiter may go unnoticed until both nodes and the witness run this release."
                 : "";
     }
 

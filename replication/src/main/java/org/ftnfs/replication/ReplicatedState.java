@@ -66,9 +66,9 @@ public interface ReplicatedState {
     /** The joiner must get every transaction after this call. */
     Fill openFill(List<byte[]> request);
 
-    /** Whether a fill from this source would erase changes that may have been acknowledged. */
+    /** Whether a fill from this source would erase changes that may have been acknowledged while this disk was listed. */
     @API(status = API.Status.INTERNAL)
-    default boolean wouldLoseChangesTo(byte[] sourceSummary) {
+    default boolean wouldLoseChangesTo(byte[] sourceSummary, long listedEpoch) {
         return false;
     }
 

@@ -193,7 +193,9 @@ final class Standby extends Role {
 
     private void onInvited(Roles record, Message.Invite confirmed) {
         Copy primary = confirmed.copy();
-        refusesFill = primary != null && state.isComplete() && state.wouldLoseChangesTo(confirmed.summary());
+        long listedEpoch = replica.note.listing().listedEpoch();
+        refusesFill =
+                primary != null && state.isComplete() && state.wouldLoseChangesTo(confirmed.summary(), listedEpoch);
         if (primary != null && refusesFill) {
             verdict = new Verdict(
                     Verdict.Kind.REFUSE, Refusals.ofFill(describeDisk().copy(), primary));

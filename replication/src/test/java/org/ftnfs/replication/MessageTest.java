@@ -49,13 +49,13 @@ class MessageTest {
 
     @Test
     void aWaitingNodesProvenanceIsPinned() {
-        var listing = new Listing(1, List.of(4L), true, 2, 3);
+        var listing = new Listing(1, 6, List.of(4L), true, 2, 3);
         var waiting = new Message.Waiting(false, true, true, 7, new Message.Provenance(listing, 5, false, true));
 
         ByteBuf bytes = waiting.encode();
 
         assertThat(ByteBufUtil.hexDump(bytes))
-                .isEqualTo("57000101%016x%016x01%016x%016x01%016x%016x0001".formatted(7, 1, 2, 3, 4, 5));
+                .isEqualTo("57000101%016x%016x%016x01%016x%016x01%016x%016x0001".formatted(7, 1, 6, 2, 3, 4, 5));
         assertThat(Message.decode(bytes)).isEqualTo(waiting);
         bytes.release();
     }

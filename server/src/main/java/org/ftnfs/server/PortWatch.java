@@ -9,10 +9,13 @@ import io.netty.channel.ChannelOption;
 import io.netty.channel.EventLoop;
 import java.io.IOException;
 import java.net.InetSocketAddress;
+import java.net.NetworkInterface;
+import java.net.SocketException;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.List;
 import org.ftnfs.protocol.Transport;
 import org.ftnfs.replication.net.Asides;
 import org.ftnfs.replication.net.Contact;
@@ -41,6 +44,7 @@ final class PortWatch {
     private final Asides asides;
     private final InetSocketAddress address;
     private final boolean mobile;
+    private final boolean peerMayBeHere;
     private final String portName;
     private final String host;
     private Sharing sharing = Sharing.UNKNOWN;
@@ -48,7 +52,14 @@ final class PortWatch {
     private boolean trying;
 
     /** Reads files of the kernel, so call it off the loop. */
-    PortWatch(EventLoop loop, Volume volume, Asides asides, InetSocketAddress address, boolean mobile) {
+    PortWatch(
+            EventLoop loop,
+            Volume volume,
+            Asides asides,
+            InetSocketAddress address,
+            boolean mobile,
+            List<InetSocketAddress> peers) {
+        peerMayBeHere = peers.stream().anyMatch(PortWatch::mayBeLocal);
         this.loop = loop;
         this.volume = volume;
         this.asides = asides;
@@ -121,10 +132,10 @@ final class PortWatch {
         }
     }
 
-    /** A peer of the first release does not say where it listens, so it may be here. */
+    /** A peer of the first release does not say where it listens. */
     private boolean overlaps(ByteBuf answer) {
         if (!answer.isReadable() || answer.readByte() != TOPIC) {
-            return true;
+            return peerMayBeHere;
         }
         String theirs = answer.toString(StandardCharsets.UTF_8);
         return theirs.equals(portName + " " + host)
@@ -143,6 +154,16 @@ final class PortWatch {
                     + Files.readSymbolicLink(Path.of("/proc/self/ns/net"));
         } catch (IOException e) {
             return "unknown";
+        }
+    }
+
+    private static boolean mayBeLocal(InetSocketAddress peer) {
+        try {
+            return peer.isUnresolved()
+                    || peer.getAddress().isLoopbackAddress()
+                    || NetworkInterface.getByInetAddress(peer.getAddress()) != null;
+        } catch (SocketException e) {
+            return true;
         }
     }
 }

@@ -140,7 +140,13 @@ final class Startup {
         }
         var gate = new RedirectGate(opened.handler(), network.secret(), opened::isEntitled);
         ServiceAddress address = network.addressFor(thread, opened, options);
-        var watch = new PortWatch(thread.loop(), opened, network.asides(), options.listen(), address.isMobile());
+        var watch = new PortWatch(
+                thread.loop(),
+                opened,
+                network.asides(),
+                options.listen(),
+                address.isMobile(),
+                Objects.requireNonNull(options.pair()).peers());
         return new ServicePort(thread.loop(), opened, gate, options, address, watch);
     }
 

@@ -216,6 +216,24 @@ class CopyRulesTest {
     }
 
     @Test
+    void aDiskThatKeptItsNoteButLostChangesIsTheOlderCopy() throws IOException {
+        Image old = s.cluster.copies.imageOf(a);
+        s.createWritten("file", 2);
+        stopBackupThenPrimary();
+        MemoryDisk damaged = s.cluster.copies.diskFrom(old);
+        damaged.writeNote("listing", a.disk.readNote("listing"));
+
+        a.exchangeDisk(damaged);
+        s.cluster.machines().forEach(Machine::start);
+        s.waitLong();
+
+        assertThat(refusalOf(a)).contains("is older than the other node's");
+        assertThat(b.life.promote()).isEmpty();
+        s.awaitWhole();
+        s.verify();
+    }
+
+    @Test
     void anOldRecordGivesNothingToANodeThatHasSeenALaterOne() {
         KeptRecord old = recordOfLonePrimaryThatIsThenReplaced();
         stop(b);

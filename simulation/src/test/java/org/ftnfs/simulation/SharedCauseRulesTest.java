@@ -61,6 +61,18 @@ class SharedCauseRulesTest {
     }
 
     @Test
+    void neitherNodeOfAnIdlePairLeavesWhileBothDisksHang() {
+        Scenario s = new Scenario(Settings.PLAIN);
+        s.world.run(70 * World.SECONDS);
+        assertThat(s.cluster.machines()).allMatch(machine -> machine.life.volume.isDispensable());
+
+        s.cluster.machines().forEach(machine -> machine.diskStalledUntil = FOR_LONG);
+        s.world.run(30 * World.SECONDS);
+
+        assertThat(s.cluster.machines()).noneMatch(machine -> machine.life.volume.isDispensable());
+    }
+
+    @Test
     void aNodeWithAHungDiskMayLeaveOnceTheOtherDiskHasEverything() {
         Scenario s = new Scenario(Settings.PLAIN);
         s.primary.diskStalledUntil = FOR_LONG;

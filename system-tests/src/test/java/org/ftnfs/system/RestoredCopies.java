@@ -56,7 +56,7 @@ record RestoredCopies(Lab lab, Pair pair) {
         a.startServing();
         b.start();
 
-        assertThat(b.awaitExit()).isEqualTo(2);
+        assertThat(b.awaitExit()).isEqualTo(1);
         assertThat(b.log()).contains("has this node's id");
         workload.resume();
         Files.move(b.data(), lab.path("clone"));

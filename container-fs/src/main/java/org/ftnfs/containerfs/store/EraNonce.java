@@ -21,6 +21,10 @@ public final class EraNonce {
 
     /** An era of the first release does not say, so it may have been. */
     static boolean mayBePromoted(long nonce) {
-        return nonce >>> TAG_SHIFT != TAG || (nonce & PROMOTED) != 0;
+        return nonce >>> TAG_SHIFT != TAG || isPromoted(nonce);
+    }
+
+    static boolean isPromoted(long nonce) {
+        return nonce >>> TAG_SHIFT == TAG && (nonce & PROMOTED) != 0;
     }
 }

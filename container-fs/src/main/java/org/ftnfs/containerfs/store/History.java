@@ -39,10 +39,11 @@ record History(List<Era> eras, Position position) {
 
     /**
      * Whether this history has changes of its own that a fill from the source may not erase unasked. The tail of a
-     * shared era may go if the next era has a later epoch than that tail: a claim takes the epoch after its record's,
-     * so the source then had all that was acknowledged. Anything may go if an operator has promoted the source since.
+     * shared era may go if the next era's epoch is later than any in which this disk wrote or was listed: a claim takes
+     * the epoch after its record's, so the source then had all that was acknowledged. Anything may go if an operator
+     * has promoted the source since, unless this disk was promoted no earlier.
      */
-    boolean wouldLoseChangesTo(History source) {
+    boolean wouldLoseChangesTo(History source, long listedEpoch) {
         long shared = sharedWith(source);
         if (eras.isEmpty() || shared == position.sequence()) {
             return false;
@@ -56,10 +57,16 @@ record History(List<Era> eras, Position position) {
         }
         boolean forgotten = shared == NOTHING_SHARED && source.eras.size() == MAX_ERAS;
         boolean hasOwnEra = !forgotten && eras.get(eras.size() - 1).firstSequence() > shared;
+        long lastEpoch = Math.max(position.epoch(), listedEpoch);
+        long ownPromotionEpoch = eras.stream()
+                .filter(era -> hasOwnEra && era.firstSequence() > shared && EraNonce.isPromoted(era.nonce()))
+                .mapToLong(Era::epoch)
+                .max()
+                .orElse(0);
         boolean overruled = source.eras.stream()
-                .filter(era -> era.equals(firstLacked) || era.epoch() > position.epoch())
-                .anyMatch(era -> EraNonce.mayBePromoted(era.nonce()));
-        return !overruled && (hasOwnEra || firstLacked.epoch() <= position.epoch());
+                .filter(era -> era.equals(firstLacked) || era.epoch() > lastEpoch)
+                .anyMatch(era -> EraNonce.mayBePromoted(era.nonce()) && era.epoch() > ownPromotionEpoch);
+        return !overruled && (hasOwnEra || firstLacked.epoch() <= lastEpoch);
     }
 
     private long endOf(int era) {

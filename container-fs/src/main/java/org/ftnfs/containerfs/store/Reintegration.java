@@ -64,9 +64,9 @@ public final class Reintegration {
 
     /** On a complete joiner: whether a fill would erase changes that may have been acknowledged. */
     @API(status = API.Status.INTERNAL)
-    public boolean wouldLoseChangesTo(byte[] sourceSummary) {
+    public boolean wouldLoseChangesTo(byte[] sourceSummary, long listedEpoch) {
         return cache.history.wouldLoseChangesTo(
-                History.decode(Unpooled.wrappedBuffer(sourceSummary).skipBytes(Long.BYTES)));
+                History.decode(Unpooled.wrappedBuffer(sourceSummary).skipBytes(Long.BYTES)), listedEpoch);
     }
 
     /** On the joiner: marks the disk as filling, and then gives the parts of its request. */

@@ -23,10 +23,20 @@ class HistoryTest {
             a later promotion,           a:1:1 c:3:60 at:3:65, a:1:1 b:3:60 promoted:7:68 at:7:70,   false
             a promotion before the fork, promoted:1:1 at:2:65, promoted:1:1 b:2:60 at:2:70,          true
             a source of the first release, a:1:1 c:3:60 at:3:65, a:1:1 released:2:60 at:2:70,        false
+            two promotions to one epoch, a:1:1 promoted:3:60 at:3:65, a:1:1 promoted:3:50 at:3:70, true
             a blank disk,                at:0:0,               a:1:1 at:2:60,                        false
             """)
     void aFillMayEraseOnly(String what, String joiner, String source, boolean loses) {
-        assertThat(parse(joiner).wouldLoseChangesTo(parse(source))).as(what).isEqualTo(loses);
+        assertThat(parse(joiner).wouldLoseChangesTo(parse(source), 0)).as(what).isEqualTo(loses);
+    }
+
+    @Test
+    void aListingCountsAlthoughNothingWasWrittenUnderIt() {
+        History joiner = parse("a:6:1 at:6:500");
+        History restored = parse("a:6:1 b:7:101 at:7:101");
+
+        assertThat(joiner.wouldLoseChangesTo(restored, 5)).isFalse();
+        assertThat(joiner.wouldLoseChangesTo(restored, 7)).isTrue();
     }
 
     @Test
@@ -39,7 +49,7 @@ class HistoryTest {
         }
 
         assertThat(joiner.sharedWith(source)).isEqualTo(History.NOTHING_SHARED);
-        assertThat(joiner.wouldLoseChangesTo(source)).isFalse();
+        assertThat(joiner.wouldLoseChangesTo(source, 0)).isFalse();
     }
 
     private static History parse(String text) {

@@ -45,7 +45,10 @@ public final class PeerArbiter implements Arbiter, AutoCloseable {
     /** Of two claims to one epoch both nodes pick the same, and never an open one over one that has won. */
     private static final Comparator<Copy> LATER = Comparator.<Copy>comparingLong(copy -> copy.roles.epoch())
             .thenComparing(Copy::settled)
-            .thenComparingLong(copy -> copy.roles.primary().nodeId());
+            .thenComparingLong(copy -> copy.roles.primary().nodeId())
+            // Only a restored directory makes one node claim an epoch twice, and it claims it alone.
+            .thenComparing(copy -> copy.roles.backup() != null)
+            .thenComparingLong(copy -> copy.roles.primary().incarnation());
 
     /** The marks are those of the compare-and-set. Later ones would be restored along with the disk they are about. */
     private record Copy(Roles roles, List<Mark> marks, boolean settled) {}

@@ -31,7 +31,7 @@ import org.ftnfs.replication.Mark;
 import org.ftnfs.replication.Roles;
 import org.ftnfs.replication.net.Fields;
 
-/** The witness's data directory: a lock file and one file per volume. Its records and positions are durable. */
+/** The witness's data directory: a lock file and one file per volume. It shows only records that are durable. */
 final class RecordStore implements Closeable {
     static final String LOCK_FILE = "witness.lock";
     static final String STAGING_FILE = "record.new";

@@ -5,6 +5,8 @@ import java.io.Closeable;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.nio.file.Path;
+import java.util.HashMap;
+import java.util.Map;
 import java.util.Objects;
 import java.util.concurrent.CountDownLatch;
 import org.ftnfs.replication.KeptRecord;
@@ -29,6 +31,9 @@ public final class Witness implements Closeable {
     /** Checks share a trial write this recent, which bounds the syncs for many idle volumes. */
     private static final long TRIAL_NANOS = 20_000_000;
 
+    /** A pair has two copies, so its positions may wait in memory. Many busy volumes would otherwise delay a claim. */
+    private static final long PAIRED_SYNC_NANOS = 30_000_000_000L;
+
     private final Transport transport = Transport.start("witness");
     private final CountDownLatch stopped = new CountDownLatch(1);
     private final int maxVolumes;
@@ -39,6 +44,7 @@ public final class Witness implements Closeable {
     private final DistinctWarnings troubles = new DistinctWarnings(Witness.class);
     private volatile long startedAtNanos = System.nanoTime();
     private long triedAtNanos = startedAtNanos - TRIAL_NANOS;
+    private final Map<String, Long> marksSyncedAtNanos = new HashMap<>();
     private int connections;
 
     Witness(Path data, InetSocketAddress listen, Trust trust, int maxVolumes) throws IOException {
@@ -115,8 +121,13 @@ public final class Witness implements Closeable {
     private void check(RecordStore records, Messages.Request request) throws IOException {
         KeptRecord current = records.get(request.volume());
         KeptRecord next = request.mark() == null ? current : current.afterCheck(request.mark());
-        if (current.differsInSubstance(next)) {
+        Long syncedAtNanos = marksSyncedAtNanos.get(request.volume());
+        boolean mayWait = current.marks().size() == 2
+                && syncedAtNanos != null
+                && System.nanoTime() - syncedAtNanos < PAIRED_SYNC_NANOS;
+        if (current.differsInSubstance(next) && !mayWait) {
             records.put(request.volume(), next);
+            marksSyncedAtNanos.put(request.volume(), System.nanoTime());
         } else {
             if (System.nanoTime() - triedAtNanos >= TRIAL_NANOS) {
                 records.tryWriting();

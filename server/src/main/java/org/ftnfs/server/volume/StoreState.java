@@ -109,8 +109,8 @@ final class StoreState implements ReplicatedState {
     }
 
     @Override
-    public boolean wouldLoseChangesTo(byte[] sourceSummary) {
-        return reintegration.wouldLoseChangesTo(sourceSummary);
+    public boolean wouldLoseChangesTo(byte[] sourceSummary, long listedEpoch) {
+        return reintegration.wouldLoseChangesTo(sourceSummary, listedEpoch);
     }
 
     @Override
