@@ -121,6 +121,21 @@ class PeerArbiterTest {
     }
 
     @Test
+    void theClaimOfARestoredNodeYieldsToTheRecordThatItsEpochReallyHad() throws IOException {
+        Roles real = new Roles(9, 2, A, B);
+        a.stop();
+        assertThat(b.set(1, real).join()).isEqualTo(new Known(real));
+        b.stop();
+        a.start(b);
+        Roles ofRestored = new Roles(9, 2, new Member(A.nodeId(), 11), null);
+        assertThat(a.set(1, ofRestored).join()).isEqualTo(new Known(ofRestored));
+
+        b.start(a);
+
+        assertThat(List.of(a.read(), b.read())).containsOnly(new Known(real));
+    }
+
+    @Test
     void ofTwoRivalsWithOneWorkingPathOneWinsAndNobodyIsFenced() {
         for (long epoch = 1; epoch < 21; epoch++) {
             List<Node> order = epoch % 2 == 0 ? List.of(a, b) : List.of(b, a);
