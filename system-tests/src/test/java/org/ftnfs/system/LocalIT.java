@@ -3,9 +3,11 @@ package org.ftnfs.system;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.io.IOException;
+import java.nio.file.Path;
 import java.util.List;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import org.ftnfs.diskdriver.MemoryLogFile;
 import org.ftnfs.protocol.client.NfsClient;
 import org.ftnfs.protocol.nfs.FileHandle;
 import org.ftnfs.system.harness.Daemon;
@@ -62,7 +64,16 @@ class LocalIT {
 
         List<ProcessHandle> children = local.handle().children().toList();
         assertThat(children).hasSize(3);
+        children.stream()
+                .filter(child -> local.log().contains("restarted with pid " + child.pid()))
+                .findFirst()
+                .orElseThrow()
+                .destroyForcibly();
         assertThat(local.terminate()).isZero();
+        Path own = lab.path("").toRealPath();
+        assertThat(MemoryLogFile.list(MemoryLogFile.DEFAULT_PLACE))
+                .as("the log of a node that was down at the end")
+                .noneMatch(log -> log.directory().startsWith(own));
         assertThat(children).noneMatch(ProcessHandle::isAlive);
 
         Daemon again = startLocal("second-run");

@@ -10,6 +10,7 @@ import java.nio.file.attribute.PosixFilePermission;
 import java.util.Objects;
 import java.util.Set;
 import org.apiguardian.api.API;
+import org.ftnfs.containerfs.store.StoreOptions;
 import org.ftnfs.protocol.rpc.RpcLimits;
 import org.ftnfs.replication.net.Secret;
 import org.ftnfs.server.config.OpenFiles;
@@ -58,9 +59,13 @@ public final class MachineChecks {
         long total =
                 ManagementFactory.getPlatformMXBean(OperatingSystemMXBean.class).getTotalMemorySize();
         long heap = Runtime.getRuntime().maxMemory();
-        String sizes = "a cache of %s and a heap of up to %s, in %s"
-                .formatted(mebibytes(options.cacheBytes()), mebibytes(heap), mebibytes(total));
-        if (options.cacheBytes() + heap > total * 9 / 10) {
+        long log = options.memoryLog() == null
+                ? 0
+                : StoreOptions.of(options.cacheBytes(), heap, options.flushInterval())
+                        .wantedMemoryLogBytes();
+        String sizes = "a cache of %s, a memory log of up to %s and a heap of up to %s, in %s"
+                .formatted(mebibytes(options.cacheBytes()), mebibytes(log), mebibytes(heap), mebibytes(total));
+        if (options.cacheBytes() + log + heap > total * 9 / 10) {
             findings.warning("memory", sizes + "; lower --cache-size, or -Xmx in FTNFS_JAVA_OPTS");
         } else {
             findings.ok("memory", sizes);
