@@ -11,7 +11,8 @@ import org.ftnfs.diskdriver.Page;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The bytes of regular files. A page that is {@link Garbage} counts as a hole, and no other holds a byte past its file's end, so growing a file uncovers only zeros.
+ * The bytes of regular files. A page that is {@link Garbage} counts as a hole, and no other holds a byte past its
+ * file's end, so growing a file uncovers only zeros.
  */
 public final class FileData {
     public static final long MAX_SIZE = Long.MAX_VALUE;

@@ -68,7 +68,9 @@ public final class Reaper {
         }
     }
 
-    /** Drops the pages from {@code keptPages} on, of which the file's length covers at least one, and counts the rest. */
+    /**
+     * Drops the pages from {@code keptPages} on, of which the file's length covers at least one, and counts the rest.
+     */
     static void cut(Transaction tx, Descriptor file, long keptPages) throws CacheMiss {
         Garbage garbage = garbageOf(tx, file.id());
         Garbage counted = countKept(tx, file, garbage, keptPages);

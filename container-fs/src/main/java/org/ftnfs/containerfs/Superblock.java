@@ -32,7 +32,9 @@ public final class Superblock {
         long nextId;
         long files;
 
-        /** Of names, which are stored twice, and of links' targets. The first release drops it, so it may be too low. */
+        /**
+         * Of names, which are stored twice, and of links' targets. The first release drops it, so it may be too low.
+         */
         long textBytes;
 
         static Counters of(Store store) {

@@ -19,7 +19,10 @@ import org.ftnfs.diskdriver.ThreadedDiskDriver;
 import org.ftnfs.replication.Identity.Membership;
 import org.ftnfs.server.volume.Label;
 
-/** A volume as its next start would find it, journal and memory log included, opened so that its directory does not change. */
+/**
+ * A volume as its next start would find it, journal and memory log included, opened so that its directory does not
+ * change.
+ */
 record StoppedVolume(Disk disk, Inspection inspection, StoredTree tree, Descriptor root) implements AutoCloseable {
     private static final long CACHE_BYTES = 128 << 20;
     private static final int MAX_LOSSES = 4;

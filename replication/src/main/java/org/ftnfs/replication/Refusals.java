@@ -14,7 +14,8 @@ final class Refusals {
 
     /** {@code doubt} completes a sentence about the data directory. */
     static String ofOwnDisk(String doubt, Candidate self, @Nullable Candidate peer) {
-        return "this data directory %s. %s. Put the listed directory back, or else run on the node with the newer copy: %s"
+        return ("this data directory %s. %s. "
+                        + "Put the listed directory back, or else run on the node with the newer copy: %s")
                 .formatted(doubt, copies(self, peer), PROMOTE);
     }
 

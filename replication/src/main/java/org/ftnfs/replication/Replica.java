@@ -271,7 +271,8 @@ public final class Replica {
             return standby.describePromotion();
         }
         return role != null && role.isSeparated()
-                ? "This node holds all that was acknowledged until it lost touch with the other. Whatever the other has acknowledged alone since then is erased when it joins."
+                ? "This node holds all that was acknowledged until it lost touch with the other. "
+                        + "Whatever the other has acknowledged alone since then is erased when it joins."
                 : "A promotion is not possible: this node is not waiting.";
     }
 
@@ -354,7 +355,8 @@ public final class Replica {
     /** Empty, or a sentence with a space before it. */
     String warningOfMissingMarks() {
         return lastArbiterAnswer instanceof Arbiter.Known known && !known.isFullyMarked()
-                ? " A restored data directory or a full arbiter may go unnoticed until both nodes and the witness run this release."
+                ? " A restored data directory or a full arbiter may go unnoticed until both nodes "
+                        + "and the witness run this release."
                 : "";
     }
 

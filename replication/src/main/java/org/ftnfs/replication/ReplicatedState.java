@@ -66,13 +66,17 @@ public interface ReplicatedState {
     /** The joiner must get every transaction after this call. */
     Fill openFill(List<byte[]> request);
 
-    /** Whether a fill from this source would erase changes that may have been acknowledged while this disk was listed. */
+    /**
+     * Whether a fill from this source would erase changes that may have been acknowledged while this disk was listed.
+     */
     @API(status = API.Status.INTERNAL)
     default boolean wouldLoseChangesTo(byte[] sourceSummary, long listedEpoch) {
         return false;
     }
 
-    /** What {@link #saveListingNote} had stored at the start. Empty if nothing, and null if this state keeps no note. */
+    /**
+     * What {@link #saveListingNote} had stored at the start. Empty if nothing, and null if this state keeps no note.
+     */
     @API(status = API.Status.INTERNAL)
     default byte @Nullable [] listingNote() {
         return null;

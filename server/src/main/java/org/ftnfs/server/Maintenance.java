@@ -16,7 +16,10 @@ import org.ftnfs.server.admin.Json;
 import org.ftnfs.server.volume.Term;
 import org.jspecify.annotations.Nullable;
 
-/** The admin port's routes for scrubbing, locks and exported paths, which only a primary serves, and the preview of a promotion. */
+/**
+ * The admin port's routes for scrubbing, locks and exported paths, which only a primary serves, and the preview of a
+ * promotion.
+ */
 public final class Maintenance {
     public static final String SCRUB = "/scrub";
     public static final String LOCKS = "/locks";

@@ -94,7 +94,8 @@ public final class Server {
         NodeStatus status = parts.volume().status();
         if (status.isReplicated() && !status.isProtected()) {
             LOG.warn(
-                    "Stopping although the pair is not protected. Clients will wait until the other node can go on alone, or this one is back. {}",
+                    "Stopping although the pair is not protected. Clients will wait until the other "
+                            + "node can go on alone, or this one is back. {}",
                     status.detail());
         }
     }

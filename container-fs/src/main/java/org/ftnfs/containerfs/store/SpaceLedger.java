@@ -5,8 +5,8 @@ import org.ftnfs.diskdriver.Disk;
 /** How much of the host's disk is still not promised to anything. */
 final class SpaceLedger {
     /**
-     * An overwrite leaves dead bytes behind. When overwrites have used this share of the live bytes, some segment is dead
-     * enough for the {@link Compactor}, so they can go on for ever.
+     * An overwrite leaves dead bytes behind. When overwrites have used this share of the live bytes, some segment is
+     * dead enough for the {@link Compactor}, so they can go on for ever.
      */
     private static final int OVERWRITE_SHARE = 40;
 

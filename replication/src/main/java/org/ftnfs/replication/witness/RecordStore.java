@@ -158,7 +158,9 @@ final class RecordStore implements Closeable {
         return records.size();
     }
 
-    /** After any failure but {@link CannotWrite} the disk may hold either record, so the store must not be used again. */
+    /**
+     * After any failure but {@link CannotWrite} the disk may hold either record, so the store must not be used again.
+     */
     void put(String volume, KeptRecord record) throws IOException {
         ByteBuf content = Unpooled.buffer().writeInt(MAGIC).writeShort(VERSION);
         Messages.writeRoles(Fields.writeName(content, volume), record.roles());

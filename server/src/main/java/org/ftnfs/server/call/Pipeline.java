@@ -254,7 +254,9 @@ public final class Pipeline {
         }
     }
 
-    /** An overwrite gives its space back, so it may borrow a little of the reserve, and a full volume still takes it. */
+    /**
+     * An overwrite gives its space back, so it may borrow a little of the reserve, and a full volume still takes it.
+     */
     private long neededBytes(Transaction tx) {
         return tx.growthBytes() - (tx.onlyOverwrites() ? (long) BORROWED_TRANSFERS * store.transferBytes() : 0);
     }

@@ -20,7 +20,8 @@ public final class Addresses {
     /**
      * Parses and resolves an address.
      *
-     * @throws IllegalArgumentException with a message for the operator, and an {@link UnknownHostException} as its cause if the name may resolve later
+     * @throws IllegalArgumentException with a message for the operator, and an {@link UnknownHostException} as its
+     *     cause if the name may resolve later
      */
     public static InetSocketAddress parse(String text) {
         InetSocketAddress address = parsePartner(text);

@@ -108,8 +108,8 @@ final class LockTable {
     }
 
     /**
-     * Withdraws a wait, also if it has just ended in an offer. It is too late once the lock is held: Linux unlocks after
-     * DENIED, but after GRANTED believes that it has nothing.
+     * Withdraws a wait, also if it has just ended in an offer. It is too late once the lock is held: Linux unlocks
+     * after DENIED, but after GRANTED believes that it has nothing.
      */
     NlmStatus cancel(Transaction tx, Claim claim) {
         Lock lock = findPending(claim);

@@ -16,7 +16,9 @@ import org.ftnfs.server.exports.Export;
 import org.ftnfs.server.exports.Exports;
 import org.jspecify.annotations.Nullable;
 
-/** The directories that the exported paths name at one moment. Both nodes find the same, since nothing is remembered. */
+/**
+ * The directories that the exported paths name at one moment. Both nodes find the same, since nothing is remembered.
+ */
 @API(status = API.Status.INTERNAL)
 public final class ExportRoots {
     /** An export whose path leads to no directory. */
@@ -122,7 +124,8 @@ public final class ExportRoots {
     private static String describeVacancy(Export export, Walk.End end, boolean canBeMade) {
         return export.path() + " " + end.words
                 + (canBeMade
-                        ? ", so the first mount by a client with 'rw' will make it, with mode 1777; correct the path, or make it"
+                        ? ", so the first mount by a client with 'rw' will make it, with mode 1777; correct"
+                                + " the path, or make it"
                         : ", so it cannot be mounted; correct the path, or make the directory");
     }
 
