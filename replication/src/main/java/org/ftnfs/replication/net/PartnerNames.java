@@ -75,7 +75,7 @@ public final class PartnerNames {
             return;
         }
         List<InetAddress> before = ANSWERS.put(host, found);
-        boolean unchanged = before == null || before.isEmpty() ? found.contains(atStart) : found.containsAll(before);
+        boolean unchanged = (before == null || before.isEmpty()) ? found.contains(atStart) : found.containsAll(before);
         if (!unchanged) {
             LOG.info("{} is at {}", host, NetUtil.toAddressString(found.get(0)));
         }

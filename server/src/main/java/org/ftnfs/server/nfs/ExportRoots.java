@@ -17,7 +17,7 @@ import org.ftnfs.server.exports.Exports;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The directories that the exported paths name at one moment. Both nodes find the same, since nothing is remembered.
+ * The directories that the exported paths name at one moment. Both nodes find the same ones.
  */
 @API(status = API.Status.INTERNAL)
 public final class ExportRoots {

@@ -50,8 +50,8 @@ public final class LockGate {
 
     @API(status = API.Status.INTERNAL)
     public Caller callerOf(InetSocketAddress client, Credentials credentials, @Nullable InetSocketAddress called) {
-        boolean known = called != null && !called.getAddress().isAnyLocalAddress();
-        return new Caller(client, credentials, known ? called.getAddress() : null);
+        InetAddress known = called == null || called.getAddress().isAnyLocalAddress() ? null : called.getAddress();
+        return new Caller(client, credentials, known);
     }
 
     /** Who has sent one call. */
