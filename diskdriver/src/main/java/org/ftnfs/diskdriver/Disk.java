@@ -113,7 +113,7 @@ public interface Disk extends Closeable {
         return null;
     }
 
-    /** Lets the index go on from what is left of it. The next batch makes that permanent. Call it before any other use. */
+    /** Lets the index go on from what is left of it. The next batch makes that permanent. Call it first. */
     @API(status = API.Status.INTERNAL)
     default void acceptIndexLoss() throws IOException {}
 
