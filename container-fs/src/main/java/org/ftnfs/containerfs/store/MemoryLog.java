@@ -69,7 +69,7 @@ final class MemoryLog {
         if (ring == null) {
             return false;
         }
-        long usable = ring.capacity() - reserveBytes;
+        long usable = (long) ring.capacity() - reserveBytes;
         long leftForWriters = Math.max(usable / 4, Math.min(usable / 2, checkpointCostBytes));
         return ring.head() - lastMark >= usable - leftForWriters || hasGap();
     }
