@@ -4,7 +4,10 @@ import ch.qos.logback.classic.Level;
 import ch.qos.logback.classic.Logger;
 import ch.qos.logback.classic.LoggerContext;
 import ch.qos.logback.classic.spi.Configurator;
+import ch.qos.logback.classic.spi.ILoggingEvent;
+import ch.qos.logback.core.filter.Filter;
 import ch.qos.logback.core.spi.ContextAwareBase;
+import ch.qos.logback.core.spi.FilterReply;
 import org.slf4j.LoggerFactory;
 
 /** Sets Logback up, which finds this class as a service. Parsing XML instead would slow every start. */
@@ -18,6 +21,7 @@ public final class Logging extends ContextAwareBase implements Configurator {
     public ExecutionStatus configure(LoggerContext context) {
         LogWriter writer = new LogWriter(System.err);
         writer.setContext(context);
+        writer.addFilter(new HarmlessWarnings());
         writer.start();
         Logger root = context.getLogger(Logger.ROOT_LOGGER_NAME);
         root.addAppender(writer);
@@ -36,6 +40,16 @@ public final class Logging extends ContextAwareBase implements Configurator {
         Logger root = (Logger) LoggerFactory.getLogger(Logger.ROOT_LOGGER_NAME);
         if (root.getAppender(LogWriter.NAME) instanceof LogWriter writer) {
             writer.flush();
+        }
+    }
+
+    /** Netty says this in each round of a burst of thousands of clients, although the kernel keeps what did not fit. */
+    private static final class HarmlessWarnings extends Filter<ILoggingEvent> {
+        @Override
+        public FilterReply decide(ILoggingEvent event) {
+            return String.valueOf(event.getMessage()).startsWith("CompletionQueue overflow detected")
+                    ? FilterReply.DENY
+                    : FilterReply.NEUTRAL;
         }
     }
 }

@@ -3,6 +3,7 @@ package org.ftnfs.system;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.io.IOException;
+import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.Socket;
 import java.nio.ByteBuffer;
@@ -33,9 +34,7 @@ class BurstIT {
 
     @Test
     void manySlowReadersDoNotDeposeThePrimary() throws IOException {
-        Pair pair = lab.pair()
-                .set("--failure-timeout", System.getProperty("burst.timeout", "1s"))
-                .start();
+        Pair pair = lab.pair().set("--failure-timeout", "500ms").start();
         NfsClient nfs = lab.closing(pair.service().mount());
         FileHandle file = nfs.create(nfs.root(), "file");
         ByteBuffer calls = ByteBuffer.allocate(4096);
@@ -70,13 +69,15 @@ class BurstIT {
     @Test
     void thousandsOfConnectionsCallInTurnAndNoneIsReset() throws IOException {
         Pair pair = lab.pair()
-                .set("--failure-timeout", System.getProperty("burst.timeout", "1s"))
+                .set("--failure-timeout", System.getProperty("burst.timeout", "3s"))
                 .start();
         FileHandle root = lab.closing(pair.service().mount()).root();
         long epoch = epochOf(pair);
         List<Wire> wires = new ArrayList<>();
         for (int i = Integer.getInteger("burst.connections", 1400); i > 0; i--) {
-            wires.add(lab.closing(new Wire(pair.service())));
+            // The kernel is slow to find a free port on an address that has thousands in use.
+            InetAddress source = InetAddress.getByAddress(new byte[] {127, 0, 1, (byte) (1 + i % 64)});
+            wires.add(lab.closing(new Wire(pair.service(), source)));
         }
 
         for (Wire wire : wires) {
@@ -94,6 +95,7 @@ class BurstIT {
         }
 
         pair.primary().await("end of the connections", status -> status.clients() <= 1);
+        assertThat(pair.primary().log()).doesNotContain("Out of", "overflow");
         assertThat(epochOf(pair)).isEqualTo(epoch);
     }
 

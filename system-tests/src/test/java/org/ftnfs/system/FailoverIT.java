@@ -98,7 +98,8 @@ class FailoverIT {
         FileHandle root = nfs.root();
         NfsCall.Create exclusive =
                 new NfsCall.Create(root, Bytes.of("lock"), CreateMode.EXCLUSIVE, SetAttributes.NONE, 42);
-        FileHandle file = nfs.make(exclusive);
+        FileHandle lock = nfs.make(exclusive);
+        FileHandle file = nfs.create(root, "file");
         byte[] data = Payload.of(1, 100_000);
         long verifier = nfs.write(file, 0, data, Stability.UNSTABLE).verifier();
         nfs.create(root, "doomed");
@@ -115,7 +116,7 @@ class FailoverIT {
             assertThat(nfs.list(root))
                     .as("handles, ids, cookies and attributes")
                     .isEqualTo(listing);
-            assertThat(nfs.make(exclusive)).isEqualTo(file);
+            assertThat(nfs.make(exclusive)).isEqualTo(lock);
             assertThat(nfs.read(file, 0, data.length)).isEqualTo(data);
             return nfs.commit(file);
         };
