@@ -26,21 +26,22 @@ final class PromoteCommand implements Callable<Integer> {
     @Override
     public Integer call() throws IOException {
         if (!acceptDataLoss) {
-            showLoss();
             throw new UsageException("promote gives up any changes that only the other node holds;"
-                    + " start that node if you can, or else add --accept-data-loss");
+                    + " start that node if you can, or else add --accept-data-loss" + showLoss());
         }
         spec.commandLine().getOut().println(target.client().promote(secret.read()));
         return ExitStatus.FINE;
     }
 
-    private void showLoss() {
+    /** Gives the end of the error's sentence. */
+    private String showLoss() {
         try {
             target.client()
                     .document(Maintenance.PROMOTION)
                     .ifPresent(spec.commandLine().getOut()::println);
+            return "";
         } catch (IOException e) {
-            spec.commandLine().getOut().println("What it would discard is unknown: " + e.getMessage());
+            return " (it cannot show those changes, because " + e.getMessage() + ")";
         }
     }
 }

@@ -66,7 +66,6 @@ class MainTest {
             status --admin        | Missing required parameter
             status extra          | see 'ftnfs status --help'
             switchover            | needs --secret-file
-            promote               | add --accept-data-loss
             witness               | witness needs --data
             tee                   | tee needs one of
             tee relay             | tee relay needs --listen
@@ -103,5 +102,11 @@ class MainTest {
         Outcome afterStop = run("status", "--admin", address);
         assertThat(afterStop.status()).isEqualTo(1);
         assertThat(afterStop.err()).contains("nothing listens at " + address).hasLineCount(1);
+        Outcome unconfirmed = run("promote", "--admin", address);
+        assertThat(unconfirmed.status()).isEqualTo(2);
+        assertThat(unconfirmed.err())
+                .contains("add --accept-data-loss", "nothing listens")
+                .hasLineCount(1);
+        assertThat(unconfirmed.out()).isEmpty();
     }
 }
