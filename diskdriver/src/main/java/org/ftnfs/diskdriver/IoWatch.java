@@ -24,6 +24,7 @@ final class IoWatch {
         Running entry = new Running();
         running.add(entry);
         try {
+            DrillStall.await();
             return io.run();
         } finally {
             running.remove(entry);

@@ -29,7 +29,10 @@ public enum Fault {
     KILL_SURVIVOR(Stage.LOOPBACK),
     KILL_JOINER(Stage.LOOPBACK),
     KILL_FILLER(Stage.LOOPBACK),
-    WATCH(Stage.LIVE);
+    WATCH(Stage.LIVE),
+    KILL_PAIR(Stage.LOOPBACK),
+    STALL_DISKS(Stage.LOOPBACK),
+    RESTORE_OLD_COPY(Stage.LOOPBACK);
 
     /** Where a drill runs. Each stage allows the faults of those before it. */
     public enum Stage {

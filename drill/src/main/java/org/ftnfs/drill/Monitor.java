@@ -18,15 +18,16 @@ final class Monitor implements AutoCloseable {
     private static final int TIMEOUT_MS = 500;
     private static final int MAX_BODY_BYTES = 64 << 10;
 
-    record Status(String role, boolean isProtected, long epoch) {
-        static final Status SILENT = new Status("silent", false, 0);
+    record Status(String role, boolean isProtected, long epoch, boolean refuses) {
+        static final Status SILENT = new Status("silent", false, 0, false);
 
         boolean isPrimary() {
             return role.equals("primary");
         }
 
         String describe() {
-            return epoch == 0 ? role : role + " in epoch " + epoch + (isProtected ? ", protected" : "");
+            String state = isProtected ? ", protected" : refuses ? ", and refuses to go on" : "";
+            return epoch == 0 ? role : role + " in epoch " + epoch + state;
         }
     }
 
@@ -85,7 +86,8 @@ final class Monitor implements AutoCloseable {
                 return new Status(
                         status.path("role").asText(Status.SILENT.role),
                         status.path("protected").asBoolean(),
-                        status.path("epoch").asLong());
+                        status.path("epoch").asLong(),
+                        status.hasNonNull("refusal"));
             } finally {
                 connection.disconnect();
             }

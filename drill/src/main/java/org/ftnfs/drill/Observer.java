@@ -5,6 +5,7 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.BooleanSupplier;
+import java.util.function.Supplier;
 import org.ftnfs.drill.Monitor.Status;
 
 /** Waits for things to happen to a pair and its clients, and gives up as soon as one of them fails. */
@@ -65,12 +66,22 @@ final class Observer implements AutoCloseable {
         await("the clients to be served", service());
     }
 
+    /** Waits until no client has had an answer for this long. */
+    void awaitSilence(String what, long silenceMs) throws IOException, InterruptedException {
+        await(what, () -> clients.stream().allMatch(client -> client.silenceMs() >= silenceMs));
+    }
+
+    /** The nodes' answers to questions that were asked after this call. */
+    Supplier<List<Status>> statusesFromNow() {
+        long sinceMs = timeline.nowMs();
+        return () -> nodes.stream().map(node -> node.statusSince(sinceMs)).toList();
+    }
+
     /** Waits until all nodes, asked anew, agree that the pair is whole. */
     void awaitProtection() throws IOException, InterruptedException {
-        long sinceMs = timeline.nowMs();
+        Supplier<List<Status>> fresh = statusesFromNow();
         await("the admin ports to show a protected pair", () -> {
-            List<Status> seen =
-                    nodes.stream().map(node -> node.statusSince(sinceMs)).toList();
+            List<Status> seen = fresh.get();
             return seen.stream()
                     .allMatch(status -> status.isProtected()
                             && status.epoch() == seen.get(0).epoch());

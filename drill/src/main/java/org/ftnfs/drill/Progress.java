@@ -19,6 +19,10 @@ final class Progress {
         return steps;
     }
 
+    synchronized long silenceMs() {
+        return TimeUnit.NANOSECONDS.toMillis(System.nanoTime() - lastStepNs);
+    }
+
     synchronized void forgetStalls() {
         longestGapNs = 0;
     }

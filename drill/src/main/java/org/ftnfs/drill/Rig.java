@@ -55,6 +55,10 @@ final class Rig implements AutoCloseable {
                 .redirectOutput(ProcessBuilder.Redirect.appendTo(
                         directory.resolve(machine + ".log").toFile()));
         builder.environment().put("FTNFS_STOP_WITH_PARENT", "1");
+        // Looking for the file costs each I/O a little, which other drills should not measure.
+        if (plan.faults().contains(Fault.STALL_DISKS)) {
+            builder.environment().put("FTNFS_DRILL_STALL_FILE", stallFile().toString());
+        }
         running.put(machine, builder.start());
     }
 
@@ -76,6 +80,14 @@ final class Rig implements AutoCloseable {
         Objects.requireNonNull(running.remove(machine)).destroyForcibly().waitFor();
     }
 
+    /** Neither node gets the time to notice the other's end. */
+    void killNodes() throws InterruptedException {
+        Machine.NODES.forEach(node -> Objects.requireNonNull(running.get(node)).destroyForcibly());
+        for (Machine node : Machine.NODES) {
+            kill(node);
+        }
+    }
+
     void stop(Machine machine) throws IOException, InterruptedException {
         Process process = Objects.requireNonNull(running.get(machine));
         // Unlike the process's own method, this leaves its standard input open.
@@ -94,6 +106,43 @@ final class Rig implements AutoCloseable {
     /** Call it while the machine is down. */
     void eraseDisk(Machine machine) throws IOException {
         delete(directory.resolve(machine.toString()));
+    }
+
+    void stallDisks(boolean stalled) throws IOException {
+        if (stalled) {
+            Files.createFile(stallFile());
+        } else {
+            Files.delete(stallFile());
+        }
+    }
+
+    private Path stallFile() {
+        return directory.resolve("stall");
+    }
+
+    /** Call it while the node is down. */
+    void copyDiskAside(Machine node) throws IOException, InterruptedException {
+        Shell.run(List.of(
+                "cp",
+                "-a",
+                directory.resolve(node.toString()).toString(),
+                aside(node).toString()));
+    }
+
+    /** Exchanges the node's data directory with the one aside. Call it while the node is down. */
+    void swapDisk(Machine node) throws IOException {
+        Path data = directory.resolve(node.toString());
+        Path between = Files.move(data, directory.resolve(node + ".between"));
+        Files.move(aside(node), data);
+        Files.move(between, aside(node));
+    }
+
+    void eraseDiskAside(Machine node) throws IOException {
+        delete(aside(node));
+    }
+
+    private Path aside(Machine node) {
+        return directory.resolve(node + ".aside");
     }
 
     boolean witnessHasRecord() {

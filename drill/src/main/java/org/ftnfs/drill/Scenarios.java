@@ -5,7 +5,10 @@ import static org.ftnfs.drill.Machine.WITNESS;
 import java.io.IOException;
 import java.net.Proxy;
 import java.net.Socket;
+import java.util.List;
 import java.util.function.BooleanSupplier;
+import java.util.function.Supplier;
+import org.ftnfs.drill.Monitor.Status;
 import org.ftnfs.drill.NamespaceSite.Cable;
 
 /** Each fault, played on the drill's own pair: cause it, see the clients served in spite of it, and mend it. */
@@ -54,6 +57,9 @@ final class Scenarios {
             case KILL_SURVIVOR -> killSurvivor(primary, backup);
             case KILL_JOINER -> killDuringJoin(backup, backup);
             case KILL_FILLER -> killDuringJoin(backup, primary);
+            case KILL_PAIR -> killPair();
+            case STALL_DISKS -> stallDisks();
+            case RESTORE_OLD_COPY -> restoreOldCopy(primary, backup);
             case WATCH -> observer.watch();
         }
     }
@@ -68,9 +74,13 @@ final class Scenarios {
         rig.start(machine);
     }
 
-    private void stopAndRestart(Machine node) throws IOException, InterruptedException {
+    private void stop(Machine node) throws IOException, InterruptedException {
         observer.note("stopping " + node + " with SIGTERM");
         rig.stop(node);
+    }
+
+    private void stopAndRestart(Machine node) throws IOException, InterruptedException {
+        stop(node);
         observer.awaitService();
         restart(node);
     }
@@ -136,6 +146,66 @@ final class Scenarios {
         kill(victim);
         restart(victim);
         observer.awaitService();
+    }
+
+    private void killPair() throws IOException, InterruptedException {
+        observer.note("killing both nodes at once");
+        rig.killNodes();
+        for (Machine node : Machine.NODES) {
+            restart(node);
+        }
+        observer.awaitService();
+    }
+
+    private void stallDisks() throws IOException, InterruptedException {
+        observer.note("stalling both nodes' disks");
+        rig.stallDisks(true);
+        observer.awaitSilence("the writers to be held", LONG_ENOUGH_MS);
+        observer.note("the writers are held; letting the disks go on");
+        rig.stallDisks(false);
+        observer.awaitService();
+    }
+
+    /** The restored node was the last to serve, so only the directory that the copy replaced has every change. */
+    private void restoreOldCopy(Machine primary, Machine backup) throws IOException, InterruptedException {
+        stop(backup);
+        observer.awaitService();
+        stop(primary);
+        observer.note("copying " + primary + "'s data directory");
+        rig.copyDiskAside(primary);
+        restart(primary);
+        restart(backup);
+        observer.awaitProtection();
+        observer.awaitService();
+
+        stop(backup);
+        observer.awaitService();
+        stop(primary);
+        observer.note("replacing " + primary + "'s data directory with the old copy");
+        rig.swapDisk(primary);
+        awaitRefusal(primary, backup);
+
+        stop(primary);
+        observer.note("putting " + primary + "'s own data directory back");
+        rig.swapDisk(primary);
+        rig.eraseDiskAside(primary);
+        restart(primary);
+        observer.awaitService();
+    }
+
+    private void awaitRefusal(Machine restored, Machine other) throws IOException, InterruptedException {
+        Supplier<List<Status>> fresh = observer.statusesFromNow();
+        BooleanSupplier oneGoesOn = () -> fresh.get().stream()
+                .anyMatch(status -> status.isPrimary() || status.role().equals("joining"));
+        restart(restored);
+        restart(other);
+        observer.await(
+                "both nodes to refuse the old copy",
+                () -> oneGoesOn.getAsBoolean() || fresh.get().stream().allMatch(Status::refuses));
+        Thread.sleep(LONG_ENOUGH_MS);
+        if (oneGoesOn.getAsBoolean()) {
+            throw new IOException("a node went on from an old copy of the volume");
+        }
     }
 
     private boolean anyIs(String role) {

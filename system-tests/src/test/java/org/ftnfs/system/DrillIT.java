@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import java.util.List;
 import org.ftnfs.system.harness.Daemon;
 import org.ftnfs.system.harness.Lab;
+import org.ftnfs.system.harness.Node;
 import org.ftnfs.system.harness.Pair;
 import org.ftnfs.system.harness.Product;
 import org.junit.jupiter.api.Test;
@@ -17,13 +18,15 @@ class DrillIT {
 
     @Test
     void buildsItsOwnPairOnTheLoopback() {
-        assertThat(Product.run("drill", "--loopback", "--fault=kill-primary").succeeded())
+        assertThat(Product.run("drill", "--loopback", "--fault=kill-primary,kill-pair,stall-disks,restore-old-copy")
+                        .succeeded())
                 .containsPattern("kill-primary +\\d+ ms +- +\\d+ ms +[1-9]\\d* +0 +0 +0")
-                .contains("Passed");
+                .containsPattern("kill-pair +\\d+ ms +- +\\d+ ms +[1-9]\\d* +0 +0 +0")
+                .contains("the writers are held", "and refuses to go on", "Passed");
     }
 
     @Test
-    void findsTheLossWhenTheOperatorKillsBothNodes() {
+    void findsTheLossWhenBothNodesLoseTheirPower() {
         Pair pair = lab.pair().set("--flush-interval", "1h").start();
         List<String> admins = pair.nodes().stream()
                 .map(node -> "--admin=" + node.flag("--admin"))
@@ -32,7 +35,7 @@ class DrillIT {
                 lab.daemon("drill", Product.command("drill", pair.service().url("/"), admins, "--fault=watch"));
         drill.start();
         drill.awaitLog("cause the fault now");
-        Daemon.killAll(pair.nodes());
+        Node.cutPower(pair.nodes());
         pair.start();
         assertThat(drill.awaitExit()).isOne();
         assertThat(drill.log()).contains("LOST: ", "FAILED");

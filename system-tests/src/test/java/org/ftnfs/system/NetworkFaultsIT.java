@@ -25,7 +25,7 @@ import org.junit.jupiter.api.extension.RegisterExtension;
 class NetworkFaultsIT {
     private static final String LINUX = "--client='" + Product.tool("linux-drill-client") + "'";
 
-    /** These take the longest, because each starts processes, and other classes cause the like. */
+    /** These take the longest, because each starts processes or waits for a disk, and other classes cause the like. */
     private static final List<Fault> RESTARTS = List.of(
             Fault.STOP_PRIMARY,
             Fault.ROLLING_RESTART,
@@ -33,7 +33,10 @@ class NetworkFaultsIT {
             Fault.REPLACE_WITNESS,
             Fault.KILL_SURVIVOR,
             Fault.KILL_JOINER,
-            Fault.KILL_FILLER);
+            Fault.KILL_FILLER,
+            Fault.KILL_PAIR,
+            Fault.STALL_DISKS,
+            Fault.RESTORE_OLD_COPY);
 
     @RegisterExtension
     final Lab lab = new Lab();
