@@ -19,14 +19,12 @@ final class PageMaps {
     private record Stretch(long[] objects, int[] slots, long end) {}
 
     private final Reads reads;
-    private final Generations generations;
     private final PageCache pages;
     private final int maxObjects;
     private final Map<Question, Stretch> stretches = new LinkedHashMap<>();
 
-    PageMaps(Reads reads, Generations generations, PageCache pages, int maxObjects) {
+    PageMaps(Reads reads, PageCache pages, int maxObjects) {
         this.reads = reads;
-        this.generations = generations;
         this.pages = pages;
         this.maxObjects = maxObjects;
     }

@@ -24,7 +24,7 @@ final class StableCache implements Effects.Target {
         keys = new KeyCache(disk, reads, generations, options.keyCacheBytes());
         ranges = new RangeCache(reads, generations, options.keyCacheBytes() / 4);
         pages = new PageCache(disk, reads, generations, options.cachePages());
-        maps = new PageMaps(reads, generations, pages, options.reapObjects());
+        maps = new PageMaps(reads, pages, options.reapObjects());
     }
 
     void apply(Position position, ByteBuf effects) {
