@@ -18,7 +18,7 @@ record Copy(long epoch, long sequence, long wallNanos) {
 
     /** The first release does not tell its epoch. */
     boolean isNewerThan(Copy other) {
-        return epoch == 0 || other.epoch == 0 ? sequence > other.sequence : ORDER.compare(this, other) > 0;
+        return (epoch == 0 || other.epoch == 0) ? sequence > other.sequence : ORDER.compare(this, other) > 0;
     }
 
     /** A sentence, without its full stop, that sets this node's copy beside the other node's. */

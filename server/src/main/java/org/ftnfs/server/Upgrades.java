@@ -54,7 +54,8 @@ final class Upgrades {
                 "application/json",
                 () -> Optional.ofNullable(current.get()).flatMap(Upgrades::read),
                 query -> Optional.ofNullable(current.get())
-                        .map(upgrades -> upgrades.thread.ask(upgrades::upgrade).thenCompose(outcome -> outcome))
+                        .map(upgrades -> CompletableFuture.completedFuture(upgrades)
+                                .thenComposeAsync(Upgrades::upgrade, upgrades.thread))
                         .orElseGet(() -> refusal("the node is still starting")));
     }
 

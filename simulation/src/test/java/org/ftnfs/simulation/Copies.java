@@ -1,9 +1,8 @@
 package org.ftnfs.simulation;
 
 import java.util.ArrayList;
-import java.util.Collections;
 import java.util.HashMap;
-import java.util.IdentityHashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -35,7 +34,7 @@ final class Copies {
      */
     record Image(MemoryDisk content, MemoryDisk source, Member running, long takenAt, long epoch, long listedEpoch) {}
 
-    private static final class Process {
+    private static final class ProcessHistory {
         MemoryDisk disk;
         long endedAt = Long.MAX_VALUE;
         long heardAt;
@@ -43,12 +42,12 @@ final class Copies {
     }
 
     private final Cluster cluster;
-    private final Map<Member, Process> processes = new HashMap<>();
-    private final Map<MemoryDisk, Image> origins = new IdentityHashMap<>();
-    private final Map<MemoryDisk, Long> listedEpochs = new IdentityHashMap<>();
-    private final Map<MemoryDisk, List<Mark>> marksWhenRestored = new IdentityHashMap<>();
+    private final Map<Member, ProcessHistory> processes = new HashMap<>();
+    private final Map<MemoryDisk, Image> origins = new HashMap<>();
+    private final Map<MemoryDisk, Long> listedEpochs = new HashMap<>();
+    private final Map<MemoryDisk, List<Mark>> marksWhenRestored = new HashMap<>();
     private final List<Member> heardSinceRestart = new ArrayList<>();
-    private final Set<MemoryDisk> damaged = Collections.newSetFromMap(new IdentityHashMap<>());
+    private final Set<MemoryDisk> damaged = new HashSet<>();
     private long heardSince;
 
     Copies(Cluster cluster) {
@@ -56,7 +55,7 @@ final class Copies {
     }
 
     void onStart(Life life) {
-        Process process = new Process();
+        ProcessHistory process = new ProcessHistory();
         process.disk = life.machine.disk;
         process.heardAt = cluster.world.now();
         processes.put(life.member, process);
@@ -68,7 +67,7 @@ final class Copies {
 
     void onCheck(Life life, boolean listed) {
         if (listed) {
-            Process process = processes.get(life.member);
+            ProcessHistory process = processes.get(life.member);
             process.longestSilence = silenceOf(process);
             process.heardAt = cluster.world.now();
             forgetEarlierRuns();
@@ -140,7 +139,7 @@ final class Copies {
     }
 
     private void judgeCopy(Life life, Roles record, long sequence) {
-        Process listed = processes.get(record.primary());
+        ProcessHistory listed = processes.get(record.primary());
         MemoryDisk disk = diskOf(life.member);
         Image image = origins.get(disk);
         while (image != null && !image.source.equals(listed.disk)) {
@@ -159,7 +158,7 @@ final class Copies {
         excuseIf(hasNonce && reachesMark && originalWasQuiet, life.machine + " leads from an old copy");
     }
 
-    private long silenceOf(Process process) {
+    private long silenceOf(ProcessHistory process) {
         return Math.max(process.longestSilence, cluster.world.now() - process.heardAt);
     }
 
