@@ -67,7 +67,7 @@ public final class Features {
             return Optional.of("the other node runs %s, which lacks features (%s); run ftnfs %s there first"
                     .formatted(peerRelease().get().version(), String.join(", ", lacking), VERSION));
         }
-        return peerRelease().isPresent() && replica.standing().isProtected()
+        return peerRelease().isPresent() && replica.standing().isReplicated()
                 ? Optional.empty()
                 : Optional.of("an upgrade needs both nodes; wait until the pair is protected");
     }
