@@ -5,7 +5,7 @@
   <parent>
     <groupId>org.ftnfs</groupId>
     <artifactId>ftnfs</artifactId>
-    <version>0.1.0</version>
+    <version>0.2.0</version>
   </parent>
   <artifactId>ftnfs-microbench</artifactId>
   <description>JMH benchmarks. No other module depends on this one, so JMH is not shipped.</description>

@@ -5,7 +5,7 @@
   <parent>
     <groupId>org.ftnfs</groupId>
     <artifactId>ftnfs</artifactId>
-    <version>0.1.0</version>
+    <version>0.2.0</version>
   </parent>
   <artifactId>ftnfs-protocol</artifactId>
   <description>XDR, ONC RPC, and the NFSv3 and MOUNT messages.</description>

@@ -5,7 +5,7 @@
   <parent>
     <groupId>org.ftnfs</groupId>
     <artifactId>ftnfs</artifactId>
-    <version>0.1.0</version>
+    <version>0.2.0</version>
   </parent>
   <artifactId>ftnfs-simulation</artifactId>
   <description>Tests of whole pairs in one thread, on a simulated clock, network and disk.</description>
