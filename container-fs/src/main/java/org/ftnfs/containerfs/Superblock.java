@@ -149,7 +149,9 @@ public final class Superblock {
                     ByteBuffer.allocate(Long.BYTES).putLong(random.nextLong()).array());
         }
         Counters counters = tx.counters();
-        FileIds.Copy copy = promoted || epoch - tx.store.position().epoch() > MAX_EPOCH_STEP
+        FileIds.Copy copy = promoted
+                        || tx.store.hasSkippedChanges()
+                        || epoch - tx.store.position().epoch() > MAX_EPOCH_STEP
                 ? FileIds.Copy.OF_ANY_AGE
                 : memoryWasLost ? FileIds.Copy.LACKS_UNFLUSHED : FileIds.Copy.CURRENT;
         counters.nextId = blank ? FileIds.FIRST : FileIds.atEra(counters.nextId, epoch, copy);

@@ -5,7 +5,11 @@ import static org.assertj.core.api.Assertions.assertThat;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
+import org.assertj.core.api.Assertions;
 import org.ftnfs.containerfs.store.Key;
+import org.ftnfs.containerfs.store.LossException;
+import org.ftnfs.containerfs.store.Store;
+import org.ftnfs.diskdriver.SharedMemory;
 import org.junit.jupiter.api.Test;
 
 class FileIdsTest {
@@ -34,6 +38,25 @@ class FileIdsTest {
             beginEra(epoch, true, false);
         }
         assertThat(ids).doesNotHaveDuplicates().allMatch(id -> id < 1L << 32);
+    }
+
+    @Test
+    void anAcceptedLossOfTheIndexGivesNoIdAgain() throws Exception {
+        volume = TestVolume.formatted(Feature.ALL);
+        volume.journaled = false;
+        volume.checkpoint();
+        beginEra(2, true, false);
+        create(3);
+        volume.checkpoint();
+        assertThat(volume.disk.cutIndex()).isTrue();
+
+        String loss = Assertions.catchThrowableOfType(LossException.class, volume::cutPower)
+                .id();
+        volume.store = Store.open(volume.disk, volume, volume.options, () -> 0, 1, SharedMemory.NONE, loss);
+        beginEra(2, true, false);
+        create(3);
+
+        assertThat(ids).doesNotHaveDuplicates();
     }
 
     @Test

@@ -37,6 +37,7 @@ final class Copies {
     private static final class ProcessHistory {
         MemoryDisk disk;
         long endedAt = Long.MAX_VALUE;
+        long lastSequence = Long.MAX_VALUE;
         long heardAt;
         long longestSilence;
     }
@@ -59,6 +60,11 @@ final class Copies {
         process.disk = life.machine.disk;
         process.heardAt = cluster.world.now();
         processes.put(life.member, process);
+    }
+
+    /** The process will take no more changes. */
+    void onLeave(Life life) {
+        processes.get(life.member).lastSequence = life.volume.status().sequence();
     }
 
     void onEnd(Life life) {
@@ -145,7 +151,7 @@ final class Copies {
         while (image != null && !image.source.equals(listed.disk)) {
             image = origins.get(image.source);
         }
-        if (image != null && image.takenAt >= listed.endedAt) {
+        if (image != null && (image.takenAt >= listed.endedAt || sequence >= listed.lastSequence)) {
             cluster.world.count("a whole copy leads");
             return;
         }

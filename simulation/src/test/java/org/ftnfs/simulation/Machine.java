@@ -143,7 +143,10 @@ final class Machine {
         Life stopping = life;
         if (stopping != null && !stopping.leaving) {
             stopping.leaving = true;
-            stopping.run(() -> stopping.volume.stop(() -> end("has stopped", true)));
+            stopping.run(() -> {
+                cluster.copies.onLeave(stopping);
+                stopping.volume.stop(() -> end("has stopped", true));
+            });
         }
     }
 

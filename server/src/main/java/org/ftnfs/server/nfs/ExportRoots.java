@@ -98,13 +98,24 @@ public final class ExportRoots {
         return export.clients().stream().anyMatch(client -> !client.grant().readOnly());
     }
 
+    private static boolean grantsRoot(Export export) {
+        return export.clients().stream()
+                .map(Client::grant)
+                .anyMatch(grant ->
+                        !(grant.rootSquash() || grant.allSquash()) || grant.anonUid() == 0 || grant.anonGid() == 0);
+    }
+
     private void add(Export export, Walk walk, Set<Long> writable) {
         dependsOnLinks |= walk.followedLink();
         Bytes path = Bytes.of(export.path());
         // A client that can plant a link must not thereby choose what is exported beyond its own reach.
         boolean escapes = walk.aboveLinks.stream().anyMatch(id -> writable.contains(id) && !walk.endedWithin(id));
-        if (escapes || walk.end() == Walk.End.FOREIGN_LINK) {
-            String cause = escapes ? "leads through a symbolic link out of a writable export" : walk.end().words;
+        // Nor must it carry root's rights to a place where it has only a user's.
+        boolean raises = grantsRoot(export) && walk.aboveLinks.stream().anyMatch(writable::contains);
+        if (escapes || raises || walk.end() == Walk.End.FOREIGN_LINK) {
+            String cause = escapes
+                    ? "leads through a symbolic link out of a writable export"
+                    : raises ? "grants root's rights through a symbolic link in a writable export" : walk.end().words;
             problems.add(export.path() + " is not exported, because it " + cause + "; export the directory's own path");
         } else if (walk.end() == Walk.End.REACHED) {
             byDirectory.merge(walk.last().id(), export, ExportRoots::merge);

@@ -55,6 +55,7 @@ class ExportedPathsIT {
                 /pub/inner 127.0.0.2(rw,insecure)
                 /latest 127.0.0.2(rw,insecure)
                 /users 127.0.0.2(rw,insecure)
+                /scratch 127.0.0.2(rw,insecure,no_root_squash)
                 """).startServing();
         NfsClient admin = lab.closing(node.service().mount());
         for (String name : List.of("v1", "v2", "v3", "private")) {
@@ -64,6 +65,7 @@ class ExportedPathsIT {
         admin.symlink(admin.root(), "current", "v1");
         admin.symlink(admin.root(), "latest", "v2");
         admin.as(Credentials.sys(1000, 1000)).symlink(admin.root(), "users", "private");
+        admin.symlink(admin.root(), "scratch", "private");
         admin.symlink(pub, "up", "../../../current");
         admin.symlink(pub, "inner", "/private");
         admin.symlink(pub, "loop", "loop");
@@ -71,11 +73,12 @@ class ExportedPathsIT {
 
         assertThat(visitor.mount("/current")).isEqualTo("v1 ROFS");
         assertThat(visitor.mount("/pub/up")).isEqualTo("v1 ROFS");
-        for (String path : List.of("/pub/inner", "/users", "/private", "/pub/loop")) {
+        for (String path : List.of("/pub/inner", "/users", "/scratch", "/private", "/pub/loop")) {
             assertThat(visitor.mount(path)).as(path).isEqualTo("ACCES");
         }
         node.awaitLog("/pub/inner is not exported, because");
         node.awaitLog("/users is not exported, because");
+        node.awaitLog("/scratch is not exported, because it grants root");
         node.awaitLog("cannot mount /pub/loop");
 
         FileHandle held = visitor.handleOf("/latest");

@@ -11,16 +11,19 @@ import org.ftnfs.system.harness.Lab;
 import org.ftnfs.system.harness.Node;
 import org.ftnfs.system.harness.Payload;
 import org.ftnfs.system.harness.Wire;
-import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class FailedFlushIT {
     @RegisterExtension
     final Lab lab = new Lab();
 
-    @Test
-    void aWriteThatTheDiskRefusesIsNeverAcknowledgedAndTheVerifierChanges() throws IOException {
-        Node node = lab.single().startServing();
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void aWriteThatTheDiskRefusesIsNeverAcknowledgedAndTheVerifierTellsIfItIsGone(boolean memoryLog)
+            throws IOException {
+        Node node = lab.single().set("--memory-log", memoryLog ? null : "off").startServing();
         NfsClient nfs = lab.closing(node.service().mount());
         FileHandle kept = nfs.create(nfs.root(), "kept");
         FileHandle refused = nfs.create(nfs.root(), "refused");
@@ -37,8 +40,8 @@ class FailedFlushIT {
         assertThat(node.awaitExit()).isEqualTo(1);
 
         node.startServing();
-        assertThat(nfs.commit(kept)).isNotEqualTo(verifier);
+        assertThat(nfs.commit(kept) == verifier).isEqualTo(memoryLog);
         assertThat(nfs.readAll(kept)).isEqualTo(OnSharedPair.HELLO);
-        assertThat(nfs.getAttr(refused).size()).isZero();
+        assertThat(nfs.readAll(refused)).isEqualTo(memoryLog ? Payload.of(1, 1 << 20) : new byte[0]);
     }
 }
