@@ -22,6 +22,7 @@ final class AdminView implements Operations {
 
     private final String volumeName;
     private volatile @Nullable Parts parts;
+    private volatile boolean lacksMemoryLog;
     private volatile @Nullable Upgrades upgrades;
 
     AdminView(String volumeName) {
@@ -58,6 +59,11 @@ final class AdminView implements Operations {
                 .join();
     }
 
+    /** Whether the node was to keep a memory log, and could not. */
+    void setLacksMemoryLog(boolean lacks) {
+        lacksMemoryLog = lacks;
+    }
+
     private NodeStatus statusOf(Parts running) {
         NodeStatus status = running.volume().status();
         // Load balancers and scripts send clients to a primary, so it must take connections.
@@ -67,6 +73,7 @@ final class AdminView implements Operations {
         }
         return status.withDetail(status.detail()
                 + running.exports().warnings()
+                + (lacksMemoryLog ? " This node found no room for a memory log; see 'ftnfs doctor'." : "")
                 + peerClock.warnings()
                 + Objects.requireNonNull(upgrades).warnings());
     }

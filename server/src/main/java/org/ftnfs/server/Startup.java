@@ -94,6 +94,7 @@ final class Startup {
                 settings(label, network),
                 options.acceptedLoss());
         MemoryLogs.report(options, memory, opened.memoryLogBytes());
+        view.setLacksMemoryLog(options.memoryLog() != null && opened.memoryLogBytes() == 0);
         opened.setSize(options.sizeBytes());
         opened.setRenewsAccessTimes(options.atime() == Atime.RELATIVE);
         volume = opened;

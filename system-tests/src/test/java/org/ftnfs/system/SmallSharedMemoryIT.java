@@ -50,6 +50,7 @@ class SmallSharedMemoryIT {
 
         Node late = lab.single().set("--memory-log", place).startServing();
         assertThat(late.log()).contains("Running without a memory log");
+        assertThat(late.status().orElseThrow().detail()).contains("no room for a memory log");
         assertThat(place.toFile().list()).hasSize(3);
     }
 }
