@@ -68,6 +68,7 @@ class BenchIT {
         NfsClient client = lab.closing(node.service().mount());
         assertThat(client.list(client.root())).isEmpty();
 
+        client.mkdir(client.root(), "closed");
         Outcome refused = Product.run("bench", flags, node.service().url("/closed"));
         assertThat(refused.status()).isEqualTo(1);
         assertThat(refused.err()).contains("ROFS");
