@@ -94,12 +94,6 @@ public interface ReplicatedState {
         return 0;
     }
 
-    /** Whether this directory's own memory log was found at the start, so that it is no copy of a running node's. */
-    @API(status = API.Status.INTERNAL)
-    default boolean hadMemoryLog() {
-        return false;
-    }
-
     /** Whether an operator had changes left out at the start, because applying them stopped the node. */
     @API(status = API.Status.INTERNAL)
     default boolean hasSkippedChanges() {

@@ -205,7 +205,7 @@ final class Standby extends Role {
         }
     }
 
-    /** After a power cut, a lone node's disk looks just like a copy that was taken while the node ran. */
+    /** Without a clean mark or a whole memory log, a lone node's disk looks just like a copy of a running node's. */
     private Verdict unlessCopyOfRunningNode(Verdict found, @Nullable Roles record) {
         boolean listedAlone = record != null
                 && record.backup() == null
@@ -215,7 +215,7 @@ final class Standby extends Role {
         if (listedAlone && twin != null) {
             return new Verdict(Verdict.Kind.REFUSE, Refusals.ofRunningTwin(twin));
         }
-        if (listedAlone && found.kind() == Verdict.Kind.RECOVER && !state.hadMemoryLog() && !primaryWatch.isQuiet()) {
+        if (listedAlone && found.kind() == Verdict.Kind.RECOVER && !primaryWatch.isQuiet()) {
             return new Verdict(Verdict.Kind.WAIT, "it first makes sure that no running node has its id");
         }
         return found;

@@ -125,6 +125,23 @@ class CopyRulesTest {
     }
 
     @Test
+    void aMemoryLogThatACloneMadeItselfDoesNotVouchForIt() {
+        Scenario logged = new Scenario(Settings.PLAIN.withMemoryLog());
+        Machine clone = logged.backup;
+        clone.cutPower();
+        logged.create("file");
+        logged.waitLong();
+        clone.exchangeDisk(logged.cluster.copies.diskFrom(logged.cluster.copies.imageOf(logged.primary)));
+
+        clone.start();
+        clone.kill();
+        clone.start();
+        logged.waitLong();
+
+        assertThat(refusalOf(clone)).contains("has this node's id");
+    }
+
+    @Test
     void aNodeWhoseClaimWentUnansweredStillOwnsItsListing() {
         stopBackupThenPrimary();
         long epoch = s.epoch();

@@ -6,12 +6,15 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import org.assertj.core.api.InstanceOfAssertFactories;
+import org.ftnfs.protocol.client.NfsClient;
 import org.ftnfs.system.harness.Command;
 import org.ftnfs.system.harness.Lab;
 import org.ftnfs.system.harness.LongRunning;
 import org.ftnfs.system.harness.Node;
 import org.ftnfs.system.harness.Pair;
+import org.ftnfs.system.harness.Payload;
 import org.ftnfs.system.harness.Privileged;
+import org.ftnfs.system.harness.Wait;
 import org.ftnfs.system.harness.Workload;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -64,6 +67,12 @@ class DiskFaultsIT {
         startWithTheVictimAsPrimary("1h");
         Workload workload = Workload.start(lab, pair.service());
         workload.pause();
+        NfsClient nfs = lab.closing(pair.service().mount());
+        var file = nfs.create(nfs.root(), "more than the ballast");
+        Wait.forThe("debt to the disk").until(() -> {
+            nfs.write(file, 0, Payload.of(1, 16 << 20));
+            return victim.status().orElseThrow().unflushedBytes() > 12 << 20;
+        });
         // Frozen, it cannot see the space dwindle and write what it owes in time.
         victim.freeze();
         Command.run("fallocate", "--length", "1G", disk.resolve("filler"));

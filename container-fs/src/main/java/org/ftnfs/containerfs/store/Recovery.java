@@ -23,7 +23,7 @@ final class Recovery {
     final DiskImage image;
     final boolean filling;
     final boolean lostNothing;
-    final boolean hadMemoryLog;
+
     final boolean skipped;
     final long nextJournal;
     final MemoryLog log;
@@ -57,7 +57,7 @@ final class Recovery {
         SharedMemory.Region found = memory.find(manifest.memoryLog);
         try {
             LogReplay.Outcome outcome = found == null ? LogReplay.Outcome.NONE : LogReplay.run(found, manifest, replay);
-            hadMemoryLog = outcome == LogReplay.Outcome.OWN || outcome == LogReplay.Outcome.WHOLE;
+
             nextJournal = replayJournal(outcome == LogReplay.Outcome.WHOLE || filling);
             skipped = manifest.skippedAfter == cache.sequence();
             lostNothing = (wasClean || outcome == LogReplay.Outcome.WHOLE) && !skipped;

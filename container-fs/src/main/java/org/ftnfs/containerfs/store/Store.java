@@ -28,7 +28,7 @@ public final class Store {
     private final ChangeTimes changeTimes;
     private final MemoryLog log;
     private final boolean lostNothing;
-    private final boolean hadMemoryLog;
+
     private boolean skipped;
     private Runnable onProgress = () -> {};
     private @Nullable CacheMiss untilTick;
@@ -39,7 +39,7 @@ public final class Store {
         options = recovered.options;
         log = recovered.log;
         lostNothing = recovered.lostNothing;
-        hadMemoryLog = recovered.hadMemoryLog;
+
         skipped = recovered.skipped;
         this.nanoClock = nanoClock;
         writes = new TimedDriver(driver, nanoClock);
@@ -298,12 +298,6 @@ public final class Store {
     /** Whether the last run lost nothing: it ended with {@link #stop}, or its memory log had all that it applied. */
     public boolean wasStoppedCleanly() {
         return lostNothing;
-    }
-
-    /** Whether the start found the memory log that this very directory had in use since the machine started. */
-    @API(status = API.Status.INTERNAL)
-    public boolean hadMemoryLog() {
-        return hadMemoryLog;
     }
 
     /** Zero if the store has no memory log. */

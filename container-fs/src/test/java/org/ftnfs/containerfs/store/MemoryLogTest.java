@@ -30,7 +30,6 @@ final class MemoryLogTest {
                 node.jobs.remove().run();
             }
             assertThat(node.restart().wasStoppedCleanly()).isTrue();
-            assertThat(node.store.hadMemoryLog()).isTrue();
             assertThat(node.store.checkpointedSequence()).isEqualTo(written);
         }
         assertThat(node.soundPages()).isEqualTo(written);
@@ -70,9 +69,7 @@ final class MemoryLogTest {
         node.write(5, false);
         node.cutPower();
         assertThat(node.restart().wasStoppedCleanly()).isFalse();
-        assertThat(node.store.hadMemoryLog()).isFalse();
         assertThat(node.restart().wasStoppedCleanly()).isFalse();
-        assertThat(node.store.hadMemoryLog()).isTrue();
         node.write(1, false);
         assertThat(node.restart().wasStoppedCleanly()).isTrue();
     }
@@ -100,7 +97,6 @@ final class MemoryLogTest {
         node.disk = image;
         assertThat(node.restart().position().sequence()).isEqualTo(2);
         assertThat(node.store.wasStoppedCleanly()).isFalse();
-        assertThat(node.store.hadMemoryLog()).isFalse();
 
         node.disk = current;
         assertThat(node.restart().wasStoppedCleanly()).isTrue();

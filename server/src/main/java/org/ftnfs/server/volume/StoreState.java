@@ -159,11 +159,6 @@ final class StoreState implements ReplicatedState {
     }
 
     @Override
-    public boolean hadMemoryLog() {
-        return store.hadMemoryLog();
-    }
-
-    @Override
     public boolean hasSkippedChanges() {
         return store.hasSkippedChanges();
     }
