@@ -28,6 +28,7 @@ import io.netty.channel.uring.IoUringSocketChannel;
 import io.netty.util.concurrent.DefaultThreadFactory;
 import java.util.concurrent.Executor;
 import java.util.function.BooleanSupplier;
+import org.apiguardian.api.API;
 
 /** Picks Netty's epoll transport where it loads, and NIO elsewhere. A volume's loop prefers io_uring to both. */
 public final class Transport {
@@ -100,6 +101,12 @@ public final class Transport {
     /** The option that allows that. */
     public static ChannelOption<Boolean> absentAddressOption(EventLoopGroup loop) {
         return hasRing(loop) ? IoUringChannelOption.IP_FREEBIND : EpollChannelOption.IP_FREEBIND;
+    }
+
+    /** The same for a socket that does not listen, where Netty offers only an option that needs CAP_NET_ADMIN. */
+    @API(status = API.Status.INTERNAL)
+    public static ChannelOption<Boolean> absentSourceOption(EventLoopGroup loop) {
+        return hasRing(loop) ? IoUringChannelOption.IP_TRANSPARENT : EpollChannelOption.IP_TRANSPARENT;
     }
 
     private static IoHandlerFactory polling() {

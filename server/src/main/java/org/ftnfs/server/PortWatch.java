@@ -106,7 +106,7 @@ final class PortWatch {
                 .option(ChannelOption.AUTO_READ, false)
                 .handler(new ChannelInboundHandlerAdapter());
         if (mobile) {
-            bootstrap.option(Transport.absentAddressOption(loop), true);
+            bootstrap.option(Transport.absentSourceOption(loop), true);
         }
         ChannelFuture binding = bootstrap.bind(address);
         binding.addListener(done -> {
