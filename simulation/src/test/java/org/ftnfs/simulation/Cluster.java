@@ -103,9 +103,9 @@ final class Cluster {
 
     /** Neither the process's memory, nor its memory log, nor an orderly stop's checkpoint is left. */
     void onMemoryLost(Member member) {
-        lostMemory.add(member);
+        boolean isNews = lostMemory.add(member);
         List<Member> listed = membersOf(trueRecord());
-        if (listed.size() == 2 && listed.contains(member) && lostMemory.containsAll(listed)) {
+        if (isNews && listed.size() == 2 && listed.contains(member) && lostMemory.containsAll(listed)) {
             world.count("both lost their memory");
             if (!settings.diskDurability()) {
                 onBeyondPromise.run();
