@@ -9,6 +9,7 @@ import java.net.Socket;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.concurrent.TimeUnit;
 import org.ftnfs.server.config.Addresses;
 import org.ftnfs.server.volume.Label;
 import org.ftnfs.system.harness.Command;
@@ -23,10 +24,12 @@ import org.ftnfs.system.harness.Workload;
 import org.ftnfs.testsupport.Ports;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
 /** Pairs in which the last release and this build meet. */
 @Released.Needed
+@Timeout(value = 15, unit = TimeUnit.MINUTES)
 class MixedVersionsIT {
     @RegisterExtension
     final Lab lab = new Lab();
