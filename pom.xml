@@ -9,23 +9,24 @@
   <description>A highly available NFS server for two ordinary machines.</description>
 
   <modules>
-    <module>test-support</module>
-    <module>text</module>
+    <module>tests/kit</module>
     <module>protocol</module>
     <module>diskdriver</module>
     <module>container-fs</module>
     <module>replication</module>
-    <module>server</module>
-    <module>offline</module>
-    <module>check</module>
-    <module>tee</module>
-    <module>drill</module>
+    <module>server/text</module>
+    <module>server/volume</module>
+    <module>server/node</module>
+    <module>tools/offline</module>
+    <module>tools/check</module>
+    <module>tools/tee</module>
+    <module>tools/drill</module>
     <module>bench</module>
-    <module>simulation</module>
-    <module>microbench</module>
+    <module>tests/simulation</module>
+    <module>tests/microbench</module>
     <module>cli</module>
-    <module>fuzz</module>
-    <module>system-tests</module>
+    <module>tests/fuzz</module>
+    <module>tests/system</module>
   </modules>
 
   <properties>
@@ -232,7 +233,7 @@
             <artifactId>maven-checkstyle-plugin</artifactId>
             <version>3.6.0</version>
             <configuration>
-              <configLocation>${maven.multiModuleProjectDirectory}/config/checkstyle.xml</configLocation>
+              <configLocation>${maven.multiModuleProjectDirectory}/.mvn/checkstyle.xml</configLocation>
               <includeTestSourceDirectory>true</includeTestSourceDirectory>
               <consoleOutput>true</consoleOutput>
             </configuration>
