@@ -6,6 +6,7 @@ import java.util.function.Consumer;
 import java.util.function.LongSupplier;
 import org.ftnfs.containerfs.store.DiskImage.Stage;
 import org.ftnfs.diskdriver.DiskDriver;
+import org.ftnfs.diskdriver.Page;
 
 /** Runs checkpoints and compaction steps on the checkpoint lane, one at a time. */
 final class Checkpointer {
@@ -136,11 +137,11 @@ final class Checkpointer {
         }
         boolean spaceIsLow = spaceIsLow();
         boolean mayTidy = stage != Stage.STOPPING && !isQuiet();
-        // An idle node also gives back what would add noticeably to the free space that clients see.
-        boolean squeezing = spaceIsLow || (!dirty && space.spareBytes() < 8 * report.freedBytes());
+        boolean squeezing = spaceIsLow || (!dirty && space.isWorthFreeing(report.freedBytes()));
         boolean compactable = mayTidy && (squeezing ? report.squeezable() : report.untidy());
         boolean due = dirty
                 && (spaceIsLow
+                        || space.isWorthFreeing(cache.generations.active.punchedPages * Page.BYTES)
                         || policy.isPressing()
                         || now - dirtySinceNanos >= options.flushInterval().toNanos());
         if (hurried || !waiting.isEmpty()) {

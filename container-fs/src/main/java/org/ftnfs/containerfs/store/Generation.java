@@ -37,6 +37,9 @@ final class Generation {
 
     int pageCount;
 
+    /** The pages that became holes. Their space on the disk returns only after this generation is written. */
+    long punchedPages;
+
     /** A long name or link target counts as several rows, on the heap and on the disk alike. */
     private int extraRows;
 

@@ -151,6 +151,8 @@ final class PageCache {
             fresh.fill(source, index, length);
             object.pages[ObjectId.slotOf(page)] = fresh;
             generations.active.pageCount++;
+        } else {
+            generations.active.punchedPages++;
         }
     }
 

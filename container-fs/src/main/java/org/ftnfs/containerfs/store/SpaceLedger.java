@@ -43,6 +43,11 @@ final class SpaceLedger {
         return unreserved <= 0 ? unreserved : Math.max(0, unreserved - sample.liveBytes() / OVERWRITE_SHARE);
     }
 
+    /** Whether getting this many bytes back would add noticeably to the free space that clients see. */
+    boolean isWorthFreeing(long bytes) {
+        return spareBytes() < 8 * bytes;
+    }
+
     /** A removal is never refused, but it too is written before it frees anything. So the reserve takes few at once. */
     boolean hasRoom() {
         return unreservedBytes() >= 0

@@ -102,6 +102,26 @@ class SpaceTest extends SteppedStore {
     }
 
     @Test
+    void punchesThatFreeMuchOfTheDiskDoNotWaitForTheFlushInterval() throws IOException {
+        disk.setCapacity(64 << 20, 0);
+        open(16);
+        for (long page = 0; page < 8192; page++) {
+            write(1, page, Page.BYTES);
+        }
+        settle();
+        long spareBefore = store.spareBytes();
+
+        apply(effects -> Effects.punch(effects, 1, new PageRange(0, 16)));
+        store.tick();
+        assertThat(jobs).as("jobs for a punch that frees little").isEmpty();
+
+        apply(effects -> Effects.punch(effects, 1, new PageRange(16, 4096)));
+        store.tick();
+        runJobs();
+        assertThat(store.spareBytes() - spareBefore).isGreaterThan(15 << 20);
+    }
+
+    @Test
     void longRowsAreOwedToTheDiskInFull() throws IOException {
         open(1);
 

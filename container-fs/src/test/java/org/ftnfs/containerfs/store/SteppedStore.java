@@ -58,6 +58,10 @@ abstract class SteppedStore {
 
     void settle() {
         store.flush();
+        runJobs();
+    }
+
+    void runJobs() {
         for (int steps = 0; steps < 1_000 && !jobs.isEmpty(); steps++) {
             jobs.remove().run();
         }
