@@ -44,7 +44,7 @@ final class MemoryLog {
     }
 
     static int wantedBytes(StoreOptions options) {
-        return (int) Math.max(4L * reserveBytes(options), Math.min(MAX_BYTES, options.cacheBytes() / 2));
+        return (int) Math.max(4L * reserveBytes(options), Math.min(MAX_BYTES, options.cacheBytes()));
     }
 
     /** Room for the last transaction that {@link #hasRoom} let in, and for an era's first, which does not ask. */
