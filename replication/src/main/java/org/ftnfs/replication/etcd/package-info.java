@@ -1,4 +1,4 @@
-/** The arbiter's records in an etcd cluster. See docs/etcd.md. */
+/** The arbiter's records in an etcd cluster. See docs/operate/etcd.md. */
 @NullMarked
 package org.ftnfs.replication.etcd;
 

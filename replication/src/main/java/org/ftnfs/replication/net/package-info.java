@@ -1,4 +1,4 @@
-/** Framed, mutually authenticated TCP connections, and the link built on them. See docs/link-protocol.md. */
+/** Framed, mutually authenticated TCP connections, and the link built on them. See docs/internals/link-protocol.md. */
 @NullMarked
 package org.ftnfs.replication.net;
 

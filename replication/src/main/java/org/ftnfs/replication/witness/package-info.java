@@ -1,4 +1,4 @@
-/** The witness, which keeps the arbiter's records in synced files, and its client. See docs/link-protocol.md. */
+/** The witness, which keeps the arbiter's records in files, and its client. See docs/internals/link-protocol.md. */
 @NullMarked
 package org.ftnfs.replication.witness;
 

@@ -19,7 +19,7 @@ import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
-/** Follows docs/deployment.md with the files that it shows. */
+/** Follows docs/operate/deployment.md with the files that it shows. */
 @Privileged
 class DeploymentIT {
     private static final String HOME = "10.0.0.100";
@@ -32,7 +32,7 @@ class DeploymentIT {
     private Path secret;
 
     private static String blockOfTheGuide(String firstLine) throws IOException {
-        String guide = Files.readString(Product.CHECKOUT.resolve("docs/deployment.md"));
+        String guide = Files.readString(Product.CHECKOUT.resolve("docs/operate/deployment.md"));
         Pattern block = Pattern.compile("\n(# " + Pattern.quote(firstLine) + ".*?\n)```", Pattern.DOTALL);
         return block.matcher(guide).results().findFirst().orElseThrow().group(1);
     }

@@ -25,7 +25,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
-/** More data than the nodes have memory. Two properties raise the sizes; docs/testing.md gives the full ones. */
+/** More data than the nodes have memory. Two properties raise the sizes, as docs/internals/testing.md shows. */
 class LargeVolumeIT {
     private static final int MIB = 1 << 20;
     private static final int MEBIBYTES = Integer.getInteger("large.mebibytes", 256);

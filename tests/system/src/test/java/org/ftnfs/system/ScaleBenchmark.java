@@ -22,7 +22,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
-/** Prints the figures for long runs and large volumes in docs/performance.md. It needs fio and 50 GiB of disk. */
+/** Prints the figures for scale in docs/operate/performance.md. It needs fio and 50 GiB of disk. */
 @Privileged
 @Timeout(value = 1, unit = TimeUnit.HOURS)
 class ScaleBenchmark {

@@ -19,7 +19,7 @@ import org.ftnfs.system.harness.Workload;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
-/** The procedures of docs/security.md, on a pair under load. */
+/** The procedures of docs/operate/security.md, on a pair under load. */
 class SecurityIT {
     @RegisterExtension
     final Lab lab = new Lab();

@@ -1,4 +1,4 @@
-/** Moves the service address to the primary, and brings the clients along. See docs/deployment.md. */
+/** Moves the service address to the primary, and brings the clients along. See docs/operate/deployment.md. */
 @NullMarked
 package org.ftnfs.server.address;
 

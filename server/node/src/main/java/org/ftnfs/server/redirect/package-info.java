@@ -1,4 +1,4 @@
-/** The redirector, for networks where no address can move, and the nodes' side of it. See docs/redirect.md. */
+/** The redirector, for networks where no address can move, and the nodes' side of it. See docs/operate/redirect.md. */
 @NullMarked
 package org.ftnfs.server.redirect;
 

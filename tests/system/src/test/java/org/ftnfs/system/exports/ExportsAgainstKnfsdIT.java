@@ -11,7 +11,7 @@ import org.ftnfs.system.harness.Privileged;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
-/** Asks ftnfs and the kernel's server the same questions. They may differ only as docs/exports.md says. */
+/** Asks ftnfs and the kernel's server the same questions. They may differ only as docs/use/exports.md says. */
 @Privileged
 class ExportsAgainstKnfsdIT {
     /** Each line has a question, knfsd's answer and ours. */

@@ -29,7 +29,7 @@ import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
-/** Takes the figures in docs/tee.md. Its name keeps it out of CI. */
+/** Takes the figures in docs/tools/tee.md. Its name keeps it out of CI. */
 @Privileged
 @Timeout(value = 15, unit = TimeUnit.MINUTES)
 class TeeBenchmark {

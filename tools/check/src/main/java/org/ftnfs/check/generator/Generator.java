@@ -150,7 +150,7 @@ public final class Generator {
         return List.of();
     }
 
-    /** The calls that NFS-Ganesha 4.3 or knfsd 6.1 gets wrong; docs/check.md lists them. */
+    /** The calls that NFS-Ganesha 4.3 or knfsd 6.1 gets wrong; docs/tools/check.md lists them. */
     private boolean isRare(Plan plan) {
         Command command = plan.command();
         // A server's cache of open files can keep a removed file alive, and with it the directories that it was in.
