@@ -29,6 +29,7 @@ final class KeyCache {
     private final long capacityBytes;
     private final Map<Key, byte[]> recent = new LinkedHashMap<>(1024, 0.75f, true);
     private final Map<Key.Type, Map<Key, byte[]>> resident = new EnumMap<>(Key.Type.class);
+    private final Map<Key.Type, List<RowObserver>> observers = new EnumMap<>(Key.Type.class);
     private long residentChanges;
     private long usedBytes;
 
@@ -60,6 +61,13 @@ final class KeyCache {
 
     Map<Key, byte[]> resident(Key.Type type) {
         return Collections.unmodifiableMap(residentOf(type));
+    }
+
+    void observe(Key.Type type, RowObserver observer) {
+        if (!resident.containsKey(type)) {
+            throw new IllegalArgumentException(type + " is not a resident type");
+        }
+        observers.computeIfAbsent(type, unused -> new ArrayList<>()).add(observer);
     }
 
     long residentChanges() {
@@ -102,10 +110,11 @@ final class KeyCache {
             }
         } else if (key.type().access == Key.Access.RESIDENT) {
             residentChanges++;
-            if (value.length == 0) {
-                residentOf(key.type()).remove(key);
-            } else {
-                residentOf(key.type()).put(key, value);
+            Map<Key, byte[]> rows = residentOf(key.type());
+            byte[] after = value.length == 0 ? null : value;
+            byte[] before = after == null ? rows.remove(key) : rows.put(key, after);
+            for (RowObserver observer : observers.getOrDefault(key.type(), List.of())) {
+                observer.onChange(key, before, after);
             }
             if (residentWatcher != null) {
                 residentWatcher.accept(key.type(), key);
@@ -119,6 +128,7 @@ final class KeyCache {
         usedBytes = 0;
         resident.values().forEach(Map::clear);
         residentChanges++;
+        observers.values().forEach(ofType -> ofType.forEach(RowObserver::onClear));
     }
 
     private Map<Key, byte[]> residentOf(Key.Type type) {

@@ -55,7 +55,7 @@ public final class Mender {
         if (running != null) {
             return running;
         }
-        CacheMiss miss = new CacheMiss();
+        CacheMiss miss = new CacheMiss(CacheMiss.Reason.REPAIR);
         repairs.put(id, miss);
         mend(IndexKeys.extent(id), 0, result -> {
             repairs.remove(id);

@@ -36,7 +36,7 @@ final class Reads {
         if (running != null) {
             return running;
         }
-        CacheMiss miss = new CacheMiss();
+        CacheMiss miss = new CacheMiss(CacheMiss.Reason.DISK_READ);
         misses.put(subject, miss);
         submit(job, result -> {
             misses.remove(subject);

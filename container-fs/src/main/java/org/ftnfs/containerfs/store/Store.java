@@ -111,6 +111,12 @@ public final class Store {
         cache.keys.residentWatcher = watcher;
     }
 
+    /** Tells the observer of every later change to the rows of this type. {@link #resident} has the present ones. */
+    @API(status = API.Status.INTERNAL)
+    public void observe(Key.Type type, RowObserver observer) {
+        cache.keys.observe(type, observer);
+    }
+
     public Scan scan(Key from, Key to, int limit) throws CacheMiss {
         return cache.ranges.scan(from, to, limit);
     }
@@ -154,7 +160,7 @@ public final class Store {
     @API(status = API.Status.INTERNAL)
     public CacheMiss nextTick() {
         if (untilTick == null) {
-            untilTick = new CacheMiss();
+            untilTick = new CacheMiss(CacheMiss.Reason.REAPER);
         }
         return untilTick;
     }
@@ -162,7 +168,7 @@ public final class Store {
     /** Has the call wait until this transaction is on the disk. */
     public void requireDurable(long sequence) throws CacheMiss {
         if (durableSequence() < sequence) {
-            CacheMiss miss = new CacheMiss();
+            CacheMiss miss = new CacheMiss(CacheMiss.Reason.CHECKPOINT);
             checkpointer.checkpoint(miss::loaded);
             throw miss;
         }

@@ -86,7 +86,7 @@ public final class HostNames {
     }
 
     private void lookUp(InetAddress address, Host host) {
-        CacheMiss lookup = new CacheMiss();
+        CacheMiss lookup = new CacheMiss(CacheMiss.Reason.NAME_LOOKUP);
         host.lookup = lookup;
         lookups++;
         workers.execute(() -> {
