@@ -52,6 +52,11 @@
       <artifactId>awaitility</artifactId>
       <scope>test</scope>
     </dependency>
+    <dependency>
+      <groupId>com.code-intelligence</groupId>
+      <artifactId>jazzer-junit</artifactId>
+      <scope>test</scope>
+    </dependency>
   </dependencies>
 
   <build>
@@ -65,6 +70,13 @@
               <addDefaultImplementationEntries>true</addDefaultImplementationEntries>
             </manifest>
           </archive>
+        </configuration>
+      </plugin>
+      <plugin>
+        <artifactId>maven-surefire-plugin</artifactId>
+        <configuration>
+          <!-- With a hosts file the JVM never asks the DNS, so a fuzzed host name stays on this machine. -->
+          <argLine>"-Djdk.net.hosts.file=${project.basedir}/src/test/resources/hosts" -Dslf4j.internal.verbosity=ERROR</argLine>
         </configuration>
       </plugin>
     </plugins>

@@ -35,6 +35,12 @@
       <artifactId>jqwik</artifactId>
       <scope>test</scope>
     </dependency>
+    <dependency>
+      <groupId>org.ftnfs</groupId>
+      <artifactId>ftnfs-test-support</artifactId>
+      <version>${project.version}</version>
+      <scope>test</scope>
+    </dependency>
   </dependencies>
 
   <build>
@@ -43,13 +49,6 @@
         <artifactId>maven-jar-plugin</artifactId>
         <configuration>
           <skipIfEmpty>true</skipIfEmpty>
-        </configuration>
-      </plugin>
-      <plugin>
-        <artifactId>maven-surefire-plugin</artifactId>
-        <configuration>
-          <!-- With a hosts file the JVM never asks the DNS, so a fuzzed host name stays on this machine. -->
-          <argLine>"-Djdk.net.hosts.file=${project.basedir}/src/test/resources/hosts" -Dslf4j.internal.verbosity=ERROR</argLine>
         </configuration>
       </plugin>
     </plugins>

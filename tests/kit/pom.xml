@@ -10,4 +10,11 @@
   </parent>
   <artifactId>ftnfs-test-support</artifactId>
   <description>What the tests of several modules share.</description>
+
+  <dependencies>
+    <dependency>
+      <groupId>io.netty</groupId>
+      <artifactId>netty-buffer</artifactId>
+    </dependency>
+  </dependencies>
 </project>

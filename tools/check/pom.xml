@@ -21,5 +21,16 @@
       <groupId>org.dcache</groupId>
       <artifactId>oncrpc4j-core</artifactId>
     </dependency>
+    <dependency>
+      <groupId>org.ftnfs</groupId>
+      <artifactId>ftnfs-test-support</artifactId>
+      <version>${project.version}</version>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>com.code-intelligence</groupId>
+      <artifactId>jazzer-junit</artifactId>
+      <scope>test</scope>
+    </dependency>
   </dependencies>
 </project>

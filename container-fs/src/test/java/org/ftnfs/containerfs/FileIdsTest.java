@@ -52,7 +52,7 @@ class FileIdsTest {
 
         String loss = Assertions.catchThrowableOfType(LossException.class, volume::cutPower)
                 .id();
-        volume.store = Store.open(volume.disk, volume, volume.options, () -> 0, 1, SharedMemory.NONE, loss);
+        volume.store = Store.open(volume.disk, volume.driver, volume.options, () -> 0, 1, SharedMemory.NONE, loss);
         beginEra(2, true, false);
         create(3);
 

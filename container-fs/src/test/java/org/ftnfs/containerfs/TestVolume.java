@@ -6,9 +6,7 @@ import io.netty.buffer.ByteBuf;
 import io.netty.buffer.ByteBufUtil;
 import io.netty.buffer.Unpooled;
 import java.io.IOException;
-import java.io.UncheckedIOException;
 import java.time.Duration;
-import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.SplittableRandom;
@@ -19,9 +17,11 @@ import org.ftnfs.containerfs.store.Store;
 import org.ftnfs.containerfs.store.StoreOptions;
 import org.ftnfs.diskdriver.DiskDriver;
 import org.ftnfs.diskdriver.MemoryDisk;
+import org.ftnfs.diskdriver.SteppedDriver;
+import org.ftnfs.diskdriver.TaskQueue;
 
 /** A file system in memory with blocking calls. It holds at most 256 changed rows, and a reaper's step takes two. */
-final class TestVolume implements DiskDriver {
+final class TestVolume {
     static final int MAX_CHANGED_ROWS = 256;
     private static final StoreOptions OPTIONS =
             new StoreOptions(8 << 20, MAX_CHANGED_ROWS * 256, Duration.ofHours(1), 32 << 10, 2, 1 << 20);
@@ -53,7 +53,8 @@ final class TestVolume implements DiskDriver {
     /** For the next start. */
     StoreOptions options = OPTIONS;
 
-    private final ArrayDeque<Runnable> jobs = new ArrayDeque<>();
+    private final TaskQueue jobs = new TaskQueue();
+    final DiskDriver driver = new SteppedDriver(disk, jobs);
 
     TestVolume() throws IOException {
         cutPower();
@@ -65,29 +66,18 @@ final class TestVolume implements DiskDriver {
         return volume;
     }
 
-    @Override
-    public <T> void submit(Lane lane, Job<T> job, Consumer<T> onDone) {
-        jobs.add(() -> {
-            try {
-                onDone.accept(job.run(disk));
-            } catch (IOException e) {
-                throw new UncheckedIOException(e);
-            }
-        });
-    }
-
     void cutPower() throws IOException {
         jobs.clear();
         disk.crash();
-        store = Store.open(disk, this, options, () -> 0, 1);
+        store = Store.open(disk, driver, options, () -> 0, 1);
     }
 
     boolean runJob() {
-        Runnable job = jobs.poll();
-        if (job != null) {
-            jobRunner.accept(job);
+        if (jobs.isEmpty()) {
+            return false;
         }
-        return job != null;
+        jobRunner.accept(jobs::runNext);
+        return true;
     }
 
     void settle() {

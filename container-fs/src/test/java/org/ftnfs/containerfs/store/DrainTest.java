@@ -23,7 +23,7 @@ class DrainTest extends SteppedStore {
         store.setDraining(true);
         long pagesBefore = nextPage;
         for (int steps = 0; steps < 100 && !store.isDrained(); steps++) {
-            jobs.remove().run();
+            jobs.runNext();
             nowNanos += SECOND / 10;
             writeWhileThereIsRoom();
         }

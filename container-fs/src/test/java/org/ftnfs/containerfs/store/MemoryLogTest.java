@@ -27,7 +27,7 @@ final class MemoryLogTest {
             node.write(count, random.nextBoolean());
             written += count;
             for (int steps = random.nextInt(4); steps > 0 && !node.jobs.isEmpty(); steps--) {
-                node.jobs.remove().run();
+                node.jobs.runNext();
             }
             assertThat(node.restart().wasStoppedCleanly()).isTrue();
             assertThat(node.store.checkpointedSequence()).isEqualTo(written);

@@ -3,41 +3,29 @@ package org.ftnfs.containerfs.store;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import java.io.IOException;
-import java.io.UncheckedIOException;
 import java.time.Duration;
-import java.util.ArrayDeque;
 import java.util.SplittableRandom;
 import java.util.function.Consumer;
-import org.ftnfs.diskdriver.DiskDriver;
 import org.ftnfs.diskdriver.HeapSharedMemory;
 import org.ftnfs.diskdriver.MemoryDisk;
 import org.ftnfs.diskdriver.Page;
 import org.ftnfs.diskdriver.SharedMemory;
+import org.ftnfs.diskdriver.SteppedDriver;
+import org.ftnfs.diskdriver.TaskQueue;
 import org.jspecify.annotations.Nullable;
 
 /** A store with a small memory log, whose process a test can kill. Transaction n fills page n with the byte n. */
-final class RestartedStore implements DiskDriver {
+final class RestartedStore {
     private static final StoreOptions OPTIONS =
             new StoreOptions(4 << 20, 4 << 20, Duration.ofHours(1), 2 * Page.BYTES, 4, 1 << 20);
 
     final HeapSharedMemory memory = new HeapSharedMemory(new SplittableRandom(2), 1);
-    final ArrayDeque<Runnable> jobs = new ArrayDeque<>();
+    final TaskQueue jobs = new TaskQueue();
     MemoryDisk disk = new MemoryDisk(new SplittableRandom(1));
     Store store;
 
     RestartedStore() throws IOException {
-        store = Store.open(disk, this, OPTIONS, () -> 0, 1, memory, null);
-    }
-
-    @Override
-    public <T> void submit(Lane lane, Job<T> job, Consumer<T> onDone) {
-        jobs.add(() -> {
-            try {
-                onDone.accept(job.run(disk));
-            } catch (IOException e) {
-                throw new UncheckedIOException(e);
-            }
-        });
+        store = Store.open(disk, new SteppedDriver(disk, jobs), OPTIONS, () -> 0, 1, memory, null);
     }
 
     /** Kills the process and starts another. */
@@ -47,7 +35,7 @@ final class RestartedStore implements DiskDriver {
 
     Store restart(SharedMemory with, @Nullable String acceptedLoss) throws IOException {
         jobs.clear();
-        store = Store.open(disk, this, OPTIONS, () -> 0, 1, with, acceptedLoss);
+        store = Store.open(disk, new SteppedDriver(disk, jobs), OPTIONS, () -> 0, 1, with, acceptedLoss);
         return store;
     }
 
@@ -73,7 +61,7 @@ final class RestartedStore implements DiskDriver {
 
     void apply(boolean journaled, Consumer<ByteBuf> writer) {
         while (!store.hasRoom()) {
-            jobs.remove().run();
+            jobs.runNext();
         }
         ByteBuf effects = Unpooled.buffer();
         writer.accept(effects);
@@ -81,9 +69,7 @@ final class RestartedStore implements DiskDriver {
     }
 
     void runJobs() {
-        while (!jobs.isEmpty()) {
-            jobs.remove().run();
-        }
+        jobs.runUntilIdle();
     }
 
     void checkpoint() {

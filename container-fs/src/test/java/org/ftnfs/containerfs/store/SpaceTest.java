@@ -22,7 +22,7 @@ class SpaceTest extends SteppedStore {
         store.flush();
         while (!jobs.isEmpty()) {
             int before = disk.list(Disk.Area.SEGMENTS).size();
-            jobs.remove().run();
+            jobs.runNext();
             assertThat(before - disk.list(Disk.Area.SEGMENTS).size()).isLessThan(20);
         }
 
@@ -113,7 +113,7 @@ class SpaceTest extends SteppedStore {
 
         apply(effects -> Effects.punch(effects, 1, new PageRange(0, 16)));
         store.tick();
-        assertThat(jobs).as("jobs for a punch that frees little").isEmpty();
+        assertThat(jobs.size()).as("jobs for a punch that frees little").isZero();
 
         apply(effects -> Effects.punch(effects, 1, new PageRange(16, 4096)));
         store.tick();

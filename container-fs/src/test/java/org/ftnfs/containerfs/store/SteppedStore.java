@@ -5,39 +5,26 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import java.io.IOException;
-import java.io.UncheckedIOException;
 import java.time.Duration;
-import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.SplittableRandom;
 import java.util.function.Consumer;
-import org.ftnfs.diskdriver.DiskDriver;
 import org.ftnfs.diskdriver.MemoryDisk;
+import org.ftnfs.diskdriver.SteppedDriver;
+import org.ftnfs.diskdriver.TaskQueue;
 
 /** A store whose disk jobs and clock are run by hand. */
 abstract class SteppedStore {
     final MemoryDisk disk = new MemoryDisk(new SplittableRandom(1));
-    final ArrayDeque<Runnable> jobs = new ArrayDeque<>();
-    private final DiskDriver driver = new DiskDriver() {
-        @Override
-        public <T> void submit(Lane lane, Job<T> job, Consumer<T> onDone) {
-            jobs.add(() -> {
-                try {
-                    onDone.accept(job.run(disk));
-                } catch (IOException e) {
-                    throw new UncheckedIOException(e);
-                }
-            });
-        }
-    };
+    final TaskQueue jobs = new TaskQueue();
     Store store;
     long nowNanos;
 
     void open(int containersPerSegment) throws IOException {
         StoreOptions options =
                 new StoreOptions(256 << 20, 64 << 20, Duration.ofHours(1), 1 << 20, containersPerSegment, 1 << 20);
-        store = Store.open(disk, driver, options, () -> nowNanos, 1);
+        store = Store.open(disk, new SteppedDriver(disk, jobs), options, () -> nowNanos, 1);
     }
 
     void write(long file, long page, int length) {
@@ -63,9 +50,9 @@ abstract class SteppedStore {
 
     void runJobs() {
         for (int steps = 0; steps < 1_000 && !jobs.isEmpty(); steps++) {
-            jobs.remove().run();
+            jobs.runNext();
         }
-        assertThat(jobs).isEmpty();
+        assertThat(jobs.size()).isZero();
     }
 
     List<String> faults() throws IOException {

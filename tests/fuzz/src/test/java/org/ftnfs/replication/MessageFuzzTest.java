@@ -7,7 +7,7 @@ import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
-import org.ftnfs.fuzz.Seeds;
+import org.ftnfs.testsupport.Seeds;
 import org.junit.jupiter.params.provider.MethodSource;
 
 class MessageFuzzTest {

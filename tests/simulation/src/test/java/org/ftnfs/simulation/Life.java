@@ -5,6 +5,7 @@ import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import org.ftnfs.diskdriver.SteppedDriver;
 import org.ftnfs.replication.Member;
 import org.ftnfs.replication.Replica;
 import org.ftnfs.server.admin.NodeStatus;
@@ -53,7 +54,7 @@ final class Life implements Volume.Listener {
         volume = Volume.open(
                 new Surroundings(
                         machine.disk,
-                        new SimulatedDriver(world, this),
+                        new SteppedDriver(machine.disk, new DiskSchedule(world, this), machine::onDiskFailure),
                         task -> after(0, task),
                         () -> clockOffset + (long) (world.now() * clockRate),
                         () -> wallOffset + world.now(),

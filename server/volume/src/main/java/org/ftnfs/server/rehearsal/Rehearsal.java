@@ -2,16 +2,23 @@ package org.ftnfs.server.rehearsal;
 
 import io.netty.buffer.Unpooled;
 import java.io.IOException;
+import java.time.Duration;
 import java.util.List;
 import java.util.Objects;
+import org.ftnfs.containerfs.store.StoreOptions;
 import org.ftnfs.protocol.nfs.CreateMode;
 import org.ftnfs.protocol.nfs.FileHandle;
 import org.ftnfs.protocol.nfs.NfsCall;
 import org.ftnfs.protocol.nfs.NfsResult;
+import org.ftnfs.protocol.nfs.NfsStatus;
 import org.ftnfs.protocol.nfs.SetAttributes;
 import org.ftnfs.protocol.nfs.Stability;
 import org.ftnfs.protocol.xdr.Bytes;
 import org.ftnfs.server.admin.NodeStatus;
+import org.ftnfs.server.exports.Exports;
+import org.ftnfs.server.memory.MemoryClient;
+import org.ftnfs.server.memory.MemoryPair;
+import org.ftnfs.server.memory.MemoryServer;
 import org.ftnfs.server.volume.Volume;
 import org.slf4j.MDC;
 
@@ -26,42 +33,42 @@ public final class Rehearsal {
     private static final int FILES_PER_PRIMARY = 8;
     private static final int FILE_BYTES = 10_000;
     private static final int LISTING_BYTES = 4096;
+    private static final MemoryServer.Options SMALL = new MemoryServer.Options(
+            new StoreOptions(1 << 20, 1 << 20, Duration.ofMinutes(1), 32 << 10, 8, 1 << 20),
+            64,
+            Exports.loopbackOnly());
 
     private Rehearsal() {}
 
-    /** Touches no disk or socket, and gives what the two nodes say of themselves at the end. */
+    /** Returns the status of the two nodes at the end. It touches no disk or socket. */
     public static List<NodeStatus> run() throws IOException {
         MDC.put(LOG_KEY, "true");
         try {
-            Stage stage = new Stage();
-            Volume first = stage.volumes().get(0);
-            Volume second = stage.volumes().get(1);
-            stage.runUntil(() -> first.status().isProtected());
-            serve(stage, first, 1);
-            first.prepareHandOver(first::handOver);
-            stage.runUntil(second::isLeading);
-            serve(stage, second, 2);
-            stage.runUntil(() -> first.status().isProtected());
-            return List.of(first.status(), second.status());
+            MemoryPair pair = new MemoryPair(SMALL);
+            Volume first = pair.first().volume();
+            serve(pair.first(), 1);
+            serve(pair.switchOver(), 2);
+            pair.first().runUntil(() -> first.status().isProtected());
+            return List.of(first.status(), pair.second().volume().status());
         } finally {
             MDC.remove(LOG_KEY);
         }
     }
 
-    private static void serve(Stage stage, Volume primary, int port) {
-        try (Caller caller = new Caller(stage, primary.handler(), port)) {
-            FileHandle root = caller.mount();
-            FileHandle directory = make(caller, new NfsCall.MkDir(root, Bytes.of("from " + port), SetAttributes.NONE));
+    private static void serve(MemoryServer primary, int port) {
+        try (MemoryClient client = primary.connect(port)) {
+            FileHandle root = client.mount();
+            FileHandle directory = make(client, new NfsCall.MkDir(root, Bytes.of("from " + port), SetAttributes.NONE));
             for (int file = 0; file < FILES_PER_PRIMARY; file++) {
-                useFile(caller, directory, file);
+                useFile(client, directory, file);
             }
         }
     }
 
-    private static void useFile(Caller caller, FileHandle directory, int number) {
+    private static void useFile(MemoryClient client, FileHandle directory, int number) {
         Bytes draft = Bytes.of("draft");
         Bytes name = Bytes.of(Integer.toString(number));
-        FileHandle file = make(caller, new NfsCall.Create(directory, draft, CreateMode.GUARDED, SetAttributes.NONE, 0));
+        FileHandle file = make(client, new NfsCall.Create(directory, draft, CreateMode.GUARDED, SetAttributes.NONE, 0));
         Stability stability = number % 2 == 0 ? Stability.FILE_SYNC : Stability.UNSTABLE;
         List.of(
                         new NfsCall.SetAttr(file, SetAttributes.NONE.withSize(0), null),
@@ -73,13 +80,21 @@ public final class Rehearsal {
                         new NfsCall.Access(file, NfsCall.Access.READ),
                         new NfsCall.Read(file, 0, FILE_BYTES),
                         new NfsCall.ReadDirPlus(directory, 0, 0, LISTING_BYTES, LISTING_BYTES))
-                .forEach(caller::call);
+                .forEach(each -> call(client, each));
         if (number > 0) {
-            caller.call(new NfsCall.Remove(directory, name));
+            call(client, new NfsCall.Remove(directory, name));
         }
     }
 
-    private static FileHandle make(Caller caller, NfsCall call) {
-        return Objects.requireNonNull(((NfsResult.Created) caller.call(call)).handle());
+    private static FileHandle make(MemoryClient client, NfsCall call) {
+        return Objects.requireNonNull(((NfsResult.Created) call(client, call)).handle());
+    }
+
+    private static NfsResult call(MemoryClient client, NfsCall call) {
+        NfsResult result = client.call(call);
+        if (result.status() != NfsStatus.OK) {
+            throw new IllegalStateException("a rehearsed " + call.procedure() + " got " + result.status());
+        }
+        return result;
     }
 }

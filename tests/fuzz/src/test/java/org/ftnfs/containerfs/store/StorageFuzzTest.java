@@ -13,7 +13,7 @@ import java.util.List;
 import java.util.Random;
 import java.util.stream.Stream;
 import org.ftnfs.diskdriver.Disk;
-import org.ftnfs.fuzz.Seeds;
+import org.ftnfs.testsupport.Seeds;
 import org.junit.jupiter.params.provider.MethodSource;
 
 /** Journal files and containers are checksummed, so the input is damage to good ones; effects are fuzzed directly. */

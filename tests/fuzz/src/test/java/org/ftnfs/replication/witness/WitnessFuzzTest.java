@@ -6,12 +6,12 @@ import com.code_intelligence.jazzer.junit.FuzzTest;
 import io.netty.buffer.Unpooled;
 import java.util.List;
 import java.util.stream.Stream;
-import org.ftnfs.fuzz.Seeds;
 import org.ftnfs.replication.Arbiter;
 import org.ftnfs.replication.Mark;
 import org.ftnfs.replication.Member;
 import org.ftnfs.replication.Proposal;
 import org.ftnfs.replication.Roles;
+import org.ftnfs.testsupport.Seeds;
 import org.junit.jupiter.params.provider.MethodSource;
 
 class WitnessFuzzTest {

@@ -6,7 +6,6 @@ import java.io.IOException;
 import java.nio.charset.StandardCharsets;
 import java.time.Duration;
 import java.util.Random;
-import java.util.function.Consumer;
 import org.ftnfs.containerfs.Descriptor;
 import org.ftnfs.containerfs.Directories;
 import org.ftnfs.containerfs.FileData;
@@ -15,6 +14,7 @@ import org.ftnfs.containerfs.Superblock;
 import org.ftnfs.containerfs.Transaction;
 import org.ftnfs.diskdriver.DiskDriver;
 import org.ftnfs.diskdriver.MemoryDisk;
+import org.ftnfs.diskdriver.SteppedDriver;
 import org.openjdk.jmh.annotations.Scope;
 import org.openjdk.jmh.annotations.Setup;
 import org.openjdk.jmh.annotations.State;
@@ -34,13 +34,10 @@ public class WarmStore {
     @Setup
     public void fill() throws IOException, CacheMiss, FsException, DamagedPage {
         Random random = new Random(1);
-        DiskDriver idle = new DiskDriver() {
-            @Override
-            public <T> void submit(Lane lane, Job<T> job, Consumer<T> onDone) {}
-        };
         // Its random numbers are all zero, so the disk always tells at once that a key is absent.
-        store = Store.open(
-                new MemoryDisk(() -> 0), idle, StoreOptions.of(128 << 20, 1 << 30, Duration.ofHours(1)), () -> 0, 1);
+        MemoryDisk disk = new MemoryDisk(() -> 0);
+        DiskDriver idle = new SteppedDriver(disk, job -> {});
+        store = Store.open(disk, idle, StoreOptions.of(128 << 20, 1 << 30, Duration.ofHours(1)), () -> 0, 1);
         Transaction tx = begin();
         Superblock.beginEra(tx, 1, true, random);
         commit(tx);

@@ -1,41 +1,30 @@
 package org.ftnfs.simulation;
 
-import java.io.IOException;
 import java.util.EnumMap;
 import java.util.Map;
+import java.util.concurrent.Executor;
 import java.util.function.Consumer;
-import org.ftnfs.diskdriver.DiskDriver;
+import org.ftnfs.diskdriver.DiskDriver.Lane;
+import org.ftnfs.diskdriver.SteppedDriver;
 
 /** Runs each disk job at some moment between its submission and its answer. */
-final class SimulatedDriver implements DiskDriver {
+final class DiskSchedule implements SteppedDriver.Schedule {
     private final World world;
     private final Life life;
     private final Map<Lane, Long> busyUntil = new EnumMap<>(Lane.class);
-    private boolean failed;
 
-    SimulatedDriver(World world, Life life) {
+    DiskSchedule(World world, Life life) {
         this.world = world;
         this.life = life;
     }
 
     @Override
-    public <T> void submit(Lane lane, Job<T> job, Consumer<T> onDone) {
+    public void add(Lane lane, Consumer<Executor> job) {
         long free = lane == Lane.READ ? 0 : busyUntil.getOrDefault(lane, 0L);
         long runAt = Math.max(Math.max(world.now(), free), life.machine.diskStalledUntil) + latency(lane);
         long doneAt = runAt + latency(lane);
         busyUntil.put(lane, doneAt);
-        life.after(runAt - world.now(), () -> {
-            if (failed) {
-                return;
-            }
-            try {
-                T result = job.run(life.machine.disk);
-                life.after(doneAt - runAt, () -> onDone.accept(result));
-            } catch (IOException e) {
-                failed = true;
-                life.machine.onDiskFailure(e);
-            }
-        });
+        life.after(runAt - world.now(), () -> job.accept(answer -> life.after(doneAt - runAt, answer)));
     }
 
     private long latency(Lane lane) {

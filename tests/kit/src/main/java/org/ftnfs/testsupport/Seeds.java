@@ -1,4 +1,4 @@
-package org.ftnfs.fuzz;
+package org.ftnfs.testsupport;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 

@@ -1,4 +1,4 @@
-package org.ftnfs.fuzz;
+package org.ftnfs.server.fuzz;
 
 import io.netty.buffer.Unpooled;
 import java.util.List;

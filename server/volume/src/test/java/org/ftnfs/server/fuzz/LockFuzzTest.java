@@ -1,4 +1,4 @@
-package org.ftnfs.fuzz;
+package org.ftnfs.server.fuzz;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -22,6 +22,7 @@ import org.ftnfs.protocol.rpc.Credentials;
 import org.ftnfs.protocol.rpc.Request;
 import org.ftnfs.protocol.xdr.Bytes;
 import org.ftnfs.protocol.xdr.XdrException;
+import org.ftnfs.testsupport.Seeds;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.provider.MethodSource;
 
@@ -55,7 +56,7 @@ class LockFuzzTest {
 
     @Test
     void theSampleSessionReachesTheLockTable() throws IOException {
-        assertThat(run(new MemoryServer(), sampleSession()))
+        assertThat(run(new ServerFuzzTest.Session(), sampleSession()))
                 .hasSize(6)
                 .startsWith(NlmStatus.GRANTED, NlmStatus.BLOCKED, NlmStatus.DENIED);
     }
@@ -63,15 +64,14 @@ class LockFuzzTest {
     @MethodSource("sessions")
     @FuzzTest
     void anyLockCallsAreAnsweredAndTheirRowsLoadAgain(byte[] input) throws IOException {
-        MemoryServer server = new MemoryServer();
-        run(server, input);
-        server.restart();
-        assertThat(server.root()).isNotNull();
+        ServerFuzzTest.Session session = new ServerFuzzTest.Session();
+        run(session, input);
+        session.server.restart();
+        assertThat(session.client.mount()).isNotNull();
     }
 
-    private static List<NlmStatus> run(MemoryServer server, byte[] input) {
-        FileHandle file =
-                ((NfsResult.Created) new ServerFuzzTest.Session(server).call(SampleCalls.ALL.get(1))).handle();
+    private static List<NlmStatus> run(ServerFuzzTest.Session session, byte[] input) {
+        FileHandle file = ((NfsResult.Created) session.call(SampleCalls.ALL.get(1))).handle();
         List<NlmStatus> statuses = new ArrayList<>();
         for (ByteBuf in = Unpooled.wrappedBuffer(input); in.readableBytes() >= 2 && statuses.size() < MAX_CALLS; ) {
             NlmProcedure procedure = NlmProcedure.of(in.readUnsignedByte());
@@ -85,7 +85,7 @@ class LockFuzzTest {
             } catch (XdrException e) {
                 break;
             }
-            statuses.add(NlmResult.decode(procedure, version, server.exchange(Credentials.ROOT, call))
+            statuses.add(NlmResult.decode(procedure, version, session.client.exchange(Credentials.ROOT, call))
                     .status());
         }
         return statuses;

@@ -1,4 +1,4 @@
-package org.ftnfs.fuzz;
+package org.ftnfs.server.fuzz;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -22,6 +22,9 @@ import org.ftnfs.protocol.nfs.NfsStatus;
 import org.ftnfs.protocol.rpc.Credentials;
 import org.ftnfs.protocol.xdr.Bytes;
 import org.ftnfs.protocol.xdr.XdrException;
+import org.ftnfs.server.memory.MemoryClient;
+import org.ftnfs.server.memory.MemoryServer;
+import org.ftnfs.testsupport.Seeds;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.provider.MethodSource;
 
@@ -66,29 +69,25 @@ class ServerFuzzTest {
     @MethodSource("paths")
     @FuzzTest
     void anyPathMountsADirectoryOrIsRefused(byte[] path) throws IOException {
-        MemoryServer server = new MemoryServer();
-        SampleCalls.ALL.stream().limit(3).forEach(new Session(server)::call);
+        Session session = new Session();
+        SampleCalls.ALL.stream().limit(3).forEach(session::call);
         MountResult result = MountProcedure.MNT.decodeResult(
-                server.exchange(Credentials.ROOT, new MountCall(MountProcedure.MNT, Bytes.wrap(path))));
+                session.client.exchange(Credentials.ROOT, new MountCall(MountProcedure.MNT, Bytes.wrap(path))));
         if (result instanceof MountResult.Mounted mounted) {
             NfsCall listing = new NfsCall.ReadDir(mounted.handle(), 0, 0, 4096);
-            assertThat(server.call(Credentials.ROOT, listing).status()).isEqualTo(NfsStatus.OK);
+            assertThat(session.client.call(listing).status()).isEqualTo(NfsStatus.OK);
         }
     }
 
     /** No fuzzer could guess a handle's MAC, so a handle of one byte stands for one that the server gave out. */
     static final class Session {
-        final MemoryServer server;
+        final MemoryServer server = new MemoryServer();
+        final MemoryClient client = server.connect(700);
         private final List<FileHandle> handles = new ArrayList<>();
         private Credentials user = Credentials.ROOT;
 
         Session() throws IOException {
-            this(new MemoryServer());
-        }
-
-        Session(MemoryServer server) {
-            this.server = server;
-            handles.add(server.root());
+            handles.add(client.mount());
         }
 
         List<NfsStatus> run(byte[] input) {
@@ -110,7 +109,7 @@ class ServerFuzzTest {
         }
 
         NfsResult call(NfsCall call) {
-            NfsResult result = server.call(user, withRealHandles(call));
+            NfsResult result = client.call(user, withRealHandles(call));
             if (result instanceof NfsResult.Created created) {
                 handles.add(created.handle());
             }
@@ -143,7 +142,7 @@ class ServerFuzzTest {
             for (FileHandle handle : handles) {
                 for (NfsCall call : List.of(new NfsCall.Read(handle, 0, 16 << 10), new NfsCall.ReadLink(handle))) {
                     facts.add(
-                            Arrays.hashCode(server.call(Credentials.ROOT, call).toByteArray()));
+                            Arrays.hashCode(client.call(call).toByteArray()));
                 }
                 list(handle, facts);
             }
@@ -153,7 +152,7 @@ class ServerFuzzTest {
         /** Where a page ends depends on what is cached, so only the entries count. */
         private void list(FileHandle directory, List<Object> facts) {
             long cookie = 0;
-            while (server.call(Credentials.ROOT, new NfsCall.ReadDirPlus(directory, cookie, 0, 4096, 4096))
+            while (client.call(new NfsCall.ReadDirPlus(directory, cookie, 0, 4096, 4096))
                     instanceof NfsResult.ReadDirPlus page) {
                 facts.addAll(page.entries());
                 if (page.eof()) {
