@@ -13,6 +13,8 @@
 
   <properties>
     <system.forks>1</system.forks>
+    <!-- These classes take seconds, so 'mvn verify' runs them. scripts/system-tests runs all the others. -->
+    <system.short>**/KeptVolumesIT.java,**/LocalIT.java,**/PackageIT.java</system.short>
   </properties>
 
   <dependencies>
@@ -60,6 +62,9 @@
         <configuration>
           <classesDirectory>${project.build.outputDirectory}</classesDirectory>
           <forkCount>${system.forks}</forkCount>
+          <includes>
+            <include>${system.short}</include>
+          </includes>
           <excludedGroups>privileged</excludedGroups>
           <systemPropertyVariables>
             <ftnfs.checkout>${project.basedir}/../..</ftnfs.checkout>
@@ -88,7 +93,12 @@
           <plugin>
             <artifactId>maven-failsafe-plugin</artifactId>
             <configuration>
-              <groups>privileged</groups>
+              <includes>
+                <include>**/*IT.java</include>
+              </includes>
+              <excludes>
+                <exclude>${system.short}</exclude>
+              </excludes>
               <excludedGroups>long</excludedGroups>
               <failIfNoTests>true</failIfNoTests>
               <jvm>${project.basedir}/tools/isolated/bin/java</jvm>
