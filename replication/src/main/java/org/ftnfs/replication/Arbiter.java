@@ -5,9 +5,12 @@ import java.util.function.Consumer;
 import org.apiguardian.api.API;
 import org.jspecify.annotations.Nullable;
 
-/** One volume's compare-and-set record. Each request is answered once, later, on the volume's thread. */
+/**
+ * Keeps one volume's {@link Roles} in a compare-and-set record, which settles which node may go on alone. Each request
+ * is answered exactly once, after the call has returned, on the volume's thread.
+ */
 public interface Arbiter {
-    /** The epoch of a record that was never written. */
+    /** This is the epoch of a record that was never written. */
     long BLANK_EPOCH = 0;
 
     void read(Consumer<Answer> onAnswer);
@@ -30,7 +33,7 @@ public interface Arbiter {
         check(mark, unused -> {});
     }
 
-    /** A compare-and-set that also replaces the marks. */
+    /** Does the same as {@link #compareAndSet}, and also replaces the marks. */
     @API(status = API.Status.INTERNAL)
     default void propose(Proposal proposal, Consumer<Answer> onAnswer) {
         compareAndSet(proposal.expectedEpoch(), proposal.next(), onAnswer);
@@ -39,11 +42,11 @@ public interface Arbiter {
     sealed interface Answer {}
 
     /**
-     * The durable record.
+     * The arbiter has answered with the record that it holds durably.
      *
-     * @param roles null if it is blank
-     * @param marks only those that belong to the record are kept
-     * @param isSettling the arbiter has just started, and grants no claim yet
+     * @param roles null if the record is blank
+     * @param marks the marks that belong to the record; the constructor drops any others
+     * @param isSettling whether the arbiter has just started, and grants no claim yet
      */
     record Known(@Nullable Roles roles, List<Mark> marks, boolean isSettling) implements Answer {
         public Known {
@@ -65,12 +68,12 @@ public interface Arbiter {
                     .orElse(null);
         }
 
-        /** False if the arbiter or a listed node is of the first release, which keeps no marks. */
+        /** Returns false if the arbiter or a listed node is of the first release, which keeps no marks. */
         boolean isFullyMarked() {
             return roles == null || marks.size() == (roles.backup() == null ? 1 : 2);
         }
     }
 
-    /** No answer in time. A compare-and-set may have taken effect, or may still do so. */
+    /** The arbiter did not answer in time. A compare-and-set may have taken effect, or may still do so. */
     record Unknown(String reason) implements Answer {}
 }

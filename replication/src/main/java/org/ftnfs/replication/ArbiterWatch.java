@@ -3,8 +3,9 @@ package org.ftnfs.replication;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Tells a backup that it could not take over, before it has to. The answers decide no role, and a takeover never waits
- * for one: without a third machine, a read lasts a whole timeout once the peer is gone.
+ * Makes a backup's routine checks of the record, which leave its marks and show in advance that it could not take over.
+ * The answers decide no role. A takeover makes a check of its own and never waits for one of these, because without a
+ * third machine a check lasts a whole timeout once the peer is gone.
  */
 final class ArbiterWatch {
     private static final long PAUSE_NANOS = 2_000_000_000;
@@ -13,60 +14,57 @@ final class ArbiterWatch {
     /** A running node that can reach the arbiter is heard there within this time. */
     static final long TWO_CHECKS_NANOS = 2 * PAUSE_NANOS;
 
-    private final Role role;
-    private final Replica replica;
-    private boolean reading;
+    private final ReplicaRole role;
+    private final RoleMachine machine;
+    private boolean checking;
     private boolean confirmed;
-    private long nextReadNanos;
+    private long nextCheckNanos;
     private @Nullable String fault;
 
-    ArbiterWatch(Role role) {
+    ArbiterWatch(ReplicaRole role) {
         this.role = role;
-        replica = role.replica;
-        nextReadNanos = replica.now();
+        machine = role.machine;
+        nextCheckNanos = machine.now();
     }
 
-    /** Between two routine reads. A fault bars a switchover, so its end should be seen soon. */
+    /** Returns the time between two routine checks. A fault bars a switchover, so its end should be seen soon. */
     static long pauseNanos(@Nullable String fault) {
         return fault == null ? PAUSE_NANOS : PAUSE_AFTER_FAULT_NANOS;
     }
 
-    /** Why the last read did not show this node as listed; null if it did. */
+    /** Returns why the last check did not show this node as listed, or null if it did. */
     @Nullable
     String fault() {
         return fault;
     }
 
-    /** Whether the arbiter has shown this node as listed since the last {@link #recheck}. */
+    /** Tells whether the arbiter has shown this node as listed since the last {@link #recheck}. */
     boolean isConfirmed() {
         return confirmed;
     }
 
     void recheck() {
         confirmed = false;
-        nextReadNanos = replica.now();
+        nextCheckNanos = machine.now();
     }
 
     void poll() {
-        if (!reading && replica.now() - nextReadNanos >= 0) {
-            reading = true;
-            replica.arbiter()
-                    .check(
-                            replica.mark(),
-                            answer -> role.whileCurrent(() -> onAnswer(answer)).run());
+        if (!checking && machine.now() - nextCheckNanos >= 0) {
+            checking = true;
+            machine.arbiter().check(machine.mark(), role.whileCurrentWith(this::onAnswer));
         }
     }
 
     private void onAnswer(Arbiter.Answer answer) {
-        reading = false;
-        replica.lastArbiterAnswer = answer;
+        checking = false;
+        machine.lastArbiterAnswer = answer;
         fault = faultIn(answer);
         confirmed = fault == null;
-        nextReadNanos = replica.now() + pauseNanos(fault);
+        nextCheckNanos = machine.now() + pauseNanos(fault);
     }
 
     private @Nullable String faultIn(Arbiter.Answer answer) {
-        String unusable = Role.faultIn(answer);
+        String unusable = ReplicaRole.faultIn(answer);
         if (unusable != null) {
             return unusable;
         }

@@ -6,20 +6,29 @@ import java.util.List;
 import org.ftnfs.replication.Identity.Membership;
 import org.jspecify.annotations.Nullable;
 
-/** Following one primary: first being filled, then holding every transaction and granting leases. */
-final class Backup extends Role {
-    private static final long READ_PAUSE_NANOS = 50_000_000;
+/**
+ * The role of a node that follows one primary. It is first filled, and from then on it holds every transaction and
+ * grants leases.
+ *
+ * <p>Once it has said that it is filled, the primary may list it at any moment, and may rely on its acknowledgements
+ * without its knowing so. It therefore no longer gives up when the link breaks: it asks the arbiter, and takes over if
+ * the record lists it.
+ */
+final class Backup extends ReplicaRole {
+    private static final long CHECK_PAUSE_NANOS = 50_000_000;
     private static final long PREPARATION_NANOS = Message.Prepare.MAX_NANOS + 1_000_000_000;
 
-    /** Well above what the primary keeps in flight. */
-    private static final long MAX_STAGED_BYTES = 4L * Follower.WINDOW_BYTES;
+    /** This is well above what the primary keeps in flight, so only a faulty peer reaches it. */
+    private static final long MAX_STAGED_BYTES = 4L * BackupProgress.WINDOW_BYTES;
 
     private enum Phase {
-        MARKING,
+        /** The node is syncing its nonce, and flagging its disk as incomplete. */
+        BEGINNING_FILL,
         FILLING,
-        UNMARKING,
+        /** The last chunk is applied, and the checkpoint that clears the flag is being written. */
+        ENDING_FILL,
         /** The primary may list this node at any moment from here on. */
-        IN_SYNC
+        FILLED
     }
 
     private final Member primary;
@@ -28,12 +37,15 @@ final class Backup extends Role {
     private final boolean journaled;
     private final ArbiterWatch arbiterWatch;
 
-    /** Received, and waiting for room in the cache. Not acknowledged, so they may be dropped. */
+    /** These messages wait for room in the cache. They are not acknowledged yet, so they may be dropped. */
     private final ArrayDeque<Message> staged = new ArrayDeque<>();
 
     private long stagedBytes;
-    private Phase phase = Phase.MARKING;
+    private Phase phase = Phase.BEGINNING_FILL;
+
+    /** Says whether the primary has sent the position from which its transactions follow. */
     private boolean started;
+
     private long epoch;
     private boolean listed;
     private long acknowledged = -1;
@@ -45,28 +57,28 @@ final class Backup extends Role {
     private boolean linked = true;
     private String lossReason = "the primary is silent";
 
-    Backup(Replica replica, Roles record, Message.Invite invite) {
-        super(replica);
+    Backup(RoleMachine machine, Roles record, Message.Invite invite) {
+        super(machine);
         this.invite = invite;
         primary = record.primary();
         volumeId = record.volumeId();
         epoch = record.epoch();
-        journaled = invite.journaled() || replica.journalsAlways;
+        journaled = invite.journaled() || machine.journalsAlways;
         arbiterWatch = new ArbiterWatch(this);
-        preparingUntilNanos = replica.now();
+        preparingUntilNanos = machine.now();
         heardAt = peer.listeningNanos();
     }
 
     @Override
     void onEnter() {
-        Runnable fill = () -> state.beginFill(
-                invite.summary(),
-                request -> whileCurrent(() -> onMarked(request)).run());
-        Runnable mark = () -> replica.note.beginJoining(epoch, journaled, whileCurrent(fill));
+        // Three writes follow each other: the volume's id, a fresh nonce, and the flag that the disk is incomplete.
+        Runnable fill = () -> state.beginFill(invite.summary(), whileCurrentWith(this::requestFill));
+        Runnable saveNonce = () -> machine.listingFile.beginJoining(epoch, journaled, whileCurrent(fill));
         if (state.identity().membership() == Membership.PAIRED) {
-            mark.run();
+            saveNonce.run();
         } else {
-            state.saveIdentity(new Identity(replica.self.nodeId(), volumeId, Membership.PAIRED), whileCurrent(mark));
+            state.saveIdentity(
+                    new Identity(machine.self.nodeId(), volumeId, Membership.PAIRED), whileCurrent(saveNonce));
         }
     }
 
@@ -80,33 +92,34 @@ final class Backup extends Role {
         install();
         if (listed && !isSeparated()) {
             arbiterWatch.poll();
-            replica.note.refreshIfDue();
+            machine.listingFile.refreshIfDue();
             if (primaryObstacle == Obstacle.DISK) {
-                flushed();
+                // A primary whose disk hangs may stop only when this disk has all that it acknowledged.
+                ensureFlushed();
             }
         }
-        if (phase != Phase.IN_SYNC || !isSeparated()) {
+        if (phase != Phase.FILLED || !isSeparated()) {
             return;
         }
-        // Writing starts at the first suspicion, while the lease runs out.
+        // The test also starts the flush, so the disk is written from the first suspicion, while the lease runs out.
         if (mayClaim()) {
-            readRecord(READ_PAUSE_NANOS, this::onRecord);
+            checkRecord(CHECK_PAUSE_NANOS, this::onRecord);
         }
     }
 
     @Override
     boolean isSeparated() {
-        return primaryLeft || !linked || replica.isRefusingLeases() || silenceNanos() > replica.timeoutNanos / 2;
+        return primaryLeft || !linked || machine.serviceIsDead || silenceNanos() > machine.timeoutNanos / 2;
     }
 
     @Override
     boolean isDispensable() {
-        return phase != Phase.IN_SYNC || (primaryCheckpointed >= acknowledged && primaryObstacle != Obstacle.DISK);
+        return phase != Phase.FILLED || (primaryCheckpointed >= acknowledged && primaryObstacle != Obstacle.DISK);
     }
 
     @Override
     boolean isFilling() {
-        return phase != Phase.IN_SYNC;
+        return phase != Phase.FILLED;
     }
 
     @Override
@@ -121,10 +134,10 @@ final class Backup extends Role {
         linked = false;
         lossReason = primaryLeft ? lossReason : "the link to the primary broke: " + reason;
         dropStaged();
-        if (phase == Phase.IN_SYNC) {
+        if (phase == Phase.FILLED) {
             poll();
         } else {
-            replica.standBy(lossReason);
+            machine.becomeWaiting(lossReason);
         }
     }
 
@@ -133,106 +146,107 @@ final class Backup extends Role {
         if (!peer.is(primary) || primaryLeft) {
             return;
         }
-        if (message instanceof Message.Leaving || message instanceof Message.Waiting) {
+        // Only a waiting node reports its disk, so that too shows that the primary has stopped replying.
+        if (message instanceof Message.Leaving || message instanceof Message.DiskReport) {
             onPrimaryLeft();
             return;
         }
         heardAt = peer.listeningNanos();
         linked = true;
-        if (message instanceof Message.Heartbeat beat) {
-            onHeartbeat(beat);
+        if (message instanceof Message.Heartbeat heartbeat) {
+            onHeartbeat(heartbeat);
         } else if (message instanceof Message.Start start && phase == Phase.FILLING && !started) {
             started = true;
             state.startFill(start.summary());
         } else if (message instanceof Message.Prepare) {
-            preparingUntilNanos = replica.now() + PREPARATION_NANOS;
+            preparingUntilNanos = machine.now() + PREPARATION_NANOS;
             arbiterWatch.recheck();
-            replica.note.refreshSoon();
+            machine.listingFile.refreshSoon();
         } else if (started && isOrdered(message)) {
             stage(message);
         } else {
-            replica.rejectMessage(message);
+            machine.rejectMessage(message);
         }
     }
 
     @Override
     Standing standing() {
         if (!listed) {
-            String doing =
-                    phase == Phase.IN_SYNC ? "Filled, and waiting to be listed." : "Being filled by the primary.";
-            return new Standing(Standing.Part.JOINING, false, epoch, doing);
+            return BackupStatus.ofJoiner(epoch, phase == Phase.FILLED);
         }
-        String detail = "In step with the primary." + replica.warningOfMissingMarks();
-        if (isSeparated()) {
-            detail = arbiterFault == null
-                    ? "Preparing to take over: " + lossReason + "."
-                    : "Cannot take over without the arbiter: " + arbiterFault + ".";
-        } else if (arbiterWatch.fault() != null) {
-            detail = "In step, but a takeover would need the arbiter: " + arbiterWatch.fault() + ".";
-        } else if (ownObstacle() != Obstacle.NONE) {
-            detail = "In step, but this node " + ownObstacle().predicate + ".";
-        } else if (primaryObstacle != Obstacle.NONE) {
-            detail = "In step, but the primary " + primaryObstacle.predicate + ".";
-        }
-        boolean isProtected = !isSeparated() && ownObstacle() == Obstacle.NONE && primaryObstacle == Obstacle.NONE;
-        return new Standing(Standing.Part.BACKUP, isProtected, epoch, detail, !isSeparated(), null);
+        boolean separated = isSeparated();
+        return new BackupStatus(
+                        separated ? lossReason : null,
+                        separated ? arbiterFault : arbiterWatch.fault(),
+                        ownObstacle(),
+                        primaryObstacle,
+                        machine.lacksMarks())
+                .standing(epoch);
     }
 
     private Obstacle ownObstacle() {
-        return replica.obstacle(arbiterWatch.fault());
+        return machine.obstacle(arbiterWatch.fault());
+    }
+
+    boolean isListed() {
+        return listed;
     }
 
     boolean isTakingOver() {
-        return listed && (isSeparated() || replica.now() - preparingUntilNanos < 0);
+        return listed && (isSeparated() || machine.now() - preparingUntilNanos < 0);
     }
 
     private long silenceNanos() {
         return peer.listeningNanos() - heardAt;
     }
 
+    /**
+     * The flush makes this disk hold all that was acknowledged, as a lone node's must. The end of the lease makes sure
+     * that the primary has stopped replying, even if it is alive and only cut off.
+     */
     private boolean mayClaim() {
-        boolean primaryIsLost = primaryLeft || replica.isRefusingLeases() || silenceNanos() >= replica.timeoutNanos;
-        return flushed() && primaryIsLost && replica.grantedLeaseIsOver();
+        boolean primaryIsLost = primaryLeft || machine.serviceIsDead || silenceNanos() >= machine.timeoutNanos;
+        return ensureFlushed() && primaryIsLost && machine.grantedLease.isOver();
     }
 
-    private void onMarked(List<byte[]> request) {
+    private void requestFill(List<byte[]> request) {
         phase = Phase.FILLING;
         request.forEach(part -> peer.send(new Message.RequestPart(part)));
-        peer.send(new Message.Ready(journaled, replica.note.nonce()));
+        peer.send(new Message.Ready(journaled, machine.listingFile.nonce()));
     }
 
     private void onPrimaryLeft() {
         primaryLeft = true;
-        lossReason = replica.isRefusingLeases() ? lossReason : "the primary handed over";
-        replica.voidGrantedLease();
+        lossReason = machine.serviceIsDead ? lossReason : "the primary handed over";
+        machine.grantedLease.onReturned();
         dropStaged();
-        if (phase == Phase.IN_SYNC) {
+        if (phase == Phase.FILLED) {
             poll();
         } else {
-            replica.standBy("the primary left");
+            machine.becomeWaiting("the primary left");
         }
     }
 
-    private void onHeartbeat(Message.Heartbeat beat) {
-        if (beat.listed() && !listed) {
-            replica.announce("backup", beat.epoch(), "the arbiter lists both nodes");
-            replica.note.onListed(beat.epoch(), replica.note.nonce());
+    private void onHeartbeat(Message.Heartbeat heartbeat) {
+        if (heartbeat.listed() && !listed) {
+            machine.announce("backup", heartbeat.epoch(), "the arbiter lists both nodes");
+            machine.listingFile.onListed(heartbeat.epoch(), machine.listingFile.nonce());
         }
-        primaryCheckpointed = beat.checkpointedSequence();
-        primaryObstacle = beat.obstacle();
-        epoch = beat.epoch();
-        listed = beat.listed();
+        primaryCheckpointed = heartbeat.checkpointedSequence();
+        primaryObstacle = heartbeat.obstacle();
+        epoch = heartbeat.epoch();
+        listed = heartbeat.listed();
         lossReason = "the primary is silent";
-        if (phase == Phase.IN_SYNC) {
-            state.keepChangesAfter(Math.min(beat.checkpointedSequence(), state.sequence()));
+        if (phase == Phase.FILLED) {
+            state.keepChangesAfter(Math.min(heartbeat.checkpointedSequence(), state.sequence()));
         }
-        if (replica.isRefusingLeases()) {
+        if (machine.serviceIsDead) {
             lossReason = "the primary does not answer at the service address";
-            // Mere silence would not do: the primary gives up first, and would go on alone.
+            // Withholding the grant would not be enough, since the primary gives up first and would go on alone.
             peer.send(new Message.Depose());
             return;
         }
-        peer.send(new Message.Grant(beat.askedAtNanos(), replica.grantLease()));
+        peer.send(new Message.Grant(heartbeat.askedAtNanos(), machine.grantedLease.renew()));
         if (started) {
             acknowledge();
         }
@@ -245,14 +259,15 @@ final class Backup extends Role {
         }
         staged.add(message);
         if (stagedBytes > MAX_STAGED_BYTES) {
-            replica.rejectMessage(message);
+            machine.rejectMessage(message);
         } else {
             install();
         }
     }
 
+    /** Applies the staged messages in their order, for as long as the cache has room. */
     private void install() {
-        while (!staged.isEmpty() && state.hasRoom() && !replica.isRefusingLeases() && !replica.isRetiring()) {
+        while (!staged.isEmpty() && state.hasRoom() && !machine.serviceIsDead && !machine.retiring) {
             Message message = staged.remove();
             if (message instanceof Message.Transaction tx) {
                 state.apply(tx.epoch(), tx.sequence(), tx.effects(), journaled && phase != Phase.FILLING);
@@ -262,10 +277,10 @@ final class Backup extends Role {
             } else if (message instanceof Message.Question question) {
                 answer(question);
             } else {
-                phase = Phase.UNMARKING;
+                phase = Phase.ENDING_FILL;
                 state.endFill(whileCurrent(() -> {
-                    phase = Phase.IN_SYNC;
-                    replica.onCaughtUp();
+                    phase = Phase.FILLED;
+                    machine.recovery.onCaughtUp();
                     peer.send(new Message.Filled());
                 }));
             }
@@ -284,6 +299,7 @@ final class Backup extends Role {
         });
     }
 
+    /** With disk durability a transaction counts once it is durable. During the fill no reply depends on it. */
     private long acknowledgeable() {
         return journaled && phase != Phase.FILLING ? state.durableSequence() : state.sequence();
     }
@@ -295,7 +311,7 @@ final class Backup extends Role {
                     acknowledged,
                     state.checkpointedSequence(),
                     state.space(),
-                    replica.isPrepared() && arbiterWatch.isConfirmed() && !replica.note.isWriting(),
+                    machine.prepared && arbiterWatch.isConfirmed() && !machine.listingFile.isWriting(),
                     ownObstacle()));
         }
     }
@@ -306,14 +322,14 @@ final class Backup extends Role {
             arbiterFault = "it has lost this volume's record";
             // Only the same primary could resume the pair and write the record again.
             if (primaryLeft || (peer.member() != null && !peer.is(primary))) {
-                replica.standBy("the arbiter has lost the record, and " + lossReason);
+                machine.becomeWaiting("the arbiter has lost the record, and " + lossReason);
             }
         } else if (!listsMe(record)) {
             if (isSeparated()) {
-                replica.standBy("the arbiter does not list it, and " + lossReason);
+                machine.becomeWaiting("the arbiter does not list it, and " + lossReason);
             }
         } else if (mayClaim() && !known.isSettling()) {
-            replica.become(new Claiming(replica, known, lossReason), lossReason);
+            machine.become(new Claiming(machine, known, lossReason), lossReason);
         }
     }
 
@@ -331,6 +347,7 @@ final class Backup extends Role {
         }
     }
 
+    /** Tells whether the message must keep its place among the transactions. */
     private static boolean isOrdered(Message message) {
         return payloadOf(message) != null || message instanceof Message.FillEnd || message instanceof Message.Question;
     }

@@ -5,21 +5,21 @@ import java.util.Optional;
 import org.apiguardian.api.API;
 
 /**
- * Ordered, checked messages to and from the peer. The link keeps trying to have one session, and never has two. All
- * calls and callbacks are on the volume's thread, and no callback runs inside a call.
+ * Carries ordered, checked messages to and from the peer. The link keeps trying to have one session, and never has two.
+ * All calls and callbacks are on the volume's thread, and no callback runs inside a call.
  */
 public interface Link {
     int MAX_MESSAGE_BYTES = 4 << 20;
 
     void start(Listener listener);
 
-    /** Of the peer of the open session, or else of the last one. */
+    /** Returns the release of the peer of the open session, or else of the last session. */
     @API(status = API.Status.INTERNAL)
     default Optional<Release> peerRelease() {
         return Optional.empty();
     }
 
-    /** Set when a node was refused because either end lacks a feature, until the next session opens. */
+    /** Returns why a node was refused because either end lacks a feature. The next session that opens clears it. */
     @API(status = API.Status.INTERNAL)
     default Optional<String> featureConflict() {
         return Optional.empty();
@@ -35,7 +35,7 @@ public interface Link {
         void onClose(String reason);
     }
 
-    /** Delivers a prefix of what was sent, in order. */
+    /** A session delivers a prefix of what was sent, in order. */
     interface Session {
         Member peer();
 

@@ -1,9 +1,9 @@
 package org.ftnfs.replication;
 
 /**
- * One life of one node.
+ * Names one run of one node's process. A record that lists a member vouches for what that run holds in memory.
  *
- * @param nodeId random and never zero; kept on the node's disk
- * @param incarnation drawn at each start, so it names what the process holds in memory
+ * @param nodeId a random number, never zero, that is kept on the node's disk
+ * @param incarnation a random number that is drawn at each start, so that a restart makes a new member
  */
 public record Member(long nodeId, long incarnation) {}

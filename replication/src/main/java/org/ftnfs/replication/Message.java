@@ -7,27 +7,31 @@ import io.netty.buffer.Unpooled;
 import org.ftnfs.replication.ReplicatedState.Space;
 import org.jspecify.annotations.Nullable;
 
-/** What the two nodes say to each other: a type byte, then the fields in order. Further bytes are ignored. */
+/**
+ * A message from one node to the other. It is encoded as a type byte and then its fields in order. A reader ignores
+ * further bytes, so a later release can append fields, and must then cope with their absence.
+ */
 @SuppressWarnings("ArrayRecordComponent") // Messages are never compared.
 sealed interface Message {
     int TRANSACTION_HEADER_BYTES = 1 + 2 * Long.BYTES;
 
-    /** Gives a buffer that the caller owns. */
+    /** Returns a buffer that the caller owns. */
     ByteBuf encode();
 
-    /** A transaction's or chunk's buffer is a view of {@code in}. Throws a RuntimeException on bad input. */
+    /** A transaction's or chunk's buffer is a view of {@code in}. Bad input throws a RuntimeException. */
     static Message decode(ByteBuf in) {
         int type = in.readByte();
         return switch (type) {
             case 'W' ->
-                new Waiting(in.readBoolean(), in.readBoolean(), in.readBoolean(), in.readLong(), Provenance.read(in));
+                new DiskReport(
+                        in.readBoolean(), in.readBoolean(), in.readBoolean(), in.readLong(), Provenance.read(in));
             case 'I' ->
                 new Invite(
                         in.readBoolean(),
                         bytes(in),
-                        in.isReadable() ? new Copy(in.readLong(), in.readLong(), in.readLong()) : null);
+                        in.isReadable() ? new CopyPosition(in.readLong(), in.readLong(), in.readLong()) : null);
             case 'Q' -> new RequestPart(bytes(in));
-            case 'R' -> new Ready(in.readBoolean(), in.isReadable() ? in.readLong() : ListingNote.NO_NONCE);
+            case 'R' -> new Ready(in.readBoolean(), in.isReadable() ? in.readLong() : ListingFile.NO_NONCE);
             case 'S' -> new Start(bytes(in));
             case 'C' -> new Chunk(in);
             case 'c' -> new ChunkAck();
@@ -66,12 +70,14 @@ sealed interface Message {
     }
 
     /**
-     * The sender neither serves nor follows.
+     * A waiting node describes its disk. No other role sends this, so it also says that the sender neither serves nor
+     * follows.
      *
-     * @param clean it lost nothing when its last run ended
-     * @param provenance null from the first release
+     * @param complete false if a fill of the disk was begun and not ended
+     * @param clean whether the node lost nothing when its last run ended
+     * @param provenance null if the sender runs the first release
      */
-    record Waiting(
+    record DiskReport(
             boolean blank,
             boolean complete,
             boolean clean,
@@ -96,24 +102,24 @@ sealed interface Message {
             return provenance == null ? 0 : Math.max(provenance.listing.epoch(), complete ? provenance.lastEpoch : 0);
         }
 
-        /** By its last transaction, since a damaged disk may have seen a later epoch than it still holds. */
-        Copy copy() {
+        /** This goes by the last transaction, since a damaged disk may have seen a later epoch than it still holds. */
+        CopyPosition copy() {
             return provenance == null
-                    ? new Copy(0, sequence, 0)
-                    : new Copy(provenance.lastEpoch, sequence, provenance.listing.wallNanos());
+                    ? new CopyPosition(0, sequence, 0)
+                    : new CopyPosition(provenance.lastEpoch, sequence, provenance.listing.wallNanos());
         }
     }
 
     /**
-     * What shows whether a disk is the one that the arbiter lists.
+     * This part of a report shows whether the disk is the one that the arbiter lists.
      *
-     * @param lastEpoch of its last transaction
-     * @param refusesFill it was invited, but holds changes that the primary lacks
+     * @param lastEpoch the epoch of the disk's last transaction
+     * @param refusesFill whether the node was invited, but holds changes that the primary lacks
      */
-    record Provenance(Listing listing, long lastEpoch, boolean skippedChanges, boolean refusesFill) {
+    record Provenance(ListingState listing, long lastEpoch, boolean skippedChanges, boolean refusesFill) {
         static @Nullable Provenance read(ByteBuf in) {
             return in.isReadable()
-                    ? new Provenance(Listing.read(in), in.readLong(), in.readBoolean(), in.readBoolean())
+                    ? new Provenance(ListingState.read(in), in.readLong(), in.readBoolean(), in.readBoolean())
                     : null;
         }
 
@@ -126,13 +132,13 @@ sealed interface Message {
     }
 
     /**
-     * From a lone primary.
+     * A lone primary offers to fill a waiting node.
      *
-     * @param journaled it runs with disk durability
+     * @param journaled whether the primary runs with disk durability
      * @param copy null from the first release, whose history does not show where an operator promoted a node
      */
     record Invite(
-            boolean journaled, byte[] summary, @Nullable Copy copy) implements Message {
+            boolean journaled, byte[] summary, @Nullable CopyPosition copy) implements Message {
         @Override
         public ByteBuf encode() {
             ByteBuf out =
@@ -143,6 +149,7 @@ sealed interface Message {
         }
     }
 
+    /** The joiner sends one part of its request for a fill. */
     record RequestPart(byte[] bytes) implements Message {
         @Override
         public ByteBuf encode() {
@@ -150,7 +157,11 @@ sealed interface Message {
         }
     }
 
-    /** The joiner's disk is marked, and its request is whole. {@code journaled}: either node wants disk durability. */
+    /**
+     * The joiner has flagged its disk as incomplete, and has sent its whole request.
+     *
+     * @param journaled whether either node runs with disk durability
+     */
     record Ready(boolean journaled, long nonce) implements Message {
         @Override
         public ByteBuf encode() {
@@ -158,6 +169,7 @@ sealed interface Message {
         }
     }
 
+    /** The primary sends the position from which its transactions follow. */
     record Start(byte[] summary) implements Message {
         @Override
         public ByteBuf encode() {
@@ -165,6 +177,7 @@ sealed interface Message {
         }
     }
 
+    /** The primary sends part of what the joiner lacks. Encoding takes over the buffer. */
     record Chunk(ByteBuf effects) implements Message {
         @Override
         public ByteBuf encode() {
@@ -172,6 +185,7 @@ sealed interface Message {
         }
     }
 
+    /** The joiner has applied one chunk. */
     record ChunkAck() implements Message {
         @Override
         public ByteBuf encode() {
@@ -179,6 +193,7 @@ sealed interface Message {
         }
     }
 
+    /** The primary has sent the last chunk. */
     record FillEnd() implements Message {
         @Override
         public ByteBuf encode() {
@@ -186,7 +201,7 @@ sealed interface Message {
         }
     }
 
-    /** The joiner's disk is no longer marked. */
+    /** The joiner's disk is complete, so the primary may have it listed. */
     record Filled() implements Message {
         @Override
         public ByteBuf encode() {
@@ -194,7 +209,7 @@ sealed interface Message {
         }
     }
 
-    /** The frame's end and checksum are the commit mark: a transaction that arrives in part is discarded. */
+    /** A transaction travels in one frame, so one that arrives in part or damaged is never applied. */
     record Transaction(long epoch, long sequence, ByteBuf effects) implements Message {
         /** Uses the room that {@link Replica#newTransaction} left before the effects. */
         @Override
@@ -204,7 +219,12 @@ sealed interface Message {
         }
     }
 
-    /** Cumulative. {@code prepared} answers a {@link Prepare}. The flags that a release leaves out count as set. */
+    /**
+     * The backup acknowledges all transactions up to {@code sequence}, and reports on its disk. The flags that an
+     * earlier release leaves out count as set.
+     *
+     * @param prepared whether the backup has done what a {@link Prepare} asked for
+     */
     record Ack(long sequence, long checkpointedSequence, Space space, boolean prepared, Obstacle obstacle)
             implements Message {
         static Ack read(ByteBuf in) {
@@ -228,7 +248,7 @@ sealed interface Message {
         }
     }
 
-    /** Asks for a lease. The time is on the primary's clock. */
+    /** The primary asks for a lease, and says whether the record lists the backup. The time is on its own clock. */
     record Heartbeat(long askedAtNanos, long epoch, boolean listed, long checkpointedSequence, Obstacle obstacle)
             implements Message {
         @Override
@@ -242,6 +262,7 @@ sealed interface Message {
         }
     }
 
+    /** The backup grants a lease. It echoes the heartbeat's time, so the two clocks need not agree. */
     record Grant(long askedAtNanos, long durationNanos) implements Message {
         @Override
         public ByteBuf encode() {
@@ -249,7 +270,7 @@ sealed interface Message {
         }
     }
 
-    /** A backup's first word in a new session: the last transaction it has. */
+    /** The backup begins a new session by naming the last transaction that it has applied. */
     record Resume(long sequence) implements Message {
         @Override
         public ByteBuf encode() {
@@ -259,7 +280,7 @@ sealed interface Message {
 
     /** A switchover is coming, and will be shorter if the backup has little left to write. */
     record Prepare() implements Message {
-        /** The longest that the primary waits before it hands over. */
+        /** This is the longest that the primary waits before it hands over. */
         static final long MAX_NANOS = 5_000_000_000L;
 
         @Override
@@ -268,7 +289,7 @@ sealed interface Message {
         }
     }
 
-    /** In place of a grant: the backup gets no answer at the service address, and asks for the primary's role. */
+    /** The backup gets no answer at the service address, and sends this in place of a grant to ask for the role. */
     record Depose() implements Message {
         @Override
         public ByteBuf encode() {
@@ -276,7 +297,7 @@ sealed interface Message {
         }
     }
 
-    /** About the backup's copy, once it has installed all that was sent before. */
+    /** The primary asks about the backup's copy. The backup answers once it has applied all that was sent before. */
     record Question(long id, byte[] bytes) implements Message {
         @Override
         public ByteBuf encode() {

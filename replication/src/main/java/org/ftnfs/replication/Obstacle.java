@@ -1,6 +1,6 @@
 package org.ftnfs.replication;
 
-/** Why a node that is in step could not go on alone right now. The order is part of the link's protocol. */
+/** Says why a node that is in step could not go on alone right now. The order is part of the link's protocol. */
 enum Obstacle {
     NONE(""),
     OTHER("reports that it could not go on alone"),
@@ -8,7 +8,7 @@ enum Obstacle {
     DISK("has a disk that is stalled or cannot be written"),
     PORT("cannot open its service port");
 
-    /** Completes a sentence about the node. */
+    /** This completes a sentence whose subject is the node. */
     final String predicate;
 
     Obstacle(String predicate) {

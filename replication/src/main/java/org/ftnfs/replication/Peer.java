@@ -4,7 +4,7 @@ import io.netty.buffer.ByteBuf;
 import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 
-/** The session with the other node, and how long it has been silent. */
+/** Holds the session with the other node, and measures for how long that node has been silent. */
 final class Peer {
     private final LongSupplier nanoClock;
     private final long pauseNanos;
@@ -20,7 +20,10 @@ final class Peer {
         lastTickNanos = nanoClock.getAsLong();
     }
 
-    /** A clock that stands still while this node is paused, so that it does not blame the peer. Not for leases. */
+    /**
+     * Reads a clock that stands still while this node is paused, so that the node does not blame the peer for its own
+     * pause. A lease must not use it, because the peer's time runs on.
+     */
     long listeningNanos() {
         return Math.min(nanoClock.getAsLong(), lastTickNanos + pauseNanos) - pausedNanos;
     }
@@ -48,7 +51,7 @@ final class Peer {
         return session != null && listeningNanos() - heardAt > nanos;
     }
 
-    /** Null while there is no session. */
+    /** Returns null while there is no session. */
     @Nullable
     Member member() {
         return session == null ? null : session.peer();
@@ -58,7 +61,7 @@ final class Peer {
         return member.equals(member());
     }
 
-    /** Does nothing without a session. */
+    /** Drops the message if there is no session. */
     void send(Message message) {
         ByteBuf encoded = message.encode();
         if (session == null) {
@@ -68,7 +71,7 @@ final class Peer {
         }
     }
 
-    /** Ending the session with each pairing keeps the messages of one from reaching the next. */
+    /** The roles close the session whenever a pairing ends, so that none of its messages can reach the next one. */
     void close() {
         if (session != null) {
             session.close();

@@ -1,28 +1,30 @@
 package org.ftnfs.replication;
 
 import io.netty.buffer.ByteBuf;
-import java.util.ArrayList;
 import java.util.List;
-import java.util.Optional;
 import org.ftnfs.replication.ReplicatedState.Space;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Serving: alone at first, then filling the other node, having it listed, and committing to its memory. */
-final class Primary extends Role {
+/**
+ * The role of the node that serves clients. It begins alone, then fills the other node and has the arbiter list it,
+ * and from then on commits to that node's memory. It never drops a backup that the record may list, since that backup
+ * could claim without the later changes. To go on alone it must win a new epoch, through {@link Claiming}.
+ */
+final class Primary extends ReplicaRole {
     private static final Logger LOG = LoggerFactory.getLogger(Primary.class);
-    private static final long READ_PAUSE_NANOS = 50_000_000;
+    private static final long CHECK_PAUSE_NANOS = 50_000_000;
     private static final long INVITE_PAUSE_NANOS = 15_000_000_000L;
-    private static final int MAX_REQUEST_BYTES = 32 << 20;
 
-    private enum Phase {
+    /** The phases follow each other in this order. Those before {@link #LISTING} can fall back to {@link #ALONE}. */
+    enum Phase {
         ALONE,
         INVITED,
         FILLING,
-        /** From here on a reply needs the follower's acknowledgement and lease. */
-        GATED,
-        /** The record may or may not list the follower, so it cannot be dropped and the journal is still needed. */
+        /** From here on a reply also needs the backup's acknowledgement and lease. */
+        FILLED,
+        /** The record may or may not list the backup, so it cannot be dropped and the journal is still needed. */
         LISTING,
         PAIRED;
 
@@ -31,108 +33,60 @@ final class Primary extends Role {
         }
     }
 
-    private final List<byte[]> request = new ArrayList<>();
-    /** The era's first transaction. A joiner must not get an era that this disk could still forget. */
+    /** This is the era's first transaction. A joiner must not be sent an era that this disk could still forget. */
     private final long firstSequence;
 
-    private Roles roles;
+    private Roles record;
     private Phase phase = Phase.ALONE;
-    private @Nullable Follower follower;
-    private @Nullable Filler filler;
-    private @Nullable Swap listing;
-    private int requestBytes;
+    private @Nullable BackupProgress backup;
+    private @Nullable FillSender fill;
+    private @Nullable CompareAndSet listing;
     private boolean bothJournal;
-    private long gatedAtSequence;
-    private long auditedAtNanos;
+    private long filledAtSequence;
+    private long checkedAtNanos;
     private long nextInviteNanos;
     private long preparingUntilNanos;
-    private boolean followerLeft;
+    private boolean backupLeft;
     private boolean flushOverdue;
-    private @Nullable Copy refusingJoiner;
     private String lossReason = "the backup is silent";
 
-    Primary(Replica replica, Roles roles) {
-        super(replica);
-        this.roles = roles;
+    Primary(RoleMachine machine, Roles record) {
+        super(machine);
+        this.record = record;
         firstSequence = state.sequence() + 1;
-        nextInviteNanos = replica.now();
+        nextInviteNanos = machine.now();
         preparingUntilNanos = nextInviteNanos;
-        auditedAtNanos = nextInviteNanos;
-    }
-
-    long epoch() {
-        return roles.epoch();
+        checkedAtNanos = nextInviteNanos;
     }
 
     boolean isAlone() {
-        return !phase.isAtLeast(Phase.GATED);
+        return !phase.isAtLeast(Phase.FILLED);
     }
 
     boolean isInStep() {
-        return phase == Phase.PAIRED && follower != null && !isSeparated();
+        return phase == Phase.PAIRED && backup != null && !isSeparated();
     }
 
-    /** Why clients would wait in vain for the backup to take over. */
-    Optional<String> obstacleToHandOver() {
-        if (follower == null || !isInStep() || arbiterFault != null) {
-            return Optional.of("a switchover needs the backup in step and the arbiter in reach");
-        }
-        Obstacle obstacle = follower.obstacle();
-        return obstacle == Obstacle.NONE ? Optional.empty() : Optional.of("the backup " + obstacle.predicate);
+    /** The backup's memory replaces the journal only once the record is known to list the backup. */
+    boolean isJournaling() {
+        return phase != Phase.PAIRED || bothJournal;
     }
 
-    void prepareHandOver() {
-        if (isInStep() && arbiterFault == null && !isHandingOver()) {
-            preparingUntilNanos = replica.now() + Message.Prepare.MAX_NANOS;
-            auditedAtNanos = replica.now() - ArbiterWatch.pauseNanos(null);
-            peer.send(new Message.Prepare());
-        }
-    }
-
-    boolean isHandingOver() {
-        // A record that is being written again is worth the wait, but a stalled disk or a busy port is not.
-        return follower != null
-                && isInStep()
-                && replica.now() - preparingUntilNanos < 0
-                && follower.obstacle() != Obstacle.DISK
-                && follower.obstacle() != Obstacle.PORT;
-    }
-
-    boolean isBackupPrepared() {
-        return follower != null && follower.isPrepared() && arbiterFault == null;
-    }
-
+    /** A separated primary takes no changes, because its claim has to wait until the disk has caught up. */
     boolean acceptsChanges() {
         return state.hasRoom()
-                && (follower == null || follower.hasRoom())
+                && (backup == null || backup.hasRoom())
                 && !isSeparated()
                 && !flushOverdue
-                && !replica.isRetiring();
-    }
-
-    long committedSequence() {
-        if (follower == null || isAlone()) {
-            return state.durableSequence();
-        }
-        if (!follower.hasLease()) {
-            return Replica.NOT_ENTITLED;
-        }
-        long acknowledged = follower.acknowledgedSequence();
-        return isJournaling() ? Math.min(acknowledged, state.durableSequence()) : acknowledged;
-    }
-
-    Space space() {
-        Space own = state.space();
-        Space other = follower == null || isAlone() ? own : follower.space();
-        return other.spareBytes() < own.spareBytes() ? other : own;
+                && !machine.retiring;
     }
 
     long submit(ByteBuf effects, boolean bulk) {
         long sequence = state.sequence() + 1;
-        if (follower != null && phase.isAtLeast(Phase.FILLING)) {
-            follower.send(new Message.Transaction(roles.epoch(), sequence, effects));
+        if (backup != null && phase.isAtLeast(Phase.FILLING)) {
+            backup.send(new Message.Transaction(record.epoch(), sequence, effects));
         }
-        state.apply(roles.epoch(), sequence, effects, isJournaling() && !(bulk && isAlone()));
+        state.apply(record.epoch(), sequence, effects, isJournaling() && !(bulk && isAlone()));
         if (bulk && isAlone()) {
             // The disk keeps pace with the stream, so that little is left for its COMMIT.
             state.flush();
@@ -140,68 +94,116 @@ final class Primary extends Role {
         return sequence;
     }
 
+    /**
+     * This is the commit rule. A lone primary has no rival, so its own disk is enough. A backup that may be listed may
+     * also take over, so it must hold whatever a reply depends on, and must have promised not to take over yet.
+     */
+    long committedSequence() {
+        if (backup == null || isAlone()) {
+            return state.durableSequence();
+        }
+        if (!backup.hasLease()) {
+            return Replica.NOT_ENTITLED;
+        }
+        long acknowledged = backup.acknowledgedSequence();
+        return isJournaling() ? Math.min(acknowledged, state.durableSequence()) : acknowledged;
+    }
+
+    Space space() {
+        Space own = state.space();
+        Space other = backup == null || isAlone() ? own : backup.space();
+        return other.spareBytes() < own.spareBytes() ? other : own;
+    }
+
+    /** Returns false if clients would wait in vain for the backup to take over. */
+    boolean canHandOver() {
+        return backup != null && isInStep() && arbiterFault == null && backup.obstacle() == Obstacle.NONE;
+    }
+
+    void prepareHandOver() {
+        if (isInStep() && arbiterFault == null && !isHandingOver()) {
+            preparingUntilNanos = machine.now() + Message.Prepare.MAX_NANOS;
+            // This makes a check due, so that a hand-over rests on a fresh answer of the arbiter.
+            checkedAtNanos = machine.now() - ArbiterWatch.pauseNanos(null);
+            peer.send(new Message.Prepare());
+        }
+    }
+
+    boolean isHandingOver() {
+        // A record that is being written again is worth the wait, but a stalled disk or a busy port is not.
+        return backup != null
+                && isInStep()
+                && machine.now() - preparingUntilNanos < 0
+                && backup.obstacle() != Obstacle.DISK
+                && backup.obstacle() != Obstacle.PORT;
+    }
+
+    boolean isBackupPrepared() {
+        return backup != null && backup.isPrepared() && arbiterFault == null;
+    }
+
     @Override
     void onExit() {
-        forgetFollower();
-        replica.questions.abandon();
+        forgetBackup();
+        machine.questions.abandon();
     }
 
     @Override
     void poll() {
-        if (!replica.hasPeer()) {
+        if (!machine.hasPeer()) {
             return;
         }
-        replica.note.refreshIfDue();
-        // This bounds what the loss of both machines' power can take.
-        flushOverdue =
-                follower != null && phase == Phase.PAIRED && state.isFlushOverdue(follower.checkpointedSequence());
-        if (follower != null) {
-            follower.beatIfDue(roles.epoch(), phase == Phase.PAIRED, ownObstacle());
-            if (follower.obstacle() == Obstacle.DISK) {
-                flushed();
+        machine.listingFile.refreshIfDue();
+        // Holding the writers bounds what the loss of both machines' power can take.
+        flushOverdue = backup != null && phase == Phase.PAIRED && state.isFlushOverdue(backup.checkpointedSequence());
+        if (backup != null) {
+            backup.heartbeatIfDue(record.epoch(), phase == Phase.PAIRED, ownObstacle());
+            if (backup.obstacle() == Obstacle.DISK) {
+                // A backup whose disk hangs may stop only when this disk has all that it acknowledged.
+                ensureFlushed();
             }
         }
-        if (follower != null && filler != null) {
-            watchJoiner(follower, filler);
+        if (backup != null && fill != null) {
+            watchJoiner(backup, fill);
         }
         if (listing != null) {
             listing.poll();
-        } else if (isSeparated() ? mayClaim() : mayList() || isAuditDue()) {
-            long epochBeforeRead = roles.epoch();
-            readRecord(READ_PAUSE_NANOS, known -> onRecord(known, epochBeforeRead));
-            auditedAtNanos = replica.now();
+        } else if (isSeparated() ? mayClaim() : mayList() || isCheckDue()) {
+            long epochBeforeCheck = record.epoch();
+            checkRecord(CHECK_PAUSE_NANOS, known -> onRecord(known, epochBeforeCheck));
+            checkedAtNanos = machine.now();
         }
     }
 
     @Override
     boolean isSeparated() {
         return phase == Phase.PAIRED
-                && follower != null
-                && (followerLeft || !follower.isLinked() || follower.silenceNanos() > replica.timeoutNanos / 2);
+                && backup != null
+                && (backupLeft || !backup.isLinked() || backup.silenceNanos() > machine.timeoutNanos / 2);
     }
 
     @Override
     boolean isDispensable() {
         // A backup whose own disk is stalled could not take over.
-        return follower == null
+        return backup == null
                 || isAlone()
-                || (follower.checkpointedSequence() >= state.sequence() && follower.obstacle() != Obstacle.DISK);
+                || (backup.checkpointedSequence() >= state.sequence() && backup.obstacle() != Obstacle.DISK);
     }
 
     @Override
     boolean isFilling() {
-        return follower != null && isAlone();
+        return backup != null && isAlone();
     }
 
     @Override
     void onClose(String reason) {
-        lossReason = followerLeft ? lossReason : "the link to the backup broke: " + reason;
-        if (follower != null && phase.isAtLeast(Phase.LISTING)) {
-            follower.onClose();
-            replica.questions.abandon();
+        lossReason = backupLeft ? lossReason : "the link to the backup broke: " + reason;
+        if (backup != null && phase.isAtLeast(Phase.LISTING)) {
+            backup.onClose();
+            machine.questions.abandon();
             poll();
-        } else if (follower != null) {
-            dropFollower(reason);
+        } else if (backup != null) {
+            dropJoiner(reason);
         }
     }
 
@@ -209,85 +211,63 @@ final class Primary extends Role {
     void onMessage(Message message) {
         Member sender = peer.member();
         boolean mayInvite =
-                follower == null && replica.now() - nextInviteNanos >= 0 && state.durableSequence() >= firstSequence;
-        if (mayInvite && sender != null && message instanceof Message.Waiting) {
-            follower = new Follower(replica, sender);
+                backup == null && machine.now() - nextInviteNanos >= 0 && state.durableSequence() >= firstSequence;
+        if (mayInvite && sender != null && message instanceof Message.DiskReport) {
+            backup = new BackupProgress(machine, sender);
             phase = Phase.INVITED;
-            peer.send(new Message.Invite(replica.journalsAlways, state.summary(), ownCopy()));
-        } else if (follower != null && peer.is(follower.member) && !followerLeft) {
-            onFollowerMessage(follower, message);
+            peer.send(new Message.Invite(machine.journalsAlways, state.summary(), ownPosition()));
+        } else if (backup != null && peer.is(backup.member) && !backupLeft) {
+            onBackupMessage(backup, message);
         }
     }
 
     @Override
     Standing standing() {
-        String detail = replica.hasPeer() ? "Serving alone, from the journal." : "Serving as a single server.";
-        String refusal = refusingJoiner == null ? null : Refusals.ofFillByJoiner(ownCopy(), refusingJoiner);
-        if (isSeparated()) {
-            detail = arbiterFault == null
-                    ? "Preparing to go on alone: " + lossReason + "."
-                    : "Cannot go on alone without the arbiter: " + arbiterFault + ".";
-        } else if (phase == Phase.PAIRED) {
-            detail = pairedDetail();
-        } else if (refusal != null) {
-            detail = "Serving alone, but " + refusal + ".";
-        } else if (phase.isAtLeast(Phase.GATED)) {
-            detail = "Asking the arbiter to list the other node.";
-        } else if (filler != null) {
-            detail = filler.progress();
-        }
-        boolean isProtected = obstacleToHandOver().isEmpty() && ownObstacle() == Obstacle.NONE;
-        return new Standing(Standing.Part.PRIMARY, isProtected, roles.epoch(), detail, isInStep(), refusal);
+        return status().standing(record.epoch(), canHandOver());
     }
 
-    private String pairedDetail() {
-        if (arbiterFault != null) {
-            return "Serving, but a takeover would need the arbiter: " + arbiterFault + ".";
-        }
-        if (flushOverdue) {
-            return "Holding writers until either disk has stored the changes so far.";
-        }
-        if (ownObstacle() != Obstacle.NONE) {
-            return "Serving, but this node " + ownObstacle().predicate + ".";
-        }
-        return obstacleToHandOver()
-                        .map(obstacle -> "Serving, but " + obstacle + ".")
-                        .orElse("Serving, with the backup in step.")
-                + replica.warningOfMissingMarks();
-    }
-
-    private Obstacle ownObstacle() {
-        return replica.obstacle(arbiterFault);
-    }
-
-    private Copy ownCopy() {
-        return new Copy(roles.epoch(), state.sequence(), state.wallNanos());
+    PrimaryStatus status() {
+        return new PrimaryStatus(
+                machine.hasPeer() ? phase : null,
+                isSeparated() ? lossReason : null,
+                arbiterFault,
+                ownObstacle(),
+                backup == null ? Obstacle.NONE : backup.obstacle(),
+                flushOverdue,
+                machine.lacksMarks(),
+                fill == null ? null : fill.progress(),
+                backup == null ? null : backup.invitation.describeRefusal(ownPosition()));
     }
 
     @Nullable
     Double fillShare() {
-        return filler == null ? null : filler.share();
+        return fill == null ? null : fill.share();
+    }
+
+    private Obstacle ownObstacle() {
+        return machine.obstacle(arbiterFault);
+    }
+
+    private CopyPosition ownPosition() {
+        return new CopyPosition(record.epoch(), state.sequence(), state.wallNanos());
     }
 
     /** Clients do not need the joiner, so one that holds them up or cannot hold the volume has to go. */
-    private void watchJoiner(Follower joiner, Filler running) {
-        String hindrance = joiner.hindrance();
-        if (hindrance == null) {
+    private void watchJoiner(BackupProgress joiner, FillSender running) {
+        String reason = joiner.reasonToAbandonFill();
+        if (reason == null) {
             running.setPaused(joiner.isOutOfSpace());
         } else {
-            // A silent node comes back by itself when it is well again.
-            nextInviteNanos = replica.now() + (joiner.isSilent() ? 0 : INVITE_PAUSE_NANOS);
-            dropFollower(hindrance);
+            // A silent node comes back by itself when it is well again, so it needs no pause.
+            nextInviteNanos = machine.now() + (joiner.isSilent() ? 0 : INVITE_PAUSE_NANOS);
+            dropJoiner(reason);
         }
     }
 
-    boolean isJournaling() {
-        return phase != Phase.PAIRED || bothJournal;
-    }
-
-    private void onFollowerMessage(Follower from, Message message) {
-        if (message instanceof Message.Leaving || (message instanceof Message.Waiting && phase != Phase.INVITED)) {
-            followerLeft = true;
+    private void onBackupMessage(BackupProgress from, Message message) {
+        // Only a waiting node reports its disk, so one that had begun to follow has stopped doing so.
+        if (message instanceof Message.Leaving || (message instanceof Message.DiskReport && phase != Phase.INVITED)) {
+            backupLeft = true;
             lossReason = "the backup left";
             peer.close();
             onClose("it left");
@@ -300,140 +280,135 @@ final class Primary extends Role {
             from.onGrant(grant);
             lossReason = "the backup is silent";
         } else if (message instanceof Message.Answer answer) {
-            replica.questions.onAnswer(answer);
+            machine.questions.onAnswer(answer);
         } else if (message instanceof Message.Depose) {
-            replica.surrender("the backup gets no answer at the service address");
+            machine.resign("the backup gets no answer at the service address");
         } else if (message instanceof Message.Resume resume && !from.isLinked()) {
             LOG.info("The link to the backup is whole again");
             from.resumeAfter(resume.sequence());
-            from.beat(roles.epoch(), phase == Phase.PAIRED, ownObstacle());
+            from.heartbeat(record.epoch(), phase == Phase.PAIRED, ownObstacle());
         } else if (!onJoinMessage(from, message)) {
-            replica.rejectMessage(message);
+            machine.rejectMessage(message);
         }
     }
 
-    private boolean onJoinMessage(Follower from, Message message) {
+    /** Returns false if the message is not allowed in this phase. */
+    private boolean onJoinMessage(BackupProgress from, Message message) {
         if (message instanceof Message.RequestPart part && phase == Phase.INVITED) {
-            request.add(part.bytes());
-            requestBytes += part.bytes().length + Integer.BYTES;
-            return requestBytes <= MAX_REQUEST_BYTES;
-        } else if (message instanceof Message.Ready ready && phase == Phase.INVITED && !request.isEmpty()) {
+            return from.invitation.addRequestPart(part.bytes());
+        } else if (message instanceof Message.Ready ready && phase == Phase.INVITED && from.invitation.hasRequest()) {
             phase = Phase.FILLING;
             bothJournal = ready.journaled();
             from.setNonce(ready.nonce());
             peer.send(new Message.Start(state.summary()));
-            filler = new Filler(
-                    replica, state.openFill(List.copyOf(request)), () -> dropFollower("it is too far behind"));
-            request.clear();
-            filler.pump();
-        } else if (message instanceof Message.ChunkAck && filler != null) {
-            filler.onChunkAck();
-        } else if (message instanceof Message.Filled && filler != null) {
-            LOG.info("Filled the other node: {}", filler.summary());
-            filler = null;
-            phase = Phase.GATED;
-            gatedAtSequence = state.sequence();
+            fill = new FillSender(
+                    machine, state.openFill(from.invitation.takeRequest()), () -> dropJoiner("it is too far behind"));
+            fill.sendMore();
+        } else if (message instanceof Message.ChunkAck && fill != null) {
+            fill.onChunkAck();
+        } else if (message instanceof Message.Filled && fill != null) {
+            LOG.info("Filled the other node: {}", fill.summary());
+            fill = null;
+            phase = Phase.FILLED;
+            filledAtSequence = state.sequence();
             // The joiner keeps vectors from here on, so this disk should not stay behind that point.
             state.flush();
             poll();
-        } else if (message instanceof Message.Waiting joiner) {
-            onJoinerWaiting(joiner);
+        } else if (message instanceof Message.DiskReport report) {
+            from.invitation.onDiskReport(report, ownPosition());
         } else {
             return false;
         }
         return true;
     }
 
-    private void onJoinerWaiting(Message.Waiting joiner) {
-        boolean refuses = joiner.provenance() != null && joiner.provenance().refusesFill();
-        if (refuses && refusingJoiner == null) {
-            LOG.error("Serving alone, but {}.", Refusals.ofFillByJoiner(ownCopy(), joiner.copy()));
-        }
-        refusingJoiner = refuses ? joiner.copy() : null;
+    private boolean isCheckDue() {
+        return machine.now() - checkedAtNanos >= ArbiterWatch.pauseNanos(arbiterFault);
     }
 
-    private boolean isAuditDue() {
-        return replica.now() - auditedAtNanos >= ArbiterWatch.pauseNanos(arbiterFault);
-    }
-
-    /** Replies from before the gate did not wait for the follower, so it must have caught up with them. */
+    /** Replies that left during the fill did not wait for the joiner, so it must catch up with them to be listed. */
     private boolean mayList() {
-        return phase == Phase.GATED && follower != null && follower.acknowledgedSequence() >= gatedAtSequence;
+        return phase == Phase.FILLED && backup != null && backup.acknowledgedSequence() >= filledAtSequence;
     }
 
     /** A primary gives up a little sooner than a backup, so that a cut link leaves the clients where they are. */
     private boolean mayClaim() {
-        return flushed()
-                && (followerLeft || (follower != null && follower.silenceNanos() > replica.timeoutNanos * 4 / 5));
+        return ensureFlushed()
+                && (backupLeft || (backup != null && backup.silenceNanos() > machine.timeoutNanos * 4 / 5));
     }
 
-    private void onRecord(Arbiter.Known known, long epochBeforeRead) {
-        Roles record = known.roles();
-        if (record == null) {
+    /**
+     * The backup may have been listed while the check was on its way, so only a record older than {@code
+     * epochBeforeCheck} shows a restored arbiter. The conditions are tested again, because they may have changed too.
+     */
+    private void onRecord(Arbiter.Known known, long epochBeforeCheck) {
+        Roles found = known.roles();
+        if (found == null) {
             restoreRecord(Arbiter.BLANK_EPOCH);
-        } else if (record.volumeId() != roles.volumeId()) {
+        } else if (found.volumeId() != record.volumeId()) {
             arbiterFault = "its record is of another volume";
-        } else if (record.epoch() < epochBeforeRead) {
-            restoreRecord(record.epoch());
-        } else if (record.epoch() >= roles.epoch() && !record.primary().equals(replica.self)) {
-            replica.standBy("the arbiter lists the other node as primary");
-        } else if (record.equals(roles) && isSeparated() && mayClaim() && !known.isSettling()) {
-            replica.become(new Claiming(replica, known, lossReason), lossReason);
-        } else if (record.equals(roles) && mayList() && follower != null) {
+        } else if (found.epoch() < epochBeforeCheck) {
+            restoreRecord(found.epoch());
+        } else if (found.epoch() >= record.epoch() && !found.primary().equals(machine.self)) {
+            machine.becomeWaiting("the arbiter lists the other node as primary");
+        } else if (found.equals(record) && isSeparated() && mayClaim() && !known.isSettling()) {
+            machine.become(new Claiming(machine, known, lossReason), lossReason);
+        } else if (found.equals(record) && mayList() && backup != null) {
             phase = Phase.LISTING;
-            Roles next = new Roles(roles.volumeId(), roles.epoch() + 1, replica.self, follower.member);
-            listing = new Swap(this, roles.epoch(), next, won -> onListed(next, won));
-            listing.list(bothJournal, follower.mark(next.epoch()));
+            Roles next = new Roles(record.volumeId(), record.epoch() + 1, machine.self, backup.member);
+            listing = new CompareAndSet(this, record.epoch(), next, won -> onListed(next, won));
+            listing.list(bothJournal, backup.mark(next.epoch()));
         }
     }
 
-    /** A lease shows that nobody has taken over, and a node listed alone has no rival. */
+    /**
+     * Writes the record again for an arbiter that has lost it. That is safe only if no later record can have existed: a
+     * lease shows that the backup has not taken over, and a node that is listed alone has no rival.
+     */
     private void restoreRecord(long foundEpoch) {
-        if (phase == Phase.PAIRED && (follower == null || !follower.hasLease())) {
+        if (phase == Phase.PAIRED && (backup == null || !backup.hasLease())) {
             arbiterFault = "it has lost this volume's record";
         } else if (listing == null) {
             LOG.warn("The arbiter has no record of this volume, or an old one; writing it again");
-            Mark backup = follower == null || roles.backup() == null ? null : follower.mark(roles.epoch());
-            List<Mark> marks = Swap.present(replica.mark(roles.epoch(), replica.note.nonce()), backup);
+            Mark ofBackup = backup == null || record.backup() == null ? null : backup.mark(record.epoch());
+            List<Mark> marks = Mark.present(machine.mark(record.epoch(), machine.listingFile.nonce()), ofBackup);
             arbiterFault = "its record is being written again";
-            replica.arbiter().propose(new Proposal(foundEpoch, roles, marks, false), unused -> {});
+            machine.arbiter().propose(new Proposal(foundEpoch, record, marks, false), unused -> {});
         }
     }
 
     private void onListed(Roles next, boolean won) {
         listing = null;
         if (!won) {
-            replica.standBy("the arbiter's record changed while the other node was being listed");
+            machine.becomeWaiting("the arbiter's record changed while the other node was being listed");
             return;
         }
-        roles = next;
+        record = next;
         phase = Phase.PAIRED;
-        replica.announce("protected", roles.epoch(), "the arbiter lists both nodes");
-        if (follower != null) {
-            follower.beat(roles.epoch(), true, ownObstacle());
+        machine.announce("protected", record.epoch(), "the arbiter lists both nodes");
+        if (backup != null) {
+            backup.heartbeat(record.epoch(), true, ownObstacle());
         }
     }
 
-    private void dropFollower(String reason) {
+    /** This is allowed only before {@link Phase#LISTING}, while the journal holds all that was acknowledged. */
+    private void dropJoiner(String reason) {
         LOG.warn("Gave up filling the other node: {}", reason);
         peer.close();
-        forgetFollower();
+        forgetBackup();
         phase = Phase.ALONE;
-        followerLeft = false;
-        replica.notifyProgress();
+        backupLeft = false;
+        machine.notifyProgress();
     }
 
-    private void forgetFollower() {
-        if (follower != null) {
-            follower.forgetThrough(Long.MAX_VALUE);
+    private void forgetBackup() {
+        if (backup != null) {
+            backup.forgetThrough(Long.MAX_VALUE);
         }
-        if (filler != null) {
-            filler.cancel();
+        if (fill != null) {
+            fill.cancel();
         }
-        follower = null;
-        filler = null;
-        refusingJoiner = null;
-        request.clear();
-        requestBytes = 0;
+        backup = null;
+        fill = null;
     }
 }

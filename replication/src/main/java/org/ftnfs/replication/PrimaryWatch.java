@@ -23,12 +23,12 @@ final class PrimaryWatch {
         lastAskedAtNanos = askedAtNanos;
     }
 
-    /** Whether a running primary would have been seen by now. One that leaves no marks cannot be watched. */
+    /** Tells whether a running primary would have been seen by now. One that leaves no marks cannot be watched. */
     boolean isQuiet() {
         return last == null || lastAskedAtNanos - unchangedSinceNanos >= ArbiterWatch.TWO_CHECKS_NANOS;
     }
 
-    /** The mark that a primary has just left, or null if none was seen to. */
+    /** Returns the mark that the primary has just left, or null if it was not seen to leave one. */
     @Nullable
     Mark freshMark() {
         return hasChanged && !isQuiet() ? last : null;

@@ -4,10 +4,10 @@ import java.util.List;
 import org.apiguardian.api.API;
 
 /**
- * A compare-and-set of the arbiter's record.
+ * A request to replace the arbiter's record with {@code next}, if the record is at {@code expectedEpoch}.
  *
- * @param marks replace all that the arbiter has
- * @param isClaim the node is not serving under the expected record, so it relies on that record being the latest
+ * @param marks the marks that replace all that the arbiter has
+ * @param isClaim whether the node is not serving under the expected record, and so relies on its being the latest
  */
 @API(status = API.Status.INTERNAL)
 public record Proposal(long expectedEpoch, Roles next, List<Mark> marks, boolean isClaim) {
@@ -20,7 +20,7 @@ public record Proposal(long expectedEpoch, Roles next, List<Mark> marks, boolean
         }
     }
 
-    /** As the first release sends it. */
+    /** Returns a proposal as the first release sends it. */
     public static Proposal unmarked(long expectedEpoch, Roles next) {
         return new Proposal(expectedEpoch, next, List.of(), false);
     }

@@ -4,15 +4,24 @@ import java.util.List;
 import org.ftnfs.replication.Verdict.Candidate;
 import org.jspecify.annotations.Nullable;
 
-/** What an operator is told when a node will not lead or be filled: the cause, the copies, and each way out. */
+/**
+ * Words what an operator is told when a node will not lead or be filled, or is asked to risk a loss. A refusal gives
+ * the cause, compares the two copies, and names each way out.
+ */
 final class Refusals {
     static final String PROMOTE = "ftnfs promote --accept-data-loss";
+    static final String NOT_WAITING = "this node is not waiting";
+    static final String PROMOTION_WHILE_SEPARATED =
+            "This node holds all that was acknowledged until it lost touch with the other. "
+                    + "Whatever the other has acknowledged alone since then is erased when it joins.";
+    static final String MISSING_MARKS = "A restored data directory or a full arbiter may go unnoticed until both nodes "
+            + "and the witness run this release.";
 
     private static final String REFILL = "move its data directory aside and start it on an empty one";
 
     private Refusals() {}
 
-    /** {@code doubt} completes a sentence about the data directory. */
+    /** The {@code doubt} completes a sentence about the data directory. */
     static String ofOwnDisk(String doubt, Candidate self, @Nullable Candidate peer) {
         return ("this data directory %s. %s. "
                         + "Put the listed directory back, or else run on the node with the newer copy: %s")
@@ -37,33 +46,37 @@ final class Refusals {
                 .formatted(copies(self, peer), PROMOTE);
     }
 
-    static String ofRunningTwin(Mark twin) {
+    static String ofRunningOriginal(Mark original) {
         return ("a running node (%s) has this node's id, so this data directory is a copy of its. "
                         + "To make this node its backup, stop this one, %s")
-                .formatted(Copy.of(twin), REFILL);
+                .formatted(CopyPosition.of(original), REFILL);
     }
 
-    static String ofFill(Copy own, Copy primary) {
+    static String ofFill(CopyPosition own, CopyPosition primary) {
         return ("this node holds changes that the primary lacks, and a fill would erase them. %s. "
                         + "To keep this copy, stop the other node and run here: %s. "
                         + "To keep the primary's, stop this node, %s")
-                .formatted(own.beside(primary), PROMOTE, REFILL);
+                .formatted(own.describeBeside(primary), PROMOTE, REFILL);
     }
 
-    static String ofFillByJoiner(Copy own, Copy joiner) {
+    static String ofFillByJoiner(CopyPosition own, CopyPosition joiner) {
         return ("the other node holds changes that this one lacks, and refuses to be filled. %s. "
                         + "To keep the other's copy, stop this node and run there: %s. "
                         + "To keep this one, stop the other node, %s")
-                .formatted(own.beside(joiner), PROMOTE, REFILL);
+                .formatted(own.describeBeside(joiner), PROMOTE, REFILL);
     }
 
-    /** Whole sentences on what a promotion of this node gives up. */
+    static String noPromotion(String reason) {
+        return "A promotion is not possible: " + reason + ".";
+    }
+
+    /** Returns whole sentences on what a promotion of this node gives up. */
     static String ofPromotion(Candidate self, @Nullable Candidate peer, Arbiter.@Nullable Known known) {
-        Copy own = self.disk().copy();
+        CopyPosition own = self.disk().copy();
         StringBuilder text = new StringBuilder("The volume goes on from this copy (" + own + ").");
-        Copy furthest = own;
+        CopyPosition furthest = own;
         for (Mark mark : known == null ? List.<Mark>of() : known.marks()) {
-            furthest = mark.sequence() > furthest.sequence() ? Copy.of(mark) : furthest;
+            furthest = mark.sequence() > furthest.sequence() ? CopyPosition.of(mark) : furthest;
         }
         if (furthest.sequence() > own.sequence()) {
             text.append(" A listed disk had come further (%s), so at least %d changes are discarded."
@@ -80,12 +93,12 @@ final class Refusals {
     }
 
     private static String copies(Candidate self, @Nullable Candidate peer) {
-        Copy own = self.disk().copy();
+        CopyPosition own = self.disk().copy();
         if (peer == null) {
             return "This copy is at " + own + ", and the other node is out of reach";
         }
         return peer.disk().holdsVolume()
-                ? own.beside(peer.disk().copy())
+                ? own.describeBeside(peer.disk().copy())
                 : "This copy is at " + own + ", and the other node has none";
     }
 }

@@ -7,67 +7,72 @@ import org.apiguardian.api.API;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What a {@link Replica} keeps equal on two nodes. Transactions, summaries and chunks are opaque to it. Callbacks come
- * later, on the volume's thread.
+ * The state that a {@link Replica} keeps equal on two nodes. Transactions, summaries and chunks are opaque to the
+ * replica. Callbacks come after the call has returned, on the volume's thread.
  */
 public interface ReplicatedState {
     Identity identity();
 
     void saveIdentity(Identity identity, Runnable onDurable);
 
-    /** The epoch of the last transaction. */
+    /** Returns the epoch of the last transaction. */
     long epoch();
 
+    /** Returns the sequence number of the last transaction that was applied. */
     long sequence();
 
-    /** Whether one more transaction or chunk may be applied. */
+    /** Tells whether one more transaction or chunk may be applied. */
     boolean hasRoom();
 
-    /** Does not keep the buffer. */
+    /** Applies a transaction in memory, and also starts to journal it if asked to. It does not keep the buffer. */
     void apply(long epoch, long sequence, ByteBuf transaction, boolean journaled);
 
-    /** Negative while the disk is being filled. */
+    /** Returns the last transaction that a checkpoint holds, or a negative number while the disk is being filled. */
     long checkpointedSequence();
 
+    /** Returns the transaction up to which the checkpoint and the journal together hold everything. */
     long durableSequence();
 
     /** Starts making all transactions so far durable. */
     void flush();
 
-    /** Starts that only if this transaction would not otherwise be durable soon. */
+    /** Starts a flush only if this transaction would not otherwise be durable soon. */
     void expectDurable(long sequence);
 
-    /** Whether the last run ended in an orderly stop. */
+    /** Tells whether the last run lost nothing, because it stopped in order or left a whole memory log. */
     boolean wasStoppedCleanly();
 
     Space space();
 
-    /** False from {@link #beginFill} until {@link #endFill} has finished, also across restarts. */
+    /** Returns false from {@link #beginFill} until {@link #endFill} has finished, also across restarts. */
     boolean isComplete();
 
-    /** Whether {@link #saveIdentity}, {@link #beginFill} or {@link #endFill} has yet to finish. */
+    /** Tells whether {@link #saveIdentity}, {@link #beginFill} or {@link #endFill} has yet to finish. */
     boolean isBusy();
 
-    /** The peer's disk has everything up to here, so a fill will need only later changes. */
+    /** Says that the peer's disk has everything up to here, so a fill will need only later changes. */
     void keepChangesAfter(long sequence);
 
+    /** Describes this disk's history, so that the peer can find the last position that both share. */
     byte[] summary();
 
-    /** Marks this disk as incomplete, and gives the parts of a request for the source's {@link #openFill}. */
+    /** Flags this disk as incomplete, and then passes on the parts of a request for the source's {@link #openFill}. */
     void beginFill(byte[] sourceSummary, Consumer<List<byte[]>> onMarked);
 
-    /** The source's transactions follow from this summary on. */
+    /** Says that the source's transactions follow from the position in this summary. */
     void startFill(byte[] sourceSummary);
 
     void applyChunk(ByteBuf chunk);
 
+    /** Clears the flag of {@link #beginFill} with a checkpoint. */
     void endFill(Runnable onComplete);
 
-    /** The joiner must get every transaction after this call. */
+    /** Opens the source's side of a fill. The joiner must be sent every transaction after this call. */
     Fill openFill(List<byte[]> request);
 
     /**
-     * Whether a fill from this source would erase changes that may have been acknowledged while this disk was listed.
+     * Tells whether a fill from this source would erase changes that may have been acknowledged while this disk was
+     * listed.
      */
     @API(status = API.Status.INTERNAL)
     default boolean wouldLoseChangesTo(byte[] sourceSummary, long listedEpoch) {
@@ -75,38 +80,42 @@ public interface ReplicatedState {
     }
 
     /**
-     * What {@link #saveListingNote} had stored at the start. Empty if nothing, and null if this state keeps no note.
+     * Returns what {@link #saveListingNote} had stored before the start. The result is empty if nothing was stored, and
+     * null if this state keeps no such note.
      */
     @API(status = API.Status.INTERNAL)
     default byte @Nullable [] listingNote() {
         return null;
     }
 
-    /** Tells whether the note was stored. Writes keep their order, and a failure of a required one stops the node. */
+    /**
+     * Stores the note, and tells whether that worked. Writes keep their order, and the failure of a required one stops
+     * the node.
+     */
     @API(status = API.Status.INTERNAL)
     default void saveListingNote(byte[] note, boolean required, Consumer<Boolean> onDone) {
         onDone.accept(true);
     }
 
-    /** Nanoseconds since 1970. They are only shown, and never decide anything. */
+    /** Returns the nanoseconds since 1970. They are shown to operators, and are never used to order events. */
     @API(status = API.Status.INTERNAL)
     default long wallNanos() {
         return 0;
     }
 
-    /** Whether an operator had changes left out at the start, because applying them stopped the node. */
+    /** Tells whether an operator had changes left out at the start, because applying them stopped the node. */
     @API(status = API.Status.INTERNAL)
     default boolean hasSkippedChanges() {
         return false;
     }
 
-    /** Whether a change has been on neither this disk nor the peer's for so long that writers must wait. */
+    /** Tells whether a change has been on neither this disk nor the peer's for so long that writers must wait. */
     @API(status = API.Status.INTERNAL)
     default boolean isFlushOverdue(long peerDurableSequence) {
         return false;
     }
 
-    /** For how long the disk has been at one write. */
+    /** Returns for how long the disk has been busy with one write. */
     @API(status = API.Status.INTERNAL)
     default long stalledNanos() {
         return 0;
@@ -116,19 +125,20 @@ public interface ReplicatedState {
     void answer(byte[] question, Consumer<byte[]> onAnswer);
 
     /**
-     * Room on a disk.
+     * Says how much room a disk has.
      *
-     * @param mayGrow work under way may raise {@code spareBytes}
+     * @param mayGrow whether work under way may raise {@code spareBytes}
      */
     record Space(long spareBytes, boolean mayGrow) {}
 
+    /** The source's side of a fill, which reads what the joiner lacks. */
     interface Fill {
         boolean isFullCopy();
 
-        /** From 0 to 1. */
+        /** Returns the share that is done, from 0 to 1. */
         double progress(long sentBytes);
 
-        /** Runs one of the three. A chunk must be sent before any later transaction, and released. */
+        /** Runs one of the three callbacks. A chunk must be sent before any later transaction, and released. */
         void next(Consumer<ByteBuf> onChunk, Runnable onEnd, Runnable onOutdated);
     }
 }

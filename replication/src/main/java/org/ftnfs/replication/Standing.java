@@ -4,11 +4,11 @@ import java.util.Locale;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A node's place in its pair.
+ * The status of a node in its pair, as {@code ftnfs status} shows it: its role and its health.
  *
- * @param isProtected either node could go on alone right now
+ * @param isProtected whether either node could go on alone right now
  * @param detail one sentence for the operator
- * @param isReplicated both nodes hold the data, and are in step
+ * @param isReplicated whether both nodes hold the data, and are in step
  * @param refusal why a node will not lead or be filled, with the ways out; null if none refuses
  */
 public record Standing(
@@ -22,6 +22,7 @@ public record Standing(
         this(part, isProtected, epoch, detail, isProtected, null);
     }
 
+    /** The role as an operator sees it. A claiming node counts as waiting, and a backup as joining until listed. */
     public enum Part {
         PRIMARY,
         BACKUP,

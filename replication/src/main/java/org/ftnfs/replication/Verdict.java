@@ -4,11 +4,18 @@ import org.ftnfs.replication.Arbiter.Known;
 import org.ftnfs.replication.Identity.Membership;
 import org.jspecify.annotations.Nullable;
 
-/** Whether a waiting node may lead, and why. */
+/**
+ * Says whether a waiting node may claim, and why. {@link #of} is a pure function of the record and of what the two
+ * nodes report of their disks.
+ *
+ * <p>A verdict is about data alone: it allows a claim only if no disk can hold an acknowledged change that this one
+ * lacks. The compare-and-set then makes sure that the record has not changed since, and that at most one node wins.
+ */
 record Verdict(Kind kind, String reason) {
     private static final String OR_PROMOTE = "; if it is gone for good, run: " + Refusals.PROMOTE;
 
     enum Kind {
+        /** The node needs the other node, and the matter settles itself when that comes. */
         WAIT,
         /** Leading could hide a better copy, and waiting for the other node may not be enough. */
         REFUSE,
@@ -18,13 +25,16 @@ record Verdict(Kind kind, String reason) {
         RESUME,
         /** Its disk holds every change that was acknowledged as stable. */
         RECOVER,
-        /** Both nodes lost their memory. */
+        /** Both nodes lost their memory, and this disk has all that is left. */
         RECOVER_BOTH
     }
 
-    /** A node and what it says of its disk. */
-    record Candidate(Member member, Message.Waiting disk) {
-        /** Completes a sentence on why the disk cannot stand for the one that was listed; null if it can. */
+    /** Pairs a waiting node with what it reports of its disk. */
+    record Candidate(Member member, Message.DiskReport disk) {
+        /**
+         * Returns the end of a sentence on why the disk cannot stand for the one that was listed, or null if it can. A
+         * node of the first release reports no provenance, and is trusted by its id.
+         */
         @Nullable
         String doubt(Known known) {
             Message.Provenance provenance = disk.provenance();
@@ -33,13 +43,13 @@ record Verdict(Kind kind, String reason) {
                 return null;
             }
             if (mark != null && !provenance.listing().nonces().contains(mark.nonce())) {
-                return "is an old copy or a clone of the one that the arbiter lists (" + Copy.of(mark) + ")";
+                return "is an old copy or a clone of the one that the arbiter lists (" + CopyPosition.of(mark) + ")";
             }
             if (provenance.skippedChanges()) {
                 return "lacks changes that were skipped at its start";
             }
             if (mark != null && disk.sequence() < mark.sequence()) {
-                return "is an old copy or is damaged, since it had come further (" + Copy.of(mark) + ")";
+                return "is an old copy or is damaged, since it had come further (" + CopyPosition.of(mark) + ")";
             }
             return null;
         }
@@ -67,6 +77,7 @@ record Verdict(Kind kind, String reason) {
         if (record.epoch() < seenEpoch) {
             return refuse(Refusals.ofOldRecord(record.epoch(), seenEpoch, self, peer));
         }
+        // The record names this very process, so all that it acknowledged is still in its memory or on its disk.
         if (record.primary().equals(self.member()) || self.member().equals(record.backup())) {
             return new Verdict(Kind.TAKE_OVER, "it is listed, and the other node has left");
         }
@@ -82,17 +93,19 @@ record Verdict(Kind kind, String reason) {
         if (doubt != null) {
             return refuse(Refusals.ofOwnDisk(doubt, self, peer));
         }
+        // A lone node makes each change durable before it acknowledges it as stable, so its disk is enough.
         if (backup == null) {
             return new Verdict(self.disk().clean() ? Kind.RESUME : Kind.RECOVER, "it was listed alone");
         }
         return ofBothListed(self, peer, wasPrimary ? backup : record.primary(), wasPrimary, known);
     }
 
-    /** The latest epoch that either node knows to have been in the record. */
+    /** Returns the latest epoch that either node knows to have been in the record. */
     static long seenEpoch(Candidate self, @Nullable Candidate peer) {
         return Math.max(self.disk().seenEpoch(), peer == null ? 0 : peer.disk().seenEpoch());
     }
 
+    /** A disk that has served in a pair has had a record, so a blank one means that the arbiter has lost it. */
     private static Verdict ofBlankRecord(Identity identity, Candidate self, @Nullable Candidate peer) {
         return switch (identity.membership()) {
             case SINGLE, FOUNDING ->
@@ -109,6 +122,10 @@ record Verdict(Kind kind, String reason) {
         };
     }
 
+    /**
+     * The record lists two disks, and this node has restarted. It may have lost changes that were only in memory, so it
+     * needs the other's report. Both disks hold a prefix of one history, so the later position includes the earlier.
+     */
     private static Verdict ofBothListed(
             Candidate self, @Nullable Candidate peer, Member other, boolean wasPrimary, Known known) {
         if (peer == null
@@ -127,11 +144,15 @@ record Verdict(Kind kind, String reason) {
         if (order < 0 || (order == 0 && !wasPrimary)) {
             return waitFor("the other node is to lead");
         }
+        // Each reply needed both nodes, so if either lost nothing then the later position has every such change.
         Kind kind = self.disk().clean() || peer.disk().clean() ? Kind.RESUME : Kind.RECOVER_BOTH;
         return new Verdict(kind, "both nodes restarted, and it has the later position");
     }
 
-    /** Each reply of a pair needed this node, so if it lost nothing then no other disk has more that counts. */
+    /**
+     * Each reply of a pair needed this node, so if it lost nothing then no other disk has more that counts. Otherwise
+     * it must have come at least as far as any disk is known to have come.
+     */
     private static Verdict besideDoubtfulDisk(Candidate self, Candidate peer, String peersDoubt, Known known) {
         long own = self.disk().sequence();
         boolean reachesAll =

@@ -41,16 +41,16 @@ class MessageTest {
                 .map(hex -> Message.decode(Unpooled.wrappedBuffer(ByteBufUtil.decodeHexDump(hex))))
                 .usingRecursiveFieldByFieldElementComparator()
                 .containsExactly(
-                        new Message.Waiting(false, true, true, 7, null),
+                        new Message.DiskReport(false, true, true, 7, null),
                         new Message.Invite(false, new byte[0], null),
-                        new Message.Ready(true, ListingNote.NO_NONCE),
+                        new Message.Ready(true, ListingFile.NO_NONCE),
                         new Message.Heartbeat(0, 0, false, 0, Obstacle.NONE));
     }
 
     @Test
     void aWaitingNodesProvenanceIsPinned() {
-        var listing = new Listing(1, 6, List.of(4L), true, 2, 3);
-        var waiting = new Message.Waiting(false, true, true, 7, new Message.Provenance(listing, 5, false, true));
+        var listing = new ListingState(1, 6, List.of(4L), true, 2, 3);
+        var waiting = new Message.DiskReport(false, true, true, 7, new Message.Provenance(listing, 5, false, true));
 
         ByteBuf bytes = waiting.encode();
 

@@ -66,11 +66,11 @@ class VerdictTest {
         long nonce = before.nodeId();
         List<Long> nonces =
                 disk.contains("foreign") ? List.of(7L) : disk.contains("pending") ? List.of(7L, nonce) : List.of(nonce);
-        var listing = new Listing(disk.contains("later") ? 5 : 4, 4, nonces, false, 0, 0);
+        var listing = new ListingState(disk.contains("later") ? 5 : 4, 4, nonces, false, 0, 0);
         var provenance = new Message.Provenance(listing, 3, disk.contains("skipped"), false);
         return new Candidate(
                 new Member(before.nodeId(), before.incarnation() + 1),
-                new Message.Waiting(
+                new Message.DiskReport(
                         false,
                         true,
                         disk.contains("clean"),

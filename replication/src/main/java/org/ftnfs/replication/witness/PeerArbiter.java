@@ -16,10 +16,10 @@ import java.util.concurrent.locks.LockSupport;
 import java.util.function.Consumer;
 import org.apiguardian.api.API;
 import org.ftnfs.replication.Arbiter;
-import org.ftnfs.replication.KeptRecord;
 import org.ftnfs.replication.Mark;
 import org.ftnfs.replication.Proposal;
 import org.ftnfs.replication.Roles;
+import org.ftnfs.replication.WitnessRecord;
 import org.ftnfs.replication.net.Asides;
 import org.ftnfs.replication.net.Callbacks;
 import org.ftnfs.replication.net.Contact;
@@ -78,7 +78,7 @@ public final class PeerArbiter implements Arbiter, AutoCloseable {
         this.store = store;
         this.timeout = timeout;
         this.fence = fence;
-        KeptRecord saved = store.get(KEY);
+        WitnessRecord saved = store.get(KEY);
         Roles roles = saved.roles();
         copy = roles == null ? null : new Copy(roles, saved.marks(), true);
     }
@@ -223,7 +223,7 @@ public final class PeerArbiter implements Arbiter, AutoCloseable {
             try {
                 Roles saved = store.get(KEY).roles();
                 if (saved == null || (roles.epoch() >= saved.epoch() && !roles.equals(saved))) {
-                    store.put(KEY, KeptRecord.loaded(roles, next.marks));
+                    store.put(KEY, WitnessRecord.loaded(roles, next.marks));
                 }
                 onLoop(then);
             } catch (IOException e) {

@@ -26,9 +26,9 @@ import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
 import java.util.zip.CRC32C;
-import org.ftnfs.replication.KeptRecord;
 import org.ftnfs.replication.Mark;
 import org.ftnfs.replication.Roles;
+import org.ftnfs.replication.WitnessRecord;
 import org.ftnfs.replication.net.Fields;
 
 /** The witness's data directory: a lock file and one file per volume. It shows only records that are durable. */
@@ -52,7 +52,7 @@ final class RecordStore implements Closeable {
 
     private final Path directory;
     private final FileChannel lock;
-    private final Map<String, KeptRecord> records = new HashMap<>();
+    private final Map<String, WitnessRecord> records = new HashMap<>();
 
     private RecordStore(Path directory, FileChannel lock) {
         this.directory = directory;
@@ -140,7 +140,7 @@ final class RecordStore implements Closeable {
             if (roles == null || !file.equals(fileOf(volume))) {
                 throw corrupt(file);
             }
-            records.put(volume, KeptRecord.loaded(roles, Mark.readAll(content.writerIndex(checkedBytes))));
+            records.put(volume, WitnessRecord.loaded(roles, Mark.readAll(content.writerIndex(checkedBytes))));
         } catch (IndexOutOfBoundsException | IllegalArgumentException e) {
             throw corrupt(file);
         }
@@ -150,8 +150,8 @@ final class RecordStore implements Closeable {
         return new IOException(file + " is corrupt; start the witness on an empty --data while its pairs are whole");
     }
 
-    KeptRecord get(String volume) {
-        return records.getOrDefault(volume, KeptRecord.BLANK);
+    WitnessRecord get(String volume) {
+        return records.getOrDefault(volume, WitnessRecord.BLANK);
     }
 
     int size() {
@@ -161,7 +161,7 @@ final class RecordStore implements Closeable {
     /**
      * After any failure but {@link CannotWrite} the disk may hold either record, so the store must not be used again.
      */
-    void put(String volume, KeptRecord record) throws IOException {
+    void put(String volume, WitnessRecord record) throws IOException {
         ByteBuf content = Unpooled.buffer().writeInt(MAGIC).writeShort(VERSION);
         Messages.writeRoles(Fields.writeName(content, volume), record.roles());
         if (!record.marks().isEmpty()) {
@@ -175,7 +175,7 @@ final class RecordStore implements Closeable {
     }
 
     /** For a change that need not outlive the process. */
-    void putInMemory(String volume, KeptRecord record) {
+    void putInMemory(String volume, WitnessRecord record) {
         records.replace(volume, record);
     }
 

@@ -9,9 +9,9 @@ import java.util.HashMap;
 import java.util.Map;
 import java.util.Objects;
 import java.util.concurrent.CountDownLatch;
-import org.ftnfs.replication.KeptRecord;
 import org.ftnfs.replication.Proposal;
 import org.ftnfs.replication.Roles;
+import org.ftnfs.replication.WitnessRecord;
 import org.ftnfs.replication.net.Acceptor;
 import org.ftnfs.replication.net.Connection;
 import org.ftnfs.replication.net.DistinctWarnings;
@@ -119,8 +119,8 @@ public final class Witness implements Closeable {
     }
 
     private void check(RecordStore records, Messages.Request request) throws IOException {
-        KeptRecord current = records.get(request.volume());
-        KeptRecord next = request.mark() == null ? current : current.afterCheck(request.mark());
+        WitnessRecord current = records.get(request.volume());
+        WitnessRecord next = request.mark() == null ? current : current.afterCheck(request.mark());
         Long syncedAtNanos = marksSyncedAtNanos.get(request.volume());
         boolean mayWait = current.marks().size() == 2
                 && syncedAtNanos != null
@@ -141,8 +141,8 @@ public final class Witness implements Closeable {
     }
 
     private static void propose(RecordStore records, String volume, Proposal proposal) throws IOException {
-        KeptRecord current = records.get(volume);
-        KeptRecord changed = current.afterProposal(proposal);
+        WitnessRecord current = records.get(volume);
+        WitnessRecord changed = current.afterProposal(proposal);
         if (changed.equals(current)) {
             return;
         }

@@ -5,7 +5,7 @@ import java.util.ArrayList;
 import java.util.List;
 import org.ftnfs.diskdriver.Disk;
 import org.ftnfs.diskdriver.MemoryDisk;
-import org.ftnfs.replication.KeptRecord;
+import org.ftnfs.replication.WitnessRecord;
 import org.ftnfs.replication.Member;
 import org.ftnfs.simulation.Copies.Image;
 
@@ -78,7 +78,7 @@ final class Administrator {
     }
 
     boolean restoreSomeRecord() {
-        List<KeptRecord> history = cluster.witness.history;
+        List<WitnessRecord> history = cluster.witness.history;
         boolean possible = isInOrder();
         if (possible) {
             cluster.witness.restartWith(history.get(world.random.nextInt(history.size())));

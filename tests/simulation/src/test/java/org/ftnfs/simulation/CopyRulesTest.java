@@ -6,7 +6,7 @@ import java.io.IOException;
 import java.nio.charset.StandardCharsets;
 import java.util.List;
 import org.ftnfs.diskdriver.MemoryDisk;
-import org.ftnfs.replication.KeptRecord;
+import org.ftnfs.replication.WitnessRecord;
 import org.ftnfs.server.admin.NodeStatus.Role;
 import org.ftnfs.simulation.Copies.Image;
 import org.junit.jupiter.api.Test;
@@ -252,7 +252,7 @@ class CopyRulesTest {
 
     @Test
     void anOldRecordGivesNothingToANodeThatHasSeenALaterOne() {
-        KeptRecord old = recordOfLonePrimaryThatIsThenReplaced();
+        WitnessRecord old = recordOfLonePrimaryThatIsThenReplaced();
         stop(b);
 
         s.cluster.witness.restartWith(old);
@@ -274,7 +274,7 @@ class CopyRulesTest {
 
     @Test
     void aFrozenPrimaryCorrectsAnOldRecordWhenItWakes() {
-        KeptRecord old = recordOfLonePrimaryThatIsThenReplaced();
+        WitnessRecord old = recordOfLonePrimaryThatIsThenReplaced();
         b.life.pause();
 
         s.cluster.witness.restartWith(old);
@@ -290,7 +290,7 @@ class CopyRulesTest {
 
     @Test
     void aBackupDoesNotTakeOverByAnOldRecordThatListsIt() {
-        KeptRecord old = s.cluster.witness.latest();
+        WitnessRecord old = s.cluster.witness.latest();
         a.life.volume.handOver();
         s.await(() -> a.is(Role.BACKUP));
         s.awaitWhole();
@@ -312,7 +312,7 @@ class CopyRulesTest {
 
     @Test
     void aNodeLearnsFromItsPeerThatTheRecordIsOld() {
-        KeptRecord old = s.cluster.witness.latest();
+        WitnessRecord old = s.cluster.witness.latest();
         stop(a);
         s.await(() -> b.is(Role.PRIMARY));
         s.create("file");
@@ -332,7 +332,7 @@ class CopyRulesTest {
 
     @Test
     void aWitnessThatHasJustStartedLetsTheRunningPrimarySpeakFirst() {
-        KeptRecord old = s.cluster.witness.latest();
+        WitnessRecord old = s.cluster.witness.latest();
         a.life.pause();
         s.await(() -> b.is(Role.PRIMARY));
         s.create("file");
@@ -394,7 +394,7 @@ class CopyRulesTest {
     private void forkWithAnOldPrimary() {
         stopBackupThenPrimary();
         Image oldDisk = s.cluster.copies.imageOf(a);
-        KeptRecord oldRecord = s.cluster.witness.latest();
+        WitnessRecord oldRecord = s.cluster.witness.latest();
         startBoth();
         s.createWritten("new", 2);
         stopInOrder(a, b);
@@ -406,10 +406,10 @@ class CopyRulesTest {
         s.waitLong();
     }
 
-    private KeptRecord recordOfLonePrimaryThatIsThenReplaced() {
+    private WitnessRecord recordOfLonePrimaryThatIsThenReplaced() {
         stop(b);
         s.await(() -> s.cluster.witness.record.backup() == null);
-        KeptRecord old = s.cluster.witness.latest();
+        WitnessRecord old = s.cluster.witness.latest();
         startBoth();
         stop(a);
         s.await(() -> b.is(Role.PRIMARY));

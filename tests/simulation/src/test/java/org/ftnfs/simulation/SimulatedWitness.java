@@ -5,7 +5,7 @@ import java.util.List;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
 import org.ftnfs.replication.Arbiter;
-import org.ftnfs.replication.KeptRecord;
+import org.ftnfs.replication.WitnessRecord;
 import org.ftnfs.replication.Mark;
 import org.ftnfs.replication.Member;
 import org.ftnfs.replication.Proposal;
@@ -27,7 +27,7 @@ final class SimulatedWitness {
     Runnable beforeSwap = () -> {};
 
     /** The last state of each epoch, oldest first. */
-    final List<KeptRecord> history = new ArrayList<>();
+    final List<WitnessRecord> history = new ArrayList<>();
 
     long startedAt = -Observer.PATIENCE;
 
@@ -64,7 +64,7 @@ final class SimulatedWitness {
         };
     }
 
-    KeptRecord latest() {
+    WitnessRecord latest() {
         return history.get(history.size() - 1);
     }
 
@@ -74,17 +74,17 @@ final class SimulatedWitness {
     }
 
     /** Starts the witness again on a copy of its directory. That ends its connections. */
-    void restartWith(KeptRecord stored) {
+    void restartWith(WitnessRecord stored) {
         world.note("witness", "restarts with " + stored.roles());
         startedAt = world.now();
-        set(KeptRecord.loaded(stored.roles(), stored.marks()));
+        set(WitnessRecord.loaded(stored.roles(), stored.marks()));
     }
 
-    private KeptRecord kept() {
-        return new KeptRecord(record, marks, unheard);
+    private WitnessRecord kept() {
+        return new WitnessRecord(record, marks, unheard);
     }
 
-    private void set(KeptRecord next) {
+    private void set(WitnessRecord next) {
         record = next.roles();
         marks = next.marks();
         unheard = next.unheard();
@@ -119,7 +119,7 @@ final class SimulatedWitness {
         if (kept().defers(proposal, world.now() - startedAt)) {
             return new Arbiter.Unknown("it has just started");
         }
-        KeptRecord next = kept().afterProposal(proposal);
+        WitnessRecord next = kept().afterProposal(proposal);
         if (!next.equals(kept())) {
             beforeSwap.run();
             copies.beforeSwap(life, sent);

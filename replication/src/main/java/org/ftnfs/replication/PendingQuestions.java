@@ -6,13 +6,16 @@ import java.util.Map;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
-/** The primary's questions about the backup's copy. Each gets one answer, which is null if the link breaks first. */
-final class Questions {
+/**
+ * Matches the primary's questions about the backup's copy with their answers. Each question gets exactly one answer,
+ * which is null if the link breaks first.
+ */
+final class PendingQuestions {
     private final Peer peer;
     private final Map<Long, Consumer<byte @Nullable []>> open = new LinkedHashMap<>();
     private long nextId;
 
-    Questions(Peer peer) {
+    PendingQuestions(Peer peer) {
         this.peer = peer;
     }
 
@@ -21,7 +24,7 @@ final class Questions {
         peer.send(new Message.Question(nextId++, question));
     }
 
-    /** An answer that was slower than a broken link is ignored. */
+    /** An answer to a question that was abandoned is ignored. */
     void onAnswer(Message.Answer answer) {
         Consumer<byte @Nullable []> asker = open.remove(answer.id());
         if (asker != null) {

@@ -4,42 +4,47 @@ import java.util.ArrayDeque;
 import org.ftnfs.replication.ReplicatedState.Space;
 import org.jspecify.annotations.Nullable;
 
-/** The primary's account of the other node: what it was sent, what it has acknowledged, and its lease. */
-final class Follower {
+/**
+ * The primary's account of the other node, from its invitation on: what it was sent, what it has acknowledged, what it
+ * last reported, and the lease that it has granted. A transaction is kept until it is acknowledged, so that it can be
+ * sent again over a new session.
+ */
+final class BackupProgress {
     static final int WINDOW_BYTES = 8 << 20;
     private static final int WINDOW_TRANSACTIONS = 8192;
     private static final long MAX_STALL_NANOS = 3_000_000_000L;
 
-    /** Half of a disk's reserve: a volume that has filled both disks can still be joined. */
+    /** This is half of a disk's reserve, so that a volume that has filled both disks can still be joined. */
     private static final long MAX_OVERDRAFT_BYTES = 32 << 20;
 
-    /** Each of the two clocks may drift by 1%. */
-    private static final double LEASE_SHARE = 0.98;
-
     final Member member;
-    private final Replica replica;
+    final Invitation invitation = new Invitation();
+    private final RoleMachine machine;
     private final Peer peer;
+    private final HeldLease lease;
     private final ArrayDeque<Message.Transaction> unacknowledged = new ArrayDeque<>();
     private long unacknowledgedBytes;
     private long acknowledgedSequence = -1;
-    private long leaseEndNanos;
-    private long nextBeatNanos;
+    private long nextHeartbeatNanos;
+
+    // These three are on the clock of Peer.listeningNanos.
     private long heardAt;
     private long advancedAt;
     private long hadSpaceAt;
+
     private boolean linked = true;
     private boolean prepared;
     private Obstacle obstacle = Obstacle.NONE;
     private long checkpointedSequence = -1;
-    private long nonce = ListingNote.NO_NONCE;
+    private long nonce = ListingFile.NO_NONCE;
     private Space space = new Space(Long.MAX_VALUE, false);
 
-    Follower(Replica replica, Member member) {
-        this.replica = replica;
+    BackupProgress(RoleMachine machine, Member member) {
+        this.machine = machine;
         this.member = member;
-        peer = replica.peer;
-        leaseEndNanos = replica.now();
-        nextBeatNanos = leaseEndNanos;
+        peer = machine.peer;
+        nextHeartbeatNanos = machine.now();
+        lease = new HeldLease(nextHeartbeatNanos);
         heardAt = peer.listeningNanos();
         hadSpaceAt = heardAt;
     }
@@ -49,7 +54,7 @@ final class Follower {
     }
 
     boolean hasLease() {
-        return replica.now() - leaseEndNanos < 0;
+        return lease.isValidAt(machine.now());
     }
 
     boolean hasRoom() {
@@ -64,7 +69,7 @@ final class Follower {
         return obstacle;
     }
 
-    /** Negative until it has been filled. */
+    /** The result is negative until the node has been filled. */
     long checkpointedSequence() {
         return checkpointedSequence;
     }
@@ -73,12 +78,12 @@ final class Follower {
         nonce = synced;
     }
 
-    /** Null for a node of the first release. */
+    /** Returns the mark with which the node is to be listed, or null if it runs the first release. */
     @Nullable
     Mark mark(long epoch) {
-        return nonce == ListingNote.NO_NONCE
+        return nonce == ListingFile.NO_NONCE
                 ? null
-                : new Mark(member, epoch, nonce, Math.max(0, checkpointedSequence), replica.state.wallNanos());
+                : new Mark(member, epoch, nonce, Math.max(0, checkpointedSequence), machine.state.wallNanos());
     }
 
     boolean isLinked() {
@@ -90,16 +95,16 @@ final class Follower {
     }
 
     boolean isSilent() {
-        return silenceNanos() > replica.timeoutNanos;
+        return silenceNanos() > machine.timeoutNanos;
     }
 
     boolean isOutOfSpace() {
         return space.spareBytes() < -MAX_OVERDRAFT_BYTES;
     }
 
-    /** Why a node that is being filled should be given up, or null. */
+    /** Returns why a node that is being filled should be given up, or null if it should not. */
     @Nullable
-    String hindrance() {
+    String reasonToAbandonFill() {
         long now = peer.listeningNanos();
         if (!hasRoom() && (isSilent() || now - advancedAt > MAX_STALL_NANOS)) {
             return "it does not keep up with the clients' changes";
@@ -107,7 +112,7 @@ final class Follower {
         return isOutOfSpace() && now - hadSpaceAt > MAX_STALL_NANOS ? "its disk is full" : null;
     }
 
-    /** Counts what is still on its way. */
+    /** Returns the space that the node last reported, less an allowance for the transactions on their way to it. */
     Space space() {
         return new Space(space.spareBytes() - 2 * unacknowledgedBytes, space.mayGrow() || unacknowledgedBytes > 0);
     }
@@ -123,17 +128,17 @@ final class Follower {
         }
     }
 
-    void beatIfDue(long epoch, boolean listed, Obstacle own) {
-        if (replica.now() - nextBeatNanos >= 0) {
-            beat(epoch, listed, own);
+    void heartbeatIfDue(long epoch, boolean listed, Obstacle own) {
+        if (machine.now() - nextHeartbeatNanos >= 0) {
+            heartbeat(epoch, listed, own);
         }
     }
 
-    void beat(long epoch, boolean listed, Obstacle own) {
+    void heartbeat(long epoch, boolean listed, Obstacle own) {
         if (linked) {
-            long now = replica.now();
-            nextBeatNanos = now + replica.beatNanos;
-            peer.send(new Message.Heartbeat(now, epoch, listed, replica.state.checkpointedSequence(), own));
+            long now = machine.now();
+            nextHeartbeatNanos = now + machine.heartbeatNanos;
+            peer.send(new Message.Heartbeat(now, epoch, listed, machine.state.checkpointedSequence(), own));
         }
     }
 
@@ -142,14 +147,11 @@ final class Follower {
     }
 
     void onGrant(Message.Grant grant) {
-        long end = grant.askedAtNanos() + (long) (grant.durationNanos() * LEASE_SHARE);
-        if (end - leaseEndNanos > 0) {
-            leaseEndNanos = end;
-        }
+        lease.onGrant(grant);
     }
 
     void onAck(Message.Ack ack) {
-        if (ack.sequence() > replica.state.sequence()) {
+        if (ack.sequence() > machine.state.sequence()) {
             throw new IllegalStateException("the peer acknowledged " + ack.sequence() + ", which was never sent");
         }
         if (ack.sequence() > acknowledgedSequence) {
@@ -162,7 +164,7 @@ final class Follower {
         checkpointedSequence = ack.checkpointedSequence();
         hadSpaceAt = isOutOfSpace() ? hadSpaceAt : heardAt;
         if (ack.checkpointedSequence() >= 0) {
-            replica.state.keepChangesAfter(ack.checkpointedSequence());
+            machine.state.keepChangesAfter(ack.checkpointedSequence());
         }
         forgetThrough(acknowledgedSequence);
     }
@@ -171,6 +173,7 @@ final class Follower {
         linked = false;
     }
 
+    /** Sends again, over a new session, all that follows the last transaction that the backup has applied. */
     void resumeAfter(long sequence) {
         linked = true;
         unacknowledged.stream().filter(tx -> tx.sequence() > sequence).forEach(peer::send);

@@ -3,11 +3,14 @@ package org.ftnfs.replication;
 import io.netty.buffer.ByteBuf;
 import java.util.Locale;
 
-/** Sends a joiner what its disk lacks. Few chunks are in flight, so clients' transactions wait behind little. */
-final class Filler {
+/**
+ * Sends a joiner what its disk lacks, in chunks. Clients' transactions share the link with them, so only a few chunks
+ * are in flight at a time.
+ */
+final class FillSender {
     private static final int MAX_CHUNKS_IN_FLIGHT = 2;
 
-    private final Replica replica;
+    private final RoleMachine machine;
     private final ReplicatedState.Fill fill;
     private final Runnable onOutdated;
     private final long startedAtNanos;
@@ -17,31 +20,32 @@ final class Filler {
     private boolean ended;
     private boolean paused;
 
-    Filler(Replica replica, ReplicatedState.Fill fill, Runnable onOutdated) {
-        this.replica = replica;
+    FillSender(RoleMachine machine, ReplicatedState.Fill fill, Runnable onOutdated) {
+        this.machine = machine;
         this.fill = fill;
         this.onOutdated = onOutdated;
-        startedAtNanos = replica.now();
+        startedAtNanos = machine.now();
     }
 
-    void pump() {
+    /** Reads the next chunk, unless a read is under way or the joiner has no room for it. */
+    void sendMore() {
         if (!reading && !ended && !paused && chunksInFlight < MAX_CHUNKS_IN_FLIGHT) {
             reading = true;
             fill.next(
                     this::onChunk,
-                    () -> finish(() -> replica.peer.send(new Message.FillEnd())),
+                    () -> finish(() -> machine.peer.send(new Message.FillEnd())),
                     () -> finish(onOutdated));
         }
     }
 
     void onChunkAck() {
         chunksInFlight--;
-        pump();
+        sendMore();
     }
 
     void setPaused(boolean pause) {
         paused = pause;
-        pump();
+        sendMore();
     }
 
     void cancel() {
@@ -67,7 +71,7 @@ final class Filler {
     }
 
     private double seconds() {
-        return (replica.now() - startedAtNanos) / 1e9;
+        return (machine.now() - startedAtNanos) / 1e9;
     }
 
     private void onChunk(ByteBuf effects) {
@@ -77,10 +81,10 @@ final class Filler {
         } else {
             chunksInFlight++;
             sentBytes += effects.readableBytes();
-            replica.fillBytes += effects.readableBytes();
-            replica.peer.send(new Message.Chunk(effects));
+            machine.fillBytes += effects.readableBytes();
+            machine.peer.send(new Message.Chunk(effects));
         }
-        pump();
+        sendMore();
     }
 
     private void finish(Runnable action) {

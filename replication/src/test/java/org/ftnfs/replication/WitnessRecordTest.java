@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 
-class KeptRecordTest {
+class WitnessRecordTest {
     private static final Member A = new Member(1, 10);
     private static final Member B = new Member(2, 20);
     private static final Roles PAIR = new Roles(9, 4, A, B);
@@ -14,7 +14,7 @@ class KeptRecordTest {
     private static final Mark OF_B = new Mark(B, 4, 222, 90, 0);
     private static final Proposal CLAIM = new Proposal(4, ALONE, List.of(new Mark(B, 5, 333, 100, 0)), true);
 
-    private final KeptRecord loaded = KeptRecord.loaded(PAIR, List.of(OF_A));
+    private final WitnessRecord loaded = WitnessRecord.loaded(PAIR, List.of(OF_A));
 
     @Test
     void aMarkCountsOnlyFromAListedProcessInTheRecordsEpochAndNeverGoesBack() {

@@ -7,7 +7,7 @@ import org.apiguardian.api.API;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One volume's record as a witness holds it, and the rules by which it changes.
+ * One volume's record as a witness holds it, with the rules by which it changes. The simulation runs the same rules.
  *
  * <p>A witness cannot tell whether it was started on an old copy of its directory. So it grants no claim until a
  * running primary has had time to correct the record, or every node that the record lists has agreed with it.
@@ -15,12 +15,12 @@ import org.jspecify.annotations.Nullable;
  * @param unheard the listed nodes that have left no mark since the witness started
  */
 @API(status = API.Status.INTERNAL)
-public record KeptRecord(@Nullable Roles roles, List<Mark> marks, List<Member> unheard) {
-    public static final KeptRecord BLANK = new KeptRecord(null, List.of(), List.of());
+public record WitnessRecord(@Nullable Roles roles, List<Mark> marks, List<Member> unheard) {
+    public static final WitnessRecord BLANK = new WitnessRecord(null, List.of(), List.of());
 
-    /** As found on the disk at the witness's start. */
-    public static KeptRecord loaded(Roles roles, List<Mark> marks) {
-        return new KeptRecord(
+    /** Returns the record as the witness finds it on its disk at its start, when it has heard from no node. */
+    public static WitnessRecord loaded(Roles roles, List<Mark> marks) {
+        return new WitnessRecord(
                 roles,
                 marks,
                 Stream.of(roles.primary(), roles.backup())
@@ -32,8 +32,8 @@ public record KeptRecord(@Nullable Roles roles, List<Mark> marks, List<Member> u
         return new Arbiter.Known(roles, marks, isSettling(uptimeNanos));
     }
 
-    /** Ignores a mark that is late, or of a node that is not listed. */
-    public KeptRecord afterCheck(Mark mark) {
+    /** Keeps the mark, unless it is behind the sender's last one or the record does not list the sender. */
+    public WitnessRecord afterCheck(Mark mark) {
         if (roles == null || !mark.belongsTo(roles)) {
             return this;
         }
@@ -41,24 +41,24 @@ public record KeptRecord(@Nullable Roles roles, List<Mark> marks, List<Member> u
         if (marks.stream().anyMatch(old -> old.member().equals(sender) && old.sequence() > mark.sequence())) {
             return this;
         }
-        return new KeptRecord(
+        return new WitnessRecord(
                 roles,
                 Stream.concat(marks.stream().filter(old -> !old.member().equals(sender)), Stream.of(mark))
                         .toList(),
                 unheard.stream().filter(member -> !member.equals(sender)).toList());
     }
 
-    /** Whether the proposal must be sent again later. */
+    /** Tells whether the proposal must be sent again later. */
     public boolean defers(Proposal proposal, long uptimeNanos) {
         return proposal.isClaim() && matches(proposal) && isSettling(uptimeNanos);
     }
 
-    public KeptRecord afterProposal(Proposal proposal) {
-        return matches(proposal) ? new KeptRecord(proposal.next(), proposal.marks(), List.of()) : this;
+    public WitnessRecord afterProposal(Proposal proposal) {
+        return matches(proposal) ? new WitnessRecord(proposal.next(), proposal.marks(), List.of()) : this;
     }
 
-    /** Whether the other says more than that the nodes are still running, so that it has to be synced. */
-    public boolean differsInSubstance(KeptRecord other) {
+    /** Tells whether the other differs by more than the marks' time of day, so that it has to be synced. */
+    public boolean differsInSubstance(WitnessRecord other) {
         return !Objects.equals(roles, other.roles)
                 || !other.marks.stream()
                         .allMatch(theirs -> marks.stream()

@@ -6,16 +6,19 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Neither serving nor following: the node watches the record and the peer until it may lead or is invited to join. */
-final class Standby extends Role {
-    private static final Logger LOG = LoggerFactory.getLogger(Standby.class);
-    private static final long READ_PAUSE_NANOS = 100_000_000;
+/**
+ * The role of a node that neither serves nor follows. It reports its disk to the peer and checks the record, until its
+ * {@link Verdict} lets it claim, a primary invites it to join, or an operator promotes it.
+ */
+final class Waiting extends ReplicaRole {
+    private static final Logger LOG = LoggerFactory.getLogger(Waiting.class);
+    private static final long CHECK_PAUSE_NANOS = 100_000_000;
     private static final long ANNOUNCE_AFTER_NANOS = 2_000_000_000;
 
-    /** A refusal may quote a position that keeps moving. */
+    /** A refusal may quote a position that keeps moving, so a change of its text alone does not get it logged. */
     private static final long REPEAT_REFUSAL_NANOS = 30_000_000_000L;
 
-    /** An operator's leave to lose data holds for the situation that they saw, not for a later one. */
+    /** An operator's consent to lose data holds for the situation that they saw, not for a later one. */
     private static final long PROMOTION_NANOS = 15_000_000_000L;
 
     private final long enteredAtNanos;
@@ -24,7 +27,7 @@ final class Standby extends Role {
     private Verdict.@Nullable Candidate waitingPeer;
     private Arbiter.@Nullable Known lastKnown;
     private Message.@Nullable Invite invite;
-    private long nextBeatNanos;
+    private long nextReportNanos;
     private long nextAnnounceNanos;
     private long epoch;
     private long promotedUntilNanos;
@@ -33,11 +36,11 @@ final class Standby extends Role {
     private String announced = "";
 
     /** The node does not try to lead before {@code holdOffNanos} have passed. */
-    Standby(Replica replica, long holdOffNanos) {
-        super(replica);
+    Waiting(RoleMachine machine, long holdOffNanos) {
+        super(machine);
         this.holdOffNanos = holdOffNanos;
-        enteredAtNanos = replica.now();
-        nextBeatNanos = enteredAtNanos;
+        enteredAtNanos = machine.now();
+        nextReportNanos = enteredAtNanos;
         nextAnnounceNanos = enteredAtNanos;
         promotedUntilNanos = enteredAtNanos;
         epoch = state.epoch();
@@ -49,16 +52,16 @@ final class Standby extends Role {
         if (state.isBusy()) {
             return;
         }
-        flushed();
-        long now = replica.now();
-        if (now - nextBeatNanos >= 0) {
-            nextBeatNanos = now + replica.beatNanos;
+        ensureFlushed();
+        long now = machine.now();
+        if (now - nextReportNanos >= 0) {
+            nextReportNanos = now + machine.heartbeatNanos;
             peer.send(describeDisk());
         }
-        Message.Invite inviteBeforeRead = invite;
-        readRecord(READ_PAUSE_NANOS, known -> {
-            primaryWatch.onRecord(known, now, replica.now());
-            onRecord(known, inviteBeforeRead);
+        Message.Invite inviteBeforeCheck = invite;
+        checkRecord(CHECK_PAUSE_NANOS, known -> {
+            primaryWatch.onRecord(known, now, machine.now());
+            onRecord(known, inviteBeforeCheck);
         });
         if (now - enteredAtNanos > ANNOUNCE_AFTER_NANOS
                 && !detail().equals(announced)
@@ -71,22 +74,22 @@ final class Standby extends Role {
 
     @Override
     void onOpen() {
-        nextBeatNanos = replica.now();
+        nextReportNanos = machine.now();
         poll();
     }
 
     @Override
     void onMessage(Message message) {
         Member sender = peer.member();
-        if (message instanceof Message.Waiting disk && sender != null) {
+        if (message instanceof Message.DiskReport disk && sender != null) {
             if (waitingPeer == null) {
-                expediteRead();
+                expediteCheck();
             }
             waitingPeer = new Verdict.Candidate(sender, disk);
         } else if (message instanceof Message.Invite received) {
             waitingPeer = null;
             invite = received;
-            expediteRead();
+            expediteCheck();
             poll();
         }
     }
@@ -103,25 +106,25 @@ final class Standby extends Role {
         return new Standing(Standing.Part.WAITING, false, epoch, detail(), false, refusal());
     }
 
-    /** What a promotion would give up, or else why it would be refused. */
+    /** Returns what a promotion would give up, or else why it would be refused. */
     String describePromotion() {
         return whyNotPromote()
-                .map(why -> "A promotion is not possible: " + why + ".")
+                .map(Refusals::noPromotion)
                 .orElseGet(() -> Refusals.ofPromotion(self(), waitingPeer, lastKnown));
     }
 
-    /** Gives the reason if it refuses. */
+    /** Lets one of the next checks end in a claim whatever the verdict, or else returns the reason why not. */
     Optional<String> promote() {
         Optional<String> refusal = whyNotPromote();
         if (refusal.isEmpty()) {
-            promotedUntilNanos = replica.now() + PROMOTION_NANOS + replica.timeoutNanos + holdOffNanos;
+            promotedUntilNanos = machine.now() + PROMOTION_NANOS + machine.timeoutNanos + holdOffNanos;
         }
         return refusal;
     }
 
     private boolean isPromoted() {
         // A primary that still leaves marks is running, although the link does not reach it.
-        return replica.now() - promotedUntilNanos < 0 && whyNotPromote().isEmpty() && primaryWatch.freshMark() == null;
+        return machine.now() - promotedUntilNanos < 0 && whyNotPromote().isEmpty() && primaryWatch.freshMark() == null;
     }
 
     private Optional<String> whyNotPromote() {
@@ -154,66 +157,76 @@ final class Standby extends Role {
     }
 
     private Verdict.Candidate self() {
-        return new Verdict.Candidate(replica.self, describeDisk());
+        return new Verdict.Candidate(machine.self, describeDisk());
     }
 
-    private Message.Waiting describeDisk() {
+    private Message.DiskReport describeDisk() {
         boolean blank = state.identity().membership() == Membership.BLANK;
-        var provenance =
-                new Message.Provenance(replica.note.listing(), state.epoch(), replica.hasSkippedChanges(), refusesFill);
-        return new Message.Waiting(blank, state.isComplete(), replica.lostNothing(), state.sequence(), provenance);
+        var provenance = new Message.Provenance(
+                machine.listingFile.listing(), state.epoch(), machine.recovery.hasSkippedChanges(), refusesFill);
+        return new Message.DiskReport(
+                blank, state.isComplete(), machine.recovery.lostNothing(), state.sequence(), provenance);
     }
 
-    @SuppressWarnings("ReferenceEquality") // Only a read that began after this very invitation can confirm it.
-    private void onRecord(Arbiter.Known known, Message.@Nullable Invite inviteBeforeRead) {
+    /**
+     * An invitation counts only if a check that began after it lists its sender alone. An earlier check may show a
+     * record that has been replaced since, and a fill from a deposed primary could erase the only current copy.
+     */
+    @SuppressWarnings("ReferenceEquality") // An equal invitation from an earlier session is not the same one.
+    private void onRecord(Arbiter.Known known, Message.@Nullable Invite inviteBeforeCheck) {
         Roles record = known.roles();
         lastKnown = known;
         epoch = record == null ? epoch : record.epoch();
         Identity identity = state.identity();
         boolean sameVolume = record == null || identity.volumeId() == 0 || identity.volumeId() == record.volumeId();
         if (invite != null && record != null && sameVolume && record.backup() == null && peer.is(record.primary())) {
-            if (invite == inviteBeforeRead) {
+            if (invite == inviteBeforeCheck) {
                 onInvited(record, invite);
             }
             return;
         }
         verdict = unlessCopyOfRunningNode(Verdict.of(identity, self(), waitingPeer, known), record);
-        boolean ready = replica.now() - enteredAtNanos >= holdOffNanos
-                && replica.grantedLeaseIsOver()
-                && flushed()
+        boolean ready = machine.now() - enteredAtNanos >= holdOffNanos
+                && machine.grantedLease.isOver()
+                && ensureFlushed()
                 && !known.isSettling();
         if (ready && verdict.allowsClaim()) {
-            recover(known);
-        } else if (ready && isPromoted() && sameVolume && replica.now() - enteredAtNanos > replica.timeoutNanos) {
+            claimByVerdict(known);
+        } else if (ready && isPromoted() && sameVolume && machine.now() - enteredAtNanos > machine.timeoutNanos) {
+            // The wait for one timeout has outlasted any lease that this node granted before a restart.
             LOG.error("FORCED PROMOTION at sequence {}. {}", state.sequence(), describePromotion());
-            replica.setLostChanges(true);
+            machine.recovery.setLostChanges(true);
             claim(known, Claiming.Cause.PROMOTED, "an operator promoted it");
         }
     }
 
+    /** A primary of the first release sends no position, and its history cannot show whether a fill is safe. */
     private void onInvited(Roles record, Message.Invite confirmed) {
-        Copy primary = confirmed.copy();
-        long listedEpoch = replica.note.listing().listedEpoch();
+        CopyPosition primary = confirmed.copy();
+        long listedEpoch = machine.listingFile.listing().listedEpoch();
         refusesFill =
                 primary != null && state.isComplete() && state.wouldLoseChangesTo(confirmed.summary(), listedEpoch);
         if (primary != null && refusesFill) {
             verdict = new Verdict(
                     Verdict.Kind.REFUSE, Refusals.ofFill(describeDisk().copy(), primary));
         } else {
-            replica.setLostChanges(false);
-            replica.become(new Backup(replica, record, confirmed), "the primary is listed alone, and invites it");
+            machine.recovery.setLostChanges(false);
+            machine.become(new Backup(machine, record, confirmed), "the primary is listed alone, and invites it");
         }
     }
 
-    /** Without a clean mark or a whole memory log, a lone node's disk looks just like a copy of a running node's. */
+    /**
+     * Without an orderly stop or a whole memory log, the disk of a lone node that has crashed looks just like a copy of
+     * a running node's. A lone primary needs no lease, so a claim from such a copy would make two primaries.
+     */
     private Verdict unlessCopyOfRunningNode(Verdict found, @Nullable Roles record) {
         boolean listedAlone = record != null
                 && record.backup() == null
-                && record.primary().nodeId() == replica.self.nodeId()
+                && record.primary().nodeId() == machine.self.nodeId()
                 && !listsMe(record);
-        Mark twin = primaryWatch.freshMark();
-        if (listedAlone && twin != null) {
-            return new Verdict(Verdict.Kind.REFUSE, Refusals.ofRunningTwin(twin));
+        Mark original = primaryWatch.freshMark();
+        if (listedAlone && original != null) {
+            return new Verdict(Verdict.Kind.REFUSE, Refusals.ofRunningOriginal(original));
         }
         if (listedAlone && found.kind() == Verdict.Kind.RECOVER && !primaryWatch.isQuiet()) {
             return new Verdict(Verdict.Kind.WAIT, "it first makes sure that no running node has its id");
@@ -221,39 +234,40 @@ final class Standby extends Role {
         return found;
     }
 
-    private void recover(Arbiter.Known known) {
+    /** Claims as the verdict allows, and works out what the new era must say was lost. */
+    private void claimByVerdict(Arbiter.Known known) {
         Roles record = known.roles();
         if (verdict.kind() == Verdict.Kind.RECOVER_BOTH && !journaledIn(known)) {
-            replica.setLostChanges(true);
+            machine.recovery.setLostChanges(true);
             LOG.error(
                     "BOTH NODES LOST THEIR MEMORY. The volume goes back to its last checkpoint, at sequence {}. "
                             + "Changes acknowledged after it, in the last few seconds, are lost.",
                     state.sequence());
         }
         if (record != null && record.backup() == null && record.epoch() > state.epoch()) {
-            // It crashed between winning that epoch and writing down what it had found lost.
-            replica.setLostChanges(true);
-            long promotedEpoch = replica.note.listing().promotedEpoch();
+            // The node crashed between winning that epoch and recording what it had found lost, so it assumes a loss.
+            machine.recovery.setLostChanges(true);
+            long promotedEpoch = machine.listingFile.listing().promotedEpoch();
             if (promotedEpoch > state.epoch() && promotedEpoch <= record.epoch()) {
                 claim(known, Claiming.Cause.PROMOTED, verdict.reason());
                 return;
             }
         }
         boolean keptAll = verdict.kind() == Verdict.Kind.TAKE_OVER
-                || (verdict.kind() == Verdict.Kind.RESUME && !replica.hasLostChanges());
+                || (verdict.kind() == Verdict.Kind.RESUME && !machine.recovery.hasLostChanges());
         claim(known, keptAll ? Claiming.Cause.NOTHING_LOST : Claiming.Cause.MEMORY_LOST, verdict.reason());
     }
 
-    /** What counts is how the pair ran then, not how this node is configured now. */
+    /** Tells whether the pair ran with disk durability under this record, however this node is configured now. */
     private boolean journaledIn(Arbiter.Known known) {
-        Listing listing = replica.note.listing();
+        ListingState listing = machine.listingFile.listing();
         Roles record = known.roles();
-        boolean noteIsOfRecord =
-                known.markOf(replica.self.nodeId()) != null || (record != null && record.epoch() == listing.epoch());
-        return noteIsOfRecord && listing.journaled();
+        boolean listingIsOfRecord =
+                known.markOf(machine.self.nodeId()) != null || (record != null && record.epoch() == listing.epoch());
+        return listingIsOfRecord && listing.journaled();
     }
 
     private void claim(Arbiter.Known known, Claiming.Cause cause, String why) {
-        replica.become(new Claiming(replica, known, Verdict.seenEpoch(self(), waitingPeer), cause, why), why);
+        machine.become(new Claiming(machine, known, Verdict.seenEpoch(self(), waitingPeer), cause, why), why);
     }
 }

@@ -4,7 +4,7 @@ import io.netty.buffer.ByteBuf;
 import io.netty.buffer.ByteBufUtil;
 import io.netty.buffer.Unpooled;
 import java.util.List;
-import java.util.function.LongConsumer;
+import java.util.function.Consumer;
 import java.util.function.LongSupplier;
 import java.util.random.RandomGenerator;
 import java.util.zip.CRC32C;
@@ -13,14 +13,15 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Keeps this disk's {@link Listing} in a note beside its label. A nonce is synced before anybody else hears of it. The
- * note is also written again from time to time, which shows whether an idle disk still works.
+ * Keeps this disk's {@link ListingState} in a small file beside its label, which the disk driver calls a note. A nonce
+ * is synced before anybody else hears of it. The file is also written again from time to time, which shows whether an
+ * idle disk still works.
  */
-final class ListingNote {
-    /** Stands for a disk that has no nonce. */
+final class ListingFile {
+    /** This stands for the nonce of a disk that has none. */
     static final long NO_NONCE = 0;
 
-    private static final Logger LOG = LoggerFactory.getLogger(ListingNote.class);
+    private static final Logger LOG = LoggerFactory.getLogger(ListingFile.class);
     private static final int VERSION = 1;
     private static final long REFRESH_NANOS = 10_000_000_000L;
     private static final long SOON_NANOS = 1_000_000_000L;
@@ -28,13 +29,13 @@ final class ListingNote {
     private final ReplicatedState state;
     private final LongSupplier nanoClock;
     private final RandomGenerator random;
-    private Listing listing;
+    private ListingState listing;
     private int writes;
     private long writingSinceNanos;
     private long refreshAtNanos;
     private boolean refreshFailed;
 
-    ListingNote(ReplicatedState state, LongSupplier nanoClock, RandomGenerator random) {
+    ListingFile(ReplicatedState state, LongSupplier nanoClock, RandomGenerator random) {
         this.state = state;
         this.nanoClock = nanoClock;
         this.random = random;
@@ -42,27 +43,27 @@ final class ListingNote {
         refreshAtNanos = nanoClock.getAsLong();
     }
 
-    Listing listing() {
+    ListingState listing() {
         return listing;
     }
 
-    /** The one that this disk is listed with, or will be if it is joining. */
+    /** Returns the nonce that this disk is listed with, or will be if it is joining. */
     long nonce() {
         return listing.nonces().isEmpty() ? NO_NONCE : listing.nonces().get(0);
     }
 
-    /** Call before a claim from this record. It is written with the claim's nonce. */
+    /** Notes the record that a claim is about to replace. That is synced together with the claim's nonce. */
     void onClaimFrom(long recordEpoch, @Nullable Mark own) {
         listing = listing.seenIn(recordEpoch, own == null ? NO_NONCE : own.nonce());
     }
 
-    /** The operator's word then outlives a crash between the claim and the era's first transaction. */
+    /** Notes a promotion, so that it outlives a crash between the claim and the era's first transaction. */
     void onPromotionTo(long epoch) {
         listing = listing.promotedTo(epoch);
     }
 
-    /** Adds a fresh nonce for a compare-and-set, and gives it once it is synced. */
-    void drawPending(boolean journaled, LongConsumer onDurable) {
+    /** Adds a fresh nonce for a compare-and-set, and passes it on once it is synced. */
+    void drawPending(boolean journaled, Consumer<Long> onDurable) {
         long nonce = draw();
         save(listing.withPending(nonce, journaled), true, () -> onDurable.accept(nonce));
     }
@@ -70,7 +71,8 @@ final class ListingNote {
     /** Forgets the disk's past, which a fill is about to replace. */
     void beginJoining(long primaryEpoch, boolean journaled, Runnable onDurable) {
         save(
-                new Listing(primaryEpoch, listing.listedEpoch(), List.of(draw()), journaled, 0, listing.wallNanos()),
+                new ListingState(
+                        primaryEpoch, listing.listedEpoch(), List.of(draw()), journaled, 0, listing.wallNanos()),
                 true,
                 onDurable);
     }
@@ -80,13 +82,13 @@ final class ListingNote {
         save(listing.listedIn(epoch, nonce).at(state.wallNanos()), false, () -> {});
     }
 
-    /** The era's first transaction records the epoch, so the note can wait until clients are served again. */
+    /** The era's first transaction records the epoch, so the file can wait until clients are served again. */
     void onClaimWon(long epoch, long nonce) {
         listing = listing.listedIn(epoch, nonce).at(state.wallNanos());
         refreshAtNanos = nanoClock.getAsLong() + SOON_NANOS;
     }
 
-    /** Call while the disk is current. */
+    /** The file says when the disk was last current, so only a primary or a backup in step may call this. */
     void refreshIfDue() {
         if (writes == 0 && nanoClock.getAsLong() - refreshAtNanos >= 0) {
             save(listing.at(state.wallNanos()), false, () -> {});
@@ -103,6 +105,7 @@ final class ListingNote {
         return writes > 0;
     }
 
+    /** Tells whether the last write failed, or one has been under way for longer than this. */
     boolean isStalledFor(long nanos) {
         return refreshFailed || (writes > 0 && nanoClock.getAsLong() - writingSinceNanos > nanos);
     }
@@ -111,7 +114,7 @@ final class ListingNote {
         return state.listingNote() == null ? NO_NONCE : random.nextLong() | 1;
     }
 
-    private void save(Listing next, boolean required, Runnable onDurable) {
+    private void save(ListingState next, boolean required, Runnable onDurable) {
         listing = next;
         if (writes++ == 0) {
             writingSinceNanos = nanoClock.getAsLong();
@@ -125,23 +128,23 @@ final class ListingNote {
         });
     }
 
-    private static byte[] encode(Listing listing) {
+    private static byte[] encode(ListingState listing) {
         ByteBuf out = listing.write(Unpooled.buffer().writeByte(VERSION));
         return ByteBufUtil.getBytes(out.writeInt(checksum(out, out.readableBytes())));
     }
 
-    /** A note that cannot be read counts as none, so the disk cannot prove that it is the listed one. */
-    private static Listing decode(byte @Nullable [] note) {
+    /** A file that cannot be read counts as none, so the disk cannot prove that it is the listed one. */
+    private static ListingState decode(byte @Nullable [] note) {
         if (note == null || note.length == 0) {
-            return Listing.NONE;
+            return ListingState.NONE;
         }
         ByteBuf in = Unpooled.wrappedBuffer(note);
         int checkedBytes = note.length - Integer.BYTES;
         if (checkedBytes > 0 && in.getInt(checkedBytes) == checksum(in, checkedBytes) && in.readByte() == VERSION) {
-            return Listing.read(in);
+            return ListingState.read(in);
         }
         LOG.warn("The data directory's note of its last listing is damaged, and is ignored");
-        return Listing.NONE;
+        return ListingState.NONE;
     }
 
     private static int checksum(ByteBuf content, int length) {
