@@ -19,7 +19,7 @@ public final class AccessTimes {
 
     private record Note(long changeCounter, long readAtNanos) {}
 
-    /** By file, oldest first. */
+    /** The notes are kept by file id, the oldest first. */
     private final Map<Long, Note> notes = new LinkedHashMap<>();
 
     private boolean enabled;
@@ -30,7 +30,9 @@ public final class AccessTimes {
 
     public void onRead(Transaction tx, Descriptor file) {
         if (enabled && isStale(file, tx.nowNanos) && notes.size() < MAX_NOTES) {
-            notes.put(file.id(), new Note(file.changeCounter, tx.nowNanos));
+            long id = file.id();
+            Note earlier = notes.put(id, new Note(file.changeCounter, tx.nowNanos));
+            tx.onRollback(() -> notes.compute(id, (same, note) -> earlier));
         }
     }
 
@@ -42,19 +44,22 @@ public final class AccessTimes {
         notes.clear();
     }
 
-    /** Writes the oldest notes, into a transaction that must be submitted. */
+    /** Writes the times of the oldest notes. */
     public void renew(Transaction tx) {
         Iterator<Map.Entry<Long, Note>> oldestFirst = notes.entrySet().iterator();
         for (int files = 0; files < MAX_FILES_AT_ONCE && oldestFirst.hasNext(); files++) {
             Map.Entry<Long, Note> next = oldestFirst.next();
+            long id = next.getKey();
+            Note note = next.getValue();
             try {
-                renew(tx, tx.descriptor(next.getKey()), next.getValue());
+                renew(tx, tx.descriptor(id), note);
             } catch (CacheMiss loading) {
                 return;
             } catch (FsException removed) {
                 // Its time no longer matters.
             }
             oldestFirst.remove();
+            tx.onRollback(() -> notes.put(id, note));
         }
     }
 

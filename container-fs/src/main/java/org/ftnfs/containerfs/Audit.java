@@ -29,7 +29,7 @@ public final class Audit {
     private final Inspection disk;
     private final Consumer<String> faults;
 
-    /** What the descriptors say, less what the entries show. All must come to zero. */
+    /** These counts hold what the descriptors say less what the entries show, so all must come to zero. */
     private final Map<Long, Long> missingLinks = new HashMap<>();
 
     private long missingSingleLinks;
@@ -153,7 +153,7 @@ public final class Audit {
     }
 
     private @Nullable Descriptor descriptor(long id) throws IOException {
-        byte[] value = disk.get(Key.of(Key.Type.DESCRIPTOR, id));
+        byte[] value = disk.get(Descriptor.keyOf(id));
         return value == null ? null : Descriptor.decode(id, value);
     }
 }

@@ -1,16 +1,19 @@
 package org.ftnfs.containerfs;
 
 import java.nio.ByteBuffer;
+import java.util.Arrays;
 import org.apiguardian.api.API;
+import org.ftnfs.containerfs.store.Key;
 import org.ftnfs.diskdriver.Page;
 
 /**
- * A private copy of one file's attributes. A change to it counts only if the transaction is told, by {@link
- * Transaction#touch}. Times are nanoseconds since 1970.
+ * One file's attributes, which other systems call an inode, as one transaction sees them. A change is saved only if
+ * the transaction is told of it, by {@link Transaction#touch}. Times are nanoseconds since 1970.
  */
 public final class Descriptor {
     private static final int ENCODED_BYTES = 103;
     private static final int NOMINAL_ENTRY_BYTES = 32;
+    private static final byte[] NO_FIELDS = {};
 
     public enum Kind {
         REGULAR('f'),
@@ -48,10 +51,10 @@ public final class Descriptor {
     private long mtime;
     int links;
 
-    /** Bytes, or a directory's entries. */
+    /** This counts bytes, or for a directory its entries. */
     long length;
 
-    /** Pages that are not holes. It is never too low, but may be too high after a cut: see {@link Reaper}. */
+    /** This counts the pages that are not holes. It may be too high until the {@link Reaper} has followed a cut. */
     long allocatedPages;
 
     long ctime;
@@ -59,48 +62,64 @@ public final class Descriptor {
     long changeCounter;
     long changedAtSequence;
 
-    /** A directory's parent; for other files, the directory that they were last linked into. */
+    /** For a file that is no directory, this is only the directory that it was last linked into. */
     long parent;
 
-    /** A directory's next cookie, or a device's numbers. */
-    long extra;
+    /** One field of the row holds both a directory's next cookie and a device's numbers. */
+    long nextCookieOrDevice;
+
+    /** A detached descriptor is a copy, or is of a file whose creation was rolled back. It cannot be saved. */
+    boolean isDetached;
 
     private long createVerifier;
     private boolean exclusive;
 
-    /** Fields that a later release appended. */
-    private byte[] unknownFields = {};
+    /** Fields that a later release appended are written back as they were read. */
+    private byte[] unknownFields = NO_FIELDS;
 
     Descriptor(long id, Kind kind) {
         this.id = id;
         this.kind = kind;
     }
 
+    static Key keyOf(long id) {
+        return Key.of(Key.Type.DESCRIPTOR, id);
+    }
+
     static Descriptor decode(long id, byte[] value) {
-        ByteBuffer in = ByteBuffer.wrap(value);
-        Descriptor file = new Descriptor(id, Kind.of(in.get()));
+        Descriptor decoded = new Descriptor(id, Kind.of(value[0]));
+        decoded.assign(value);
+        return decoded;
+    }
+
+    /** Gives a detached copy, which later changes to the file do not reach. */
+    Descriptor snapshot() {
+        Descriptor copy = decode(id, encode());
+        copy.isDetached = true;
+        return copy;
+    }
+
+    /** Takes all attributes from an encoded descriptor of the same file. */
+    void assign(byte[] value) {
+        ByteBuffer in = ByteBuffer.wrap(value).position(1);
         int modeAndFlags = in.getChar();
-        file.mode = modeAndFlags & 07777;
-        file.exclusive = modeAndFlags >> 12 != 0;
-        file.links = in.getInt();
-        file.uid = in.getInt();
-        file.gid = in.getInt();
-        file.length = in.getLong();
-        file.allocatedPages = in.getLong();
-        file.atime = in.getLong();
-        file.mtime = in.getLong();
-        file.ctime = in.getLong();
-        file.birthTime = in.getLong();
-        file.changeCounter = in.getLong();
-        file.changedAtSequence = in.getLong();
-        file.parent = in.getLong();
-        file.extra = in.getLong();
-        file.createVerifier = in.getLong();
-        if (in.hasRemaining()) {
-            file.unknownFields = new byte[in.remaining()];
-            in.get(file.unknownFields);
-        }
-        return file;
+        mode = modeAndFlags & 07777;
+        exclusive = modeAndFlags >> 12 != 0;
+        links = in.getInt();
+        uid = in.getInt();
+        gid = in.getInt();
+        length = in.getLong();
+        allocatedPages = in.getLong();
+        atime = in.getLong();
+        mtime = in.getLong();
+        ctime = in.getLong();
+        birthTime = in.getLong();
+        changeCounter = in.getLong();
+        changedAtSequence = in.getLong();
+        parent = in.getLong();
+        nextCookieOrDevice = in.getLong();
+        createVerifier = in.getLong();
+        unknownFields = in.hasRemaining() ? Arrays.copyOfRange(value, in.position(), value.length) : NO_FIELDS;
     }
 
     byte[] encode() {
@@ -108,7 +127,7 @@ public final class Descriptor {
         out.put(kind.letter).putChar((char) (mode | (exclusive ? 1 << 12 : 0)));
         out.putInt(links).putInt(uid).putInt(gid).putLong(length).putLong(allocatedPages);
         out.putLong(atime).putLong(mtime).putLong(ctime).putLong(birthTime);
-        out.putLong(changeCounter).putLong(changedAtSequence).putLong(parent).putLong(extra);
+        out.putLong(changeCounter).putLong(changedAtSequence).putLong(parent).putLong(nextCookieOrDevice);
         return out.putLong(createVerifier).put(unknownFields).array();
     }
 
@@ -157,7 +176,7 @@ public final class Descriptor {
     }
 
     public long device() {
-        return isDirectory() ? 0 : extra;
+        return isDirectory() ? 0 : nextCookieOrDevice;
     }
 
     public long atime() {
@@ -172,7 +191,7 @@ public final class Descriptor {
         return ctime;
     }
 
-    /** Only until the file is first used, which shows that its creator has had the reply. */
+    /** The verifier counts only until the file is first used, which shows that its creator has had the reply. */
     public boolean wasCreatedWith(long verifier) {
         return exclusive && createVerifier == verifier && length == 0 && mtime == birthTime;
     }
@@ -195,7 +214,7 @@ public final class Descriptor {
     }
 
     public void setDevice(long device) {
-        extra = device;
+        nextCookieOrDevice = device;
     }
 
     public void setCreateVerifier(long verifier) {

@@ -19,13 +19,13 @@ public final class Directories {
     /** Cookies 1 and 2 are left for "." and "..". A directory gives each later one out once. */
     public static final long FIRST_COOKIE = 3;
 
-    /** The space that is set aside for a new file or name. */
+    /** This much disk space is set aside for a new file or name. */
     public static final int ENTRY_DISK_BYTES = 1024;
 
     /** A rename to a name this short works on a full disk, because clients rename open files to remove them. */
     private static final int MAX_FREE_NAME_BYTES = 64;
 
-    /** The most parents that one call looks at. No path within PATH_MAX has more. */
+    /** One call looks at no more parents than this. No path within PATH_MAX has more. */
     private static final int MAX_CLIMB = 2048;
 
     @SuppressWarnings("ArrayRecordComponent") // Never compared.
@@ -37,10 +37,8 @@ public final class Directories {
     private Directories() {}
 
     public static @Nullable Entry find(Transaction tx, Descriptor directory, byte[] name) throws CacheMiss {
-        if (directory.length == 0 && !tx.isTouched(directory)) {
-            tx.store.onEmptyDirectory(directory.id());
-        }
-        byte[] value = tx.store.get(nameKey(directory, name));
+        tx.beforeLookupIn(directory);
+        byte[] value = tx.get(nameKey(directory, name));
         if (value == null) {
             return null;
         }
@@ -57,10 +55,10 @@ public final class Directories {
     }
 
     public static Listing list(Transaction tx, Descriptor directory, long afterCookie, int limit) throws CacheMiss {
-        if (directory.length == 0 || afterCookie >= directory.extra - 1) {
+        if (directory.length == 0 || afterCookie >= directory.nextCookieOrDevice - 1) {
             return new Listing(List.of(), true);
         }
-        Scan scan = tx.store.scan(cookieKey(directory, afterCookie + 1), cookieKey(directory, Long.MAX_VALUE), limit);
+        Scan scan = tx.scan(cookieKey(directory, afterCookie + 1), cookieKey(directory, Long.MAX_VALUE), limit);
         List<Entry> entries = new ArrayList<>(scan.rows().size());
         for (Map.Entry<Key, byte[]> row : scan.rows()) {
             byte[] value = row.getValue();
@@ -75,7 +73,7 @@ public final class Directories {
     public static Descriptor create(Transaction tx, Descriptor directory, byte[] name, Descriptor.Kind kind)
             throws CacheMiss, FsException {
         reserveName(tx, directory, name);
-        Descriptor file = initialize(tx, new Descriptor(Superblock.addFile(tx), kind), directory.id());
+        Descriptor file = initialize(tx, tx.create(Superblock.addFile(tx), kind), directory.id());
         if (file.isDirectory()) {
             addLink(directory);
         }
@@ -91,7 +89,7 @@ public final class Directories {
     }
 
     public static byte[] linkTarget(Transaction tx, Descriptor symlink) throws CacheMiss {
-        return Objects.requireNonNull(tx.store.get(targetKey(symlink)), "a symbolic link has no target");
+        return Objects.requireNonNull(tx.get(targetKey(symlink)), "a symbolic link has no target");
     }
 
     public static void link(Transaction tx, Descriptor file, Descriptor directory, byte[] name)
@@ -112,7 +110,7 @@ public final class Directories {
         removeEntry(tx, directory, entry);
     }
 
-    /** Moves an entry, replacing any of the new name. If the directories are the same, pass one object for both. */
+    /** Moves an entry, replacing any of the new name. */
     public static void rename(Transaction tx, Descriptor from, Entry entry, Descriptor to, byte[] name)
             throws CacheMiss, FsException {
         Descriptor file = tx.descriptor(entry.fileId());
@@ -150,7 +148,7 @@ public final class Directories {
         tx.touch(file);
     }
 
-    /** Whether the directory is the ancestor or lies below it. Fails as too deep if that takes a long climb. */
+    /** Tells whether the directory is the ancestor or lies below it. It fails as too deep after a long climb. */
     public static boolean isWithin(Transaction tx, Descriptor directory, long ancestorId)
             throws CacheMiss, FsException {
         return ancestorId == Superblock.ROOT_ID || climbsTo(tx, directory, ancestorId, Superblock.ROOT_ID);
@@ -164,7 +162,7 @@ public final class Directories {
         return climbsTo(tx, to, moved.id(), from.id());
     }
 
-    /** Whether a rename's source lies in the directory that it would replace, which is an entry of {@code to}. */
+    /** Tells whether a rename's source lies in the directory that it would replace, an entry of {@code to}. */
     private static boolean holds(Transaction tx, Descriptor victim, Descriptor from, Descriptor to)
             throws CacheMiss, FsException {
         return victim.length > 0 && climbsTo(tx, from, victim.id(), to.id());
@@ -192,7 +190,7 @@ public final class Directories {
         file.birthTime = file.ctime;
         file.parent = parentId;
         file.links = file.isDirectory() ? 2 : 1;
-        file.extra = file.isDirectory() ? FIRST_COOKIE : 0;
+        file.nextCookieOrDevice = file.isDirectory() ? FIRST_COOKIE : 0;
         return file;
     }
 
@@ -233,7 +231,7 @@ public final class Directories {
     private static void addEntry(Transaction tx, Descriptor directory, byte[] name, Descriptor file) {
         directory.length++;
         tx.counters().textBytes += 2L * name.length;
-        putEntry(tx, directory, new Entry(name, file.id(), directory.extra++));
+        putEntry(tx, directory, new Entry(name, file.id(), directory.nextCookieOrDevice++));
     }
 
     private static void putEntry(Transaction tx, Descriptor directory, Entry entry) {

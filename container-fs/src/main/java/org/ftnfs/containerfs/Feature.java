@@ -17,7 +17,7 @@ public enum Feature {
 
     public static final long NONE = 0;
 
-    /** All that this release knows. */
+    /** This set has every feature that this release knows. */
     public static final long ALL =
             Arrays.stream(values()).mapToLong(Feature::mask).reduce(NONE, (a, b) -> a | b);
 
@@ -31,12 +31,12 @@ public enum Feature {
         this.gain = gain;
     }
 
-    /** The known features of a set. */
+    /** Lists the features of a set that this release knows. */
     public static List<Feature> in(long features) {
         return Arrays.stream(values()).filter(each -> each.isIn(features)).toList();
     }
 
-    /** The names of a set's features. One of a later release is named by its bit. */
+    /** Lists the names of a set's features. One of a later release is named by its bit. */
     public static List<String> labels(long features) {
         List<String> labels = new ArrayList<>();
         in(features).forEach(feature -> labels.add(feature.label));
@@ -54,7 +54,7 @@ public enum Feature {
         return label;
     }
 
-    /** What a user gains, as a clause. */
+    /** Says what a user gains, as a clause. */
     public String gain() {
         return gain;
     }
@@ -69,6 +69,6 @@ public enum Feature {
     }
 
     public boolean isEnabled(Transaction tx) {
-        return isEnabled(tx.store);
+        return isIn(Superblock.features(tx));
     }
 }

@@ -28,13 +28,14 @@ public final class FileData {
         int length = (int) Math.max(0, Math.min(count, file.length - offset));
         boolean hasData = length > 0 && file.allocatedPages > 0;
         Garbage garbage = Reaper.garbageOf(tx, file.id());
+        FilePages pages = tx.pagesOf(file.id());
         if (hasData) {
-            tx.store.requirePages(file.id(), offset / Page.BYTES, pagesFor(offset + length), pagesFor(file.length));
+            pages.require(offset / Page.BYTES, pagesFor(offset + length), pagesFor(file.length));
         }
         boolean isWhole =
                 hasData && garbage.pagesIn(new PageRange(offset / Page.BYTES, pagesFor(offset + length))) == 0;
         if (isWhole && length >= MIN_LENT_BYTES && offset % Page.BYTES == 0 && length % Page.BYTES == 0) {
-            ByteBuf lent = tx.store.lend(file.id(), offset / Page.BYTES, pagesFor(offset + length));
+            ByteBuf lent = pages.lend(offset / Page.BYTES, pagesFor(offset + length));
             if (lent != null) {
                 return lent;
             }
@@ -44,8 +45,7 @@ public final class FileData {
             while (data.writerIndex() < length) {
                 long at = offset + data.writerIndex();
                 int from = (int) (at % Page.BYTES);
-                Page page =
-                        hasData && !garbage.covers(at / Page.BYTES) ? tx.store.page(file.id(), at / Page.BYTES) : null;
+                PageImage page = hasData && !garbage.covers(at / Page.BYTES) ? pages.get(at / Page.BYTES) : null;
                 append(data, page, from, Math.min(Page.BYTES - from, length - data.writerIndex()));
             }
             return data;
@@ -64,17 +64,18 @@ public final class FileData {
         long end = offset + count;
         long firstPage = offset / Page.BYTES;
         int pages = (int) (pagesFor(end) - firstPage);
-        ByteBuf out = tx.effects(pages * PAGE_EFFECT_BYTES);
         Garbage garbage = Reaper.garbageOf(tx, file.id());
+        FilePages oldPages = tx.pagesOf(file.id());
+        ByteBuf out = tx.effects(pages * PAGE_EFFECT_BYTES);
         int newPages = 0;
         int countedPages = 0;
         for (long page = firstPage; page < firstPage + pages; page++) {
             long start = page * Page.BYTES;
             int from = (int) Math.max(0, offset - start);
             int to = (int) Math.min(Page.BYTES, end - start);
-            boolean isNew = garbage.covers(page) || isHole(tx, file, page, garbage.isCounting());
+            boolean isNew = garbage.covers(page) || isHole(oldPages, file, page, garbage.isCounting());
             boolean keepsOldBytes = !isNew && (from > 0 || to < Math.min(Page.BYTES, file.length - start));
-            Page old = keepsOldBytes ? tx.store.page(file.id(), page) : null;
+            PageImage old = keepsOldBytes ? oldPages.get(page) : null;
             int length = old == null ? to : Math.max(to, old.length());
             Effects.page(out, file.id(), page, length);
             append(out, old, 0, from);
@@ -97,7 +98,6 @@ public final class FileData {
         }
         file.length = Math.max(file.length, end);
         file.allocatedPages = Math.min(file.allocatedPages + newPages, pagesFor(file.length));
-
         tx.touchContent(file);
     }
 
@@ -108,7 +108,7 @@ public final class FileData {
         if (size < file.length && file.allocatedPages > 0) {
             int kept = (int) (size % Page.BYTES);
             boolean keepsPart = kept > 0 && !Reaper.garbageOf(tx, file.id()).covers(size / Page.BYTES);
-            Page last = !keepsPart ? null : tx.store.page(file.id(), size / Page.BYTES);
+            PageImage last = keepsPart ? tx.pagesOf(file.id()).get(size / Page.BYTES) : null;
             if (last != null && last.length() > kept) {
                 Effects.page(tx.effects(PAGE_EFFECT_BYTES), file.id(), size / Page.BYTES, kept);
                 last.appendTo(tx.effects(0), 0, kept);
@@ -122,14 +122,15 @@ public final class FileData {
     }
 
     /** A file with no holes, or none but holes, needs no lookup. A hole taken for a page costs only a needless read. */
-    private static boolean isHole(Transaction tx, Descriptor file, long page, boolean countIsInexact) throws CacheMiss {
+    private static boolean isHole(FilePages pages, Descriptor file, long page, boolean countIsInexact)
+            throws CacheMiss {
         if (page >= pagesFor(file.length) || file.allocatedPages == 0) {
             return true;
         }
-        return (countIsInexact || file.allocatedPages < pagesFor(file.length)) && tx.store.isHole(file.id(), page);
+        return (countIsInexact || file.allocatedPages < pagesFor(file.length)) && pages.isHole(page);
     }
 
-    private static void append(ByteBuf out, @Nullable Page page, int from, int count) {
+    private static void append(ByteBuf out, @Nullable PageImage page, int from, int count) {
         if (page != null) {
             page.appendTo(out, from, count);
         } else if (count > 0) {

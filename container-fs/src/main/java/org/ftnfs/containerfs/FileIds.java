@@ -31,7 +31,7 @@ final class FileIds {
 
     private FileIds() {}
 
-    /** The first id of an era. {@code next} is the copy's next id. */
+    /** Gives the first id of an era. {@code next} is the copy's next id. */
     static long atEra(long next, long epoch, Copy copy) {
         if (next >= LOW_END) {
             return largeRangeOf(epoch);
@@ -40,7 +40,7 @@ final class FileIds {
         return copy != Copy.OF_ANY_AGE && skipped < endOfRange(next) ? skipped : ownRangeOf(epoch);
     }
 
-    /** The id to give after this one. */
+    /** Gives the id that follows this one. */
     static long after(long id, long epoch) {
         if (id + 1 < endOfRange(id)) {
             return id + 1;

@@ -32,31 +32,31 @@ public final class Reaper {
 
     /** Does a bounded part of the work, if there is any. */
     public static void step(Transaction tx) throws CacheMiss {
-        if (!hasWork(tx.store)) {
+        Map<Key, byte[]> rows = tx.resident(Key.Type.GARBAGE);
+        if (rows.isEmpty()) {
             return;
         }
-        long file = nextFile(tx.store);
+        long file = nextFile(rows);
         Garbage garbage = garbageOf(tx, file);
         if (garbage.isCounting() && garbage.ranges().size() < MAX_RANGES) {
             save(tx, file, count(tx, file, garbage));
             return;
         }
         PageRange range = garbage.ranges().get(0);
-        PageMap map = tx.store.pageMap(file, range);
+        PageMap map = tx.pagesOf(file).map(range);
         map.stored().forEach(run -> Effects.punch(tx.effects(0), file, run));
         save(tx, file, garbage.without(new PageRange(range.first(), map.end())));
     }
 
-    /** Call before a name of this file is removed. */
+    /** Has the call wait if removing a name of this file would leave the reaper more files than it may have. */
     public static void requireRoomToRemove(Transaction tx, Descriptor file) throws CacheMiss {
-        if (file.links == 1 && file.allocatedPages > 0 && FileData.pagesFor(file.length) > tx.store.reapPages()) {
+        if (file.links == 1 && file.allocatedPages > 0 && FileData.pagesFor(file.length) > tx.reapPages()) {
             requireRow(tx, garbageOf(tx, file.id()));
         }
     }
 
     static Garbage garbageOf(Transaction tx, long file) {
-        Map<Key, byte[]> rows = tx.store.resident(Key.Type.GARBAGE);
-        return rows.isEmpty() ? Garbage.NONE : Garbage.decode(rows.get(Garbage.keyOf(file)));
+        return Garbage.decode(tx.getResident(Garbage.keyOf(file)));
     }
 
     /** Drops all pages of a file that has some. */
@@ -84,15 +84,15 @@ public final class Reaper {
             return;
         }
         if (next.ranges().size() > MAX_RANGES) {
-            throw tx.store.nextTick();
+            throw tx.waitForReaper();
         }
         requireRow(tx, old);
         save(tx, file, next);
     }
 
     private static void requireRow(Transaction tx, Garbage old) throws CacheMiss {
-        if (old.isEmpty() && tx.store.resident(Key.Type.GARBAGE).size() >= MAX_FILES) {
-            throw tx.store.nextTick();
+        if (old.isEmpty() && tx.resident(Key.Type.GARBAGE).size() >= MAX_FILES) {
+            throw tx.waitForReaper();
         }
     }
 
@@ -100,7 +100,7 @@ public final class Reaper {
         PageRange tail = new PageRange(firstPage, FileData.pagesFor(file.length));
         if (!Feature.REAPER.isEnabled(tx)) {
             Effects.cut(tx.effects(0), file.id(), firstPage);
-        } else if (tail.pages() <= tx.store.reapPages()) {
+        } else if (tail.pages() <= tx.reapPages()) {
             Effects.punch(tx.effects(0), file.id(), tail);
         } else {
             return garbage.withTail(tail);
@@ -117,15 +117,15 @@ public final class Reaper {
             return garbage.notCounting();
         }
         long atMost = file.allocatedPages;
-        if (keptPages > tx.store.reapPages() && !garbage.isCounting()) {
-            PageMap tail = tx.store.pageMap(file.id(), new PageRange(keptPages, oldPages));
+        if (keptPages > tx.reapPages() && !garbage.isCounting()) {
+            PageMap tail = tx.pagesOf(file.id()).map(new PageRange(keptPages, oldPages));
             atMost -= garbage.livePagesOf(tail);
             if (tail.end() == oldPages) {
                 file.allocatedPages = Math.min(atMost, keptPages);
                 return garbage;
             }
         }
-        PageMap head = tx.store.pageMap(file.id(), new PageRange(0, keptPages));
+        PageMap head = tx.pagesOf(file.id()).map(new PageRange(0, keptPages));
         long pages = garbage.livePagesOf(head);
         file.allocatedPages = head.end() == keptPages ? pages : Math.min(atMost, keptPages);
         return head.end() == keptPages ? garbage.notCounting() : garbage.counted(head.end(), pages);
@@ -141,7 +141,7 @@ public final class Reaper {
         long end = FileData.pagesFor(file.length);
         long pages = garbage.countedPages();
         if (garbage.countedUpTo() < end) {
-            PageMap map = tx.store.pageMap(id, new PageRange(garbage.countedUpTo(), end));
+            PageMap map = tx.pagesOf(id).map(new PageRange(garbage.countedUpTo(), end));
             pages += garbage.livePagesOf(map);
             if (map.end() < end) {
                 return garbage.counted(map.end(), pages);
@@ -153,10 +153,10 @@ public final class Reaper {
     }
 
     /** The file with the most ranges goes first, because its writers may be waiting. */
-    private static long nextFile(Store store) {
+    private static long nextFile(Map<Key, byte[]> rows) {
         long best = Long.MAX_VALUE;
         int bestBytes = 0;
-        for (Map.Entry<Key, byte[]> row : store.resident(Key.Type.GARBAGE).entrySet()) {
+        for (Map.Entry<Key, byte[]> row : rows.entrySet()) {
             int bytes = row.getValue().length;
             if (bytes > bestBytes || (bytes == bestBytes && row.getKey().number() < best)) {
                 best = row.getKey().number();

@@ -19,11 +19,11 @@ public final class StoredTree {
     }
 
     public @Nullable Descriptor descriptor(long id) throws IOException {
-        byte[] value = disk.get(Key.of(Key.Type.DESCRIPTOR, id));
+        byte[] value = disk.get(Descriptor.keyOf(id));
         return value == null ? null : Descriptor.decode(id, value);
     }
 
-    /** The next few entries; none at the end. */
+    /** Gives the next few entries, or none at the end of the directory. */
     public List<Directories.Entry> list(Descriptor directory, long afterCookie) throws IOException {
         Key from = Key.of(Key.Type.COOKIE, directory.id(), afterCookie + 1);
         return disk.scan(from, Key.of(Key.Type.COOKIE, directory.id(), Long.MAX_VALUE), STEP_ENTRIES).stream()

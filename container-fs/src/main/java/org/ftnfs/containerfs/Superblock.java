@@ -13,12 +13,12 @@ import org.ftnfs.containerfs.store.Store;
 import org.ftnfs.diskdriver.Disk;
 import org.jspecify.annotations.Nullable;
 
-/** What holds for the volume as a whole. It is always in memory. */
+/** The rows that describe the volume as a whole: its features, secret, counters and verifier. They stay in memory. */
 public final class Superblock {
     public static final long ROOT_ID = 1;
     public static final int NEW_ROOT_MODE = 01777;
+    static final Key COUNTERS = Key.of(Key.Type.VOLUME, 1);
     private static final Key CONSTANTS = Key.of(Key.Type.VOLUME, 0);
-    private static final Key COUNTERS = Key.of(Key.Type.VOLUME, 1);
     private static final Key VERIFIER = Key.of(Key.Type.VOLUME, 2);
     private static final int SECRET_BYTES = 16;
 
@@ -27,19 +27,19 @@ public final class Superblock {
 
     private static final int INDEX_BYTES_PER_FILE = 256;
 
-    /** A private copy of the row that counts. */
+    /** The decoded row of counters. */
     static final class Counters {
         long nextId;
         long files;
 
         /**
-         * Of names, which are stored twice, and of links' targets. The first release drops it, so it may be too low.
+         * This counts the bytes of names, which are stored twice, and of links' targets. The first release drops the
+         * field, so it may be too low.
          */
         long textBytes;
 
-        static Counters of(Store store) {
+        static Counters decode(byte @Nullable [] value) {
             Counters counters = new Counters();
-            byte[] value = store.resident(Key.Type.VOLUME).get(COUNTERS);
             if (value != null) {
                 ByteBuffer in = ByteBuffer.wrap(value);
                 counters.nextId = in.getLong();
@@ -49,20 +49,19 @@ public final class Superblock {
             return counters;
         }
 
-        void save(Transaction tx) {
-            ByteBuffer out = ByteBuffer.allocate(3 * Long.BYTES);
-            tx.put(
-                    COUNTERS,
-                    out.putLong(nextId)
-                            .putLong(files)
-                            .putLong(Math.max(0, textBytes))
-                            .array());
+        Counters copy() {
+            return decode(encode());
+        }
+
+        byte[] encode() {
+            ByteBuffer out = ByteBuffer.allocate(3 * Long.BYTES).putLong(nextId).putLong(files);
+            return out.putLong(Math.max(0, textBytes)).array();
         }
     }
 
     private Superblock() {}
 
-    /** Refuses a volume that uses a feature of a later release. Blocks. */
+    /** Refuses a volume that uses a feature of a later release. It blocks. */
     public static void checkFeatures(Disk disk) throws IOException {
         byte[] constants = new Inspection(disk).get(CONSTANTS);
         long unknown = featuresOf(constants) & ~Feature.ALL;
@@ -72,7 +71,7 @@ public final class Superblock {
         }
     }
 
-    /** The set of {@link Feature}s that are enabled. A blank volume has none. */
+    /** Gives the set of {@link Feature}s that are enabled. A blank volume has none. */
     @API(status = API.Status.INTERNAL)
     public static long features(Store store) {
         return featuresOf(store.resident(Key.Type.VOLUME).get(CONSTANTS));
@@ -81,30 +80,30 @@ public final class Superblock {
     /** Adds to the features of a formatted volume. Every node that will apply the transaction must know them. */
     @API(status = API.Status.INTERNAL)
     public static void enable(Transaction tx, long features) {
-        long enabled = features(tx.store);
+        long enabled = features(tx);
         if ((features & ~enabled) != Feature.NONE) {
-            byte[] constants = read(tx.store, CONSTANTS).array().clone();
+            byte[] constants = read(tx, CONSTANTS).array().clone();
             tx.put(
                     CONSTANTS,
                     ByteBuffer.wrap(constants).putLong(enabled | features).array());
         }
     }
 
-    /** Random bytes that only the volume's nodes know. */
+    /** Gives random bytes that only the volume's nodes know. */
     public static byte[] secret(Store store) {
         byte[] secret = new byte[SECRET_BYTES];
         read(store, CONSTANTS).get(Long.BYTES, secret);
         return secret;
     }
 
-    /** Changes whenever changes that were held only in memory may have been lost. */
+    /** Gives the write verifier, which changes whenever changes that were held only in memory may have been lost. */
     public static long verifier(Store store) {
         return read(store, VERIFIER).getLong();
     }
 
-    /** File data on the disk and on its way there, and an estimate for the index. */
+    /** Adds up the file data on the disk and on its way there, and an estimate for the index. */
     public static long usedBytes(Store store) {
-        Counters counters = Counters.of(store);
+        Counters counters = Counters.decode(store.resident(Key.Type.VOLUME).get(COUNTERS));
         return store.liveBytes() + store.unflushedBytes() + counters.files * INDEX_BYTES_PER_FILE + counters.textBytes;
     }
 
@@ -112,14 +111,12 @@ public final class Superblock {
         return read(store, COUNTERS).getLong(Long.BYTES);
     }
 
-    /**
-     * The first transaction of a node that has gone on alone; it formats a blank volume.
-     */
+    /** Writes the first transaction of a node that has gone on alone. It formats a blank volume. */
     public static void beginEra(Transaction tx, long epoch, boolean memoryWasLost, RandomGenerator random) {
         beginEra(tx, epoch, memoryWasLost, random, Feature.NONE, false);
     }
 
-    /** The same, and a blank volume gets these features. {@code promoted}: an operator had this node lead. */
+    /** Also gives a blank volume these features. {@code promoted} says that an operator had this node lead. */
     @API(status = API.Status.INTERNAL)
     public static void beginEra(
             Transaction tx,
@@ -128,9 +125,8 @@ public final class Superblock {
             RandomGenerator random,
             long featuresIfBlank,
             boolean promoted) {
-
         Effects.beginEra(tx.effects(0), EraNonce.draw(random, promoted));
-        boolean blank = !isFormatted(tx.store);
+        boolean blank = tx.getResident(CONSTANTS) == null;
         if (blank) {
             byte[] secret = new byte[SECRET_BYTES];
             random.nextBytes(secret);
@@ -140,7 +136,7 @@ public final class Superblock {
                             .putLong(featuresIfBlank)
                             .put(secret)
                             .array());
-            Directories.initialize(tx, new Descriptor(ROOT_ID, Descriptor.Kind.DIRECTORY), ROOT_ID)
+            Directories.initialize(tx, tx.create(ROOT_ID, Descriptor.Kind.DIRECTORY), ROOT_ID)
                     .setMode(NEW_ROOT_MODE);
         }
         if (blank || memoryWasLost) {
@@ -150,12 +146,16 @@ public final class Superblock {
         }
         Counters counters = tx.counters();
         FileIds.Copy copy = promoted
-                        || tx.store.hasSkippedChanges()
-                        || epoch - tx.store.position().epoch() > MAX_EPOCH_STEP
+                        || tx.storeHasSkippedChanges()
+                        || epoch - tx.position().epoch() > MAX_EPOCH_STEP
                 ? FileIds.Copy.OF_ANY_AGE
                 : memoryWasLost ? FileIds.Copy.LACKS_UNFLUSHED : FileIds.Copy.CURRENT;
         counters.nextId = blank ? FileIds.FIRST : FileIds.atEra(counters.nextId, epoch, copy);
         counters.files += blank ? 1 : 0;
+    }
+
+    static long features(Transaction tx) {
+        return featuresOf(tx.getResident(CONSTANTS));
     }
 
     static long fileCount(Inspection disk) throws IOException {
@@ -166,7 +166,7 @@ public final class Superblock {
     static long addFile(Transaction tx) {
         Counters counters = tx.counters();
         long id = counters.nextId;
-        counters.nextId = FileIds.after(id, tx.store.position().epoch());
+        counters.nextId = FileIds.after(id, tx.position().epoch());
         counters.files++;
         return id;
     }
@@ -179,8 +179,8 @@ public final class Superblock {
         return constants == null ? Feature.NONE : ByteBuffer.wrap(constants).getLong();
     }
 
-    private static boolean isFormatted(Store store) {
-        return store.resident(Key.Type.VOLUME).containsKey(CONSTANTS);
+    private static ByteBuffer read(Transaction tx, Key key) {
+        return ByteBuffer.wrap(Objects.requireNonNull(tx.getResident(key), "no superblock"));
     }
 
     private static ByteBuffer read(Store store, Key key) {

@@ -2,90 +2,181 @@ package org.ftnfs.containerfs;
 
 import io.netty.buffer.ByteBuf;
 import java.util.ArrayList;
+import java.util.Collections;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.NavigableMap;
+import java.util.Set;
+import java.util.TreeMap;
 import java.util.function.Consumer;
 import java.util.function.IntFunction;
 import org.apiguardian.api.API;
 import org.ftnfs.containerfs.store.CacheMiss;
 import org.ftnfs.containerfs.store.Effects;
 import org.ftnfs.containerfs.store.Key;
+import org.ftnfs.containerfs.store.Position;
+import org.ftnfs.containerfs.store.Scan;
 import org.ftnfs.containerfs.store.Store;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One call's view of the volume, and the effects it wants. It reads the state from before itself, and changes nothing
- * until its sealed effects are applied, so it can be dropped at any point.
+ * One run of a call: its view of the volume, and the effects that it wants. Every read sees the store's state with the
+ * transaction's own changes laid over it. The store changes only when the sealed effects are applied, so a transaction
+ * can be discarded at any point, or rolled back to a savepoint.
+ *
+ * <p>The store must not change between a transaction's first read and its end. That holds because one thread owns the
+ * store, and a run that would have to wait throws {@link CacheMiss}, is discarded, and starts again later.
+ *
+ * <p>Rows and pages are encoded as they are written, into the buffer that {@link #seal} gives up. Descriptors and the
+ * volume's counters change several times in most calls, so they are kept as objects and encoded once, at the seal.
  */
 public final class Transaction {
-    private static final int METADATA_BYTES = 1024;
+    /** Work that depends on all of a transaction's changes, such as keeping a sum over the changed files. */
+    @API(status = API.Status.INTERNAL)
+    public interface FinalStep {
+        void run(Transaction tx) throws CacheMiss;
+    }
+
+    /** A file as the store has it and as the transaction leaves it. Null stands for a file that does not exist. */
+    @API(status = API.Status.INTERNAL)
+    public record ChangedFile(@Nullable Descriptor before, @Nullable Descriptor after) {}
+
+    /** A state of the transaction to which {@link #rollbackTo} can return. */
+    @API(status = API.Status.INTERNAL)
+    public final class Savepoint {
+        private final int depth = savepoints.size();
+        private final int effectBytes = effects.size();
+        private final OpenDescriptors.Snapshot descriptorsThen = descriptors.snapshot();
+        private final Superblock.@Nullable Counters countersThen = counters == null ? null : counters.copy();
+        private final long growthThen = growthBytes;
+        private final long overwrittenThen = overwrittenBytes;
+        private final int undoCount = undoActions.size();
+        private final int stepCount = finalSteps.size();
+        private final int stepsDoneThen = stepsDone;
+
+        private Savepoint() {}
+    }
 
     /** A ctime that leads the clock by more came from a wrong clock, and not from a small step or the other node's. */
     private static final long MAX_LEAD_NANOS = 60_000_000_000L;
 
-    final Store store;
     final long nowNanos;
-    private final IntFunction<ByteBuf> allocator;
-    private final List<Descriptor> touched = new ArrayList<>(0);
-    private @Nullable ByteBuf effects;
+    private final Store store;
+    private final PendingEffects effects;
+    private final OpenDescriptors descriptors = new OpenDescriptors();
+    private final List<Savepoint> savepoints = new ArrayList<>(0);
+    private final List<Runnable> undoActions = new ArrayList<>(0);
+    private final List<FinalStep> finalSteps = new ArrayList<>(0);
+    private int stepsDone;
     private long seenSequence;
     private long growthBytes;
     private long overwrittenBytes;
+
+    /** This is null until the counters are changed. */
     private Superblock.@Nullable Counters counters;
 
     /** {@code nowNanos} counts from 1970. The allocator makes a buffer of at least the given size. */
     public Transaction(Store store, long nowNanos, IntFunction<ByteBuf> allocator) {
         this.store = store;
         this.nowNanos = nowNanos;
-        this.allocator = allocator;
+        effects = new PendingEffects(allocator);
     }
 
+    /** Gives the same object for the same id throughout the transaction, so all of its code sees each change. */
     public Descriptor descriptor(long id) throws CacheMiss, FsException {
-        byte[] value = store.get(descriptorKey(id));
-        if (value == null) {
-            // Its removal may be the latest change of all.
+        Descriptor file = descriptors.get(id);
+        if (file == null) {
+            byte[] value = store.get(Descriptor.keyOf(id));
+            if (value != null) {
+                file = descriptors.load(id, value);
+                seenSequence = Math.max(seenSequence, file.changedAtSequence);
+            }
+        }
+        if (file == null || file.links == 0) {
+            // The file's removal may be the latest change of all.
             seeEverything();
             throw new FsException(FsException.Reason.NO_SUCH_FILE);
         }
-        Descriptor file = Descriptor.decode(id, value);
-        seenSequence = Math.max(seenSequence, file.changedAtSequence);
         return file;
     }
 
     /** Loads the descriptors that are not in memory in one read. */
     public void requireDescriptors(List<Long> ids) throws CacheMiss {
-        store.require(ids.stream().map(Transaction::descriptorKey).toList());
+        store.require(ids.stream()
+                .filter(id -> descriptors.get(id) == null)
+                .map(Descriptor::keyOf)
+                .toList());
     }
 
     /**
-     * Moves the file's ctime, and saves the descriptor as it is when the transaction is sealed. The time moves forwards
-     * unless it is far ahead of the clock. Either way it differs from the last, which is what clients' caches go by.
+     * Reads a row that is resident or read singly, or gives null if there is none. The array must not be changed. Only
+     * descriptors tell when they last changed, so a caller whose reply depends on another row reads the descriptor of
+     * the file that the row belongs to, or calls {@link #seeEverything}.
+     */
+    @API(status = API.Status.INTERNAL)
+    public byte @Nullable [] get(Key key) throws CacheMiss {
+        if (key.type().isResident()) {
+            return getResident(key);
+        }
+        Descriptor changed = key.type() == Key.Type.DESCRIPTOR ? descriptors.getChanged(key.number()) : null;
+        if (changed != null) {
+            return changed.links == 0 ? null : changed.encode();
+        }
+        byte[] own = effects.rows().get(key);
+        if (own != null) {
+            return own.length == 0 ? null : own;
+        }
+        return belongsToNewDirectory(key) ? null : store.get(key);
+    }
+
+    /** Gives the first rows in [from, to) of a type that is read in ranges, at most {@code limit} of them. */
+    @API(status = API.Status.INTERNAL)
+    public Scan scan(Key from, Key to, int limit) throws CacheMiss {
+        boolean nothingStored = belongsToNewDirectory(from) && to.type() == from.type() && to.number() == from.number();
+        Key next = from;
+        while (next.compareTo(to) < 0) {
+            NavigableMap<Key, byte[]> own = effects.rows().subMap(next, true, to, false);
+            Scan stored = nothingStored ? new Scan(List.of(), true) : store.scan(next, to, limit);
+            if (own.isEmpty()) {
+                return stored;
+            }
+            // The store's rows are known only up to the last one that it gave, so own rows beyond it must wait.
+            Key end = stored.exhausted()
+                    ? to
+                    : stored.rows().get(stored.rows().size() - 1).getKey().successor();
+            Map<Key, byte[]> merged = new TreeMap<>();
+            stored.rows().forEach(row -> merged.put(row.getKey(), row.getValue()));
+            layOver(merged, own.headMap(end));
+            if (!merged.isEmpty()) {
+                return new Scan(
+                        merged.entrySet().stream().limit(limit).toList(), stored.exhausted() && merged.size() <= limit);
+            }
+            next = end;
+        }
+        return new Scan(List.of(), true);
+    }
+
+    /**
+     * Moves the file's ctime, once in each operation, and saves the descriptor as it is when the transaction is sealed.
+     * The time moves forwards unless it is far ahead of the clock. Either way it differs from the last one, which is
+     * what clients' caches go by.
      */
     public void touch(Descriptor file) {
-        if (!touched.contains(file)) {
-            touched.add(file);
+        if (descriptors.touch(file)) {
             file.ctime = file.ctime > nowNanos + MAX_LEAD_NANOS ? nowNanos : Math.max(nowNanos, file.ctime + 1);
             file.changeCounter++;
-            file.changedAtSequence = store.position().sequence() + 1;
+            file.changedAtSequence = position().sequence() + 1;
         }
     }
 
-    /** Saves the descriptor after a change that moves none of its times. */
-    void save(Descriptor file) {
-        touched.add(file);
-        file.changedAtSequence = store.position().sequence() + 1;
-    }
-
-    /** Saves the descriptor at once, after a change so slight that no reader has to wait until it is committed. */
-    void saveUnnoticed(Descriptor file) {
-        put(descriptorKey(file.id()), file.encode());
-    }
-
-    /** Also moves the mtime. */
+    /** Does what {@link #touch} does, and also moves the mtime. */
     public void touchContent(Descriptor file) {
         touch(file);
         file.setMtime(file.ctime);
     }
 
+    /** Writes a row. A descriptor is changed through {@link #touch} instead. */
     public void put(Key key, byte[] value) {
         Effects.put(effects(0), key, value);
     }
@@ -96,71 +187,203 @@ public final class Transaction {
 
     /** Lets the writer append encoded effects, or none. */
     public void append(Consumer<ByteBuf> writer) {
-        ByteBuf out = effects(0);
-        writer.accept(out);
-        if (!out.isReadable()) {
-            out.release();
-            effects = null;
-        }
+        writer.accept(effects(0));
+        effects.releaseIfEmpty();
     }
 
-    /** The last transaction whose effects this one may have read. */
+    /** Gives the sequence number of the last transaction whose effects this one may have read. */
     public long seenSequence() {
         return seenSequence;
     }
 
+    /** Says that the reply may depend on any transaction so far. */
     public void seeEverything() {
-        seenSequence = store.position().sequence();
+        seenSequence = position().sequence();
     }
 
-    /** Disk space that must be there. Zero for a change that only removes or alters. */
+    /** Gives the disk space that the effects need, which is zero for a change that only removes or alters. */
     public long growthBytes() {
         return growthBytes;
     }
 
-    /** Whether all of {@link #growthBytes} replaces data, and so comes back. */
+    /** Tells whether all of {@link #growthBytes} replaces data, and so comes back. */
     @API(status = API.Status.INTERNAL)
     public boolean onlyOverwrites() {
         return growthBytes == overwrittenBytes;
     }
 
     public boolean hasEffects() {
-        return effects != null || counters != null || !touched.isEmpty();
+        return effects.size() > 0 || counters != null || descriptors.hasChanges();
+    }
+
+    @API(status = API.Status.INTERNAL)
+    public Savepoint savepoint() {
+        Savepoint savepoint = new Savepoint();
+        savepoints.add(savepoint);
+        return savepoint;
+    }
+
+    /**
+     * Undoes all that followed the savepoint, and ends the later savepoints. Descriptors that the caller holds return
+     * to their earlier values. What was seen stays seen, because the reply may still depend on it.
+     */
+    @API(status = API.Status.INTERNAL)
+    @SuppressWarnings("ReferenceEquality")
+    public void rollbackTo(Savepoint savepoint) {
+        if (savepoint.depth >= savepoints.size() || savepoints.get(savepoint.depth) != savepoint) {
+            throw new IllegalStateException("the savepoint has ended, or belongs to another transaction");
+        }
+        savepoints.subList(savepoint.depth + 1, savepoints.size()).clear();
+        effects.truncate(savepoint.effectBytes);
+        descriptors.restore(savepoint.descriptorsThen);
+        counters = savepoint.countersThen == null ? null : savepoint.countersThen.copy();
+        growthBytes = savepoint.growthThen;
+        overwrittenBytes = savepoint.overwrittenThen;
+        finalSteps.subList(savepoint.stepCount, finalSteps.size()).clear();
+        stepsDone = savepoint.stepsDoneThen;
+        undoAllBut(savepoint.undoCount);
+    }
+
+    /**
+     * Says how to take back a change that the caller has just made outside the store. The action runs if the
+     * transaction is discarded or rolled back past this point, the latest action first.
+     */
+    @API(status = API.Status.INTERNAL)
+    public void onRollback(Runnable undo) {
+        undoActions.add(undo);
+    }
+
+    /** Has {@link #prepare} run the step. A step that already waits to run is not added again. */
+    @API(status = API.Status.INTERNAL)
+    public void beforeSeal(FinalStep step) {
+        if (finalSteps.lastIndexOf(step) < stepsDone) {
+            finalSteps.add(step);
+        }
+    }
+
+    /** Runs the steps of {@link #beforeSeal}. They may add effects, so call it before {@link #growthBytes}. */
+    @API(status = API.Status.INTERNAL)
+    public void prepare() throws CacheMiss {
+        for (; stepsDone < finalSteps.size(); stepsDone++) {
+            finalSteps.get(stepsDone).run(this);
+        }
+    }
+
+    /** Lists the files whose descriptors have changed, in the order of their first change. */
+    @API(status = API.Status.INTERNAL)
+    public List<ChangedFile> changedFiles() throws CacheMiss {
+        List<ChangedFile> files = new ArrayList<>();
+        for (Descriptor file : descriptors.changed()) {
+            byte[] stored = descriptors.isNew(file.id()) ? null : store.get(Descriptor.keyOf(file.id()));
+            files.add(new ChangedFile(
+                    stored == null ? null : Descriptor.decode(file.id(), stored).snapshot(),
+                    file.links == 0 ? null : file.snapshot()));
+        }
+        return files;
+    }
+
+    /** Lists the rows that were put or deleted, which do not include descriptors and the volume's counters. */
+    @API(status = API.Status.INTERNAL)
+    public Set<Key> changedRows() {
+        return Collections.unmodifiableSet(new TreeMap<>(effects.rows()).keySet());
     }
 
     /** Gives up the encoded effects, which the caller then owns. */
     public ByteBuf seal() {
-        if (counters != null) {
-            counters.save(this);
-            counters = null;
+        if (stepsDone < finalSteps.size()) {
+            throw new IllegalStateException("a transaction was sealed without being prepared");
         }
-        for (Descriptor file : touched) {
+        if (counters != null) {
+            put(Superblock.COUNTERS, counters.encode());
+        }
+        for (Descriptor file : descriptors.changed()) {
             if (file.links > 0) {
-                put(descriptorKey(file.id()), file.encode());
+                put(Descriptor.keyOf(file.id()), file.encode());
             } else {
-                delete(descriptorKey(file.id()));
+                delete(Descriptor.keyOf(file.id()));
             }
         }
-        ByteBuf sealed = effects(0);
-        touched.clear();
-        effects = null;
-        return sealed;
+        undoActions.clear();
+        reset();
+        return effects.take();
     }
 
-    /** Drops the effects, but not what was seen. */
+    /** Undoes everything, as a rollback to the start would. A run that counts but has no effects is not discarded. */
     public void discard() {
-        if (effects != null) {
-            effects.release();
-            effects = null;
-        }
-        touched.clear();
+        effects.truncate(0);
+        descriptors.restore(OpenDescriptors.Snapshot.START);
         growthBytes = 0;
         overwrittenBytes = 0;
-        counters = null;
+        undoAllBut(0);
+        reset();
     }
 
-    boolean isTouched(Descriptor file) {
-        return touched.contains(file);
+    /** Starts one of several operations. Each moves the ctime of what it touches, as it would on its own. */
+    Savepoint beginOperation() {
+        Savepoint start = savepoint();
+        descriptors.nextOperation();
+        return start;
+    }
+
+    /** Makes a descriptor for an id that was never used. */
+    Descriptor create(long id, Descriptor.Kind kind) {
+        return descriptors.create(id, kind);
+    }
+
+    /** Saves the descriptor after a change that moves none of its times. */
+    void save(Descriptor file) {
+        descriptors.markChanged(file);
+        file.changedAtSequence = position().sequence() + 1;
+    }
+
+    /** Saves the descriptor after a change so slight that no reader has to wait until it is committed. */
+    void saveUnnoticed(Descriptor file) {
+        descriptors.markChanged(file);
+    }
+
+    byte @Nullable [] getResident(Key key) {
+        if (counters != null && key.equals(Superblock.COUNTERS)) {
+            return counters.encode();
+        }
+        byte[] own = effects.rows().get(key);
+        if (own != null) {
+            return own.length == 0 ? null : own;
+        }
+        return store.resident(key.type()).get(key);
+    }
+
+    /** Gives all rows of a resident type. It copies them if the transaction has changed any. */
+    Map<Key, byte[]> resident(Key.Type type) {
+        Map<Key, byte[]> own = new HashMap<>(effects.rows());
+        own.keySet().removeIf(key -> key.type() != type);
+        if (own.isEmpty()) {
+            return store.resident(type);
+        }
+        Map<Key, byte[]> merged = new HashMap<>(store.resident(type));
+        layOver(merged, own);
+        return merged;
+    }
+
+    FilePages pagesOf(long file) {
+        return new FilePages(store, effects, file, descriptors.isNew(file));
+    }
+
+    /**
+     * Lets the store's name filter know if the directory is empty. The hint is about the stored directory and not about
+     * this transaction's version, so it stays true whatever becomes of the transaction.
+     */
+    void beforeLookupIn(Descriptor directory) {
+        if (descriptors.isEmptyInStore(directory.id())) {
+            store.onEmptyDirectory(directory.id());
+        }
+    }
+
+    /** Gives the volume's counters for a change. They are saved as they are when the transaction is sealed. */
+    Superblock.Counters counters() {
+        if (counters == null) {
+            counters = Superblock.Counters.decode(getResident(Superblock.COUNTERS));
+        }
+        return counters;
     }
 
     void grow(long bytes) {
@@ -172,22 +395,52 @@ public final class Transaction {
         overwrittenBytes += bytes;
     }
 
-    /** The volume's counters, which are saved as they are when the transaction is sealed. */
-    Superblock.Counters counters() {
-        if (counters == null) {
-            counters = Superblock.Counters.of(store);
-        }
-        return counters;
-    }
-
+    /** Gives the buffer of encoded effects, with room for this much page data. Append only whole effects to it. */
     ByteBuf effects(int dataBytes) {
-        if (effects == null) {
-            effects = allocator.apply(dataBytes + METADATA_BYTES);
-        }
-        return effects;
+        return effects.buffer(dataBytes);
     }
 
-    private static Key descriptorKey(long id) {
-        return Key.of(Key.Type.DESCRIPTOR, id);
+    /** Gives the position of the last transaction before this one. */
+    Position position() {
+        return store.position();
+    }
+
+    boolean storeHasSkippedChanges() {
+        return store.hasSkippedChanges();
+    }
+
+    /** Gives the most pages that one transaction should punch without looking which of them are stored. */
+    long reapPages() {
+        return store.reapPages();
+    }
+
+    CacheMiss waitForReaper() {
+        return store.nextTick();
+    }
+
+    /**
+     * The store has no entry of a directory that this transaction made, and must not be asked: after a miss the call
+     * would run again with another id, and could miss again without end.
+     */
+    private boolean belongsToNewDirectory(Key key) {
+        return (key.type() == Key.Type.NAME || key.type() == Key.Type.COOKIE) && descriptors.isNew(key.number());
+    }
+
+    private static void layOver(Map<Key, byte[]> rows, Map<Key, byte[]> changes) {
+        changes.forEach((key, value) -> rows.compute(key, (same, old) -> value.length == 0 ? null : value));
+    }
+
+    private void undoAllBut(int kept) {
+        while (undoActions.size() > kept) {
+            undoActions.remove(undoActions.size() - 1).run();
+        }
+    }
+
+    private void reset() {
+        descriptors.clear();
+        counters = null;
+        savepoints.clear();
+        finalSteps.clear();
+        stepsDone = 0;
     }
 }

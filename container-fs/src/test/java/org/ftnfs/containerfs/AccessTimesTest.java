@@ -58,6 +58,24 @@ class AccessTimesTest {
     }
 
     @Test
+    void aDiscardedRunNeitherLeavesANoteNorUsesOneUp() throws Exception {
+        volume.wallNanos = 101 * HOUR;
+        volume.change(tx -> {
+            times.onRead(tx, tx.descriptor(file));
+            tx.discard();
+        });
+        assertThat(times.hasWork()).isFalse();
+
+        readAt(102);
+        volume.change(tx -> {
+            times.renew(tx);
+            tx.discard();
+        });
+        renewAll();
+        assertThat(descriptor().atime()).isEqualTo(102 * HOUR);
+    }
+
+    @Test
     void theNotesAndEachStepAreBounded() throws Exception {
         volume.wallNanos = 200 * HOUR;
         volume.change(tx -> {

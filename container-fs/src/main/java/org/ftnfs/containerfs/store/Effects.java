@@ -18,7 +18,8 @@ public final class Effects {
     private static final int PUNCH = 7;
     private static final int MAX_PUNCHED_PAGES = 0xffff;
 
-    interface Target {
+    @API(status = API.Status.INTERNAL)
+    public interface Target {
         /** An empty value deletes the key. */
         void put(Key key, byte[] value);
 
@@ -75,7 +76,8 @@ public final class Effects {
     }
 
     /** Leaves the buffer's indexes alone. Throws if the bytes are no transaction. */
-    static void replay(ByteBuf effects, Target target) {
+    @API(status = API.Status.INTERNAL)
+    public static void replay(ByteBuf effects, Target target) {
         int start = effects.readerIndex();
         while (effects.isReadable()) {
             int code = effects.readByte();

@@ -3,6 +3,7 @@ package org.ftnfs.containerfs.store;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.HexFormat;
+import org.apiguardian.api.API;
 
 /** A key that both nodes share: a type letter, a number, and an optional suffix. */
 public final class Key implements Comparable<Key> {
@@ -36,6 +37,12 @@ public final class Key implements Comparable<Key> {
         Type(char letter, Access access) {
             this.letter = (byte) letter;
             this.access = access;
+        }
+
+        /** Tells whether all rows of this type are always in memory. */
+        @API(status = API.Status.INTERNAL)
+        public boolean isResident() {
+            return access == Access.RESIDENT;
         }
 
         static Type of(byte letter) {
@@ -87,7 +94,8 @@ public final class Key implements Comparable<Key> {
         return ByteBuffer.wrap(bytes).getLong(PREFIX_BYTES);
     }
 
-    Type type() {
+    @API(status = API.Status.INTERNAL)
+    public Type type() {
         return type;
     }
 
@@ -96,7 +104,8 @@ public final class Key implements Comparable<Key> {
     }
 
     /** The least key above this one. */
-    Key successor() {
+    @API(status = API.Status.INTERNAL)
+    public Key successor() {
         return new Key(Arrays.copyOf(bytes, bytes.length + 1));
     }
 
