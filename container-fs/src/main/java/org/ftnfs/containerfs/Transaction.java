@@ -2,12 +2,10 @@ package org.ftnfs.containerfs;
 
 import io.netty.buffer.ByteBuf;
 import java.util.ArrayList;
-import java.util.Collections;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
-import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.Consumer;
 import java.util.function.IntFunction;
@@ -282,10 +280,15 @@ public final class Transaction {
         return files;
     }
 
-    /** Lists the rows that were put or deleted, which do not include descriptors and the volume's counters. */
+    /**
+     * Gives the rows of one type that were put or deleted, in the order of their keys. A deleted row's value is empty.
+     * Descriptors and the volume's counters are not among them.
+     */
     @API(status = API.Status.INTERNAL)
-    public Set<Key> changedRows() {
-        return Collections.unmodifiableSet(new TreeMap<>(effects.rows()).keySet());
+    public Map<Key, byte[]> changedRows(Key.Type type) {
+        Map<Key, byte[]> rows = new TreeMap<>(effects.rows());
+        rows.keySet().removeIf(key -> key.type() != type);
+        return rows;
     }
 
     /** Gives up the encoded effects, which the caller then owns. */
@@ -354,8 +357,7 @@ public final class Transaction {
 
     /** Gives all rows of a resident type. It copies them if the transaction has changed any. */
     Map<Key, byte[]> resident(Key.Type type) {
-        Map<Key, byte[]> own = new HashMap<>(effects.rows());
-        own.keySet().removeIf(key -> key.type() != type);
+        Map<Key, byte[]> own = changedRows(type);
         if (own.isEmpty()) {
             return store.resident(type);
         }

@@ -250,7 +250,7 @@ class TransactionTest {
                 growth += (file.after() == null ? 0 : file.after().usedBytes())
                         - (file.before() == null ? 0 : file.before().usedBytes());
             }
-            runs.add(growth + " bytes, " + tx.changedRows().size() + " rows");
+            runs.add(growth + " bytes, " + tx.changedRows(Key.Type.NAME).size() + " names");
             tx.put(Key.of(Key.Type.LOCK, 99), ONE);
         };
         volume.change(tx -> {
@@ -261,7 +261,7 @@ class TransactionTest {
             assertThatIllegalStateException().isThrownBy(tx::seal);
             tx.prepare();
         });
-        assertThat(runs).containsExactly("started", "started", -Page.BYTES + " bytes, 4 rows");
+        assertThat(runs).containsExactly("started", "started", -Page.BYTES + " bytes, 2 names");
         assertThat(volume.store.resident(Key.Type.LOCK)).hasSize(1);
     }
 
