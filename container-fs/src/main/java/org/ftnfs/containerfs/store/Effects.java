@@ -5,10 +5,15 @@ import org.apiguardian.api.API;
 import org.ftnfs.diskdriver.Page;
 
 /**
- * The encoding of a transaction. Effects are blind: applying one reads nothing and decides nothing, so the primary,
- * the backup, journal replay and reintegration all run the same code.
+ * Encodes and decodes the effects that a transaction consists of. Effects are blind, which means that each carries its
+ * whole result, so applying one reads nothing and decides nothing. That is why the primary, the backup, a replay and a
+ * joiner with an incomplete state can all run the same code.
  */
 public final class Effects {
+    /** This is the value of a deleted or absent row, wherever null cannot be used. No real value is empty. */
+    @API(status = API.Status.INTERNAL)
+    public static final byte[] DELETED = {};
+
     private static final int PUT = 1;
     private static final int DELETE = 2;
     private static final int PAGE = 3;
@@ -18,6 +23,7 @@ public final class Effects {
     private static final int PUNCH = 7;
     private static final int MAX_PUNCHED_PAGES = 0xffff;
 
+    /** Receives the effects of a transaction in their order. */
     @API(status = API.Status.INTERNAL)
     public interface Target {
         /** An empty value deletes the key. */
@@ -39,11 +45,11 @@ public final class Effects {
         if (value.length == 0 || value.length > 0xffff) {
             throw new IllegalArgumentException("a value of " + value.length + " bytes");
         }
-        writeKey(out.writeByte(PUT), key).writeShort(value.length).writeBytes(value);
+        ByteFields.writeKey(out.writeByte(PUT), key).writeShort(value.length).writeBytes(value);
     }
 
     public static void delete(ByteBuf out, Key key) {
-        writeKey(out.writeByte(DELETE), key);
+        ByteFields.writeKey(out.writeByte(DELETE), key);
     }
 
     /** Starts a page's whole new image; the caller appends {@code length} bytes. */
@@ -71,19 +77,22 @@ public final class Effects {
     }
 
     /** Makes a page unreadable, as it is on the node that sends this. */
-    static void lostPage(ByteBuf out, long file, long page) {
+    @API(status = API.Status.INTERNAL)
+    public static void lostPage(ByteBuf out, long file, long page) {
         out.writeByte(LOST_PAGE).writeLong(file).writeLong(page);
     }
 
-    /** Leaves the buffer's indexes alone. Throws if the bytes are no transaction. */
+    /**
+     * Passes each effect to the target, and leaves the buffer's indexes alone. It throws if the bytes are malformed.
+     */
     @API(status = API.Status.INTERNAL)
     public static void replay(ByteBuf effects, Target target) {
         int start = effects.readerIndex();
         while (effects.isReadable()) {
             int code = effects.readByte();
             switch (code) {
-                case PUT -> target.put(readKey(effects), readBytes(effects));
-                case DELETE -> target.put(readKey(effects), Generation.DELETED);
+                case PUT -> target.put(ByteFields.readKey(effects), ByteFields.readBytes(effects));
+                case DELETE -> target.put(ByteFields.readKey(effects), DELETED);
                 case PAGE -> replayPage(effects, target);
                 case CUT -> target.cut(readNumber(effects), readNumber(effects));
                 case PUNCH -> replayPunch(effects, target);
@@ -118,29 +127,11 @@ public final class Effects {
         }
     }
 
-    static ByteBuf writeKey(ByteBuf out, Key key) {
-        return writeBytes(out, key.bytes());
-    }
-
-    static ByteBuf writeBytes(ByteBuf out, byte[] bytes) {
-        return out.writeShort(bytes.length).writeBytes(bytes);
-    }
-
-    static Key readKey(ByteBuf in) {
-        return new Key(readBytes(in));
-    }
-
     private static long readNumber(ByteBuf in) {
         long number = in.readLong();
         if (number < 0) {
             throw new IllegalArgumentException("a negative file or page number");
         }
         return number;
-    }
-
-    static byte[] readBytes(ByteBuf in) {
-        byte[] bytes = new byte[in.readUnsignedShort()];
-        in.readBytes(bytes);
-        return bytes;
     }
 }

@@ -19,7 +19,7 @@ public final class EraNonce {
         return TAG << TAG_SHIFT | (promoted ? PROMOTED : 0) | (random.nextLong() & (PROMOTED - 1));
     }
 
-    /** An era of the first release does not say, so it may have been. */
+    /** An era of the first release does not say how it began, so it may have been promoted. */
     static boolean mayBePromoted(long nonce) {
         return nonce >>> TAG_SHIFT != TAG || isPromoted(nonce);
     }

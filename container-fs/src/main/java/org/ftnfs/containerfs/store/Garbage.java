@@ -7,7 +7,7 @@ import org.apiguardian.api.API;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What the reaper still has to do for one file.
+ * The row that says what the reaper still has to do for one file.
  *
  * @param ranges pages that were cut off or removed, but may still be stored. They count as holes. The ranges rise, and
  *     do not touch
@@ -65,7 +65,7 @@ public record Garbage(List<PageRange> ranges, long countedUpTo, long countedPage
         return pages;
     }
 
-    /** The map's pages that still belong to the file. */
+    /** Counts the map's pages that still belong to the file. */
     public long livePagesOf(PageMap map) {
         return map.stored().stream()
                 .mapToLong(run -> run.pages() - pagesIn(run))
@@ -107,8 +107,8 @@ public record Garbage(List<PageRange> ranges, long countedUpTo, long countedPage
         return counted(NOT_COUNTING, 0);
     }
 
-    /** The object's slots that are garbage. */
-    int slotsOf(ObjectId id) {
+    /** Returns the mask of the object's slots that are garbage. */
+    public int slotsOf(ObjectId id) {
         int slots = 0;
         for (PageRange range : ranges) {
             slots |= id.slotsFrom(range.first()) & ~id.slotsFrom(range.end());

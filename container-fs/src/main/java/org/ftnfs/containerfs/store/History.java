@@ -3,31 +3,37 @@ package org.ftnfs.containerfs.store;
 import io.netty.buffer.ByteBuf;
 import java.util.ArrayList;
 import java.util.List;
+import org.apiguardian.api.API;
 
 /**
- * The way to a position. An era starts whenever a node goes on alone, which is the only point where two disks'
- * histories can fork. Its nonce tells apart eras that a forced promotion gave the same epoch.
+ * A position together with the eras that led to it, from which two disks can tell what they have in common.
+ *
+ * <p>An era starts whenever a node goes on alone. That is the only point at which two disks' histories can fork,
+ * because within an era one node numbers all transactions. So two histories with an equal era hold the same
+ * transactions up to where the first of them leaves it. The nonce tells apart eras that a forced promotion gave the
+ * same epoch. Only the newest eras are kept.
  */
-record History(List<Era> eras, Position position) {
-    static final History EMPTY = new History(List.of(), Position.START);
-    static final long NOTHING_SHARED = -1;
+@API(status = API.Status.INTERNAL)
+public record History(List<Era> eras, Position position) {
+    public static final History EMPTY = new History(List.of(), Position.START);
+    public static final long NOTHING_SHARED = -1;
     private static final int MAX_ERAS = 256;
 
-    record Era(long epoch, long nonce, long firstSequence) {}
+    public record Era(long epoch, long nonce, long firstSequence) {}
 
-    History at(Position next) {
+    public History at(Position next) {
         return new History(eras, next);
     }
 
     /** Starts an era with the transaction at the current position. */
-    History beginEra(long nonce) {
+    public History beginEra(long nonce) {
         List<Era> next = new ArrayList<>(eras.subList(Math.max(0, eras.size() + 1 - MAX_ERAS), eras.size()));
         next.add(new Era(position.epoch(), nonce, position.sequence()));
         return new History(List.copyOf(next), position);
     }
 
-    /** The last sequence number up to which both histories hold the same transactions. */
-    long sharedWith(History other) {
+    /** Returns the last sequence number up to which both histories are the same, or {@link #NOTHING_SHARED}. */
+    public long sharedWith(History other) {
         for (int mine = eras.size() - 1; mine >= 0; mine--) {
             int theirs = other.eras.indexOf(eras.get(mine));
             if (theirs >= 0) {
@@ -38,12 +44,14 @@ record History(List<Era> eras, Position position) {
     }
 
     /**
-     * Whether this history has changes of its own that a fill from the source may not erase unasked. The tail of a
-     * shared era may go if the next era's epoch is later than any in which this disk wrote or was listed: a claim takes
-     * the epoch after its record's, so the source then had all that was acknowledged. Anything may go if an operator
-     * has promoted the source since, unless this disk was promoted no earlier.
+     * Tells whether this history has changes of its own that a fill from the source may not erase unasked.
+     *
+     * <p>The tail of a shared era may go if the source's next era has a later epoch than any in which this disk wrote
+     * or was listed. A claim takes the epoch after that of the arbiter's record, so the source then had all that was
+     * acknowledged, and the tail was never committed. Anything may go if an operator has promoted the source since,
+     * unless this disk was promoted no earlier.
      */
-    boolean wouldLoseChangesTo(History source, long listedEpoch) {
+    public boolean wouldLoseChangesTo(History source, long listedEpoch) {
         long shared = sharedWith(source);
         if (eras.isEmpty() || shared == position.sequence()) {
             return false;
@@ -55,6 +63,7 @@ record History(List<Era> eras, Position position) {
         if (firstLacked == null) {
             return true;
         }
+        // A source whose list is full may have dropped the eras that it shares with this disk.
         boolean forgotten = shared == NOTHING_SHARED && source.eras.size() == MAX_ERAS;
         boolean hasOwnEra = !forgotten && eras.get(eras.size() - 1).firstSequence() > shared;
         long lastEpoch = Math.max(position.epoch(), listedEpoch);
@@ -73,12 +82,12 @@ record History(List<Era> eras, Position position) {
         return era + 1 < eras.size() ? eras.get(era + 1).firstSequence() - 1 : position.sequence();
     }
 
-    void encode(ByteBuf out) {
+    public void encode(ByteBuf out) {
         out.writeLong(position.epoch()).writeLong(position.sequence()).writeShort(eras.size());
         eras.forEach(era -> out.writeLong(era.epoch()).writeLong(era.nonce()).writeLong(era.firstSequence()));
     }
 
-    static History decode(ByteBuf in) {
+    public static History decode(ByteBuf in) {
         Position position = new Position(in.readLong(), in.readLong());
         List<Era> eras = new ArrayList<>();
         for (int count = in.readUnsignedShort(); count > 0; count--) {

@@ -9,7 +9,8 @@ import org.apiguardian.api.API;
 public final class Key implements Comparable<Key> {
     private static final int PREFIX_BYTES = 1 + Long.BYTES;
 
-    enum Access {
+    @API(status = API.Status.INTERNAL)
+    public enum Access {
         /** Read singly, through the cache. */
         CACHED,
         /** Read in ranges. */
@@ -31,8 +32,8 @@ public final class Key implements Comparable<Key> {
 
         private static final Type[] ALL = values();
 
-        final byte letter;
-        final Access access;
+        private final byte letter;
+        private final Access access;
 
         Type(char letter, Access access) {
             this.letter = (byte) letter;
@@ -43,6 +44,16 @@ public final class Key implements Comparable<Key> {
         @API(status = API.Status.INTERNAL)
         public boolean isResident() {
             return access == Access.RESIDENT;
+        }
+
+        @API(status = API.Status.INTERNAL)
+        public byte letter() {
+            return letter;
+        }
+
+        @API(status = API.Status.INTERNAL)
+        public Access access() {
+            return access;
         }
 
         static Type of(byte letter) {
@@ -59,7 +70,9 @@ public final class Key implements Comparable<Key> {
     private final Type type;
     private final int hash;
 
-    Key(byte[] bytes) {
+    /** Wraps a key as the index stores it. The array must not change afterwards. */
+    @API(status = API.Status.INTERNAL)
+    public Key(byte[] bytes) {
         this.bytes = bytes;
         type = Type.of(bytes[0]);
         int mixed = 0;
@@ -99,7 +112,8 @@ public final class Key implements Comparable<Key> {
         return type;
     }
 
-    byte[] bytes() {
+    @API(status = API.Status.INTERNAL)
+    public byte[] bytes() {
         return bytes;
     }
 

@@ -4,14 +4,17 @@ import java.io.IOException;
 import org.apiguardian.api.API;
 import org.jspecify.annotations.Nullable;
 
-/** A store can open only by giving up changes that may have been acknowledged. That takes an operator's word. */
+/**
+ * Says that a store can open only by giving up changes that may have been acknowledged, which only an operator may
+ * decide.
+ */
 @API(status = API.Status.INTERNAL)
 public final class LossException extends IOException {
     private static final long serialVersionUID = 1;
 
     private final String id;
 
-    LossException(String id, String what, @Nullable Throwable cause) {
+    public LossException(String id, String what, @Nullable Throwable cause) {
         super(what, cause);
         this.id = id;
     }
@@ -21,7 +24,7 @@ public final class LossException extends IOException {
         return id;
     }
 
-    /** The cause, and then the ways out. */
+    /** Describes the cause and then the ways out, for an operator. */
     public String explain(boolean ofPair) {
         String flag = "start once with --accept-loss " + id;
         return getMessage() + "; "

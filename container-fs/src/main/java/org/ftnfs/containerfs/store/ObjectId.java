@@ -1,31 +1,36 @@
 package org.ftnfs.containerfs.store;
 
+import org.apiguardian.api.API;
 import org.ftnfs.diskdriver.Page;
 
-/** One 64 KiB stretch of a file: the unit of the cache and of extents. A slot is a page's place within it. */
-record ObjectId(long file, long index) implements Comparable<ObjectId> {
-    static final int SLOTS = 16;
-    static final int ALL_SLOTS = (1 << SLOTS) - 1;
-    static final int BYTES = SLOTS * Page.BYTES;
+/**
+ * Names an object, which is one aligned 64 KiB part of a file, and the unit of both the cache and the extents. The
+ * places of its 16 pages are called slots. A set of slots is passed as a mask with one bit for each.
+ */
+@API(status = API.Status.INTERNAL)
+public record ObjectId(long file, long index) implements Comparable<ObjectId> {
+    public static final int SLOTS = 16;
+    public static final int ALL_SLOTS = (1 << SLOTS) - 1;
+    public static final int BYTES = SLOTS * Page.BYTES;
 
-    static ObjectId holding(long file, long page) {
+    public static ObjectId holding(long file, long page) {
         return new ObjectId(file, page / SLOTS);
     }
 
-    static int slotOf(long page) {
+    public static int slotOf(long page) {
         return (int) (page % SLOTS);
     }
 
-    static boolean has(int slots, int slot) {
+    public static boolean has(int slots, int slot) {
         return (slots >> slot & 1) != 0;
     }
 
-    long page(int slot) {
+    public long page(int slot) {
         return index * SLOTS + slot;
     }
 
-    /** The mask of this object's slots that are at or past the page. */
-    int slotsFrom(long page) {
+    /** Returns the mask of this object's slots that are at or past the page. */
+    public int slotsFrom(long page) {
         long first = Math.max(0, Math.min(SLOTS, page - page(0)));
         return ALL_SLOTS >> first << first;
     }

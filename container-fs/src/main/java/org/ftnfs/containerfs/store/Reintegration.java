@@ -1,149 +1,83 @@
 package org.ftnfs.containerfs.store;
 
 import io.netty.buffer.ByteBuf;
-import io.netty.buffer.ByteBufUtil;
-import io.netty.buffer.Unpooled;
-import java.nio.ByteBuffer;
-import java.util.ArrayDeque;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Consumer;
 import org.apiguardian.api.API;
-import org.ftnfs.containerfs.store.DiskImage.Stage;
+import org.ftnfs.containerfs.store.cache.StableCache;
+import org.ftnfs.containerfs.store.checkpoint.Checkpointer;
+import org.ftnfs.containerfs.store.fill.FillRequest;
+import org.ftnfs.containerfs.store.fill.FillSource;
+import org.ftnfs.containerfs.store.fill.FillTarget;
+import org.ftnfs.containerfs.store.fill.Summary;
 
 /**
- * Makes one store equal to another that keeps changing. The source gives a {@link #summary}; the joiner marks its disk
- * and answers with a request; from the next summary on it applies each of the source's transactions, mixed with the
- * chunks of a {@link Fill}.
+ * Makes one store, the joiner, equal to another that keeps changing, the source. The source gives a {@link #summary}.
+ * The joiner marks its disk and answers with a request. From the next summary on, it applies each of the source's
+ * transactions, mixed with the chunks of a {@link Fill}. Summaries, requests and chunks are opaque to the caller, who
+ * only has to deliver them in order.
  */
 public final class Reintegration {
     private final StableCache cache;
     private final Checkpointer checkpointer;
+    private final FillTarget target;
     private final StoreOptions options;
 
-    /** Marking and unmarking the disk take turns. A node waits for one before it asks for another. */
-    private final ArrayDeque<Runnable> afterStep = new ArrayDeque<>();
-
-    private boolean stepping;
-    private boolean complete;
-    private boolean begun;
-
-    Reintegration(StableCache cache, Checkpointer checkpointer, StoreOptions options) {
+    Reintegration(StableCache cache, Checkpointer checkpointer, FillTarget target, StoreOptions options) {
         this.cache = cache;
         this.checkpointer = checkpointer;
+        this.target = target;
         this.options = options;
-        complete = checkpointer.stage != Stage.FILLING;
     }
 
-    /** False from the start of a fill until the checkpoint that ends it. */
+    /** Returns false from the start of a fill until the checkpoint that ends it, also across restarts. */
     public boolean isComplete() {
-        return complete;
+        return target.isComplete();
     }
 
-    /** Whether {@link #begin} or {@link #end} has yet to finish. */
+    /** Tells whether {@link #begin} or {@link #end} has yet to finish. */
     public boolean isBusy() {
-        return stepping;
+        return target.isBusy();
     }
 
-    /** The peer's disk holds everything up to this sequence number, so older vectors may go. */
+    /** Says that the peer's disk holds everything up to this sequence number, so older modification vectors may go. */
     public void keepVectorsAfter(long sequence) {
-        checkpointer.vectorsNeededAfter = sequence;
+        checkpointer.keepVectorsAfter(sequence);
     }
 
+    /** Describes this store's history, and how far back its modification vectors reach. */
     public byte[] summary() {
-        ByteBuf out = Unpooled.buffer().writeLong(checkpointer.report().vectorsAfter());
-        cache.history.encode(out);
-        return ByteBufUtil.getBytes(out);
+        return new Summary(checkpointer.vectorsAfter(), cache.history()).encode();
     }
 
-    /** On the source, at the moment from which the joiner gets every transaction. */
+    /** Starts a fill on the source. Call it at the moment from which the joiner gets every transaction. */
     public Fill open(List<byte[]> request) {
-        long shared = ByteBuffer.wrap(request.get(0)).getLong();
-        return new Fill(cache, checkpointer, options, shared, request.subList(1, request.size()));
+        return new Fill(new FillSource(cache, checkpointer, options, FillRequest.decode(request)));
     }
 
-    /** On a complete joiner: whether a fill would erase changes that may have been acknowledged. */
+    /** Tells a complete joiner whether a fill would erase changes that may have been acknowledged. */
     @API(status = API.Status.INTERNAL)
     public boolean wouldLoseChangesTo(byte[] sourceSummary, long listedEpoch) {
-        return cache.history.wouldLoseChangesTo(
-                History.decode(Unpooled.wrappedBuffer(sourceSummary).skipBytes(Long.BYTES)), listedEpoch);
+        return cache.history().wouldLoseChangesTo(Summary.decode(sourceSummary).history(), listedEpoch);
     }
 
-    /** On the joiner: marks the disk as filling, and then gives the parts of its request. */
+    /** Marks the joiner's disk as filling, and then gives the parts of its request. */
     public void begin(byte[] sourceSummary, Consumer<List<byte[]>> onMarked) {
-        ByteBuf in = Unpooled.wrappedBuffer(sourceSummary);
-        long vectorsAfter = in.readLong();
-        History source = History.decode(in);
-        startStep();
-        complete = false;
-        begun = true;
-        checkpointer.checkpoint(() -> checkpointer.beginFill(source, vectorsAfter, base -> {
-            List<byte[]> request = new ArrayList<>();
-            request.add(ByteBuffer.allocate(Long.BYTES)
-                    .putLong(base.sharedSequence())
-                    .array());
-            request.addAll(base.ownVectors());
-            endStep(() -> onMarked.accept(request));
-        }));
+        target.begin(Summary.decode(sourceSummary), request -> onMarked.accept(request.encode()));
     }
 
-    /** On the joiner: the source's transactions follow from the position in this summary. */
+    /** Tells the joiner that the source's transactions follow from the position in this summary. */
     public void start(byte[] sourceSummary) {
-        requireFilling();
-        cache.history = History.decode(Unpooled.wrappedBuffer(sourceSummary).skipBytes(Long.BYTES));
+        target.start(Summary.decode(sourceSummary));
     }
 
-    /** On the joiner, while the store has room. */
+    /** Applies a chunk on the joiner. Call it only while {@link Store#hasRoom} is true. */
     public void apply(ByteBuf chunk) {
-        requireFilling();
-        Effects.replay(chunk, cache);
-        checkpointer.poll();
+        target.apply(chunk);
     }
 
-    /** On the joiner: clears the mark with a checkpoint. */
+    /** Clears the joiner's mark with a checkpoint, after the last chunk. */
     public void end(Runnable onComplete) {
-        requireFilling();
-        startStep();
-        checkpointer.stage = Stage.FILLED;
-        checkpointer.log.endFill(cache.history);
-        checkpointer.vectorsNeededAfter = 0;
-        checkpointer.checkpoint(() -> {
-            complete = true;
-            endStep(onComplete);
-        });
-    }
-
-    /** Whether a fill has begun in this run. */
-    boolean hasBegun() {
-        return begun;
-    }
-
-    void afterPendingStep(Runnable action) {
-        if (stepping) {
-            afterStep.add(action);
-        } else {
-            action.run();
-        }
-    }
-
-    private void startStep() {
-        if (stepping) {
-            throw new IllegalStateException("the last step of reintegration has not ended");
-        }
-        stepping = true;
-    }
-
-    private void endStep(Runnable action) {
-        stepping = false;
-        action.run();
-        while (!afterStep.isEmpty()) {
-            afterStep.remove().run();
-        }
-    }
-
-    private void requireFilling() {
-        if (checkpointer.stage != Stage.FILLING || stepping) {
-            throw new IllegalStateException("the disk is not being filled");
-        }
+        target.end(onComplete);
     }
 }

@@ -9,17 +9,32 @@ import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import java.util.function.LongSupplier;
 import org.apiguardian.api.API;
+import org.ftnfs.containerfs.store.cache.StableCache;
+import org.ftnfs.containerfs.store.checkpoint.Checkpointer;
+import org.ftnfs.containerfs.store.checkpoint.TimedDriver;
+import org.ftnfs.containerfs.store.fill.FillTarget;
+import org.ftnfs.containerfs.store.image.DiskImage;
+import org.ftnfs.containerfs.store.journal.ChangeTimes;
+import org.ftnfs.containerfs.store.journal.Journal;
+import org.ftnfs.containerfs.store.journal.MemoryLog;
+import org.ftnfs.containerfs.store.recovery.Recovery;
+import org.ftnfs.containerfs.store.repair.PeerQueries;
+import org.ftnfs.containerfs.store.repair.Repairer;
 import org.ftnfs.diskdriver.Disk;
 import org.ftnfs.diskdriver.DiskDriver;
 import org.ftnfs.diskdriver.Page;
 import org.ftnfs.diskdriver.SharedMemory;
 import org.jspecify.annotations.Nullable;
 
-/** Keys and sparse files of pages, in a stable cache over one disk. One thread owns it, and only opening blocks. */
+/**
+ * Keeps rows and sparse files of pages, in a stable cache over one disk. One thread owns it, and only opening and
+ * closing block. A read that needs the disk throws {@link CacheMiss}, and the caller tries again when that says so.
+ */
 public final class Store {
     private final StableCache cache;
     private final Checkpointer checkpointer;
     private final Journal journal;
+    private final FillTarget fillTarget;
     private final Reintegration reintegration;
     private final DiskImage image;
     private final StoreOptions options;
@@ -33,20 +48,28 @@ public final class Store {
     private Runnable onProgress = () -> {};
     private @Nullable CacheMiss untilTick;
 
-    private Store(Recovery recovered, DiskDriver driver, LongSupplier nanoClock) {
-        cache = recovered.cache;
-        image = recovered.image;
-        options = recovered.options;
-        log = recovered.log;
-        lostNothing = recovered.lostNothing;
-
-        skipped = recovered.skipped;
+    private Store(
+            Recovery.Result recovered,
+            Disk disk,
+            DiskDriver driver,
+            StoreOptions options,
+            LongSupplier nanoClock,
+            long journalSalt) {
+        this.options = options;
         this.nanoClock = nanoClock;
+        cache = recovered.cache();
+        image = recovered.image();
+        log = recovered.log();
+        lostNothing = recovered.lostNothing();
+        skipped = recovered.skipped();
         writes = new TimedDriver(driver, nanoClock);
         changeTimes = new ChangeTimes(options.flushInterval());
-        checkpointer = new Checkpointer(recovered, writes, nanoClock, () -> onProgress.run());
-        journal = checkpointer.journal();
-        reintegration = new Reintegration(cache, checkpointer, options);
+        Runnable progress = () -> onProgress.run();
+        journal = new Journal(disk, writes, journalSalt, recovered.nextJournal(), progress);
+        checkpointer =
+                new Checkpointer(cache, image, recovered.report(), journal, log, writes, options, nanoClock, progress);
+        fillTarget = new FillTarget(cache, checkpointer);
+        reintegration = new Reintegration(cache, checkpointer, fillTarget, options);
     }
 
     /** Recovers the disk. {@code journalSalt} is unknown to clients, and the same at each start. */
@@ -56,7 +79,7 @@ public final class Store {
         return open(disk, driver, options, nanoClock, journalSalt, SharedMemory.NONE, null);
     }
 
-    /** The same with a memory log. {@code acceptedLoss} is the id of a {@link LossException} to go past. */
+    /** Recovers the disk and its memory log. {@code acceptedLoss} is the id of a {@link LossException} to go past. */
     @API(status = API.Status.INTERNAL)
     public static Store open(
             Disk disk,
@@ -67,7 +90,8 @@ public final class Store {
             SharedMemory memory,
             @Nullable String acceptedLoss)
             throws IOException {
-        return new Store(new Recovery(disk, driver, options, journalSalt, memory, acceptedLoss), driver, nanoClock);
+        Recovery.Result recovered = Recovery.run(disk, driver, options, journalSalt, memory, acceptedLoss);
+        return new Store(recovered, disk, driver, options, nanoClock, journalSalt);
     }
 
     /** The listener runs whenever more is durable, or there may be more room or space. */
@@ -84,79 +108,82 @@ public final class Store {
     }
 
     public byte @Nullable [] get(Key key) throws CacheMiss {
-        return cache.keys.get(key);
+        return cache.get(key);
     }
 
     /** Says that no name has this directory's number now, so that later lookups of absent ones need no disk. */
     public void onEmptyDirectory(long directory) {
-        cache.keys.names.onEmptyDirectory(directory);
+        cache.onEmptyDirectory(directory);
     }
 
     public void require(List<Key> keys) throws CacheMiss {
-        cache.keys.require(keys);
+        cache.require(keys);
     }
 
-    /** A live view of all keys of a type that stays in memory. */
+    /** Returns a live view of all rows of a type that stays in memory. */
     public Map<Key, byte[]> resident(Key.Type type) {
-        return cache.keys.resident(type);
+        return cache.resident(type);
     }
 
-    /** Differs whenever any of {@link #resident} may. */
+    /** Returns a counter that changes whenever any {@link #resident} row may have changed. */
     public long residentChanges() {
-        return cache.keys.residentChanges();
+        return cache.residentChanges();
     }
 
     /** Tells one watcher of each resident key that is put or deleted, but not when a full copy empties the store. */
     public void watchResident(@Nullable BiConsumer<Key.Type, Key> watcher) {
-        cache.keys.residentWatcher = watcher;
+        cache.watchResident(watcher);
     }
 
     /** Tells the observer of every later change to the rows of this type. {@link #resident} has the present ones. */
     @API(status = API.Status.INTERNAL)
     public void observe(Key.Type type, RowObserver observer) {
-        cache.keys.observe(type, observer);
+        cache.observe(type, observer);
     }
 
     public Scan scan(Key from, Key to, int limit) throws CacheMiss {
-        return cache.ranges.scan(from, to, limit);
+        return cache.scan(from, to, limit);
     }
 
     /** Loads all missing pages in [first, end) in one read, and reads ahead of a stream of large ranges. */
     public void requirePages(long file, long first, long end, long endOfFile) throws CacheMiss {
         if (end - first >= Math.min(ObjectId.SLOTS, options.transferBytes() / Page.BYTES)) {
-            cache.pages.requireAndReadAhead(file, first, end, endOfFile);
+            cache.requirePagesAndReadAhead(file, first, end, endOfFile);
         } else {
-            cache.pages.require(file, first, end);
+            cache.requirePages(file, first, end);
         }
     }
 
-    /** Null for a hole. The page is good until the next call. */
+    /** Returns null for a hole. The page is valid until the next call to this store. */
     public @Nullable Page page(long file, long page) throws CacheMiss, DamagedPage {
-        return cache.pages.page(file, page);
+        return cache.page(file, page);
     }
 
-    /** The pages in [first, end) without a copy, or null if that cannot be. Release it on the store's thread. */
+    /** Returns the pages in [first, end) without a copy, or null if it cannot. Release them on the store's thread. */
     public @Nullable ByteBuf lend(long file, long first, long end) {
-        return cache.pages.lend(file, first, end);
+        return cache.lend(file, first, end);
     }
 
     public boolean isHole(long file, long page) throws CacheMiss {
-        return cache.pages.isHole(file, page);
+        return cache.isHole(file, page);
     }
 
-    /** Which pages at the start of a range that is not empty are no holes. It looks at a bounded number of extents. */
+    /**
+     * Tells which pages at the start of a range are no holes. The range must not be empty. The map may end before the
+     * range does, because only a bounded number of extents is looked at.
+     */
     @API(status = API.Status.INTERNAL)
     public PageMap pageMap(long file, PageRange range) throws CacheMiss {
-        return cache.maps.of(file, range);
+        return cache.pageMap(file, range);
     }
 
-    /** The most pages that one transaction should punch without a {@link #pageMap}. */
+    /** Returns the most pages that one transaction should punch without a {@link #pageMap}. */
     @API(status = API.Status.INTERNAL)
     public long reapPages() {
         return (long) options.reapObjects() * ObjectId.SLOTS;
     }
 
-    /** Has a call run again at the next {@link #tick}. */
+    /** Returns a wait that ends at the next {@link #tick}, for a call that has to let the reaper work first. */
     @API(status = API.Status.INTERNAL)
     public CacheMiss nextTick() {
         if (untilTick == null) {
@@ -165,7 +192,7 @@ public final class Store {
         return untilTick;
     }
 
-    /** Has the call wait until this transaction is on the disk. */
+    /** Returns if this transaction is on the disk. Otherwise it asks for a checkpoint, and throws a wait for that. */
     public void requireDurable(long sequence) throws CacheMiss {
         if (durableSequence() < sequence) {
             CacheMiss miss = new CacheMiss(CacheMiss.Reason.CHECKPOINT);
@@ -175,40 +202,55 @@ public final class Store {
     }
 
     public Position position() {
-        return cache.history.position();
+        return cache.history().position();
     }
 
-    /** Whether one more transaction may be applied. A checkpoint is under way if not. */
+    /** Tells whether one more transaction may be applied. If not, the progress listener runs when that may change. */
     public boolean hasRoom() {
-        return checkpointer.space.hasRoom() && checkpointer.policy.hasRoom();
+        return checkpointer.hasRoom();
     }
 
-    /** Applies the next transaction. A journaled one that follows a gap in the journal has a checkpoint hurried. */
+    /**
+     * Applies the next transaction. If {@code journaled} is set, it is also made durable soon: by the journal if that
+     * can take it, and otherwise by a checkpoint. {@link #durableSequence} tells when that has happened.
+     */
     public void apply(Position position, ByteBuf effects, boolean journaled) {
         boolean inJournal = journaled && journal(position, effects);
         cache.apply(position, effects);
-        log.append(cache.history, effects);
+        log.append(cache.history(), effects);
         skipped = false;
         changeTimes.onApplied(position.sequence(), durableSequence(), nanoClock.getAsLong());
         if (journaled && !inJournal) {
             checkpointer.hurry();
-        } else if (checkpointer.policy.isPressing()) {
-            checkpointer.poll();
+        } else {
+            checkpointer.pollIfPressing();
         }
     }
 
+    /**
+     * Appends the transaction to the journal if a recovery could replay it from there, and tells whether it did.
+     *
+     * <p>A record is of use only if the state before it can be recovered too. That is plain if the previous transaction
+     * is the journal's last. Otherwise some transactions were left out, and only a checkpoint that ends exactly before
+     * this one closes the gap. If there is none, the record must stay out, since {@link #durableSequence} would else
+     * cover transactions that a crash loses. If that checkpoint is still being written, the journal is paused until it
+     * is durable: a record that got to the disk first would be acknowledged too early, and after a crash its gap would
+     * look like damage.
+     *
+     * <p>A disk that is being filled is never replayed and promises nothing, so its records need no such care.
+     */
     private boolean journal(Position position, ByteBuf effects) {
         long before = position.sequence() - 1;
-        if (reintegration.isComplete() && before != journal.appendedSequence()) {
+        if (fillTarget.isComplete() && before != journal.appendedSequence()) {
             if (before != checkpointer.frozenSequence()) {
                 return false;
             }
-            // A recovery could not replay it without the checkpoint that it follows.
-            journal.setHeld(before > checkpointer.checkpointedSequence());
+            // The checkpointer resumes the journal when the checkpoint is on the disk.
+            journal.setPaused(before > checkpointer.checkpointedSequence());
         }
         long bytesBefore = journal.fileBytes();
         journal.append(position, effects);
-        checkpointer.space.onJournaled(journal.fileBytes() - bytesBefore);
+        checkpointer.onJournaled(journal.fileBytes() - bytesBefore);
         return true;
     }
 
@@ -219,7 +261,7 @@ public final class Store {
         }
     }
 
-    /** Call every few milliseconds. */
+    /** Starts whatever work has become due. Call it every few milliseconds. */
     public void tick() {
         CacheMiss waiting = untilTick;
         untilTick = null;
@@ -233,18 +275,18 @@ public final class Store {
         return checkpointer.checkpointedSequence();
     }
 
-    /** All transactions up to this one survive a crash. */
+    /** Returns the sequence number up to which all transactions survive a power cut. */
     public long durableSequence() {
         return Math.max(checkpointer.checkpointedSequence(), journal.syncedSequence());
     }
 
-    /** The age of the oldest change that is neither on this disk nor within the peer's durable sequence, or zero. */
+    /** Returns the age of the oldest change that is durable neither here nor on the peer, or zero if there is none. */
     @API(status = API.Status.INTERNAL)
     public long undurableAgeNanos(long peerDurableSequence) {
         return changeTimes.ageNanosAfter(Math.max(durableSequence(), peerDurableSequence), nanoClock.getAsLong());
     }
 
-    /** For how long the disk has been at one checkpoint, compaction step or journal write. Zero if it is idle. */
+    /** Returns for how long the disk has been at one checkpoint, compaction step or journal write, or zero if idle. */
     @API(status = API.Status.INTERNAL)
     public long stalledNanos() {
         return writes.stalledNanos();
@@ -260,7 +302,7 @@ public final class Store {
         checkpointer.setDraining(draining);
     }
 
-    /** Whether draining has done what it can. */
+    /** Tells whether draining has made what is held as small as it can. */
     public boolean isDrained() {
         return checkpointer.isDrained();
     }
@@ -270,11 +312,16 @@ public final class Store {
         checkpointer.checkpoint(onWritten);
     }
 
-    /** Writes all that is held, and if it is so, a mark that nothing was lost. No transaction may follow. */
+    /**
+     * Writes all that is held, and then removes the memory log. No transaction may follow.
+     *
+     * @param isWhole whether this store has all that its node acknowledged. Only then does the checkpoint record a
+     *     clean stop, by which the next start knows that nothing was lost
+     */
     public void stop(boolean isWhole, Runnable onStopped) {
-        reintegration.afterPendingStep(() -> {
-            if (isWhole && checkpointer.stage == DiskImage.Stage.SERVING) {
-                checkpointer.stage = DiskImage.Stage.STOPPING;
+        fillTarget.afterPendingStep(() -> {
+            if (isWhole) {
+                checkpointer.beginCleanStop();
             }
             checkpointer.checkpoint(() -> removeLog(onStopped));
         });
@@ -295,59 +342,64 @@ public final class Store {
                 unused -> onRemoved.run());
     }
 
-    /** Closes the files. Blocks; call it when the disk driver has halted. */
+    /**
+     * Closes the files, and leaves any memory log to the next run. It blocks, so call it after the driver has halted.
+     */
     public void close() throws IOException {
-        log.close();
+        SharedMemory.Region region = log.detach();
+        if (region != null) {
+            region.close();
+        }
         image.close();
     }
 
-    /** Whether the last run lost nothing: it ended with {@link #stop}, or its memory log had all that it applied. */
+    /** Tells whether the last run lost nothing, because it ended with {@link #stop} or left a whole memory log. */
     public boolean wasStoppedCleanly() {
         return lostNothing;
     }
 
-    /** Zero if the store has no memory log. */
+    /** Returns zero if the store has no memory log. */
     @API(status = API.Status.INTERNAL)
     public long memoryLogBytes() {
         return log.capacityBytes();
     }
 
-    /** True from a start that accepted a loss, and across restarts, until a transaction or a fill follows. */
+    /** Returns true from a start that accepted a loss, also across restarts, until a transaction or a fill follows. */
     @API(status = API.Status.INTERNAL)
     public boolean hasSkippedChanges() {
-        return skipped && !reintegration.hasBegun();
+        return skipped && !fillTarget.hasBegun();
     }
 
-    /** How many more bytes may be promised to the disk. Negative once the reserve is in use. */
+    /** Returns how many more bytes may be promised to the disk. It is negative once the reserve is in use. */
     public long spareBytes() {
-        return checkpointer.space.spareBytes();
+        return checkpointer.spareBytes();
     }
 
-    /** Whether a checkpoint or compaction may yet raise {@link #spareBytes}. */
+    /** Tells whether a checkpoint or compaction may yet raise {@link #spareBytes}. */
     public boolean mayFreeSpace() {
         return checkpointer.mayFreeSpace();
     }
 
     public long unflushedBytes() {
-        return checkpointer.space.owedBytes();
+        return checkpointer.unflushedBytes();
     }
 
-    /** File data on the disk, not counting what is dead. */
+    /** Counts the file data on the disk, without what is dead. */
     public long liveBytes() {
-        return checkpointer.report().liveBytes();
+        return checkpointer.liveBytes();
     }
 
     public Reintegration reintegration() {
         return reintegration;
     }
 
-    /** For one time as the primary. */
+    /** Makes the repairer for one term of this node as the primary. Close it when that term ends. */
     public Mender newMender(Mender.Host host) {
-        return new Mender(cache, host);
+        return new Mender(new Repairer(cache, host));
     }
 
     /** Answers the other node's {@link Mender}, at once or later. */
     public void answer(byte[] question, Consumer<byte[]> onAnswer) {
-        Inquiries.answer(cache, question, onAnswer);
+        PeerQueries.answer(cache, question, onAnswer);
     }
 }

@@ -18,6 +18,11 @@ public record StoreOptions(
         int transferBytes,
         int containersPerSegment,
         long vectorBytes) {
+    private static final int MAX_MEMORY_LOG_BYTES = 1 << 30;
+
+    /** This allows for the rows of a transaction, beside its data. */
+    private static final int ROWS_BYTES = 16 << 10;
+
     public StoreOptions {
         if (cacheBytes / Page.BYTES < 4L * stepPages(transferBytes)) {
             throw new IllegalArgumentException("a cache of " + cacheBytes + " bytes is too small");
@@ -31,34 +36,47 @@ public record StoreOptions(
 
     @API(status = API.Status.INTERNAL)
     public int minMemoryLogBytes() {
-        return MemoryLog.minBytes(this);
+        return 3 * memoryLogReserveBytes();
     }
 
     @API(status = API.Status.INTERNAL)
     public int wantedMemoryLogBytes() {
-        return MemoryLog.wantedBytes(this);
+        return (int) Math.max(4L * memoryLogReserveBytes(), Math.min(MAX_MEMORY_LOG_BYTES, cacheBytes));
     }
 
-    int cachePages() {
+    /**
+     * The memory log keeps this much free. It is room for the last transaction that was let in, and for the first one
+     * of an era, which is applied without asking for room.
+     */
+    @API(status = API.Status.INTERNAL)
+    public int memoryLogReserveBytes() {
+        return 2 * transferBytes + ROWS_BYTES;
+    }
+
+    @API(status = API.Status.INTERNAL)
+    public int cachePages() {
         return (int) Math.min(Integer.MAX_VALUE, cacheBytes / Page.BYTES);
     }
 
-    /** Changes leave room for one more transaction and for the load that a read waits for. */
-    int maxHeldPages() {
+    /** Bounds the changed pages, so that the pool has room for one more transaction and for the load of one read. */
+    @API(status = API.Status.INTERNAL)
+    public int maxHeldPages() {
         return cachePages() - cachePages() / 32 - 2 * stepPages(transferBytes);
     }
 
-    /** The most extents that one transaction frees or counts: as many as fill a segment. */
-    int reapObjects() {
+    /** Bounds the extents that one transaction frees or counts, to as many as fill a segment. */
+    @API(status = API.Status.INTERNAL)
+    public int reapObjects() {
         return Math.min(256, containersPerSegment);
     }
 
-    /** File ids are skipped after a crash by more than this. */
-    int maxChangedRows() {
+    /** Bounds the changed rows. A crash can lose no more than these, so more file ids are skipped after one. */
+    @API(status = API.Status.INTERNAL)
+    public int maxChangedRows() {
         return (int) Math.min(1 << 17, keyCacheBytes / 256);
     }
 
-    /** The most pages that one transaction or one load brings: a transfer, and an object at each end. */
+    /** Bounds the pages that one transaction or one load brings: a transfer, and an object at each end. */
     private static int stepPages(int transferBytes) {
         return transferBytes / Page.BYTES + 2 * ObjectId.SLOTS;
     }

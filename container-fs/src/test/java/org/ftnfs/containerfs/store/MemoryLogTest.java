@@ -8,6 +8,9 @@ import io.netty.buffer.Unpooled;
 import java.io.IOException;
 import java.util.Arrays;
 import java.util.SplittableRandom;
+import org.ftnfs.containerfs.store.format.IndexKeys;
+import org.ftnfs.containerfs.store.image.Manifest;
+import org.ftnfs.containerfs.store.journal.LogRing;
 import org.ftnfs.diskdriver.IndexBatch;
 import org.ftnfs.diskdriver.MemoryDisk;
 import org.ftnfs.diskdriver.Page;
@@ -145,7 +148,7 @@ final class MemoryLogTest {
         node.write(3, false);
         byte[] manifest = node.disk.get(IndexKeys.MANIFEST);
         int addedBytes =
-                Long.BYTES + Short.BYTES + Manifest.read(node.disk).memoryLog.length();
+                Long.BYTES + Short.BYTES + Manifest.read(node.disk).memoryLog().length();
         IndexBatch batch = new IndexBatch();
         batch.put(IndexKeys.MANIFEST, Arrays.copyOf(manifest, manifest.length - addedBytes));
         node.disk.commit(batch);
@@ -196,9 +199,9 @@ final class MemoryLogTest {
 
     private void appendUnknownEffect() throws IOException {
         Manifest manifest = Manifest.read(node.disk);
-        new LogRing(node.memory.find(manifest.memoryLog).bytes())
+        new LogRing(node.memory.find(manifest.memoryLog()).bytes())
                 .append(
-                        manifest.history.at(new Position(1, node.sequence() + 1)),
+                        manifest.history().at(new Position(1, node.sequence() + 1)),
                         Unpooled.buffer().writeByte(99));
     }
 

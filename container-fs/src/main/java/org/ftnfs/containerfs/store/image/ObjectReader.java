@@ -1,0 +1,156 @@
+package org.ftnfs.containerfs.store.image;
+
+import io.netty.buffer.ByteBuf;
+import io.netty.buffer.ByteBufAllocator;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.List;
+import org.apiguardian.api.API;
+import org.ftnfs.containerfs.store.ObjectId;
+import org.ftnfs.containerfs.store.format.Extent;
+import org.ftnfs.containerfs.store.format.IndexKeys;
+import org.ftnfs.containerfs.store.format.Owners;
+import org.ftnfs.diskdriver.Disk;
+import org.ftnfs.diskdriver.Page;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Reads objects from the disk and checks each page against its checksum. A lane does the reading, and then hands the
+ * reader to the volume's thread, which takes the {@link #objects} and calls {@link #release}.
+ */
+@API(status = API.Status.INTERNAL)
+public final class ObjectReader {
+    private static final Logger LOG = LoggerFactory.getLogger(ObjectReader.class);
+    private static final int MAX_NEIGHBOURS = 16;
+
+    /** What was read of one object. A slot that is among the read ones but has no image is damaged. */
+    @SuppressWarnings("ArrayRecordComponent") // Never compared.
+    public record Loaded(
+            ObjectId id,
+            int slotsOnDisk,
+            int readSlots,
+            @Nullable ByteBuf[] images) {}
+
+    private record Wanted(Loaded object, int slot, Extent.Place place) {}
+
+    private final Disk disk;
+    private final List<Loaded> objects = new ArrayList<>();
+    private final List<ByteBuf> buffers = new ArrayList<>();
+    private final List<Wanted> wanted = new ArrayList<>();
+
+    ObjectReader(Disk disk) {
+        this.disk = disk;
+    }
+
+    /** Finds out which of the object's slots are holes, without reading a page. */
+    public static ObjectReader readSlotsOnly(Disk disk, ObjectId id) throws IOException {
+        ObjectReader reader = new ObjectReader(disk);
+        reader.want(id, IndexReader.extent(disk, id), 0);
+        return reader;
+    }
+
+    /** Reads whole objects. For a small file it also reads the files that follow it in its container. */
+    public static ObjectReader readWithNeighbours(Disk disk, List<ObjectId> ids) throws IOException {
+        ObjectReader reader = new ObjectReader(disk);
+        for (ObjectId id : ids) {
+            reader.want(id, IndexReader.extent(disk, id), ObjectId.ALL_SLOTS);
+        }
+        if (ids.size() == 1 && ids.get(0).index() == 0 && !reader.wanted.isEmpty()) {
+            reader.wantNeighbours(
+                    ids.get(0), reader.wanted.get(reader.wanted.size() - 1).place());
+        }
+        reader.read();
+        return reader;
+    }
+
+    public List<Loaded> objects() {
+        return objects;
+    }
+
+    public int wantedPages() {
+        return wanted.size();
+    }
+
+    void want(ObjectId id, Extent extent, int slots) {
+        Loaded object = new Loaded(id, extent.slots(), extent.slots() & slots, new ByteBuf[ObjectId.SLOTS]);
+        objects.add(object);
+        for (int slot = 0; slot < ObjectId.SLOTS; slot++) {
+            Extent.Place place = extent.place(slot);
+            if (place != null && !place.isLost() && ObjectId.has(slots, slot)) {
+                wanted.add(new Wanted(object, slot, place));
+            }
+        }
+    }
+
+    /** Reads each run of pages that lie end to end in one go. */
+    void read() {
+        int first = 0;
+        for (int i = 1; i <= wanted.size(); i++) {
+            if (i == wanted.size()
+                    || !wanted.get(i).place().follows(wanted.get(i - 1).place())) {
+                readRun(wanted.subList(first, i));
+                first = i;
+            }
+        }
+    }
+
+    public void release() {
+        buffers.forEach(ByteBuf::release);
+    }
+
+    private void wantNeighbours(ObjectId id, Extent.Place last) throws IOException {
+        byte[] value = last.isLost() ? null : disk.get(IndexKeys.owners(last.segment(), last.container()));
+        List<ObjectId> owners = value == null ? List.of() : Owners.decode(value);
+        int first = owners.indexOf(id) + 1;
+        for (ObjectId neighbour : owners.subList(first, Math.min(owners.size(), first + MAX_NEIGHBOURS))) {
+            Extent extent = IndexReader.extent(disk, neighbour);
+            int slots = Owners.slotsIn(extent, last.segment(), last.container());
+            if (slots != 0) {
+                want(neighbour, extent, slots);
+            }
+        }
+    }
+
+    /** Only an aligned buffer lets a long read go past the host's cache. */
+    private ByteBuf allocateAligned(int length) {
+        ByteBuf buffer = ByteBufAllocator.DEFAULT.directBuffer(length + Page.BYTES);
+        buffers.add(buffer);
+        int past = buffer.nioBuffer(0, 1).alignmentOffset(0, Page.BYTES);
+        return buffer.slice((Page.BYTES - past) % Page.BYTES, length);
+    }
+
+    private void readRun(List<Wanted> run) {
+        Extent.Place start = run.get(0).place();
+        Extent.Place end = run.get(run.size() - 1).place();
+        int length = end.offset() + end.length() - start.offset();
+        ByteBuf buffer = allocateAligned(length);
+        ByteBuffer target = buffer.nioBuffer(0, length);
+        try {
+            disk.read(Disk.Area.SEGMENTS, start.segment(), start.offset(), target);
+        } catch (IOException e) {
+            LOG.error("cannot read segment {}: {}", Long.toHexString(start.segment()), e.toString());
+            return;
+        }
+        int damaged = 0;
+        for (Wanted page : run) {
+            Extent.Place place = page.place();
+            int at = place.offset() - start.offset();
+            if (at + place.length() <= target.position()
+                    && Extent.checksumOf(buffer.nioBuffer(at, place.length())) == place.checksum()) {
+                page.object().images()[page.slot()] = buffer.slice(at, place.length());
+            } else {
+                damaged++;
+            }
+        }
+        if (damaged > 0) {
+            LOG.error(
+                    "{} pages near offset {} of segment {} fail their checksum",
+                    damaged,
+                    start.offset(),
+                    Long.toHexString(start.segment()));
+        }
+    }
+}

@@ -1,0 +1,156 @@
+package org.ftnfs.containerfs.store.journal;
+
+import io.netty.buffer.ByteBuf;
+import org.apiguardian.api.API;
+import org.ftnfs.containerfs.store.History;
+import org.ftnfs.containerfs.store.StoreOptions;
+import org.ftnfs.diskdriver.SharedMemory;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Keeps the transactions since the last checkpoint in shared memory, where they outlive the process but not the
+ * machine. Without a region of such memory it does nothing and always has room.
+ *
+ * <p>These are the invariants of the memory log. It begins with the mark of a checkpoint that is on the disk, and its
+ * transactions follow that mark without a gap, so a recovery can tell whether it continues the disk. Entries are
+ * released only after a later checkpoint is durable. A transaction is appended after it was applied and before it is
+ * acknowledged. The flag {@link #WHOLE} is set only while the disk and the log together hold all that the node has
+ * acknowledged. If a transaction does not fit, the flag is cleared before that is acknowledged, nothing more is
+ * appended, and writers wait until a checkpoint holds the transaction. During a fill the log takes nothing, since the
+ * disk has no position that it could continue.
+ */
+@API(status = API.Status.INTERNAL)
+public final class MemoryLog {
+    /** This flag says that the disk and the log together hold all that the node has ever acknowledged. */
+    public static final long WHOLE = 1;
+
+    /** This flag says that the disk is being filled, so the log is not its continuation. */
+    public static final long FILLING = 2;
+
+    private static final long NO_GAP = -1;
+
+    private final int reserveBytes;
+    private SharedMemory.@Nullable Region region;
+    private @Nullable LogRing ring;
+    private boolean paused;
+    private long flags;
+    private long lastMark;
+
+    /** This is the last transaction that did not fit, for as long as no checkpoint holds it. */
+    private long gapSequence = NO_GAP;
+
+    /** Empties the region. The disk must hold the whole history, unless the flags say that it is being filled. */
+    public MemoryLog(SharedMemory.@Nullable Region region, StoreOptions options, History history, long flags) {
+        this.region = region;
+        ring = region == null ? null : new LogRing(region.bytes());
+        reserveBytes = options.memoryLogReserveBytes();
+        paused = (flags & FILLING) != 0;
+        restart(history, flags);
+    }
+
+    /** Returns zero if there is no log. */
+    public long capacityBytes() {
+        return region == null ? 0 : region.bytes().capacity();
+    }
+
+    public boolean hasRoom() {
+        return ring == null || (ring.freeBytes() >= reserveBytes && gapSequence == NO_GAP);
+    }
+
+    /**
+     * Tells whether a checkpoint should start. Writers need about as much room as the checkpoint costs in order to go
+     * on while it is written. Overwrites fill the log much faster than the cache, and would cause needless checkpoints
+     * if half of the log were always left.
+     */
+    public boolean isPressing(long checkpointCostBytes) {
+        if (ring == null) {
+            return false;
+        }
+        long usable = (long) ring.capacity() - reserveBytes;
+        long leftForWriters = Math.max(usable / 4, Math.min(usable / 2, checkpointCostBytes));
+        return ring.head() - lastMark >= usable - leftForWriters || hasGap();
+    }
+
+    /**
+     * Takes the transaction that has just brought the history to its position. One that could not be applied never gets
+     * here, so it cannot stop the next run too.
+     */
+    public void append(History history, ByteBuf effects) {
+        if (ring == null || paused) {
+            return;
+        }
+        // The marks of two checkpoints must always fit.
+        if (hasGap() || effects.readableBytes() + 3L * LogRing.ENTRY_BYTES > ring.freeBytes()) {
+            gapSequence = history.position().sequence();
+            setFlags(flags & ~WHOLE);
+        } else {
+            ring.append(history, effects);
+            // A node applies transactions only once it leads or has been filled, which settles any earlier loss.
+            setFlags(flags | WHOLE);
+        }
+    }
+
+    /** Marks the start of a checkpoint, and returns the offset to pass to {@link #onCheckpointed}. */
+    public long mark(History history) {
+        if (ring != null && !paused) {
+            lastMark = ring.head();
+            ring.append(history, null);
+        }
+        return lastMark;
+    }
+
+    /** Releases the entries before a checkpoint that is now durable. It must not be one of an unfinished fill. */
+    public void onCheckpointed(long mark, long sequence) {
+        if (ring == null) {
+            return;
+        }
+        ring.release(mark);
+        if (hasGap() && sequence >= gapSequence) {
+            gapSequence = NO_GAP;
+            setFlags(flags | WHOLE);
+        }
+        setFlags(flags & ~FILLING);
+    }
+
+    /** Stops taking transactions. Call it when all is checkpointed, and before the disk is marked as filling. */
+    public void beginFill() {
+        paused = true;
+        setFlags(flags | FILLING);
+    }
+
+    /** Starts afresh. Call it before the checkpoint that ends the fill, since transactions go on during that. */
+    public void endFill(History history) {
+        paused = false;
+        restart(history, WHOLE | FILLING);
+    }
+
+    /** Ends the use of the region, and gives it to the caller to close or remove. */
+    public SharedMemory.@Nullable Region detach() {
+        SharedMemory.Region last = region;
+        region = null;
+        ring = null;
+        return last;
+    }
+
+    private boolean hasGap() {
+        return gapSequence != NO_GAP;
+    }
+
+    /** The log is not whole while it is emptied, in case the process dies before the new mark is in it. */
+    private void restart(History history, long nextFlags) {
+        if (ring != null) {
+            flags = nextFlags & ~WHOLE;
+            ring.setFlags(flags);
+            ring.release(ring.head());
+            mark(history);
+            setFlags(nextFlags);
+        }
+    }
+
+    private void setFlags(long next) {
+        if (ring != null && next != flags) {
+            flags = next;
+            ring.setFlags(next);
+        }
+    }
+}
