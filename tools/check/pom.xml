@@ -18,10 +18,6 @@
       <version>${project.version}</version>
     </dependency>
     <dependency>
-      <groupId>org.dcache</groupId>
-      <artifactId>oncrpc4j-core</artifactId>
-    </dependency>
-    <dependency>
       <groupId>org.ftnfs</groupId>
       <artifactId>ftnfs-test-support</artifactId>
       <version>${project.version}</version>

@@ -8,7 +8,6 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
-import java.util.concurrent.locks.LockSupport;
 import org.ftnfs.protocol.nfs.Attributes;
 import org.ftnfs.protocol.nfs.CreateMode;
 import org.ftnfs.protocol.nfs.DirectoryEntry;
@@ -19,10 +18,9 @@ import org.ftnfs.protocol.nfs.NfsStatus;
 import org.ftnfs.protocol.nfs.SetAttributes;
 import org.ftnfs.protocol.nfs.Stability;
 import org.ftnfs.protocol.nfs.Wcc;
+import org.ftnfs.protocol.rpc.ConnectOptions;
 import org.ftnfs.protocol.rpc.Credentials;
-import org.ftnfs.protocol.rpc.RpcException;
 import org.ftnfs.protocol.xdr.Bytes;
-import org.ftnfs.protocol.xdr.XdrException;
 
 /**
  * A blocking NFSv3 client for tools and tests, safe for many threads. {@code call} returns any result; the methods
@@ -32,18 +30,18 @@ public final class NfsClient implements AutoCloseable {
     private static final Duration DEFAULT_TIMEOUT = Duration.ofSeconds(30);
     private static final int TRANSFER_BYTES = 1 << 20;
     private static final int LISTING_BYTES = 32 << 10;
-    private static final long RESEND_PAUSE_NANOS = 10_000_000;
+    private static final Duration RESEND_PAUSE = Duration.ofMillis(10);
 
-    private final BlockingRpc rpc;
+    private final HardMount rpc;
     private final FileHandle root;
     private final Credentials credentials;
-    private final Duration patience;
+    private final ResendPolicy policy;
 
-    private NfsClient(BlockingRpc rpc, FileHandle root, Credentials credentials, Duration patience) {
+    private NfsClient(HardMount rpc, FileHandle root, Credentials credentials, ResendPolicy policy) {
         this.rpc = rpc;
         this.root = root;
         this.credentials = credentials;
-        this.patience = patience;
+        this.policy = policy;
     }
 
     /** Mounts the export, and calls as root. */
@@ -54,18 +52,18 @@ public final class NfsClient implements AutoCloseable {
     public static NfsClient mount(NfsUrl url, Duration callTimeout) throws IOException {
         NfsUrl resolved = MountClient.resolvePorts(url, callTimeout);
         FileHandle root = MountClient.mount(resolved, callTimeout);
-        BlockingRpc rpc = new BlockingRpc(MountClient.address(url, resolved.nfsPort()), callTimeout);
-        return new NfsClient(rpc, root, Credentials.ROOT, Duration.ZERO);
+        HardMount rpc = HardMount.overTcp(MountClient.address(url, resolved.nfsPort()), ConnectOptions.of(callTimeout));
+        return new NfsClient(rpc, root, Credentials.ROOT, ResendPolicy.NEVER);
     }
 
     /** The same connection, calling as someone else. */
     public NfsClient as(Credentials caller) {
-        return new NfsClient(rpc, root, caller, patience);
+        return new NfsClient(rpc, root, caller, policy);
     }
 
     /** The same connection, acting like a hard mount: for this long, it reconnects and resends an unanswered call. */
     public NfsClient resendingFor(Duration limit) {
-        return new NfsClient(rpc, root, credentials, limit);
+        return new NfsClient(rpc, root, credentials, ResendPolicy.of(limit, RESEND_PAUSE));
     }
 
     public FileHandle root() {
@@ -78,12 +76,12 @@ public final class NfsClient implements AutoCloseable {
 
     /** Makes the next call use a new connection. */
     public void reconnect() {
-        rpc.close();
+        rpc.disconnect();
     }
 
     @Override
     public void close() {
-        rpc.close();
+        rpc.disconnect();
     }
 
     public NfsResult call(NfsCall call) throws IOException {
@@ -91,19 +89,7 @@ public final class NfsClient implements AutoCloseable {
     }
 
     public NfsResult call(int xid, NfsCall call) throws IOException {
-        long deadline = System.nanoTime() + patience.toNanos();
-        while (true) {
-            try {
-                return rpc.call(xid, credentials, call, call.procedure()::decodeResult);
-            } catch (IOException e) {
-                boolean answered = e instanceof RpcException || e.getCause() instanceof XdrException;
-                if (answered || Thread.currentThread().isInterrupted() || System.nanoTime() - deadline >= 0) {
-                    throw e;
-                }
-                reconnect();
-                LockSupport.parkNanos(RESEND_PAUSE_NANOS);
-            }
-        }
+        return rpc.call(xid, credentials, call, call.procedure()::decodeResult, policy).result();
     }
 
     /** Makes a call that must succeed. */

@@ -2,6 +2,7 @@ package org.ftnfs.protocol.rpc;
 
 import io.netty.buffer.ByteBuf;
 import java.util.List;
+import org.apiguardian.api.API;
 import org.ftnfs.protocol.xdr.Bytes;
 import org.ftnfs.protocol.xdr.Encodable;
 import org.ftnfs.protocol.xdr.Xdr;
@@ -39,13 +40,25 @@ public record Credentials(int flavor, int uid, int gid, List<Integer> groups) im
         return new Credentials(AUTH_SYS, Xdr.readInt(body), Xdr.readInt(body), Xdr.readInts(body, MAX_GROUPS));
     }
 
+    /** Returns an encoding of these credentials that names another machine. A server's reply cache compares names. */
+    @API(status = API.Status.INTERNAL)
+    public Encodable withMachineName(String name) {
+        Bytes machineName = Bytes.of(name);
+        return out -> encode(out, machineName);
+    }
+
     @Override
     public void encode(ByteBuf out) {
+        encode(out, MACHINE_NAME);
+    }
+
+    /** The stamp is always 0, so that a resend has the same bytes as the first attempt. */
+    private void encode(ByteBuf out, Bytes machineName) {
         out.writeInt(flavor).writeInt(0);
         if (flavor == AUTH_SYS) {
             int start = out.writerIndex();
             out.writeInt(0);
-            Xdr.writeBytes(out, MACHINE_NAME);
+            Xdr.writeBytes(out, machineName);
             out.writeInt(uid).writeInt(gid);
             Xdr.writeInts(out, groups);
             out.setInt(start - Integer.BYTES, out.writerIndex() - start);

@@ -4,7 +4,10 @@ import io.netty.bootstrap.Bootstrap;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelFuture;
 import io.netty.channel.ChannelFutureListener;
+import java.io.IOException;
 import java.net.InetSocketAddress;
+import java.net.SocketException;
+import java.nio.channels.SocketChannel;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ThreadLocalRandom;
 
@@ -33,12 +36,28 @@ public final class ReservedPort {
         return connected;
     }
 
+    /** Binds a blocking socket to a reserved port, or leaves it unbound if there is none to be had. */
+    static void bind(SocketChannel socket) throws IOException {
+        for (int attempt = 0; attempt < ATTEMPTS; attempt++) {
+            try {
+                socket.bind(new InetSocketAddress(draw()));
+                return;
+            } catch (SocketException busyOrForbidden) {
+                // The next attempt draws another port.
+            }
+        }
+    }
+
+    private static int draw() {
+        return ThreadLocalRandom.current().nextInt(LOWEST, LIMIT);
+    }
+
     private static void attempt(
             Bootstrap bootstrap, InetSocketAddress server, int left, CompletableFuture<Channel> connected) {
         if (left == 0) {
             settle(bootstrap.connect(server), connected);
         } else {
-            connectFrom(bootstrap, server, ThreadLocalRandom.current().nextInt(LOWEST, LIMIT), left - 1, connected);
+            connectFrom(bootstrap, server, draw(), left - 1, connected);
         }
     }
 

@@ -1,12 +1,9 @@
 package org.ftnfs.protocol.rpc;
 
-import io.netty.bootstrap.Bootstrap;
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
-import io.netty.channel.ChannelInitializer;
-import io.netty.channel.ChannelOption;
 import io.netty.channel.EventLoop;
 import java.io.IOException;
 import java.net.InetSocketAddress;
@@ -25,21 +22,21 @@ import java.util.function.Function;
 import org.apiguardian.api.API;
 import org.ftnfs.protocol.Transport;
 import org.ftnfs.protocol.xdr.Encodable;
-import org.ftnfs.protocol.xdr.XdrException;
 import org.jspecify.annotations.Nullable;
 
-/** One TCP connection that carries many calls at once. Any thread may use it; its futures complete on the loop. */
+/**
+ * The {@link RpcChannel} that runs on an event loop and carries many calls at once. Any thread may use it, and its
+ * futures complete on the loop.
+ */
 @SuppressWarnings("FutureReturnValueIgnored") // A failed write or close reaches exceptionCaught.
-public final class RpcClient implements AutoCloseable {
+public final class RpcClient implements RpcChannel {
     private static final int MAX_PENDING_CALLS = 4096;
 
     private record Pending<T>(Function<ByteBuf, T> decoder, CompletableFuture<T> result, Future<?> timer) {
-        void complete(ByteBuf encoded) {
+        void complete(RpcReply reply) {
             try {
-                result.complete(decoder.apply(encoded));
-            } catch (XdrException e) {
-                result.completeExceptionally(new IOException("the result is malformed: " + e.getMessage(), e));
-            } catch (RuntimeException e) {
+                result.complete(ClientCodec.decodeResult(reply, decoder));
+            } catch (IOException | RuntimeException e) {
                 result.completeExceptionally(e);
             }
         }
@@ -47,14 +44,16 @@ public final class RpcClient implements AutoCloseable {
 
     private final Channel channel;
     private final Duration timeout;
+    private final boolean strictXids;
     private final Map<Integer, Pending<?>> pending = new HashMap<>();
     private final AtomicInteger xids =
             new AtomicInteger(ThreadLocalRandom.current().nextInt());
-    private boolean flushComing;
+    private boolean flushScheduled;
 
-    private RpcClient(Channel channel, Duration timeout) {
+    RpcClient(Channel channel, ConnectOptions options) {
         this.channel = channel;
-        this.timeout = timeout;
+        timeout = options.replyTimeout();
+        strictXids = options.strictXids();
         channel.pipeline().addLast(new Replies(RecordReader.attachedTo(channel)));
     }
 
@@ -63,34 +62,17 @@ public final class RpcClient implements AutoCloseable {
         return connect(loop, server, timeout, false);
     }
 
-    /** The same, from a {@link ReservedPort} if that is wanted and possible. */
+    /** Connects from a {@link ReservedPort} if that is wanted and possible. */
     public static CompletableFuture<RpcClient> connect(
             EventLoop loop, InetSocketAddress server, Duration timeout, boolean reservedPort) {
-        Bootstrap bootstrap = new Bootstrap()
-                .group(loop)
-                .channel(Transport.socketChannel(loop))
-                .option(ChannelOption.TCP_NODELAY, true)
-                .option(ChannelOption.CONNECT_TIMEOUT_MILLIS, (int) Math.min(timeout.toMillis(), Integer.MAX_VALUE))
-                // Reading starts only once the client's own handler is there.
-                .option(ChannelOption.AUTO_READ, false)
-                .handler(new ChannelInitializer<>() {
-                    @Override
-                    protected void initChannel(Channel channel) {}
-                });
-        return ReservedPort.connect(bootstrap, server, reservedPort)
-                .thenApplyAsync(
-                        channel -> {
-                            RpcClient client = new RpcClient(channel, timeout);
-                            channel.config().setAutoRead(true);
-                            return client;
-                        },
-                        loop);
+        return new TcpConnector(loop, server, ConnectOptions.of(timeout).withReservedPort(reservedPort)).connect();
     }
 
     public int nextXid() {
         return xids.incrementAndGet();
     }
 
+    @Override
     public boolean isOpen() {
         return channel.isActive();
     }
@@ -104,35 +86,39 @@ public final class RpcClient implements AutoCloseable {
      */
     public <T> CompletableFuture<T> call(
             int xid, Credentials credentials, Request request, Function<ByteBuf, T> decoder) {
-        return encodeAndSend(xid, credentials, request, decoder);
+        return send(xid, credentials, request, decoder);
     }
 
-    /** Like {@link #call}, for a received call. Its credentials go on unchanged, so the server can tell who sent it. */
+    /** Passes a received call on. Its credentials go on unchanged, so the server can tell who sent it. */
     @API(status = API.Status.INTERNAL)
     public <T> CompletableFuture<T> forward(RpcCall call, Function<ByteBuf, T> decoder) {
         Request request =
                 Request.raw(call.program(), call.version(), call.procedure(), out -> out.writeBytes(call.arguments()));
-        return encodeAndSend(call.xid(), call.credentialsAsSent(), request, decoder);
+        return send(call.xid(), call.credentialsAsSent(), request, decoder);
     }
 
-    private <T> CompletableFuture<T> encodeAndSend(
+    @Override
+    @API(status = API.Status.INTERNAL)
+    public <T> CompletableFuture<T> send(
             int xid, Encodable credentials, Request request, Function<ByteBuf, T> decoder) {
-        ByteBuf record = channel.alloc().ioBuffer().writeInt(0);
-        RpcCall.encodeHeader(record, xid, credentials, request);
-        request.encode(record);
-        record.setInt(0, RecordReader.LAST_FRAGMENT | (record.readableBytes() - Integer.BYTES));
+        ByteBuf record = channel.alloc().ioBuffer();
+        try {
+            ClientCodec.encodeCall(record, xid, credentials, request);
+        } catch (RuntimeException e) {
+            record.release();
+            throw e;
+        }
         CompletableFuture<T> result = new CompletableFuture<>();
-        channel.eventLoop().execute(() -> send(xid, record, decoder, result));
+        channel.eventLoop().execute(() -> write(xid, record, decoder, result));
         return result;
     }
 
-    /** Calls still unanswered fail. */
     @Override
     public void close() {
         channel.close();
     }
 
-    private <T> void send(int xid, ByteBuf record, Function<ByteBuf, T> decoder, CompletableFuture<T> result) {
+    private <T> void write(int xid, ByteBuf record, Function<ByteBuf, T> decoder, CompletableFuture<T> result) {
         Exception refusal = refusal(xid);
         if (refusal != null) {
             record.release();
@@ -146,10 +132,10 @@ public final class RpcClient implements AutoCloseable {
                         result,
                         channel.eventLoop().schedule(() -> expire(xid), timeout.toNanos(), TimeUnit.NANOSECONDS)));
         channel.write(record, channel.voidPromise());
-        if (!flushComing) {
-            flushComing = true;
+        if (!flushScheduled) {
+            flushScheduled = true;
             channel.eventLoop().execute(() -> {
-                flushComing = false;
+                flushScheduled = false;
                 channel.flush();
             });
         }
@@ -178,15 +164,12 @@ public final class RpcClient implements AutoCloseable {
 
     private void deliver(RpcReply reply) {
         Pending<?> call = pending.remove(reply.xid());
-        if (call == null) {
-            return;
-        }
-        call.timer.cancel(false);
-        RpcError error = reply.error();
-        if (error == null) {
-            call.complete(reply.result());
-        } else {
-            call.result.completeExceptionally(new RpcException(reply.xid(), error));
+        if (call != null) {
+            call.timer.cancel(false);
+            call.complete(reply);
+        } else if (strictXids) {
+            close();
+            failAll(new UnknownXidException());
         }
     }
 
@@ -227,10 +210,7 @@ public final class RpcClient implements AutoCloseable {
         @Override
         public void exceptionCaught(ChannelHandlerContext context, Throwable cause) {
             context.close();
-            failAll(
-                    cause instanceof IOException io
-                            ? io
-                            : new IOException("the reply is not RPC: " + cause.getMessage(), cause));
+            failAll(cause instanceof IOException io ? io : ClientCodec.notRpc(cause));
         }
     }
 }

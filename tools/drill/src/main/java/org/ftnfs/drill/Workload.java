@@ -29,7 +29,7 @@ final class Workload implements AutoCloseable {
     private final List<Client> clients = new ArrayList<>();
     private final FileHandle root;
     private final FileHandle directory;
-    private final HardMount control;
+    private final ServiceConnection control;
     private volatile boolean stopping;
     private volatile @Nullable Exception failure;
 
@@ -37,7 +37,7 @@ final class Workload implements AutoCloseable {
         this.plan = plan;
         this.timeline = timeline;
         InetSocketAddress service = addressOf(url);
-        try (var mounter = new HardMount(service, plan.patience())) {
+        try (var mounter = new ServiceConnection(service, plan.patience())) {
             MountResult result = MountProcedure.MNT.decodeResult(
                     mounter.call(new MountCall(MountProcedure.MNT, Bytes.of(url.path()))));
             if (result instanceof MountResult.Failure refusal) {
@@ -47,9 +47,9 @@ final class Workload implements AutoCloseable {
             root = ((MountResult.Mounted) result).handle();
             directory = volumeOn(mounter, new Progress()).mkdir(root, directoryName);
         }
-        control = new HardMount(service, plan.patience());
+        control = new ServiceConnection(service, plan.patience());
         for (int i = 0; i < CLIENTS; i++) {
-            clients.add(new Client(i, new HardMount(service, plan.patience())));
+            clients.add(new Client(i, new ServiceConnection(service, plan.patience())));
         }
         timeline.add("writing in " + directoryName);
         clients.forEach(client -> client.thread.start());
@@ -59,7 +59,7 @@ final class Workload implements AutoCloseable {
         return new InetSocketAddress(InetAddress.getByName(url.host()), url.nfsPort() == 0 ? NFS_PORT : url.nfsPort());
     }
 
-    private static Volume volumeOn(HardMount mount, Progress progress) {
+    private static Volume volumeOn(ServiceConnection mount, Progress progress) {
         return new Volume(call -> {
             var result = call.procedure().decodeResult(mount.call(call));
             progress.step();
@@ -111,13 +111,13 @@ final class Workload implements AutoCloseable {
     }
 
     private final class Client {
-        private final HardMount mount;
+        private final ServiceConnection mount;
         private final Progress progress = new Progress();
         private final Writer writer;
         private final Thread thread;
         private volatile boolean auditDue;
 
-        Client(int index, HardMount mount) throws IOException {
+        Client(int index, ServiceConnection mount) throws IOException {
             this.mount = mount;
             String name = "client-" + index;
             writer = new Writer(

@@ -24,7 +24,7 @@ public final class Mount implements AutoCloseable {
     private final Duration timeout;
     private final boolean strict;
     private final FileHandle root;
-    private final HardChannel channel;
+    private final Connection connection;
     private final AtomicLong calls = new AtomicLong();
 
     /** Mounts the export. A call fails once it has gone unanswered for {@code timeout}. */
@@ -32,7 +32,7 @@ public final class Mount implements AutoCloseable {
         this.url = MountClient.resolvePorts(location, timeout);
         this.timeout = timeout;
         this.strict = strict;
-        try (var mountd = new HardChannel(address(url.mountPort()), timeout)) {
+        try (var mountd = new Connection(address(url.mountPort()), timeout)) {
             var call = new MountCall(MountProcedure.MNT, Bytes.of(url.path()));
             MountResult result = mountd.call(user, call, MountProcedure.MNT::decodeResult);
             if (result instanceof MountResult.Failure failure) {
@@ -44,7 +44,7 @@ public final class Mount implements AutoCloseable {
         } catch (Finding e) {
             throw new IOException("cannot mount " + url + ": " + e.getMessage(), e);
         }
-        channel = new HardChannel(address(url.nfsPort()), timeout);
+        connection = new Connection(address(url.nfsPort()), timeout);
     }
 
     private InetSocketAddress address(int port) throws IOException {
@@ -68,21 +68,21 @@ public final class Mount implements AutoCloseable {
         long deadline = System.nanoTime() + timeout.toNanos();
         while (true) {
             calls.incrementAndGet();
-            NfsResult result = channel.call(user, call, call.procedure()::decodeResult);
+            NfsResult result = connection.call(user, call, call.procedure()::decodeResult);
             if (result.status() != NfsStatus.JUKEBOX || System.nanoTime() - deadline >= 0) {
                 return result;
             }
-            LockSupport.parkNanos(HardChannel.RETRY_PAUSE.toNanos());
+            LockSupport.parkNanos(Connection.RETRY_PAUSE.toNanos());
         }
     }
 
     /** Drops the connection, whose other end may be gone without a word. Calls in flight are repeated. */
     public void reconnect() {
-        channel.close();
+        connection.close();
     }
 
     @Override
     public void close() {
-        channel.close();
+        connection.close();
     }
 }

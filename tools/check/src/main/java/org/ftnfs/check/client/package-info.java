@@ -1,4 +1,4 @@
-/** An NFSv3 client on oncrpc4j, so that the RPC stack under test never checks itself. */
+/** The NFSv3 client through which scripts run. It reports whatever a server must not do as a finding. */
 @NullMarked
 package org.ftnfs.check.client;
 

@@ -7,7 +7,6 @@ import io.netty.channel.EventLoop;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
-import java.net.SocketTimeoutException;
 import java.security.SecureRandom;
 import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
@@ -15,8 +14,11 @@ import java.util.concurrent.CompletionException;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.locks.LockSupport;
+import org.ftnfs.protocol.client.HardMount;
 import org.ftnfs.protocol.client.MountClient;
 import org.ftnfs.protocol.client.NfsUrl;
+import org.ftnfs.protocol.client.ResendPolicy;
+import org.ftnfs.protocol.client.Scheduler;
 import org.ftnfs.protocol.mount.MountCall;
 import org.ftnfs.protocol.mount.MountProcedure;
 import org.ftnfs.protocol.mount.MountResult;
@@ -28,9 +30,7 @@ import org.ftnfs.protocol.nfs.NfsResult;
 import org.ftnfs.protocol.nfs.NfsStatus;
 import org.ftnfs.protocol.rpc.Credentials;
 import org.ftnfs.protocol.rpc.RpcClient;
-import org.ftnfs.protocol.rpc.RpcException;
 import org.ftnfs.protocol.xdr.Bytes;
-import org.ftnfs.protocol.xdr.XdrException;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -42,8 +42,8 @@ import org.slf4j.LoggerFactory;
 @SuppressWarnings("FutureReturnValueIgnored") // The callbacks pass every outcome on.
 final class Remote implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(Remote.class);
-    private static final long MOUNT_PAUSE_NANOS = 200_000_000;
-    private static final long RETRY_PAUSE_MILLIS = 20;
+    private static final Duration MOUNT_PAUSE = Duration.ofMillis(200);
+    private static final Duration RETRY_PAUSE = Duration.ofMillis(20);
     private static final int MAX_TRANSFER_BYTES = 1 << 20;
     private static final int MIN_TRANSFER_BYTES = 512;
     private static final int LISTING_BYTES = 32 << 10;
@@ -59,12 +59,15 @@ final class Remote implements AutoCloseable {
     private final Duration timeout;
     private final boolean readOnly;
     private final Runnable onReconnect;
-    private final AtomicInteger xids = new AtomicInteger(new SecureRandom().nextInt());
+    private final HardMount rpc;
+    private final ResendPolicy policy;
     private final AtomicInteger outstanding = new AtomicInteger();
     private volatile InetSocketAddress address = new InetSocketAddress(InetAddress.getLoopbackAddress(), 0);
     private volatile int transferBytes = MIN_TRANSFER_BYTES;
     private volatile boolean retired;
-    private @Nullable CompletableFuture<RpcClient> connection;
+
+    /** Whether the last attempt to connect succeeded, so that the next one replaces a lost connection. */
+    private volatile boolean wasConnected;
 
     /** @param readOnly makes a call that would change the server a bug */
     Remote(EventLoop loop, NfsUrl url, Duration timeout, boolean readOnly, Runnable onReconnect) {
@@ -73,18 +76,20 @@ final class Remote implements AutoCloseable {
         this.timeout = timeout;
         this.readOnly = readOnly;
         this.onReconnect = onReconnect;
+        policy = ResendPolicy.of(timeout, RETRY_PAUSE).failingOnSilence();
+        rpc = new HardMount(Scheduler.of(loop), this::connect, new SecureRandom().nextInt());
     }
 
     NfsUrl url() {
         return url;
     }
 
-    /** The most that one READ or WRITE may carry. */
+    /** Returns the most that one READ or WRITE may carry. */
     int transferBytes() {
         return transferBytes;
     }
 
-    /** Comes before any other call, and returns the root's handle. */
+    /** Must come before any other call. It returns the root's handle. */
     FileHandle mount() throws CallFailure {
         MountCall call = new MountCall(MountProcedure.MNT, Bytes.of(url.path()));
         MountResult result = callMountDaemon(call);
@@ -98,6 +103,7 @@ final class Remote implements AutoCloseable {
         return root;
     }
 
+    /** Each try looks the ports up again, because a server that is starting may register new ones. */
     private MountResult callMountDaemon(MountCall call) throws CallFailure {
         long startNanos = System.nanoTime();
         for (boolean first = true; ; first = false) {
@@ -108,18 +114,18 @@ final class Remote implements AutoCloseable {
                 InetSocketAddress daemon = new InetSocketAddress(host, ports.mountPort());
                 try (RpcClient client =
                         RpcClient.connect(loop, daemon, timeout, true).join()) {
-                    return client.call(xids.incrementAndGet(), Credentials.ROOT, call, MountProcedure.MNT::decodeResult)
+                    return client.call(rpc.nextXid(), Credentials.ROOT, call, MountProcedure.MNT::decodeResult)
                             .join();
                 }
             } catch (IOException | CompletionException e) {
-                if (retired || System.nanoTime() - startNanos >= timeout.toNanos() || !isLostConnection(unwrap(e))) {
+                if (retired || !policy.resends(unwrap(e), System.nanoTime() - startNanos)) {
                     throw new CallFailure(this, call, unwrap(e));
                 }
                 if (first) {
                     LOG.warn(
                             "Cannot mount {} ({}); trying again", url, unwrap(e).getMessage());
                 }
-                LockSupport.parkNanos(MOUNT_PAUSE_NANOS);
+                LockSupport.parkNanos(MOUNT_PAUSE.toNanos());
             }
         }
     }
@@ -129,11 +135,11 @@ final class Remote implements AutoCloseable {
         if (readOnly && call.procedure().isChange()) {
             throw new IllegalStateException("the Tee must never send " + call.procedure() + " to the reference");
         }
-        Attempt attempt = new Attempt(credentials, call);
+        PendingCall pending = new PendingCall(credentials, call);
         outstanding.incrementAndGet();
-        attempt.answer.whenComplete((answer, failure) -> outstanding.decrementAndGet());
-        loop.execute(attempt::run);
-        return attempt.answer;
+        pending.answer.whenComplete((answer, failure) -> outstanding.decrementAndGet());
+        loop.execute(pending::send);
+        return pending.answer;
     }
 
     /** Calls as root, and waits. */
@@ -156,7 +162,7 @@ final class Remote implements AutoCloseable {
         return call(new NfsCall.GetAttr(object), NfsResult.GetAttr.class).attributes();
     }
 
-    /** The entry with its handle and attributes, or null if there is none. */
+    /** Returns the entry with its handle and attributes, or null if there is none. */
     @Nullable
     DirectoryEntry lookup(FileHandle directory, Bytes name) throws CallFailure {
         NfsCall call = new NfsCall.Lookup(directory, name);
@@ -217,6 +223,7 @@ final class Remote implements AutoCloseable {
     /** Sends nothing more, but lets the calls in flight finish. */
     void retire() {
         retired = true;
+        rpc.stop();
     }
 
     boolean isQuiet() {
@@ -226,11 +233,7 @@ final class Remote implements AutoCloseable {
     @Override
     public void close() {
         retire();
-        loop.execute(() -> {
-            if (connection != null) {
-                connection.thenAccept(RpcClient::close);
-            }
-        });
+        rpc.close();
     }
 
     private <T extends NfsResult> T expect(NfsCall call, NfsResult result, Class<T> success) throws CallFailure {
@@ -240,53 +243,42 @@ final class Remote implements AutoCloseable {
         return success.cast(result);
     }
 
-    private CompletableFuture<RpcClient> connection() {
-        boolean broken = connection != null
-                && connection.isDone()
-                && !connection.isCompletedExceptionally()
-                && !connection.join().isOpen();
-        if (broken) {
+    private CompletableFuture<RpcClient> connect() {
+        if (wasConnected) {
             onReconnect.run();
         }
-        if (connection == null || broken || connection.isCompletedExceptionally()) {
-            connection = RpcClient.connect(loop, address, timeout, true);
-        }
-        return connection;
-    }
-
-    private static boolean isLostConnection(Throwable failure) {
-        return failure instanceof IOException
-                && !(failure instanceof RpcException)
-                && !(failure instanceof SocketTimeoutException)
-                && !(failure.getCause() instanceof XdrException);
+        return RpcClient.connect(loop, address, timeout, true)
+                .whenComplete((client, failure) -> wasConnected = failure == null);
     }
 
     private static Throwable unwrap(Throwable failure) {
         return failure instanceof CompletionException && failure.getCause() != null ? failure.getCause() : failure;
     }
 
-    /** One call, through all of its transmissions. Runs on the loop. */
-    private final class Attempt {
+    /** A call that is made again, under a new xid, while the server answers JUKEBOX. It runs on the loop. */
+    private final class PendingCall {
         final CompletableFuture<Answer> answer = new CompletableFuture<>();
         private final Credentials credentials;
         private final NfsCall call;
         private final long startNanos = System.nanoTime();
-        private int xid = xids.incrementAndGet();
 
-        Attempt(Credentials credentials, NfsCall call) {
+        PendingCall(Credentials credentials, NfsCall call) {
             this.credentials = credentials;
             this.call = call;
         }
 
-        void run() {
-            if (retired) {
-                answer.completeExceptionally(
-                        new CallFailure(Remote.this, call, null, "the comparer has stopped calling"));
-                return;
-            }
-            connection()
-                    .thenCompose(client -> client.call(xid, credentials, call, this::decode))
-                    .whenComplete(this::onOutcome);
+        void send() {
+            ResendPolicy remaining = policy.withLimit(timeout.minusNanos(System.nanoTime() - startNanos));
+            rpc.send(rpc.nextXid(), credentials, call, this::decode, remaining).whenComplete((reply, failure) -> {
+                if (failure == null) {
+                    onResult(reply.result());
+                } else if (failure instanceof HardMount.StoppedException) {
+                    answer.completeExceptionally(
+                            new CallFailure(Remote.this, call, null, "the comparer has stopped calling"));
+                } else {
+                    answer.completeExceptionally(new CallFailure(Remote.this, call, failure));
+                }
+            });
         }
 
         private NfsResult decode(ByteBuf result) {
@@ -297,19 +289,13 @@ final class Remote implements AutoCloseable {
                                     : result);
         }
 
-        private void onOutcome(@Nullable NfsResult result, @Nullable Throwable failure) {
-            boolean patient = System.nanoTime() - startNanos < timeout.toNanos();
-            if (result != null && (result.status() != NfsStatus.JUKEBOX || !patient)) {
-                answer.complete(new Answer(result, startNanos, System.nanoTime()));
-                return;
+        private void onResult(NfsResult result) {
+            long nowNanos = System.nanoTime();
+            if (result.status() == NfsStatus.JUKEBOX && nowNanos - startNanos < timeout.toNanos()) {
+                loop.schedule(this::send, RETRY_PAUSE.toNanos(), TimeUnit.NANOSECONDS);
+            } else {
+                answer.complete(new Answer(result, startNanos, nowNanos));
             }
-            if (failure == null) {
-                xid = xids.incrementAndGet();
-            } else if (!patient || !isLostConnection(unwrap(failure))) {
-                answer.completeExceptionally(new CallFailure(Remote.this, call, unwrap(failure)));
-                return;
-            }
-            loop.schedule(this::run, RETRY_PAUSE_MILLIS, TimeUnit.MILLISECONDS);
         }
     }
 }
