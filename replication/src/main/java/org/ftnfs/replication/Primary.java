@@ -81,13 +81,14 @@ final class Primary extends ReplicaRole {
                 && !machine.retiring;
     }
 
-    long submit(ByteBuf effects, boolean bulk) {
+    long submit(ByteBuf effects, Leadership.Journaling journaling) {
+        boolean leftToCheckpoint = journaling == Leadership.Journaling.LEFT_TO_CHECKPOINT && isAlone();
         long sequence = state.sequence() + 1;
         if (backup != null && phase.isAtLeast(Phase.FILLING)) {
             backup.send(new Message.Transaction(record.epoch(), sequence, effects));
         }
-        state.apply(record.epoch(), sequence, effects, isJournaling() && !(bulk && isAlone()));
-        if (bulk && isAlone()) {
+        state.apply(record.epoch(), sequence, effects, isJournaling() && !leftToCheckpoint);
+        if (leftToCheckpoint) {
             // The disk keeps pace with the stream, so that little is left for its COMMIT.
             state.flush();
         }

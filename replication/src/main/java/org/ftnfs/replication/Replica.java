@@ -8,12 +8,13 @@ import java.util.function.Consumer;
 import java.util.function.LongSupplier;
 import java.util.random.RandomGenerator;
 import org.apiguardian.api.API;
+import org.ftnfs.replication.Leadership.Journaling;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One node's side of a replicated volume, as the server sees it. The server submits transactions here, and asks when
- * their replies may leave. The roles themselves are run by a {@link RoleMachine}, and the package's documentation
- * states their invariants.
+ * One node's side of a replicated volume, as the server sees it. While the node leads, the server submits transactions
+ * to the term's {@link Leadership}, and asks it when their replies may leave. The roles themselves are run by a {@link
+ * RoleMachine}, and the package's documentation states their invariants.
  *
  * <p>A replica touches no socket, disk or clock of its own, and one thread makes all calls to it.
  */
@@ -87,67 +88,50 @@ public final class Replica {
         machine.stop();
     }
 
-    /** Tells whether this node leads and has room for another transaction. */
+    /** Returns the leadership of the present term, or of the next one while the node does not lead. */
+    @API(status = API.Status.INTERNAL)
+    public Leadership leadership() {
+        return machine.leadership();
+    }
+
+    /** Forwards to {@link Leadership#acceptsChanges} of the present term. */
     public boolean acceptsChanges() {
-        return machine.role() instanceof Primary primary && primary.acceptsChanges();
+        return leadership().acceptsChanges();
     }
 
-    /** Applies and replicates a transaction, releases its buffer, and returns its sequence number. */
+    /** Forwards to {@link Leadership#submit} of the present term. */
     public long submit(ByteBuf effects) {
-        return submit(effects, false);
+        return leadership().submit(effects, Journaling.AS_NEEDED);
     }
 
-    /**
-     * Does the same as {@link #submit(ByteBuf)}, except that a lone node does not journal a {@code bulk} transaction.
-     * It leaves it to the next checkpoint, so that the data is written only once.
-     */
+    /** Does the same, except that a lone node leaves a {@code bulk} transaction to its next checkpoint. */
     public long submit(ByteBuf effects, boolean bulk) {
-        if (!(machine.role() instanceof Primary primary) || effects.readerIndex() != Message.TRANSACTION_HEADER_BYTES) {
-            throw new IllegalStateException("this node cannot take the transaction");
-        }
-        long sequence = primary.submit(effects, bulk);
-        effects.release();
-        return sequence;
+        return leadership().submit(effects, bulk ? Journaling.LEFT_TO_CHECKPOINT : Journaling.AS_NEEDED);
     }
 
-    /** Says that a reply waits for this transaction. A bulk one would otherwise not be durable soon. */
+    /** Forwards to {@link Leadership#expectCommit} of the present term. */
     public void expectCommit(long sequence) {
-        if (machine.role() instanceof Primary primary && primary.isJournaling()) {
-            state.expectDurable(sequence);
-        }
+        leadership().expectCommit(sequence);
     }
 
-    /**
-     * Returns the last transaction that a reply may depend on, or {@link #NOT_ENTITLED}. The answer rests on a lease,
-     * so it holds only at this moment and must not be kept.
-     */
+    /** Forwards to {@link Leadership#committedSequence} of the present term. */
     public long committedSequence() {
-        return machine.role() instanceof Primary primary ? primary.committedSequence() : NOT_ENTITLED;
+        return leadership().committedSequence();
     }
 
-    /** Tells whether this node leads, and no other node could take over with its write verifier. */
+    /** Forwards to {@link Leadership#isAlone} of the present term. */
     public boolean isAlone() {
-        return machine.role() instanceof Primary primary && primary.isAlone();
+        return leadership().isAlone();
     }
 
-    /** Returns the space on the fuller of the disks that must hold a change. */
+    /** Forwards to {@link Leadership#space}, which gives this disk's own space while the node does not lead. */
     public ReplicatedState.Space space() {
-        return machine.role() instanceof Primary primary ? primary.space() : state.space();
+        return leadership().space();
     }
 
-    /**
-     * Sends a question to the backup's {@link ReplicatedState#answer}, which sees it after all transactions so far. The
-     * answer comes later, and is null if the link breaks first. The caller bounds the questions in flight.
-     *
-     * @return false if no backup is in step, in which case no answer comes
-     */
+    /** Forwards to {@link Leadership#ask} of the present term. */
     public boolean ask(byte[] question, Consumer<byte @Nullable []> onAnswer) {
-        boolean inStep =
-                machine.role() instanceof Primary primary && primary.isInStep() && machine.peer.member() != null;
-        if (inStep) {
-            machine.questions.ask(question, onAnswer);
-        }
-        return inStep;
+        return leadership().ask(question, onAnswer);
     }
 
     /** Tells whether acknowledged changes may be missing. The answer is valid only within {@link Listener#onLead}. */
@@ -197,7 +181,7 @@ public final class Replica {
 
     /** Tells whether this node is the primary, and is likely to hand over in a moment. */
     public boolean isHandingOver() {
-        return machine.role() instanceof Primary primary && primary.isHandingOver();
+        return leadership().isHandingOver();
     }
 
     /** Says whether a node that is taking or handing over has done in advance all that it can. */

@@ -60,6 +60,10 @@ final class RoleMachine {
     /** This stays true while a primary claims the next epoch, because the replies that it holds are still valid. */
     private boolean leading;
 
+    /** This belongs to the present term, or else to the next. Replacing it ends it. */
+    private Leadership leadership;
+
+
     RoleMachine(
             Member self,
             ReplicatedState state,
@@ -73,6 +77,7 @@ final class RoleMachine {
         this.nanoClock = nanoClock;
         this.random = random;
         this.listener = listener;
+        leadership = new TermLeadership(this, state);
         timeoutNanos = pairing == null ? 0 : pairing.failureTimeout().toNanos();
         heartbeatNanos = Math.min(MAX_HEARTBEAT_NANOS, timeoutNanos / 10);
         journalsAlways = pairing != null && pairing.journalsAlways();
@@ -121,6 +126,10 @@ final class RoleMachine {
             role.onExit();
             role = null;
         }
+    }
+
+    Leadership leadership() {
+        return leadership;
     }
 
     /** Returns null before the start and after the stop. */
@@ -172,6 +181,7 @@ final class RoleMachine {
         become(new Waiting(this, holdOffNanos), reason);
         if (leading) {
             leading = false;
+            leadership = new TermLeadership(this, state);
             listener.onStepDown();
         }
     }

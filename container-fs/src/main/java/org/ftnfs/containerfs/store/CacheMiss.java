@@ -29,7 +29,9 @@ public final class CacheMiss extends Exception {
         /** The disks are full, and a checkpoint or compaction may yet free enough. */
         SPACE,
         /** The node takes no change for now, because its cache or its link is full or its storage is stalled. */
-        ROOM
+        ROOM,
+        /** The node is not the primary, or not yet. */
+        NOT_LEADING
     }
 
     private final Reason reason;

@@ -16,6 +16,7 @@ import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 import java.util.OptionalLong;
 import org.ftnfs.replication.Arbiter;
 import org.ftnfs.replication.Outlook;
@@ -112,6 +113,15 @@ final class Metrics {
         counter("read_bytes", "File data sent to clients.", counts.readBytes);
         counter("cache_hits", "Calls served from memory.", counts.cacheHits);
         counter("cache_misses", "Calls that waited for a read of the disk.", counts.cacheMisses);
+        addByReason("calls_waited", "Calls that had to wait, once for each reason.", counts.waits);
+        addByReason("calls_overdue", "Calls that were still waiting after 30 s.", counts.overdue);
+    }
+
+    private void addByReason(String name, String help, Map<? extends Enum<?>, Long> counts) {
+        CounterSnapshot.Builder counter = newCounter(name, help);
+        counts.forEach((reason, count) ->
+                counter.dataPoint(total(volume.add("reason", reason.name().toLowerCase(Locale.ROOT)), count)));
+        metrics.add(counter.build());
     }
 
     private void addDisk(DiskMeter disk) {

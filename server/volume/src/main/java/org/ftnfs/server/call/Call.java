@@ -1,53 +1,85 @@
 package org.ftnfs.server.call;
 
+import org.ftnfs.containerfs.store.CacheMiss.Reason;
 import org.ftnfs.protocol.rpc.RpcCall;
 import org.ftnfs.protocol.rpc.RpcConnection;
-import org.ftnfs.protocol.rpc.SenderTag;
 import org.ftnfs.protocol.xdr.Encodable;
+import org.ftnfs.server.client.Connection;
+import org.ftnfs.server.client.Replay;
 import org.ftnfs.server.monitor.CallMeter;
 import org.jspecify.annotations.Nullable;
 
-/** A call on its way through the pipeline. */
+/** A call on its way through the pipeline. It ends with exactly one {@link #reply} or {@link #drop}. */
 final class Call {
-    final RpcConnection connection;
-    final RpcCall rpc;
-    final Client client;
     final Task task;
+    final Replay replay;
 
-    /** Null if the task changes nothing. */
-    final @Nullable Fingerprint fingerprint;
-
-    /** A {@link SenderTag}, known only if the task may change something. */
-    final int sender;
-
-    /** The space that it waits for; zero if it never had to. */
+    /** This is the space that the call waits for, and zero if it never had to. */
     long neededBytes;
 
-    long waitsForSpaceUntilNanos;
-
-    boolean missedCache;
-
+    private final RpcConnection transport;
+    private final RpcCall rpc;
+    private final Connection connection;
     private final CallMeter meter;
     private final long arrivedAtNanos;
 
-    Call(RpcConnection connection, RpcCall rpc, Client client, Task task, CallMeter meter) {
+    /** This has a bit for each reason for which the call has waited. */
+    private int waitedFor;
+
+    private @Nullable Reason latestWait;
+    private long spaceWaitStartNanos;
+
+    Call(RpcConnection transport, RpcCall rpc, Connection connection, Task task, Replay replay, CallMeter meter) {
+        this.transport = transport;
+        this.rpc = rpc;
+        this.connection = connection;
+        this.task = task;
+        this.replay = replay;
         this.meter = meter;
         arrivedAtNanos = meter.now();
-        this.connection = connection;
-        this.rpc = rpc;
-        this.client = client;
-        this.task = task;
-        fingerprint = task.mayChange() ? Fingerprint.of(client.address.getAddress(), rpc) : null;
-        sender = task.mayChange() ? rpc.senderTag() : SenderTag.UNKNOWN;
+    }
+
+    /** Tells whether the call's connection has closed, so that its client may have gone on without it. */
+    boolean isAbandoned() {
+        return connection.isClosed();
+    }
+
+    /** Gives the reason of the present or last wait, or null if the call has never waited. */
+    @Nullable
+    Reason latestWait() {
+        return latestWait;
+    }
+
+    long spaceWaitStartNanos() {
+        return spaceWaitStartNanos;
+    }
+
+    void onWait(Reason reason, long nowNanos) {
+        latestWait = reason;
+        if (!hasWaitedFor(reason)) {
+            waitedFor |= 1 << reason.ordinal();
+            meter.onWait(reason);
+            if (reason == Reason.SPACE) {
+                spaceWaitStartNanos = nowNanos;
+            }
+        }
+    }
+
+    void onOverdue(Reason reason) {
+        meter.onOverdue(reason);
     }
 
     void reply(Encodable result) {
         meter.onReply(rpc, result, arrivedAtNanos);
-        meter.onCacheUse(missedCache);
-        connection.reply(rpc, task.onAnswer(result));
+        meter.onCacheUse(hasWaitedFor(Reason.DISK_READ));
+        transport.reply(rpc, task.onAnswer(result));
     }
 
     void drop() {
-        connection.drop(rpc);
+        transport.drop(rpc);
+    }
+
+    boolean hasWaitedFor(Reason reason) {
+        return (waitedFor & (1 << reason.ordinal())) != 0;
     }
 }

@@ -1,31 +1,53 @@
 package org.ftnfs.server.call;
 
 import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.function.Consumer;
+import org.apiguardian.api.API;
 import org.ftnfs.containerfs.Transaction;
 import org.ftnfs.containerfs.store.Store;
+import org.ftnfs.replication.Leadership;
 import org.ftnfs.replication.Replica;
 
-/** The transactions of a primary that no call asks for. What has not run when it steps down never does. */
+/**
+ * The background work of one term: the transactions that no call asks for, and the actions that wait for a commit.
+ * What has not run when the node steps down never does.
+ */
 public final class Chores {
     private record Held(long sequence, Runnable action) {}
 
+    final Leadership leadership;
+
     private final Store store;
-    private final Replica replica;
     private final Runnable wake;
 
-    /** Bounded by the callers: one for each lock offered, one repair, and what an operator waits for. */
+    /** The callers bound the queues: each offered lock, one repair and each operator's request have one entry. */
     private final ArrayDeque<Consumer<Transaction>> waiting = new ArrayDeque<>();
 
+    /** These actions get their sequence number once the transaction that is being made has been submitted. */
     private final ArrayDeque<Runnable> unsequenced = new ArrayDeque<>();
+
     private final ArrayDeque<Held> held = new ArrayDeque<>();
+    private final List<Runnable> atClose = new ArrayList<>();
     private boolean closed;
 
     /** {@code wake} has the pipeline advance soon. */
-    public Chores(Store store, Replica replica, Runnable wake) {
+    @API(status = API.Status.INTERNAL)
+    public Chores(Store store, Leadership leadership, Runnable wake) {
         this.store = store;
-        this.replica = replica;
+        this.leadership = leadership;
         this.wake = wake;
+    }
+
+    /**
+     * Makes the chores of the replica's present term, or of its next one if it does not lead.
+     *
+     * @deprecated Pass the term's {@link Leadership}.
+     */
+    @Deprecated
+    public Chores(Store store, Replica replica, Runnable wake) {
+        this(store, replica.leadership(), wake);
     }
 
     /** Runs the chore later, when there is room, and submits its effects at once. */
@@ -44,20 +66,26 @@ public final class Chores {
         }
     }
 
+    /** Runs the action when the term ends. */
+    @API(status = API.Status.INTERNAL)
+    public void whenClosed(Runnable action) {
+        atClose.add(action);
+    }
+
     /** Whether the node may speak for the volume right now. */
     public boolean isEntitled() {
-        return !closed && replica.committedSequence() != Replica.NOT_ENTITLED;
+        return !closed && leadership.committedSequence() != Leadership.NOT_ENTITLED;
     }
 
     void advance(Consumer<Consumer<Transaction>> transact) {
-        while (!waiting.isEmpty() && replica.acceptsChanges()) {
+        while (!waiting.isEmpty() && leadership.acceptsChanges()) {
             transact.accept(waiting.remove());
         }
         while (!unsequenced.isEmpty()) {
-            replica.expectCommit(store.position().sequence());
+            leadership.expectCommit(store.position().sequence());
             held.add(new Held(store.position().sequence(), unsequenced.remove()));
         }
-        while (!held.isEmpty() && held.element().sequence() <= replica.committedSequence()) {
+        while (!held.isEmpty() && held.element().sequence() <= leadership.committedSequence()) {
             held.remove().action().run();
         }
     }
@@ -69,5 +97,7 @@ public final class Chores {
 
     void close() {
         closed = true;
+        atClose.forEach(Runnable::run);
+        atClose.clear();
     }
 }

@@ -13,6 +13,9 @@ import org.ftnfs.protocol.rpc.RpcError;
 import org.ftnfs.protocol.rpc.RpcHandler;
 import org.ftnfs.protocol.xdr.Encodable;
 import org.ftnfs.protocol.xdr.XdrException;
+import org.ftnfs.server.client.Clients;
+import org.ftnfs.server.client.Connection;
+import org.ftnfs.server.client.Replay;
 import org.ftnfs.server.monitor.CallMeter;
 import org.ftnfs.server.monitor.Overview;
 
@@ -24,34 +27,34 @@ public final class Dispatcher implements RpcHandler {
     private final Pipeline pipeline;
     private final List<Program> programs;
     private final CallMeter meter;
-    private final IdentityHashMap<RpcConnection, Client> clients = new IdentityHashMap<>();
-    private long logicalClock;
+    private final Clients clients;
+    private final IdentityHashMap<RpcConnection, Connection> open = new IdentityHashMap<>();
 
     public Dispatcher(Pipeline pipeline, List<Program> programs, CallMeter meter) {
         this.meter = meter;
         this.pipeline = pipeline;
         this.programs = programs;
+        clients = pipeline.clients;
     }
 
     public int openConnections() {
-        return clients.size();
+        return open.size();
     }
 
     public List<Overview.Client> hosts() {
         Map<String, Overview.Client> hosts = new TreeMap<>();
-        for (Client client : clients.values()) {
-            String host = NetUtil.toAddressString(client.address.getAddress());
+        for (Connection client : open.values()) {
+            String host = NetUtil.toAddressString(client.address().getAddress());
             Overview.Client others = hosts.getOrDefault(host, new Overview.Client(host, 0, 0));
-            hosts.put(host, new Overview.Client(host, others.connections() + 1, others.calls() + client.calls));
+            hosts.put(host, new Overview.Client(host, others.connections() + 1, others.calls() + client.calls()));
         }
         return List.copyOf(hosts.values());
     }
 
     @Override
     public void onOpen(RpcConnection connection) {
-        Client client = new Client(connection.remoteAddress(), ++logicalClock);
-        clients.put(connection, client);
-        pipeline.onOpen(client);
+        open.put(connection, clients.open(connection.remoteAddress()));
+        pipeline.onConnectionOpened();
     }
 
     @Override
@@ -61,17 +64,14 @@ public final class Dispatcher implements RpcHandler {
 
     @Override
     public void onClose(RpcConnection connection) {
-        pipeline.onClose(Objects.requireNonNull(clients.remove(connection)));
+        clients.close(Objects.requireNonNull(open.remove(connection)));
+        pipeline.onConnectionClosed();
     }
 
     @Override
     public void onCall(RpcConnection connection, RpcCall call) {
-        Client client = Objects.requireNonNull(clients.get(connection));
-        // A call from the backlog does not show that its client still uses this connection.
-        if (!call.wasHeldBack()) {
-            client.lastCallAt = ++logicalClock;
-        }
-        client.count(call);
+        Connection client = Objects.requireNonNull(open.get(connection));
+        clients.onCall(client, call);
         for (Program program : programs) {
             if (program.number() == call.program()) {
                 dispatch(program, connection, call, client);
@@ -88,7 +88,7 @@ public final class Dispatcher implements RpcHandler {
         thread.getUncaughtExceptionHandler().uncaughtException(thread, cause);
     }
 
-    private void dispatch(Program program, RpcConnection connection, RpcCall call, Client client) {
+    private void dispatch(Program program, RpcConnection connection, RpcCall call, Connection client) {
         if (call.version() < program.lowestVersion() || call.version() > program.highestVersion()) {
             reject(connection, call, RpcError.programMismatch(program.lowestVersion(), program.highestVersion()));
             return;
@@ -100,7 +100,7 @@ public final class Dispatcher implements RpcHandler {
         }
         Task task;
         try {
-            task = program.decode(call, client.address, connection.localAddress());
+            task = program.decode(call, client.address(), connection.localAddress());
         } catch (XdrException e) {
             reject(connection, call, RpcError.GARBAGE_ARGS);
             return;
@@ -109,7 +109,8 @@ public final class Dispatcher implements RpcHandler {
             reject(connection, call, RpcError.PROC_UNAVAIL);
             return;
         }
-        pipeline.submit(new Call(connection, call, client, task, meter));
+        Replay replay = task.replay(() -> clients.byFingerprint(client, call));
+        pipeline.submit(new Call(connection, call, client, task, replay, meter));
     }
 
     private void reject(RpcConnection connection, RpcCall call, RpcError error) {

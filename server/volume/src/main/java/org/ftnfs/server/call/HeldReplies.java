@@ -3,9 +3,9 @@ package org.ftnfs.server.call;
 import io.netty.buffer.ByteBuf;
 import java.util.PriorityQueue;
 import org.ftnfs.protocol.xdr.Encodable;
-import org.ftnfs.replication.Replica;
+import org.ftnfs.replication.Leadership;
 
-/** Every reply leaves through here, and only once all that it saw or made is committed. */
+/** Every reply leaves through here, and only once the transaction that it waits for is committed. */
 final class HeldReplies {
     private record Reply(long sequence, long serial, Call call, Encodable result) implements Comparable<Reply> {
         @Override
@@ -16,25 +16,20 @@ final class HeldReplies {
         }
     }
 
-    private final Replica replica;
     private final PriorityQueue<Reply> held = new PriorityQueue<>();
     private long nextSerial;
 
-    HeldReplies(Replica replica) {
-        this.replica = replica;
-    }
-
-    void sendAfter(long sequence, Call call, Encodable result) {
-        if (sequence <= replica.committedSequence()) {
+    void sendAfter(Leadership leadership, long sequence, Call call, Encodable result) {
+        if (sequence <= leadership.committedSequence()) {
             call.reply(result);
         } else {
-            replica.expectCommit(sequence);
+            leadership.expectCommit(sequence);
             held.add(new Reply(sequence, nextSerial++, call, result));
         }
     }
 
-    void sendCommitted(Slice slice) {
-        long committed = held.isEmpty() ? Replica.NOT_ENTITLED : replica.committedSequence();
+    void sendCommitted(Leadership leadership, TimeSlice slice) {
+        long committed = held.isEmpty() ? Leadership.NOT_ENTITLED : leadership.committedSequence();
         while (!held.isEmpty() && held.element().sequence() <= committed && !slice.isOver()) {
             Reply reply = held.remove();
             slice.spendOn(() -> reply.call().reply(reply.result()));
@@ -47,9 +42,9 @@ final class HeldReplies {
         }
     }
 
-    void dropClosed() {
-        held.stream().filter(reply -> reply.call().client.closed).forEach(HeldReplies::drop);
-        held.removeIf(reply -> reply.call().client.closed);
+    void dropAbandoned() {
+        held.stream().filter(reply -> reply.call().isAbandoned()).forEach(HeldReplies::drop);
+        held.removeIf(reply -> reply.call().isAbandoned());
     }
 
     private static void drop(Reply reply) {

@@ -9,101 +9,124 @@ import java.util.function.LongSupplier;
 import org.apiguardian.api.API;
 import org.ftnfs.containerfs.Transaction;
 import org.ftnfs.containerfs.store.CacheMiss;
+import org.ftnfs.containerfs.store.CacheMiss.Reason;
 import org.ftnfs.containerfs.store.Store;
 import org.ftnfs.protocol.xdr.Encodable;
+import org.ftnfs.replication.Leadership;
 import org.ftnfs.replication.Replica;
 import org.ftnfs.replication.ReplicatedState.Space;
+import org.ftnfs.server.call.Outcome.Disposition;
+import org.ftnfs.server.client.Clients;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Runs calls as transactions. A call that cannot run yet is held, never refused; the RPC server bounds how many there
- * are. One whose connection has closed no longer runs, because its client may have gone on without it.
+ * Runs calls as transactions, one at a time, on the volume's thread. It keeps these invariants:
+ *
+ * <ul>
+ *   <li>A run either submits its transaction, which applies it at once, or discards it. Nothing else runs in between,
+ *       so each call sees all earlier ones and takes effect at one point.
+ *   <li>Before each run the call's replay strategy is asked for an earlier reply, and a reply is recorded in the
+ *       transaction of its change. So a change happens once, even if a call and its resend wait side by side.
+ *   <li>Every reply leaves through {@link HeldReplies}, once the sequence that {@link CommitPolicy} named is committed.
+ *       Applied effects may be lost until then, so a step-down drops the replies that have not left.
+ *   <li>A call that cannot run yet is held, never refused, and is in exactly one queue or waits on exactly one {@link
+ *       CacheMiss}. The RPC server bounds how many calls there are.
+ *   <li>Changes that wait for room run in the order of their arrival. Calls that change nothing pass them.
+ *   <li>A call whose connection has closed no longer runs, because its client may have gone on without it.
+ * </ul>
  */
 public final class Pipeline {
-    private static final long MAX_SPACE_WAIT_NANOS = 5_000_000_000L;
     private static final int BORROWED_TRANSFERS = 4;
-    private static final long TIDY_PAUSE_NANOS = 1_000_000_000;
-    private static final long MAX_SLICE_NANOS = 5_000_000;
+
+    final Clients clients;
 
     private final Store store;
-    private final Replica replica;
-    private final LongSupplier nanoClock;
     private final LongSupplier wallClock;
-    private final ReplyCache replyCache;
-    private final ClientRecords clientRecords;
-    private final HeldReplies replies;
     private final StreamDetector streams;
-    private final Consumer<Consumer<Transaction>> transact = this::transact;
-    /** These have run before, and go ahead of the calls that came after them. */
+    private final Waits waits;
+    private final TimeSlice slice;
+    private final HeldReplies replies = new HeldReplies();
+    private final Consumer<Consumer<Transaction>> runChore = this::runChore;
+
+    /** These calls have run before, and go ahead of the calls that came after them. */
     private final ArrayDeque<Call> resumed = new ArrayDeque<>();
 
-    /** Calls that change nothing, and whose data came when the slice was over. */
+    /** These calls change nothing, and their data came when the time slice was over. */
     private final ArrayDeque<Call> resumedReads = new ArrayDeque<>();
 
     private final ArrayDeque<Call> waitingForTurn = new ArrayDeque<>();
     private final ArrayDeque<Call> waitingForSpace = new ArrayDeque<>();
-    private final Slice slice;
+
+    // These two belong to the present or the last term, and are null before the first.
+    private @Nullable Chores chores;
+    private @Nullable CommitPolicy policy;
+
     private boolean leading;
 
     /** The queues may hold calls of closed connections. One sweep serves any number that closed together. */
     private boolean sweepDue;
 
-    private boolean prepared;
-    private @Nullable Chores chores;
-
-    /** The last transaction that is more than an unstable write or housekeeping. */
-    private long lastStableSequence;
-
-    private long nextTidyNanos;
-
-    /** {@code wallClock} gives nanoseconds since 1970. */
-    public Pipeline(Store store, Replica replica, int cachedReplies, LongSupplier nanoClock, LongSupplier wallClock) {
+    /** The wall clock gives nanoseconds since 1970. */
+    @API(status = API.Status.INTERNAL)
+    public Pipeline(Store store, Clients clients, LongSupplier nanoClock, LongSupplier wallClock) {
         this.store = store;
-        this.replica = replica;
-        this.nanoClock = nanoClock;
+        this.clients = clients;
         this.wallClock = wallClock;
-        replyCache = new ReplyCache(store, cachedReplies);
-        clientRecords = new ClientRecords(store);
-        replies = new HeldReplies(replica);
-        slice = new Slice(nanoClock);
-        streams = new StreamDetector(store, nanoClock.getAsLong());
+        streams = new StreamDetector(store, nanoClock);
+        waits = new Waits(nanoClock);
+        slice = new TimeSlice(nanoClock);
+    }
+
+    /**
+     * Makes a pipeline with clients of its own.
+     *
+     * @deprecated The replica is not used, because each term's {@link Chores} bring its leadership.
+     */
+    @Deprecated
+    public Pipeline(Store store, Replica replica, int cachedReplies, LongSupplier nanoClock, LongSupplier wallClock) {
+        this(store, new Clients(store, cachedReplies, nanoClock), nanoClock, wallClock);
     }
 
     public boolean isLeading() {
         return leading;
     }
 
-    /** Submits the first transaction of an epoch that this node leads. */
+    /** Submits the first transaction of an epoch that this node leads. One term may have several epochs. */
     public void lead(Chores ofThisTerm, Consumer<Transaction> firstTransaction) {
         chores = ofThisTerm;
-        long now = nanoClock.getAsLong();
-        if (!leading) {
-            replyCache.rebuild(now);
-        }
-        transact(firstTransaction);
+        policy = new CommitPolicy(store, ofThisTerm.leadership, streams);
+        runChore(firstTransaction);
         if (!leading) {
             leading = true;
-            nextTidyNanos = now;
-            clientRecords.adopt(now);
+            clients.onLead();
         }
     }
 
-    /** Call every few milliseconds. It shortens {@link #lead}. */
+    /** Drops the calls of closed connections and reports overdue ones. Call it every few milliseconds, in any role. */
+    @API(status = API.Status.INTERNAL)
+    public void tick() {
+        sweepAbandoned();
+        waits.reportOverdue();
+    }
+
+    /**
+     * Does what {@link #tick} does.
+     *
+     * @deprecated A backup keeps its indexes up to date, so there is nothing to prepare.
+     */
+    @Deprecated
     public void prepareToLead() {
-        sweepClosed();
-        if (!leading && replica.isTakingOver()) {
-            boolean clientsWaitForAcks = replica.standing().isReplicated();
-            long start = nanoClock.getAsLong();
-            prepared = replyCache.prepare(() -> clientsWaitForAcks && nanoClock.getAsLong() - start > MAX_SLICE_NANOS);
-        } else {
-            prepared = false;
-            replyCache.abandonPreparation();
-        }
+        tick();
     }
 
-    /** Whether the node leads, or {@link #prepareToLead} has left little to do. */
+    /**
+     * Gives true.
+     *
+     * @deprecated A backup keeps its indexes up to date, so there is nothing to prepare.
+     */
+    @Deprecated
     public boolean isPrepared() {
-        return leading || prepared;
+        return true;
     }
 
     /** Drops every reply that has not left. The caller resets the connections. */
@@ -113,28 +136,30 @@ public final class Pipeline {
             chores.close();
         }
         replies.dropAll();
-        replyCache.clear();
+        clients.onStepDown();
     }
 
-    /** The clients of the primary, as far as this node knows. */
+    /** Gives the clients of the primary, as far as this node knows. */
     public List<InetSocketAddress> recordedClients() {
-        return clientRecords.recorded();
+        return clients.recorded();
     }
 
     public boolean isConnected(InetSocketAddress client) {
-        return clientRecords.isOpen(client);
+        return clients.isConnected(client);
     }
 
-    /** Call whenever more may be committed or there may be room, and every few milliseconds. */
+    /** Call this whenever more may be committed or there may be room, and every few milliseconds. */
     public void advance() {
         slice.begin();
-        sweepClosed();
+        sweepAbandoned();
         if (!leading) {
             return;
         }
-        replies.sendCommitted(slice);
-        Objects.requireNonNull(chores).advance(transact);
-        tidy();
+        replies.sendCommitted(leadership(), slice);
+        chores().advance(runChore);
+        if (clients.isHousekeepingDue()) {
+            housekeep(clients::housekeep);
+        }
         for (int count = waitingForSpace.size(); count > 0; count--) {
             Call call = waitingForSpace.remove();
             (mustWaitForSpace(call) ? waitingForSpace : waitingForTurn).add(call);
@@ -146,64 +171,40 @@ public final class Pipeline {
             slice.spendOn(() -> run(nextQueue().remove()));
         }
         if (slice.isOver()) {
-            chores.wake();
+            advanceSoon();
         }
     }
 
     /** Submits the work's effects at once if there is room, and otherwise does nothing. No reply waits for them. */
     @API(status = API.Status.INTERNAL)
     public void housekeep(Consumer<Transaction> work) {
-        if (leading && replica.acceptsChanges()) {
+        if (leading && leadership().acceptsChanges()) {
             Transaction tx = newTransaction();
             work.accept(tx);
-            if (tx.hasEffects()) {
-                replica.submit(tx.seal());
-            }
+            policy().submitHousekeeping(tx);
         }
     }
 
-    void onOpen(Client client) {
-        clientRecords.onOpen(client.address);
+    void onConnectionOpened() {
         advanceSoon();
     }
 
-    void onClose(Client client) {
-        client.closed = true;
-        client.closedAtNanos = nanoClock.getAsLong();
-        clientRecords.onClose(client.address, leading, client.closedAtNanos);
+    void onConnectionClosed() {
         sweepDue = true;
         advanceSoon();
     }
 
-    private void advanceSoon() {
-        if (leading) {
-            Objects.requireNonNull(chores).wake();
-        }
-    }
-
-    private void sweepClosed() {
-        if (!sweepDue) {
-            return;
-        }
-        sweepDue = false;
-        for (ArrayDeque<Call> queue : List.of(resumed, resumedReads, waitingForTurn, waitingForSpace)) {
-            queue.stream().filter(call -> call.client.closed).forEach(Call::drop);
-            queue.removeIf(call -> call.client.closed);
-        }
-        replies.dropClosed();
-    }
-
     void submit(Call call) {
-        if (clientRecords.hasNews()) {
+        if (clients.isHousekeepingUrgent()) {
             // The next primary must know of a connection before it can have a call to resend.
-            tidy();
+            housekeep(clients::housekeep);
         }
         runOrQueue(call, waitingForTurn);
     }
 
-    /** Any number of calls may have waited for the same data. */
+    /** Any number of calls may have waited for the same thing, so they run at once only while the slice lasts. */
     private void resume(Call call) {
-        if (slice.isOver() && !call.client.closed) {
+        if (slice.isOver() && !call.isAbandoned()) {
             (call.task.mayChange() ? resumed : resumedReads).add(call);
             advanceSoon();
         } else {
@@ -211,43 +212,39 @@ public final class Pipeline {
         }
     }
 
-    private ArrayDeque<Call> nextQueue() {
-        return resumed.isEmpty() ? waitingForTurn : resumed;
-    }
-
     private void runOrQueue(Call call, ArrayDeque<Call> queue) {
-        if (call.client.closed) {
-            call.drop();
+        if (call.isAbandoned()) {
+            drop(call);
         } else if (mayRun(call) && ((resumed.isEmpty() && queue.isEmpty()) || !call.task.mayChange())) {
             run(call);
         } else {
+            waits.begin(call, leading ? Reason.ROOM : Reason.NOT_LEADING);
             queue.add(call);
         }
     }
 
     private boolean mayRun(Call call) {
-        return leading && (!call.task.mayChange() || replica.acceptsChanges());
+        return leading && (!call.task.mayChange() || leadership().acceptsChanges());
     }
 
     private void run(Call call) {
-        Encodable firstReply = call.fingerprint == null
-                ? null
-                : replyCache.find(call.fingerprint, call.sender, call.client, nanoClock.getAsLong());
+        Encodable firstReply = call.replay.firstReply();
         if (firstReply != null) {
-            replies.sendAfter(store.position().sequence(), call, firstReply);
+            reply(call, firstReply, policy().sequenceForReplay());
             return;
         }
         Transaction tx = newTransaction();
         Outcome outcome;
         try {
             outcome = call.task.run(tx);
-        } catch (CacheMiss miss) {
+            tx.prepare();
+        } catch (CacheMiss wait) {
             tx.discard();
-            call.missedCache = true;
-            miss.whenLoaded(() -> resume(call));
+            waits.begin(call, wait.reason());
+            wait.whenLoaded(() -> resume(call));
             return;
         }
-        if (tx.growthBytes() == 0 || neededBytes(tx) <= replica.space().spareBytes()) {
+        if (tx.growthBytes() == 0 || neededBytes(tx) <= leadership().space().spareBytes()) {
             complete(call, tx, outcome);
         } else {
             onShortOfSpace(call, tx, outcome);
@@ -262,78 +259,89 @@ public final class Pipeline {
     }
 
     private void onShortOfSpace(Call call, Transaction tx, Outcome outcome) {
-        if (call.neededBytes == 0) {
-            call.waitsForSpaceUntilNanos = nanoClock.getAsLong() + MAX_SPACE_WAIT_NANOS;
-        }
         call.neededBytes = neededBytes(tx);
         tx.discard();
         if (mustWaitForSpace(call)) {
+            waits.begin(call, Reason.SPACE);
             waitingForSpace.add(call);
         } else {
             Encodable result = call.task.noSpace();
-            complete(call, tx, outcome.kind() == Outcome.Kind.AGAIN ? Outcome.plain(result) : Outcome.change(result));
+            boolean wasOnlyAStep = outcome.disposition() == Disposition.RUN_AGAIN;
+            complete(call, tx, wasOnlyAStep ? Outcome.plain(result) : Outcome.change(result));
         }
     }
 
     private boolean mustWaitForSpace(Call call) {
-        Space space = replica.space();
-        return space.spareBytes() < call.neededBytes
-                && space.mayGrow()
-                && nanoClock.getAsLong() - call.waitsForSpaceUntilNanos < 0;
+        Space space = leadership().space();
+        return space.spareBytes() < call.neededBytes && space.mayGrow() && waits.mayWaitForSpace(call);
     }
 
     private void complete(Call call, Transaction tx, Outcome outcome) {
-        Outcome.Kind kind = outcome.kind();
-        Encodable result = outcome.result();
-        if (call.fingerprint != null && (kind == Outcome.Kind.CHANGE || kind == Outcome.Kind.UNSTABLE_WRITE)) {
-            result = replyCache.remember(tx, call.fingerprint, call.sender, call.client, result);
+        Encodable result = outcome.disposition() == Disposition.RECORD_AND_SEND
+                ? call.replay.record(tx, outcome.result())
+                : outcome.result();
+        if (tx.hasEffects() && !call.task.mayChange()) {
+            throw new IllegalStateException("a call that must change nothing has effects");
         }
-        long sequence = tx.seenSequence();
-        if (tx.hasEffects()) {
-            if (!call.task.mayChange()) {
-                throw new IllegalStateException("a call that must change nothing has effects");
-            }
-            boolean unstable = kind == Outcome.Kind.UNSTABLE_WRITE && replica.isAlone();
-            boolean bulk = replica.isAlone() && streams.onChange(unstable, tx.growthBytes(), nanoClock.getAsLong());
-            long made = replica.submit(tx.seal(), bulk);
-            if (!unstable) {
-                lastStableSequence = made;
-                sequence = made;
-            }
-        }
-        if (kind == Outcome.Kind.AGAIN) {
+        long awaitedSequence = policy().submit(tx, outcome.durability());
+        if (outcome.disposition() == Disposition.RUN_AGAIN) {
             resume(call);
-        } else if (kind != Outcome.Kind.COMMIT && replica.isAlone()) {
-            // NFS lets a crash take unstable writes away, because the verifier then changes.
-            replies.sendAfter(Math.min(sequence, lastStableSequence), call, result);
         } else {
-            replies.sendAfter(sequence, call, result);
+            reply(call, result, awaitedSequence);
         }
     }
 
-    private void tidy() {
-        long now = nanoClock.getAsLong();
-        boolean due = now - nextTidyNanos >= 0;
-        if (due || clientRecords.hasNews()) {
-            housekeep(tx -> {
-                clientRecords.update(tx, now);
-                if (due) {
-                    nextTidyNanos = now + TIDY_PAUSE_NANOS;
-                    replyCache.expire(tx, now);
-                }
-            });
-        }
+    private void reply(Call call, Encodable result, long awaitedSequence) {
+        waits.end(call);
+        replies.sendAfter(leadership(), awaitedSequence, call, result);
     }
 
-    private void transact(Consumer<Transaction> work) {
+    private void drop(Call call) {
+        waits.end(call);
+        call.drop();
+    }
+
+    private void sweepAbandoned() {
+        if (!sweepDue) {
+            return;
+        }
+        sweepDue = false;
+        for (ArrayDeque<Call> queue : List.of(resumed, resumedReads, waitingForTurn, waitingForSpace)) {
+            queue.stream().filter(Call::isAbandoned).forEach(this::drop);
+            queue.removeIf(Call::isAbandoned);
+        }
+        replies.dropAbandoned();
+    }
+
+    private void runChore(Consumer<Transaction> work) {
         Transaction tx = newTransaction();
         work.accept(tx);
-        if (tx.hasEffects()) {
-            lastStableSequence = replica.submit(tx.seal());
+        policy().submitChore(tx);
+    }
+
+    private void advanceSoon() {
+        if (leading) {
+            chores().wake();
         }
+    }
+
+    private ArrayDeque<Call> nextQueue() {
+        return resumed.isEmpty() ? waitingForTurn : resumed;
     }
 
     private Transaction newTransaction() {
-        return new Transaction(store, wallClock.getAsLong(), Replica::newTransaction);
+        return new Transaction(store, wallClock.getAsLong(), Leadership::newTransaction);
+    }
+
+    private Chores chores() {
+        return Objects.requireNonNull(chores);
+    }
+
+    private Leadership leadership() {
+        return chores().leadership;
+    }
+
+    private CommitPolicy policy() {
+        return Objects.requireNonNull(policy);
     }
 }

@@ -12,11 +12,11 @@ public interface Program {
 
     int highestVersion();
 
-    /** Null for an unknown procedure. Throws an {@code XdrException} on bad arguments. */
+    /** Gives null for an unknown procedure, and throws an {@code XdrException} on bad arguments. */
     @Nullable
     Task decode(RpcCall call, InetSocketAddress client);
 
-    /** For a program that cares which of the server's addresses was called. That is null if it is not known. */
+    /** A program overrides this if it cares which of the server's addresses was called, which is null if unknown. */
     default @Nullable Task decode(RpcCall call, InetSocketAddress client, @Nullable InetSocketAddress called) {
         return decode(call, client);
     }

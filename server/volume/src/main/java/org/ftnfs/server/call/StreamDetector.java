@@ -1,5 +1,6 @@
 package org.ftnfs.server.call;
 
+import java.util.function.LongSupplier;
 import org.ftnfs.containerfs.store.Store;
 
 /**
@@ -10,20 +11,23 @@ final class StreamDetector {
     private static final long MAX_QUIET_NANOS = 1_000_000_000;
     private static final int MIN_TRANSFERS = 2;
 
+    private final LongSupplier nanoClock;
     private final int transferBytes;
     private final long quietNanos;
     private long streamedBytes;
     private long lastStableNanos;
 
-    StreamDetector(Store store, long nowNanos) {
+    StreamDetector(Store store, LongSupplier nanoClock) {
+        this.nanoClock = nanoClock;
         transferBytes = store.transferBytes();
         quietNanos = Math.min(MAX_QUIET_NANOS, store.flushInterval().toNanos() / 5);
-        lastStableNanos = nowNanos;
+        lastStableNanos = nanoClock.getAsLong();
     }
 
     /** Counts a change, and tells whether it is part of a stream. */
-    boolean onChange(boolean unstable, long bytes, long nowNanos) {
-        if (!unstable) {
+    boolean onChange(Durability durability, long bytes) {
+        long nowNanos = nanoClock.getAsLong();
+        if (durability != Durability.UNSTABLE) {
             streamedBytes = 0;
             lastStableNanos = nowNanos;
             return false;

@@ -1,21 +1,34 @@
 package org.ftnfs.server.call;
 
+import java.util.function.Supplier;
+import org.apiguardian.api.API;
 import org.ftnfs.containerfs.Transaction;
 import org.ftnfs.containerfs.store.CacheMiss;
 import org.ftnfs.protocol.xdr.Encodable;
+import org.ftnfs.server.client.Replay;
 
 /** A decoded call. It may run many times, and only the effects of its last run count. */
 public interface Task {
-    /** Only such a task may have effects. It waits for room, and a repeat of it is looked up in the reply cache. */
+    /** Only a task that says so may have effects. It waits its turn while the node takes no changes. */
     boolean mayChange();
 
+    /**
+     * Chooses how a resend of this call is recognized. It is asked once, before the first run. A protocol that numbers
+     * its calls itself gives a strategy of its own, and so does not pay for a fingerprint.
+     */
+    @API(status = API.Status.INTERNAL)
+    default Replay replay(Supplier<Replay> byFingerprint) {
+        return mayChange() ? byFingerprint.get() : Replay.NONE;
+    }
+
+    /** Reads and writes through the transaction. Whatever else it changes must do no harm if the run is discarded. */
     Outcome run(Transaction tx) throws CacheMiss;
 
-    /** Called as the result leaves. Gives what the RPC reply holds, in case the result goes another way. */
+    /** Is called as the result leaves, and gives what the RPC reply holds, in case the result goes another way. */
     default Encodable onAnswer(Encodable result) {
         return result;
     }
 
-    /** The result if the disks have no space for the effects. */
+    /** Gives the result for the case that the disks have no space for the effects. */
     Encodable noSpace();
 }

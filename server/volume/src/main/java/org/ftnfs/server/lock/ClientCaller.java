@@ -9,7 +9,7 @@ import org.jspecify.annotations.Nullable;
 
 /** The way to the lock managers and status monitors of clients. */
 public interface ClientCaller {
-    /** Reaches nobody. */
+    /** This caller reaches nobody. */
     ClientCaller NONE = new ClientCaller() {
         @Override
         public void call(
@@ -42,6 +42,6 @@ public interface ClientCaller {
         call(host, request, stillWanted, onResult);
     }
 
-    /** What clients know the server as, unless the address that they called was noted. */
+    /** Gives the name by which clients know the server, unless the address that they called was noted. */
     String serviceName();
 }

@@ -5,18 +5,14 @@ import io.netty.util.NetUtil;
 import java.net.InetAddress;
 import java.net.UnknownHostException;
 import java.util.ArrayList;
-import java.util.Collection;
-import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
-import java.util.NavigableMap;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
-import java.util.TreeMap;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
 import java.util.stream.Collectors;
@@ -24,28 +20,23 @@ import org.ftnfs.containerfs.Transaction;
 import org.ftnfs.containerfs.store.Store;
 import org.ftnfs.protocol.xdr.Bytes;
 import org.ftnfs.protocol.xdr.Xdr;
+import org.ftnfs.server.table.Grouping;
+import org.ftnfs.server.table.RowIndex;
+import org.ftnfs.server.table.Table;
 import org.jspecify.annotations.Nullable;
 
 /**
  * The clients that have locked something, and so must be told if the locks are lost. Several may share an address,
- * behind a NAT, or a name, as clones do.
+ * behind a NAT, or a name, as clones do. A host's row must be on the disk before it is used, so no transaction reads a
+ * row that it has written itself.
  */
-final class Hosts {
+final class Hosts implements RowIndex<Hosts.Row> {
     static final long UNKNOWN = -1;
     private static final int MAX_HOSTS = 8_192;
     private static final int MAX_NAME_BYTES = 255;
     private static final int MAX_CALLED_ADDRESSES = 8;
 
     record Name(InetAddress address, Bytes name) {
-        static Name decode(ByteBuf in) {
-            return new Name(readAddress(in), Xdr.readBytes(in, Xdr.UNBOUNDED));
-        }
-
-        void encode(ByteBuf out) {
-            Xdr.writeBytes(out, Bytes.wrap(address.getAddress()));
-            Xdr.writeBytes(out, name);
-        }
-
         String addressText() {
             return NetUtil.toAddressString(address);
         }
@@ -55,40 +46,71 @@ final class Hosts {
     record Route(InetAddress host, @Nullable InetAddress called) {}
 
     /**
-     * What follows the name in a row. Release 0.1.0 neither writes nor reads it.
+     * A host's row. Release 0.1.0 neither writes nor reads what follows the name.
      *
+     * @param id the sequence number of the transaction that added the host
      * @param writtenAt the sequence number of the row's last change
      * @param called the server's addresses that the host has locked through, the latest last
      */
-    private record Calls(long writtenAt, List<InetAddress> called) {}
+    record Row(long id, Name name, long writtenAt, List<InetAddress> called) {
+        static Row decode(long id, ByteBuf in) {
+            Name name = new Name(readAddress(in), Xdr.readBytes(in, Xdr.UNBOUNDED));
+            return in.isReadable()
+                    ? new Row(id, name, in.readLong(), Xdr.readList(in, Hosts::readAddress))
+                    : new Row(id, name, id, List.of());
+        }
 
-    /** Least recently used first. */
-    private final Map<Name, Long> ids = new LinkedHashMap<>(16, 0.75f, true);
-
-    private final NavigableMap<Long, Name> names = new TreeMap<>();
-    private final Map<Long, Calls> calls = new HashMap<>();
-
-    Hosts(Store store) {
-        Rows.HOST.read(store).forEach((id, row) -> {
-            index(id, Name.decode(row));
-            if (row.isReadable()) {
-                calls.put(id, new Calls(row.readLong(), Xdr.readList(row, Hosts::readAddress)));
-            }
-        });
+        void encode(ByteBuf out) {
+            writeAddress(out, name.address());
+            Xdr.writeBytes(out, name.name());
+            Xdr.writeList(out.writeLong(writtenAt), called, Hosts::writeAddress);
+        }
     }
 
-    Collection<Name> all() {
-        return names.values();
+    final Table<Row> table;
+    private final Grouping<Name, Row> byName;
+
+    /**
+     * This holds the applied rows by id, the least recently used first. That order, and the order of a row's addresses,
+     * follow the calls that this node has seen. They are only hints, and not worth a write.
+     */
+    private final Map<Long, Row> byUse = new LinkedHashMap<>(16, 0.75f, true);
+
+    Hosts(Store store) {
+        table = new Table<>(store, new LockRowCodec<>(LockRowCodec.Kind.HOST, Row::id, Row::encode, Row::decode));
+        byName = table.groupBy(Row::name);
+        table.addIndex(this);
+    }
+
+    boolean isEmpty() {
+        return table.size() == 0;
+    }
+
+    /** Gives the host's id or {@link #UNKNOWN}, and counts as a use of the host. */
+    long idOf(Name name) {
+        return byName.rows(name).stream()
+                .findFirst()
+                .map(row -> use(row.id()).id())
+                .orElse(UNKNOWN);
+    }
+
+    Name nameOf(long id) {
+        return Objects.requireNonNull(table.get(LockRowCodec.Kind.HOST.key(id)), "a lock of no host")
+                .name();
+    }
+
+    long writtenAt(long id) {
+        return use(id).writtenAt();
     }
 
     /** A client watches the server once for each address that it uses, so each needs a notice. */
     Set<Route> routes() {
         Set<Route> routes = new LinkedHashSet<>();
-        names.forEach((id, name) -> {
-            List<InetAddress> called = callsOf(id).called();
-            called.forEach(address -> routes.add(new Route(name.address(), address)));
-            if (called.isEmpty()) {
-                routes.add(new Route(name.address(), null));
+        byName.rows().forEach(row -> {
+            InetAddress host = row.name().address();
+            row.called().forEach(address -> routes.add(new Route(host, address)));
+            if (row.called().isEmpty()) {
+                routes.add(new Route(host, null));
             }
         });
         return routes;
@@ -96,94 +118,86 @@ final class Hosts {
 
     @Nullable
     InetAddress lastCalledBy(long id) {
-        List<InetAddress> called = callsOf(id).called();
+        List<InetAddress> called = use(id).called();
         return called.isEmpty() ? null : called.get(called.size() - 1);
     }
 
-    long writtenAt(long id) {
-        return callsOf(id).writtenAt();
-    }
-
-    /** Tells whether the address is new for this host, so that its row was written. */
+    /** Tells whether the address is new for this host, in which case it writes the host's row. */
     boolean noteCall(Transaction tx, long sequence, long id, InetAddress address) {
-        List<InetAddress> called = new ArrayList<>(callsOf(id).called());
+        Row row = use(id);
+        List<InetAddress> called = new ArrayList<>(row.called());
         boolean isNew = !called.remove(address);
         // Making room instead could keep a host that takes turns waiting for the disk for ever.
         if (called.size() == MAX_CALLED_ADDRESSES) {
             return false;
         }
         called.add(address);
-        calls.put(id, new Calls(isNew ? sequence : writtenAt(id), called));
         if (isNew) {
-            save(tx, id);
+            table.put(tx, new Row(id, row.name(), sequence, called));
+        } else {
+            byUse.put(id, new Row(id, row.name(), row.writtenAt(), called));
         }
         return isNew;
     }
 
-    long idOf(Name name) {
-        return ids.getOrDefault(name, UNKNOWN);
-    }
-
-    Name nameOf(long id) {
-        return Objects.requireNonNull(names.get(id), "a lock of no host");
-    }
-
-    /** The id is the transaction's sequence number. Does nothing if the name is too long or no host can go. */
+    /** Writes a new host's row, unless its name is too long or the table is full of hosts that are in use. */
     void add(Transaction tx, long sequence, Name name, @Nullable InetAddress called, Supplier<Set<Long>> inUse) {
-        if (name.name().length() <= MAX_NAME_BYTES && (ids.size() < MAX_HOSTS || forgetOne(tx, inUse.get()))) {
-            index(sequence, name);
-            calls.put(sequence, new Calls(sequence, called == null ? List.of() : List.of(called)));
-            save(tx, sequence);
+        if (name.name().length() <= MAX_NAME_BYTES && (table.size() < MAX_HOSTS || deleteIdleHost(tx, inUse.get()))) {
+            table.put(tx, new Row(sequence, name, sequence, called == null ? List.of() : List.of(called)));
         }
     }
 
     Set<Long> select(Predicate<Name> wanted) {
-        return names.entrySet().stream()
-                .filter(host -> wanted.test(host.getValue()))
-                .map(Map.Entry::getKey)
-                .collect(Collectors.toSet());
+        return byName.rows().filter(row -> wanted.test(row.name())).map(Row::id).collect(Collectors.toSet());
     }
 
     /**
-     * Whom a notice of a reboot is about. A host's status monitor may spell its name differently from its lock manager.
-     * The name alone never counts, or a clone's reboot would free locks that are in use.
+     * Finds the hosts that a notice of a reboot is about. A host's status monitor may spell its name differently from
+     * its lock manager. The name alone never counts, or a clone's reboot would free locks that are in use.
      */
     Set<Long> rebooted(Name notifier) {
         Set<Long> atAddress = select(host -> host.address().equals(notifier.address()));
         if (atAddress.size() <= 1) {
             return atAddress;
         }
-        return ids.containsKey(notifier)
-                ? Set.of(idOf(notifier))
+        long exact = idOf(notifier);
+        return exact != UNKNOWN
+                ? Set.of(exact)
                 : select(host -> host.address().equals(notifier.address())
                         && shortName(host).equals(shortName(notifier)));
+    }
+
+    @Override
+    public void onChange(@Nullable Row before, @Nullable Row after) {
+        if (after != null) {
+            byUse.put(after.id(), after);
+        } else if (before != null) {
+            byUse.remove(before.id());
+        }
+    }
+
+    @Override
+    public void onClear() {
+        byUse.clear();
+    }
+
+    private Row use(long id) {
+        return Objects.requireNonNull(byUse.get(id), "a lock of no host");
+    }
+
+    private boolean deleteIdleHost(Transaction tx, Set<Long> inUse) {
+        Optional<Row> idle =
+                byUse.values().stream().filter(row -> !inUse.contains(row.id())).findFirst();
+        idle.ifPresent(row -> table.delete(tx, row));
+        return idle.isPresent();
     }
 
     private static String shortName(Name host) {
         return host.name().toString().replaceFirst("\\..*", "").toLowerCase(Locale.ROOT);
     }
 
-    private boolean forgetOne(Transaction tx, Set<Long> inUse) {
-        Optional<Long> idle =
-                ids.values().stream().filter(id -> !inUse.contains(id)).findFirst();
-        idle.ifPresent(id -> {
-            Rows.HOST.delete(tx, id);
-            ids.remove(names.remove(id));
-            calls.remove(id);
-        });
-        return idle.isPresent();
-    }
-
-    private Calls callsOf(long id) {
-        return calls.getOrDefault(id, new Calls(id, List.of()));
-    }
-
-    private void save(Transaction tx, long id) {
-        Rows.HOST.put(tx, id, out -> {
-            nameOf(id).encode(out);
-            out.writeLong(writtenAt(id));
-            Xdr.writeList(out, callsOf(id).called(), (to, each) -> Xdr.writeBytes(to, Bytes.wrap(each.getAddress())));
-        });
+    private static void writeAddress(ByteBuf out, InetAddress address) {
+        Xdr.writeBytes(out, Bytes.wrap(address.getAddress()));
     }
 
     private static InetAddress readAddress(ByteBuf in) {
@@ -192,10 +206,5 @@ final class Hosts {
         } catch (UnknownHostException e) {
             throw new IllegalStateException("a stored address has a wrong length", e);
         }
-    }
-
-    private void index(long id, Name name) {
-        ids.put(name, id);
-        names.put(id, name);
     }
 }

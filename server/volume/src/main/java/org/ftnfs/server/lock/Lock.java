@@ -12,7 +12,7 @@ record Lock(long id, State state, Claim claim, @Nullable Callback callback) {
     enum State {
         HELD('h'),
         WAITING('w'),
-        /** Granted to a waiter, who may not know yet. It keeps others out like a held lock. */
+        /** The lock is granted to a waiter, who may not know yet. It keeps others out like a held lock. */
         OFFERED('o');
 
         private final byte letter;
@@ -22,7 +22,7 @@ record Lock(long id, State state, Claim claim, @Nullable Callback callback) {
         }
     }
 
-    /** What it takes to tell a waiter. */
+    /** What the server needs in order to tell a waiter that it has the lock. */
     record Callback(int version, boolean byMessage, FileHandle handle, Bytes ownerHandle) {}
 
     static Lock decode(long id, ByteBuf in) {

@@ -9,6 +9,7 @@ import java.util.function.IntConsumer;
 import java.util.function.LongSupplier;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
+import org.apiguardian.api.API;
 import org.ftnfs.containerfs.Transaction;
 import org.ftnfs.containerfs.store.CacheMiss;
 import org.ftnfs.containerfs.store.Store;
@@ -20,7 +21,7 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** All that one primary knows of locks, from when it starts to lead until it stops. */
+/** The lock manager of one term. It adds to the replicated {@link LockState} the timers and calls of a primary. */
 public final class Locks {
     private static final Logger LOG = LoggerFactory.getLogger(Locks.class);
 
@@ -35,37 +36,50 @@ public final class Locks {
     final Hosts hosts;
     final LockTable table;
     final Shares shares;
-    final Offers offers;
-    final Grace grace;
+    final OfferDelivery offers;
+    final GracePeriod grace;
 
-    /** What each host's oldest waiting call waits for. */
-    private final Map<Hosts.Name, CacheMiss> parked = new HashMap<>();
+    private final LockState state;
 
-    /** Indexes the rows that earlier primaries wrote. */
-    public Locks(Store store, Chores chores, ClientCaller caller, LongSupplier nanoClock, long epoch) {
+    /** This holds what each host's oldest waiting call waits for. */
+    private final Map<Hosts.Name, CacheMiss> firstWaits = new HashMap<>();
+
+    @API(status = API.Status.INTERNAL)
+    public Locks(Store store, LockState state, Chores chores, ClientCaller caller, LongSupplier nanoClock, long epoch) {
         this.store = store;
+        this.state = state;
         this.chores = chores;
         this.caller = caller;
         this.nanoClock = nanoClock;
-        hosts = new Hosts(store);
-        shares = new Shares(store);
-        Offers deliveries = new Offers(this, epoch);
-        offers = deliveries;
-        table = new LockTable(store, offer -> deliveries.deliver(offer, false));
-        grace = new Grace(this, store);
-        table.all().filter(lock -> lock.state() == Lock.State.OFFERED).forEach(offer -> offers.deliver(offer, true));
+        hosts = state.hosts;
+        table = state.locks;
+        shares = state.shares;
+        offers = new OfferDelivery(this, epoch);
+        grace = new GracePeriod(this, state.grace);
+        offers.start();
+    }
+
+    /**
+     * Makes a lock manager that indexes all rows now, and gives the indexes up when the term ends.
+     *
+     * @deprecated Pass a {@link LockState} that outlives the term, so that a takeover need not wait for the indexes.
+     */
+    @Deprecated
+    public Locks(Store store, Chores chores, ClientCaller caller, LongSupplier nanoClock, long epoch) {
+        this(store, new LockState(store), chores, caller, nanoClock, epoch);
+        chores.whenClosed(state::dropIndexes);
     }
 
     /** The volume has gone back in time, so the rows no longer tell who holds what. */
     public void onChangesLost(Transaction tx, long epoch) {
-        if (!hosts.all().isEmpty()) {
-            table.removeIf(tx, claim -> true);
+        if (!hosts.isEmpty()) {
+            table.in(tx).removeIf(claim -> true);
             shares.removeIf(tx, share -> true);
             grace.begin(tx, epoch);
         }
     }
 
-    /** Call every few milliseconds. */
+    /** Call this every few milliseconds. */
     public void tick() {
         offers.tick();
         grace.tick();
@@ -106,7 +120,7 @@ public final class Locks {
         long id = hosts.idOf(name);
         long sequence = store.position().sequence() + 1;
         if (id == Hosts.UNKNOWN) {
-            hosts.add(tx, sequence, name, called, this::hostsInUse);
+            hosts.add(tx, sequence, name, called, () -> hostsInUse(tx));
             return Hosts.UNKNOWN;
         }
         if (called != null && hosts.noteCall(tx, sequence, id, called)) {
@@ -118,32 +132,34 @@ public final class Locks {
 
     /** An UNLOCK must not overtake its host's LOCK that waits for the disk, or the lock would outlive its process. */
     Outcome inOrder(Hosts.Name host, Step step) throws CacheMiss {
-        CacheMiss earlier = parked.get(host);
+        CacheMiss earlier = firstWaits.get(host);
         if (earlier != null) {
-            throw earlier;
+            CacheMiss turn = new CacheMiss(CacheMiss.Reason.ORDERING);
+            earlier.whenLoaded(turn::loaded);
+            throw turn;
         }
         try {
             return step.run();
         } catch (CacheMiss miss) {
-            parked.put(host, miss);
-            miss.whenLoaded(() -> parked.remove(host));
+            firstWaits.put(host, miss);
+            miss.whenLoaded(() -> firstWaits.remove(host));
             throw miss;
         }
     }
 
-    private Set<Long> hostsInUse() {
+    private Set<Long> hostsInUse(Transaction tx) {
         return Stream.concat(
-                        table.all().map(lock -> lock.claim().host()),
-                        shares.all().map(Shares.Share::host))
+                        table.in(tx).all().map(lock -> lock.claim().host()),
+                        shares.all(tx).map(Shares.Share::host))
                 .collect(Collectors.toSet());
     }
 
-    /** Given the current boot, it keeps that boot's locks, and all shares, which have none. */
+    /** If it is given the hosts' current boot, it keeps that boot's locks, and all shares, since they name no boot. */
     private int free(Transaction tx, Set<Long> ofHosts, @Nullable Integer boot) {
         if (ofHosts.isEmpty()) {
             return 0;
         }
-        return table.removeIf(tx, claim -> ofHosts.contains(claim.host()) && (boot == null || claim.boot() != boot))
+        return table.in(tx).removeIf(claim -> ofHosts.contains(claim.host()) && (boot == null || claim.boot() != boot))
                 + shares.removeIf(tx, share -> boot == null && ofHosts.contains(share.host()));
     }
 }

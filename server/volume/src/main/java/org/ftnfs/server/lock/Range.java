@@ -11,7 +11,7 @@ record Range(long first, long last) {
         return new Range(offset, endless ? Long.MAX_VALUE : offset + length - 1);
     }
 
-    /** Zero if it has no end. */
+    /** Gives zero if the range has no end. */
     long length() {
         return last == Long.MAX_VALUE ? 0 : last - first + 1;
     }

@@ -41,7 +41,7 @@ record RangeTask(Supplier<Locks> leading, LockGate.Caller caller, LockCall call,
             return switch (call.procedure()) {
                 case TEST ->
                     Outcome.plain(
-                            test(locks, claimOn(caller.admit(tx, call.lock().handle(), false), locks)));
+                            test(tx, locks, claimOn(caller.admit(tx, call.lock().handle(), false), locks)));
                 case LOCK, NM_LOCK -> lock(tx, locks);
                 default -> release(tx, locks, claimOn(caller.fileOf(call.lock().handle()), locks));
             };
@@ -61,8 +61,8 @@ record RangeTask(Supplier<Locks> leading, LockGate.Caller caller, LockCall call,
         return NOTHING;
     }
 
-    private NlmResult test(Locks locks, Claim claim) {
-        Lock conflict = locks.table.conflictWith(claim);
+    private NlmResult test(Transaction tx, Locks locks, Claim claim) {
+        Lock conflict = locks.table.in(tx).conflictWith(claim);
         if (conflict == null) {
             return result(NlmStatus.GRANTED);
         }
@@ -84,13 +84,13 @@ record RangeTask(Supplier<Locks> leading, LockGate.Caller caller, LockCall call,
         }
         boolean waits = call.block() && !call.reclaim() && call.procedure() == NlmProcedure.LOCK;
         var callback = waits ? new Lock.Callback(call.version(), byMessage, lock.handle(), lock.ownerHandle()) : null;
-        return Outcome.change(result(locks.table.lock(tx, claimOn(file, locks), callback)));
+        return Outcome.change(result(locks.table.in(tx).lock(claimOn(file, locks), callback)));
     }
 
     private Outcome release(Transaction tx, Locks locks, Claim claim) {
-        NlmStatus status =
-                call.procedure() == NlmProcedure.UNLOCK ? locks.table.unlock(tx, claim) : locks.table.cancel(tx, claim);
-        // Strangers, who hold nothing, get no place in the reply cache.
+        LockEditor editor = locks.table.in(tx);
+        NlmStatus status = call.procedure() == NlmProcedure.UNLOCK ? editor.unlock(claim) : editor.cancel(claim);
+        // An unknown host holds nothing, so its call gets no place in the reply cache.
         return claim.host() == Hosts.UNKNOWN ? Outcome.plain(result(status)) : Outcome.change(result(status));
     }
 

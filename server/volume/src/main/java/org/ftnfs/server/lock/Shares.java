@@ -1,10 +1,8 @@
 package org.ftnfs.server.lock;
 
 import io.netty.buffer.ByteBuf;
-import java.util.ArrayList;
-import java.util.LinkedHashMap;
+import java.util.Collection;
 import java.util.List;
-import java.util.Map;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
 import org.ftnfs.containerfs.Transaction;
@@ -12,23 +10,16 @@ import org.ftnfs.containerfs.store.Store;
 import org.ftnfs.protocol.nlm.NlmStatus;
 import org.ftnfs.protocol.xdr.Bytes;
 import org.ftnfs.protocol.xdr.Xdr;
+import org.ftnfs.server.table.Draft;
+import org.ftnfs.server.table.Grouping;
+import org.ftnfs.server.table.Table;
 
-/** Windows's reservations of whole files. They bind only each other. Like {@link LockTable}, it changes at once. */
+/** The reservations of whole files that Windows clients make. They bind only each other. */
 final class Shares {
     private static final int MAX_SHARES = 32_768;
 
     /** In {@code deny} and {@code access}, 1 is reading and 2 is writing. */
     record Share(long file, long host, Bytes ownerHandle, int deny, int access) {
-        static Share decode(ByteBuf in) {
-            return new Share(
-                    in.readLong(), in.readLong(), Xdr.readBytes(in, Xdr.UNBOUNDED), in.readByte(), in.readByte());
-        }
-
-        void encode(ByteBuf out) {
-            Xdr.writeBytes(out.writeLong(file).writeLong(host), ownerHandle);
-            out.writeByte(deny).writeByte(access);
-        }
-
         boolean hasOwnerOf(Share other) {
             return host == other.host && ownerHandle.equals(other.ownerHandle);
         }
@@ -38,65 +29,68 @@ final class Shares {
         }
     }
 
-    private record Row(long id, Share share) {}
+    record Row(long id, Share share) {
+        static Row decode(long id, ByteBuf in) {
+            return new Row(
+                    id,
+                    new Share(
+                            in.readLong(),
+                            in.readLong(),
+                            Xdr.readBytes(in, Xdr.UNBOUNDED),
+                            in.readByte(),
+                            in.readByte()));
+        }
 
-    private final Map<Long, List<Row>> byFile = new LinkedHashMap<>();
-    private long nextId;
-    private int size;
+        void encode(ByteBuf out) {
+            Xdr.writeBytes(out.writeLong(share.file()).writeLong(share.host()), share.ownerHandle());
+            out.writeByte(share.deny()).writeByte(share.access());
+        }
+    }
+
+    final Table<Row> table;
+    private final Grouping<Long, Row> byFile;
 
     Shares(Store store) {
-        Rows.SHARE.read(store).forEach((id, row) -> {
-            index(new Row(id, Share.decode(row)));
-            nextId = id + 1;
-        });
+        table = new Table<>(store, new LockRowCodec<>(LockRowCodec.Kind.SHARE, Row::id, Row::encode, Row::decode));
+        byFile = table.groupBy(row -> row.share().file());
     }
 
     Stream<Share> all() {
-        return byFile.values().stream().flatMap(List::stream).map(Row::share);
+        return byFile.rows().map(Row::share);
+    }
+
+    /** Gives all shares as the transaction has left them so far. */
+    Stream<Share> all(Transaction tx) {
+        return table.in(tx).view(byFile).rows().map(Row::share);
     }
 
     /** Replaces the owner's earlier share of the file. */
     NlmStatus share(Transaction tx, Share share) {
-        if (byFile.getOrDefault(share.file(), List.of()).stream()
-                .anyMatch(row -> row.share().conflictsWith(share))) {
+        Draft<Row> draft = table.in(tx);
+        Collection<Row> ofFile = draft.view(byFile).rows(share.file());
+        if (ofFile.stream().anyMatch(row -> row.share().conflictsWith(share))) {
             return NlmStatus.DENIED;
         }
-        unshare(tx, share);
-        if (size >= MAX_SHARES) {
+        int replaced = remove(tx, ofFile.stream(), share::hasOwnerOf);
+        if (draft.size() - replaced >= MAX_SHARES) {
             return NlmStatus.DENIED_NOLOCKS;
         }
-        Row row = new Row(nextId++, share);
-        Rows.SHARE.put(tx, row.id(), share::encode);
-        index(row);
+        table.put(tx, new Row(LockRowCodec.nextId(draft), share));
         return NlmStatus.GRANTED;
     }
 
     void unshare(Transaction tx, Share share) {
-        removeOf(tx, share.file(), share::hasOwnerOf);
+        remove(tx, table.in(tx).view(byFile).rows(share.file()).stream(), share::hasOwnerOf);
     }
 
-    /** Gives the number removed. */
+    /** Gives the number of shares that it removed. */
     int removeIf(Transaction tx, Predicate<Share> unwanted) {
-        int before = size;
-        List.copyOf(byFile.keySet()).forEach(file -> removeOf(tx, file, unwanted));
-        return before - size;
+        return remove(tx, table.in(tx).view(byFile).rows(), unwanted);
     }
 
-    private void removeOf(Transaction tx, long file, Predicate<Share> unwanted) {
-        List<Row> kept = new ArrayList<>();
-        for (Row row : byFile.getOrDefault(file, List.of())) {
-            if (unwanted.test(row.share())) {
-                Rows.SHARE.delete(tx, row.id());
-                size--;
-            } else {
-                kept.add(row);
-            }
-        }
-        byFile.compute(file, (unused, rows) -> kept.isEmpty() ? null : kept);
-    }
-
-    private void index(Row row) {
-        byFile.computeIfAbsent(row.share().file(), unused -> new ArrayList<>(1)).add(row);
-        size++;
+    private int remove(Transaction tx, Stream<Row> candidates, Predicate<Share> unwanted) {
+        List<Row> rows = candidates.filter(row -> unwanted.test(row.share())).toList();
+        rows.forEach(row -> table.delete(tx, row));
+        return rows.size();
     }
 }

@@ -9,6 +9,8 @@ import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.function.LongSupplier;
+import org.apiguardian.api.API;
+import org.ftnfs.containerfs.store.CacheMiss;
 import org.ftnfs.protocol.mount.MountProcedure;
 import org.ftnfs.protocol.mount.MountResult;
 import org.ftnfs.protocol.nfs.NfsProcedure;
@@ -40,6 +42,8 @@ public final class CallMeter {
     public static final class Counts {
         final List<Procedure> procedures = new ArrayList<>();
         final Map<RpcError.Kind, Long> rejections = new EnumMap<>(RpcError.Kind.class);
+        final Map<CacheMiss.Reason, Long> waits = new EnumMap<>(CacheMiss.Reason.class);
+        final Map<CacheMiss.Reason, Long> overdue = new EnumMap<>(CacheMiss.Reason.class);
         long receivedBytes;
         long readBytes;
         long cacheHits;
@@ -65,14 +69,19 @@ public final class CallMeter {
         }
         other = counts.procedures.size();
         counts.procedures.add(new Procedure("other", "OTHER"));
+        // A series that starts at zero lets a rate show its first increase.
+        for (CacheMiss.Reason reason : CacheMiss.Reason.values()) {
+            counts.waits.put(reason, 0L);
+            counts.overdue.put(reason, 0L);
+        }
     }
 
-    /** The moment to give to {@link #onReply}. */
+    /** Gives the moment of arrival that {@link #onReply} takes. */
     public long now() {
         return nanoClock.getAsLong();
     }
 
-    /** Call before the reply is sent, for a procedure that exists. */
+    /** Counts a reply. The procedure must exist, and the reply must not have been sent yet. */
     public void onReply(RpcCall call, Encodable result, long arrivedAtNanos) {
         Procedure procedure = counts.procedures.get(
                 switch (call.program()) {
@@ -95,6 +104,18 @@ public final class CallMeter {
         counts.rejections.merge(error.kind(), 1L, Long::sum);
     }
 
+    /** Counts a call as it first waits for this reason. */
+    @API(status = API.Status.INTERNAL)
+    public void onWait(CacheMiss.Reason reason) {
+        counts.waits.merge(reason, 1L, Long::sum);
+    }
+
+    /** Counts a call that still waits at its deadline. */
+    @API(status = API.Status.INTERNAL)
+    public void onOverdue(CacheMiss.Reason reason) {
+        counts.overdue.merge(reason, 1L, Long::sum);
+    }
+
     /** A call has missed if it had to wait for a read of the disk. */
     public void onCacheUse(boolean missed) {
         if (missed) {
@@ -108,6 +129,8 @@ public final class CallMeter {
         Counts copy = new Counts();
         counts.procedures.forEach(procedure -> copy.procedures.add(procedure.copy()));
         copy.rejections.putAll(counts.rejections);
+        copy.waits.putAll(counts.waits);
+        copy.overdue.putAll(counts.overdue);
         copy.receivedBytes = counts.receivedBytes;
         copy.readBytes = counts.readBytes;
         copy.cacheHits = counts.cacheHits;

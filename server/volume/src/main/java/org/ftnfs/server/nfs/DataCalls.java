@@ -1,6 +1,7 @@
 package org.ftnfs.server.nfs;
 
 import io.netty.buffer.ByteBuf;
+import java.util.function.Supplier;
 import org.ftnfs.containerfs.Descriptor;
 import org.ftnfs.containerfs.FileData;
 import org.ftnfs.containerfs.FsException;
@@ -12,16 +13,18 @@ import org.ftnfs.protocol.nfs.NfsCall;
 import org.ftnfs.protocol.nfs.NfsResult;
 import org.ftnfs.protocol.nfs.NfsStatus;
 import org.ftnfs.protocol.nfs.Stability;
-import org.ftnfs.replication.Replica;
+import org.ftnfs.replication.Leadership;
+import org.ftnfs.server.call.CommitPolicy;
+import org.ftnfs.server.call.Durability;
 
 /** READ, WRITE and COMMIT. */
 final class DataCalls {
     private final Store store;
-    private final Replica replica;
+    private final Supplier<Leadership> leadership;
 
-    DataCalls(Store store, Replica replica) {
+    DataCalls(Store store, Supplier<Leadership> leadership) {
         this.store = store;
-        this.replica = replica;
+        this.leadership = leadership;
     }
 
     private int transferBytes(int count) {
@@ -46,8 +49,9 @@ final class DataCalls {
             FileData.write(visit.tx, file, call.offset(), call.data(), count);
             AttributeCalls.onContentChanged(visit.user, file);
         }
-        boolean unstable = call.stability() == Stability.UNSTABLE && replica.isAlone();
-        Stability reached = unstable ? Stability.UNSTABLE : Stability.FILE_SYNC;
+        Durability asked = call.stability() == Stability.UNSTABLE ? Durability.UNSTABLE : Durability.STABLE;
+        Durability granted = CommitPolicy.grant(leadership.get(), asked);
+        Stability reached = granted == Durability.UNSTABLE ? Stability.UNSTABLE : Stability.FILE_SYNC;
         return new NfsResult.Write(visit.wcc(), count, reached, Superblock.verifier(store));
     }
 

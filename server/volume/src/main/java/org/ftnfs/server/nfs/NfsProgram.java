@@ -22,7 +22,9 @@ import org.ftnfs.protocol.nfs.Wcc;
 import org.ftnfs.protocol.rpc.Credentials;
 import org.ftnfs.protocol.rpc.RpcCall;
 import org.ftnfs.protocol.xdr.Encodable;
+import org.ftnfs.replication.Leadership;
 import org.ftnfs.replication.Replica;
+import org.ftnfs.server.call.Durability;
 import org.ftnfs.server.call.Outcome;
 import org.ftnfs.server.call.Program;
 import org.ftnfs.server.call.Task;
@@ -40,16 +42,17 @@ public final class NfsProgram implements Program {
     private final VolumeCalls volume;
 
     public NfsProgram(Store store, Replica replica, Gate gate, Supplier<Mender> mender) {
-        this(store, replica, gate, mender, new AccessTimes());
+        this(store, replica::leadership, gate, mender, new AccessTimes());
     }
 
     @API(status = API.Status.INTERNAL)
-    public NfsProgram(Store store, Replica replica, Gate gate, Supplier<Mender> mender, AccessTimes accessTimes) {
+    public NfsProgram(
+            Store store, Supplier<Leadership> leadership, Gate gate, Supplier<Mender> mender, AccessTimes accessTimes) {
         this.accessTimes = accessTimes;
         this.mender = mender;
         this.gate = gate;
-        data = new DataCalls(store, replica);
-        volume = new VolumeCalls(store, replica);
+        data = new DataCalls(store, leadership);
+        volume = new VolumeCalls(store, leadership);
     }
 
     @Override
@@ -143,7 +146,10 @@ public final class NfsProgram implements Program {
             } else if (procedure == NfsProcedure.REMOVE) {
                 gate.onFileRemoved();
             }
-            return new Outcome(kindOf(result), datagram ? Datagrams.withLimits(result) : result);
+            return new Outcome(
+                    datagram ? Datagrams.withLimits(result) : result,
+                    durabilityOf(result),
+                    mayChange() ? Outcome.Disposition.RECORD_AND_SEND : Outcome.Disposition.SEND);
         }
 
         @Override
@@ -186,14 +192,11 @@ public final class NfsProgram implements Program {
                     withinDirectory ? wcc : Wcc.NONE);
         }
 
-        private Outcome.Kind kindOf(NfsResult result) {
+        private Durability durabilityOf(NfsResult result) {
             if (result instanceof NfsResult.Write write && write.committed() == Stability.UNSTABLE) {
-                return Outcome.Kind.UNSTABLE_WRITE;
+                return Durability.UNSTABLE;
             }
-            if (procedure == NfsProcedure.COMMIT) {
-                return Outcome.Kind.COMMIT;
-            }
-            return mayChange() ? Outcome.Kind.CHANGE : Outcome.Kind.PLAIN;
+            return procedure == NfsProcedure.COMMIT ? Durability.FLUSHED : Durability.STABLE;
         }
     }
 }

@@ -1,5 +1,6 @@
 package org.ftnfs.server.nfs;
 
+import java.util.function.Supplier;
 import org.ftnfs.containerfs.Directories;
 import org.ftnfs.containerfs.FileData;
 import org.ftnfs.containerfs.Superblock;
@@ -8,23 +9,23 @@ import org.ftnfs.diskdriver.Page;
 import org.ftnfs.protocol.nfs.NfsResult;
 import org.ftnfs.protocol.nfs.NfsResult.FsInfo;
 import org.ftnfs.protocol.nfs.NfsTime;
-import org.ftnfs.replication.Replica;
+import org.ftnfs.replication.Leadership;
 
 /** FSSTAT, FSINFO and PATHCONF. */
 final class VolumeCalls {
     private static final int PREFERRED_LISTING_BYTES = 64 << 10;
 
     private final Store store;
-    private final Replica replica;
+    private final Supplier<Leadership> leadership;
 
-    VolumeCalls(Store store, Replica replica) {
+    VolumeCalls(Store store, Supplier<Leadership> leadership) {
         this.store = store;
-        this.replica = replica;
+        this.leadership = leadership;
     }
 
     /** The volume shares its disks with their hosts, so its size is what it uses and what it could still take. */
     NfsResult fsStat(Visit visit) {
-        long free = Math.max(0, replica.space().spareBytes());
+        long free = Math.max(0, leadership.get().space().spareBytes());
         long freeFiles = free / Directories.ENTRY_DISK_BYTES;
         long files = Superblock.fileCount(store) + freeFiles;
         long total = Superblock.usedBytes(store) + free;

@@ -7,7 +7,7 @@ import org.apiguardian.api.API;
 import org.ftnfs.containerfs.store.Mender;
 import org.ftnfs.containerfs.store.Scrub;
 import org.ftnfs.containerfs.store.Store;
-import org.ftnfs.replication.Replica;
+import org.ftnfs.replication.Leadership;
 import org.ftnfs.server.call.Chores;
 import org.ftnfs.server.lock.Locks;
 import org.jspecify.annotations.Nullable;
@@ -17,46 +17,46 @@ public final class Term implements Mender.Host {
     final Chores chores;
     final Locks locks;
     final Mender mender;
-    final Reaping reaping;
+    final ReaperSchedule reaper;
 
     private final Store store;
-    private final Replica replica;
+    private final Leadership leadership;
     private @Nullable Scrub scrub;
 
-    Term(Store store, Replica replica, Chores chores, Locks locks) {
+    Term(Store store, Leadership leadership, Chores chores, Locks locks) {
         this.store = store;
-        this.replica = replica;
+        this.leadership = leadership;
         this.chores = chores;
         this.locks = locks;
         mender = store.newMender(this);
-        reaping = new Reaping(store, replica, chores);
+        reaper = new ReaperSchedule(store, leadership, chores);
     }
 
     public Locks locks() {
         return locks;
     }
 
-    /** How many transactions the reaper has made in this term. */
+    /** Tells how many transactions the reaper has made in this term. */
     @API(status = API.Status.INTERNAL)
     public long reaperSteps() {
-        return reaping.steps();
+        return reaper.steps();
     }
 
-    /** Does nothing while one runs. */
+    /** Starts a scrub, unless one is running. */
     public void startScrub() {
         if (scrub == null || scrub.progress().finished()) {
             scrub = mender.scrub(store.liveBytes());
         }
     }
 
-    /** Of the running or the last scrub. */
+    /** Gives the progress of the running or the last scrub of this term. */
     public Optional<Scrub.Progress> scrubProgress() {
         return Optional.ofNullable(scrub).map(Scrub::progress);
     }
 
     @Override
     public boolean ask(byte[] question, Consumer<byte @Nullable []> onAnswer) {
-        return replica.ask(question, onAnswer);
+        return leadership.ask(question, onAnswer);
     }
 
     @Override

@@ -14,6 +14,7 @@ import org.ftnfs.containerfs.store.Store;
 import org.ftnfs.containerfs.store.StoreOptions;
 import org.ftnfs.protocol.rpc.RpcHandler;
 import org.ftnfs.replication.Identity;
+import org.ftnfs.replication.Leadership;
 import org.ftnfs.replication.Member;
 import org.ftnfs.replication.Replica;
 import org.ftnfs.replication.Standing;
@@ -21,8 +22,10 @@ import org.ftnfs.server.admin.NodeStatus;
 import org.ftnfs.server.call.Chores;
 import org.ftnfs.server.call.Dispatcher;
 import org.ftnfs.server.call.Pipeline;
+import org.ftnfs.server.client.Clients;
 import org.ftnfs.server.exports.Exports;
 import org.ftnfs.server.lock.ClientCaller;
+import org.ftnfs.server.lock.LockState;
 import org.ftnfs.server.lock.Locks;
 import org.ftnfs.server.lock.NlmProgram;
 import org.ftnfs.server.lock.StatusMonitorProgram;
@@ -63,6 +66,7 @@ public final class Volume {
     private final Replica replica;
     private final Features features;
     private final Gate gate;
+    private final LockState lockState;
     private final Pipeline pipeline;
     private final Dispatcher dispatcher;
     private final CallMeter meter;
@@ -103,13 +107,14 @@ public final class Volume {
                 replica,
                 settings.pairing() == null ? null : settings.pairing().link());
         gate = new Gate(store, settings.exports(), HostNames.ofSystem(surroundings.loop(), surroundings.nanoClock()));
-        pipeline = new Pipeline(
-                store, replica, settings.cachedReplies(), surroundings.nanoClock(), surroundings.wallClock());
+        lockState = new LockState(store);
+        Clients clients = new Clients(store, settings.cachedReplies(), surroundings.nanoClock());
+        pipeline = new Pipeline(store, clients, surroundings.nanoClock(), surroundings.wallClock());
         meter = new CallMeter(surroundings.nanoClock());
         dispatcher = new Dispatcher(
                 pipeline,
                 List.of(
-                        new NfsProgram(store, replica, gate, () -> Objects.requireNonNull(term).mender, accessTimes),
+                        new NfsProgram(store, replica::leadership, gate, () -> Objects.requireNonNull(term).mender, accessTimes),
                         new MountProgram(gate),
                         new NlmProgram(this::locks, new LockGate(gate)),
                         new StatusMonitorProgram(this::locks)),
@@ -153,10 +158,11 @@ public final class Volume {
         state.flushIfNearCap();
         features.tick();
         replica.tick();
+        pipeline.tick();
         prepareForNewRoles();
         if (term != null) {
             term.locks.tick();
-            term.reaping.tick();
+            term.reaper.tick();
         }
         if (accessTimes.hasWork()) {
             pipeline.housekeep(accessTimes::renew);
@@ -351,8 +357,7 @@ public final class Volume {
 
     private void prepareForNewRoles() {
         store.setDraining(replica.isTakingOver() || replica.isHandingOver());
-        pipeline.prepareToLead();
-        replica.setPrepared(store.isDrained() && pipeline.isPrepared() && portIsReady);
+        replica.setPrepared((isLeading() || isTakingOver()) && store.isDrained() && portIsReady);
         if (!awaitingHandOver.isEmpty() && !replica.awaitsPreparation()) {
             awaitingHandOver.forEach(surroundings.loop()::execute);
             awaitingHandOver.clear();
@@ -364,9 +369,10 @@ public final class Volume {
     }
 
     private Term newTerm(long epoch) {
-        Chores chores = new Chores(store, replica, this::advanceSoon);
-        return new Term(
-                store, replica, chores, new Locks(store, chores, clientCaller, surroundings.nanoClock(), epoch));
+        Leadership leadership = replica.leadership();
+        Chores chores = new Chores(store, leadership, this::advanceSoon);
+        Locks locks = new Locks(store, lockState, chores, clientCaller, surroundings.nanoClock(), epoch);
+        return new Term(store, leadership, chores, locks);
     }
 
     private void endTerm() {

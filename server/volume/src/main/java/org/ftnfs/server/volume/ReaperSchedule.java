@@ -4,27 +4,27 @@ import org.ftnfs.containerfs.Reaper;
 import org.ftnfs.containerfs.Transaction;
 import org.ftnfs.containerfs.store.CacheMiss;
 import org.ftnfs.containerfs.store.Store;
-import org.ftnfs.replication.Replica;
+import org.ftnfs.replication.Leadership;
 import org.ftnfs.server.call.Chores;
 
 /** Runs the {@link Reaper}'s steps on a primary, one at a time. All its progress is in rows. */
-final class Reaping {
-    /** Few enough that the steps never fill the cache's budget, which would make clients wait. */
+final class ReaperSchedule {
+    /** This many steps never fill the cache's budget, which would make clients wait. */
     private static final int STEPS_PER_CHECKPOINT = 32;
 
     private final Store store;
-    private final Replica replica;
+    private final Leadership leadership;
     private final Chores chores;
     private boolean running;
     private long steps;
 
-    Reaping(Store store, Replica replica, Chores chores) {
+    ReaperSchedule(Store store, Leadership leadership, Chores chores) {
         this.store = store;
-        this.replica = replica;
+        this.leadership = leadership;
         this.chores = chores;
     }
 
-    /** Call every few milliseconds. */
+    /** Call this every few milliseconds. */
     void tick() {
         if (!running && Reaper.hasWork(store)) {
             running = true;
@@ -41,12 +41,13 @@ final class Reaping {
     }
 
     private void step(Transaction tx) {
-        if (!Reaper.hasWork(store) || replica.isHandingOver()) {
+        if (!Reaper.hasWork(store) || leadership.isHandingOver()) {
             running = false;
             return;
         }
         try {
             Reaper.step(tx);
+            tx.prepare();
         } catch (CacheMiss miss) {
             tx.discard();
             miss.whenLoaded(this::queueStep);

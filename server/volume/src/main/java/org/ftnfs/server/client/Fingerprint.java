@@ -1,4 +1,4 @@
-package org.ftnfs.server.call;
+package org.ftnfs.server.client;
 
 import java.net.InetAddress;
 import java.nio.ByteBuffer;
@@ -24,7 +24,7 @@ record Fingerprint(InetAddress host, int uid, int xid, int program, int procedur
         return new Fingerprint(host, in.getInt(), in.getInt(), in.getInt(), in.getInt(), in.getInt(), in.getInt());
     }
 
-    /** Leaves out the host. */
+    /** Leaves out the host, which the row holds as part of the address. */
     void encode(ByteBuffer out) {
         out.putInt(uid)
                 .putInt(xid)
@@ -34,7 +34,7 @@ record Fingerprint(InetAddress host, int uid, int xid, int program, int procedur
                 .putInt(checksum);
     }
 
-    // The generated methods are slow until they are compiled, and a takeover is their first use.
+    // The generated methods are slow until they are compiled, and a node indexes all stored replies as it starts.
     @Override
     public boolean equals(@Nullable Object other) {
         return other instanceof Fingerprint that

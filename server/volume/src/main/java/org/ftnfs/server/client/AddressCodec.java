@@ -1,4 +1,4 @@
-package org.ftnfs.server.call;
+package org.ftnfs.server.client;
 
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
@@ -6,8 +6,8 @@ import java.net.UnknownHostException;
 import java.nio.ByteBuffer;
 
 /** A client's address as it is stored: the length of the host's address, that address, and the port. */
-final class Endpoints {
-    private Endpoints() {}
+final class AddressCodec {
+    private AddressCodec() {}
 
     static byte[] encode(InetSocketAddress address) {
         byte[] host = address.getAddress().getAddress();
@@ -18,11 +18,9 @@ final class Endpoints {
                 .array();
     }
 
-    /** Takes an address from the buffer without decoding it. */
-    static ByteBuffer cut(ByteBuffer in) {
-        int start = in.position();
-        int length = 1 + in.get(start) + Character.BYTES;
-        return in.position(start + length).slice(start, length);
+    /** Gives the length of the encoded address that starts at the offset. */
+    static int lengthAt(byte[] bytes, int offset) {
+        return 1 + bytes[offset] + Character.BYTES;
     }
 
     static InetSocketAddress decode(ByteBuffer in) {

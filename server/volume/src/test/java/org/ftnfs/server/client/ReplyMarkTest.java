@@ -1,4 +1,4 @@
-package org.ftnfs.server.call;
+package org.ftnfs.server.client;
 
 import static org.assertj.core.api.Assertions.assertThat;
 

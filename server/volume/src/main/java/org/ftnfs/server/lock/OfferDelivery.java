@@ -20,10 +20,10 @@ import org.ftnfs.protocol.xdr.Bytes;
  * Tells waiters that they have their lock. A client also denies an offer that it has already taken, so only a denial
  * of the very first try frees the lock. In any doubt the offer stands until its owner unlocks or cancels it.
  */
-final class Offers {
+final class OfferDelivery {
     private static final long RETRY_NANOS = 2_500_000_000L;
 
-    /** By then a Linux client has asked again by itself. */
+    /** After this many tries a Linux client has asked again by itself. */
     private static final int MAX_TRIES = 12;
 
     private static final class Delivery {
@@ -39,19 +39,26 @@ final class Offers {
 
     private final Locks locks;
 
-    /** By the cookie of the latest try. */
+    /** This holds each unanswered delivery under the cookie of its latest try. */
     private final Map<Bytes, Delivery> open = new LinkedHashMap<>();
 
     private long nextCookie;
 
-    Offers(Locks locks, long epoch) {
+    OfferDelivery(Locks locks, long epoch) {
         this.locks = locks;
         nextCookie = epoch << 40;
     }
 
-    /** {@code inherited}: an earlier primary may have delivered it. */
-    void deliver(Lock offer, boolean inherited) {
-        locks.chores.afterCommit(() -> send(new Delivery(offer, inherited ? 1 : 0)));
+    /** Delivers the offers that earlier terms left, and from now until the term ends each one that is applied. */
+    void start() {
+        for (Lock lock : locks.table.pending()) {
+            if (lock.state() == Lock.State.OFFERED) {
+                // An earlier primary may have made the first try.
+                deliver(new Delivery(lock, 1));
+            }
+        }
+        locks.table.onOffer(offer -> deliver(new Delivery(offer, 0)));
+        locks.chores.whenClosed(() -> locks.table.onOffer(offer -> {}));
     }
 
     void tick() {
@@ -77,11 +84,15 @@ final class Offers {
                 return;
             }
             if (answer.status() == NlmStatus.GRANTED) {
-                locks.table.accept(tx, delivery.offer);
+                locks.table.in(tx).accept(delivery.offer);
             } else if (answer.status() == NlmStatus.DENIED && delivery.tries == 1) {
-                locks.table.cancel(tx, delivery.offer.claim());
+                locks.table.in(tx).cancel(delivery.offer.claim());
             }
         });
+    }
+
+    private void deliver(Delivery delivery) {
+        locks.chores.afterCommit(() -> send(delivery));
     }
 
     private void send(Delivery delivery) {

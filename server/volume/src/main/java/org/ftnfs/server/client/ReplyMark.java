@@ -1,4 +1,4 @@
-package org.ftnfs.server.call;
+package org.ftnfs.server.client;
 
 import org.ftnfs.protocol.rpc.SenderTag;
 

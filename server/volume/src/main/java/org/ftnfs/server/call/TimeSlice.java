@@ -3,13 +3,13 @@ package org.ftnfs.server.call;
 import java.util.function.LongSupplier;
 
 /** Bounds the work that the pipeline does on its backlog before it lets the thread do something else. */
-final class Slice {
+final class TimeSlice {
     private static final long NANOS = 5_000_000;
 
     private final LongSupplier nanoClock;
     private long spentNanos;
 
-    Slice(LongSupplier nanoClock) {
+    TimeSlice(LongSupplier nanoClock) {
         this.nanoClock = nanoClock;
     }
 

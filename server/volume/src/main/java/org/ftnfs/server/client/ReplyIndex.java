@@ -1,0 +1,195 @@
+package org.ftnfs.server.client;
+
+import java.net.InetSocketAddress;
+import java.util.ArrayList;
+import java.util.BitSet;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.NavigableSet;
+import java.util.Objects;
+import java.util.TreeSet;
+import java.util.function.LongSupplier;
+import org.ftnfs.protocol.nfs.NfsProcedure;
+import org.ftnfs.server.table.RowIndex;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The applied rows of the {@link ReplyCache} by fingerprint, by slot and by account. A row's age comes from the
+ * sequence number in it, so the order in which rows arrive does not matter.
+ */
+final class ReplyIndex implements RowIndex<StoredReply> {
+    /** A disk that restarts in the middle of a fill may hold rows that are ahead of its position. */
+    private static final long MAX_SEQUENCES_AHEAD = 1L << 30;
+
+    /** A connection's WRITEs are counted apart, so that a stream of them cannot evict the reply to its REMOVE. */
+    record Account(Connection connection, boolean ofWrites) {
+        static Account of(Connection connection, Fingerprint call) {
+            boolean isWrite = call.program() == NfsProcedure.PROGRAM && call.procedure() == NfsProcedure.WRITE.number();
+            return new Account(connection, isWrite);
+        }
+
+        // These are written out for the same reason as in Fingerprint.
+        @Override
+        public boolean equals(@Nullable Object other) {
+            return other instanceof Account that && connection.equals(that.connection) && ofWrites == that.ofWrites;
+        }
+
+        @Override
+        public int hashCode() {
+            return connection.hashCode() + (ofWrites ? 1 : 0);
+        }
+    }
+
+    /** Entries sort from the oldest to the newest. */
+    static final class Entry implements Comparable<Entry> {
+        final StoredReply row;
+        final Connection connection;
+        final int sender;
+        private final Fingerprint call;
+        private final long sequence;
+
+        /** The entries that have one fingerprint, from different connections or processes, form an unordered list. */
+        @Nullable
+        Entry next;
+
+        private @Nullable Entry previous;
+
+        private Entry(StoredReply row, Connection connection, long latestSequence) {
+            this.row = row;
+            this.connection = connection;
+            call = row.fingerprint(connection.address().getAddress());
+            long mark = row.mark();
+            sender = ReplyMark.sender(mark);
+            sequence = ReplyMark.sequence(mark, latestSequence + MAX_SEQUENCES_AHEAD);
+        }
+
+        @Override
+        public int compareTo(Entry other) {
+            return sequence != other.sequence
+                    ? Long.compare(sequence, other.sequence)
+                    : Integer.compare(row.slot, other.row.slot);
+        }
+    }
+
+    private record Expected(StoredReply row, Connection connection) {}
+
+    private final LongSupplier latestSequence;
+    private final long startNanos;
+    private final Map<Fingerprint, Entry> byFingerprint = new HashMap<>();
+    private final List<@Nullable Entry> bySlot = new ArrayList<>();
+
+    /** No account in here is empty. */
+    private final Map<Account, NavigableSet<Entry>> byAccount = new LinkedHashMap<>();
+
+    /** These stand in for the connections of the rows that this process did not write. Each has a row. */
+    private final Map<InetSocketAddress, Connection> inherited = new HashMap<>();
+
+    private final BitSet usedSlots = new BitSet();
+
+    /** No slot below this is free. */
+    private int lowestFreeSlot;
+
+    private @Nullable Expected expected;
+
+    ReplyIndex(LongSupplier latestSequence, long startNanos) {
+        this.latestSequence = latestSequence;
+        this.startNanos = startNanos;
+    }
+
+    /** A row holds only an address. This names the connection to which the row belongs if it is ever applied. */
+    void expect(StoredReply row, Connection connection) {
+        expected = new Expected(row, connection);
+    }
+
+    /** Gives the head of the list of entries that have this fingerprint. */
+    @Nullable
+    Entry withFingerprint(Fingerprint call) {
+        return byFingerprint.get(call);
+    }
+
+    /** The caller may change the order of the accounts, but nothing else. */
+    Map<Account, NavigableSet<Entry>> accounts() {
+        return byAccount;
+    }
+
+    int freeSlot() {
+        lowestFreeSlot = usedSlots.nextClearBit(lowestFreeSlot);
+        return lowestFreeSlot;
+    }
+
+    @Override
+    public void onChange(@Nullable StoredReply before, @Nullable StoredReply after) {
+        if (before != null) {
+            remove(Objects.requireNonNull(bySlot.set(before.slot, null), "a reply that was never indexed"));
+        }
+        if (after != null) {
+            add(new Entry(after, connectionOf(after), latestSequence.getAsLong()));
+            usedSlots.set(after.slot);
+        } else if (before != null) {
+            usedSlots.clear(before.slot);
+            lowestFreeSlot = Math.min(lowestFreeSlot, before.slot);
+        }
+    }
+
+    @Override
+    public void onClear() {
+        byFingerprint.clear();
+        bySlot.clear();
+        byAccount.clear();
+        inherited.clear();
+        usedSlots.clear();
+        lowestFreeSlot = 0;
+    }
+
+    private Connection connectionOf(StoredReply row) {
+        Expected own = expected;
+        expected = null;
+        if (own != null && own.row().isSameAs(row)) {
+            return own.connection();
+        }
+        return inherited.computeIfAbsent(row.client(), address -> Connection.inherited(address, startNanos));
+    }
+
+    private void add(Entry entry) {
+        entry.next = byFingerprint.put(entry.call, entry);
+        if (entry.next != null) {
+            entry.next.previous = entry;
+        }
+        byAccount
+                .computeIfAbsent(Account.of(entry.connection, entry.call), unused -> new TreeSet<>())
+                .add(entry);
+        while (bySlot.size() <= entry.row.slot) {
+            bySlot.add(null);
+        }
+        bySlot.set(entry.row.slot, entry);
+    }
+
+    private void remove(Entry entry) {
+        unlink(entry);
+        Account account = Account.of(entry.connection, entry.call);
+        NavigableSet<Entry> entries = Objects.requireNonNull(byAccount.get(account));
+        entries.remove(entry);
+        if (entries.isEmpty()) {
+            byAccount.remove(account);
+            Account sibling = new Account(entry.connection, !account.ofWrites());
+            if (entry.connection.isInherited() && !byAccount.containsKey(sibling)) {
+                inherited.remove(entry.connection.address());
+            }
+        }
+    }
+
+    private void unlink(Entry entry) {
+        if (entry.next != null) {
+            entry.next.previous = entry.previous;
+        }
+        if (entry.previous != null) {
+            entry.previous.next = entry.next;
+        } else if (entry.next != null) {
+            byFingerprint.put(entry.call, entry.next);
+        } else {
+            byFingerprint.remove(entry.call);
+        }
+    }
+}
