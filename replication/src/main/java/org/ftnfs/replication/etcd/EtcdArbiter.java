@@ -17,7 +17,9 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** One volume's record in etcd. It reads the record every second, so that a takeover finds a member that works. */
+/**
+ * Keeps one volume's record in etcd. It reads the record every second, so that a takeover finds a member that works.
+ */
 @SuppressWarnings("FutureReturnValueIgnored") // Neither a timer nor a post ends in an exception.
 public final class EtcdArbiter implements Arbiter, AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(EtcdArbiter.class);
@@ -30,7 +32,7 @@ public final class EtcdArbiter implements Arbiter, AutoCloseable {
     private final EventLoop loop;
     private final EtcdRecord record;
     private final EtcdClient client;
-    private final DistinctWarnings troubles = new DistinctWarnings(EtcdArbiter.class);
+    private final DistinctWarnings warnings = new DistinctWarnings(EtcdArbiter.class);
     private final MarkPacing pacing = new MarkPacing();
     private @Nullable Roles lastRoles;
     private int pending;
@@ -111,7 +113,7 @@ public final class EtcdArbiter implements Arbiter, AutoCloseable {
         propose(Proposal.unmarked(expectedEpoch, next), onAnswer);
     }
 
-    /** Requests under way are never answered. May be called from any thread. */
+    /** Requests under way are never answered. Any thread may call it. */
     @Override
     public void close() {
         closed = true;
@@ -121,12 +123,12 @@ public final class EtcdArbiter implements Arbiter, AutoCloseable {
         read(answer -> later(answer instanceof Known ? KEEP_WARM_MS : RETRY_MS, this::keepWarm));
     }
 
-    /** A plain read succeeds where etcd cannot write, so only these requests tell the log how it is. */
+    /** A plain read succeeds where etcd cannot write, so only checks and proposals log its health. */
     private void ask(String transaction, Consumer<Answer> onAnswer) {
         post(transaction, outcome -> {
             if (!(outcome instanceof Contact.Reached<Known>)) {
-                troubles.warn(outcome.reason());
-            } else if (troubles.clear()) {
+                warnings.warn(outcome.reason());
+            } else if (warnings.clear()) {
                 LOG.info("etcd answers again");
             }
             onAnswer.accept(answerOf(outcome));

@@ -49,7 +49,7 @@ final class EtcdClient {
         return members.size();
     }
 
-    /** Completes on another thread, and never exceptionally. */
+    /** The future completes on another thread, and never exceptionally. */
     CompletableFuture<Contact<Known>> post(String transaction, Duration timeout) {
         int index = current.get();
         URI member = members.get(index);

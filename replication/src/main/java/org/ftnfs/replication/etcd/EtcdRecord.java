@@ -22,7 +22,10 @@ import org.ftnfs.replication.Roles;
 import org.ftnfs.replication.net.Contact;
 import org.jspecify.annotations.Nullable;
 
-/** One volume's keys, and the JSON of the etcd transactions on them. Each ends by reading the marks and the record. */
+/**
+ * Builds the JSON of the etcd transactions on one volume's keys, and decodes their answers. Each transaction ends by
+ * reading the marks and the record.
+ */
 final class EtcdRecord {
     private static final ObjectMapper JSON = new ObjectMapper();
     private static final String MEMBER = "(\\p{XDigit}{16})/(\\p{XDigit}{16})";
@@ -45,8 +48,8 @@ final class EtcdRecord {
     }
 
     /**
-     * A read with a write that never happens. It adds no revision, but etcd commits it like any write, and refuses it
-     * when it is over its quota.
+     * Returns a read with a write that never happens. It adds no revision, but etcd commits it like any write, and
+     * refuses it when it is over its quota.
      */
     String trialWrite() {
         ObjectNode transaction = JSON.createObjectNode();
@@ -95,7 +98,7 @@ final class EtcdRecord {
                 .put("result", result);
     }
 
-    /** No volume's name has a colon, so these keys are no other volume's. */
+    /** No volume's name has a colon, so these keys cannot clash with another volume's. */
     private void addMark(ArrayNode operations, Mark mark, Roles record) {
         addPut(
                 operations,

@@ -7,10 +7,10 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /**
- * {@code etcd://HOST:PORT[,HOST:PORT...][/PREFIX]}.
+ * The address of an etcd cluster, which is written as {@code etcd://HOST:PORT[,HOST:PORT...][/PREFIX]}.
  *
- * @param members each as {@code HOST:PORT}
- * @param prefix begins each key; starts with a slash and does not end with one
+ * @param members the cluster's members, each as {@code HOST:PORT}
+ * @param prefix the beginning of each key, which starts with a slash and does not end with one
  */
 public record EtcdUrl(List<String> members, String prefix) {
     public static final String SCHEME = "etcd://";

@@ -1,4 +1,4 @@
-/** The arbiter's records in an etcd cluster. See docs/operate/etcd.md. */
+/** Keeps the arbiter's records in an etcd cluster. docs/operate/etcd.md describes the keys. */
 @NullMarked
 package org.ftnfs.replication.etcd;
 

@@ -13,19 +13,19 @@ import java.util.Set;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** A listening port that hands over authenticated connections. */
+/** Listens on a port, runs the {@link Handshake} with each caller, and hands over those that prove the secret. */
 @SuppressWarnings("FutureReturnValueIgnored") // Netty returns a future from close, write and schedule.
 public final class Acceptor {
     static final int MAX_UNAUTHENTICATED = 64;
 
-    /** Receives one connection. */
+    /** A host takes care of one incoming connection. */
     public interface Host {
         /** Answers the greeting of a dialer that has proved the secret. */
         byte[] greet(byte[] greeting);
 
         void onOpen(Connection connection);
 
-        /** False while the process may yet refuse to start, which it does in one line. */
+        /** Returns false while the process may yet refuse to start, so that its refusal is the only line it prints. */
         default boolean logsRefusal() {
             return true;
         }
@@ -38,7 +38,7 @@ public final class Acceptor {
     private final DistinctWarnings refusals = new DistinctWarnings(Acceptor.class);
     private @Nullable Channel listener;
 
-    /** {@code hosts} is asked as each connection is accepted, before its handshake. */
+    /** The supplier is asked for a host as each connection is accepted, before its handshake. */
     public Acceptor(Service service, Trust trust, Supplier<Host> hosts) {
         this.service = service;
         this.trust = trust;
@@ -46,7 +46,7 @@ public final class Acceptor {
     }
 
     /**
-     * Blocks, so call it off the loop. A failure's message is one line with cause and remedy.
+     * Binds the port. This blocks, so call it off the loop. A failure's message is one line with cause and remedy.
      *
      * @param flag the option that gave the address
      * @return the address bound
@@ -65,10 +65,10 @@ public final class Acceptor {
                 .bind(address)
                 .awaitUninterruptibly();
         if (!bound.isSuccess()) {
-            String cause = address.isUnresolved() ? "unknown host" : Addresses.describe(bound.cause());
+            String cause = address.isUnresolved() ? "unknown host" : SocketText.ofFailure(bound.cause());
             throw new IOException(
                     "cannot listen on %s (%s); give %s an address of this machine and a port that is free"
-                            .formatted(Addresses.text(address), cause, flag),
+                            .formatted(SocketText.of(address), cause, flag),
                     bound.cause());
         }
         listener = bound.channel();
@@ -76,7 +76,7 @@ public final class Acceptor {
     }
 
     private void admit(Channel channel) {
-        // The oldest makes room, so that idle strangers cannot lock the peer out.
+        // The oldest handshake makes room, so that idle strangers cannot lock the peer out.
         if (unauthenticated.size() == MAX_UNAUTHENTICATED) {
             Channel oldest = unauthenticated.iterator().next();
             unauthenticated.remove(oldest);
@@ -85,7 +85,7 @@ public final class Acceptor {
         unauthenticated.add(channel);
         channel.closeFuture().addListener(closed -> unauthenticated.remove(channel));
         Host host = hosts.get();
-        // Without the port, which would make each retry a new warning.
+        // The port is left out, because it would make each retry a new warning.
         String remote = channel.remoteAddress() instanceof InetSocketAddress from ? from.getHostString() : "a caller";
         new Handshake(Handshake.Side.ACCEPTOR, service, trust, remote, host::greet, outcome -> {
                     unauthenticated.remove(channel);

@@ -16,7 +16,11 @@ import java.util.function.Supplier;
 import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
-/** Short questions to the peer. Each rides on a handshake of its own, so it needs no session. All runs on the loop. */
+/**
+ * Asks the peer short questions outside the link's session. The docs call such a question a <i>query</i>, and this
+ * package also an <i>aside</i>. It travels behind the greeting of a handshake of its own, and so does its answer, so it
+ * works while the nodes have no session. All calls and callbacks are on the loop.
+ */
 @SuppressWarnings("FutureReturnValueIgnored") // Netty returns a future from close and schedule.
 public final class Asides {
     private final Transport transport;
@@ -33,7 +37,7 @@ public final class Asides {
         this.greetings = greetings;
     }
 
-    /** Until this is called, answers are empty. */
+    /** Answers the questions whose topic has no answerer of its own. Until this is called, their answers are empty. */
     public void answerWith(UnaryOperator<ByteBuf> newAnswerer) {
         answerer = newAnswerer;
     }
@@ -80,7 +84,7 @@ public final class Asides {
         }
 
         void send() {
-            // No timeout of the dialer's own: only the one below allows for a pause of this node.
+            // The dialer gets no timeout of its own, because only the one below allows for a pause of this node.
             var dialer = new Dialer(transport, Service.LINK, trust, 0);
             peers.forEach(peer -> sockets.add(dialer.dial(peer, () -> greeting, this::onPathOutcome)));
             giveUpLater();

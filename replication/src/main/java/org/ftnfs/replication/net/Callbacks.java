@@ -3,7 +3,10 @@ package org.ftnfs.replication.net;
 import java.io.IOException;
 import java.nio.channels.NotYetConnectedException;
 
-/** Netty logs an exception and carries on. One from a callback is a broken invariant, so it must get further. */
+/**
+ * Runs callbacks so that their exceptions stop the node. Netty would log an exception and carry on, but one from a
+ * callback means that an invariant is broken.
+ */
 public final class Callbacks {
     private Callbacks() {}
 

@@ -10,7 +10,10 @@ import io.netty.channel.socket.DuplexChannel;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
-/** An authenticated connection. Calls and callbacks are on its loop, and no callback runs inside a call. */
+/**
+ * Carries messages over a socket whose {@link Handshake} has succeeded. Calls and callbacks are on its loop, and no
+ * callback runs inside a call.
+ */
 @SuppressWarnings("FutureReturnValueIgnored") // Netty returns a future from close, write and schedule.
 public final class Connection {
     private static final long LINGER_MS = 2_000;
@@ -19,7 +22,7 @@ public final class Connection {
         /** The receiver owns the message. */
         void onMessage(ByteBuf message);
 
-        /** Does not follow {@link #close} or {@link #abort}. */
+        /** This is not called after {@link #close} or {@link #abort}. */
         void onClose(String reason);
     }
 
@@ -38,7 +41,7 @@ public final class Connection {
         this.greeting = greeting;
     }
 
-    /** What the other end vouched for in the handshake. */
+    /** Returns what the other end vouched for in the handshake. */
     ByteBuf greeting() {
         return Unpooled.wrappedBuffer(greeting);
     }
@@ -66,7 +69,7 @@ public final class Connection {
         channel.flush();
     }
 
-    /** True while the other end does not keep up with what is sent. */
+    /** Returns true while the other end does not keep up with what is sent. */
     public boolean isCongested() {
         return !channel.isWritable();
     }
@@ -107,7 +110,7 @@ public final class Connection {
         @Override
         public void exceptionCaught(ChannelHandlerContext context, Throwable cause) {
             if (failure == null) {
-                failure = Addresses.describe(cause);
+                failure = SocketText.ofFailure(cause);
             }
             channel.close();
             Callbacks.escalateUnlessOfSocket(cause);

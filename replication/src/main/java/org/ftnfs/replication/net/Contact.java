@@ -2,7 +2,7 @@ package org.ftnfs.replication.net;
 
 import java.util.function.Function;
 
-/** The outcome of an attempt to reach the peer or an arbiter. */
+/** Says how an attempt to reach the peer or an arbiter ended, and whether another attempt is worth making. */
 public sealed interface Contact<T> {
     record Reached<T>(T value) implements Contact<T> {}
 
@@ -20,7 +20,7 @@ public sealed interface Contact<T> {
         return this instanceof Refused<T> ? new Refused<>(reason()) : new Unreachable<>(reason());
     }
 
-    /** Why the attempt failed; empty if it did not. */
+    /** Returns why the attempt failed, or an empty string if it did not. */
     default String reason() {
         return "";
     }

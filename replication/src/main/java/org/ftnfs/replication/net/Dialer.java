@@ -20,7 +20,7 @@ public record Dialer(Transport transport, Service service, Trust trust, int conn
     public Channel dial(InetSocketAddress target, Supplier<byte[]> greeting, Consumer<Contact<Connection>> onOutcome) {
         InetSocketAddress address = PartnerNames.current(target);
         var handshake = new Handshake(
-                Handshake.Side.DIALER, service, trust, Addresses.text(address), nothing -> greeting.get(), onOutcome);
+                Handshake.Side.DIALER, service, trust, SocketText.of(address), nothing -> greeting.get(), onOutcome);
         ChannelFuture connect = new Bootstrap()
                 .group(transport.loop())
                 .channelFactory(transport.sockets())
@@ -36,7 +36,7 @@ public record Dialer(Transport transport, Service service, Trust trust, int conn
                 .connect(address);
         connect.addListener(done -> {
             if (!done.isSuccess() && !transport.loop().isShuttingDown()) {
-                String reason = address.isUnresolved() ? "unknown host" : Addresses.describe(done.cause());
+                String reason = address.isUnresolved() ? "unknown host" : SocketText.ofFailure(done.cause());
                 transport.loop().execute(() -> handshake.giveUp(connect.channel(), reason));
             }
         });

@@ -5,7 +5,7 @@ import java.util.Set;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Logs each distinct warning once, however often a retry meets it. Not thread-safe. */
+/** Logs each distinct warning once, however often a retry meets it. It is not thread-safe. */
 public final class DistinctWarnings {
     private static final int MAX_WARNINGS = 256;
 

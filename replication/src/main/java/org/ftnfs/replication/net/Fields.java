@@ -5,7 +5,10 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import io.netty.buffer.ByteBuf;
 import org.ftnfs.replication.Member;
 
-/** Fields that the link and the witness share. A read past the end throws {@link IndexOutOfBoundsException}. */
+/**
+ * Reads and writes the fields that the link's and the witness's protocols share. A read past the end throws {@link
+ * IndexOutOfBoundsException}.
+ */
 public final class Fields {
     private static final int MAX_NAME_BYTES = 255;
 
@@ -24,7 +27,7 @@ public final class Fields {
         return out.writeByte(bytes.length).writeBytes(bytes);
     }
 
-    /** Throws {@link IllegalArgumentException} for what is no volume's name. */
+    /** Throws {@link IllegalArgumentException} if the bytes cannot be a volume's name. */
     public static String readName(ByteBuf in) {
         return requireVolumeName(in.readSlice(in.readUnsignedByte()).toString(UTF_8));
     }

@@ -6,7 +6,7 @@ import org.ftnfs.replication.Release;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Who is at one end of the link.
+ * Says which node of which volume is at one end of the link.
  *
  * @param volume the name given with {@code --volume}
  * @param volumeId {@link #BLANK_VOLUME_ID} for a blank disk
@@ -18,12 +18,12 @@ public record Greeting(String volume, long volumeId, Member member, Release rele
         Fields.requireVolumeName(volume);
     }
 
-    /** Of a node that knows no feature. */
+    /** Makes the greeting of a node that knows no feature. */
     public Greeting(String volume, long volumeId, Member member) {
         this(volume, volumeId, member, Release.FIRST);
     }
 
-    /** Why the peer cannot hold this node's copy of the volume, with the remedy; null if it can. */
+    /** Returns why the peer cannot hold this node's copy of the volume, with the remedy, or null if it can. */
     @Nullable
     String whatPeerLacks(Greeting peer) {
         List<String> missing = peer.release.lacks(release.enabled());
@@ -33,7 +33,7 @@ public record Greeting(String volume, long volumeId, Member member, Release rele
                         .formatted(peer.release.version(), String.join(", ", missing), release.version());
     }
 
-    /** Why this node cannot hold the peer's copy of the volume, with the remedy; null if it can. */
+    /** Returns why this node cannot hold the peer's copy of the volume, with the remedy, or null if it can. */
     @Nullable
     String whatThisNodeLacks(Greeting peer) {
         List<String> missing = release.lacks(peer.release.enabled());
@@ -43,7 +43,7 @@ public record Greeting(String volume, long volumeId, Member member, Release rele
                         .formatted(String.join(", ", missing), peer.release.version());
     }
 
-    /** Why the two cannot form a pair, with the remedy; null if they can. */
+    /** Returns why the two cannot form a pair, with the remedy, or null if they can. */
     @Nullable
     String conflictWith(Greeting peer) {
         if (!volume.equals(peer.volume)) {
@@ -61,7 +61,7 @@ public record Greeting(String volume, long volumeId, Member member, Release rele
         return null;
     }
 
-    /** Both nodes dial, and this picks the connection that becomes the session. */
+    /** Both nodes dial, so both need the same rule for which of the two connections becomes the session. */
     boolean dialsSessionTo(Greeting peer) {
         int order = Long.compare(member.incarnation(), peer.member.incarnation());
         return order == 0 ? member.nodeId() < peer.member.nodeId() : order < 0;

@@ -18,10 +18,12 @@ import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Agrees on a version and proves the secret both ways: hello, hello, the dialer's proof, the acceptor's proof. A proof
- * covers its sender's side, both hellos and the greetings so far, so it is worth nothing anywhere else. The acceptor
- * proves last, so that a stranger who dials gets nothing to guess the secret from. If either hello asks for TLS, that
- * starts after the hellos, and the proofs also cover its certificate.
+ * Checks that the two ends share a version of the protocol, and proves the secret both ways. There are four frames: the
+ * dialer's hello, the acceptor's hello, the dialer's proof and the acceptor's proof.
+ *
+ * <p>A proof covers its sender's side, both hellos and the greetings so far, so it is worth nothing anywhere else. The
+ * acceptor proves last, so that a stranger who dials gets nothing to guess the secret from. If either hello asks for
+ * TLS, that starts after the hellos, and the proofs also cover its certificate.
  */
 @SuppressWarnings("FutureReturnValueIgnored") // Netty returns a future from close, write and schedule.
 final class Handshake extends SimpleChannelInboundHandler<ByteBuf> {
@@ -58,7 +60,7 @@ final class Handshake extends SimpleChannelInboundHandler<ByteBuf> {
     private boolean startingTls;
     private boolean finished;
 
-    /** The greeter makes this end's greeting: an acceptor's from the dialer's, a dialer's from nothing. */
+    /** The greeter makes this end's greeting. An acceptor's is given the dialer's greeting, and a dialer's no bytes. */
     Handshake(
             Side side,
             Service service,
@@ -236,7 +238,7 @@ final class Handshake extends SimpleChannelInboundHandler<ByteBuf> {
                             + "); check the ports in --peer and --arbiter");
             return;
         }
-        giveUp(context.channel(), Addresses.describe(cause));
+        giveUp(context.channel(), SocketText.ofFailure(cause));
         Callbacks.escalateUnlessOfSocket(cause);
     }
 

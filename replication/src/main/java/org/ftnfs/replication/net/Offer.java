@@ -9,22 +9,25 @@ import org.ftnfs.replication.Release;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What a node says in the link's handshake.
+ * What a node says in the link's handshake: who it is, and whether the connection is to become the session.
  *
  * @param wantsSession false for a probe, and in the answer of an acceptor that keeps no session on this connection
  */
 record Offer(boolean wantsSession, Greeting greeting) {
-    /** Starts the sender's release, which stands where an aside would. */
+    /** This byte begins the sender's release, which stands where a question of the {@link Asides} would. */
     static final byte RELEASE_TOPIC = 'f';
 
     private static final String MALFORMED = "the peer's greeting is malformed; run the same release on both nodes";
 
-    /** An answer that is cut short. The first release takes it as a refusal, and advises running the same release. */
+    /**
+     * Returns an answer that is cut short. The first release takes it as a refusal, and advises running the same
+     * release.
+     */
     static byte[] refusalOfFirstRelease() {
         return new byte[1];
     }
 
-    /** The answer of a node that has bound its port but not yet started. */
+    /** Returns the answer of a node that has bound its port but not yet started. */
     static byte[] none() {
         return new byte[0];
     }
@@ -48,7 +51,7 @@ record Offer(boolean wantsSession, Greeting greeting) {
         return ByteBufUtil.getBytes(out);
     }
 
-    /** As {@link #judge}, and takes in the release if one follows. All bytes after a release are skipped. */
+    /** Does the same as {@link #judge}, and also reads the release if one follows. Bytes after it are skipped. */
     static Contact<Offer> judgeWithRelease(ByteBuf in, Greeting own) {
         return judge(in, own).then(offer -> {
             try {

@@ -16,22 +16,22 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * The addresses behind the host names of a node's peer and witness. A name may be unknown at the start, or move later,
- * so using one has it looked up again in the background. A failed lookup leaves the last answer in force.
+ * Resolves the host names of a node's peer and witness. A name may be unknown at the start, or move later, so each use
+ * of one has it looked up again in the background. A failed lookup leaves the last answer in force.
  */
 @API(status = API.Status.INTERNAL)
 public final class PartnerNames {
     private static final Logger LOG = LoggerFactory.getLogger(PartnerNames.class);
     private static final long PAUSE_MILLIS = 1_000;
 
-    /** These hold only the names of the configuration. */
+    /** This map and the set below hold only names from the configuration, which bounds them. */
     private static final Map<String, List<InetAddress>> ANSWERS = new ConcurrentHashMap<>();
 
     private static final Set<String> ASKING = ConcurrentHashMap.newKeySet();
 
     private PartnerNames() {}
 
-    /** Never blocks. The result is unresolved while the name has never had an address. */
+    /** Returns the latest known address without blocking. It is unresolved if the name has never had an address. */
     public static InetSocketAddress current(InetSocketAddress configured) {
         String host = configured.getHostString();
         if (host.contains(":") || NetUtil.isValidIpV4Address(host)) {
@@ -50,7 +50,7 @@ public final class PartnerNames {
 
     private static void lookUp(String host, @Nullable InetAddress atStart) {
         try {
-            note(host, addressesOf(host), atStart);
+            remember(host, addressesOf(host), atStart);
             Thread.sleep(PAUSE_MILLIS);
         } catch (InterruptedException e) {
             Thread.currentThread().interrupt();
@@ -67,7 +67,7 @@ public final class PartnerNames {
         }
     }
 
-    private static void note(String host, List<InetAddress> found, @Nullable InetAddress atStart) {
+    private static void remember(String host, List<InetAddress> found, @Nullable InetAddress atStart) {
         if (found.isEmpty()) {
             if (ANSWERS.putIfAbsent(host, found) == null && atStart == null) {
                 LOG.warn("Cannot resolve {}. Still trying", host);

@@ -17,8 +17,8 @@ import javax.crypto.spec.SecretKeySpec;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The key that the nodes and the witness share, and while that is being changed also the next one. They leave this
- * class only as proofs. Any thread may use it.
+ * Holds the key that the nodes and the witness share, and while that is being changed also the next one. The keys leave
+ * this class only as proofs. Any thread may use it.
  */
 public final class Secret {
     static final int MAC_BYTES = 32;
@@ -45,7 +45,7 @@ public final class Secret {
         return new Secret(file);
     }
 
-    /** Where the secret that is to replace this file's waits. */
+    /** Returns the file that holds the next secret while the one in this file is being changed. */
     public static Path nextOf(Path file) {
         return file.resolveSibling(file.getFileName() + ".next");
     }
@@ -103,8 +103,8 @@ public final class Secret {
     }
 
     /**
-     * For each key, an HMAC over the parts, each behind its length. The first part names the purpose, to keep proofs
-     * apart.
+     * Returns one HMAC for each key, over the parts with their lengths. The first part must name the purpose, so that a
+     * proof for one purpose is worth nothing for another.
      */
     public byte[] prove(byte[]... parts) {
         var proof = new ByteArrayOutputStream();
@@ -112,7 +112,7 @@ public final class Secret {
         return proof.toByteArray();
     }
 
-    /** True if the prover had one of these keys. The time taken tells nothing about them. */
+    /** Tells whether the prover had one of these keys. The time taken tells nothing about them. */
     public boolean accepts(byte[] proof, byte[]... parts) {
         boolean proven = false;
         for (SecretKeySpec key : keys) {

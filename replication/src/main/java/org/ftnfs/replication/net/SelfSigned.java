@@ -14,7 +14,10 @@ import java.security.cert.X509Certificate;
 import java.security.spec.ECGenParameterSpec;
 import java.util.HexFormat;
 
-/** A fresh key in the smallest X.509 certificate (RFC 5280, 4.1). The JDK can read certificates but not make them. */
+/**
+ * Makes a fresh key and the smallest X.509 certificate for it (RFC 5280, 4.1). The JDK can read certificates but has no
+ * public way to make them.
+ */
 record SelfSigned(PrivateKey key, X509Certificate certificate) {
     private static final int INTEGER = 0x02;
     private static final int BIT_STRING = 0x03;
@@ -61,7 +64,7 @@ record SelfSigned(PrivateKey key, X509Certificate certificate) {
         return der(tag, text.getBytes(US_ASCII));
     }
 
-    /** For less than 64 KiB of content. */
+    /** Encodes one DER value, whose content must be shorter than 64 KiB. */
     private static byte[] der(int tag, byte[]... parts) {
         var content = new ByteArrayOutputStream();
         for (byte[] part : parts) {

@@ -1,6 +1,6 @@
 package org.ftnfs.replication.net;
 
-/** What a port offers, and the versions of it that this release speaks. */
+/** Names what a port offers, and the versions of it that this release speaks. */
 public enum Service {
     LINK(1, 1, 1, "a node's --link port"),
     WITNESS(2, 1, 1, "a witness");

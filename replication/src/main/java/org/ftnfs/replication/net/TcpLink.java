@@ -16,9 +16,9 @@ import org.ftnfs.replication.Release;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The link over TCP. A node without a session dials. The connection dialled by the lower incarnation becomes the
- * session; the other one only tells the peer that any session it still has is stale. The link has no heartbeat of its
- * own: the listener closes a session that falls silent.
+ * Implements the link over TCP. A node without a session dials, so both may do so at once. The connection that the
+ * lower incarnation dialled becomes the session, and the other one only tells the peer that any session it still has is
+ * stale. The link has no heartbeat of its own: the listener closes a session that falls silent.
  */
 @SuppressWarnings("FutureReturnValueIgnored") // Netty returns a future from close, write and schedule.
 public final class TcpLink implements Link, AutoCloseable {
@@ -26,7 +26,7 @@ public final class TcpLink implements Link, AutoCloseable {
     private static final int CONNECT_TIMEOUT_MS = 250;
 
     /** A third node cannot displace a session that has been heard from this recently. */
-    private static final long LIVELY_NS = TimeUnit.SECONDS.toNanos(2);
+    private static final long RECENTLY_HEARD_NS = TimeUnit.SECONDS.toNanos(2);
 
     private final Transport transport;
     private final List<InetSocketAddress> peers;
@@ -37,7 +37,7 @@ public final class TcpLink implements Link, AutoCloseable {
     private final DistinctWarnings refusals = new DistinctWarnings(TcpLink.class);
     private @Nullable Listener listener;
     private @Nullable TcpSession session;
-    private @Nullable Attempt attempt;
+    private @Nullable Outgoing attempt;
     private @Nullable Release peerRelease;
     private @Nullable String featureConflict;
     private int nextPath;
@@ -49,15 +49,15 @@ public final class TcpLink implements Link, AutoCloseable {
         this.peers = List.copyOf(peers);
         this.greetings = greetings;
         dialer = new Dialer(transport, Service.LINK, trust, CONNECT_TIMEOUT_MS);
-        acceptor = new Acceptor(Service.LINK, trust, Visit::new);
+        acceptor = new Acceptor(Service.LINK, trust, Incoming::new);
         asides = new Asides(transport, this.peers, trust, greetings);
     }
 
     /**
-     * Takes the port. Blocks, so call it off the loop. A failure's message is one line with cause and remedy.
+     * Binds the port. This blocks, so call it off the loop. A failure's message is one line with cause and remedy.
      *
      * @param peers the peer's addresses, the preferred one first
-     * @param greetings asked on the loop at each handshake, and never before {@link #start}
+     * @param greetings is asked on the loop at each handshake, and never before {@link #start}
      */
     public static TcpLink bind(
             Transport transport,
@@ -72,7 +72,7 @@ public final class TcpLink implements Link, AutoCloseable {
         for (InetSocketAddress peer : peers) {
             if (peer.equals(listen)) {
                 throw new IOException(
-                        "--peer " + Addresses.text(peer) + " is this node's own --link; give the other node's --link");
+                        "--peer " + SocketText.of(peer) + " is this node's own --link; give the other node's --link");
             }
         }
         var link = new TcpLink(transport, peers, trust, greetings);
@@ -103,7 +103,7 @@ public final class TcpLink implements Link, AutoCloseable {
         return Optional.ofNullable(featureConflict);
     }
 
-    /** Ends the session as {@link Session#close} does, and frees the port. May be called from any thread. */
+    /** Ends the session as {@link Session#close} does, and frees the port. Any thread may call it. */
     @Override
     public void close() {
         transport.runAndWait(() -> {
@@ -118,13 +118,13 @@ public final class TcpLink implements Link, AutoCloseable {
 
     private void dialAfter(int delayMs) {
         if (!closed && session == null && attempt == null && !transport.loop().isShuttingDown()) {
-            attempt = new Attempt();
+            attempt = new Outgoing();
             transport.loop().schedule(attempt::dial, delayMs, TimeUnit.MILLISECONDS);
         }
     }
 
     private void abandonAttempt() {
-        Attempt abandoned = attempt;
+        Outgoing abandoned = attempt;
         attempt = null;
         if (abandoned != null && abandoned.socket != null && abandoned.socket.isRegistered()) {
             abandoned.socket.close();
@@ -158,7 +158,10 @@ public final class TcpLink implements Link, AutoCloseable {
         return contact instanceof Contact.Reached<Offer> reached ? reached.value() : null;
     }
 
-    /** Only sessions depend on it. Asides go on, so that two nodes without an arbiter still share one record. */
+    /**
+     * Only a session needs the features to agree. Questions are answered regardless, so that two nodes without an
+     * arbiter still share one record.
+     */
     private boolean featuresAgree(Greeting peer) {
         Greeting own = greetings.get();
         String theirLack = own.whatPeerLacks(peer);
@@ -170,8 +173,8 @@ public final class TcpLink implements Link, AutoCloseable {
         return conflict == null;
     }
 
-    /** One outgoing connection, from the wait before it to the end of its handshake. */
-    private final class Attempt {
+    /** Follows one outgoing connection, from the wait before it to the end of its handshake. */
+    private final class Outgoing {
         private final int path = nextPath;
 
         /** The peer may have started just after the first path was tried, so a later one is at first only probed. */
@@ -211,10 +214,10 @@ public final class TcpLink implements Link, AutoCloseable {
         }
     }
 
-    /** One incoming connection. */
-    private final class Visit implements Acceptor.Host {
+    /** Follows one incoming connection, and decides whether it becomes the session. */
+    private final class Incoming implements Acceptor.Host {
         private final @Nullable TcpSession sessionAtArrival = session;
-        private @Nullable Greeting visitor;
+        private @Nullable Greeting caller;
         private boolean becomesSession;
 
         @Override
@@ -241,7 +244,7 @@ public final class TcpLink implements Link, AutoCloseable {
             if (offer != null
                     && offer.wantsSession()
                     && mayDisplaceSession(offer.greeting().member())) {
-                visitor = offer.greeting();
+                caller = offer.greeting();
                 becomesSession = offer.greeting().dialsSessionTo(own);
             }
             return new Offer(becomesSession, own).encodeWithRelease();
@@ -251,23 +254,24 @@ public final class TcpLink implements Link, AutoCloseable {
             if (session == null) {
                 return true;
             }
-            if (member.nodeId() != session.peer.nodeId() && System.nanoTime() - session.heardAtNs < LIVELY_NS) {
+            if (member.nodeId() != session.peer.nodeId() && System.nanoTime() - session.heardAtNs < RECENTLY_HEARD_NS) {
                 refusals.warn(
                         "refused a third node (id %016x); stop it or correct its --peer".formatted(member.nodeId()));
                 return false;
             }
-            // A session younger than this connection merely crossed it. An older one the peer has given up.
+            // A session that opened after this connection arrived has merely crossed it. If the session is older, the
+            // peer would not be dialling unless it had given that session up.
             return session == sessionAtArrival;
         }
 
         @Override
         public void onOpen(Connection connection) {
-            if (visitor != null && session != null) {
+            if (caller != null && session != null) {
                 session.connection.abort();
                 session.onClose("the peer connected anew");
             }
-            if (visitor != null && becomesSession) {
-                open(connection, visitor);
+            if (caller != null && becomesSession) {
+                open(connection, caller);
             } else {
                 connection.close();
             }

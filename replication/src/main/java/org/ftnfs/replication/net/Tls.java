@@ -30,16 +30,16 @@ import javax.net.ssl.SSLPeerUnverifiedException;
 import org.jspecify.annotations.Nullable;
 
 /**
- * TLS 1.3 without an authority. Each process makes a certificate of its own, and a dialer takes any. What makes that
- * safe is the {@link Handshake}, whose proofs of the secret cover the acceptor's certificate as each end saw it: the
- * server end point binding of RFC 5929.
+ * Provides TLS 1.3 without a certificate authority. Each process makes a certificate of its own, and a dialer takes
+ * any. That is safe because the {@link Handshake}'s proofs of the secret cover the acceptor's certificate as each end
+ * saw it, which is the server end point binding of RFC 5929.
  */
 @SuppressWarnings("FutureReturnValueIgnored") // Netty returns a future from close and addListener.
 final class Tls {
     private static final String VERSION = "TLSv1.3";
     private static final int MAX_WAITING_TASKS = 256;
 
-    /** Does the public-key arithmetic, so that callers cannot keep a volume's thread busy with it. */
+    /** This thread does the public-key arithmetic, so that callers cannot keep a volume's thread busy with it. */
     private static final Executor WORKER =
             new ThreadPoolExecutor(0, 1, 1, TimeUnit.MINUTES, new ArrayBlockingQueue<>(MAX_WAITING_TASKS), threads());
 
@@ -68,7 +68,7 @@ final class Tls {
                 .build();
     }
 
-    /** Never blocks. The first call starts work that takes about a second. */
+    /** This never blocks. The first call starts work that takes about a second. */
     static synchronized CompletableFuture<Tls> load() {
         if (loaded == null) {
             loaded = CompletableFuture.supplyAsync(Tls::create, WORKER);
@@ -79,7 +79,7 @@ final class Tls {
     private static Tls create() {
         try {
             Tls tls = new Tls();
-            tls.rehearse();
+            tls.warmUp();
             return tls;
         } catch (GeneralSecurityException | SSLException e) {
             throw new IllegalStateException("this Java runtime lacks " + VERSION + " or elliptic curves", e);
@@ -87,7 +87,7 @@ final class Tls {
     }
 
     /** The first handshake loads hundreds of classes, which on a volume's thread would look like a dead node. */
-    private void rehearse() {
+    private void warmUp() {
         var dialer = new EmbeddedChannel(new Layer(dialing, ImmediateExecutor.INSTANCE));
         var acceptor = new EmbeddedChannel(new Layer(accepting, ImmediateExecutor.INSTANCE));
         while (!dialer.outboundMessages().isEmpty()) {
@@ -132,7 +132,7 @@ final class Tls {
             super(context.newEngine(ByteBufAllocator.DEFAULT), tasks);
         }
 
-        /** Sends no farewell, which would wait for a frozen peer. Frames show by themselves where they are cut. */
+        /** Sends no closing alert, which would wait for a frozen peer. A frame's length shows if it is cut short. */
         @Override
         public void close(ChannelHandlerContext context, ChannelPromise promise) {
             context.close(promise);

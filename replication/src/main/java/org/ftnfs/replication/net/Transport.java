@@ -11,11 +11,15 @@ import io.netty.channel.socket.nio.NioSocketChannel;
 import io.netty.util.concurrent.DefaultThreadFactory;
 import java.util.concurrent.TimeUnit;
 
-/** A thread and the kinds of socket that run on it. */
+/**
+ * Names the event loop on which the link and the arbiter's client run, and the kinds of socket that fit it. This module
+ * picks no kind for a node: the server passes in the volume's loop, with the sockets that {@code
+ * org.ftnfs.protocol.Transport} has chosen.
+ */
 public record Transport(
         EventLoop loop, ChannelFactory<? extends ServerChannel> listeners, ChannelFactory<? extends Channel> sockets) {
 
-    /** Starts a thread of its own, which {@link #shutDown} ends. */
+    /** Starts a plain NIO loop for a witness or a probe, on a thread that {@link #shutDown} ends. */
     public static Transport start(String threadName) {
         var group = new MultiThreadIoEventLoopGroup(1, new DefaultThreadFactory(threadName), NioIoHandler.newFactory());
         return new Transport(group.next(), NioServerSocketChannel::new, NioSocketChannel::new);

@@ -1,9 +1,10 @@
 package org.ftnfs.replication.net;
 
 /**
- * How this process guards its connections to the peer and the witness. Making one that asks for TLS blocks.
+ * Says how this process guards its connections to the peer and the witness. If it asks for TLS, the constructor blocks
+ * while that is loaded.
  *
- * @param asksForTls a connection is encrypted if either of its ends asks
+ * @param asksForTls whether this end asks for TLS; a connection is encrypted if either of its ends does
  */
 public record Trust(Secret secret, boolean asksForTls) {
     public Trust {

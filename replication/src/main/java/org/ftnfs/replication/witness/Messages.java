@@ -13,7 +13,7 @@ import org.ftnfs.replication.Roles;
 import org.ftnfs.replication.net.Fields;
 import org.jspecify.annotations.Nullable;
 
-/** The witness's requests and answers, and the encoding of a record. */
+/** Encodes and decodes the witness's requests and answers, and the record within them. */
 final class Messages {
     static final int MAX_BYTES = 1024;
 
@@ -23,10 +23,11 @@ final class Messages {
     private Messages() {}
 
     /**
-     * A compare-and-set, or a read if {@code proposal} is null: one message, so that reads keep the code of both warm.
+     * A request is a compare-and-set, or a read if {@code proposal} is null. Both are one message, so that the routine
+     * reads have run the code that a takeover needs.
      *
-     * @param isCheck the read must fail if the witness could not write
-     * @param mark to be kept, if the read is a check
+     * @param isCheck whether the read must fail if the witness could not write
+     * @param mark the mark to keep, if the read is a check
      */
     record Request(
             String volume,

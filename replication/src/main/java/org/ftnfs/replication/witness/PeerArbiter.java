@@ -29,9 +29,9 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * The arbiter of a pair without a third machine. Each node keeps a copy of the record, and whenever they talk both keep
- * the later one. While they can talk, that is a true compare-and-set. A peer that answers on no path is fenced and then
- * taken for dead, which is this form's risk.
+ * Stands in for the arbiter of a pair that has no third machine. Each node keeps a copy of the record, and whenever
+ * they talk both keep the later one. While they can talk, that is a true compare-and-set. A peer that answers on no
+ * path is fenced and then taken for dead. If it is alive and the fence does not stop it, there are two primaries.
  *
  * <p>A node's disk must never say that it is alone unless it is. So a record that lists both nodes is saved before the
  * peer hears of it, and one that lists this node alone only once it has won.
@@ -39,21 +39,26 @@ import org.slf4j.LoggerFactory;
 public final class PeerArbiter implements Arbiter, AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(PeerArbiter.class);
 
-    /** The directory belongs to one volume, which may be renamed. */
+    /** The record is stored under a fixed name, because the directory belongs to one volume, which may be renamed. */
     private static final String KEY = "roles";
 
-    /** Of two claims to one epoch both nodes pick the same, and never an open one over one that has won. */
-    private static final Comparator<Copy> LATER = Comparator.<Copy>comparingLong(copy -> copy.roles.epoch())
-            .thenComparing(Copy::settled)
+    /** By this order both nodes pick the same of two claims to one epoch, and never an open one over a winner. */
+    private static final Comparator<RecordCopy> LATER = Comparator.<RecordCopy>comparingLong(copy -> copy.roles.epoch())
+            .thenComparing(RecordCopy::settled)
             .thenComparingLong(copy -> copy.roles.primary().nodeId())
             // Only a restored directory makes one node claim an epoch twice, and it claims it alone.
             .thenComparing(copy -> copy.roles.backup() != null)
             .thenComparingLong(copy -> copy.roles.primary().incarnation());
 
-    /** The marks are those of the compare-and-set. Later ones would be restored along with the disk they are about. */
-    private record Copy(Roles roles, List<Mark> marks, boolean settled) {}
+    /**
+     * One node's copy of the record.
+     *
+     * @param marks those of the compare-and-set; later ones would be restored along with the disk that they are about
+     * @param settled false while the record is a claim that has not won yet
+     */
+    private record RecordCopy(Roles roles, List<Mark> marks, boolean settled) {}
 
-    /** Makes sure that the peer can never reply again. May block. */
+    /** A fence makes sure that the peer can never reply again. It may block. */
     public interface Fence {
         void isolatePeer() throws IOException, InterruptedException;
     }
@@ -68,7 +73,7 @@ public final class PeerArbiter implements Arbiter, AutoCloseable {
         thread.setDaemon(true);
         return thread;
     });
-    private volatile @Nullable Copy copy;
+    private volatile @Nullable RecordCopy copy;
     private boolean peerMayLead;
     private volatile boolean closed;
 
@@ -80,10 +85,10 @@ public final class PeerArbiter implements Arbiter, AutoCloseable {
         this.fence = fence;
         WitnessRecord saved = store.get(KEY);
         Roles roles = saved.roles();
-        copy = roles == null ? null : new Copy(roles, saved.marks(), true);
+        copy = roles == null ? null : new RecordCopy(roles, saved.marks(), true);
     }
 
-    /** Blocks, so call it off the loop. A failure's message is one line with cause and remedy. */
+    /** This blocks, so call it off the loop. A failure's message is one line with cause and remedy. */
     public static PeerArbiter open(Transport transport, Asides asides, Path directory, Duration timeout, Fence fence)
             throws IOException {
         var arbiter = new PeerArbiter(transport, asides, RecordStore.open(directory), timeout, fence);
@@ -109,7 +114,7 @@ public final class PeerArbiter implements Arbiter, AutoCloseable {
     public void propose(Proposal proposal, Consumer<Answer> onAnswer) {
         long expectedEpoch = proposal.expectedEpoch();
         Roles next = proposal.next();
-        Copy won = new Copy(next, proposal.marks(), true);
+        RecordCopy won = new RecordCopy(next, proposal.marks(), true);
         Roles before = record();
         boolean matches = expectedEpoch == (before == null ? BLANK_EPOCH : before.epoch());
         if (!matches && !next.equals(before)) {
@@ -121,16 +126,17 @@ public final class PeerArbiter implements Arbiter, AutoCloseable {
             });
         } else {
             if (matches) {
+                // The peer needs no fence if the old record gives it no right to lead.
                 peerMayLead = before != null
                         && (before.backup() != null
                                 || before.primary().nodeId() != next.primary().nodeId());
-                copy = new Copy(next, proposal.marks(), false);
+                copy = new RecordCopy(next, proposal.marks(), false);
             }
             exchange(onAnswer, reached -> onClaimSent(won, reached, onAnswer));
         }
     }
 
-    private void onClaimSent(Copy claim, boolean reached, Consumer<Answer> onAnswer) {
+    private void onClaimSent(RecordCopy claim, boolean reached, Consumer<Answer> onAnswer) {
         if (reached || !peerMayLead || !claim.roles.equals(record())) {
             settle(claim, onAnswer);
             return;
@@ -146,7 +152,7 @@ public final class PeerArbiter implements Arbiter, AutoCloseable {
         });
     }
 
-    private void settle(Copy claim, Consumer<Answer> onAnswer) {
+    private void settle(RecordCopy claim, Consumer<Answer> onAnswer) {
         if (claim.roles.equals(record())) {
             copy = claim;
             save(claim, () -> onAnswer.accept(known()));
@@ -172,7 +178,7 @@ public final class PeerArbiter implements Arbiter, AutoCloseable {
     }
 
     private @Nullable Roles record() {
-        Copy own = copy;
+        RecordCopy own = copy;
         return own == null ? null : own.roles;
     }
 
@@ -182,22 +188,22 @@ public final class PeerArbiter implements Arbiter, AutoCloseable {
     }
 
     private Known known() {
-        Copy own = copy;
+        RecordCopy own = copy;
         return own == null ? new Known(null) : new Known(own.roles, own.marks, false);
     }
 
-    /** Nothing is kept of it. */
+    /** Drops the mark, because this arbiter keeps only those of a compare-and-set. */
     @Override
     @API(status = API.Status.INTERNAL)
     public void leave(Mark mark) {}
 
-    /** False if the bytes are not a record. */
+    /** Adopts the peer's copy if it is the later one. Returns false if the bytes are not a record. */
     private boolean merge(ByteBuf encoded) {
         try {
             Roles theirs = Messages.readRoles(encoded);
             if (theirs != null) {
                 boolean settled = encoded.readBoolean();
-                Copy offered = new Copy(theirs, Mark.readAll(encoded), settled);
+                RecordCopy offered = new RecordCopy(theirs, Mark.readAll(encoded), settled);
                 if (adopt(offered)) {
                     save(offered, () -> {});
                 }
@@ -208,13 +214,13 @@ public final class PeerArbiter implements Arbiter, AutoCloseable {
         }
     }
 
-    private boolean adopt(Copy candidate) {
+    private boolean adopt(RecordCopy candidate) {
         boolean later = copy == null || LATER.compare(candidate, copy) > 0;
         copy = later ? candidate : copy;
         return later;
     }
 
-    private void save(Copy next, Runnable then) {
+    private void save(RecordCopy next, Runnable then) {
         Roles roles = next.roles;
         if (closed) {
             return;
@@ -240,7 +246,10 @@ public final class PeerArbiter implements Arbiter, AutoCloseable {
         }
     }
 
-    /** Blocks a node that has left its pair until the peer has gone on alone, or the peer would fence it. */
+    /**
+     * Blocks a node that has left its pair until the peer has gone on alone, or the time is up. If the node exited
+     * sooner, the peer would get no answer and would fence it.
+     */
     public void awaitDismissal(Duration patience) {
         long startNs = System.nanoTime();
         for (Roles roles = record(); roles != null && roles.backup() != null; roles = record()) {
@@ -251,7 +260,7 @@ public final class PeerArbiter implements Arbiter, AutoCloseable {
         }
     }
 
-    /** Requests under way are never answered. Blocks, so call it off the loop. */
+    /** Requests under way are never answered. This blocks, so call it off the loop. */
     @Override
     public void close() throws IOException {
         transport.runAndWait(() -> closed = true);

@@ -31,7 +31,10 @@ import org.ftnfs.replication.Roles;
 import org.ftnfs.replication.WitnessRecord;
 import org.ftnfs.replication.net.Fields;
 
-/** The witness's data directory: a lock file and one file per volume. It shows only records that are durable. */
+/**
+ * Keeps the records in the witness's data directory, which has a lock file and one file for each volume. It shows a
+ * record only once that is durable; only marks may be newer in memory.
+ */
 final class RecordStore implements Closeable {
     static final String LOCK_FILE = "witness.lock";
     static final String STAGING_FILE = "record.new";
@@ -59,7 +62,7 @@ final class RecordStore implements Closeable {
         this.lock = lock;
     }
 
-    /** A failure's message is one line with cause and remedy. */
+    /** Locks and reads the directory. A failure's message is one line with cause and remedy. */
     static RecordStore open(Path directory) throws IOException {
         try {
             createDurably(directory.toAbsolutePath());
@@ -159,7 +162,8 @@ final class RecordStore implements Closeable {
     }
 
     /**
-     * After any failure but {@link CannotWrite} the disk may hold either record, so the store must not be used again.
+     * Replaces the volume's record durably. After any failure but {@link CannotWrite} the disk may hold either record,
+     * so the store must not be used again.
      */
     void put(String volume, WitnessRecord record) throws IOException {
         ByteBuf content = Unpooled.buffer().writeInt(MAGIC).writeShort(VERSION);
@@ -174,7 +178,7 @@ final class RecordStore implements Closeable {
         records.put(volume, record);
     }
 
-    /** For a change that need not outlive the process. */
+    /** Makes a change that need not outlive the process. */
     void putInMemory(String volume, WitnessRecord record) {
         records.replace(volume, record);
     }

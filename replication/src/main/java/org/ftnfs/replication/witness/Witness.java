@@ -22,7 +22,10 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** The third party that decides which nodes hold a volume. One thread syncs and answers, in that order. */
+/**
+ * Serves the arbiter's records of many volumes, on a third machine. One thread handles all requests, and it syncs a new
+ * record before it answers, so no node ever acts on a record that the witness could forget.
+ */
 public final class Witness implements Closeable {
     private static final Logger LOG = LoggerFactory.getLogger(Witness.class);
     private static final int MAX_VOLUMES = 1024;
@@ -31,7 +34,10 @@ public final class Witness implements Closeable {
     /** Checks share a trial write this recent, which bounds the syncs for many idle volumes. */
     private static final long TRIAL_NANOS = 20_000_000;
 
-    /** A pair has two copies, so its positions may wait in memory. Many busy volumes would otherwise delay a claim. */
+    /**
+     * A pair has two copies, so its marks may stay in memory for this long. The syncs for many busy volumes would
+     * otherwise delay a claim.
+     */
     private static final long PAIRED_SYNC_NANOS = 30_000_000_000L;
 
     private final Transport transport = Transport.start("witness");
@@ -41,7 +47,7 @@ public final class Witness implements Closeable {
     private final InetSocketAddress address;
     private volatile @Nullable RecordStore store;
     private volatile @Nullable IOException failure;
-    private final DistinctWarnings troubles = new DistinctWarnings(Witness.class);
+    private final DistinctWarnings warnings = new DistinctWarnings(Witness.class);
     private volatile long startedAtNanos = System.nanoTime();
     private long triedAtNanos = startedAtNanos - TRIAL_NANOS;
     private final Map<String, Long> marksSyncedAtNanos = new HashMap<>();
@@ -111,7 +117,7 @@ public final class Witness implements Closeable {
             }
         } catch (RecordStore.CannotWrite e) {
             String reason = "the witness cannot write to its disk (" + e.getMessage() + ")";
-            troubles.warn(reason);
+            warnings.warn(reason);
             triedAtNanos = System.nanoTime() - TRIAL_NANOS;
             return Messages.declined(reason);
         }
@@ -135,7 +141,7 @@ public final class Witness implements Closeable {
             }
             records.putInMemory(request.volume(), next);
         }
-        if (troubles.clear()) {
+        if (warnings.clear()) {
             LOG.info("The witness can write again");
         }
     }

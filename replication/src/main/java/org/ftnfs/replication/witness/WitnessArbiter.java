@@ -16,7 +16,6 @@ import org.ftnfs.replication.Arbiter;
 import org.ftnfs.replication.Mark;
 import org.ftnfs.replication.Proposal;
 import org.ftnfs.replication.Roles;
-import org.ftnfs.replication.net.Addresses;
 import org.ftnfs.replication.net.Callbacks;
 import org.ftnfs.replication.net.Connection;
 import org.ftnfs.replication.net.Contact;
@@ -24,6 +23,7 @@ import org.ftnfs.replication.net.Dialer;
 import org.ftnfs.replication.net.DistinctWarnings;
 import org.ftnfs.replication.net.Fields;
 import org.ftnfs.replication.net.Service;
+import org.ftnfs.replication.net.SocketText;
 import org.ftnfs.replication.net.Transport;
 import org.ftnfs.replication.net.Trust;
 import org.jspecify.annotations.Nullable;
@@ -31,8 +31,8 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * One volume's record at a witness. It reads the record every second, so that a takeover finds a connection that works
- * and code that has run. A request is sent at most once.
+ * Reaches one volume's record at a witness. It reads the record every second, so that a takeover finds a connection
+ * that works and code that has run. A request is sent at most once.
  */
 @SuppressWarnings("FutureReturnValueIgnored") // Netty returns a future from close, write and schedule.
 public final class WitnessArbiter implements Arbiter, AutoCloseable {
@@ -51,9 +51,9 @@ public final class WitnessArbiter implements Arbiter, AutoCloseable {
     private final String volume;
     private final Duration timeout;
     private final Dialer dialer;
-    private final DistinctWarnings troubles = new DistinctWarnings(WitnessArbiter.class);
+    private final DistinctWarnings warnings = new DistinctWarnings(WitnessArbiter.class);
 
-    /** Oldest first. All have been sent if there is a connection, and none otherwise. */
+    /** The oldest request comes first. All have been sent if there is a connection, and none otherwise. */
     private final Queue<Pending> pending = new ArrayDeque<>();
 
     private @Nullable Attempt attempt;
@@ -67,7 +67,7 @@ public final class WitnessArbiter implements Arbiter, AutoCloseable {
         dialer = new Dialer(transport, Service.WITNESS, trust, CONNECT_TIMEOUT_MS);
     }
 
-    /** Starts connecting in the background. May be called from any thread. */
+    /** Starts connecting in the background. Any thread may call it. */
     public static WitnessArbiter start(Transport transport, InetSocketAddress witness, Trust trust, String volume) {
         var arbiter = new WitnessArbiter(transport, witness, trust, volume, TIMEOUT);
         transport.loop().execute(arbiter::keepWarm);
@@ -108,7 +108,7 @@ public final class WitnessArbiter implements Arbiter, AutoCloseable {
         propose(Proposal.unmarked(expectedEpoch, next), onAnswer);
     }
 
-    /** Requests under way are never answered. May be called from any thread. */
+    /** Requests under way are never answered. Any thread may call it. */
     @Override
     public void close() {
         transport.runAndWait(() -> {
@@ -117,13 +117,13 @@ public final class WitnessArbiter implements Arbiter, AutoCloseable {
         });
     }
 
-    /** A plain read succeeds at a witness that cannot write, so only these requests tell the log how it is. */
+    /** A plain read succeeds at a witness that cannot write, so only checks and proposals log its health. */
     private void ask(Messages.Request request, Consumer<Answer> onAnswer) {
         submit(request, outcome -> {
             if (!(outcome instanceof Contact.Reached<Known>)) {
-                troubles.warn("no witness, so no failover: " + outcome.reason());
-            } else if (troubles.clear()) {
-                LOG.info("the witness at {} answers again", Addresses.text(witness));
+                warnings.warn("no witness, so no failover: " + outcome.reason());
+            } else if (warnings.clear()) {
+                LOG.info("the witness at {} answers again", SocketText.of(witness));
             }
             onAnswer.accept(answerOf(outcome));
         });
@@ -162,7 +162,7 @@ public final class WitnessArbiter implements Arbiter, AutoCloseable {
     }
 
     private void onTimeout() {
-        fail(new Contact.Unreachable<>(Addresses.text(witness) + " did not answer in " + timeout.toMillis() + " ms"));
+        fail(new Contact.Unreachable<>(SocketText.of(witness) + " did not answer in " + timeout.toMillis() + " ms"));
     }
 
     /** Answers come in order, so after a missing one the connection is of no use. */
@@ -184,7 +184,7 @@ public final class WitnessArbiter implements Arbiter, AutoCloseable {
         return unanswered;
     }
 
-    /** One connection, from its dialling to its end. */
+    /** Follows one connection, from its dialling to its end. */
     private final class Attempt implements Connection.Receiver {
         private @Nullable Channel socket;
         private @Nullable Connection connection;
@@ -227,7 +227,7 @@ public final class WitnessArbiter implements Arbiter, AutoCloseable {
         @Override
         public void onClose(String reason) {
             if (attempt == this) {
-                fail(new Contact.Unreachable<>("lost " + Addresses.text(witness) + ": " + reason));
+                fail(new Contact.Unreachable<>("lost " + SocketText.of(witness) + ": " + reason));
             }
         }
     }

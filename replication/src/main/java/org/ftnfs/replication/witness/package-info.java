@@ -1,4 +1,7 @@
-/** The witness, which keeps the arbiter's records in files, and its client. See docs/internals/link-protocol.md. */
+/**
+ * Holds the two arbiters that keep the record in files: the witness with its client, and the one that a pair without a
+ * third machine runs by itself. docs/internals/link-protocol.md has their formats.
+ */
 @NullMarked
 package org.ftnfs.replication.witness;
 

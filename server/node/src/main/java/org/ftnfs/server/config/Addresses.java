@@ -5,6 +5,7 @@ import java.net.UnknownHostException;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.apiguardian.api.API;
+import org.ftnfs.replication.net.SocketText;
 
 /** Socket addresses as operators write them: {@code HOST:PORT}, or {@code [IPV6]:PORT}. */
 public final class Addresses {
@@ -56,6 +57,6 @@ public final class Addresses {
     }
 
     public static String format(InetSocketAddress address) {
-        return org.ftnfs.replication.net.Addresses.text(address);
+        return SocketText.of(address);
     }
 }

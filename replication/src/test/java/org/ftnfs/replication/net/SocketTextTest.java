@@ -3,10 +3,18 @@ package org.ftnfs.replication.net;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.io.IOException;
+import java.net.InetSocketAddress;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
-class AddressesTest {
+class SocketTextTest {
+    @ParameterizedTest
+    @CsvSource({"127.0.0.1, 127.0.0.1:7100", "0:0:0:0:0:0:0:1, [::1]:7100"})
+    void anAddressIsWrittenAsAnOperatorWouldGiveIt(String host, String text) {
+        assertThat(SocketText.of(new InetSocketAddress(host, 7100))).isEqualTo(text);
+    }
+
     @ParameterizedTest
     @ValueSource(
             strings = {
@@ -16,6 +24,6 @@ class AddressesTest {
                 "finishConnect(..) failed with error(-104): Connection reset by peer: /127.0.0.1:7100"
             })
     void eachTransportsErrorComesOutInTheSystemsOwnWords(String message) {
-        assertThat(Addresses.describe(new IOException(message))).isEqualTo("Connection reset by peer");
+        assertThat(SocketText.ofFailure(new IOException(message))).isEqualTo("Connection reset by peer");
     }
 }
