@@ -80,6 +80,11 @@
         <version>4.7.7</version>
       </dependency>
       <dependency>
+        <groupId>org.tomlj</groupId>
+        <artifactId>tomlj</artifactId>
+        <version>1.1.1</version>
+      </dependency>
+      <dependency>
         <groupId>org.dcache</groupId>
         <artifactId>oncrpc4j-core</artifactId>
         <version>3.4.2</version>

@@ -37,7 +37,6 @@
     <dependency>
       <groupId>org.tomlj</groupId>
       <artifactId>tomlj</artifactId>
-      <version>1.1.1</version>
     </dependency>
     <dependency>
       <groupId>org.hdrhistogram</groupId>

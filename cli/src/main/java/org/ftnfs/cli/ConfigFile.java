@@ -1,18 +1,21 @@
 package org.ftnfs.cli;
 
-import com.fasterxml.jackson.core.JsonLocation;
-import com.fasterxml.jackson.core.JsonProcessingException;
-import com.fasterxml.jackson.databind.JsonNode;
-import com.fasterxml.jackson.dataformat.toml.TomlMapper;
+import java.math.BigDecimal;
 import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
+import java.time.temporal.Temporal;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
-import java.util.regex.Pattern;
+import java.util.Objects;
 import org.ftnfs.server.config.ConfigFiles;
 import org.ftnfs.server.config.StartupException;
 import org.ftnfs.text.Spelling;
+import org.tomlj.Toml;
+import org.tomlj.TomlArray;
+import org.tomlj.TomlParseError;
+import org.tomlj.TomlParseResult;
+import org.tomlj.TomlTable;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Model.OptionSpec;
 import picocli.CommandLine.ParameterException;
@@ -26,12 +29,12 @@ final class ConfigFile {
     static final String FLAG = "--config";
 
     private final Path file;
-    private final String text;
+    private final TomlTable toml;
 
     private ConfigFile(Path file) {
         this.file = file;
         try {
-            text = ConfigFiles.readText(file);
+            toml = parse(file, ConfigFiles.readText(file));
         } catch (StartupException e) {
             throw new UsageException(e);
         }
@@ -47,7 +50,7 @@ final class ConfigFile {
         List<String> knownKeys = keysOf(CommandSpec.forAnnotatedObject(new ServeFlags()));
         List<String> arguments = new ArrayList<>();
         List<OptionSpec> fromFile = new ArrayList<>();
-        for (Map.Entry<String, JsonNode> entry : readToml().properties()) {
+        for (Map.Entry<String, Object> entry : toml.entrySet()) {
             String key = entry.getKey();
             if (!knownKeys.contains(key)) {
                 throw unknownKey(key, entry.getValue(), knownKeys);
@@ -71,25 +74,39 @@ final class ConfigFile {
         }
     }
 
-    private JsonNode readToml() {
+    private static TomlTable parse(Path file, String text) {
         try {
-            return new TomlMapper().readTree(text);
-        } catch (JsonProcessingException e) {
-            JsonLocation location = e.getLocation();
-            String line = location == null ? "" : ":" + location.getLineNr();
-            throw new UsageException(file + line + ": not valid TOML (" + e.getOriginalMessage()
-                    + "); write each key once, as key = \"value\"");
+            TomlParseResult parsed = Toml.parse(text);
+            if (parsed.hasErrors()) {
+                throw notToml(file, parsed.errors().get(0));
+            }
+            return parsed;
+        } catch (TomlParseError e) {
+            // The parser collects most errors, but throws a few.
+            throw notToml(file, e);
+        } catch (StackOverflowError e) {
+            // The parser recurses once for each bracket, and sets no limit of its own.
+            throw (UsageException) notToml(file.toString(), "its brackets nest too deeply").initCause(e);
         }
     }
 
-    private List<String> argumentsFor(OptionSpec option, String key, JsonNode value) {
-        if (value.isArray() && !option.isMultiValue()) {
+    private static UsageException notToml(Path file, TomlParseError error) {
+        return notToml(file + ":" + error.position().line(), String.valueOf(error.getMessage()));
+    }
+
+    private static UsageException notToml(String place, String problem) {
+        return new UsageException(
+                place + ": not valid TOML (" + problem + "); write each key once, as key = \"value\"");
+    }
+
+    private List<String> argumentsFor(OptionSpec option, String key, Object value) {
+        if (value instanceof TomlArray && !option.isMultiValue()) {
             throw mistake(key, "'" + key + "' takes one value, not a list");
         }
         List<String> arguments = new ArrayList<>();
-        for (JsonNode item : value.isArray() ? value : List.of(value)) {
-            String itemText = item.asText();
-            if (!item.isValueNode() || itemText.isBlank() || itemText.chars().anyMatch(c -> c == 0 || c == '\uFFFD')) {
+        for (Object item : value instanceof TomlArray array ? array.toList() : List.of(value)) {
+            String itemText = textOf(item);
+            if (itemText.isBlank() || itemText.chars().anyMatch(c -> c == 0 || c == '\uFFFD')) {
                 throw mistake(
                         key, "'" + key + "' needs a value in UTF-8, as " + key + " = \"" + option.paramLabel() + "\"");
             }
@@ -97,6 +114,21 @@ final class ConfigFile {
             arguments.add("--" + key + "=" + (isPath ? besideFile(key, itemText) : itemText));
         }
         return arguments;
+    }
+
+    /** Spells a value as a flag takes it. The result is empty for a table or a nested list, which no flag takes. */
+    private static String textOf(Object value) {
+        if (value instanceof TomlTable || value instanceof TomlArray) {
+            return "";
+        }
+        if (value instanceof Double number && Double.isFinite(number)) {
+            // A flag that takes a whole number thus accepts 64.0.
+            return BigDecimal.valueOf(number).stripTrailingZeros().toString();
+        }
+        // Java leaves out the seconds of a time when they are zero, but TOML always has them.
+        return value instanceof Temporal
+                ? value.toString().replaceFirst("(^|T)(\\d\\d:\\d\\d)(?!:)", "$1$2:00")
+                : value.toString();
     }
 
     private Path besideFile(String key, String path) {
@@ -107,8 +139,8 @@ final class ConfigFile {
         }
     }
 
-    private UsageException unknownKey(String key, JsonNode value, List<String> knownKeys) {
-        if (value.isObject()) {
+    private UsageException unknownKey(String key, Object value, List<String> knownKeys) {
+        if (value instanceof TomlTable) {
             return mistake(key, "unknown table '" + key + "'; put every key at the top level");
         }
         String hint = Spelling.nearest(key, knownKeys)
@@ -117,16 +149,9 @@ final class ConfigFile {
         return mistake(key, "unknown key '" + key + "'; " + hint);
     }
 
-    // Jackson's tree keeps no positions, so the line is found in the text.
     private UsageException mistake(String key, String message) {
-        Pattern start = Pattern.compile("\\s*\\[*\\s*[\"']?" + Pattern.quote(key) + "[\"']?\\s*[=.\\]].*");
-        List<String> lines = text.lines().toList();
-        for (int i = 0; i < lines.size(); i++) {
-            if (start.matcher(lines.get(i)).matches()) {
-                return new UsageException(file + ":" + (i + 1) + ": " + message);
-            }
-        }
-        return new UsageException(file + ": " + message);
+        int line = Objects.requireNonNull(toml.inputPositionOf(List.of(key))).line();
+        return new UsageException(file + ":" + line + ": " + message);
     }
 
     private static List<String> keysOf(CommandSpec command) {

@@ -86,6 +86,39 @@ class ServeFlagsTest {
         assertThat(options.cacheBytes()).isEqualTo(64L << 20);
     }
 
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', textBlock = """
+            0x10                      | 16
+            1_000                     | 1000
+            64.0                      | 64
+            1.50                      | 1.5
+            true                      | true
+            2026-01-31                | 2026-01-31
+            10:00:00                  | 10:00:00
+            2026-01-31T10:00:00+01:00 | 2026-01-31T10:00:00+01:00
+            2026-01-31T10:20:30Z      | 2026-01-31T10:20:30Z
+            """)
+    void aValueWithoutQuotesIsTakenAsText(String value, String text) throws IOException {
+        ServerOptions options = parse("--config", config("listen = '127.0.0.1:2049'\ndata = " + value));
+        assertThat(options.data()).isEqualTo(directory.resolve(text));
+    }
+
+    @Test
+    void aMistakeThatTheParserThrowsGetsItsLineToo() throws IOException {
+        String file = config("peer = [\\\"\n[\"\\ ]");
+        assertThatThrownBy(() -> parse("--config", file))
+                .isInstanceOf(UsageException.class)
+                .hasMessageMatching(".*node.toml:[12]: not valid TOML.*");
+    }
+
+    @Test
+    void endlessBracketsAreAMistakeAndNoCrash() throws IOException {
+        String file = config("peer = " + "[".repeat(20_000));
+        assertThatThrownBy(() -> parse("--config", file))
+                .isInstanceOf(UsageException.class)
+                .hasMessageStartingWith(file + ": not valid TOML");
+    }
+
     @Test
     void readsAFileSavedOnWindows() throws IOException {
         Path file = Path.of(config(""));
@@ -105,6 +138,10 @@ class ServeFlagsTest {
             peer = ["10.0.0.1"]  | peer: '10.0.0.1' is not HOST:PORT
             volume = ["a", "b"]  | 'volume' takes one value
             exports = ""         | 'exports' needs a value
+            volume = {a = 1}     | 'volume' needs a value
+            peer = [["a:1"]]     | 'peer' needs a value
+            volume.name = "a"    | 'volume' needs a value
+            data = "again"       | not valid TOML (data previously defined
             cache-size = 2G      | not valid TOML
             """)
     void aMistakeInTheFileGetsItsLine(String line, String message) throws IOException {

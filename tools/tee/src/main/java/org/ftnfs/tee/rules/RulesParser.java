@@ -35,11 +35,7 @@ final class RulesParser {
     }
 
     List<Rule> parse(String text) throws RulesException {
-        TomlParseResult file = Toml.parse(text);
-        if (file.hasErrors()) {
-            TomlParseError error = file.errors().get(0);
-            throw new RulesException(source, error.position().line(), String.valueOf(error.getMessage()));
-        }
+        TomlTable file = toml(text);
         checkKeys(file, List.of("version", "rule"));
         if (file.contains("version") && !Objects.equals(file.get("version"), VERSION)) {
             throw error(file, "version", "this release reads only version " + VERSION);
@@ -56,6 +52,21 @@ final class RulesParser {
             rules.add(rule(array.getTable(i), array.inputPositionOf(i).line()));
         }
         return rules;
+    }
+
+    private TomlTable toml(String text) throws RulesException {
+        TomlParseError error;
+        try {
+            TomlParseResult parsed = Toml.parse(text);
+            if (!parsed.hasErrors()) {
+                return parsed;
+            }
+            error = parsed.errors().get(0);
+        } catch (TomlParseError e) {
+            // The parser collects most errors, but throws a few.
+            error = e;
+        }
+        throw new RulesException(source, error.position().line(), String.valueOf(error.getMessage()));
     }
 
     private Rule rule(TomlTable table, int line) throws RulesException {
