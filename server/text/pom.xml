@@ -9,5 +9,5 @@
     <relativePath>../../pom.xml</relativePath>
   </parent>
   <artifactId>ftnfs-text</artifactId>
-  <description>Reads the files and values that operators write.</description>
+  <description>Reads the files and values that operators write, and draws the plots that they read.</description>
 </project>

@@ -12,9 +12,11 @@ import java.util.function.Predicate;
 import java.util.function.ToDoubleFunction;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
-import org.ftnfs.bench.report.Figure.Line;
-import org.ftnfs.bench.report.Figure.Panel;
-import org.ftnfs.bench.report.Figure.Point;
+import org.ftnfs.text.plot.Axis;
+import org.ftnfs.text.plot.Figure;
+import org.ftnfs.text.plot.Figure.Line;
+import org.ftnfs.text.plot.Figure.Panel;
+import org.ftnfs.text.plot.Figure.Point;
 
 /** Draws whichever of the three figures the results have runs for. */
 public final class Plots {
@@ -39,7 +41,7 @@ public final class Plots {
 
     private void save(Path file, String title, List<Panel> panels) throws IOException {
         if (!panels.isEmpty()) {
-            Files.writeString(file, Figure.draw(title, names, panels));
+            Files.writeString(file, Figure.standalone(title, names, panels));
         }
     }
 
@@ -92,7 +94,7 @@ public final class Plots {
                 run -> Stream.of(new Point(run.sizeBytes(), run.mibPerS())));
     }
 
-    /** One for each workload, all on the same scale. */
+    /** Makes one panel for each workload, all on the same scale. */
     private List<Panel> panels(Predicate<Run> wanted, Axis x, String unit, Function<Run, Stream<Point>> points) {
         List<Panel> panels = new ArrayList<>();
         for (String workload : runs(wanted).map(Run::workload).distinct().toList()) {

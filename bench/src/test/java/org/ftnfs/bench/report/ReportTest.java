@@ -79,15 +79,6 @@ class ReportTest {
         }
     }
 
-    @Test
-    void axesEncloseTheirDataInRoundSteps() {
-        assertThat(Axis.linear("", 43_000).ticks().stream().map(Axis.Tick::label))
-                .containsExactly("0", "10k", "20k", "30k", "40k", "50k");
-        Axis axis = Axis.logarithmic("", 30, 80_000);
-        assertThat(axis.ticks().stream().map(Axis.Tick::label)).containsExactly("10", "100", "1k", "10k", "100k");
-        assertThat(axis.share(1000)).isBetween(0.499, 0.501);
-    }
-
     private static Run run(String workload, int bytes, int offered, Latency latency) {
         return new Run(
                 workload, 2, bytes, "file_sync", offered, 1, 12_345, 1.5, false, latency, Map.of("READ", latency));
