@@ -9,7 +9,7 @@
     <relativePath>../../pom.xml</relativePath>
   </parent>
   <artifactId>ftnfs-drill</artifactId>
-  <description>Causes faults in a pair, and measures what its clients feel.</description>
+  <description>Causes faults in a pair, and measures what its clients feel. Its process lab also runs other pairs.</description>
 
   <dependencies>
     <dependency>

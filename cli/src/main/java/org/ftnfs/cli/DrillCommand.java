@@ -116,7 +116,7 @@ final class DrillCommand implements Callable<Integer> {
         require(repeat >= 1 && (long) repeat * chosen.size() <= MAX_ROUNDS, "--repeat must give 1 to 10000 rounds");
         Duration wait = patience != null ? patience : Duration.ofMinutes(stage == Stage.LIVE ? 30 : 1);
         require(wait.toSeconds() >= 1 && wait.compareTo(MAX_PATIENCE) <= 0, "--patience must be between 1s and 24h");
-        String launcher = System.getProperty("ftnfs.launcher");
+        String launcher = System.getProperty(Main.LAUNCHER_PROPERTY);
         if (launcher == null) {
             throw new UsageException("the drill starts other ftnfs processes; run it through the ftnfs script");
         }

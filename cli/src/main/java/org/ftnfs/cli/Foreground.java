@@ -5,14 +5,12 @@ import java.io.OutputStream;
 import java.util.Optional;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
+import org.ftnfs.drill.lab.ManagedProcess;
 import org.ftnfs.replication.net.Secret;
 import org.ftnfs.replication.net.SecretWatcher;
 
 /** Runs a service until it ends by itself, or until SIGTERM or SIGINT stops it gracefully. */
 final class Foreground {
-    /** Set by a parent that holds our standard input open for as long as it lives. */
-    static final String STOP_WITH_PARENT_VARIABLE = "FTNFS_STOP_WITH_PARENT";
-
     /**
      * @param stop blocks until the service has ended
      * @param awaitExit blocks until the service has ended, and gives the exit status
@@ -34,7 +32,7 @@ final class Foreground {
         // Installed first, so that a signal during the start waits for it and then stops cleanly.
         Thread onSignal = new Thread(() -> started.join().ifPresent(Foreground::stopAndHalt), "stop");
         Runtime.getRuntime().addShutdownHook(onSignal);
-        if (System.getenv(STOP_WITH_PARENT_VARIABLE) != null) {
+        if (System.getenv(ManagedProcess.STOP_WITH_PARENT_VARIABLE) != null) {
             watchParent();
         }
         try {

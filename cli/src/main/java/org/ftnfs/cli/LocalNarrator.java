@@ -8,6 +8,7 @@ import java.time.ZoneId;
 import java.time.format.DateTimeFormatter;
 import java.util.HashMap;
 import java.util.Map;
+import org.ftnfs.drill.lab.ManagedProcess;
 import org.ftnfs.server.admin.NodeStatus;
 import org.ftnfs.server.config.Addresses;
 import org.jspecify.annotations.Nullable;
@@ -31,7 +32,7 @@ final class LocalNarrator {
         out.println("Starting two nodes and a witness. Their data and logs are in " + layout.directory());
     }
 
-    void observe(ChildProcess node, @Nullable NodeStatus status) {
+    void observe(ManagedProcess node, @Nullable NodeStatus status) {
         if (status == null) {
             return;
         }
@@ -60,7 +61,7 @@ final class LocalNarrator {
         };
     }
 
-    private void printInstructions(ChildProcess primary) {
+    private void printInstructions(ManagedProcess primary) {
         InetAddress address = layout.listen().getAddress();
         String host = address.isAnyLocalAddress() ? "127.0.0.1" : address.getHostAddress();
         host = host.contains(":") ? "[" + host + "]" : host;
@@ -88,12 +89,12 @@ final class LocalNarrator {
                 """, host, port, primary.pid(), Addresses.format(layout.admin(0)), Addresses.format(layout.admin(1)));
     }
 
-    void ended(ChildProcess child, boolean failed, Duration restartDelay) {
-        String how = failed ? " failed (see " + layout.logOf(child.name()) + ")" : " has ended";
+    void ended(ManagedProcess child, boolean failed, Duration restartDelay) {
+        String how = failed ? " failed (see " + child.log() + ")" : " has ended";
         event(child.name() + how + "; restarting it in " + restartDelay.toSeconds() + " s");
     }
 
-    void restarted(ChildProcess child) {
+    void restarted(ManagedProcess child) {
         event(child.name() + " restarted with pid " + child.pid());
     }
 

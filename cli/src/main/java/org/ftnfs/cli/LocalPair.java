@@ -2,8 +2,10 @@ package org.ftnfs.cli;
 
 import java.io.IOException;
 import java.io.PrintWriter;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
 import java.time.Duration;
-import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -11,6 +13,8 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
 import org.ftnfs.diskdriver.DataDirectory;
+import org.ftnfs.drill.lab.ManagedProcess;
+import org.ftnfs.drill.lab.PairProcesses;
 import org.ftnfs.offline.MemoryLogFlush;
 import org.ftnfs.server.admin.AdminClient;
 import org.ftnfs.server.admin.NodeStatus;
@@ -20,35 +24,40 @@ import picocli.CommandLine;
 /** Supervises the three processes of {@code ftnfs local}, from one thread. */
 final class LocalPair {
     private static final Duration POLL_INTERVAL = Duration.ofMillis(200);
-    /** Long enough to watch the survivor serve alone. */
+    /** The delay is long enough to watch the survivor serve alone. */
     private static final Duration RESTART_DELAY = Duration.ofSeconds(5);
     /** A process that fails this soon after its start would only fail again. */
     private static final Duration SETTLING_TIME = Duration.ofSeconds(15);
 
+    private static final Duration STOP_TIMEOUT = Duration.ofSeconds(60);
+    private static final long MAX_OLD_LOG_BYTES = 1 << 20;
+    private static final String ERROR_PREFIX = "ftnfs: ";
+
     private final LocalLayout layout;
     private final LocalNarrator narrator;
     private final PrintWriter err;
-    /** The nodes, then the witness. */
-    private final List<ChildProcess> children = new ArrayList<>();
-
-    private final Map<ChildProcess, Long> restartAtNs = new HashMap<>();
+    private final PairProcesses processes;
+    private final Map<ManagedProcess, Long> restartAtNs = new HashMap<>();
     private final CountDownLatch stopRequested = new CountDownLatch(1);
     private final CompletableFuture<Integer> exitStatus = new CompletableFuture<>();
 
-    private LocalPair(LocalLayout layout, CommandLine commandLine) {
+    private LocalPair(LocalLayout layout, PairProcesses processes, CommandLine commandLine) {
         this.layout = layout;
+        this.processes = processes;
         narrator = new LocalNarrator(layout, commandLine.getOut());
         err = commandLine.getErr();
     }
 
     static LocalPair start(LocalLayout layout, List<String> serveOptions, CommandLine commandLine) throws IOException {
-        LocalPair pair = new LocalPair(layout, commandLine);
-        for (int node = 0; node < LocalLayout.NODES; node++) {
-            List<String> arguments = new ArrayList<>(layout.nodeArguments(node));
-            arguments.addAll(serveOptions);
-            pair.launch(LocalLayout.nameOf(node), arguments);
+        String launcher = System.getProperty(Main.LAUNCHER_PROPERTY);
+        if (launcher == null) {
+            throw new IOException("cannot start other processes; run this command through bin/ftnfs");
         }
-        pair.launch("witness", layout.witnessArguments());
+        PairProcesses processes = PairProcesses.of(Path.of(launcher), layout.pair(), serveOptions);
+        for (ManagedProcess child : processes.all()) {
+            launch(child);
+        }
+        LocalPair pair = new LocalPair(layout, processes, commandLine);
         pair.narrator.starting();
         new Thread(pair::run, "supervise").start();
         return pair;
@@ -63,8 +72,13 @@ final class LocalPair {
         return exitStatus.join();
     }
 
-    private void launch(String name, List<String> arguments) throws IOException {
-        children.add(new ChildProcess(name, arguments, layout.logOf(name)));
+    /** Sets a long log aside first, so that the logs do not grow with every run. */
+    private static void launch(ManagedProcess child) throws IOException {
+        Path log = child.log();
+        if (Files.exists(log) && Files.size(log) > MAX_OLD_LOG_BYTES) {
+            Files.move(log, log.resolveSibling(log.getFileName() + ".old"), StandardCopyOption.REPLACE_EXISTING);
+        }
+        child.start();
     }
 
     private void run() {
@@ -85,11 +99,11 @@ final class LocalPair {
     private boolean superviseUntilStopped() throws InterruptedException {
         try {
             while (!stopRequested.await(POLL_INTERVAL.toMillis(), TimeUnit.MILLISECONDS)) {
-                for (ChildProcess child : children) {
+                for (ManagedProcess child : processes.all()) {
                     reviveIfEnded(child);
                 }
                 for (int node = 0; node < LocalLayout.NODES; node++) {
-                    narrator.observe(children.get(node), statusOf(node));
+                    narrator.observe(processes.nodes().get(node), statusOf(node));
                 }
             }
             return true;
@@ -99,7 +113,7 @@ final class LocalPair {
         }
     }
 
-    private void reviveIfEnded(ChildProcess child) throws IOException {
+    private void reviveIfEnded(ManagedProcess child) throws IOException {
         if (child.isAlive() || stopRequested.getCount() == 0) {
             return;
         }
@@ -107,15 +121,25 @@ final class LocalPair {
         if (dueNs == null) {
             boolean failed = child.exitStatus() == ExitStatus.FAULT || child.exitStatus() == ExitStatus.USAGE;
             if (failed && child.age().compareTo(SETTLING_TIME) < 0) {
-                throw new IOException(child.name() + " cannot run: " + child.lastWords());
+                throw new IOException(child.name() + " cannot run: " + causeOfEnd(child));
             }
             narrator.ended(child, failed, RESTART_DELAY);
             restartAtNs.put(child, System.nanoTime() + RESTART_DELAY.toNanos());
         } else if (System.nanoTime() - dueNs >= 0) {
             restartAtNs.remove(child);
-            child.restart();
+            launch(child);
             narrator.restarted(child);
         }
+    }
+
+    /** Tells why a process has ended, as far as its log shows. */
+    private static String causeOfEnd(ManagedProcess child) throws IOException {
+        return child.outputOfLatestRun()
+                .lines()
+                .filter(line -> line.startsWith(ERROR_PREFIX))
+                .map(line -> line.substring(ERROR_PREFIX.length()))
+                .findFirst()
+                .orElse("it ended with status " + child.exitStatus() + "; see " + child.log());
     }
 
     private @Nullable NodeStatus statusOf(int node) {
@@ -128,18 +152,17 @@ final class LocalPair {
 
     // The witness goes last, because the nodes may need it to stop.
     private boolean stopChildren() throws InterruptedException {
-        boolean nodesStopped = stopAll(children.subList(0, LocalLayout.NODES));
+        boolean nodesStopped = stopAll(processes.nodes());
         flushKilledNodes();
-        return stopAll(children.subList(LocalLayout.NODES, children.size())) && nodesStopped;
+        return stopAll(List.of(processes.witness())) && nodesStopped;
     }
 
     /** Nothing may stay in the machine's memory once the command has ended. */
     private void flushKilledNodes() {
-        for (int node = 0; node < LocalLayout.NODES; node++) {
-            ChildProcess child = children.get(node);
+        for (ManagedProcess child : processes.nodes()) {
             try {
                 if (child.exitStatus() != ExitStatus.FINE && child.exitStatus() != ExitStatus.USAGE) {
-                    MemoryLogFlush.run(layout.directory().resolve(child.name()));
+                    MemoryLogFlush.run(layout.pair().dataOf(child.name()));
                 }
             } catch (IOException | DataDirectory.Refused e) {
                 err.println("ftnfs: the memory log of " + child.name() + " stays: " + e.getMessage());
@@ -147,13 +170,13 @@ final class LocalPair {
         }
     }
 
-    private boolean stopAll(List<ChildProcess> group) throws InterruptedException {
-        group.forEach(ChildProcess::askToStop);
+    private boolean stopAll(List<ManagedProcess> group) throws InterruptedException {
+        group.forEach(ManagedProcess::askToStop);
         boolean graceful = true;
-        for (ChildProcess child : group) {
-            if (!child.awaitStop()) {
-                err.println(
-                        "ftnfs: " + child.name() + " did not stop and was killed; see " + layout.logOf(child.name()));
+        for (ManagedProcess child : group) {
+            if (!child.awaitExit(STOP_TIMEOUT)) {
+                child.kill();
+                err.println("ftnfs: " + child.name() + " did not stop and was killed; see " + child.log());
                 graceful = false;
             }
         }

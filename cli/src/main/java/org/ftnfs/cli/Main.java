@@ -10,6 +10,9 @@ import org.ftnfs.text.Spelling;
 
 /** The {@code ftnfs} command. It picks the subcommand by hand, because building them all would slow every start. */
 public final class Main {
+    /** The script bin/ftnfs sets this property to its own path, for the commands that start other processes. */
+    static final String LAUNCHER_PROPERTY = "ftnfs.launcher";
+
     private Main() {}
 
     public static void main(String[] arguments) {

@@ -33,7 +33,7 @@ public final class Drill {
     public Report onLivePair(NfsUrl url, List<InetSocketAddress> admins, @Nullable Path secretFile)
             throws InterruptedException {
         List<Monitor> nodes = admins.stream()
-                .map(admin -> new Monitor(Shell.text(admin), admin, timeline))
+                .map(admin -> new Monitor(Site.text(admin), admin, timeline))
                 .toList();
         try (var observer = new Observer(plan, timeline, nodes)) {
             Rounds.Player player = fault -> {

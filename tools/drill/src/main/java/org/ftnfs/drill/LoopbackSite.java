@@ -1,13 +1,12 @@
 package org.ftnfs.drill;
 
 import java.io.IOException;
-import java.net.InetAddress;
 import java.net.InetSocketAddress;
-import java.net.ServerSocket;
 import java.util.ArrayList;
 import java.util.List;
+import org.ftnfs.drill.lab.PortReservation;
 
-/** Free ports on this machine. Needs no root. */
+/** Runs the pair on free ports of the loopback, which needs no root. */
 final class LoopbackSite implements Site {
     private static final int PORTS = 6;
     private static final int ADMIN_OFFSET = 3;
@@ -15,15 +14,9 @@ final class LoopbackSite implements Site {
     private final List<InetSocketAddress> addresses = new ArrayList<>();
 
     LoopbackSite() throws IOException {
-        List<ServerSocket> held = new ArrayList<>();
-        try {
+        try (var ports = new PortReservation()) {
             for (int i = 0; i < PORTS; i++) {
-                held.add(new ServerSocket(0, 1, InetAddress.getLoopbackAddress()));
-                addresses.add((InetSocketAddress) held.get(i).getLocalSocketAddress());
-            }
-        } finally {
-            for (ServerSocket socket : held) {
-                socket.close();
+                addresses.add(ports.free());
             }
         }
     }

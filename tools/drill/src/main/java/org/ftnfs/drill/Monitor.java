@@ -42,7 +42,7 @@ final class Monitor implements AutoCloseable {
     Monitor(String name, InetSocketAddress admin, Timeline timeline) {
         this.name = name;
         this.timeline = timeline;
-        address = Shell.text(admin);
+        address = Site.text(admin);
         Thread poller = new Thread(this::poll, "monitor " + name);
         poller.setDaemon(true);
         poller.start();

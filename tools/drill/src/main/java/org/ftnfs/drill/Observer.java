@@ -7,6 +7,7 @@ import java.util.List;
 import java.util.function.BooleanSupplier;
 import java.util.function.Supplier;
 import org.ftnfs.drill.Monitor.Status;
+import org.ftnfs.drill.lab.Shell;
 
 /** Waits for things to happen to a pair and its clients, and gives up as soon as one of them fails. */
 final class Observer implements AutoCloseable {

@@ -4,34 +4,62 @@ import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.security.SecureRandom;
+import java.time.Duration;
 import java.util.ArrayList;
-import java.util.Comparator;
-import java.util.HexFormat;
+import java.util.EnumSet;
 import java.util.List;
-import java.util.Map;
-import java.util.Objects;
-import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.TimeUnit;
+import java.util.Set;
 import java.util.stream.Stream;
 import org.ftnfs.diskdriver.MemoryLogFile;
+import org.ftnfs.drill.lab.LabFiles;
+import org.ftnfs.drill.lab.ManagedProcess;
+import org.ftnfs.drill.lab.PairLayout;
+import org.ftnfs.drill.lab.PairProcesses;
+import org.ftnfs.drill.lab.Shell;
 
 /** The drill's own pair and witness, as real processes, with their data and logs in a temporary directory. */
 final class Rig implements AutoCloseable {
-    private final Plan plan;
-    private final Site site;
+    private final Duration patience;
     private final Path directory = Files.createTempDirectory("ftnfs-drill");
-    private final Map<Machine, Process> running = new ConcurrentHashMap<>();
+    private final PairProcesses pair;
+
+    /** These were started and not stopped by the drill, so the end of any of them is a failure. */
+    private final Set<Machine> expectedUp = EnumSet.noneOf(Machine.class);
 
     Rig(Plan plan, Site site) throws IOException {
-        this.plan = plan;
-        this.site = site;
+        patience = plan.patience();
+        LabFiles.createSecretIfMissing(secretFile());
+        Path exports = directory.resolve("exports");
+        Files.writeString(exports, "/ " + site.clients() + "(rw,insecure,no_root_squash)\n");
+        List<String> serveFlags = new ArrayList<>(List.of("--exports=" + exports, "--cache-size=256M"));
+        serveFlags.addAll(site.serveFlags());
+        pair = PairProcesses.of(plan.launcher(), layoutOn(site), serveFlags);
+        for (Machine machine : Machine.values()) {
+            ManagedProcess process = processOf(machine);
+            process.setCommand(Stream.concat(site.enter(machine).stream(), process.command().stream()).toList());
+            // Looking for the file costs each I/O a little, which other drills should not measure.
+            if (plan.faults().contains(Fault.STALL_DISKS)) {
+                process.setEnvironment("FTNFS_DRILL_STALL_FILE", stallFile().toString());
+            }
+        }
         // A process ends when its input closes, but a frozen one would not notice.
         Runtime.getRuntime().addShutdownHook(new Thread(this::close));
-        byte[] secret = new byte[32];
-        new SecureRandom().nextBytes(secret);
-        Files.writeString(secretFile(), HexFormat.of().formatHex(secret));
-        Files.writeString(directory.resolve("exports"), "/ " + site.clients() + "(rw,insecure,no_root_squash)\n");
+    }
+
+    private PairLayout layoutOn(Site site) {
+        List<PairLayout.Node> nodes = Machine.NODES.stream()
+                .map(node -> new PairLayout.Node(
+                        node.toString(),
+                        Site.text(site.link(node)),
+                        site.paths(node).stream().map(Site::text).toList(),
+                        Site.text(site.admin(node))))
+                .toList();
+        var witness = new PairLayout.Witness(Machine.WITNESS.toString(), Site.text(site.link(Machine.WITNESS)));
+        return new PairLayout(directory, secretFile(), Site.text(site.service()), nodes, witness);
+    }
+
+    private ManagedProcess processOf(Machine machine) {
+        return machine == Machine.WITNESS ? pair.witness() : pair.nodes().get(Machine.NODES.indexOf(machine));
     }
 
     Path directory() {
@@ -43,69 +71,41 @@ final class Rig implements AutoCloseable {
     }
 
     void start(Machine machine) throws IOException {
-        List<String> command = new ArrayList<>(site.enter(machine));
-        command.add(plan.launcher().toString());
-        command.addAll(
-                machine == Machine.WITNESS
-                        ? List.of("witness", "--listen=" + Shell.text(site.link(machine)))
-                        : serveArguments(machine));
-        command.addAll(List.of("--data=" + directory.resolve(machine.toString()), "--secret-file=" + secretFile()));
-        ProcessBuilder builder = new ProcessBuilder(command)
-                .redirectErrorStream(true)
-                .redirectOutput(ProcessBuilder.Redirect.appendTo(
-                        directory.resolve(machine + ".log").toFile()));
-        builder.environment().put("FTNFS_STOP_WITH_PARENT", "1");
-        // Looking for the file costs each I/O a little, which other drills should not measure.
-        if (plan.faults().contains(Fault.STALL_DISKS)) {
-            builder.environment().put("FTNFS_DRILL_STALL_FILE", stallFile().toString());
-        }
-        running.put(machine, builder.start());
+        processOf(machine).start();
+        expectedUp.add(machine);
     }
 
-    private List<String> serveArguments(Machine node) {
-        List<String> arguments = new ArrayList<>(List.of(
-                "serve",
-                "--listen=" + Shell.text(site.service()),
-                "--link=" + Shell.text(site.link(node)),
-                "--arbiter=" + Shell.text(site.link(Machine.WITNESS)),
-                "--admin=" + Shell.text(site.admin(node)),
-                "--exports=" + directory.resolve("exports"),
-                "--cache-size=256M"));
-        site.paths(node.otherNode()).forEach(path -> arguments.add("--peer=" + Shell.text(path)));
-        arguments.addAll(site.serveFlags());
-        return arguments;
-    }
-
-    void kill(Machine machine) throws InterruptedException {
-        Objects.requireNonNull(running.remove(machine)).destroyForcibly().waitFor();
+    void kill(Machine machine) {
+        expectedUp.remove(machine);
+        processOf(machine).kill();
     }
 
     /** Neither node gets the time to notice the other's end. */
-    void killNodes() throws InterruptedException {
-        Machine.NODES.forEach(node -> Objects.requireNonNull(running.get(node)).destroyForcibly());
-        for (Machine node : Machine.NODES) {
-            kill(node);
-        }
+    void killNodes() {
+        Machine.NODES.forEach(expectedUp::remove);
+        ManagedProcess.killAll(pair.nodes());
     }
 
     void stop(Machine machine) throws IOException, InterruptedException {
-        Process process = Objects.requireNonNull(running.get(machine));
-        // Unlike the process's own method, this leaves its standard input open.
-        process.toHandle().destroy();
-        if (!process.waitFor(plan.patience().toMillis(), TimeUnit.MILLISECONDS) || process.exitValue() != 0) {
+        ManagedProcess process = processOf(machine);
+        process.askToStop();
+        if (!process.awaitExit(patience) || process.exitStatus() != 0) {
             throw new IOException(machine + " did not stop cleanly on SIGTERM");
         }
-        running.remove(machine);
+        expectedUp.remove(machine);
     }
 
-    void freeze(Machine machine, boolean frozen) throws IOException, InterruptedException {
-        Shell.script((frozen ? "kill -STOP " : "kill -CONT ")
-                + Objects.requireNonNull(running.get(machine)).pid());
+    void freeze(Machine machine) throws IOException, InterruptedException {
+        processOf(machine).freeze();
+    }
+
+    void thaw(Machine machine) throws IOException, InterruptedException {
+        processOf(machine).thaw();
     }
 
     /** Call it while the machine is down. */
     void eraseDisk(Machine machine) throws IOException {
-        delete(directory.resolve(machine.toString()));
+        LabFiles.deleteTree(directory.resolve(machine.toString()));
     }
 
     void stallDisks(boolean stalled) throws IOException {
@@ -138,7 +138,7 @@ final class Rig implements AutoCloseable {
     }
 
     void eraseDiskAside(Machine node) throws IOException {
-        delete(aside(node));
+        LabFiles.deleteTree(aside(node));
     }
 
     private Path aside(Machine node) {
@@ -151,18 +151,17 @@ final class Rig implements AutoCloseable {
     }
 
     void requireHealth() throws IOException {
-        for (Map.Entry<Machine, Process> entry : running.entrySet()) {
-            if (!entry.getValue().isAlive()) {
-                throw new IOException(entry.getKey() + " ended by itself, with exit status "
-                        + entry.getValue().exitValue());
+        for (Machine machine : expectedUp) {
+            ManagedProcess process = processOf(machine);
+            if (!process.isAlive()) {
+                throw new IOException(machine + " ended by itself, with exit status " + process.exitStatus());
             }
         }
     }
 
     @Override
     public void close() {
-        running.values().forEach(process -> process.destroyForcibly().onExit().join());
-        running.clear();
+        ManagedProcess.killAll(pair.all());
         try {
             MemoryLogFile.removeAllUnder(directory);
         } catch (IOException e) {
@@ -172,14 +171,6 @@ final class Rig implements AutoCloseable {
 
     /** Call it after {@link #close}. */
     void deleteDirectory() throws IOException {
-        delete(directory);
-    }
-
-    private static void delete(Path tree) throws IOException {
-        try (Stream<Path> paths = Files.walk(tree)) {
-            for (Path path : paths.sorted(Comparator.reverseOrder()).toList()) {
-                Files.delete(path);
-            }
-        }
+        LabFiles.deleteTree(directory);
     }
 }

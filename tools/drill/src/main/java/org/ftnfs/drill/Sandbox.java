@@ -3,6 +3,7 @@ package org.ftnfs.drill;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
+import org.ftnfs.drill.lab.Shell;
 
 /** Private network, mount and process namespaces. However the drill ends, the kernel clears them away. */
 public final class Sandbox {

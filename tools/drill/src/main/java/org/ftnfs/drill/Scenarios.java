@@ -9,7 +9,8 @@ import java.util.List;
 import java.util.function.BooleanSupplier;
 import java.util.function.Supplier;
 import org.ftnfs.drill.Monitor.Status;
-import org.ftnfs.drill.NamespaceSite.Cable;
+import org.ftnfs.drill.lab.NamespaceNetwork;
+import org.ftnfs.drill.lab.NamespaceNetwork.Cable;
 
 /** Each fault, played on the drill's own pair: cause it, see the clients served in spite of it, and mend it. */
 final class Scenarios {
@@ -64,7 +65,7 @@ final class Scenarios {
         }
     }
 
-    private void kill(Machine machine) throws InterruptedException {
+    private void kill(Machine machine) {
         observer.note("killing " + machine);
         rig.kill(machine);
     }
@@ -214,29 +215,29 @@ final class Scenarios {
 
     private void freeze(Machine node) throws IOException, InterruptedException {
         observer.note("freezing " + node);
-        rig.freeze(node, true);
+        rig.freeze(node);
         observer.awaitService();
         observer.note("thawing " + node);
-        rig.freeze(node, false);
+        rig.thaw(node);
     }
 
     private void unplug(Machine node) throws IOException, InterruptedException {
         observer.note("unplugging " + node);
-        network().plug(node, false, Cable.values());
+        network().plug(node.number, false, Cable.values());
         observer.awaitService();
         plugIn(node);
     }
 
     private void cutFromClients(Machine node) throws IOException, InterruptedException {
         observer.note("unplugging " + node + " from the clients' network only");
-        network().plug(node, false, Cable.CLIENTS);
+        network().plug(node.number, false, Cable.CLIENTS);
         observer.awaitService();
         plugIn(node);
     }
 
     private void cutBackupFromClients(Machine backup) throws IOException, InterruptedException {
         observer.note("unplugging " + backup + " from the clients' network only");
-        network().plug(backup, false, Cable.CLIENTS);
+        network().plug(backup.number, false, Cable.CLIENTS);
         Thread.sleep(LONG_ENOUGH_MS);
         plugIn(backup);
         Thread.sleep(LONG_ENOUGH_MS);
@@ -247,12 +248,14 @@ final class Scenarios {
 
     private void plugIn(Machine node) throws IOException, InterruptedException {
         observer.note("plugging " + node + " in");
-        network().plug(node, true, Cable.values());
+        network().plug(node.number, true, Cable.values());
     }
 
     private void cutFirstPath() throws IOException, InterruptedException {
         observer.note("cutting the private link");
-        network().cutPrivateLink();
+        for (Machine node : Machine.NODES) {
+            network().cut(node.otherNode().number, node.number, Cable.PRIVATE);
+        }
         observer.awaitService();
         observer.awaitProtection();
         mend();
@@ -268,7 +271,7 @@ final class Scenarios {
 
     private void cutOneWay(Machine from, Machine to) throws IOException, InterruptedException {
         observer.note("dropping what " + from + " sends to " + to);
-        network().cut(from, to);
+        network().cut(from.number, to.number, Cable.values());
         observer.awaitService();
         mend();
     }
@@ -297,8 +300,8 @@ final class Scenarios {
 
     private void cutBothWays(Machine one, Machine other) throws IOException, InterruptedException {
         observer.note("cutting " + one + " off from " + other);
-        network().cut(one, other);
-        network().cut(other, one);
+        network().cut(one.number, other.number, Cable.values());
+        network().cut(other.number, one.number, Cable.values());
     }
 
     private void mend() throws IOException, InterruptedException {
@@ -306,7 +309,7 @@ final class Scenarios {
         network().mendCuts();
     }
 
-    private NamespaceSite network() {
-        return (NamespaceSite) site;
+    private NamespaceNetwork network() {
+        return ((NamespaceSite) site).network();
     }
 }

@@ -5,6 +5,12 @@ import java.util.List;
 
 /** Where the drill's own pair runs. */
 interface Site {
+    /** Spells an address as a flag takes it. */
+    static String text(InetSocketAddress address) {
+        String host = address.getAddress().getHostAddress();
+        return (host.contains(":") ? "[" + host + "]" : host) + ":" + address.getPort();
+    }
+
     InetSocketAddress service();
 
     /** Where a node's link, or the witness, listens. */

@@ -1,116 +1,93 @@
 package org.ftnfs.system.harness;
 
-import java.io.IOException;
-import java.io.UncheckedIOException;
-import java.lang.ProcessBuilder.Redirect;
 import java.nio.file.Path;
-import java.util.HashMap;
 import java.util.List;
-import java.util.Map;
+import org.ftnfs.drill.lab.ManagedProcess;
 
-/** A long-running process that a test can stop in every way and start again. Its output goes to one log. */
+/** A test's view of a {@link ManagedProcess}. It waits with the tests' patience, and throws nothing checked. */
 public class Daemon {
-    private final String name;
-    private final Path log;
-    private final Map<String, String> environment = new HashMap<>();
-    private List<String> command;
-    private Process process;
+    private final ManagedProcess process;
 
     Daemon(String name, Path log, List<String> command) {
-        this.name = name;
-        this.log = log;
-        this.command = command;
-        environment.put("FTNFS_STOP_WITH_PARENT", "1");
+        process = new ManagedProcess(name, command, log);
     }
 
     /** Returns at once. */
     public void start() {
-        if (isAlive()) {
-            throw new IllegalStateException(name + " is already running");
-        }
-        ProcessBuilder builder = new ProcessBuilder(command).redirectErrorStream(true);
-        builder.redirectOutput(Redirect.appendTo(log.toFile())).environment().putAll(environment);
-        QuickStart.apply(command, builder.environment());
-        try {
-            process = builder.start();
-        } catch (IOException e) {
-            throw new UncheckedIOException(e);
-        }
+        Unchecked.run(() -> process.start(builder -> {
+            QuickStart.apply(builder.command(), builder.environment());
+            return builder;
+        }));
     }
 
     public List<String> command() {
-        return command;
+        return process.command();
     }
 
     /** Takes effect at the next start. */
     public void setCommand(List<String> command) {
-        this.command = command;
+        process.setCommand(command);
     }
 
     /** Takes effect at the next start. */
     public void setEnvironment(String variable, String value) {
-        environment.put(variable, value);
+        process.setEnvironment(variable, value);
     }
 
     public boolean isAlive() {
-        return process != null && process.isAlive();
+        return process.isAlive();
     }
 
     public ProcessHandle handle() {
-        return process.toHandle();
+        return process.handle();
     }
 
-    /** SIGKILL; returns once the process is gone. */
+    /** Sends SIGKILL, and returns once the process is gone. */
     public void kill() {
-        killAll(List.of(this));
+        process.kill();
     }
 
-    /** SIGKILL to all before waiting for any. */
+    /** Sends SIGKILL to all before waiting for any. */
     public static void killAll(List<? extends Daemon> daemons) {
-        List<? extends Daemon> running =
-                daemons.stream().filter(Daemon::isAlive).toList();
-        running.forEach(daemon -> daemon.handle().destroyForcibly());
-        running.forEach(Daemon::awaitExit);
+        ManagedProcess.killAll(daemons.stream().map((Daemon daemon) -> daemon.process).toList());
     }
 
-    /** SIGTERM; gives the exit status. */
+    /** Sends SIGTERM, and gives the exit status. */
     public int terminate() {
         askToStop();
         return awaitExit();
     }
 
-    /** SIGTERM; returns at once. */
+    /** Sends SIGTERM, and returns at once. */
     public void askToStop() {
-        handle().destroy();
+        process.askToStop();
     }
 
-    /** SIGSTOP; returns once it has taken hold. */
+    /** Sends SIGSTOP, and returns once it has taken hold. */
     public void freeze() {
-        signal("STOP");
-        Path stat = Path.of("/proc", Long.toString(process.pid()), "stat");
-        Wait.forThe("freeze of " + name).until(() -> Command.textOf(stat).contains(") T "));
+        Unchecked.run(process::freeze);
     }
 
     public void thaw() {
-        signal("CONT");
+        Unchecked.run(process::thaw);
     }
 
     public void signal(String signal) {
-        Command.run("sh", "-c", "kill -" + signal + " " + process.pid()).succeeded();
+        Unchecked.run(() -> process.signal(signal));
     }
 
     public int awaitExit() {
-        Wait.forThe("end of " + name).until(() -> !process.isAlive());
-        return process.exitValue();
+        Wait.forThe("end of " + this).until(() -> !process.isAlive());
+        return process.exitStatus();
     }
 
-    /** Standard output and error of all its runs so far. */
+    /** Gives the standard output and error of all its runs so far. */
     public String log() {
-        return Command.textOf(log);
+        return Command.textOf(process.log());
     }
 
     public void awaitLog(String text) {
-        Wait.forThe("words '" + text + "' from " + name).until(() -> {
+        Wait.forThe("words '" + text + "' from " + this).until(() -> {
             boolean wasAlive = isAlive();
             boolean found = log().contains(text);
             if (!found && !wasAlive) {
@@ -123,12 +100,12 @@ public class Daemon {
     void requireAlive() {
         if (!isAlive()) {
             throw new AssertionError(
-                    name + (process == null ? " was never started" : " ended with status " + process.exitValue()));
+                    this + (process.wasStarted() ? " ended with status " + process.exitStatus() : " was never started"));
         }
     }
 
     @Override
     public String toString() {
-        return name;
+        return process.name();
     }
 }

@@ -5,15 +5,18 @@ import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import org.ftnfs.drill.lab.NamespaceNetwork;
+import org.ftnfs.drill.lab.NamespaceNetwork.Cable;
 
 /**
- * Three machines on two bridges, for {@link Privileged} tests. Each has a network namespace and a /run of its own.
+ * Three machines of a {@link NamespaceNetwork}, for {@link Privileged} tests. Each also has a /run of its own.
  * Machine N is 10.0.0.N on its {@code eth0} and 10.0.1.N on its {@code eth1}. The test is 10.0.0.200 and fd00::200.
  */
 public final class Machines implements AutoCloseable {
-    public static final String BRIDGE = "lan0";
+    public static final String BRIDGE = NamespaceNetwork.bridge(Cable.CLIENTS);
 
     private final Lab lab;
+    private final NamespaceNetwork network = new NamespaceNetwork(List.of("m1", "m2", "m3"), "10.0");
 
     private Machines(Lab lab) {
         this.lab = lab;
@@ -21,20 +24,8 @@ public final class Machines implements AutoCloseable {
 
     public static Machines build(Lab lab) {
         Machines machines = lab.closing(new Machines(lab));
-        shell("""
-            ip link add lan0 address 02:00:00:00:01:00 type bridge mcast_snooping 0
-            ip address add 10.0.0.200/24 broadcast + dev lan0
-            ip address add fd00::200/64 dev lan0 nodad; ip link set lan0 up
-            ip link add lan1 type bridge; ip link set lan1 up
-            for n in 1 2 3; do
-              ip netns add m$n; ip -n m$n link set lo up
-              for net in 0 1; do
-                ip link add name cable$n-$net type veth peer name eth$net netns m$n
-                ip link set dev cable$n-$net master lan$net up; ip -n m$n link set eth$net up
-                ip -n m$n address add 10.0.$net.$n/24 dev eth$net
-              done
-            done
-            """);
+        Unchecked.run(() -> machines.network.build(Cable.CLIENTS));
+        Command.run("ip", "address", "add", "fd00::200/64", "dev", BRIDGE, "nodad").succeeded();
         return machines;
     }
 
@@ -47,7 +38,8 @@ public final class Machines implements AutoCloseable {
             throw new UncheckedIOException(e);
         }
         return Command.words(
-                List.of("nsenter", "--net=/run/netns/m" + machine, "unshare", "--mount"),
+                network.enter(machine),
+                List.of("unshare", "--mount"),
                 List.of("sh", "-ec", "mount --bind \"$0\" /run; exec \"$@\"", run),
                 command);
     }
@@ -79,21 +71,18 @@ public final class Machines implements AutoCloseable {
         daemon.setCommand(on(machine, daemon.command()));
     }
 
-    public void plug(int machine, int network, boolean in) {
-        shell("ip link set dev cable" + machine + "-" + network + (in ? " up" : " down"));
+    /** The cable is 0 for {@code eth0} and 1 for {@code eth1}. */
+    public void plug(int machine, int cable, boolean in) {
+        Unchecked.run(() -> network.plug(machine, in, Cable.values()[cable]));
     }
 
     /** Drops all that one machine receives from the other. */
     public void cut(int from, int to) {
-        String rules = """
-            add table inet cuts; add chain inet cuts input { type filter hook input priority 0; }
-            add rule inet cuts input ip saddr { 10.0.0.%1$d, 10.0.1.%1$d } drop
-            """.formatted(from);
-        Command.run(on(to, List.of("nft", rules))).succeeded();
+        Unchecked.run(() -> network.cut(from, to, Cable.values()));
     }
 
     public void mendCuts() {
-        shell("for n in 1 2 3; do ip netns exec m$n nft 'add table inet cuts; delete table inet cuts'; done");
+        Unchecked.run(network::mendCuts);
     }
 
     public boolean has(int machine, String address) {
@@ -102,15 +91,8 @@ public final class Machines implements AutoCloseable {
                 .contains(" " + address + "/");
     }
 
-    private static void shell(String script) {
-        Command.run("sh", "-ec", script).succeeded();
-    }
-
     @Override
     public void close() {
-        shell("""
-            for n in 1 2 3; do ip link delete cable$n-0; ip link delete cable$n-1; ip netns delete m$n; done
-            ip link delete lan0; ip link delete lan1
-            """);
+        Unchecked.run(network::remove);
     }
 }

@@ -1,7 +1,6 @@
 package org.ftnfs.system.harness;
 
 import java.io.IOException;
-import java.io.UncheckedIOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
@@ -35,6 +34,14 @@ public final class Node extends Daemon {
         }
         setCommand(command);
         return this;
+    }
+
+    /** Sets each of these flags, which are written as {@code --flag=value}. */
+    void setAll(List<String> flags) {
+        for (String flag : flags) {
+            String[] nameAndValue = flag.split("=", 2);
+            set(nameAndValue[0], nameAndValue[1]);
+        }
     }
 
     /** Gives a flag that may repeat one more value. */
@@ -100,11 +107,7 @@ public final class Node extends Daemon {
     }
 
     static void removeMemoryLogs(Path tree) {
-        try {
-            MemoryLogFile.removeAllUnder(tree);
-        } catch (IOException e) {
-            throw new UncheckedIOException(e);
-        }
+        Unchecked.run(() -> MemoryLogFile.removeAllUnder(tree));
     }
 
     /** Starts a node that can serve without help, and waits until it does. */

@@ -1,33 +1,34 @@
 package org.ftnfs.system.harness;
 
-import java.net.InetSocketAddress;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Objects;
+import org.ftnfs.drill.lab.PairLayout;
 import org.ftnfs.server.admin.NodeStatus;
 import org.ftnfs.server.admin.NodeStatus.Role;
 import org.ftnfs.testsupport.Ports;
 
 /** Two nodes and their witness. */
 public record Pair(Node a, Node b, Daemon witness, Path secretFile) {
-    /** Above the default, so that a loaded machine seldom causes a failover that the test did not ask for. */
+    /** This is above the default, so that a loaded machine seldom causes a failover that the test did not ask for. */
     private static final String FAILURE_TIMEOUT = "1500ms";
 
     static Pair of(Node a, Node b, Lab lab) {
         Path secretFile = lab.file(a + ".secret", "the secret of " + a + " and " + b + "\n");
-        String arbiter = Ports.text(Ports.free());
-        String name = "witness-of-" + a;
-        Daemon witness = lab.daemon(
-                name,
-                Product.command("witness", "--data", lab.path(name), "--listen", arbiter, "--secret-file", secretFile));
-        InetSocketAddress linkA = Ports.free();
-        InetSocketAddress linkB = Ports.free();
-        a.set("--link", Ports.text(linkA)).set("--peer", Ports.text(linkB));
-        b.set("--link", Ports.text(linkB)).set("--peer", Ports.text(linkA));
-        return new Pair(a, b, witness, secretFile)
-                .set("--arbiter", arbiter)
-                .set("--secret-file", secretFile)
-                .set("--failure-timeout", FAILURE_TIMEOUT);
+        var layout = new PairLayout(
+                lab.path(""),
+                secretFile,
+                a.flag("--listen"),
+                List.of(placeOf(a), placeOf(b)),
+                new PairLayout.Witness("witness-of-" + a, Ports.text(Ports.free())));
+        a.setAll(layout.pairFlags(0));
+        b.setAll(layout.pairFlags(1));
+        Daemon witness = lab.daemon(layout.witness().name(), Product.command(layout.witnessArguments()));
+        return new Pair(a, b, witness, secretFile).set("--failure-timeout", FAILURE_TIMEOUT);
+    }
+
+    private static PairLayout.Node placeOf(Node node) {
+        return new PairLayout.Node(node.toString(), Ports.text(Ports.free()), node.flag("--admin"));
     }
 
     /** Sets a flag of both nodes for their next start, or removes it if the value is null. */

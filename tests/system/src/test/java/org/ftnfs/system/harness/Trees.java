@@ -1,27 +1,20 @@
 package org.ftnfs.system.harness;
 
 import java.io.IOException;
-import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
-import java.util.Comparator;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.stream.Stream;
+import org.ftnfs.drill.lab.LabFiles;
 
 /** Directory trees on the host. */
 public final class Trees {
     private Trees() {}
 
     public static void delete(Path directory) {
-        try (Stream<Path> paths = Files.walk(directory)) {
-            for (Path path : paths.sorted(Comparator.reverseOrder()).toList()) {
-                Files.delete(path);
-            }
-        } catch (IOException e) {
-            throw new UncheckedIOException(e);
-        }
+        Unchecked.run(() -> LabFiles.deleteTree(directory));
     }
 
     /** Every path with a digest of its content and time, to show that nothing changed. Empty if there is no tree. */
