@@ -12,7 +12,6 @@ import org.ftnfs.protocol.nfs.NfsResult;
 import org.ftnfs.protocol.nfs.NfsStatus;
 import org.ftnfs.protocol.nfs.Stability;
 import org.ftnfs.server.admin.NodeStatus.Role;
-import org.ftnfs.simulation.Model.Answer;
 import org.ftnfs.simulation.Operation.Kind;
 import org.junit.jupiter.api.Test;
 

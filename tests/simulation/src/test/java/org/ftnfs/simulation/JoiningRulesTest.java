@@ -3,7 +3,6 @@ package org.ftnfs.simulation;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import org.ftnfs.server.admin.NodeStatus.Role;
-import org.ftnfs.simulation.Model.Answer;
 import org.ftnfs.simulation.Operation.Kind;
 import org.junit.jupiter.api.Test;
 

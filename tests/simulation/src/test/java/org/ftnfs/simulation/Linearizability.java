@@ -9,7 +9,8 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
-import org.ftnfs.simulation.Model.Answer;
+import org.ftnfs.check.model.ModelState;
+import org.ftnfs.check.script.Credential;
 
 /**
  * Checks, as it happens, that each operation seems to take effect once, at one moment between its call and its answer.
@@ -17,14 +18,14 @@ import org.ftnfs.simulation.Model.Answer;
  */
 final class Linearizability {
     /** A state, and the answers owed to the unfinished operations that have taken effect in it. */
-    private record Explanation(Model model, Map<Integer, Answer> owed) {}
+    private record Explanation(ModelState model, Map<Integer, Answer> owed) {}
 
     /** How an explanation came about. The states that only refuted ones passed through become garbage with them. */
     private static final class Trail {
-        final Model model;
+        final ModelState model;
         final List<Trail> before = new ArrayList<>(1);
 
-        Trail(Model model) {
+        Trail(ModelState model) {
             this.model = model;
         }
     }
@@ -33,7 +34,7 @@ final class Linearizability {
     private static final int MAX_EXPLANATIONS = 500_000;
 
     private final List<Operation> unfinished = new ArrayList<>();
-    private final Set<Model> pastStates = new LinkedHashSet<>(List.of(Model.EMPTY));
+    private final Set<ModelState> pastStates = new LinkedHashSet<>(List.of(ModelState.empty(Credential.ROOT)));
     private Map<Explanation, Trail> explanations = startingFromAnyPastState();
 
     void onCall(Operation op) {
@@ -102,11 +103,13 @@ final class Linearizability {
                 continue;
             }
             for (Operation op : unfinished) {
-                if (!explanation.owed().containsKey(op.id())) {
-                    Model.Step step = explanation.model().apply(op);
+                if (explanation.owed().containsKey(op.id())) {
+                    continue;
+                }
+                for (Expectations.Outcome outcome : Expectations.of(explanation.model(), op)) {
                     Map<Integer, Answer> owed = new HashMap<>(explanation.owed());
-                    owed.put(op.id(), step.answer());
-                    Trail trail = seen.computeIfAbsent(new Explanation(step.next(), owed), next -> {
+                    owed.put(op.id(), outcome.answer());
+                    Trail trail = seen.computeIfAbsent(new Explanation(outcome.next(), owed), next -> {
                         Trail fresh = new Trail(next.model());
                         queue.add(Map.entry(next, fresh));
                         return fresh;

@@ -2,8 +2,9 @@ package org.ftnfs.simulation;
 
 import java.util.ArrayList;
 import java.util.List;
+import org.ftnfs.protocol.nfs.FileType;
 import org.ftnfs.protocol.nfs.NfsStatus;
-import org.ftnfs.simulation.Model.Answer;
+import org.ftnfs.simulation.Operation.Entry;
 import org.ftnfs.simulation.Operation.Kind;
 
 /** The users of one cluster, and the one history that they share. */
@@ -33,24 +34,31 @@ final class Observer {
         return user;
     }
 
-    Operation operation(Kind kind, String name, String newName, int file, int cell, int cells) {
-        return new Operation(++lastId, kind, name, newName, file, cell, cells);
+    Operation operation(Kind kind, Entry entry, Entry newEntry, int object, int cell, int cells) {
+        return new Operation(++lastId, kind, entry, newEntry, object, cell, cells);
     }
 
+    /** Makes an operation on a name in the root directory. */
     Operation onName(Kind kind, String name) {
-        return operation(kind, name, "", 0, 0, 0);
+        return onEntry(kind, new Entry(Operation.ROOT, name));
+    }
+
+    Operation onEntry(Kind kind, Entry entry) {
+        return operation(kind, entry, Entry.NONE, Operation.ROOT, 0, 0);
+    }
+
+    Operation onObject(Kind kind, int object) {
+        return onFile(kind, object, 0, 0);
     }
 
     Operation onFile(Kind kind, int file, int cell, int cells) {
-        return operation(kind, "", "", file, cell, cells);
+        return operation(kind, Entry.NONE, Entry.NONE, file, cell, cells);
     }
 
-    /** Whether a planted fault allows this refusal. Removing and shrinking must work on a full disk. */
+    /** Whether a planted fault allows this refusal. */
     boolean excuses(Operation op, NfsStatus status) {
-        boolean grows =
-                List.of(Kind.CREATE, Kind.LINK, Kind.WRITE, Kind.UNSTABLE_WRITE).contains(op.kind());
-        boolean excused =
-                (status == NfsStatus.NOSPC && spaceWasShort && grows) || (status == NfsStatus.IO && bitsWereFlipped);
+        boolean excused = (status == NfsStatus.NOSPC && spaceWasShort && op.kind().mayNeedSpace())
+                || (status == NfsStatus.IO && bitsWereFlipped);
         if (excused) {
             cluster.world.count("refused with " + status);
         }
@@ -68,22 +76,37 @@ final class Observer {
     }
 
     void mount(User user) {
-        user.mount.mount(handle -> translator.root = handle);
-        if (!cluster.world.runUntil(() -> translator.root != null, PATIENCE)) {
+        user.mount.mount(translator::onMounted);
+        if (!cluster.world.runUntil(() -> translator.handleOf(Operation.ROOT) != null, PATIENCE)) {
             throw new AssertionError("cannot mount\n" + cluster.describe());
         }
     }
 
-    /** Looks at every name, and reads every byte. */
+    /** Walks the whole tree. It looks up each of the names in each directory, and reads every link and every byte. */
     void readEverything(User user, List<String> names) {
+        readDirectory(user, Operation.ROOT, names);
+    }
+
+    private void readDirectory(User user, int directory, List<String> names) {
         for (String name : names) {
-            Answer found = await(user, onName(Kind.LOOKUP, name));
-            int size =
-                    found.status() == NfsStatus.OK ? (Integer) found.details().get(1) : 0;
-            for (int cell = 0; cell < size; cell += Operation.MAX_CELLS) {
-                await(user, onFile(Kind.READ, (Integer) found.details().get(0), cell, Operation.MAX_CELLS));
+            Answer found = await(user, onEntry(Kind.LOOKUP, new Entry(directory, name)));
+            if (found.isOk()) {
+                readObject(user, found.stat(), names);
             }
         }
-        await(user, onName(Kind.LIST, ""));
+        await(user, onObject(Kind.LIST, directory));
+    }
+
+    private void readObject(User user, Answer.Stat object, List<String> names) {
+        if (object.type() == FileType.DIRECTORY) {
+            await(user, onEntry(Kind.LOOKUP, new Entry(object.id(), "..")));
+            readDirectory(user, object.id(), names);
+        } else if (object.type() == FileType.SYMLINK) {
+            await(user, onObject(Kind.READLINK, object.id()));
+        } else {
+            for (int cell = 0; cell < object.size() / Operation.CELL_BYTES; cell += Operation.MAX_CELLS) {
+                await(user, onFile(Kind.READ, object.id(), cell, Operation.MAX_CELLS));
+            }
+        }
     }
 }

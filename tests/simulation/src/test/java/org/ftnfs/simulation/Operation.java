@@ -1,33 +1,82 @@
 package org.ftnfs.simulation;
 
-/** What a client asks for. Each kind uses only some of the fields. Files are measured in cells. */
-record Operation(int id, Kind kind, String name, String newName, int file, int cell, int cells) {
-    /** No multiple of a page, so that writes and cuts fall inside pages. */
+/**
+ * What a client asks for. Each kind uses only some of the fields. An object goes by the id of the operation that made
+ * it, and files are measured in cells.
+ *
+ * @param entry the name that the operation looks up, makes, removes or moves
+ * @param newEntry the name that a RENAME moves to
+ * @param object the file, link or directory whose handle is sent
+ */
+record Operation(int id, Kind kind, Entry entry, Entry newEntry, int object, int cell, int cells) {
+    /** The id of the root directory, which no operation has. */
+    static final int ROOT = 0;
+
+    /** A cell is not a multiple of a page, so that writes and truncations end inside pages. */
     static final int CELL_BYTES = 2_400;
 
     static final int MAX_CELLS = Settings.TRANSFER_BYTES / CELL_BYTES;
 
+    record Entry(int directory, String name) {
+        static final Entry NONE = new Entry(ROOT, "");
+
+        @Override
+        public String toString() {
+            return "#" + directory + "/" + name;
+        }
+    }
+
     enum Kind {
-        CREATE,
-        REMOVE,
-        RENAME,
         LOOKUP,
         LIST,
-        LINK,
         GETATTR,
         READ,
+        READLINK,
+        CREATE,
+        MKDIR,
+        SYMLINK,
+        LINK,
+        REMOVE,
+        RMDIR,
+        RENAME,
         WRITE,
-        /** Followed by COMMIT, and repeated until the two verifiers agree. */
+        /** A COMMIT follows the write, and both are repeated until their verifiers agree. */
         UNSTABLE_WRITE,
         RESIZE;
 
-        boolean needsFile() {
-            return compareTo(LINK) >= 0;
+        /** Removing, renaming and shrinking must work on a full disk. */
+        boolean mayNeedSpace() {
+            return switch (this) {
+                case CREATE, MKDIR, SYMLINK, LINK, WRITE, UNSTABLE_WRITE -> true;
+                default -> false;
+            };
         }
+    }
+
+    long offset() {
+        return (long) cell * CELL_BYTES;
+    }
+
+    int length() {
+        return cells * CELL_BYTES;
+    }
+
+    /** Each symbolic link has a target of its own. */
+    String target() {
+        return "target-" + id;
     }
 
     @Override
     public String toString() {
-        return "#" + id + " " + kind + " " + name + " " + newName + " file " + file + " at " + cell + "+" + cells;
+        String operands =
+                switch (kind) {
+                    case LOOKUP, CREATE, MKDIR, SYMLINK, REMOVE, RMDIR -> entry.toString();
+                    case RENAME -> entry + " to " + newEntry;
+                    case LINK -> "#" + object + " as " + entry;
+                    case LIST, GETATTR, READLINK -> "#" + object;
+                    case READ, WRITE, UNSTABLE_WRITE -> "#" + object + " at " + cell + "+" + cells;
+                    case RESIZE -> "#" + object + " to " + cell;
+                };
+        return "#" + id + " " + kind + " " + operands;
     }
 }

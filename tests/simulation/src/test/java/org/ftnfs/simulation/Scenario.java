@@ -7,7 +7,6 @@ import java.util.List;
 import java.util.function.BooleanSupplier;
 import org.ftnfs.protocol.nfs.NfsStatus;
 import org.ftnfs.server.lock.ClientCaller;
-import org.ftnfs.simulation.Model.Answer;
 import org.ftnfs.simulation.Operation.Kind;
 
 /** A cluster for a test that picks its faults by hand. Every answer is still checked against the whole history. */

@@ -34,7 +34,13 @@ class SimulationTest {
             "verifier changed",
             "the reaper worked",
             "refused with NOSPC",
-            "refused with IO");
+            "refused with IO",
+            Workload.MOVED,
+            Workload.REPARENTED,
+            "RENAME got INVAL",
+            "RENAME got NOTEMPTY",
+            "RMDIR got NOTEMPTY",
+            "MKDIR got STALE");
 
     @Test
     void everySeedKeepsThePromise() {
@@ -62,6 +68,9 @@ class SimulationTest {
             assertThat(counts.keySet())
                     .containsAll(Arrays.stream(Nemesis.Fault.values())
                             .map(Enum::name)
+                            .toList())
+                    .containsAll(Arrays.stream(Operation.Kind.values())
+                            .map(kind -> kind + " got OK")
                             .toList())
                     .containsAll(Logs.LANDMARKS)
                     .containsAll(Logs.REFUSALS)

@@ -8,7 +8,6 @@ import org.ftnfs.containerfs.store.Key;
 import org.ftnfs.diskdriver.Disk;
 import org.ftnfs.diskdriver.MemoryDisk;
 import org.ftnfs.protocol.nfs.NfsStatus;
-import org.ftnfs.simulation.Model.Answer;
 import org.ftnfs.simulation.Operation.Kind;
 import org.junit.jupiter.api.Test;
 

@@ -11,59 +11,79 @@ import org.ftnfs.protocol.nfs.Attributes;
 import org.ftnfs.protocol.nfs.CreateMode;
 import org.ftnfs.protocol.nfs.DirectoryEntry;
 import org.ftnfs.protocol.nfs.FileHandle;
+import org.ftnfs.protocol.nfs.FileType;
 import org.ftnfs.protocol.nfs.NfsCall;
 import org.ftnfs.protocol.nfs.NfsResult;
 import org.ftnfs.protocol.nfs.NfsStatus;
 import org.ftnfs.protocol.nfs.SetAttributes;
 import org.ftnfs.protocol.nfs.Stability;
 import org.ftnfs.protocol.xdr.Bytes;
-import org.ftnfs.simulation.Model.Answer;
 
-/** Turns operations into NFS calls, and results into answers. A file's uid says which operation made it. */
+/**
+ * Turns operations into NFS calls, and results into answers. Each object is made with the id of its operation as its
+ * uid, so that every reply tells which object it is about.
+ */
 final class Translator {
     private static final int CELL = Operation.CELL_BYTES;
 
-    FileHandle root;
+    /** A listing from this cookie leaves out "." and "..". */
+    private static final long AFTER_DOTS = 2;
 
     private final Map<Integer, FileHandle> handles = new HashMap<>();
-    private final Map<Long, Integer> filesById = new HashMap<>();
+    private final Map<Long, Integer> objectsByFileId = new HashMap<>();
 
-    FileHandle handleOf(int file) {
-        return handles.get(file);
+    void onMounted(FileHandle root) {
+        handles.put(Operation.ROOT, root);
+    }
+
+    /** Returns null unless a reply has shown the object's handle. */
+    FileHandle handleOf(int object) {
+        return handles.get(object);
     }
 
     NfsCall callFor(Operation op) {
-        Bytes name = Bytes.of(op.name());
-        FileHandle file = handles.get(op.file());
-        long offset = (long) op.cell() * CELL;
+        FileHandle directory = handleOf(op.entry().directory());
+        Bytes name = Bytes.of(op.entry().name());
+        FileHandle object = handleOf(op.object());
+        SetAttributes marked = SetAttributes.NONE.withUid(op.id());
         return switch (op.kind()) {
-            case CREATE -> new NfsCall.Create(root, name, CreateMode.GUARDED, SetAttributes.NONE.withUid(op.id()), 0);
-            case REMOVE -> new NfsCall.Remove(root, name);
-            case RENAME -> new NfsCall.Rename(root, name, root, Bytes.of(op.newName()));
-            case LOOKUP -> new NfsCall.Lookup(root, name);
-            case LIST -> new NfsCall.ReadDirPlus(root, 2, 0, 1 << 16, 1 << 16);
-            case LINK -> new NfsCall.Link(file, root, name);
-            case GETATTR -> new NfsCall.GetAttr(file);
-            case READ -> new NfsCall.Read(file, offset, op.cells() * CELL);
-            case WRITE -> new NfsCall.Write(file, offset, op.cells() * CELL, Stability.FILE_SYNC, data(op));
-            case UNSTABLE_WRITE -> new NfsCall.Write(file, offset, op.cells() * CELL, Stability.UNSTABLE, data(op));
-            case RESIZE -> new NfsCall.SetAttr(file, SetAttributes.NONE.withSize(offset), null);
+            case LOOKUP -> new NfsCall.Lookup(directory, name);
+            case LIST -> new NfsCall.ReadDirPlus(object, AFTER_DOTS, 0, 1 << 16, 1 << 16);
+            case GETATTR -> new NfsCall.GetAttr(object);
+            case READ -> new NfsCall.Read(object, op.offset(), op.length());
+            case READLINK -> new NfsCall.ReadLink(object);
+            case CREATE -> new NfsCall.Create(directory, name, CreateMode.GUARDED, marked, 0);
+            case MKDIR -> new NfsCall.MkDir(directory, name, marked);
+            case SYMLINK -> new NfsCall.Symlink(directory, name, marked, Bytes.of(op.target()));
+            case LINK -> new NfsCall.Link(object, directory, name);
+            case REMOVE -> new NfsCall.Remove(directory, name);
+            case RMDIR -> new NfsCall.RmDir(directory, name);
+            case RENAME ->
+                new NfsCall.Rename(
+                        directory,
+                        name,
+                        handleOf(op.newEntry().directory()),
+                        Bytes.of(op.newEntry().name()));
+            case WRITE -> new NfsCall.Write(object, op.offset(), op.length(), Stability.FILE_SYNC, data(op));
+            case UNSTABLE_WRITE -> new NfsCall.Write(object, op.offset(), op.length(), Stability.UNSTABLE, data(op));
+            case RESIZE -> new NfsCall.SetAttr(object, SetAttributes.NONE.withSize(op.offset()), null);
         };
     }
 
     Answer answerOf(Operation op, NfsResult result) {
         if (result.status() != NfsStatus.OK) {
-            return new Answer(result.status(), List.of());
+            return Answer.failure(result.status());
         } else if (result instanceof NfsResult.Created created) {
             learn(created.handle(), created.attributes());
         } else if (result instanceof NfsResult.Lookup found) {
             learn(found.handle(), found.attributes());
-            return describe(found.attributes());
+            return Answer.ok(statOf(found.attributes()));
         } else if (result instanceof NfsResult.GetAttr found) {
-            return describe(found.attributes());
+            return Answer.ok(statOf(found.attributes()));
         } else if (result instanceof NfsResult.Read read) {
-            return Answer.ok(
-                    cellsOf(read.data(), op.cell()), cells(read.attributes().size()));
+            return Answer.ok(cellsOf(read.data(), op.cell()), read.attributes().size());
+        } else if (result instanceof NfsResult.ReadLink link) {
+            return Answer.ok(link.target().toString());
         } else if (result instanceof NfsResult.Listing listing) {
             Map<String, Integer> names = new TreeMap<>();
             for (DirectoryEntry entry : listing.entries()) {
@@ -76,22 +96,23 @@ final class Translator {
     }
 
     private void learn(FileHandle handle, Attributes attributes) {
-        int file = attributes.uid();
-        require(handles.computeIfAbsent(file, unused -> handle).equals(handle), "a file's handle has changed");
-        require(filesById.computeIfAbsent(attributes.fileId(), unused -> file) == file, "a file id was reused");
+        int object = attributes.uid();
+        require(handles.computeIfAbsent(object, unused -> handle).equals(handle), "an object's handle has changed");
+        require(objectsByFileId.computeIfAbsent(attributes.fileId(), unused -> object) == object, "a file id was reused");
     }
 
-    private static Answer describe(Attributes attributes) {
-        return Answer.ok(attributes.uid(), cells(attributes.size()), attributes.nlink());
+    private static Answer.Stat statOf(Attributes attributes) {
+        long size = attributes.type() == FileType.DIRECTORY ? 0 : attributes.size();
+        return new Answer.Stat(attributes.uid(), attributes.type(), size, attributes.nlink());
     }
 
     private static int cells(long bytes) {
-        require(bytes % CELL == 0, "a size that no call has set");
+        require(bytes % CELL == 0, "a READ ends inside a cell");
         return (int) (bytes / CELL);
     }
 
     private static ByteBuf data(Operation op) {
-        ByteBuf data = Unpooled.buffer(op.cells() * CELL);
+        ByteBuf data = Unpooled.buffer(op.length());
         for (int at = op.cell() * CELL; data.isWritable(); at += Long.BYTES) {
             data.writeLong(wordOf(op.id(), at));
         }

@@ -5,7 +5,6 @@ import org.ftnfs.protocol.nfs.NfsCall;
 import org.ftnfs.protocol.nfs.NfsResult;
 import org.ftnfs.protocol.nfs.NfsStatus;
 import org.ftnfs.protocol.nfs.Stability;
-import org.ftnfs.simulation.Model.Answer;
 
 /** Does one operation at a time, and has each answer checked. */
 final class User {
@@ -45,6 +44,7 @@ final class User {
                 observer.history.onRefusal(op);
             } else {
                 observer.history.onAnswer(op, answer);
+                world.count(op.kind() + " got " + answer.status());
             }
             busy = false;
             onAnswer.accept(answer);
@@ -65,7 +65,7 @@ final class User {
     }
 
     private void commit(Operation op, NfsResult.Write write, Consumer<NfsResult> onResult) {
-        mount.call(new NfsCall.Commit(observer.translator.handleOf(op.file()), 0, 0), result -> {
+        mount.call(new NfsCall.Commit(observer.translator.handleOf(op.object()), 0, 0), result -> {
             if (((NfsResult.Commit) result).verifier() == write.verifier()) {
                 onResult.accept(write);
             } else {

@@ -3,6 +3,7 @@ package org.ftnfs.check.model;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
+import org.apiguardian.api.API;
 
 /** The written ranges of a file, each with the tag of its write. What lies between them is a hole. */
 public final class Extents {
@@ -28,6 +29,25 @@ public final class Extents {
 
     boolean isEmpty() {
         return byStart.isEmpty();
+    }
+
+    void addAll(Extents other) {
+        byStart.putAll(other.byStart);
+    }
+
+    boolean isSameAs(Extents other) {
+        return byStart.equals(other.byStart);
+    }
+
+    int contentHash() {
+        return byStart.hashCode();
+    }
+
+    /** Returns the tag of the write that left the byte at the offset, or zero in a hole. */
+    @API(status = API.Status.INTERNAL)
+    public long tagAt(long offset) {
+        Map.Entry<Long, Extent> before = byStart.floorEntry(offset);
+        return before != null && before.getValue().end() > offset ? before.getValue().tag() : 0;
     }
 
     public byte[] read(long offset, int length) {

@@ -20,13 +20,18 @@ public final class Model {
 
     private final Credential tester;
     private final Node root;
-    private final Map<String, Node> held = new HashMap<>();
+    private final Map<String, Node> held;
 
     /** Starts with an empty directory that belongs to {@code tester}, who sends every command without {@code as=}. */
     public Model(Credential tester) {
-        this.tester = tester;
-        root = new Node(FileType.DIRECTORY, ROOT_MODE, tester.uid(), tester.gid());
+        this(tester, new Node(0, FileType.DIRECTORY, ROOT_MODE, tester.uid(), tester.gid()), new HashMap<>());
         root.names = 1;
+    }
+
+    Model(Credential tester, Node root, Map<String, Node> held) {
+        this.tester = tester;
+        this.root = root;
+        this.held = held;
     }
 
     public Node root() {

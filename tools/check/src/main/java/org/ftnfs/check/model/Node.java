@@ -5,6 +5,7 @@ import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.SortedMap;
 import java.util.TreeMap;
+import org.apiguardian.api.API;
 import org.ftnfs.check.script.Path;
 import org.ftnfs.protocol.nfs.FileType;
 import org.jspecify.annotations.Nullable;
@@ -16,6 +17,7 @@ public final class Node {
     static final int STICKY_BIT = 01000;
     static final int ALL_MODE_BITS = 07777;
 
+    final long origin;
     final FileType type;
     final TreeMap<String, Node> entries = new TreeMap<>();
     final Extents data = new Extents();
@@ -45,12 +47,19 @@ public final class Node {
     /** A server may keep the verifier of an exclusive create in the file's times, where any use overwrites it. */
     boolean usedSinceCreate;
 
-    Node(FileType type, int mode, int uid, int gid) {
+    Node(long origin, FileType type, int mode, int uid, int gid) {
+        this.origin = origin;
         this.type = type;
         this.mode = mode;
         this.uid = uid;
         this.gid = gid;
         this.otherGid = gid;
+    }
+
+    /** Returns the tag of the command that made the object, which is zero for the test directory. */
+    @API(status = API.Status.INTERNAL)
+    public long origin() {
+        return origin;
     }
 
     public FileType type() {
@@ -135,6 +144,57 @@ public final class Node {
         openModeBits = 0;
         gid = shownGid == otherGid ? otherGid : gid;
         otherGid = gid;
+    }
+
+    /** Copies all but the object's place in the tree, which is its entries and its parent. */
+    Node detachedCopy() {
+        var copy = new Node(origin, type, mode, uid, gid);
+        copy.data.addAll(data);
+        copy.uncommitted.addAll(uncommitted);
+        copy.names = names;
+        copy.openModeBits = openModeBits;
+        copy.otherGid = otherGid;
+        copy.size = size;
+        copy.target = target;
+        copy.major = major;
+        copy.minor = minor;
+        copy.createVerifier = createVerifier;
+        copy.usedSinceCreate = usedSinceCreate;
+        return copy;
+    }
+
+    /** Whether this object and all below it are in the same state as their counterparts in another model. */
+    boolean hasSameTree(Node other) {
+        return equals(other)
+                || (hasSameAttributes(other)
+                        && data.isSameAs(other.data)
+                        && uncommitted.isSameAs(other.uncommitted)
+                        && entries.size() == other.entries.size()
+                        && entries.entrySet().stream().allMatch(entry -> {
+                            Node counterpart = other.entries.get(entry.getKey());
+                            return counterpart != null && entry.getValue().hasSameTree(counterpart);
+                        }));
+    }
+
+    /** The hash is equal for objects that have the same tree. */
+    int treeHash() {
+        int hash = 31 * (31 * Long.hashCode(origin) + Long.hashCode(size)) + data.contentHash();
+        for (Map.Entry<String, Node> entry : entries.entrySet()) {
+            hash = 31 * (31 * hash + entry.getKey().hashCode()) + entry.getValue().treeHash();
+        }
+        return hash;
+    }
+
+    /** The type, the target, the device and the verifier never change, so the origin stands for them. */
+    private boolean hasSameAttributes(Node other) {
+        return origin == other.origin
+                && mode == other.mode
+                && openModeBits == other.openModeBits
+                && uid == other.uid
+                && gid == other.gid
+                && otherGid == other.otherGid
+                && size == other.size
+                && (createVerifier == null || usedSinceCreate == other.usedSinceCreate);
     }
 
     boolean isWithin(Node ancestor) {
