@@ -47,7 +47,7 @@ public final class Ports {
         }
     }
 
-    /** As the command line takes it. */
+    /** Returns the address in the form that the command line takes. */
     public static String text(InetSocketAddress address) {
         return address.getAddress().getHostAddress() + ":" + address.getPort();
     }

@@ -18,7 +18,7 @@ import org.ftnfs.server.volume.Term;
 /** Two machines and a witness. It also knows when the faults have gone beyond the promise. */
 final class Cluster {
     final World world;
-    final Copies copies = new Copies(this);
+    final DiskLineage lineage = new DiskLineage(this);
     final SimulatedWitness witness;
     final Machine a;
     final Machine b;
@@ -26,7 +26,7 @@ final class Cluster {
     ClientCaller clientCaller = ClientCaller.NONE;
     Runnable onBeyondPromise = () -> {};
     Runnable onUndetectable = () -> {
-        throw new Copies.Undetectable();
+        throw new DiskLineage.Undetectable();
     };
 
     private final Set<Member> lostMemory = new HashSet<>();
@@ -34,7 +34,7 @@ final class Cluster {
     Cluster(World world, Settings settings) {
         this.world = world;
         this.settings = settings;
-        witness = new SimulatedWitness(world, copies);
+        witness = new SimulatedWitness(world, lineage);
         a = new Machine(this, "a");
         b = new Machine(this, "b");
     }
@@ -51,25 +51,25 @@ final class Cluster {
         return machine.equals(a) ? b : a;
     }
 
-    /** Null if there is none. */
+    /** Returns null if neither node is the primary. */
     Machine primary() {
         return a.is(Role.PRIMARY) ? a : b.is(Role.PRIMARY) ? b : null;
     }
 
-    /** A pair is protected; a single server serves. */
-    boolean isWhole() {
+    /** A pair is healthy when it is protected, and a single server when it serves. */
+    boolean isHealthy() {
         return machines().stream()
-                .allMatch(machine -> machine.life != null
-                        && !machine.life.leaving
+                .allMatch(machine -> machine.process != null
+                        && !machine.process.leaving
                         && (settings.single()
                                 ? machine.is(Role.PRIMARY)
-                                : machine.life.volume.status().isProtected()));
+                                : machine.process.volume.status().isProtected()));
     }
 
     boolean isReplicated() {
         return machines().stream()
-                .allMatch(machine ->
-                        machine.life != null && machine.life.volume.status().isReplicated());
+                .allMatch(machine -> machine.process != null
+                        && machine.process.volume.status().isReplicated());
     }
 
     static List<Member> membersOf(Roles record) {
@@ -84,9 +84,9 @@ final class Cluster {
         return membersOf(trueRecord()).stream().map(Member::nodeId).toList();
     }
 
-    /** The disk itself, and not a copy of it. */
+    /** Whether the machine has the very disk that the arbiter lists. A copy of that disk does not count. */
     boolean holdsListedDisk(Machine machine) {
-        return membersOf(trueRecord()).stream().map(copies::diskOf).anyMatch(machine.disk::equals);
+        return membersOf(trueRecord()).stream().map(lineage::diskOf).anyMatch(machine.disk::equals);
     }
 
     private Roles trueRecord() {
@@ -101,7 +101,7 @@ final class Cluster {
         }
     }
 
-    /** Neither the process's memory, nor its memory log, nor an orderly stop's checkpoint is left. */
+    /** Records that a process has ended without an orderly stop, and that its memory log is gone too. */
     void onMemoryLost(Member member) {
         boolean isNews = lostMemory.add(member);
         List<Member> listed = membersOf(trueRecord());
@@ -115,18 +115,18 @@ final class Cluster {
 
     void onDiskRemoved(MemoryDisk disk) {
         membersOf(trueRecord()).stream()
-                .filter(member -> copies.diskOf(member).equals(disk))
+                .filter(member -> lineage.diskOf(member).equals(disk))
                 .forEach(this::onMemoryLost);
     }
 
-    /** Starts again if the primary changes. */
+    /** Runs a scrub to its end, and starts it again if the primary changes. */
     Scrub.Progress scrub() {
         Term[] scrubbing = new Term[1];
         boolean finished = world.runUntil(
                 () -> {
                     Term term = primary() == null
                             ? null
-                            : primary().life.volume.term().orElseThrow();
+                            : primary().process.volume.term().orElseThrow();
                     if (term != null
                             && !term.equals(scrubbing[0])
                             && term.scrubProgress()
@@ -139,7 +139,7 @@ final class Cluster {
                             && term.equals(scrubbing[0])
                             && term.scrubProgress().orElseThrow().finished();
                 },
-                Observer.PATIENCE);
+                Clients.MAX_WAIT);
         assertThat(finished)
                 .withFailMessage(() -> "a scrub does not end\n" + describe())
                 .isTrue();
@@ -150,7 +150,7 @@ final class Cluster {
         StringBuilder text = new StringBuilder("record " + witness.record);
         for (Machine machine : machines()) {
             text.append("\n").append(machine).append(": ");
-            text.append(machine.life == null ? "down" : machine.life.volume.status());
+            text.append(machine.process == null ? "down" : machine.process.volume.status());
         }
         return text.toString();
     }

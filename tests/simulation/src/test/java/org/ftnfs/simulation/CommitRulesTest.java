@@ -25,10 +25,10 @@ class CommitRulesTest {
         int touched = s.create("touched");
         int untouched = s.create("untouched");
         s.backup.toPeer.cut();
-        User writer = s.begin(s.primary, s.write(touched, 0));
+        Client writer = s.begin(s.primary, s.write(touched, 0));
         s.world.run(A_MOMENT / 10);
-        User reader = s.begin(s.primary, s.read(touched));
-        User bystander = s.begin(s.primary, s.read(untouched));
+        Client reader = s.begin(s.primary, s.read(touched));
+        Client bystander = s.begin(s.primary, s.read(untouched));
         s.world.run(A_MOMENT);
         assertThat(List.of(writer.isBusy(), reader.isBusy(), bystander.isBusy()))
                 .containsExactly(true, true, false);
@@ -41,7 +41,7 @@ class CommitRulesTest {
     void aPairAnswersWritesWithoutItsDisks() {
         int file = s.create("f");
         s.cluster.machines().forEach(machine -> machine.diskStalledUntil = s.world.now() + 10 * World.SECONDS);
-        User writer = s.begin(s.primary, s.write(file, 0));
+        Client writer = s.begin(s.primary, s.write(file, 0));
         s.world.run(A_MOMENT);
         assertThat(writer.isBusy()).isFalse();
     }
@@ -53,7 +53,7 @@ class CommitRulesTest {
         long stalledUntil = s.world.now() + 20 * World.SECONDS;
         s.backup.diskStalledUntil = stalledUntil;
         for (int transfer = 0; transfer < 300; transfer++) {
-            assertThat(s.observer.await(s.user, s.write(file, transfer))).isEqualTo(Answer.DONE);
+            assertThat(s.clients.await(s.client, s.write(file, transfer))).isEqualTo(Answer.DONE);
         }
         assertThat(s.world.now()).isGreaterThan(stalledUntil);
         assertThat(s.epoch()).isEqualTo(epoch);
@@ -62,11 +62,11 @@ class CommitRulesTest {
     @Test
     void aRepeatGetsItsFirstReplyAfterATakeoverARecoveryAndARefill() {
         s.create("f");
-        s.user.mount.stickTo(s.primary);
+        s.client.mount.stickTo(s.primary);
         s.exists("f");
         List<Answer> answers = new ArrayList<>();
-        s.user.mount.loseReplies();
-        s.user.perform(s.observer.onName(Kind.REMOVE, "f"), answers::add);
+        s.client.mount.loseReplies();
+        s.client.perform(s.clients.onName(Kind.REMOVE, "f"), answers::add);
         s.world.run(A_MOMENT / 2);
         s.primary.cutPower();
         s.primary.replaceDisk();
@@ -75,7 +75,7 @@ class CommitRulesTest {
         s.backup.start();
         s.await(() -> s.backup.is(Role.PRIMARY));
         s.primary.start();
-        s.awaitWhole();
+        s.awaitHealthy();
         assertThat(answers).isEmpty();
         s.backup.cutPower();
         s.await(() -> !answers.isEmpty());
@@ -86,16 +86,16 @@ class CommitRulesTest {
     void aBusyClientCannotEvictAStalledOnesReply() {
         int file = s.create("f");
         s.create("doomed");
-        User stalled = s.observer.addUser();
+        Client stalled = s.clients.add();
         stalled.mount.stickTo(s.primary);
-        s.observer.await(stalled, s.read(file));
+        s.clients.await(stalled, s.read(file));
         stalled.mount.loseReplies();
         List<Answer> answers = new ArrayList<>();
-        stalled.perform(s.observer.onName(Kind.REMOVE, "doomed"), answers::add);
+        stalled.perform(s.clients.onName(Kind.REMOVE, "doomed"), answers::add);
         s.world.run(A_MOMENT / 10);
         stalled.mount.stickTo(s.backup);
         for (int i = 0; i < 5_000; i++) {
-            s.observer.await(s.user, s.observer.onFile(Kind.RESIZE, file, 0, 0));
+            s.clients.await(s.client, s.clients.onFile(Kind.RESIZE, file, 0, 0));
         }
         s.world.run(200 * World.SECONDS);
         stalled.mount.stickTo(s.primary);
@@ -126,18 +126,17 @@ class CommitRulesTest {
         s.backup.diskStalledUntil = stalledUntil;
         writeUnstable(file);
         assertThat(s.world.now()).isLessThan(stalledUntil);
-        call(new NfsCall.Commit(s.observer.translator.handleOf(file), 0, 0));
+        call(new NfsCall.Commit(s.clients.codec.handleOf(file), 0, 0));
         assertThat(s.world.now()).isGreaterThan(stalledUntil);
     }
 
     private NfsResult.Write writeUnstable(int file) {
-        return (NfsResult.Write)
-                call(s.observer.translator.callFor(s.observer.onFile(Kind.UNSTABLE_WRITE, file, 0, 1)));
+        return (NfsResult.Write) call(s.clients.codec.callFor(s.clients.onFile(Kind.UNSTABLE_WRITE, file, 0, 1)));
     }
 
     private NfsResult call(NfsCall call) {
         List<NfsResult> results = new ArrayList<>();
-        s.user.mount.call(call, results::add);
+        s.client.mount.call(call, results::add);
         s.await(() -> !results.isEmpty());
         return results.get(0);
     }
@@ -147,11 +146,11 @@ class CommitRulesTest {
         int file = s.create("f");
         s.create("doomed");
         RawClient client = new RawClient(s, 700);
-        NfsCall remove = s.observer.translator.callFor(s.observer.onName(Kind.REMOVE, "doomed"));
+        NfsCall remove = s.clients.codec.callFor(s.clients.onName(Kind.REMOVE, "doomed"));
         assertThat(client.call(1, remove).status()).isEqualTo(NfsStatus.OK);
 
         for (int xid = 2; xid < 1_500; xid++) {
-            client.call(xid, s.observer.translator.callFor(s.observer.onFile(Kind.WRITE, file, 0, 1)));
+            client.call(xid, s.clients.codec.callFor(s.clients.onFile(Kind.WRITE, file, 0, 1)));
         }
 
         assertThat(client.call(1, remove).status()).isEqualTo(NfsStatus.OK);
@@ -159,7 +158,7 @@ class CommitRulesTest {
 
     @Test
     void manyClosedConnectionsLeaveAnOpenOneRoomForItsReplies() {
-        NfsCall resize = s.observer.translator.callFor(s.observer.onFile(Kind.RESIZE, s.create("f"), 0, 0));
+        NfsCall resize = s.clients.codec.callFor(s.clients.onFile(Kind.RESIZE, s.create("f"), 0, 0));
         s.create("doomed");
         for (int port = 10_000; port < 14_200; port++) {
             RawClient passing = new RawClient(s, port);
@@ -167,7 +166,7 @@ class CommitRulesTest {
             passing.close();
         }
         RawClient client = new RawClient(s, 700);
-        NfsCall remove = s.observer.translator.callFor(s.observer.onName(Kind.REMOVE, "doomed"));
+        NfsCall remove = s.clients.codec.callFor(s.clients.onName(Kind.REMOVE, "doomed"));
         assertThat(client.call(1, remove).status()).isEqualTo(NfsStatus.OK);
 
         for (int xid = 2; xid < 200; xid++) {
@@ -183,7 +182,7 @@ class CommitRulesTest {
             Scenario single = new Scenario(Settings.PLAIN.asSingle());
             int file = single.create("f");
             RawClient client = new RawClient(single, 700);
-            FileHandle handle = single.observer.translator.handleOf(single.create("stream"));
+            FileHandle handle = single.clients.codec.handleOf(single.create("stream"));
             single.waitLong();
             for (int xid = 0; xid < 40; xid++) {
                 int length = Settings.TRANSFER_BYTES;
@@ -205,8 +204,8 @@ class CommitRulesTest {
             single.primary.cutPower();
             single.primary.start();
 
-            single.await(() -> single.observer.users.stream().noneMatch(User::isBusy));
-            assertThat(single.observer.await(single.user, single.read(file)).status())
+            single.await(() -> single.clients.all.stream().noneMatch(Client::isBusy));
+            assertThat(single.clients.await(single.client, single.read(file)).status())
                     .isEqualTo(NfsStatus.OK);
         }
     }

@@ -8,9 +8,9 @@ import org.ftnfs.protocol.rpc.RpcConnection;
 import org.ftnfs.protocol.rpc.RpcError;
 import org.ftnfs.protocol.xdr.Encodable;
 
-/** A client's connection to one life of a server. */
+/** A client's connection to one server process. */
 final class Connection implements RpcConnection {
-    private final Life server;
+    private final ServerProcess server;
     private final InetSocketAddress client;
     private final Wire up;
     private final Wire down;
@@ -19,10 +19,10 @@ final class Connection implements RpcConnection {
     private boolean openAtServer;
     private boolean abandoned;
 
-    /** The server's address as the client knows it; null unless a test cares. */
+    /** The address that the client has called is null unless a test sets it. */
     InetSocketAddress called;
 
-    Connection(Life server, InetSocketAddress client, BiConsumer<Integer, byte[]> onReply, Runnable onReset) {
+    Connection(ServerProcess server, InetSocketAddress client, BiConsumer<Integer, byte[]> onReply, Runnable onReset) {
         this.server = server;
         this.client = client;
         this.onReply = onReply;

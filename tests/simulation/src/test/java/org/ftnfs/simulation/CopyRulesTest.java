@@ -8,10 +8,10 @@ import java.util.List;
 import org.ftnfs.diskdriver.MemoryDisk;
 import org.ftnfs.replication.WitnessRecord;
 import org.ftnfs.server.admin.NodeStatus.Role;
-import org.ftnfs.simulation.Copies.Image;
+import org.ftnfs.simulation.DiskLineage.Image;
 import org.junit.jupiter.api.Test;
 
-/** Old, cloned and mixed-up directories. Each refusal is followed along a way out to a protected pair. */
+/** Covers old, cloned and mixed-up directories. After each refusal, a remedy must lead to a protected pair. */
 class CopyRulesTest {
     private final Scenario s = new Scenario(Settings.PLAIN);
     private final Machine a = s.primary;
@@ -20,7 +20,7 @@ class CopyRulesTest {
     @Test
     void anOldCopyOfTheNodeThatStoppedLastWaitsAndTheOtherIsPromoted() {
         stopBackupThenPrimary();
-        Image old = s.cluster.copies.imageOf(a);
+        Image old = s.cluster.lineage.imageOf(a);
         startBoth();
         s.createWritten("new", 2);
         stopInOrder(b, a);
@@ -31,11 +31,11 @@ class CopyRulesTest {
 
         assertThat(refusalOf(a)).contains("is an old copy or a clone", "is older than the other node's", "promote");
         assertThat(refusalOf(b)).contains("the other node's data directory is an old copy", "is newer than");
-        assertThat(a.life.volume.promote())
+        assertThat(a.process.volume.promote())
                 .hasValueSatisfying(why -> assertThat(why).contains("promote that one"));
-        assertThat(b.life.volume.describePromotion()).contains("The other node's copy (epoch", "is overwritten");
-        assertThat(b.life.promote()).isEmpty();
-        s.awaitWhole();
+        assertThat(b.process.volume.describePromotion()).contains("The other node's copy (epoch", "is overwritten");
+        assertThat(b.process.promote()).isEmpty();
+        s.awaitHealthy();
         s.verify();
     }
 
@@ -44,7 +44,7 @@ class CopyRulesTest {
         stop(b);
         s.await(() -> s.cluster.witness.record.backup() == null);
         s.create("before");
-        Image old = s.cluster.copies.imageOf(a);
+        Image old = s.cluster.lineage.imageOf(a);
         s.create("after");
         s.waitLong();
         MemoryDisk listed = a.disk;
@@ -53,7 +53,7 @@ class CopyRulesTest {
         s.waitLong();
 
         assertThat(refusalOf(a)).contains("is an old copy or is damaged, since it had come further");
-        assertThat(a.life.volume.describePromotion()).containsPattern("at least \\d+ changes are discarded");
+        assertThat(a.process.volume.describePromotion()).containsPattern("at least \\d+ changes are discarded");
         a.exchangeDisk(listed);
         startBoth();
         s.verify();
@@ -64,7 +64,7 @@ class CopyRulesTest {
         stop(b);
         s.await(() -> s.cluster.witness.record.backup() == null);
         s.create("before");
-        Image old = s.cluster.copies.imageOf(a);
+        Image old = s.cluster.lineage.imageOf(a);
         s.create("after");
         stop(a);
 
@@ -81,7 +81,7 @@ class CopyRulesTest {
         long epoch = s.epoch();
 
         a.start();
-        restore(b, s.cluster.copies.imageOf(a));
+        restore(b, s.cluster.lineage.imageOf(a));
         s.waitLong();
         s.waitLong();
 
@@ -95,7 +95,7 @@ class CopyRulesTest {
     @Test
     void aCloneDoesNotLeadAfterItsOriginalHas() {
         stopBackupThenPrimary();
-        Image clone = s.cluster.copies.imageOf(a);
+        Image clone = s.cluster.lineage.imageOf(a);
         s.cluster.witness.beforeSwap = a.fromWitness::cut;
         long epoch = s.epoch();
         a.start();
@@ -115,7 +115,7 @@ class CopyRulesTest {
         s.create("file");
         s.waitLong();
 
-        restore(b, s.cluster.copies.imageOf(a));
+        restore(b, s.cluster.lineage.imageOf(a));
         s.waitLong();
         s.waitLong();
 
@@ -131,7 +131,7 @@ class CopyRulesTest {
         clone.cutPower();
         logged.create("file");
         logged.waitLong();
-        clone.exchangeDisk(logged.cluster.copies.diskFrom(logged.cluster.copies.imageOf(logged.primary)));
+        clone.exchangeDisk(logged.cluster.lineage.diskFrom(logged.cluster.lineage.imageOf(logged.primary)));
 
         clone.start();
         clone.kill();
@@ -158,7 +158,7 @@ class CopyRulesTest {
 
     @Test
     void theGoodDiskLeadsBesideAnOldCopyIfItHasEverything() {
-        Image old = s.cluster.copies.imageOf(a);
+        Image old = s.cluster.lineage.imageOf(a);
         s.createWritten("file", 2);
         s.cluster.witness.down = true;
         stopInOrder(a, b);
@@ -179,12 +179,12 @@ class CopyRulesTest {
 
     @Test
     void aDiskThatMayLackChangesDoesNotLeadBesideAnOldCopy() {
-        Image old = s.cluster.copies.imageOf(a);
+        Image old = s.cluster.lineage.imageOf(a);
         s.create("file");
         b.diskStalledUntil = s.world.now() + 20 * World.SECONDS;
         s.waitLong();
         assertThat(s.cluster.witness.marks)
-                .anyMatch(mark -> mark.sequence() == a.life.volume.status().sequence());
+                .anyMatch(mark -> mark.sequence() == a.process.volume.status().sequence());
         s.waitLong();
         s.create("flushed by the primary alone");
         s.waitLong();
@@ -227,17 +227,17 @@ class CopyRulesTest {
         s.waitLong();
 
         assertThat(refusalOf(a)).contains("is newer than");
-        assertThat(a.life.promote()).isEmpty();
-        s.awaitWhole();
+        assertThat(a.process.promote()).isEmpty();
+        s.awaitHealthy();
         s.verify();
     }
 
     @Test
     void aDiskThatKeptItsNoteButLostChangesIsTheOlderCopy() throws IOException {
-        Image old = s.cluster.copies.imageOf(a);
+        Image old = s.cluster.lineage.imageOf(a);
         s.createWritten("file", 2);
         stopBackupThenPrimary();
-        MemoryDisk damaged = s.cluster.copies.diskFrom(old);
+        MemoryDisk damaged = s.cluster.lineage.diskFrom(old);
         damaged.writeNote("listing", a.disk.readNote("listing"));
 
         a.exchangeDisk(damaged);
@@ -245,8 +245,8 @@ class CopyRulesTest {
         s.waitLong();
 
         assertThat(refusalOf(a)).contains("is older than the other node's");
-        assertThat(b.life.promote()).isEmpty();
-        s.awaitWhole();
+        assertThat(b.process.promote()).isEmpty();
+        s.awaitHealthy();
         s.verify();
     }
 
@@ -265,17 +265,17 @@ class CopyRulesTest {
         s.waitLong();
         assertThat(refusalOf(b)).contains("so it is an old copy", "is newer than");
         long highest = s.cluster.witness.latest().roles().epoch();
-        assertThat(b.life.promote()).isEmpty();
+        assertThat(b.process.promote()).isEmpty();
         s.await(() -> b.is(Role.PRIMARY));
         assertThat(s.epoch()).isGreaterThan(highest);
-        s.awaitWhole();
+        s.awaitHealthy();
         s.verify();
     }
 
     @Test
     void aFrozenPrimaryCorrectsAnOldRecordWhenItWakes() {
         WitnessRecord old = recordOfLonePrimaryThatIsThenReplaced();
-        b.life.pause();
+        b.process.pause();
 
         s.cluster.witness.restartWith(old);
         a.start();
@@ -283,24 +283,24 @@ class CopyRulesTest {
         s.waitLong();
         assertThat(a.is(Role.WAITING)).isTrue();
 
-        b.life.resume();
-        s.awaitWhole();
+        b.process.resume();
+        s.awaitHealthy();
         s.verify();
     }
 
     @Test
     void aBackupDoesNotTakeOverByAnOldRecordThatListsIt() {
         WitnessRecord old = s.cluster.witness.latest();
-        a.life.volume.handOver();
+        a.process.volume.handOver();
         s.await(() -> a.is(Role.BACKUP));
-        s.awaitWhole();
-        a.life.pause();
+        s.awaitHealthy();
+        a.process.pause();
         s.await(() -> s.cluster.witness.record.backup() == null);
         s.create("file");
         stop(b);
 
         s.cluster.witness.restartWith(old);
-        a.life.resume();
+        a.process.resume();
         s.waitLong();
         s.waitLong();
 
@@ -326,26 +326,26 @@ class CopyRulesTest {
 
         assertThat(refusalOf(a)).contains("so it is an old copy", "is older than");
         s.cluster.witness.restartWith(s.cluster.witness.latest());
-        s.awaitWhole();
+        s.awaitHealthy();
         s.verify();
     }
 
     @Test
     void aWitnessThatHasJustStartedLetsTheRunningPrimarySpeakFirst() {
         WitnessRecord old = s.cluster.witness.latest();
-        a.life.pause();
+        a.process.pause();
         s.await(() -> b.is(Role.PRIMARY));
         s.create("file");
         s.cutLink();
         b.toWitness.slowDown(200 * World.MILLIS);
 
         s.cluster.witness.restartWith(old);
-        a.life.resume();
+        a.process.resume();
         s.waitLong();
 
         assertThat(a.is(Role.WAITING)).isTrue();
         s.cluster.healNetwork();
-        s.awaitWhole();
+        s.awaitHealthy();
         s.verify();
     }
 
@@ -355,10 +355,10 @@ class CopyRulesTest {
 
         assertThat(refusalOf(b)).contains("a fill would erase them", "To keep this copy", "To keep the primary's");
         assertThat(refusalOf(a)).contains("refuses to be filled");
-        assertThat(b.life.volume.promote()).contains("the other node is primary; stop it first");
+        assertThat(b.process.volume.promote()).contains("the other node is primary; stop it first");
         stop(a);
         s.waitLong();
-        assertThat(b.life.promote()).isEmpty();
+        assertThat(b.process.promote()).isEmpty();
         s.await(() -> b.is(Role.PRIMARY));
         startBoth();
         s.verify();
@@ -385,7 +385,7 @@ class CopyRulesTest {
         s.waitLong();
 
         for (Machine machine : List.of(a, b)) {
-            assertThat(machine.life.volume.status().detail()).contains("may go unnoticed");
+            assertThat(machine.process.volume.status().detail()).contains("may go unnoticed");
         }
         s.verify();
     }
@@ -393,7 +393,7 @@ class CopyRulesTest {
     /** The node and the witness go back to one moment while the other node is off, which nobody can detect. */
     private void forkWithAnOldPrimary() {
         stopBackupThenPrimary();
-        Image oldDisk = s.cluster.copies.imageOf(a);
+        Image oldDisk = s.cluster.lineage.imageOf(a);
         WitnessRecord oldRecord = s.cluster.witness.latest();
         startBoth();
         s.createWritten("new", 2);
@@ -424,7 +424,7 @@ class CopyRulesTest {
     }
 
     private void restore(Machine machine, Image image) {
-        machine.exchangeDisk(s.cluster.copies.diskFrom(image));
+        machine.exchangeDisk(s.cluster.lineage.diskFrom(image));
         machine.start();
     }
 
@@ -440,15 +440,15 @@ class CopyRulesTest {
 
     private void stop(Machine machine) {
         machine.stop();
-        s.await(() -> machine.life == null);
+        s.await(() -> machine.process == null);
     }
 
     private void startBoth() {
         s.cluster.machines().forEach(Machine::start);
-        s.awaitWhole();
+        s.awaitHealthy();
     }
 
     private static String refusalOf(Machine machine) {
-        return machine.life.volume.status().refusal();
+        return machine.process.volume.status().refusal();
     }
 }

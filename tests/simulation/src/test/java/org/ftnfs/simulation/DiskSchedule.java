@@ -10,21 +10,21 @@ import org.ftnfs.diskdriver.SteppedDriver;
 /** Runs each disk job at some moment between its submission and its answer. */
 final class DiskSchedule implements SteppedDriver.Schedule {
     private final World world;
-    private final Life life;
+    private final ServerProcess process;
     private final Map<Lane, Long> busyUntil = new EnumMap<>(Lane.class);
 
-    DiskSchedule(World world, Life life) {
+    DiskSchedule(World world, ServerProcess process) {
         this.world = world;
-        this.life = life;
+        this.process = process;
     }
 
     @Override
     public void add(Lane lane, Consumer<Executor> job) {
         long free = lane == Lane.READ ? 0 : busyUntil.getOrDefault(lane, 0L);
-        long runAt = Math.max(Math.max(world.now(), free), life.machine.diskStalledUntil) + latency(lane);
+        long runAt = Math.max(Math.max(world.now(), free), process.machine.diskStalledUntil) + latency(lane);
         long doneAt = runAt + latency(lane);
         busyUntil.put(lane, doneAt);
-        life.after(runAt - world.now(), () -> job.accept(answer -> life.after(doneAt - runAt, answer)));
+        process.after(runAt - world.now(), () -> job.accept(answer -> process.after(doneAt - runAt, answer)));
     }
 
     private long latency(Lane lane) {

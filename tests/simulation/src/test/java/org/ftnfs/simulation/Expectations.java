@@ -31,7 +31,8 @@ final class Expectations {
         Plan plan = state.plan(commandFor(op));
         List<Outcome> outcomes = new ArrayList<>();
         for (NfsStatus status : plan.allowed()) {
-            outcomes.add(status == NfsStatus.OK ? success(state, op, plan) : new Outcome(state, Answer.failure(status)));
+            outcomes.add(
+                    status == NfsStatus.OK ? success(state, op, plan) : new Outcome(state, Answer.failure(status)));
         }
         return outcomes;
     }
@@ -65,7 +66,8 @@ final class Expectations {
             case RENAME -> command(op, Verb.RENAME, entry, pathOf(op.newEntry()));
             // An unstable write is answered only after its COMMIT, so to the model it is a stable one.
             case WRITE, UNSTABLE_WRITE ->
-                command(op, Verb.WRITE, object).with(Option.OFFSET, op.offset()).with(Option.LENGTH, (long) op.length());
+                command(op, Verb.WRITE, object).with(Option.OFFSET, op.offset()).with(Option.LENGTH, (long)
+                        op.length());
             case RESIZE -> command(op, Verb.SETATTR, object).with(Option.SIZE, op.offset());
         };
     }

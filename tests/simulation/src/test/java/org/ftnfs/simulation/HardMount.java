@@ -84,10 +84,10 @@ final class HardMount {
 
     private void send() {
         Machine machine = target == null ? cluster.any() : target;
-        if (connection == null && machine.life != null) {
+        if (connection == null && machine.process != null) {
             port += keepsPort ? 0 : 1;
             InetSocketAddress address = new InetSocketAddress(InetAddress.getLoopbackAddress(), port);
-            connection = new Connection(machine.life, address, this::onReply, this::onReset);
+            connection = new Connection(machine.process, address, this::onReply, this::onReset);
         }
         if (connection != null) {
             connection.send(RpcCall.of(xid, Credentials.ROOT, request));

@@ -13,12 +13,12 @@ class JoiningRulesTest {
     void aReturningNodeGetsOnlyWhatItMissedEvenAfterThePrimaryRestarts() {
         int file = s.createWritten("f", 100);
         s.backup.stop();
-        s.await(() -> s.backup.life == null);
-        s.observer.await(s.user, s.write(file, 50));
+        s.await(() -> s.backup.process == null);
+        s.clients.await(s.client, s.write(file, 50));
         s.primary.cutPower();
         s.primary.start();
         s.backup.start();
-        s.awaitWhole();
+        s.awaitHealthy();
         assertThat(bytesOfLastFill())
                 .isBetween(1L * Operation.MAX_CELLS * Operation.CELL_BYTES, 2L * Settings.TRANSFER_BYTES);
         s.primary.cutPower();
@@ -35,9 +35,9 @@ class JoiningRulesTest {
         s.backup.start();
         s.waitLong();
         assertThat(s.backup.is(Role.WAITING)).isTrue();
-        assertThat(s.backup.life.promote()).isPresent();
+        assertThat(s.backup.process.promote()).isPresent();
         s.primary.start();
-        s.awaitWhole();
+        s.awaitHealthy();
         assertThat(s.lastLine("Filled")).contains("a full copy");
         s.primary.cutPower();
         s.verify();
@@ -48,7 +48,7 @@ class JoiningRulesTest {
         s.create("f");
         s.cutLink();
         s.primary.toWitness.cut();
-        User lost = s.begin(s.primary, s.observer.onName(Kind.REMOVE, "f"));
+        Client lost = s.begin(s.primary, s.clients.onName(Kind.REMOVE, "f"));
         s.await(() -> s.backup.is(Role.PRIMARY));
         lost.giveUp();
         assertThat(s.exists("f")).isTrue();
@@ -63,13 +63,13 @@ class JoiningRulesTest {
         s.backup.cutPower();
         s.createWritten("f", 100);
         s.backup.start();
-        s.await(() -> s.primary.life.volume.status().detail().startsWith("Filling"));
+        s.await(() -> s.primary.process.volume.status().detail().startsWith("Filling"));
         s.cluster.machines().forEach(Machine::cutPower);
         s.backup.start();
         s.waitLong();
-        assertThat(s.backup.life.promote()).get().asString().contains("partly filled");
+        assertThat(s.backup.process.promote()).get().asString().contains("partly filled");
         s.primary.start();
-        s.awaitWhole();
+        s.awaitHealthy();
         s.primary.cutPower();
         s.verify();
     }
@@ -84,12 +84,12 @@ class JoiningRulesTest {
         s.await(() -> s.cluster.witness.record.backup() != null);
 
         s.primary.diskStalledUntil = s.world.now() + World.SECONDS;
-        User first = s.begin(s.primary, s.write(file, 0));
+        Client first = s.begin(s.primary, s.write(file, 0));
         s.await(() -> !first.isBusy());
         assertThat(s.world.now()).isGreaterThan(s.primary.diskStalledUntil);
 
         s.cutLink();
-        User second = s.begin(s.primary, s.write(file, 0));
+        Client second = s.begin(s.primary, s.write(file, 0));
         s.waitLong();
         assertThat(second.isBusy()).isTrue();
     }
@@ -103,7 +103,7 @@ class JoiningRulesTest {
         single.backup.start();
         single.waitLong();
         single.primary.start();
-        single.awaitWhole();
+        single.awaitHealthy();
         single.primary.cutPower();
         single.verify();
         assertThat(single.backup.is(Role.PRIMARY)).isTrue();
@@ -120,13 +120,13 @@ class JoiningRulesTest {
         s.backup.replaceDisk();
         s.backup.disk.setCapacity(4L << 30, (4L << 30) - (20 << 20));
         s.backup.start();
-        s.await(() -> s.primary.life.volume.status().detail().startsWith("Filling"));
+        s.await(() -> s.primary.process.volume.status().detail().startsWith("Filling"));
         s.world.run(World.SECONDS);
 
-        assertThat(s.observer.await(s.user, s.write(file, 0))).isEqualTo(Answer.DONE);
+        assertThat(s.clients.await(s.client, s.write(file, 0))).isEqualTo(Answer.DONE);
         s.await(() -> s.lastLine("Gave up filling").contains("its disk is full"));
         s.backup.disk.setCapacity(4L << 30, 0);
-        s.awaitWhole();
+        s.awaitHealthy();
     }
 
     @Test
@@ -135,15 +135,15 @@ class JoiningRulesTest {
         s.backup.cutPower();
         s.backup.replaceDisk();
         s.backup.start();
-        s.await(() -> s.primary.life.volume.status().detail().startsWith("Filling"));
+        s.await(() -> s.primary.process.volume.status().detail().startsWith("Filling"));
         s.backup.diskStalledUntil = s.world.now() + 25 * World.SECONDS;
 
         for (int transfer = 0; transfer < 600; transfer++) {
-            s.observer.await(s.user, s.write(file, transfer));
+            s.clients.await(s.client, s.write(file, transfer));
         }
 
         assertThat(s.world.now()).isLessThan(s.backup.diskStalledUntil);
-        s.awaitWhole();
+        s.awaitHealthy();
     }
 
     @Test
@@ -152,12 +152,12 @@ class JoiningRulesTest {
         s.backup.cutPower();
         s.backup.replaceDisk();
         s.backup.start();
-        s.await(() -> s.primary.life.volume.status().detail().startsWith("Filling"));
+        s.await(() -> s.primary.process.volume.status().detail().startsWith("Filling"));
 
         s.cutLink();
         s.world.run(2 * World.SECONDS);
         s.cluster.healNetwork();
-        s.awaitWhole();
+        s.awaitHealthy();
 
         assertThat(s.lastLine("Gave up filling")).isEmpty();
     }

@@ -20,36 +20,36 @@ final class Linearizability {
     /** A state, and the answers owed to the unfinished operations that have taken effect in it. */
     private record Explanation(ModelState model, Map<Integer, Answer> owed) {}
 
-    /** How an explanation came about. The states that only refuted ones passed through become garbage with them. */
-    private static final class Trail {
+    /** Links a state to those before it. States that only refuted explanations passed through become garbage. */
+    private static final class StateHistory {
         final ModelState model;
-        final List<Trail> before = new ArrayList<>(1);
+        final List<StateHistory> before = new ArrayList<>(1);
 
-        Trail(ModelState model) {
+        StateHistory(ModelState model) {
             this.model = model;
         }
     }
 
-    /** Names the seed, where running out of memory would not. */
+    /** Failing at this bound reports the seed, which running out of memory would not. */
     private static final int MAX_EXPLANATIONS = 500_000;
 
     private final List<Operation> unfinished = new ArrayList<>();
     private final Set<ModelState> pastStates = new LinkedHashSet<>(List.of(ModelState.empty(Credential.ROOT)));
-    private Map<Explanation, Trail> explanations = startingFromAnyPastState();
+    private Map<Explanation, StateHistory> explanations = startingFromAnyPastState();
 
     void onCall(Operation op) {
         unfinished.add(op);
     }
 
     void onAnswer(Operation op, Answer answer) {
-        Map<Explanation, Trail> tried = extendUntil(op);
+        Map<Explanation, StateHistory> tried = extendUntil(op);
         tried.keySet().removeIf(explanation -> !explanation.owed().containsKey(op.id()));
-        Map<Explanation, Trail> fitting = new LinkedHashMap<>();
-        tried.forEach((explanation, trail) -> {
+        Map<Explanation, StateHistory> fitting = new LinkedHashMap<>();
+        tried.forEach((explanation, history) -> {
             if (answer.equals(explanation.owed().get(op.id()))) {
                 Map<Integer, Answer> rest = new HashMap<>(explanation.owed());
                 rest.remove(op.id());
-                fitting.put(new Explanation(explanation.model(), rest), trail);
+                fitting.put(new Explanation(explanation.model(), rest), history);
             }
         });
         if (fitting.isEmpty()) {
@@ -73,31 +73,31 @@ final class Linearizability {
         unfinished.remove(op);
     }
 
-    /** Beyond the promise, the volume may be in any state that it has been in. Clients give their calls up. */
-    void allowReturnToThePast() {
-        Set<Trail> visited = new HashSet<>();
+    /** After faults beyond the promise, the volume may be in any earlier state. Unfinished operations are dropped. */
+    void allowRollback() {
+        Set<StateHistory> visited = new HashSet<>();
         for (var queue = new ArrayDeque<>(extendUntil(null).values()); !queue.isEmpty(); ) {
-            Trail trail = queue.remove();
-            if (visited.add(trail)) {
-                pastStates.add(trail.model);
-                queue.addAll(trail.before);
+            StateHistory history = queue.remove();
+            if (visited.add(history)) {
+                pastStates.add(history.model);
+                queue.addAll(history.before);
             }
         }
         unfinished.clear();
         explanations = startingFromAnyPastState();
     }
 
-    private Map<Explanation, Trail> startingFromAnyPastState() {
-        Map<Explanation, Trail> starts = new LinkedHashMap<>();
-        pastStates.forEach(model -> starts.put(new Explanation(model, Map.of()), new Trail(model)));
+    private Map<Explanation, StateHistory> startingFromAnyPastState() {
+        Map<Explanation, StateHistory> starts = new LinkedHashMap<>();
+        pastStates.forEach(model -> starts.put(new Explanation(model, Map.of()), new StateHistory(model)));
         return starts;
     }
 
-    /** Lets unfinished operations take effect in every order, until {@code last} has. Gives each stage on the way. */
-    private Map<Explanation, Trail> extendUntil(Operation last) {
-        Map<Explanation, Trail> seen = new LinkedHashMap<>(explanations);
+    /** Lets unfinished operations take effect in every order until {@code last} has, and returns every stage. */
+    private Map<Explanation, StateHistory> extendUntil(Operation last) {
+        Map<Explanation, StateHistory> seen = new LinkedHashMap<>(explanations);
         for (var queue = new ArrayDeque<>(explanations.entrySet()); !queue.isEmpty(); ) {
-            Map.Entry<Explanation, Trail> from = queue.remove();
+            Map.Entry<Explanation, StateHistory> from = queue.remove();
             Explanation explanation = from.getKey();
             if (last != null && explanation.owed().containsKey(last.id())) {
                 continue;
@@ -109,12 +109,12 @@ final class Linearizability {
                 for (Expectations.Outcome outcome : Expectations.of(explanation.model(), op)) {
                     Map<Integer, Answer> owed = new HashMap<>(explanation.owed());
                     owed.put(op.id(), outcome.answer());
-                    Trail trail = seen.computeIfAbsent(new Explanation(outcome.next(), owed), next -> {
-                        Trail fresh = new Trail(next.model());
+                    StateHistory history = seen.computeIfAbsent(new Explanation(outcome.next(), owed), next -> {
+                        StateHistory fresh = new StateHistory(next.model());
                         queue.add(Map.entry(next, fresh));
                         return fresh;
                     });
-                    trail.before.add(from.getValue());
+                    history.before.add(from.getValue());
                 }
             }
             if (seen.size() > MAX_EXPLANATIONS) {

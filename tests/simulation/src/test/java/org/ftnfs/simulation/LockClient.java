@@ -28,10 +28,10 @@ final class LockClient {
 
     LockClient(Scenario scenario, int file, String host, int svid) {
         this.scenario = scenario;
-        this.file = scenario.observer.translator.handleOf(file);
+        this.file = scenario.clients.codec.handleOf(file);
         this.host = Bytes.of(host);
         this.svid = svid;
-        mount = scenario.observer.addUser().mount;
+        mount = scenario.clients.add().mount;
     }
 
     NlmStatus tryLock(boolean exclusive, long offset, long length) {

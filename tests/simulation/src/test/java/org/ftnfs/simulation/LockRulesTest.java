@@ -230,7 +230,7 @@ class LockRulesTest {
     @Test
     void aRemovedFileCanBeUnlockedButNotLocked() {
         ann.lock(0, 0);
-        s.observer.await(s.user, s.observer.onName(Kind.REMOVE, "f"));
+        s.clients.await(s.client, s.clients.onName(Kind.REMOVE, "f"));
 
         assertThat(List.of(bob.lock(0, 0), ann.unlock(0, 0))).containsExactly(NlmStatus.STALE_FH, GRANTED);
         assertThat(locks().list().total()).isZero();
@@ -284,7 +284,7 @@ class LockRulesTest {
         s.cluster.machines().forEach(Machine::cutPower);
         s.primary.start();
         s.primary.stop();
-        s.await(() -> s.primary.life == null);
+        s.await(() -> s.primary.process == null);
 
         s.cluster.machines().forEach(Machine::start);
 
@@ -394,7 +394,7 @@ class LockRulesTest {
     }
 
     private Locks locks() {
-        return s.cluster.primary().life.volume.term().orElseThrow().locks();
+        return s.cluster.primary().process.volume.term().orElseThrow().locks();
     }
 
     private Callback nextCallback() {
@@ -403,7 +403,7 @@ class LockRulesTest {
     }
 
     private void failOver() {
-        s.awaitWhole();
+        s.awaitHealthy();
         Machine victim = s.cluster.primary();
         victim.cutPower();
         s.await(() -> s.cluster.primary() != null);

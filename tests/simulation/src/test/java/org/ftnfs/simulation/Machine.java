@@ -9,7 +9,7 @@ import org.ftnfs.replication.Member;
 import org.ftnfs.server.admin.NodeStatus;
 import org.ftnfs.server.volume.Label;
 
-/** A host with its disk and its cables. */
+/** A host with its disk, its shared memory and its network paths. All of these outlive a server process. */
 final class Machine {
     final Cluster cluster;
     final Wire toPeer;
@@ -20,13 +20,13 @@ final class Machine {
     long diskStalledUntil;
     boolean refusesToStart;
 
-    /** Null while the server is down. */
-    Life life;
+    /** The process is null while the server is down. */
+    ServerProcess process;
 
     private final World world;
     private final String name;
 
-    /** A killed process whose last changes only the memory log holds. */
+    /** This process was killed, and only the memory log holds its last changes. It is null if there is none. */
     private Member inMemoryLog;
 
     Machine(Cluster cluster, String name) {
@@ -61,7 +61,7 @@ final class Machine {
         disk.setCapacity(MemoryDisk.DEFAULT_CAPACITY_BYTES, 0);
     }
 
-    /** Zero for a blank disk. */
+    /** Returns zero for a blank disk. */
     long nodeId() {
         try {
             return disk.label() == null
@@ -73,11 +73,11 @@ final class Machine {
     }
 
     boolean is(NodeStatus.Role role) {
-        return life != null && !life.leaving && life.volume.status().role() == role;
+        return process != null && !process.leaving && process.volume.status().role() == role;
     }
 
     void start() {
-        if (life != null || refusesToStart) {
+        if (process != null || refusesToStart) {
             return;
         }
         world.note(this, "starts");
@@ -85,11 +85,11 @@ final class Machine {
             if (disk.label() == null) {
                 disk.writeLabel(new Label("default", newIdentity()).text());
             }
-            life = new Life(this, Label.parse(disk.label()));
+            process = new ServerProcess(this, Label.parse(disk.label()));
             inMemoryLog = null;
-            life.start();
+            process.start();
         } catch (LossException e) {
-            if (!cluster.copies.mayBeDamaged(disk)) {
+            if (!cluster.lineage.mayBeDamaged(disk)) {
                 throw new AssertionError("a sound disk was refused", e);
             }
             world.count("a start was refused for a lost tail");
@@ -107,7 +107,7 @@ final class Machine {
     }
 
     void kill() {
-        Life ending = end("is killed", true);
+        ServerProcess ending = end("is killed", true);
         if (ending != null && cluster.settings.memoryLog()) {
             inMemoryLog = ending.member;
         } else if (ending != null) {
@@ -116,7 +116,7 @@ final class Machine {
     }
 
     void cutPower() {
-        Life ending = end("loses its power", false);
+        ServerProcess ending = end("loses its power", false);
         inMemoryLog = ending == null ? inMemoryLog : ending.member;
         loseMemoryLog();
         disk.crash();
@@ -130,21 +130,21 @@ final class Machine {
         inMemoryLog = null;
     }
 
-    /** As when its disk has hung for too long. The node has said that nothing depends on its memory. */
+    /** Ends a node whose disk has hung for too long. The node must have said that nothing depends on its memory. */
     void retire() {
-        life.volume.leave();
+        process.volume.leave();
         end("retires", true);
         memory.clear();
         disk.crash();
     }
 
-    /** As on SIGTERM. */
+    /** Begins an orderly stop, as SIGTERM does. */
     void stop() {
-        Life stopping = life;
+        ServerProcess stopping = process;
         if (stopping != null && !stopping.leaving) {
             stopping.leaving = true;
             stopping.run(() -> {
-                cluster.copies.onLeave(stopping);
+                cluster.lineage.onLeave(stopping);
                 stopping.volume.stop(() -> end("has stopped", true));
             });
         }
@@ -155,7 +155,7 @@ final class Machine {
         requirePlanted(failure);
         if (world.chance(0.5)) {
             world.count("failed sync");
-            life.volume.leave();
+            process.volume.leave();
             kill();
         } else {
             world.count("crash within a disk job");
@@ -176,13 +176,13 @@ final class Machine {
                 : new Identity(nodeId, 0, Identity.Membership.BLANK);
     }
 
-    private Life end(String how, boolean resets) {
-        Life ending = life;
+    private ServerProcess end(String how, boolean resets) {
+        ServerProcess ending = process;
         if (ending != null) {
             world.note(this, how);
-            life = null;
+            process = null;
             ending.end(resets);
-            cluster.copies.onEnd(ending);
+            cluster.lineage.onEnd(ending);
         }
         return ending;
     }

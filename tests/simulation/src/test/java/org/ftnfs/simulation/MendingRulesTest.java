@@ -20,9 +20,9 @@ class MendingRulesTest {
     @BeforeEach
     void emptyTheCaches() {
         s.cluster.machines().forEach(Machine::stop);
-        s.await(() -> s.primary.life == null && s.backup.life == null);
+        s.await(() -> s.primary.process == null && s.backup.process == null);
         s.cluster.machines().forEach(Machine::start);
-        s.awaitWhole();
+        s.awaitHealthy();
     }
 
     @Test
@@ -58,13 +58,13 @@ class MendingRulesTest {
     void aPageThatBothNodesHaveLostIsAnErrorOnlyWhileItIsDamaged() throws IOException {
         damage(s.primary);
         damage(s.backup);
-        s.observer.bitsWereFlipped = true;
+        s.clients.bitsWereFlipped = true;
 
-        assertThat(s.observer.await(s.user, s.read(file)).status()).isEqualTo(NfsStatus.IO);
+        assertThat(s.clients.await(s.client, s.read(file)).status()).isEqualTo(NfsStatus.IO);
         assertThat(s.cluster.scrub().damagedFiles()).hasSize(1);
         damage(s.cluster.primary());
 
-        assertThat(s.observer.await(s.user, s.read(file)).status()).isEqualTo(NfsStatus.OK);
+        assertThat(s.clients.await(s.client, s.read(file)).status()).isEqualTo(NfsStatus.OK);
     }
 
     @Test
@@ -72,10 +72,10 @@ class MendingRulesTest {
         Machine leader = s.cluster.primary();
         damage(leader);
         s.cluster.other(leader).toPeer.slowDown(100 * World.MILLIS);
-        User reader = s.begin(leader, s.read(file));
+        Client reader = s.begin(leader, s.read(file));
         s.world.run(30 * World.MILLIS);
 
-        User writer = s.begin(leader, s.write(file, 0));
+        Client writer = s.begin(leader, s.write(file, 0));
         s.await(() -> !reader.isBusy() && !writer.isBusy());
 
         s.verify();
@@ -98,8 +98,8 @@ class MendingRulesTest {
     void aScrubEndsWhenTheBackupDiesUnderIt() throws IOException {
         Machine leader = s.cluster.primary();
         damage(leader);
-        leader.life.volume.term().orElseThrow().startScrub();
-        s.await(() -> leader.life
+        leader.process.volume.term().orElseThrow().startScrub();
+        s.await(() -> leader.process
                         .volume
                         .term()
                         .orElseThrow()
@@ -113,7 +113,7 @@ class MendingRulesTest {
         assertThat(s.cluster.scrub().compared()).isFalse();
     }
 
-    /** A second call mends it. */
+    /** A second call undoes the damage. */
     private static void damage(Machine machine) throws IOException {
         machine.disk.flipBit(Disk.Area.SEGMENTS, firstSegment(machine), FIRST_DATA_BYTE);
     }

@@ -7,7 +7,7 @@ import org.ftnfs.diskdriver.Disk;
 import org.ftnfs.diskdriver.MemoryDisk;
 import org.ftnfs.server.volume.Term;
 
-/** Causes faults at random, several at a time, and mends each after a while. Each run uses only some of the kinds. */
+/** Causes faults at random, several at a time, and ends each after a while. Each run uses only some of the kinds. */
 final class Nemesis {
     enum Fault {
         KILL,
@@ -49,16 +49,16 @@ final class Nemesis {
 
     private final Cluster cluster;
     private final World world;
-    private final Observer observer;
-    private final Administrator administrator;
+    private final Clients clients;
+    private final Operator operator;
     private final List<Fault> kinds = new ArrayList<>();
     private final long longestGap;
     private boolean stopped;
 
-    Nemesis(Cluster cluster, Observer observer, Administrator administrator) {
-        this.administrator = administrator;
+    Nemesis(Cluster cluster, Clients clients, Operator operator) {
+        this.operator = operator;
         this.cluster = cluster;
-        this.observer = observer;
+        this.clients = clients;
         world = cluster.world;
         longestGap = world.between(300 * World.MILLIS, 3 * World.SECONDS);
         for (Fault fault : Fault.values()) {
@@ -73,9 +73,9 @@ final class Nemesis {
             if (!stopped && !kinds.isEmpty()) {
                 cluster.machines().stream().filter(unused -> world.chance(0.3)).forEach(Machine::start);
                 if (kinds.contains(Fault.RESTORED_DISK)) {
-                    administrator.takeImage(cluster.any());
+                    operator.takeImage(cluster.any());
                 }
-                strike(kinds.get(world.random.nextInt(kinds.size())), cluster.any());
+                inject(kinds.get(world.random.nextInt(kinds.size())), cluster.any());
                 start();
             }
         });
@@ -91,7 +91,7 @@ final class Nemesis {
         }
     }
 
-    private void strike(Fault fault, Machine machine) {
+    private void inject(Fault fault, Machine machine) {
         if (cause(fault, machine)) {
             world.note("nemesis", fault + " at " + machine);
             world.count(fault.name());
@@ -99,8 +99,8 @@ final class Nemesis {
     }
 
     private boolean cause(Fault fault, Machine machine) {
-        Life life = machine.life;
-        if (life == null) {
+        ServerProcess process = machine.process;
+        if (process == null) {
             return false;
         }
         Machine other = cluster.other(machine);
@@ -110,26 +110,26 @@ final class Nemesis {
             case POWER_CUT_OF_BOTH -> cluster.machines().forEach(each -> down(each, each::cutPower));
             case STOP -> down(machine, machine::stop);
             case STOP_OF_BOTH -> cluster.machines().forEach(each -> down(each, each::stop));
-            case PAUSE -> forAWhile(life::pause, life::resume);
+            case PAUSE -> forAWhile(process::pause, process::resume);
             case SWITCHOVER -> {
-                return life.isRunning() && life.volume.handOver().isEmpty();
+                return process.isRunning() && process.volume.handOver().isEmpty();
             }
-            case PREPARED_SWITCHOVER -> life.run(() -> life.volume.prepareHandOver(life.volume::handOver));
+            case PREPARED_SWITCHOVER -> process.run(() -> process.volume.prepareHandOver(process.volume::handOver));
             case LINK_CUT -> cut(machine.toPeer, other.toPeer);
             case LINK_CUT_ONE_WAY -> cut(machine.toPeer);
-            case LINK_RESET -> life.link.reset();
+            case LINK_RESET -> process.link.reset();
             case DELAY -> slowDown(world.chance(0.5) ? machine.toPeer : machine.toWitness);
             case ISOLATION -> cut(machine.toPeer, other.toPeer, machine.toWitness, machine.fromWitness);
             case WITNESS_CUT_ONE_WAY -> cut(world.chance(0.5) ? machine.toWitness : machine.fromWitness);
             case WITNESS_DOWN -> forAWhile(() -> cluster.witness.down = true, () -> cluster.witness.down = false);
-            case LOST_REPLIES -> observer.users.forEach(user -> user.mount.loseReplies());
+            case LOST_REPLIES -> clients.all.forEach(client -> client.mount.loseReplies());
             case FAILING_DISK -> machine.disk.failAfter(world.random.nextInt(12));
             case STALLED_DISK -> machine.diskStalledUntil = world.now() + duration();
             case FULL_DISK -> fill(machine.disk);
             case REPLACED_DISK -> {
                 return replaceDisk(machine);
             }
-            case SCRUB -> life.run(() -> life.volume.term().ifPresent(Term::startScrub));
+            case SCRUB -> process.run(() -> process.volume.term().ifPresent(Term::startScrub));
             case FLIPPED_BIT -> {
                 return flipBit(machine.disk);
             }
@@ -148,29 +148,29 @@ final class Nemesis {
 
     /** A mistake stays for longer than a node or a witness watches before it trusts what it has. */
     private boolean makeMistake(Fault fault, Machine machine) {
-        world.after(duration() + duration() + duration(), administrator::undoMistakes);
+        world.after(duration() + duration() + duration(), operator::undoMistakes);
         if (fault == Fault.CLONED_STOPPED_DISK) {
             machine.stop();
             world.after(200 * World.MILLIS, cluster.other(machine)::stop);
             world.after(400 * World.MILLIS, () -> {
                 if (!stopped) {
-                    administrator.copyPeersDisk(machine);
+                    operator.copyPeersDisk(machine);
                 }
                 cluster.other(machine).start();
             });
             return true;
         }
         if (world.chance(0.5)) {
-            Machine bystander = cluster.other(machine);
-            if (cluster.machines().contains(bystander)) {
-                down(bystander, world.chance(0.5) ? bystander::stop : bystander::kill);
+            Machine peer = cluster.other(machine);
+            if (cluster.machines().contains(peer)) {
+                down(peer, world.chance(0.5) ? peer::stop : peer::kill);
             }
         }
         return switch (fault) {
-            case RESTORED_WITNESS -> administrator.restoreSomeRecord();
-            case RESTORED_DISK -> administrator.restoreSomeImage(machine);
-            case LOST_TAIL -> administrator.loseTail(machine);
-            default -> administrator.copyPeersDisk(machine);
+            case RESTORED_WITNESS -> operator.restoreSomeRecord();
+            case RESTORED_DISK -> operator.restoreSomeImage(machine);
+            case LOST_TAIL -> operator.loseTail(machine);
+            default -> operator.copyPeersDisk(machine);
         };
     }
 
@@ -183,24 +183,24 @@ final class Nemesis {
     /** Each node leaves as soon as it says that it may, and its machine is then restarted. */
     private void hang() {
         long until = stallBoth();
-        Machine luckier = cluster.any();
-        luckier.diskStalledUntil = world.between(world.now(), until);
+        Machine recoversSooner = cluster.any();
+        recoversSooner.diskStalledUntil = world.between(world.now(), until);
         for (Machine machine : cluster.machines()) {
-            if (machine.life != null) {
-                retireWhileStalled(machine.life);
+            if (machine.process != null) {
+                retireWhileStalled(machine.process);
             }
         }
     }
 
-    private void retireWhileStalled(Life life) {
-        life.after(20 * World.MILLIS, () -> {
-            boolean hangs = world.now() < life.machine.diskStalledUntil && !life.leaving;
-            life.volume.setRetiring(hangs);
-            if (hangs && life.volume.isDispensable()) {
+    private void retireWhileStalled(ServerProcess process) {
+        process.after(20 * World.MILLIS, () -> {
+            boolean hangs = world.now() < process.machine.diskStalledUntil && !process.leaving;
+            process.volume.setRetiring(hangs);
+            if (hangs && process.volume.isDispensable()) {
                 world.count("a hung node retired");
-                down(life.machine, life.machine::retire);
+                down(process.machine, process.machine::retire);
             } else if (hangs) {
-                retireWhileStalled(life);
+                retireWhileStalled(process);
             }
         });
     }
@@ -216,7 +216,7 @@ final class Nemesis {
 
     private void down(Machine machine, Runnable how) {
         forAWhile(how, () -> {
-            if (machine.life == null && !stopped && world.chance(0.2)) {
+            if (machine.process == null && !stopped && world.chance(0.2)) {
                 machine.disk.failAfter(world.random.nextInt(4));
             }
             machine.start();
@@ -233,7 +233,7 @@ final class Nemesis {
 
     /** Another program takes all of the disk but the server's reserve and a little more. */
     private void fill(MemoryDisk disk) {
-        observer.spaceWasShort = true;
+        clients.spaceWasShort = true;
         long used = disk.bytesIn(Disk.Area.SEGMENTS) + disk.bytesIn(Disk.Area.JOURNAL);
         long capacity = (used + world.between(1 << 10, 1 << 20)) * 100 / 73;
         long foreign = Math.max(0, MIN_FULL_DISK_BYTES - capacity);
@@ -242,7 +242,7 @@ final class Nemesis {
                 () -> disk.setCapacity(MemoryDisk.DEFAULT_CAPACITY_BYTES, 0));
     }
 
-    /** Never the only disk that holds the volume. */
+    /** The only disk that holds the volume is never replaced. */
     private boolean replaceDisk(Machine machine) {
         boolean dispensable = cluster.holdsListedDisk(cluster.other(machine)) && !cluster.witness.isOld();
         if (dispensable) {
@@ -258,7 +258,7 @@ final class Nemesis {
         if (segments.isEmpty()) {
             return false;
         }
-        observer.bitsWereFlipped = true;
+        clients.bitsWereFlipped = true;
         try {
             disk.flipBit(
                     Disk.Area.SEGMENTS,

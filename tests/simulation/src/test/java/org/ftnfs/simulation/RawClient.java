@@ -31,7 +31,7 @@ final class RawClient {
     RawClient(Scenario scenario, Machine server, int port) {
         this.scenario = scenario;
         InetSocketAddress address = new InetSocketAddress(InetAddress.getLoopbackAddress(), port);
-        connection = new Connection(server.life, address, (xid, reply) -> replies.add(reply), () -> {});
+        connection = new Connection(server.process, address, (xid, reply) -> replies.add(reply), () -> {});
     }
 
     /** Sets the parts of AUTH_SYS that say who sends. */

@@ -26,7 +26,7 @@ class ResendRulesTest {
     @BeforeEach
     void mount() {
         AtomicReference<FileHandle> mounted = new AtomicReference<>();
-        s.user.mount.mount(mounted::set);
+        s.client.mount.mount(mounted::set);
         s.await(() -> mounted.get() != null);
         root = mounted.get();
         mkdir = new NfsCall.MkDir(root, Bytes.of("lock"), SetAttributes.NONE);

@@ -22,13 +22,13 @@ class RoleRulesTest {
         s.backup.toWitness.cut();
         s.waitLong();
 
-        assertThat(s.backup.life.volume.status().detail()).contains("a takeover would need the arbiter");
-        assertThat(s.primary.life.volume.status().detail()).contains("the backup cannot read its role");
+        assertThat(s.backup.process.volume.status().detail()).contains("a takeover would need the arbiter");
+        assertThat(s.primary.process.volume.status().detail()).contains("the backup cannot read its role");
 
         s.backup.toWitness.heal();
         s.waitLong();
         assertThat(s.cluster.machines())
-                .noneMatch(machine -> machine.life.volume.status().detail().contains("arbiter"));
+                .noneMatch(machine -> machine.process.volume.status().detail().contains("arbiter"));
     }
 
     @Test
@@ -47,12 +47,12 @@ class RoleRulesTest {
     @Test
     void aPrimaryThatWakesWithoutALeaseAnswersNoRead() {
         int file = s.createWritten("f", 1);
-        s.primary.life.pause();
+        s.primary.process.pause();
         s.cutLink();
         s.primary.toWitness.cut();
-        s.observer.await(s.user, s.write(file, 0));
-        User reader = s.begin(s.primary, s.read(file));
-        s.primary.life.resume();
+        s.clients.await(s.client, s.write(file, 0));
+        Client reader = s.begin(s.primary, s.read(file));
+        s.primary.process.resume();
         s.waitLong();
         assertThat(reader.isBusy()).isTrue();
     }
@@ -61,9 +61,9 @@ class RoleRulesTest {
     void aBackupWaitsOutTheLeaseThatItGave() {
         s.cutLink();
         s.primary.toWitness.cut();
-        s.backup.life.link.reset();
+        s.backup.process.link.reset();
         s.await(() -> s.backup.is(Role.PRIMARY));
-        assertThat(s.primary.life.volume.isEntitled()).isFalse();
+        assertThat(s.primary.process.volume.isEntitled()).isFalse();
     }
 
     @Test
@@ -99,7 +99,7 @@ class RoleRulesTest {
         long epoch = s.epoch();
         s.cluster.witness.down = true;
         s.cutLink();
-        User writer = s.begin(s.primary, s.write(file, 0));
+        Client writer = s.begin(s.primary, s.write(file, 0));
         s.waitLong();
         assertThat(writer.isBusy()).isTrue();
         s.primary.toPeer.heal();
@@ -113,11 +113,13 @@ class RoleRulesTest {
         s.cluster.machines().forEach(Machine::cutPower);
         s.backup.start();
         s.waitLong();
-        assertThat(s.backup.life.volume.status().detail()).startsWith("Waiting").contains("--accept-data-loss");
-        assertThat(s.backup.life.promote()).isEmpty();
+        assertThat(s.backup.process.volume.status().detail())
+                .startsWith("Waiting")
+                .contains("--accept-data-loss");
+        assertThat(s.backup.process.promote()).isEmpty();
         s.await(() -> s.backup.is(Role.PRIMARY));
         s.primary.start();
-        s.awaitWhole();
+        s.awaitHealthy();
     }
 
     @Test
@@ -129,7 +131,7 @@ class RoleRulesTest {
         s.waitLong();
         assertThat(s.backup.is(Role.WAITING)).isTrue();
         s.primary.start();
-        s.awaitWhole();
+        s.awaitHealthy();
         s.verify();
     }
 
@@ -137,12 +139,12 @@ class RoleRulesTest {
     void afterBothCrashTheLaterCheckpointLeadsAndTheLogSaysSo() {
         s.create("checkpointed");
         boolean[] written = {false};
-        s.backup.life.volume.prepareHandOver(() -> written[0] = true);
+        s.backup.process.volume.prepareHandOver(() -> written[0] = true);
         s.await(() -> written[0]);
         s.create("in memory");
         s.cluster.machines().forEach(Machine::cutPower);
         s.cluster.machines().forEach(Machine::start);
-        s.awaitWhole();
+        s.awaitHealthy();
         assertThat(s.cluster.primary()).isEqualTo(s.backup);
         assertThat(s.exists("checkpointed")).isTrue();
         assertThat(s.exists("in memory")).isFalse();
@@ -153,7 +155,7 @@ class RoleRulesTest {
     void stoppingBothAtOnceLosesNothing() {
         s.createWritten("f", 3);
         s.cluster.machines().forEach(Machine::stop);
-        s.await(() -> s.primary.life == null && s.backup.life == null);
+        s.await(() -> s.primary.process == null && s.backup.process == null);
         s.cluster.machines().forEach(machine -> machine.disk.crash());
         s.cluster.machines().forEach(Machine::start);
         s.verify();
@@ -196,7 +198,7 @@ class RoleRulesTest {
         s.cluster.machines().forEach(Machine::cutPower);
         s.cluster.witness.down = true;
         s.backup.start();
-        assertThat(s.backup.life.promote()).isEmpty();
+        assertThat(s.backup.process.promote()).isEmpty();
         s.world.run(30 * World.SECONDS);
 
         s.cluster.healNetwork();

@@ -2,105 +2,105 @@ package org.ftnfs.simulation;
 
 import java.util.function.BooleanSupplier;
 
-/** One seed: users and faults for a while, and then the checks of a cluster that is left in peace. */
+/** Runs one seed: clients work while faults are injected, and then the recovered cluster is checked. */
 final class Run {
-    private static final long STORM = 8 * World.SECONDS;
+    private static final long FAULT_PHASE = 8 * World.SECONDS;
 
-    /** The longest that a fault of the nemesis outlasts it. */
-    private static final long CALM = 3 * World.SECONDS;
+    /** No fault lasts longer than this after the nemesis has stopped. */
+    private static final long SETTLING_PHASE = 3 * World.SECONDS;
 
     final World world;
 
     private final Cluster cluster;
-    private final Observer observer;
-    private final Administrator administrator;
+    private final Clients clients;
+    private final Operator operator;
 
     Run(long seed) {
         world = new World(seed);
         cluster = new Cluster(world, Settings.draw(world));
-        observer = new Observer(cluster);
-        administrator = new Administrator(cluster);
+        clients = new Clients(cluster);
+        operator = new Operator(cluster);
     }
 
     void execute() {
         try {
             playAndCheck();
-        } catch (Copies.Undetectable e) {
+        } catch (DiskLineage.Undetectable e) {
             world.count("ended by a fork that nobody can detect");
         }
     }
 
     private void playAndCheck() {
-        Logs.sendTo(world);
+        LogCapture.sendTo(world);
         world.note("settings", cluster.settings);
-        Nemesis nemesis = new Nemesis(cluster, observer, administrator);
-        Workload workload = new Workload(world, observer);
-        User auditor = observer.addUser();
+        Nemesis nemesis = new Nemesis(cluster, clients, operator);
+        Workload workload = new Workload(world, clients);
+        Client auditor = clients.add();
         cluster.machines().forEach(Machine::start);
-        observer.mount(auditor);
-        for (int users = 2 + world.random.nextInt(3); users > 0; users--) {
-            workload.add(observer.addUser());
+        clients.mount(auditor);
+        for (int left = 2 + world.random.nextInt(3); left > 0; left--) {
+            workload.add(clients.add());
         }
         nemesis.start();
-        world.run(STORM);
+        world.run(FAULT_PHASE);
         nemesis.stop();
         workload.stop();
-        world.run(CALM);
-        administrator.undoMistakes();
-        promoteIfADiskIsMissed();
+        world.run(SETTLING_PHASE);
+        operator.undoMistakes();
+        promoteIfADiskIsMissing();
         await("service", () -> {
-            administrator.undoMistakes();
+            operator.undoMistakes();
             cluster.machines().forEach(Machine::start);
-            return cluster.isWhole() && observer.users.stream().noneMatch(User::isBusy);
+            return cluster.isHealthy() && clients.all.stream().noneMatch(Client::isBusy);
         });
-        observer.readEverything(auditor, workload.names());
+        clients.readEverything(auditor, workload.names());
         if (!cluster.settings.single()) {
             Machine primary = cluster.primary();
-            await("a switchover", () -> primary.life.volume.handOver().isEmpty());
-            await("protection", cluster::isWhole);
-            observer.readEverything(auditor, workload.names());
+            await("a switchover", () -> primary.process.volume.handOver().isEmpty());
+            await("protection", cluster::isHealthy);
+            clients.readEverything(auditor, workload.names());
         }
-        boolean pagesAreLost = observer.bitsWereFlipped && cluster.scrub().lostPages() > 0;
+        boolean pagesAreLost = clients.bitsWereFlipped && cluster.scrub().lostPages() > 0;
         stopInStep();
-        Disks.requireSoundAndEqual(cluster, pagesAreLost);
+        DiskChecks.requireSoundAndEqual(cluster, pagesAreLost);
     }
 
-    /** A listed disk is gone and the other node has restarted: two faults, after which an operator has to decide. */
-    private void promoteIfADiskIsMissed() {
-        BooleanSupplier diskIsMissed = () ->
+    /** If a listed disk is gone and the other node has restarted, those are two faults, and an operator decides. */
+    private void promoteIfADiskIsMissing() {
+        BooleanSupplier diskIsMissing = () ->
                 cluster.machines().stream().filter(cluster::holdsListedDisk).count()
                         < cluster.listedNodes().size();
-        for (int second = 0; second < 5 && diskIsMissed.getAsBoolean(); second++) {
-            administrator.undoMistakes();
+        for (int second = 0; second < 5 && diskIsMissing.getAsBoolean(); second++) {
+            operator.undoMistakes();
             cluster.machines().forEach(Machine::start);
             world.run(World.SECONDS);
         }
-        if (diskIsMissed.getAsBoolean()) {
+        if (diskIsMissing.getAsBoolean()) {
             cluster.onBeyondPromise.run();
             await(
                     "a promotion",
                     () -> cluster.machines().stream()
-                            .anyMatch(machine -> machine.life != null
-                                    && machine.life.promote().isEmpty()));
+                            .anyMatch(machine -> machine.process != null
+                                    && machine.process.promote().isEmpty()));
         }
     }
 
     private void stopInStep() {
         await(
                 "equal positions",
-                () -> cluster.isWhole()
+                () -> cluster.isHealthy()
                         && cluster.machines().stream()
                                         .map(machine ->
-                                                machine.life.volume.status().sequence())
+                                                machine.process.volume.status().sequence())
                                         .distinct()
                                         .count()
                                 == 1);
         cluster.machines().forEach(Machine::stop);
-        await("the stop", () -> cluster.machines().stream().allMatch(machine -> machine.life == null));
+        await("the stop", () -> cluster.machines().stream().allMatch(machine -> machine.process == null));
     }
 
     private void await(String what, BooleanSupplier condition) {
-        for (long end = world.now() + Observer.PATIENCE; !condition.getAsBoolean(); world.run(20 * World.MILLIS)) {
+        for (long end = world.now() + Clients.MAX_WAIT; !condition.getAsBoolean(); world.run(20 * World.MILLIS)) {
             if (world.now() > end) {
                 throw new AssertionError("waited in vain for " + what + "\n" + cluster.describe());
             }

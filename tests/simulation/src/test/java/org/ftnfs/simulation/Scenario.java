@@ -12,12 +12,12 @@ import org.ftnfs.simulation.Operation.Kind;
 /** A cluster for a test that picks its faults by hand. Every answer is still checked against the whole history. */
 final class Scenario {
     final World world = new World(1);
-    final Logs logs = Logs.sendTo(world);
+    final LogCapture logs = LogCapture.sendTo(world);
     final Cluster cluster;
-    final Observer observer;
-    final User user;
+    final Clients clients;
+    final Client client;
 
-    /** The roles at the start. */
+    /** The two machines are named for their roles at the start. */
     final Machine primary;
 
     final Machine backup;
@@ -28,26 +28,26 @@ final class Scenario {
         this(settings, ClientCaller.NONE);
     }
 
-    Scenario(Settings settings, ClientCaller clients) {
+    Scenario(Settings settings, ClientCaller lockClients) {
         cluster = new Cluster(world, settings);
-        cluster.clientCaller = clients;
-        observer = new Observer(cluster);
-        user = observer.addUser();
+        cluster.clientCaller = lockClients;
+        clients = new Clients(cluster);
+        client = clients.add();
         cluster.machines().forEach(Machine::start);
-        awaitWhole();
-        observer.mount(user);
+        awaitHealthy();
+        clients.mount(client);
         primary = cluster.primary();
         backup = cluster.other(primary);
     }
 
     void await(BooleanSupplier condition) {
-        assertThat(world.runUntil(condition, Observer.PATIENCE))
+        assertThat(world.runUntil(condition, Clients.MAX_WAIT))
                 .withFailMessage(cluster::describe)
                 .isTrue();
     }
 
-    void awaitWhole() {
-        await(cluster::isWhole);
+    void awaitHealthy() {
+        await(cluster::isHealthy);
     }
 
     /** Lets ten times the failure timeout pass. */
@@ -60,9 +60,9 @@ final class Scenario {
     }
 
     int create(String name) {
-        Operation create = observer.onName(Kind.CREATE, name);
+        Operation create = clients.onName(Kind.CREATE, name);
         names.add(name);
-        assertThat(observer.await(user, create)).isEqualTo(Answer.DONE);
+        assertThat(clients.await(client, create)).isEqualTo(Answer.DONE);
         return create.id();
     }
 
@@ -70,34 +70,34 @@ final class Scenario {
     int createWritten(String name, int transfers) {
         int file = create(name);
         for (int i = 0; i < transfers; i++) {
-            assertThat(observer.await(user, write(file, i))).isEqualTo(Answer.DONE);
+            assertThat(clients.await(client, write(file, i))).isEqualTo(Answer.DONE);
         }
         return file;
     }
 
     Operation write(int file, int transfer) {
-        return observer.onFile(Kind.WRITE, file, transfer * Operation.MAX_CELLS, Operation.MAX_CELLS);
+        return clients.onFile(Kind.WRITE, file, transfer * Operation.MAX_CELLS, Operation.MAX_CELLS);
     }
 
     Operation read(int file) {
-        return observer.onFile(Kind.READ, file, 0, Operation.MAX_CELLS);
+        return clients.onFile(Kind.READ, file, 0, Operation.MAX_CELLS);
     }
 
-    /** Starts the operation with a new user, who talks only to that machine. */
-    User begin(Machine machine, Operation op) {
-        User other = observer.addUser();
+    /** Starts the operation with a new client, which talks only to that machine. */
+    Client begin(Machine machine, Operation op) {
+        Client other = clients.add();
         other.mount.stickTo(machine);
         other.perform(op, answer -> {});
         return other;
     }
 
     boolean exists(String name) {
-        return observer.await(user, observer.onName(Kind.LOOKUP, name)).status() == NfsStatus.OK;
+        return clients.await(client, clients.onName(Kind.LOOKUP, name)).status() == NfsStatus.OK;
     }
 
     /** Fails if anything that was acknowledged is missing. */
     void verify() {
-        observer.readEverything(user, names);
+        clients.readEverything(client, names);
     }
 
     void cutLink() {

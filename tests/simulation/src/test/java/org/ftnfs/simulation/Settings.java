@@ -31,7 +31,7 @@ record Settings(boolean single, boolean diskDurability, Duration failureTimeout,
         return new Settings(true, diskDurability, failureTimeout, tiny, memoryLog);
     }
 
-    /** Drawn anew at each start, since nodes may differ. */
+    /** The options are drawn anew at each start, because the nodes of a real pair may differ in them. */
     StoreOptions storeOptions(World world) {
         if (!tiny) {
             return new StoreOptions(8 << 20, 4 << 20, Duration.ofSeconds(60), TRANSFER_BYTES, 8, 1 << 20);

@@ -7,7 +7,7 @@ import org.ftnfs.server.admin.NodeStatus.Role;
 import org.ftnfs.simulation.Operation.Kind;
 import org.junit.jupiter.api.Test;
 
-/** What hits both nodes at once, and what the status says of a takeover that would not work. */
+/** Covers the faults that hit both nodes at once, and what the status says when a takeover would not work. */
 class SharedCauseRulesTest {
     private static final long FOR_LONG = 1_000 * World.SECONDS;
 
@@ -15,13 +15,13 @@ class SharedCauseRulesTest {
     void killingBothLosesNothingAndKeepsTheVerifier() {
         Scenario s = new Scenario(Settings.PLAIN.withMemoryLog());
         int file = s.createWritten("file", 2);
-        s.observer.await(s.user, s.observer.onFile(Kind.UNSTABLE_WRITE, file, 0, 1));
+        s.clients.await(s.client, s.clients.onFile(Kind.UNSTABLE_WRITE, file, 0, 1));
 
         s.cluster.machines().forEach(Machine::kill);
         s.cluster.machines().forEach(Machine::start);
-        s.awaitWhole();
+        s.awaitHealthy();
 
-        s.observer.await(s.user, s.write(file, 1));
+        s.clients.await(s.client, s.write(file, 1));
         s.verify();
         assertThat(s.lastLine("BOTH NODES LOST")).isEmpty();
         assertThat(s.world.countOf("verifier changed")).isZero();
@@ -35,7 +35,7 @@ class SharedCauseRulesTest {
 
         s.cluster.settings = Settings.PLAIN;
         s.cluster.machines().forEach(Machine::start);
-        s.awaitWhole();
+        s.awaitHealthy();
 
         assertThat(s.lastLine("BOTH NODES LOST")).isEmpty();
         s.verify();
@@ -51,12 +51,12 @@ class SharedCauseRulesTest {
         s.create("second");
         s.world.run(21 * World.SECONDS);
 
-        User writer = s.begin(s.primary, s.observer.onName(Kind.CREATE, "third"));
+        Client writer = s.begin(s.primary, s.clients.onName(Kind.CREATE, "third"));
         s.waitLong();
 
         assertThat(writer.isBusy()).isTrue();
         assertThat(status(s.primary).detail()).contains("Holding writers");
-        assertThat(s.cluster.machines()).noneMatch(machine -> machine.life.volume.isDispensable());
+        assertThat(s.cluster.machines()).noneMatch(machine -> machine.process.volume.isDispensable());
         s.await(() -> !writer.isBusy());
     }
 
@@ -64,12 +64,12 @@ class SharedCauseRulesTest {
     void neitherNodeOfAnIdlePairLeavesWhileBothDisksHang() {
         Scenario s = new Scenario(Settings.PLAIN);
         s.world.run(70 * World.SECONDS);
-        assertThat(s.cluster.machines()).allMatch(machine -> machine.life.volume.isDispensable());
+        assertThat(s.cluster.machines()).allMatch(machine -> machine.process.volume.isDispensable());
 
         s.cluster.machines().forEach(machine -> machine.diskStalledUntil = FOR_LONG);
         s.world.run(30 * World.SECONDS);
 
-        assertThat(s.cluster.machines()).noneMatch(machine -> machine.life.volume.isDispensable());
+        assertThat(s.cluster.machines()).noneMatch(machine -> machine.process.volume.isDispensable());
     }
 
     @Test
@@ -77,16 +77,16 @@ class SharedCauseRulesTest {
         Scenario s = new Scenario(Settings.PLAIN);
         s.primary.diskStalledUntil = FOR_LONG;
         s.createWritten("file", 2);
-        assertThat(s.primary.life.volume.isDispensable()).isFalse();
+        assertThat(s.primary.process.volume.isDispensable()).isFalse();
 
-        s.primary.life.volume.setRetiring(true);
-        s.await(s.primary.life.volume::isDispensable);
+        s.primary.process.volume.setRetiring(true);
+        s.await(s.primary.process.volume::isDispensable);
         s.primary.retire();
         s.backup.cutPower();
 
         s.primary.diskStalledUntil = 0;
         s.cluster.machines().forEach(Machine::start);
-        s.awaitWhole();
+        s.awaitHealthy();
         s.verify();
     }
 
@@ -115,13 +115,13 @@ class SharedCauseRulesTest {
         Scenario s = new Scenario(Settings.PLAIN);
         s.cluster.witness.readOnly = true;
 
-        s.backup.life.pause();
+        s.backup.process.pause();
         s.world.run(World.SECONDS);
-        s.backup.life.resume();
+        s.backup.process.resume();
         s.waitLong();
 
         assertUnprotected(s, "cannot write");
-        assertThat(s.primary.life.volume.handOver()).isPresent();
+        assertThat(s.primary.process.volume.handOver()).isPresent();
         s.create("file");
     }
 
@@ -132,8 +132,8 @@ class SharedCauseRulesTest {
         s.backup.diskStalledUntil = FOR_LONG;
         String[] refusal = new String[1];
 
-        s.primary.life.volume.prepareHandOver(
-                () -> refusal[0] = s.primary.life.volume.handOver().orElse(""));
+        s.primary.process.volume.prepareHandOver(
+                () -> refusal[0] = s.primary.process.volume.handOver().orElse(""));
         s.await(() -> refusal[0] != null);
 
         assertThat(refusal[0]).contains("stalled");
@@ -145,18 +145,18 @@ class SharedCauseRulesTest {
     void aBackupThatCannotOpenItsPortGetsNoRole() {
         Scenario s = new Scenario(Settings.PLAIN);
 
-        s.backup.life.volume.setPortIsBlocked(true);
+        s.backup.process.volume.setPortIsBlocked(true);
         s.waitLong();
 
         assertUnprotected(s, "cannot open its service port");
-        assertThat(s.primary.life.volume.handOver()).contains("the backup cannot open its service port");
+        assertThat(s.primary.process.volume.handOver()).contains("the backup cannot open its service port");
     }
 
     @Test
     void aPrimaryThatCannotOpenItsPortGivesTheRoleBack() {
         Scenario s = new Scenario(Settings.PLAIN);
 
-        s.primary.life.volume.setPortIsBlocked(true);
+        s.primary.process.volume.setPortIsBlocked(true);
 
         s.await(() -> s.backup.is(Role.PRIMARY) && s.primary.is(Role.BACKUP));
     }
@@ -170,6 +170,6 @@ class SharedCauseRulesTest {
     }
 
     private static NodeStatus status(Machine machine) {
-        return machine.life.volume.status();
+        return machine.process.volume.status();
     }
 }

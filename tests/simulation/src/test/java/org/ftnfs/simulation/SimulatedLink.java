@@ -12,14 +12,14 @@ import org.ftnfs.server.volume.Features;
 
 /** One end of the link. As with TCP, an end learns only later, or never, that the other has closed. */
 final class SimulatedLink implements Link {
-    private final Life life;
+    private final ServerProcess process;
     private final World world;
     private Listener listener;
     private End session;
 
-    SimulatedLink(Life life) {
-        this.life = life;
-        world = life.machine.cluster.world;
+    SimulatedLink(ServerProcess process) {
+        this.process = process;
+        world = process.machine.cluster.world;
     }
 
     @Override
@@ -39,28 +39,28 @@ final class SimulatedLink implements Link {
         }
     }
 
-    /** Loses what is in flight. */
+    /** Resets the connection, and so loses the messages in flight. */
     void reset() {
         End end = session;
         if (end != null) {
             end.broken = true;
             end.other.broken = true;
-            life.after(0, () -> end.onClose("reset"));
+            process.after(0, () -> end.onClose("reset"));
             end.close(false);
         }
     }
 
     private void dialLater() {
-        life.after(world.between(5 * World.MILLIS, 100 * World.MILLIS), () -> {
-            Machine other = life.machine.cluster.other(life.machine);
-            boolean open = !life.machine.toPeer.isCut() && !other.toPeer.isCut();
+        process.after(world.between(5 * World.MILLIS, 100 * World.MILLIS), () -> {
+            Machine other = process.machine.cluster.other(process.machine);
+            boolean open = !process.machine.toPeer.isCut() && !other.toPeer.isCut();
             if (session == null
                     && open
-                    && other.life != null
-                    && other.life.isRunning()
-                    && other.life.member.nodeId() != life.member.nodeId()) {
+                    && other.process != null
+                    && other.process.isRunning()
+                    && other.process.member.nodeId() != process.member.nodeId()) {
                 End mine = new End();
-                End theirs = other.life.link.new End();
+                End theirs = other.process.link.new End();
                 mine.other = theirs;
                 theirs.other = mine;
                 theirs.open();
@@ -74,8 +74,8 @@ final class SimulatedLink implements Link {
         End other;
         boolean broken;
 
-        Life owner() {
-            return life;
+        ServerProcess owner() {
+            return process;
         }
 
         void open() {
@@ -99,7 +99,7 @@ final class SimulatedLink implements Link {
             if (bytes.length > MAX_MESSAGE_BYTES) {
                 throw new AssertionError("a message of " + bytes.length + " bytes");
             }
-            life.machine.toPeer.send(() -> other.owner().run(() -> other.onMessage(bytes)));
+            process.machine.toPeer.send(() -> other.owner().run(() -> other.onMessage(bytes)));
         }
 
         @Override
@@ -111,7 +111,7 @@ final class SimulatedLink implements Link {
             if (locally && equals(session)) {
                 session = null;
             }
-            life.machine.toPeer.send(() -> other.owner().run(() -> other.onClose("closed by the peer")));
+            process.machine.toPeer.send(() -> other.owner().run(() -> other.onClose("closed by the peer")));
         }
 
         void onMessage(byte[] bytes) {

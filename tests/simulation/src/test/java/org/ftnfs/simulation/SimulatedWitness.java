@@ -5,11 +5,11 @@ import java.util.List;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
 import org.ftnfs.replication.Arbiter;
-import org.ftnfs.replication.WitnessRecord;
 import org.ftnfs.replication.Mark;
 import org.ftnfs.replication.Member;
 import org.ftnfs.replication.Proposal;
 import org.ftnfs.replication.Roles;
+import org.ftnfs.replication.WitnessRecord;
 
 /** The arbiter's record, under the real witness's rules. A request that has timed out may still arrive, long after. */
 final class SimulatedWitness {
@@ -21,35 +21,35 @@ final class SimulatedWitness {
     boolean down;
     boolean readOnly;
 
-    /** Like a witness of the first release. */
+    /** When this is set, the witness behaves like one of the first release. */
     boolean keepsNoMarks;
 
     Runnable beforeSwap = () -> {};
 
-    /** The last state of each epoch, oldest first. */
+    /** Holds the last state of each epoch, oldest first. */
     final List<WitnessRecord> history = new ArrayList<>();
 
-    long startedAt = -Observer.PATIENCE;
+    long startedAt = -Clients.MAX_WAIT;
 
     private final World world;
-    private final Copies copies;
+    private final DiskLineage lineage;
     private List<Member> unheard = List.of();
 
-    SimulatedWitness(World world, Copies copies) {
+    SimulatedWitness(World world, DiskLineage lineage) {
         this.world = world;
-        this.copies = copies;
+        this.lineage = lineage;
     }
 
-    Arbiter seenFrom(Life life) {
+    Arbiter seenFrom(ServerProcess process) {
         return new Arbiter() {
             @Override
             public void read(Consumer<Answer> onAnswer) {
-                request(life, () -> known(), onAnswer);
+                request(process, () -> known(), onAnswer);
             }
 
             @Override
             public void check(Mark mark, Consumer<Answer> onAnswer) {
-                request(life, () -> onCheck(life, mark), onAnswer);
+                request(process, () -> onCheck(process, mark), onAnswer);
             }
 
             @Override
@@ -59,7 +59,7 @@ final class SimulatedWitness {
 
             @Override
             public void propose(Proposal proposal, Consumer<Answer> onAnswer) {
-                request(life, () -> onProposal(life, proposal), onAnswer);
+                request(process, () -> onProposal(process, proposal), onAnswer);
             }
         };
     }
@@ -68,7 +68,7 @@ final class SimulatedWitness {
         return history.get(history.size() - 1);
     }
 
-    /** Whether the record has been further than it is now. */
+    /** Whether the record has been replaced by one of an earlier epoch. */
     boolean isOld() {
         return record != null && record.epoch() < latest().roles().epoch();
     }
@@ -100,18 +100,18 @@ final class SimulatedWitness {
         return kept().known(world.now() - startedAt);
     }
 
-    private Arbiter.Answer onCheck(Life life, Mark mark) {
+    private Arbiter.Answer onCheck(ServerProcess process, Mark mark) {
         if (readOnly) {
             return CANNOT_WRITE;
         }
         if (mark != null && !keepsNoMarks) {
-            copies.onCheck(life, record != null && mark.belongsTo(record));
+            lineage.onCheck(process, record != null && mark.belongsTo(record));
             set(kept().afterCheck(mark));
         }
         return known();
     }
 
-    private Arbiter.Answer onProposal(Life life, Proposal sent) {
+    private Arbiter.Answer onProposal(ServerProcess process, Proposal sent) {
         Proposal proposal = keepsNoMarks ? Proposal.unmarked(sent.expectedEpoch(), sent.next()) : sent;
         if (readOnly) {
             return CANNOT_WRITE;
@@ -122,14 +122,14 @@ final class SimulatedWitness {
         WitnessRecord next = kept().afterProposal(proposal);
         if (!next.equals(kept())) {
             beforeSwap.run();
-            copies.beforeSwap(life, sent);
+            lineage.beforeSwap(process, sent);
             world.note("witness", proposal.next());
             set(next);
         }
         return known();
     }
 
-    private void request(Life life, Supplier<Arbiter.Answer> effect, Consumer<Arbiter.Answer> onAnswer) {
+    private void request(ServerProcess process, Supplier<Arbiter.Answer> effect, Consumer<Arbiter.Answer> onAnswer) {
         boolean[] answered = {false};
         Consumer<Arbiter.Answer> once = answer -> {
             if (!answered[0]) {
@@ -137,12 +137,12 @@ final class SimulatedWitness {
                 onAnswer.accept(answer);
             }
         };
-        life.after(TIMEOUT, () -> once.accept(new Arbiter.Unknown("no answer")));
+        process.after(TIMEOUT, () -> once.accept(new Arbiter.Unknown("no answer")));
         long runAtSending = startedAt;
-        life.machine.toWitness.send(() -> {
+        process.machine.toWitness.send(() -> {
             if (!down && startedAt == runAtSending) {
                 Arbiter.Answer answer = effect.get();
-                life.machine.fromWitness.send(() -> life.run(() -> once.accept(answer)));
+                process.machine.fromWitness.send(() -> process.run(() -> once.accept(answer)));
             }
         });
     }

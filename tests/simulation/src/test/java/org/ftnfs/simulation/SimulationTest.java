@@ -72,8 +72,8 @@ class SimulationTest {
                     .containsAll(Arrays.stream(Operation.Kind.values())
                             .map(kind -> kind + " got OK")
                             .toList())
-                    .containsAll(Logs.LANDMARKS)
-                    .containsAll(Logs.REFUSALS)
+                    .containsAll(LogCapture.COUNTED_LINES)
+                    .containsAll(LogCapture.REFUSALS)
                     .containsAll(OTHER_EVENTS);
         }
     }

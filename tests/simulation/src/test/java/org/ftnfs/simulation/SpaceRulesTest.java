@@ -18,20 +18,20 @@ class SpaceRulesTest {
     void theBackupEndsARemovalOnAFullVolume() throws IOException {
         int file = s.createWritten("large", 200);
         s.world.run(70 * World.SECONDS);
-        s.observer.spaceWasShort = true;
+        s.clients.spaceWasShort = true;
         for (Machine machine : s.cluster.machines()) {
             long othersBytes = machine.disk.space().freeBytes() - (1 << 20);
             machine.disk.setCapacity(MemoryDisk.DEFAULT_CAPACITY_BYTES, othersBytes);
         }
         s.waitLong();
-        assertThat(s.observer.await(s.user, s.write(file, 200)).status()).isEqualTo(NfsStatus.NOSPC);
+        assertThat(s.clients.await(s.client, s.write(file, 200)).status()).isEqualTo(NfsStatus.NOSPC);
 
-        assertThat(s.observer.await(s.user, s.observer.onName(Kind.REMOVE, "large")))
+        assertThat(s.clients.await(s.client, s.clients.onName(Kind.REMOVE, "large")))
                 .isEqualTo(Answer.DONE);
         s.primary.cutPower();
         s.await(() -> s.backup.disk.list(Disk.Area.SEGMENTS).isEmpty());
 
-        assertThat(s.backup.life.volume.term().orElseThrow().reaperSteps()).isPositive();
+        assertThat(s.backup.process.volume.term().orElseThrow().reaperSteps()).isPositive();
         new Inspection(s.backup.disk).forEachRow(Key.Type.GARBAGE, (key, value) -> {
             throw new AssertionError(key + " is left");
         });

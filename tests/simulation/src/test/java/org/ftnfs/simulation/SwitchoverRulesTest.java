@@ -15,10 +15,10 @@ class SwitchoverRulesTest {
     @Test
     void aSwitchoverDoesNotWaitForTheLease() {
         long start = s.world.now();
-        assertThat(s.primary.life.volume.handOver()).isEmpty();
+        assertThat(s.primary.process.volume.handOver()).isEmpty();
         s.await(() -> s.backup.is(Role.PRIMARY));
         assertThat(s.world.now() - start).isLessThan(200 * World.MILLIS);
-        s.awaitWhole();
+        s.awaitHealthy();
     }
 
     @Test
@@ -32,14 +32,14 @@ class SwitchoverRulesTest {
         s.await(() -> prepared);
 
         assertThat(s.world.now() - s.backup.diskStalledUntil).isBetween(0L, World.SECONDS);
-        assertThat(s.backup.life.isListening()).isTrue();
+        assertThat(s.backup.process.isListening()).isTrue();
     }
 
     @Test
     void aBackupThatDoesNotGetReadyIsWaitedForFiveSeconds() {
         s.createWritten("f", 3);
         long start = s.world.now();
-        s.backup.life.volume.setPortIsReady(false);
+        s.backup.process.volume.setPortIsReady(false);
 
         prepare();
         s.await(() -> prepared);
@@ -57,7 +57,7 @@ class SwitchoverRulesTest {
         s.await(() -> prepared);
 
         assertThat(s.world.now() - start).isLessThan(World.SECONDS);
-        assertThat(s.primary.life.volume.handOver()).isPresent();
+        assertThat(s.primary.process.volume.handOver()).isPresent();
         s.verify();
     }
 
@@ -70,8 +70,8 @@ class SwitchoverRulesTest {
         s.await(() -> prepared);
         s.world.run(100 * World.MILLIS);
 
-        assertThat(s.backup.life.isListening()).isFalse();
-        assertThat(s.primary.life.volume.handOver()).isPresent();
+        assertThat(s.backup.process.isListening()).isFalse();
+        assertThat(s.primary.process.volume.handOver()).isPresent();
     }
 
     @Test
@@ -81,12 +81,12 @@ class SwitchoverRulesTest {
         prepare();
         s.await(() -> prepared);
 
-        assertThat(s.primary.life.volume.handOver()).contains("the backup cannot read its role from the arbiter");
+        assertThat(s.primary.process.volume.handOver()).contains("the backup cannot read its role from the arbiter");
         s.createWritten("f", 1);
 
         s.backup.toWitness.heal();
         s.world.run(World.SECONDS);
-        assertThat(s.primary.life.volume.handOver()).isEmpty();
+        assertThat(s.primary.process.volume.handOver()).isEmpty();
         s.await(() -> s.backup.is(Role.PRIMARY));
     }
 
@@ -98,7 +98,7 @@ class SwitchoverRulesTest {
         prepare();
         s.await(() -> prepared);
 
-        assertThat(s.primary.life.volume.handOver()).isEmpty();
+        assertThat(s.primary.process.volume.handOver()).isEmpty();
         s.await(() -> s.backup.is(Role.PRIMARY));
         s.verify();
     }
@@ -106,12 +106,12 @@ class SwitchoverRulesTest {
     @Test
     void aSwitchoverIsPossibleSoonAfterTheArbiterIsBack() {
         s.cluster.witness.down = true;
-        s.await(() -> s.primary.life.volume.status().detail().contains("would need the arbiter"));
+        s.await(() -> s.primary.process.volume.status().detail().contains("would need the arbiter"));
 
         s.cluster.witness.down = false;
         s.world.run(600 * World.MILLIS);
 
-        assertThat(s.primary.life.volume.handOver()).isEmpty();
+        assertThat(s.primary.process.volume.handOver()).isEmpty();
     }
 
     @Test
@@ -122,36 +122,36 @@ class SwitchoverRulesTest {
         s.createWritten("f", 1);
         s.world.run(World.SECONDS);
 
-        assertThat(s.backup.life.isListening()).isFalse();
+        assertThat(s.backup.process.isListening()).isFalse();
         assertThat(s.cluster.machines())
-                .allMatch(machine -> machine.life.volume.status().unflushedBytes() > 0);
+                .allMatch(machine -> machine.process.volume.status().unflushedBytes() > 0);
     }
 
     @Test
     void aReplyStoredAfterTheBackupIndexedItsSlotIsFound() {
         int file = s.create("f");
         s.create("doomed");
-        s.user.mount.stickTo(s.primary);
-        // More than a connection's share, so that each further reply takes the slot of an older one.
+        s.client.mount.stickTo(s.primary);
+        // The replies exceed a connection's share, so that each further one takes the slot of an older one.
         for (int i = 0; i < 1_100; i++) {
-            s.observer.await(s.user, s.observer.onFile(Kind.RESIZE, file, 0, 0));
+            s.clients.await(s.client, s.clients.onFile(Kind.RESIZE, file, 0, 0));
         }
         prepare();
         s.await(() -> prepared);
 
         List<Answer> answers = new ArrayList<>();
-        s.user.mount.loseReplies();
-        s.user.perform(s.observer.onName(Kind.REMOVE, "doomed"), answers::add);
+        s.client.mount.loseReplies();
+        s.client.perform(s.clients.onName(Kind.REMOVE, "doomed"), answers::add);
         s.world.run(50 * World.MILLIS);
         assertThat(answers).isEmpty();
-        assertThat(s.primary.life.volume.handOver()).isEmpty();
-        s.user.mount.stickTo(s.backup);
+        assertThat(s.primary.process.volume.handOver()).isEmpty();
+        s.client.mount.stickTo(s.backup);
         s.await(() -> !answers.isEmpty());
 
         assertThat(answers).containsExactly(Answer.DONE);
     }
 
     private void prepare() {
-        s.primary.life.volume.prepareHandOver(() -> prepared = true);
+        s.primary.process.volume.prepareHandOver(() -> prepared = true);
     }
 }

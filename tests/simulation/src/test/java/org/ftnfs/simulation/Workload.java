@@ -57,7 +57,7 @@ final class Workload {
             Kind.READLINK);
 
     private final World world;
-    private final Observer observer;
+    private final Clients clients;
     private final List<String> names = new ArrayList<>(FILE_NAMES);
     private final Recent files = new Recent(5);
     private final Recent symlinks = new Recent(2);
@@ -74,9 +74,9 @@ final class Workload {
 
     private boolean stopped;
 
-    Workload(World world, Observer observer) {
+    Workload(World world, Clients clients) {
         this.world = world;
-        this.observer = observer;
+        this.clients = clients;
         names.addAll(DIRECTORY_NAMES);
         fileCells = (int) world.between(4, 120);
         mostlyStreams = world.chance(0.2);
@@ -88,10 +88,10 @@ final class Workload {
         return names;
     }
 
-    void add(User user) {
+    void add(Client client) {
         String ownName = "own" + names.size();
         names.add(ownName);
-        new Actor(user, ownName, world.chance(0.2), world.between(30 * World.MILLIS, 200 * World.MILLIS)).poll();
+        new Actor(client, ownName, world.chance(0.2), world.between(30 * World.MILLIS, 200 * World.MILLIS)).poll();
     }
 
     void stop() {
@@ -117,21 +117,21 @@ final class Workload {
     }
 
     private Operation rename(Entry from, Entry to) {
-        return observer.operation(Kind.RENAME, from, to, Operation.ROOT, 0, 0);
+        return clients.operation(Kind.RENAME, from, to, Operation.ROOT, 0, 0);
     }
 
     private Operation onSharedFile(Kind kind, int cell, int cells) {
         return switch (kind) {
-            case CREATE, REMOVE, LOOKUP -> observer.onEntry(kind, someEntry(false));
+            case CREATE, REMOVE, LOOKUP -> clients.onEntry(kind, someEntry(false));
             case RENAME -> rename(someEntry(false), someEntry(false));
-            case LIST -> observer.onObject(kind, someDirectory());
+            case LIST -> clients.onObject(kind, someDirectory());
             default -> {
                 Recent from = kind == Kind.LINK && !symlinks.ids.isEmpty() && world.chance(0.2) ? symlinks : files;
                 if (from.ids.isEmpty()) {
-                    yield observer.onEntry(Kind.LOOKUP, someEntry(false));
+                    yield clients.onEntry(Kind.LOOKUP, someEntry(false));
                 }
                 Entry entry = kind == Kind.LINK ? someEntry(false) : Entry.NONE;
-                yield observer.operation(kind, entry, Entry.NONE, pick(from.ids), cell, cells);
+                yield clients.operation(kind, entry, Entry.NONE, pick(from.ids), cell, cells);
             }
         };
     }
@@ -139,25 +139,25 @@ final class Workload {
     private Operation onTree(Kind kind) {
         return switch (kind) {
             case RENAME -> rename(likelyDirectory(), someEntry(true));
-            case RMDIR -> observer.onEntry(kind, likelyDirectory());
-            case GETATTR -> observer.onObject(kind, someDirectory());
-            case SYMLINK -> observer.onEntry(kind, someEntry(false));
-            case READLINK ->
-                symlinks.ids.isEmpty() ? onTree(Kind.SYMLINK) : observer.onObject(kind, pick(symlinks.ids));
+            case RMDIR -> clients.onEntry(kind, likelyDirectory());
+            case GETATTR -> clients.onObject(kind, someDirectory());
+            case SYMLINK -> clients.onEntry(kind, someEntry(false));
+            case READLINK -> symlinks.ids.isEmpty() ? onTree(Kind.SYMLINK) : clients.onObject(kind, pick(symlinks.ids));
             case LOOKUP ->
-                observer.onEntry(
+                clients.onEntry(
                         kind,
                         directories.ids.isEmpty() || world.chance(0.5)
                                 ? someEntry(true)
                                 : new Entry(pick(directories.ids), ".."));
-            default -> observer.onEntry(kind, someEntry(true));
+            default -> clients.onEntry(kind, someEntry(true));
         };
     }
 
     private void learnShared(Operation op, Answer answer) {
         if (answer.status() == NfsStatus.STALE) {
             // The reply does not say which handle was stale. A later LOOKUP brings back a live one.
-            List<Integer> used = List.of(op.object(), op.entry().directory(), op.newEntry().directory());
+            List<Integer> used =
+                    List.of(op.object(), op.entry().directory(), op.newEntry().directory());
             List.of(files, symlinks, directories).forEach(recent -> recent.ids.removeAll(used));
         } else if (answer.isOk()) {
             switch (op.kind()) {
@@ -218,7 +218,7 @@ final class Workload {
     private final class Actor {
         private static final int NO_FILE = -1;
 
-        private final User user;
+        private final Client client;
         private final String ownName;
 
         /** A client that only reads is never held up at a deposed primary, and so can catch a stale answer there. */
@@ -227,8 +227,8 @@ final class Workload {
         private final long longestPause;
         private int ownFile = NO_FILE;
 
-        Actor(User user, String ownName, boolean onlyReads, long longestPause) {
-            this.user = user;
+        Actor(Client client, String ownName, boolean onlyReads, long longestPause) {
+            this.client = client;
             this.ownName = ownName;
             this.onlyReads = onlyReads;
             this.longestPause = longestPause;
@@ -238,9 +238,9 @@ final class Workload {
             if (stopped) {
                 return;
             }
-            if (!user.isBusy()) {
+            if (!client.isBusy()) {
                 Operation op = next();
-                user.perform(op, answer -> learn(op, answer));
+                client.perform(op, answer -> learn(op, answer));
             }
             world.after(world.between(World.MILLIS, longestPause), this::poll);
         }
@@ -261,11 +261,11 @@ final class Workload {
 
         private Operation onOwnFile(int cell, int cells) {
             if (ownFile == NO_FILE) {
-                return observer.onName(world.chance(0.5) ? Kind.CREATE : Kind.LOOKUP, ownName);
+                return clients.onName(world.chance(0.5) ? Kind.CREATE : Kind.LOOKUP, ownName);
             }
             // After a flipped bit a repeated write could fail for good, with its first attempt in doubt.
-            boolean writes = world.chance(0.7) && !observer.bitsWereFlipped;
-            return observer.onFile(writes ? Kind.UNSTABLE_WRITE : Kind.READ, ownFile, cell, cells);
+            boolean writes = world.chance(0.7) && !clients.bitsWereFlipped;
+            return clients.onFile(writes ? Kind.UNSTABLE_WRITE : Kind.READ, ownFile, cell, cells);
         }
 
         private void learn(Operation op, Answer answer) {

@@ -38,7 +38,7 @@ final class World {
         return now;
     }
 
-    /** Differs if two runs differ in the time of any event. */
+    /** The fingerprints of two runs differ if any event had another time. */
     long fingerprint() {
         return fingerprint;
     }

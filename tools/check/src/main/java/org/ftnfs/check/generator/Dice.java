@@ -15,7 +15,7 @@ final class Dice {
         return random.nextInt(100) < chance;
     }
 
-    /** From 0 up to, and not including, the bound. */
+    /** Returns a number from 0 up to, and not including, the bound. */
     int below(int bound) {
         return random.nextInt(bound);
     }
@@ -24,7 +24,7 @@ final class Dice {
         return least + below(most - least + 1);
     }
 
-    /** From 0 to {@code most}, with each power of two about as likely as any other. */
+    /** Returns a number from 0 to {@code most}, with each power of two about as likely as any other. */
     int magnitude(int most) {
         return between(0, most >> below(Integer.SIZE - Integer.numberOfLeadingZeros(most)));
     }

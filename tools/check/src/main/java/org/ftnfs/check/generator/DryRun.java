@@ -20,7 +20,7 @@ final class DryRun {
     private final Model model = new Model(Credential.ROOT);
     private final Footprints footprints = new Footprints(model);
 
-    /** The script with fresh expectations, and without the commands that a cut has left pointless or uncertain. */
+    /** Renews the expectations of a shortened script, and drops the commands that are now pointless or uncertain. */
     static Block repair(Block script) {
         return new DryRun().repair(script, Branch.MAIN);
     }
@@ -29,7 +29,7 @@ final class DryRun {
         return model.root();
     }
 
-    /** The model's view of the command, or null if it is not fit for a script. */
+    /** Returns the model's plan for the command, or null if the command is not fit for a script. */
     @Nullable
     Plan plan(Command command) {
         try {
@@ -59,7 +59,7 @@ final class DryRun {
         return command.without(Option.EXPECT);
     }
 
-    /** Follows a block that ran in the given branch. */
+    /** Call this at the end of a block that ran in the given branch. */
     void joined(Branch branch) {
         if (branch.isMain()) {
             footprints.clear();

@@ -44,7 +44,7 @@ public final class Generator {
     }
 
     /**
-     * At least {@code operations} commands, then a snapshot.
+     * Returns a script of at least {@code operations} commands, followed by a snapshot.
      *
      * @throws ScriptException if the mix leads nowhere, such as reads with nothing that makes a file
      */
@@ -150,7 +150,7 @@ public final class Generator {
         return List.of();
     }
 
-    /** The calls that NFS-Ganesha 4.3 or knfsd 6.1 gets wrong; docs/tools/check.md lists them. */
+    /** Whether NFS-Ganesha 4.3 or knfsd 6.1 gets this call wrong; docs/tools/check.md lists such calls. */
     private boolean isRare(Plan plan) {
         Command command = plan.command();
         // A server's cache of open files can keep a removed file alive, and with it the directories that it was in.

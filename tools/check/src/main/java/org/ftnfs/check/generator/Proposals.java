@@ -40,7 +40,7 @@ final class Proposals {
         this.recipe = recipe;
     }
 
-    /** A command that should work or, if {@code wild}, one with operands that are likely to be wrong. */
+    /** Returns a command that should work or, if {@code wild}, one whose operands are likely to be wrong. */
     Command propose(Verb verb, boolean wild) {
         this.wild = wild;
         return switch (verb) {
@@ -76,7 +76,7 @@ final class Proposals {
         };
     }
 
-    /** What a client sends after an exclusive create, which has no room for attributes. */
+    /** Returns the SETATTR that a client sends after an exclusive create, which has no room for attributes. */
     Command finishCreate(Path file) {
         return Command.of(Verb.SETATTR, file)
                 .with(Option.MODE, mode(false))
@@ -99,7 +99,7 @@ final class Proposals {
         return create;
     }
 
-    /** One kind of attribute at a time, since a SETATTR that fails need not be atomic. */
+    /** Sets one kind of attribute at a time, since a SETATTR that fails need not be atomic. */
     private Command setattr() {
         Command setattr;
         int kind = dice.below(5);
@@ -201,7 +201,7 @@ final class Proposals {
         return directory().child(bad ? dice.pick(BAD_NAMES) : name());
     }
 
-    /** A path to a fit object, or else to a name that is missing. */
+    /** Returns a path to a fit object, or else to a name that is missing. */
     private Path pick(Predicate<Node> fit) {
         List<Path> paths = root.tree(Path.ROOT).entrySet().stream()
                 .filter(entry -> fit.test(entry.getValue()))

@@ -5,10 +5,10 @@ import java.util.List;
 
 /** Where a command runs: for each {@code par} block around it, outermost first, the arm that it is in. */
 public record Branch(List<Arm> arms) {
-    /** Outside every {@code par} block. */
+    /** The main branch lies outside every {@code par} block. */
     public static final Branch MAIN = new Branch(List.of());
 
-    /** One statement of a {@code par} block, which any object that is unique to the block stands for. */
+    /** An arm is one statement of a {@code par} block. Any object that is unique to the block can identify it. */
     public record Arm(Object block, int index) {}
 
     public Branch fork(Object block, int index) {

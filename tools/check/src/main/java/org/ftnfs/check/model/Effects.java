@@ -118,7 +118,8 @@ final class Effects {
         boolean inherits = (directory.mode & Node.SET_GID_BIT) != 0;
         int gid = inherits ? directory.gid : plan.caller().gid();
         Command command = plan.command();
-        var node = new Node(command.tag(), type, command.creationMode(), plan.caller().uid(), gid);
+        var node = new Node(
+                command.tag(), type, command.creationMode(), plan.caller().uid(), gid);
         // BSD gives a new object its directory's group with or without the bit.
         node.otherGid = directory.gid;
         node.openModeBits = inherits && node.isDirectory() ? Node.SET_GID_BIT : 0;

@@ -47,7 +47,9 @@ public final class Extents {
     @API(status = API.Status.INTERNAL)
     public long tagAt(long offset) {
         Map.Entry<Long, Extent> before = byStart.floorEntry(offset);
-        return before != null && before.getValue().end() > offset ? before.getValue().tag() : 0;
+        return before != null && before.getValue().end() > offset
+                ? before.getValue().tag()
+                : 0;
     }
 
     public byte[] read(long offset, int length) {

@@ -24,18 +24,18 @@ public final class Footprints {
     }
 
     private enum Part {
-        /** That the object lives, its place, owner and mode. */
+        /** This covers the object's existence, place, owner and mode. */
         IDENTITY,
-        /** Its times, size and link count. Nothing conflicts over these; they are just not judged. */
+        /** This covers times, size and link count. They cause no conflict, but are not judged after a change. */
         ATTRIBUTES,
         ENTRY,
-        /** A directory's set of entries, or a file's size. */
+        /** This covers a directory's set of entries, or a file's size. */
         EXTENT,
         DATA,
         LABEL,
-        /** Which directory lies within which. */
+        /** This covers which directory lies within which. */
         NESTING,
-        /** The writes that a crash may lose. */
+        /** This covers the writes that a crash may lose. */
         UNCOMMITTED
     }
 

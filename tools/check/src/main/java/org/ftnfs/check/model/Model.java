@@ -38,7 +38,7 @@ public final class Model {
         return root;
     }
 
-    /** The live files with writes that a crash may lose. */
+    /** Returns the live files with writes that a crash may lose. */
     public List<Node> uncommittedFiles() {
         return root.tree(Path.ROOT).values().stream()
                 .filter(node -> !node.uncommitted.isEmpty())

@@ -122,7 +122,7 @@ public final class Node {
         return Collections.unmodifiableSortedMap(entries);
     }
 
-    /** What the name means in this directory, "." and ".." included. */
+    /** Returns what the name means in this directory, "." and ".." included. */
     public @Nullable Node find(String name) {
         if (!isDirectory() || !isAlive()) {
             return null;
@@ -130,7 +130,7 @@ public final class Node {
         return name.equals(".") ? this : name.equals("..") ? parent : entries.get(name);
     }
 
-    /** This object and all below it, parents first, each under every path that leads to it from {@code path}. */
+    /** Returns this object and all below it, parents first, each under every path from {@code path} to it. */
     public Map<Path, Node> tree(Path path) {
         var tree = new LinkedHashMap<Path, Node>();
         tree.put(path, this);
@@ -180,7 +180,8 @@ public final class Node {
     int treeHash() {
         int hash = 31 * (31 * Long.hashCode(origin) + Long.hashCode(size)) + data.contentHash();
         for (Map.Entry<String, Node> entry : entries.entrySet()) {
-            hash = 31 * (31 * hash + entry.getKey().hashCode()) + entry.getValue().treeHash();
+            hash = 31 * (31 * hash + entry.getKey().hashCode())
+                    + entry.getValue().treeHash();
         }
         return hash;
     }

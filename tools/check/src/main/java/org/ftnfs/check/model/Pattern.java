@@ -1,9 +1,9 @@
 package org.ftnfs.check.model;
 
 /**
- * Self-certifying data. The high half of each byte depends on a key and the offset, so a reader that knows only the key
- * can tell misplaced data, however writes were cut or mixed. The low half depends on the write, and is never zero, so
- * lost data does not pass for a hole.
+ * Makes data that a reader can check. The high half of each byte depends on a key and the offset, so a reader that
+ * knows only the key can tell misplaced data, however writes were cut or mixed. The low half depends on the write, and
+ * is never zero, so lost data does not pass for a hole.
  */
 public final class Pattern {
     private Pattern() {}

@@ -48,7 +48,7 @@ public record Plan(
         return mustSucceed() || changes().isEmpty();
     }
 
-    /** The status that GARBAGE_ARGS stands for, since a server may refuse a bad name while it decodes the call. */
+    /** Returns the status that GARBAGE_ARGS stands for, since a server may refuse a bad name as it decodes. */
     public @Nullable NfsStatus statusOfGarbage() {
         for (Target target : targets) {
             if (target.entryName() != null && target.name().length() > Rules.MAX_NAME_BYTES) {
@@ -60,12 +60,12 @@ public record Plan(
         return null;
     }
 
-    /** The same plan for what the server really did, such as a shorter write. */
+    /** Returns the same plan for what the server really did, such as a shorter write. */
     public Plan as(Command done) {
         return new Plan(done, caller, targets, route, allowed);
     }
 
-    /** The existing objects that success changes. Ask before applying the plan. */
+    /** Returns the existing objects that success changes. Ask before applying the plan. */
     public Map<Node, Change> changes() {
         var changes = new LinkedHashMap<Node, Change>();
         if (!maySucceed() || targets.isEmpty()) {

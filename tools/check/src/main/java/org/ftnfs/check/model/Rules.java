@@ -40,7 +40,7 @@ final class Rules {
     /** Every server is taken to hold a sparse file of this size. */
     private static final long SURE_FILE_BYTES = 1L << 40;
 
-    /** Room for the longest entry of a READDIRPLUS reply, with all that surrounds it. */
+    /** This is room for the longest entry of a READDIRPLUS reply, with all that surrounds it. */
     private static final long SURE_LISTING_BYTES = 640;
 
     private final Command command;
@@ -143,29 +143,29 @@ final class Rules {
         }
         if (command.has(Option.MODE)) {
             boolean symlink = node.type == FileType.SYMLINK;
-            ownersRight(owner, symlink);
+            needOwnership(owner, symlink);
             answers.mayRefuseIf(symlink, NOTSUPP, INVAL);
         }
         if (command.has(Option.UID)) {
-            ownersRight(caller.isRoot(), command.get(Option.UID) == node.uid);
+            needOwnership(caller.isRoot(), command.get(Option.UID) == node.uid);
         }
         if (command.has(Option.GID)) {
             int gid = command.get(Option.GID);
-            ownersRight(caller.isRoot() || (owner && caller.isIn(gid)), gid == node.gid);
+            needOwnership(caller.isRoot() || (owner && caller.isIn(gid)), gid == node.gid);
         }
         for (Option<NewTime> time : List.of(Option.ATIME, Option.MTIME)) {
             if (command.has(time)) {
                 boolean touch = command.get(time).equals(NewTime.SERVER);
                 boolean both = NewTime.SERVER.equals(command.find(Option.ATIME))
                         && NewTime.SERVER.equals(command.find(Option.MTIME));
-                ownersRight(
+                needOwnership(
                         owner || (both && permissions.surelyHas(node, WRITE)),
                         touch && permissions.mayHave(node, WRITE));
             }
         }
     }
 
-    private void ownersRight(boolean entitled, boolean harmless) {
+    private void needOwnership(boolean entitled, boolean harmless) {
         answers.mayRefuseIf(!entitled, PERM, ACCES);
         answers.refuseIf(!entitled && !harmless);
     }
@@ -176,7 +176,7 @@ final class Rules {
         name(entry);
     }
 
-    /** The faults of the name alone, which a server may find before it looks at the handle. */
+    /** Checks the faults of the name alone, which a server may find before it looks at the handle. */
     private void name(Target target) {
         if (target.entryName() == null) {
             return;

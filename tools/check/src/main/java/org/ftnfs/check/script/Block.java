@@ -18,7 +18,7 @@ public record Block(boolean parallel, List<Statement> body) implements Statement
         return body.stream().flatMap(Statement::commands);
     }
 
-    /** The most commands that can be in flight at once. */
+    /** Returns the most commands that can be in flight at once. */
     int width() {
         var widths = body.stream().mapToInt(statement -> statement instanceof Block block ? block.width() : 1);
         return parallel ? widths.sum() : widths.max().orElse(0);

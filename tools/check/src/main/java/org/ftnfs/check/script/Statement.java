@@ -4,6 +4,6 @@ import java.util.stream.Stream;
 
 /** A command, or a block of statements. */
 public sealed interface Statement permits Block, Command {
-    /** The commands in this statement, in the order of the text. */
+    /** Returns the commands in this statement, in the order of the text. */
     Stream<Command> commands();
 }

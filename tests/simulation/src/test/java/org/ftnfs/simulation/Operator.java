@@ -5,15 +5,15 @@ import java.util.ArrayList;
 import java.util.List;
 import org.ftnfs.diskdriver.Disk;
 import org.ftnfs.diskdriver.MemoryDisk;
-import org.ftnfs.replication.WitnessRecord;
 import org.ftnfs.replication.Member;
-import org.ftnfs.simulation.Copies.Image;
+import org.ftnfs.replication.WitnessRecord;
+import org.ftnfs.simulation.DiskLineage.Image;
 
 /**
  * Restores and copies directories by mistake, and later takes the way out that loses nothing. The directory that was
  * replaced is only moved aside, so its changes must still be there in the end.
  */
-final class Administrator {
+final class Operator {
     private static final int MAX_IMAGES = 4;
 
     private final Cluster cluster;
@@ -21,7 +21,7 @@ final class Administrator {
     private final List<Image> images = new ArrayList<>();
     private final List<MemoryDisk> movedAside = new ArrayList<>();
 
-    Administrator(Cluster cluster) {
+    Operator(Cluster cluster) {
         this.cluster = cluster;
         world = cluster.world;
     }
@@ -30,14 +30,14 @@ final class Administrator {
         if (images.size() == MAX_IMAGES) {
             images.remove(world.random.nextInt(MAX_IMAGES));
         }
-        images.add(cluster.copies.imageOf(machine));
+        images.add(cluster.lineage.imageOf(machine));
     }
 
     boolean restoreSomeImage(Machine machine) {
         List<Image> own = images.stream()
                 .filter(image -> image.source().equals(machine.disk))
                 .toList();
-        boolean possible = !own.isEmpty() && isInOrder();
+        boolean possible = !own.isEmpty() && hasNoOpenMistake();
         if (possible) {
             restore(machine, own.get(world.random.nextInt(own.size())));
         }
@@ -45,21 +45,21 @@ final class Administrator {
     }
 
     boolean copyPeersDisk(Machine machine) {
-        boolean possible = isInOrder();
+        boolean possible = hasNoOpenMistake();
         if (possible) {
-            restore(machine, cluster.copies.imageOf(cluster.other(machine)));
+            restore(machine, cluster.lineage.imageOf(cluster.other(machine)));
         }
         return possible;
     }
 
-    /** As a copy that was cut short would. The node must notice, or else lose nothing that it had acknowledged. */
+    /** Cuts a file short, as a broken copy would. The node must notice, or else lose nothing that it acknowledged. */
     boolean loseTail(Machine machine) {
-        if (!isInOrder()) {
+        if (!hasNoOpenMistake()) {
             return false;
         }
         machine.kill();
         machine.loseMemoryLog();
-        MemoryDisk damaged = cluster.copies.diskFrom(cluster.copies.imageOf(machine, false));
+        MemoryDisk damaged = cluster.lineage.diskFrom(cluster.lineage.imageOf(machine, false));
         List<Long> journals = damaged.list(Disk.Area.JOURNAL);
         try {
             if (journals.isEmpty() || world.chance(0.4)) {
@@ -72,14 +72,14 @@ final class Administrator {
         } catch (IOException e) {
             throw new AssertionError(e);
         }
-        cluster.copies.markDamaged(damaged);
+        cluster.lineage.markDamaged(damaged);
         exchange(machine, damaged);
         return true;
     }
 
     boolean restoreSomeRecord() {
         List<WitnessRecord> history = cluster.witness.history;
-        boolean possible = isInOrder();
+        boolean possible = hasNoOpenMistake();
         if (possible) {
             cluster.witness.restartWith(history.get(world.random.nextInt(history.size())));
         }
@@ -87,7 +87,7 @@ final class Administrator {
     }
 
     void restore(Machine machine, Image image) {
-        exchange(machine, cluster.copies.diskFrom(image));
+        exchange(machine, cluster.lineage.diskFrom(image));
     }
 
     /** Puts the latest record and the listed directories back, and empties a copy of the other node's. */
@@ -96,7 +96,7 @@ final class Administrator {
             cluster.witness.restartWith(cluster.witness.latest());
         }
         for (Member member : Cluster.membersOf(cluster.witness.record)) {
-            MemoryDisk listed = cluster.copies.diskOf(member);
+            MemoryDisk listed = cluster.lineage.diskOf(member);
             if (movedAside.remove(listed)) {
                 world.count("the listed directory is put back");
                 exchange(
@@ -115,8 +115,8 @@ final class Administrator {
         }
     }
 
-    /** One mistake at a time: two old copies of one moment would look just like the pair at that moment. */
-    private boolean isInOrder() {
+    /** Mistakes come one at a time, because two old copies of one moment look just like the pair at that moment. */
+    private boolean hasNoOpenMistake() {
         return !cluster.settings.single()
                 && cluster.witness.record != null
                 && !cluster.witness.isOld()

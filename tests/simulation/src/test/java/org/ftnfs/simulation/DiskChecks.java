@@ -18,8 +18,8 @@ import org.ftnfs.containerfs.store.Key;
 import org.ftnfs.diskdriver.Disk;
 
 /** Checks the disks of a cluster that has stopped in good order. */
-final class Disks {
-    private Disks() {}
+final class DiskChecks {
+    private DiskChecks() {}
 
     static void requireSoundAndEqual(Cluster cluster, boolean mayBeDamaged) {
         try {

@@ -2,7 +2,10 @@ package org.ftnfs.simulation;
 
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
+import java.nio.ByteBuffer;
+import java.nio.LongBuffer;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -23,7 +26,7 @@ import org.ftnfs.protocol.xdr.Bytes;
  * Turns operations into NFS calls, and results into answers. Each object is made with the id of its operation as its
  * uid, so that every reply tells which object it is about.
  */
-final class Translator {
+final class OperationCodec {
     private static final int CELL = Operation.CELL_BYTES;
 
     /** A listing from this cookie leaves out "." and "..". */
@@ -98,7 +101,9 @@ final class Translator {
     private void learn(FileHandle handle, Attributes attributes) {
         int object = attributes.uid();
         require(handles.computeIfAbsent(object, unused -> handle).equals(handle), "an object's handle has changed");
-        require(objectsByFileId.computeIfAbsent(attributes.fileId(), unused -> object) == object, "a file id was reused");
+        require(
+                objectsByFileId.computeIfAbsent(attributes.fileId(), unused -> object) == object,
+                "a file id was reused");
     }
 
     private static Answer.Stat statOf(Attributes attributes) {
@@ -111,20 +116,28 @@ final class Translator {
         return (int) (bytes / CELL);
     }
 
+    /** Each word holds the id of its write and its own offset, so that lost, mixed and misplaced bytes all show. */
     private static ByteBuf data(Operation op) {
-        ByteBuf data = Unpooled.buffer(op.length());
-        for (int at = op.cell() * CELL; data.isWritable(); at += Long.BYTES) {
-            data.writeLong(wordOf(op.id(), at));
-        }
-        return data;
+        long[] words = new long[op.length() / Long.BYTES];
+        Arrays.setAll(words, word -> wordOf(op.id(), op.cell() * CELL + word * Long.BYTES));
+        ByteBuffer data = ByteBuffer.allocate(op.length());
+        data.asLongBuffer().put(words);
+        return Unpooled.wrappedBuffer(data.array());
     }
 
+    /** Returns the id of the write that filled each cell, or zero for a hole. */
     private static List<Integer> cellsOf(ByteBuf data, int firstCell) {
         List<Integer> writers = new ArrayList<>();
-        for (int cell = 0; cell < cells(data.readableBytes()); cell++) {
-            int writer = data.getInt(cell * CELL);
-            for (int at = cell * CELL; at < (cell + 1) * CELL; at += Long.BYTES) {
-                require(data.getLong(at) == wordOf(writer, firstCell * CELL + at), "bytes that nobody wrote there");
+        LongBuffer in = data.nioBuffer().asLongBuffer();
+        long[] words = new long[CELL / Long.BYTES];
+        int endCell = firstCell + cells(data.readableBytes());
+        for (int cell = firstCell; cell < endCell; cell++) {
+            in.get(words);
+            int writer = (int) (words[0] >>> Integer.SIZE);
+            for (int word = 0; word < words.length; word++) {
+                require(
+                        words[word] == wordOf(writer, cell * CELL + word * Long.BYTES),
+                        "bytes that nobody wrote there");
             }
             writers.add(writer);
         }

@@ -13,12 +13,13 @@ import org.ftnfs.replication.Proposal;
 import org.ftnfs.replication.Roles;
 
 /**
- * Knows which disk is which, as no node can, and judges each claim by that: without a promotion, no node may lead from
- * a copy that lacks what another disk holds, unless nothing could have told it so.
+ * Tracks which disk was copied from which, as no node can, and checks each claim to the primary's role against that.
+ * Without a promotion, no node may lead from a copy that lacks what another disk holds, unless nothing could have told
+ * it so.
  */
-final class Copies {
-    /** Two checks, on a clock that may be fast. */
-    private static final long WATCH = 3_900 * World.MILLIS;
+final class DiskLineage {
+    /** A node or a witness watches for two check periods before it trusts its state, on a clock that may be fast. */
+    private static final long WATCH_PERIOD = 3_900 * World.MILLIS;
 
     /** Ends a run whose faults have forked the volume in a way that the docs call undetectable. */
     static final class Undetectable extends RuntimeException {
@@ -30,7 +31,8 @@ final class Copies {
      *
      * @param source the disk that it was taken of
      * @param running the process that used the disk then, or null
-     * @param epoch of the arbiter's record then
+     * @param epoch the epoch of the arbiter's record then
+     * @param listedEpoch the last epoch in which the disk had been listed
      */
     record Image(MemoryDisk content, MemoryDisk source, Member running, long takenAt, long epoch, long listedEpoch) {}
 
@@ -51,33 +53,33 @@ final class Copies {
     private final Set<MemoryDisk> damaged = new HashSet<>();
     private long heardSince;
 
-    Copies(Cluster cluster) {
+    DiskLineage(Cluster cluster) {
         this.cluster = cluster;
     }
 
-    void onStart(Life life) {
-        ProcessHistory process = new ProcessHistory();
-        process.disk = life.machine.disk;
-        process.heardAt = cluster.world.now();
-        processes.put(life.member, process);
+    void onStart(ServerProcess process) {
+        ProcessHistory history = new ProcessHistory();
+        history.disk = process.machine.disk;
+        history.heardAt = cluster.world.now();
+        processes.put(process.member, history);
     }
 
     /** The process will take no more changes. */
-    void onLeave(Life life) {
-        processes.get(life.member).lastSequence = life.volume.status().sequence();
+    void onLeave(ServerProcess process) {
+        processes.get(process.member).lastSequence = process.volume.status().sequence();
     }
 
-    void onEnd(Life life) {
-        processes.get(life.member).endedAt = cluster.world.now();
+    void onEnd(ServerProcess process) {
+        processes.get(process.member).endedAt = cluster.world.now();
     }
 
-    void onCheck(Life life, boolean listed) {
+    void onCheck(ServerProcess process, boolean listed) {
         if (listed) {
-            ProcessHistory process = processes.get(life.member);
-            process.longestSilence = silenceOf(process);
-            process.heardAt = cluster.world.now();
+            ProcessHistory history = processes.get(process.member);
+            history.longestSilence = silenceOf(history);
+            history.heardAt = cluster.world.now();
             forgetEarlierRuns();
-            heardSinceRestart.add(life.member);
+            heardSinceRestart.add(process.member);
         }
     }
 
@@ -85,7 +87,7 @@ final class Copies {
         return processes.get(member).disk;
     }
 
-    /** As a snapshot of a virtual machine's disk would be, with writes that were not synced torn. */
+    /** The image is like a snapshot of a virtual machine's disk: writes that were not synced are torn. */
     Image imageOf(Machine machine) {
         return imageOf(machine, true);
     }
@@ -99,7 +101,7 @@ final class Copies {
         return new Image(
                 content,
                 machine.disk,
-                machine.life == null ? null : machine.life.member,
+                machine.process == null ? null : machine.process.member,
                 cluster.world.now(),
                 record == null ? 0 : cluster.witness.latest().roles().epoch(),
                 listedEpochs.getOrDefault(machine.disk, 0L));
@@ -121,13 +123,13 @@ final class Copies {
         return damaged.contains(disk) || (origins.containsKey(disk) && mayBeDamaged(origins.get(disk).source));
     }
 
-    void beforeSwap(Life life, Proposal proposal) {
+    void beforeSwap(ServerProcess process, Proposal proposal) {
         Roles record = cluster.witness.record;
-        if (proposal.isClaim() && record != null && !life.promoted) {
+        if (proposal.isClaim() && record != null && !process.promoted) {
             if (cluster.witness.isOld()) {
-                judgeOldRecord(life, record);
-            } else if (record.backup() == null && !diskOf(record.primary()).equals(diskOf(life.member))) {
-                judgeCopy(life, record, proposal.marks().get(0).sequence());
+                judgeOldRecord(process, record);
+            } else if (record.backup() == null && !diskOf(record.primary()).equals(diskOf(process.member))) {
+                judgeCopy(process, record, proposal.marks().get(0).sequence());
             }
         }
         for (Member member : Cluster.membersOf(proposal.next())) {
@@ -136,17 +138,17 @@ final class Copies {
     }
 
     /** A disk that was listed two epochs later has synced the epoch between. */
-    private void judgeOldRecord(Life life, Roles record) {
+    private void judgeOldRecord(ServerProcess process, Roles record) {
         forgetEarlierRuns();
-        boolean waited = cluster.world.now() - cluster.witness.startedAt >= WATCH
+        boolean waited = cluster.world.now() - cluster.witness.startedAt >= WATCH_PERIOD
                 || heardSinceRestart.containsAll(Cluster.membersOf(record));
-        boolean couldKnow = listedEpochs.getOrDefault(diskOf(life.member), 0L) > record.epoch() + 1;
-        excuseIf(waited && !couldKnow, life.machine + " leads by an old record");
+        boolean couldKnow = listedEpochs.getOrDefault(diskOf(process.member), 0L) > record.epoch() + 1;
+        excuseIf(waited && !couldKnow, process.machine + " leads by an old record");
     }
 
-    private void judgeCopy(Life life, Roles record, long sequence) {
+    private void judgeCopy(ServerProcess process, Roles record, long sequence) {
         ProcessHistory listed = processes.get(record.primary());
-        MemoryDisk disk = diskOf(life.member);
+        MemoryDisk disk = diskOf(process.member);
         Image image = origins.get(disk);
         while (image != null && !image.source.equals(listed.disk)) {
             image = origins.get(image.source);
@@ -160,12 +162,12 @@ final class Copies {
                 && (cluster.witness.startedAt > 0
                         || marksWhenRestored.get(disk).stream()
                                 .allMatch(mark -> mark.epoch() != record.epoch() || mark.sequence() <= sequence));
-        boolean originalWasQuiet = listed.endedAt != Long.MAX_VALUE || silenceOf(listed) >= WATCH;
-        excuseIf(hasNonce && reachesMark && originalWasQuiet, life.machine + " leads from an old copy");
+        boolean originalWasQuiet = listed.endedAt != Long.MAX_VALUE || silenceOf(listed) >= WATCH_PERIOD;
+        excuseIf(hasNonce && reachesMark && originalWasQuiet, process.machine + " leads from an old copy");
     }
 
-    private long silenceOf(ProcessHistory process) {
-        return Math.max(process.longestSilence, cluster.world.now() - process.heardAt);
+    private long silenceOf(ProcessHistory history) {
+        return Math.max(history.longestSilence, cluster.world.now() - history.heardAt);
     }
 
     private void forgetEarlierRuns() {

@@ -9,8 +9,8 @@ import java.util.List;
 import org.slf4j.LoggerFactory;
 
 /** Takes the nodes' log lines into the trace, and counts the ones that show which way the code went. */
-final class Logs extends AppenderBase<ILoggingEvent> {
-    static final List<String> LANDMARKS = List.of(
+final class LogCapture extends AppenderBase<ILoggingEvent> {
+    static final List<String> COUNTED_LINES = List.of(
             "as a full copy",
             "as the changes it missed",
             "is whole again",
@@ -35,13 +35,13 @@ final class Logs extends AppenderBase<ILoggingEvent> {
 
     private final World world;
 
-    private Logs(World world) {
+    private LogCapture(World world) {
         this.world = world;
     }
 
-    static Logs sendTo(World world) {
+    static LogCapture sendTo(World world) {
         Logger root = (Logger) LoggerFactory.getLogger(org.slf4j.Logger.ROOT_LOGGER_NAME);
-        Logs logs = new Logs(world);
+        LogCapture logs = new LogCapture(world);
         logs.start();
         root.detachAndStopAllAppenders();
         root.setLevel(Level.INFO);
@@ -54,7 +54,7 @@ final class Logs extends AppenderBase<ILoggingEvent> {
         String line = event.getFormattedMessage();
         lines.add(line);
         world.note("log", line);
-        LANDMARKS.stream().filter(line::contains).forEach(world::count);
+        COUNTED_LINES.stream().filter(line::contains).forEach(world::count);
         if (line.startsWith("The other node sent") || line.contains("differed, and was replaced")) {
             world.count("protocol violation");
         }

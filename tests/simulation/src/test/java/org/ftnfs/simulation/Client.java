@@ -7,18 +7,18 @@ import org.ftnfs.protocol.nfs.NfsStatus;
 import org.ftnfs.protocol.nfs.Stability;
 
 /** Does one operation at a time, and has each answer checked. */
-final class User {
+final class Client {
     final HardMount mount;
 
-    private final Observer observer;
+    private final Clients clients;
     private final World world;
     private final String name;
     private boolean busy;
 
-    User(Observer observer, Cluster cluster, int number) {
-        this.observer = observer;
+    Client(Clients clients, Cluster cluster, int number) {
+        this.clients = clients;
         world = cluster.world;
-        name = "user " + number;
+        name = "client " + number;
         mount = new HardMount(cluster, number);
     }
 
@@ -34,16 +34,16 @@ final class User {
     void perform(Operation op, Consumer<Answer> onAnswer) {
         busy = true;
         world.note(name, op);
-        observer.history.onCall(op);
+        clients.history.onCall(op);
         send(op, false, result -> {
-            Answer answer = observer.translator.answerOf(op, result);
+            Answer answer = clients.codec.answerOf(op, result);
             world.note(name, "#" + op.id() + " " + answer);
             world.count("operation");
             boolean partial = result instanceof NfsResult.Listing listing && !listing.eof();
-            if (partial || observer.excuses(op, result.status())) {
-                observer.history.onRefusal(op);
+            if (partial || clients.excuses(op, result.status())) {
+                clients.history.onRefusal(op);
             } else {
-                observer.history.onAnswer(op, answer);
+                clients.history.onAnswer(op, answer);
                 world.count(op.kind() + " got " + answer.status());
             }
             busy = false;
@@ -53,7 +53,7 @@ final class User {
 
     /** A write that may already be on the disk cannot be taken as refused, so it is sent until it succeeds. */
     private void send(Operation op, boolean mayHaveEffect, Consumer<NfsResult> onResult) {
-        mount.call(observer.translator.callFor(op), result -> {
+        mount.call(clients.codec.callFor(op), result -> {
             if (result instanceof NfsResult.Write write && write.committed() == Stability.UNSTABLE) {
                 commit(op, write, onResult);
             } else if (mayHaveEffect && result.status() == NfsStatus.NOSPC) {
@@ -65,7 +65,7 @@ final class User {
     }
 
     private void commit(Operation op, NfsResult.Write write, Consumer<NfsResult> onResult) {
-        mount.call(new NfsCall.Commit(observer.translator.handleOf(op.object()), 0, 0), result -> {
+        mount.call(new NfsCall.Commit(clients.codec.handleOf(op.object()), 0, 0), result -> {
             if (((NfsResult.Commit) result).verifier() == write.verifier()) {
                 onResult.accept(write);
             } else {

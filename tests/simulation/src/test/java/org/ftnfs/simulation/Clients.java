@@ -7,31 +7,31 @@ import org.ftnfs.protocol.nfs.NfsStatus;
 import org.ftnfs.simulation.Operation.Entry;
 import org.ftnfs.simulation.Operation.Kind;
 
-/** The users of one cluster, and the one history that they share. */
-final class Observer {
-    static final long PATIENCE = 60 * World.SECONDS;
+/** Holds the clients of one cluster, and checks all their answers as one history. */
+final class Clients {
+    static final long MAX_WAIT = 60 * World.SECONDS;
 
     final Linearizability history = new Linearizability();
-    final Translator translator = new Translator();
-    final List<User> users = new ArrayList<>();
+    final OperationCodec codec = new OperationCodec();
+    final List<Client> all = new ArrayList<>();
     boolean spaceWasShort;
     boolean bitsWereFlipped;
 
     private final Cluster cluster;
     private int lastId;
 
-    Observer(Cluster cluster) {
+    Clients(Cluster cluster) {
         this.cluster = cluster;
         cluster.onBeyondPromise = () -> {
-            users.forEach(User::giveUp);
-            history.allowReturnToThePast();
+            all.forEach(Client::giveUp);
+            history.allowRollback();
         };
     }
 
-    User addUser() {
-        User user = new User(this, cluster, users.size() + 1);
-        users.add(user);
-        return user;
+    Client add() {
+        Client client = new Client(this, cluster, all.size() + 1);
+        all.add(client);
+        return client;
     }
 
     Operation operation(Kind kind, Entry entry, Entry newEntry, int object, int cell, int cells) {
@@ -57,8 +57,9 @@ final class Observer {
 
     /** Whether a planted fault allows this refusal. */
     boolean excuses(Operation op, NfsStatus status) {
-        boolean excused = (status == NfsStatus.NOSPC && spaceWasShort && op.kind().mayNeedSpace())
-                || (status == NfsStatus.IO && bitsWereFlipped);
+        boolean excused =
+                (status == NfsStatus.NOSPC && spaceWasShort && op.kind().mayNeedSpace())
+                        || (status == NfsStatus.IO && bitsWereFlipped);
         if (excused) {
             cluster.world.count("refused with " + status);
         }
@@ -66,46 +67,46 @@ final class Observer {
     }
 
     /** Runs the world until the operation is answered. */
-    Answer await(User user, Operation op) {
+    Answer await(Client client, Operation op) {
         Answer[] answer = new Answer[1];
-        user.perform(op, given -> answer[0] = given);
-        if (!cluster.world.runUntil(() -> answer[0] != null, PATIENCE)) {
+        client.perform(op, given -> answer[0] = given);
+        if (!cluster.world.runUntil(() -> answer[0] != null, MAX_WAIT)) {
             throw new AssertionError("no answer to " + op + "\n" + cluster.describe());
         }
         return answer[0];
     }
 
-    void mount(User user) {
-        user.mount.mount(translator::onMounted);
-        if (!cluster.world.runUntil(() -> translator.handleOf(Operation.ROOT) != null, PATIENCE)) {
+    void mount(Client client) {
+        client.mount.mount(codec::onMounted);
+        if (!cluster.world.runUntil(() -> codec.handleOf(Operation.ROOT) != null, MAX_WAIT)) {
             throw new AssertionError("cannot mount\n" + cluster.describe());
         }
     }
 
     /** Walks the whole tree. It looks up each of the names in each directory, and reads every link and every byte. */
-    void readEverything(User user, List<String> names) {
-        readDirectory(user, Operation.ROOT, names);
+    void readEverything(Client client, List<String> names) {
+        readDirectory(client, Operation.ROOT, names);
     }
 
-    private void readDirectory(User user, int directory, List<String> names) {
+    private void readDirectory(Client client, int directory, List<String> names) {
         for (String name : names) {
-            Answer found = await(user, onEntry(Kind.LOOKUP, new Entry(directory, name)));
+            Answer found = await(client, onEntry(Kind.LOOKUP, new Entry(directory, name)));
             if (found.isOk()) {
-                readObject(user, found.stat(), names);
+                readObject(client, found.stat(), names);
             }
         }
-        await(user, onObject(Kind.LIST, directory));
+        await(client, onObject(Kind.LIST, directory));
     }
 
-    private void readObject(User user, Answer.Stat object, List<String> names) {
+    private void readObject(Client client, Answer.Stat object, List<String> names) {
         if (object.type() == FileType.DIRECTORY) {
-            await(user, onEntry(Kind.LOOKUP, new Entry(object.id(), "..")));
-            readDirectory(user, object.id(), names);
+            await(client, onEntry(Kind.LOOKUP, new Entry(object.id(), "..")));
+            readDirectory(client, object.id(), names);
         } else if (object.type() == FileType.SYMLINK) {
-            await(user, onObject(Kind.READLINK, object.id()));
+            await(client, onObject(Kind.READLINK, object.id()));
         } else {
             for (int cell = 0; cell < object.size() / Operation.CELL_BYTES; cell += Operation.MAX_CELLS) {
-                await(user, onFile(Kind.READ, object.id(), cell, Operation.MAX_CELLS));
+                await(client, onFile(Kind.READ, object.id(), cell, Operation.MAX_CELLS));
             }
         }
     }

@@ -16,7 +16,7 @@ import org.ftnfs.server.volume.Term;
 import org.ftnfs.server.volume.Volume;
 
 /** One run of the server's process: the production volume, on a thread that can be paused or killed. */
-final class Life implements Volume.Listener {
+final class ServerProcess implements Volume.Listener {
     private static final long TICK = 10 * World.MILLIS;
 
     final Machine machine;
@@ -37,7 +37,7 @@ final class Life implements Volume.Listener {
     private boolean refusing;
     private NodeStatus.Role role = NodeStatus.Role.WAITING;
 
-    Life(Machine machine, Label label) throws IOException {
+    ServerProcess(Machine machine, Label label) throws IOException {
         this.machine = machine;
         Cluster cluster = machine.cluster;
         Settings settings = cluster.settings;
@@ -70,14 +70,14 @@ final class Life implements Volume.Listener {
     }
 
     void start() {
-        machine.cluster.copies.onStart(this);
+        machine.cluster.lineage.onStart(this);
         volume.setClientCaller(machine.cluster.clientCaller);
         volume.setRenewsAccessTimes(machine.cluster.settings.tiny());
         volume.start(this);
         tick();
     }
 
-    /** Gives the reason if it refuses. */
+    /** Returns the reason if the node refuses. */
     Optional<String> promote() {
         promoted = true;
         return volume.promote();
@@ -155,7 +155,7 @@ final class Life implements Volume.Listener {
         }
         boolean refuses = status.refusal() != null;
         if (refuses && !refusing) {
-            Logs.REFUSALS.stream().filter(status.refusal()::contains).forEach(world::count);
+            LogCapture.REFUSALS.stream().filter(status.refusal()::contains).forEach(world::count);
         }
         refusing = refuses;
         after(TICK, this::tick);
