@@ -11,17 +11,24 @@ import org.ftnfs.server.admin.Document;
 import org.ftnfs.server.admin.NodeStatus;
 import org.ftnfs.server.admin.Operations;
 import org.ftnfs.server.admin.UpgradeState;
+import org.ftnfs.server.control.RoleRequests;
+import org.ftnfs.server.control.Upgrades;
 import org.ftnfs.server.monitor.Reading;
+import org.ftnfs.server.pair.PairNetwork;
+import org.ftnfs.server.pair.PeerClock;
 import org.jspecify.annotations.Nullable;
 
-/** The node as its admin port sees it. The port is taken before the volume is opened. */
+/**
+ * Answers the admin port's questions about the node. The port is bound before the volume is opened, so every answer
+ * also has a form for a node that is still starting.
+ */
 final class AdminView implements Operations {
     private static final long ANSWER_SECONDS = 2;
 
     final PeerClock peerClock = new PeerClock();
 
     private final String volumeName;
-    private volatile @Nullable Parts parts;
+    private volatile @Nullable Components components;
     private volatile boolean lacksMemoryLog;
     private volatile @Nullable Upgrades upgrades;
 
@@ -29,25 +36,25 @@ final class AdminView implements Operations {
         this.volumeName = volumeName;
     }
 
-    void attach(Parts running) {
+    void attach(Components running) {
         PairNetwork network = running.network();
         upgrades = new Upgrades(running.thread(), running.volume(), network == null ? null : network.asides());
         if (network != null) {
             peerClock.start(running.thread(), network.asides(), running.volume()::isLinked);
         }
-        parts = running;
+        components = running;
     }
 
-    /** The given documents and those of {@link Maintenance}. */
+    /** Adds the routes of {@link Maintenance} and {@link Upgrades} to the given documents. */
     Map<String, Document> withMaintenance(Map<String, Document> documents) {
         Map<String, Document> all = new HashMap<>(documents);
-        all.putAll(new Maintenance(() -> parts).documents());
+        all.putAll(new Maintenance(() -> components).documents());
         all.put(UpgradeState.ROUTE, Upgrades.document(() -> upgrades));
         return all;
     }
 
     NodeStatus status() {
-        Parts running = parts;
+        Components running = components;
         NodeStatus starting = NodeStatus.starting(volumeName);
         if (running == null) {
             return starting;
@@ -59,12 +66,12 @@ final class AdminView implements Operations {
                 .join();
     }
 
-    /** Whether the node was to keep a memory log, and could not. */
+    /** Records whether the node was to keep a memory log, and could not. */
     void setLacksMemoryLog(boolean lacks) {
         lacksMemoryLog = lacks;
     }
 
-    private NodeStatus statusOf(Parts running) {
+    private NodeStatus statusOf(Components running) {
         NodeStatus status = running.volume().status();
         // Load balancers and scripts send clients to a primary, so it must take connections.
         String obstacle = running.port().obstacle();
@@ -79,7 +86,7 @@ final class AdminView implements Operations {
     }
 
     Optional<Reading> reading() {
-        Parts running = parts;
+        Components running = components;
         if (running == null) {
             return Optional.empty();
         }
@@ -91,18 +98,18 @@ final class AdminView implements Operations {
 
     @Override
     public CompletableFuture<String> switchover() {
-        return request(Operator::switchover);
+        return request(RoleRequests::switchover);
     }
 
     @Override
     public CompletableFuture<String> promote() {
-        return request(Operator::promote);
+        return request(RoleRequests::promote);
     }
 
-    private CompletableFuture<String> request(Function<Operator, CompletableFuture<String>> request) {
-        Parts running = parts;
+    private CompletableFuture<String> request(Function<RoleRequests, CompletableFuture<String>> request) {
+        Components running = components;
         return running == null
                 ? CompletableFuture.failedFuture(new IllegalStateException("the node is still starting"))
-                : request.apply(running.operator());
+                : request.apply(running.roleRequests());
     }
 }

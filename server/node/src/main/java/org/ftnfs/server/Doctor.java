@@ -26,6 +26,10 @@ import org.ftnfs.server.doctor.Findings;
 import org.ftnfs.server.doctor.MachineChecks;
 import org.ftnfs.server.doctor.MemoryLogChecks;
 import org.ftnfs.server.doctor.NetworkChecks;
+import org.ftnfs.server.pair.Arbiters;
+import org.ftnfs.server.pair.PairNetwork;
+import org.ftnfs.server.pair.PeerClock;
+import org.ftnfs.server.preflight.Preflight;
 import org.ftnfs.server.volume.Features;
 import org.ftnfs.server.volume.Label;
 

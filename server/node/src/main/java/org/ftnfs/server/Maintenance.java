@@ -35,10 +35,10 @@ public final class Maintenance {
     private static final long ANSWER_SECONDS = 4;
     private static final String JSON = "application/json";
 
-    private final Supplier<@Nullable Parts> parts;
+    private final Supplier<@Nullable Components> components;
 
-    Maintenance(Supplier<@Nullable Parts> parts) {
-        this.parts = parts;
+    Maintenance(Supplier<@Nullable Components> components) {
+        this.components = components;
     }
 
     Map<String, Document> documents() {
@@ -54,7 +54,7 @@ public final class Maintenance {
     }
 
     private Optional<String> describePromotion() {
-        Parts running = parts.get();
+        Components running = components.get();
         return running == null
                 ? Optional.empty()
                 : running.thread()
@@ -64,7 +64,7 @@ public final class Maintenance {
     }
 
     private Optional<String> exportProblems() {
-        return this.<Optional<String>>onTerm((term, answer) -> Objects.requireNonNull(parts.get())
+        return this.<Optional<String>>onTerm((term, answer) -> Objects.requireNonNull(components.get())
                         .volume()
                         .examineExports(problems -> answer.accept(Optional.of(String.join("\n", problems)))))
                 .exceptionally(failure -> Optional.empty())
@@ -93,7 +93,7 @@ public final class Maintenance {
     }
 
     private <T> CompletableFuture<T> onTerm(BiConsumer<Term, Consumer<T>> work) {
-        Parts running = parts.get();
+        Components running = components.get();
         if (running == null) {
             return CompletableFuture.failedFuture(new IllegalStateException("the node is still starting"));
         }

@@ -7,6 +7,9 @@ import java.util.concurrent.CompletableFuture;
 import org.ftnfs.server.admin.NodeStatus;
 import org.ftnfs.server.config.ServerOptions;
 import org.ftnfs.server.config.StartupException;
+import org.ftnfs.server.runtime.DiskWatchdog;
+import org.ftnfs.server.runtime.VolumeThread;
+import org.ftnfs.server.runtime.Warmup;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -21,12 +24,12 @@ public final class Server {
 
     private static final long HALT_MILLIS = 10_000;
 
-    private final Parts parts;
+    private final Components components;
     private final CompletableFuture<Integer> exit;
     private boolean stopping;
 
-    private Server(Parts parts, CompletableFuture<Integer> exit) {
-        this.parts = parts;
+    private Server(Components components, CompletableFuture<Integer> exit) {
+        this.components = components;
         this.exit = exit;
     }
 
@@ -38,8 +41,8 @@ public final class Server {
             LOG.error("Stopping, because an invariant is broken. Please report this.", fault);
             exit.complete(FAULT);
         });
-        Parts parts = new Startup(options, thread, diskFault::complete).assemble();
-        Server server = new Server(parts, exit);
+        Components components = new Startup(options, thread, diskFault::complete).assemble();
+        Server server = new Server(components, exit);
         diskFault.thenAcceptAsync(server::onDiskFault, thread);
         thread.execute(server::run);
         if (options.pair() != null) {
@@ -50,11 +53,11 @@ public final class Server {
 
     /** Hands over if it can, puts all that it holds on the disk, and returns when that is done. */
     public void stop() {
-        parts.thread().execute(() -> {
+        components.thread().execute(() -> {
             if (!stopping) {
                 stopping = true;
                 warnIfServiceEnds();
-                parts.operator().afterPreparing(this::stopVolume);
+                components.roleRequests().afterPreparing(this::stopVolume);
             }
         });
         if (exit.join() == FINE) {
@@ -67,12 +70,12 @@ public final class Server {
         reloadExportsFrom(file == null ? List.of() : List.of(file));
     }
 
-    /** The same for several files, or directories of them. */
+    /** Reads the exports again from several files, or directories of them, as {@link #reloadExports} does. */
     public void reloadExportsFrom(List<Path> sources) {
         if (sources.isEmpty()) {
             LOG.warn("There is nothing to reload, because the node was started without --exports");
         } else {
-            parts.exports().reload(sources);
+            components.exports().reload(sources);
         }
     }
 
@@ -82,16 +85,20 @@ public final class Server {
     }
 
     private void run() {
-        parts.thread().spinWhile(parts.volume()::isLeading);
-        parts.volume().start(parts.port());
-        parts.port().start();
-        parts.exports().start();
-        parts.thread().every(TICK_MILLIS, parts.volume()::tick);
-        parts.thread().every(1_000, new HungDisk(parts.volume(), parts.disk()::secondsHung, this::onDiskFault)::poll);
+        components.thread().spinWhile(components.volume()::isLeading);
+        components.volume().start(components.port());
+        components.port().start();
+        components.exports().start();
+        components.thread().every(TICK_MILLIS, components.volume()::tick);
+        components
+                .thread()
+                .every(
+                        1_000,
+                        new DiskWatchdog(components.volume(), components.disk()::secondsHung, this::onDiskFault)::poll);
     }
 
     private void warnIfServiceEnds() {
-        NodeStatus status = parts.volume().status();
+        NodeStatus status = components.volume().status();
         if (status.isReplicated() && !status.isProtected()) {
             LOG.warn(
                     "Stopping although the pair is not protected. Clients will wait until the other "
@@ -101,8 +108,9 @@ public final class Server {
     }
 
     private void stopVolume() {
-        CompletableFuture<?> drained = parts.port().close();
-        parts.volume()
+        CompletableFuture<?> drained = components.port().close();
+        components
+                .volume()
                 .stop(() -> drained.thenRun(() -> {
                     LOG.info("Stopped, with everything on the disk");
                     exit.complete(FINE);
@@ -116,28 +124,28 @@ public final class Server {
         } else {
             LOG.error("Stopping, because an invariant of the disk is broken. Please report this.", fault);
         }
-        CompletableFuture<?> drained = parts.port().close();
-        parts.volume().leave();
+        CompletableFuture<?> drained = components.port().close();
+        components.volume().leave();
         drained.thenRun(() -> exit.complete(FAULT));
     }
 
     private synchronized void release() {
-        if (parts.thread().loop().isShuttingDown()) {
+        if (components.thread().loop().isShuttingDown()) {
             return;
         }
         try {
-            boolean idle = parts.driver().halt(HALT_MILLIS);
-            parts.port().unregister();
-            if (parts.admin() != null) {
-                parts.admin().close();
+            boolean idle = components.driver().halt(HALT_MILLIS);
+            components.port().unregister();
+            if (components.admin() != null) {
+                components.admin().close();
             }
-            if (parts.network() != null) {
-                parts.network().close();
+            if (components.network() != null) {
+                components.network().close();
             }
-            parts.thread().shutDown();
+            components.thread().shutDown();
             if (idle) {
-                parts.volume().close();
-                parts.disk().close();
+                components.volume().close();
+                components.disk().close();
             }
         } catch (IOException e) {
             LOG.warn("Could not close the data directory: {}", e.toString());

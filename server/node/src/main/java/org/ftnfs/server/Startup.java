@@ -20,9 +20,18 @@ import org.ftnfs.server.config.Atime;
 import org.ftnfs.server.config.PairOptions;
 import org.ftnfs.server.config.ServerOptions;
 import org.ftnfs.server.config.StartupException;
+import org.ftnfs.server.control.LiveExports;
+import org.ftnfs.server.control.RoleRequests;
 import org.ftnfs.server.monitor.DiskMeter;
 import org.ftnfs.server.monitor.Monitor;
+import org.ftnfs.server.pair.PairNetwork;
+import org.ftnfs.server.preflight.MemoryLogs;
+import org.ftnfs.server.preflight.Preflight;
 import org.ftnfs.server.redirect.RedirectGate;
+import org.ftnfs.server.runtime.VolumeThread;
+import org.ftnfs.server.service.PortWatch;
+import org.ftnfs.server.service.ServiceAddress;
+import org.ftnfs.server.service.ServicePort;
 import org.ftnfs.server.volume.Features;
 import org.ftnfs.server.volume.Label;
 import org.ftnfs.server.volume.Surroundings;
@@ -39,7 +48,7 @@ final class Startup {
     private final Consumer<Throwable> onDiskFault;
     private final SecureRandom random = new SecureRandom();
     private final long incarnation = random.nextLong();
-    private final ArrayDeque<AutoCloseable> taken = new ArrayDeque<>();
+    private final ArrayDeque<AutoCloseable> acquired = new ArrayDeque<>();
     private @Nullable Volume volume;
 
     Startup(ServerOptions options, VolumeThread thread, Consumer<Throwable> onDiskFault) {
@@ -48,24 +57,24 @@ final class Startup {
         this.onDiskFault = onDiskFault;
     }
 
-    Parts assemble() throws StartupException {
-        taken.push(thread::shutDown);
+    Components assemble() throws StartupException {
+        acquired.push(thread::shutDown);
         try {
             return checkAndOpen();
         } catch (StartupException e) {
-            throw givingBack(e);
+            throw afterReleasing(e);
         } catch (DataDirectory.Refused e) {
-            throw givingBack(new StartupException(String.valueOf(e.getMessage()), e));
+            throw afterReleasing(new StartupException(String.valueOf(e.getMessage()), e));
         } catch (LossException e) {
-            throw givingBack(
+            throw afterReleasing(
                     new StartupException("cannot use " + options.data() + ": " + e.explain(options.pair() != null), e));
         } catch (IOException e) {
-            throw givingBack(StartupException.cannotOpen(options.data(), e));
+            throw afterReleasing(StartupException.cannotOpen(options.data(), e));
         }
     }
 
-    private Parts checkAndOpen() throws StartupException, DataDirectory.Refused, IOException {
-        DataDirectory directory = take(DataDirectory.inspect(options.data()));
+    private Components checkAndOpen() throws StartupException, DataDirectory.Refused, IOException {
+        DataDirectory directory = acquire(DataDirectory.inspect(options.data()));
         Label label = Preflight.label(directory.label(), options, random);
         MemoryLogs.checkPlace(options);
         PairNetwork network = checkNetwork(label);
@@ -73,7 +82,7 @@ final class Startup {
         AdminView view = new AdminView(options.volume());
         AdminServer admin = options.admin() == null
                 ? null
-                : take(AdminServer.start(
+                : acquire(AdminServer.start(
                         options.admin(),
                         network == null ? null : network.secret(),
                         view::status,
@@ -81,7 +90,7 @@ final class Startup {
                         view.withMaintenance(
                                 Monitor.documents(options, diskMeter, view::reading, view.peerClock::leadMillis))));
 
-        FileDisk disk = take(directory.open(label.text()));
+        FileDisk disk = acquire(directory.open(label.text()));
         if (directory.label() != null && !label.text().equals(directory.label())) {
             disk.writeLabel(label.text());
         }
@@ -101,10 +110,10 @@ final class Startup {
         ServicePort port = portOf(opened, network);
         LiveExports exports =
                 new LiveExports(thread, opened, options.exports(), network == null ? null : network.asides());
-        Parts parts =
-                new Parts(thread, disk, driver, opened, port, new Operator(thread, opened), exports, admin, network);
-        thread.execute(() -> view.attach(parts));
-        return parts;
+        Components components = new Components(
+                thread, disk, driver, opened, port, new RoleRequests(thread, opened), exports, admin, network);
+        thread.execute(() -> view.attach(components));
+        return components;
     }
 
     private @Nullable PairNetwork checkNetwork(Label label) throws StartupException {
@@ -123,7 +132,7 @@ final class Startup {
                         Objects.requireNonNull(volume).identity().volumeId(),
                         self,
                         Objects.requireNonNull(volume).features().release()));
-        take(network);
+        acquire(network);
         boolean peerMayServe = network.probePartners();
         String device = pair.device();
         if (device == null) {
@@ -167,13 +176,13 @@ final class Startup {
         return now.getEpochSecond() * 1_000_000_000 + now.getNano();
     }
 
-    private <T extends AutoCloseable> T take(T resource) {
-        taken.push(resource);
+    private <T extends AutoCloseable> T acquire(T resource) {
+        acquired.push(resource);
         return resource;
     }
 
-    private StartupException givingBack(StartupException failure) {
-        for (AutoCloseable resource : taken) {
+    private StartupException afterReleasing(StartupException failure) {
+        for (AutoCloseable resource : acquired) {
             try {
                 resource.close();
             } catch (Exception e) {

@@ -44,7 +44,9 @@ final class LinuxNetwork implements HostNetwork {
     private final InetAddress address;
     private final int family;
 
-    /** Stays open, because closing one waits for the kernel's other CPUs, and the tickles would wait too. */
+    /**
+     * This socket stays open, because closing one waits for the kernel's other CPUs, and the tickles would wait too.
+     */
     private final LinuxSocket packets;
 
     LinuxNetwork(String device, InetSocketAddress service) throws IOException {
@@ -56,7 +58,7 @@ final class LinuxNetwork implements HostNetwork {
     }
 
     /** Tries the interface and both capabilities on a machine that does not hold the address, and changes nothing. */
-    void rehearse() throws IOException {
+    void dryRun() throws IOException {
         announcement(indexOf(device));
         remove();
     }
@@ -92,7 +94,7 @@ final class LinuxNetwork implements HostNetwork {
                 .putInt(indexOf(device));
         request.putShort((short) (4 + bytes.length)).putShort(IFA_LOCAL).put(bytes);
         request.putShort((short) (4 + bytes.length)).putShort(IFA_ADDRESS).put(bytes);
-        // Never "preferred", so that the node's own connections do not take it as their source.
+        // The address is never "preferred", so that the node's own connections do not take it as their source.
         request.putShort((short) 20).putShort(IFA_CACHEINFO).putInt(0).putInt(LIFETIME_SECONDS);
         try (var socket = new LinuxSocket(AF_NETLINK, SOCK_RAW, NETLINK_ROUTE)) {
             socket.send(request.array(), struct(12).putShort((short) AF_NETLINK).array());
@@ -116,7 +118,10 @@ final class LinuxNetwork implements HostNetwork {
         }
     }
 
-    /** Null on an interface without Ethernet addresses, such as a tunnel, where only routes can move an address. */
+    /**
+     * Builds the ARP or IPv6 announcement. It is null on an interface without Ethernet addresses, such as a tunnel,
+     * where only routes can move an address.
+     */
     private byte @Nullable [] announcement(int index) throws IOException {
         packets.bind(linkAddress(index, (short) 0, new byte[0]));
         byte[] own = packets.localAddress();
@@ -152,7 +157,7 @@ final class LinuxNetwork implements HostNetwork {
         packets.close();
     }
 
-    /** A {@code sockaddr_ll}. */
+    /** Builds a {@code sockaddr_ll}. */
     private static byte[] linkAddress(int index, short etherType, byte[] mac) {
         ByteBuffer struct = struct(20).putShort(0, (short) AF_PACKET).putInt(4, index);
         struct.order(ByteOrder.BIG_ENDIAN).putShort(2, etherType);
@@ -161,7 +166,7 @@ final class LinuxNetwork implements HostNetwork {
                 .array();
     }
 
-    /** A {@code sockaddr_in} or {@code sockaddr_in6} without a port. */
+    /** Builds a {@code sockaddr_in} or {@code sockaddr_in6} without a port. */
     private byte[] ipAddress(InetAddress ip) {
         return struct(28)
                 .putShort((short) family)

@@ -20,19 +20,21 @@ import org.ftnfs.server.config.StartupException;
  * does the work. The address stays only while {@link #hold} keeps being called, so it leaves a node that hangs.
  */
 public final class MobileAddress implements AutoCloseable {
-    /** How often to call {@link #hold}. */
+    /** {@link #hold} must be called at this interval. */
     public static final long HOLD_INTERVAL_MS = 50;
 
-    /** A wish this old comes from before a freeze, and the address may have a new owner. */
+    /**
+     * A request to hold that is this old was made before a pause of the process, and the address may have a new owner.
+     */
     private static final long STALE_NS = TimeUnit.MILLISECONDS.toNanos(100);
 
     private static final long EXPIRY_NS = TimeUnit.SECONDS.toNanos(HostNetwork.LIFETIME_SECONDS + 2);
 
     private final String name;
     private final LinuxNetwork network;
-    private final Tenure tenure;
+    private final AddressHolder holder;
     private final RefusalFilter filter;
-    private final DistinctWarnings troubles = new DistinctWarnings(MobileAddress.class);
+    private final DistinctWarnings warnings = new DistinctWarnings(MobileAddress.class);
     private final AtomicBoolean holdQueued = new AtomicBoolean();
     private final ExecutorService worker = Executors.newSingleThreadExecutor(task -> {
         Thread thread = new Thread(task, "service-address");
@@ -47,7 +49,7 @@ public final class MobileAddress implements AutoCloseable {
     private MobileAddress(String name, LinuxNetwork network, RefusalFilter filter) {
         this.name = name;
         this.network = network;
-        this.tenure = new Tenure(network);
+        this.holder = new AddressHolder(network);
         this.filter = filter;
     }
 
@@ -60,7 +62,7 @@ public final class MobileAddress implements AutoCloseable {
         try {
             awaitAbsence(address);
             network = new LinuxNetwork(device, service);
-            network.rehearse();
+            network.dryRun();
         } catch (IOException e) {
             boolean forbidden = e instanceof LinuxSocket.Failure failure && failure.errno == LinuxSocket.Failure.EPERM;
             String remedy = forbidden ? "run as root, or with CAP_NET_ADMIN and CAP_NET_RAW" : "check --interface";
@@ -96,7 +98,10 @@ public final class MobileAddress implements AutoCloseable {
         return RefusalFilter.program().isEmpty();
     }
 
-    /** What a killed server left behind expires. An address that stays is somebody else's, and must not be touched. */
+    /**
+     * Waits for an address that a killed server left behind to expire. One that stays is somebody else's, and must not
+     * be touched.
+     */
     private static void awaitAbsence(InetAddress address) throws IOException, StartupException {
         long startNs = System.nanoTime();
         while (NetworkInterface.getByInetAddress(address) != null) {
@@ -110,13 +115,13 @@ public final class MobileAddress implements AutoCloseable {
 
     /** Takes or renews the address. Call it only at moments when the node is entitled to reply. */
     public void hold() {
-        long wishedAtNs = System.nanoTime();
+        long requestedAtNs = System.nanoTime();
         if (holdQueued.compareAndSet(false, true)) {
             submit("hold", () -> {
                 holdQueued.set(false);
                 long nowNs = System.nanoTime();
-                if (nowNs - wishedAtNs < STALE_NS) {
-                    tenure.hold(nowNs);
+                if (nowNs - requestedAtNs < STALE_NS) {
+                    holder.hold(nowNs);
                 }
             });
         }
@@ -125,12 +130,12 @@ public final class MobileAddress implements AutoCloseable {
     /** Makes the next calls of {@link #hold} announce the address afresh and prompt these clients to reconnect. */
     public void alert(List<InetSocketAddress> clients) {
         List<InetSocketAddress> copy = List.copyOf(clients);
-        submit("hold", () -> tenure.alert(copy));
+        submit("hold", () -> holder.alert(copy));
     }
 
     /** Ends the prompting of clients that have reconnected. */
     public void spare(Set<InetSocketAddress> returned) {
-        submit("hold", () -> tenure.spare(returned));
+        submit("hold", () -> holder.spare(returned));
     }
 
     /** Completes when the address is gone, or left to expire. */
@@ -138,8 +143,8 @@ public final class MobileAddress implements AutoCloseable {
         var released = new CompletableFuture<Void>();
         submit("release", () -> {
             try {
-                troubles.clear();
-                tenure.release();
+                warnings.clear();
+                holder.release();
             } finally {
                 released.complete(null);
             }
@@ -150,7 +155,7 @@ public final class MobileAddress implements AutoCloseable {
     /** Gives up the address and removes the nftables table. Blocks. */
     @Override
     public void close() {
-        submit("release", tenure::release);
+        submit("release", holder::release);
         submit("remove the nftables table of", filter::remove);
         worker.execute(network::close);
         CompletableFuture.runAsync(worker::shutdown, worker).join();
@@ -161,7 +166,7 @@ public final class MobileAddress implements AutoCloseable {
             try {
                 step.run();
             } catch (IOException e) {
-                troubles.warn("Cannot " + verb + " the service address " + name + ": " + e.getMessage());
+                warnings.warn("Cannot " + verb + " the service address " + name + ": " + e.getMessage());
             }
         });
     }

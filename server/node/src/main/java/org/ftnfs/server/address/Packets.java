@@ -19,7 +19,7 @@ final class Packets {
 
     private Packets() {}
 
-    /** An ARP request for the sender's own address (RFC 5227, section 2.3). */
+    /** Builds an ARP request for the sender's own address (RFC 5227, section 2.3). */
     static byte[] gratuitousArp(byte[] mac, InetAddress address) {
         short ethernet = 1;
         short request = 1;
@@ -36,7 +36,7 @@ final class Packets {
                 .array();
     }
 
-    /** An unsolicited advertisement to all nodes, with its IPv6 header (RFC 4861, section 7.2.6). */
+    /** Builds an unsolicited advertisement to all nodes, with its IPv6 header (RFC 4861, section 7.2.6). */
     static byte[] neighbourAdvertisement(byte[] mac, InetAddress address) {
         byte advertisement = (byte) 136;
         int override = 0x2000_0000;
@@ -63,9 +63,9 @@ final class Packets {
     }
 
     /**
-     * A bare TCP acknowledgement with wrong numbers. A client still connected to the old primary answers with the right
-     * ones, which draws a reset from this node. A Linux client whose SYN was lost sends it again at once, rather than
-     * after a second. A connection to this node is not harmed.
+     * Builds a tickle ACK, which is a bare TCP acknowledgement with wrong numbers. A client still connected to the old
+     * primary answers with the right ones, which draws a reset from this node. A Linux client whose SYN was lost sends
+     * it again at once, rather than after a second. A connection to this node is not harmed.
      */
     static byte[] tickle(InetSocketAddress service, InetSocketAddress client) {
         short fiveWordsAndAck = 0x5010;
@@ -81,7 +81,10 @@ final class Packets {
                 .array();
     }
 
-    /** RFC 1071 over a payload of even length and the pseudo-header, which sums alike in both IP versions. */
+    /**
+     * Computes the checksum of RFC 1071 over a payload of even length and the pseudo-header, which sums alike in both
+     * IP versions.
+     */
     private static short checksum(byte[] source, byte[] destination, int protocol, byte[] payload) {
         int sum = protocol + payload.length;
         for (byte[] part : new byte[][] {source, destination, payload}) {

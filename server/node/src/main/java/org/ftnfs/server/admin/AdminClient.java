@@ -35,14 +35,14 @@ public final class AdminClient {
         return parse(statusBody());
     }
 
-    /** The node's own JSON, with any fields that this version does not know. */
+    /** Gives the node's own JSON, with any fields that this version does not know. */
     public String statusJson() throws IOException {
         String body = statusBody();
         parse(body);
         return body;
     }
 
-    /** A {@link Document}; empty if the node lacks it or cannot give it now. */
+    /** Fetches a {@link Document}. The result is empty if the node lacks it or cannot give it now. */
     public Optional<String> document(String route) throws IOException {
         Response response = exchange("GET", route, null, TIMEOUT);
         return response.code() == HttpURLConnection.HTTP_OK ? Optional.of(response.body()) : Optional.empty();

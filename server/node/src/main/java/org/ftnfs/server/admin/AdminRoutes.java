@@ -16,7 +16,7 @@ import java.util.concurrent.CompletionException;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** Maps each request to its response. Runs on the admin thread. */
+/** Maps each request to its response. It runs on the admin thread. */
 final class AdminRoutes {
     static final String STATUS = "/status";
     static final String PRIMARY = "/primary";

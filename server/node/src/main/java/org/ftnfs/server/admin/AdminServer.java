@@ -47,7 +47,7 @@ public final class AdminServer implements AutoCloseable {
         return start(address, secret, status, operations, Map.of());
     }
 
-    /** The same, with documents by their routes. */
+    /** Binds the port and answers from then on, also for these documents, whose keys are their routes. */
     public static AdminServer start(
             InetSocketAddress address,
             @Nullable Secret secret,
@@ -90,7 +90,7 @@ public final class AdminServer implements AutoCloseable {
         };
     }
 
-    /** The bound address, which tells the port if 0 was asked for. */
+    /** Gives the bound address, which tells the port if 0 was asked for. */
     public InetSocketAddress address() {
         return address;
     }

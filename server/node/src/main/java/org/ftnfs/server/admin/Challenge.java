@@ -15,7 +15,7 @@ import org.ftnfs.replication.net.Secret;
  */
 final class Challenge {
     static final String SCHEME = "Ftnfs ";
-    /** Bounds how long a proof that was intercepted and held back stays usable. */
+    /** This bounds how long a proof that was intercepted and held back stays usable. */
     static final Duration LIFETIME = Duration.ofSeconds(30);
 
     private static final byte[] PURPOSE = "ftnfs admin".getBytes(StandardCharsets.UTF_8);
@@ -33,7 +33,7 @@ final class Challenge {
         this.clockNs = clockNs;
     }
 
-    /** The Authorization header that answers a WWW-Authenticate header. */
+    /** Gives the Authorization header that answers a WWW-Authenticate header. */
     static String answer(Secret secret, String challenge, String path) {
         return SCHEME + HexFormat.of().formatHex(secret.prove(PURPOSE, message(challenge, path)));
     }
@@ -42,7 +42,7 @@ final class Challenge {
         return ("POST " + path + " " + challenge).getBytes(StandardCharsets.UTF_8);
     }
 
-    /** The WWW-Authenticate header. */
+    /** Gives the WWW-Authenticate header, with a new nonce if the last one is spent or has expired. */
     String current() {
         if (nonce.isEmpty() || clockNs.getAsLong() - drawnAtNs > LIFETIME.toNanos()) {
             byte[] bytes = new byte[NONCE_BYTES];
@@ -53,7 +53,7 @@ final class Challenge {
         return SCHEME + nonce;
     }
 
-    /** True if the header answers the current challenge, which is then spent. */
+    /** Returns true if the header answers the current challenge, which is then spent. */
     boolean redeem(String authorization, String path) {
         Matcher proof = AUTHORIZATION.matcher(authorization);
         if (!proof.matches()

@@ -3,8 +3,8 @@ package org.ftnfs.server.admin;
 import java.util.concurrent.CompletableFuture;
 
 /**
- * What an operator may ask of a node. Called on the admin thread, one at a time, and must not block. The result, or the
- * message of the failure, is one line for the operator.
+ * The changes of role that an operator may ask of a node. The methods are called on the admin thread, one at a time,
+ * and must not block. The result, or the message of the failure, is one line for the operator.
  */
 public interface Operations {
     /** Hands the primary's role to the backup. */

@@ -33,7 +33,7 @@ public final class Addresses {
         return address;
     }
 
-    /** Like {@link #parse}, for a machine that the node calls. A name that does not resolve yet stays unresolved. */
+    /** Parses the address of a machine that the node calls. A name that does not resolve yet stays unresolved. */
     @API(status = API.Status.INTERNAL)
     public static InetSocketAddress parsePartner(String text) {
         Matcher matcher = HOST_AND_PORT.matcher(text);

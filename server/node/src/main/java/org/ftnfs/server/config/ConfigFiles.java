@@ -42,7 +42,10 @@ public final class ConfigFiles {
         return rules;
     }
 
-    /** The files that exportfs would take from /etc/exports.d, which leaves out what editors and dpkg leave behind. */
+    /**
+     * Lists the files that exportfs would take from /etc/exports.d, which leaves out what editors and dpkg leave
+     * behind.
+     */
     private static List<Path> exportsIn(Path directory) throws StartupException {
         try (Stream<Path> entries = Files.list(directory)) {
             List<Path> files = entries.filter(file -> nameOf(file).endsWith(".exports"))

@@ -8,7 +8,7 @@ import org.apiguardian.api.API;
 /** Shares the process's limit on open files, so that clients cannot take those that the disk and the link need. */
 @API(status = API.Status.INTERNAL)
 public record OpenFiles(long limit) {
-    /** The index keeps up to 512 open. */
+    /** This many files are kept from clients. The index alone holds up to 512 open. */
     private static final int SPARE = 1024;
 
     public static OpenFiles ofProcess() {
@@ -18,12 +18,12 @@ public record OpenFiles(long limit) {
                         : Long.MAX_VALUE);
     }
 
-    /** As many of the wanted connections as there is room for. */
+    /** Gives as many of the wanted connections as there is room for. */
     public int connections(int wanted) {
         return (int) Math.max(1, Math.min(wanted, Math.max(limit - SPARE, limit / 4)));
     }
 
-    /** The cause and the remedy, if there is no room for that many. */
+    /** Gives the cause and the remedy, if there is no room for that many. */
     public Optional<String> shortage(int wanted) {
         return connections(wanted) == wanted
                 ? Optional.empty()

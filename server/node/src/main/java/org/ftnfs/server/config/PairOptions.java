@@ -40,12 +40,12 @@ public final class PairOptions {
         return new Builder(link, peers, arbiter, secretFile);
     }
 
-    /** Where this node listens for the other. */
+    /** Gives the address at which this node listens for the other. */
     public InetSocketAddress link() {
         return link;
     }
 
-    /** The other node's link addresses, one for each network path; never empty. */
+    /** Gives the other node's link addresses, one for each network path. The list is never empty. */
     public List<InetSocketAddress> peers() {
         return peers;
     }
@@ -58,7 +58,7 @@ public final class PairOptions {
         return secretFile;
     }
 
-    /** True if this node asks for TLS to its peer and its witness. */
+    /** Returns true if this node asks for TLS to its peer and its witness. */
     public boolean linkTls() {
         return linkTls;
     }
@@ -71,7 +71,7 @@ public final class PairOptions {
         return durability;
     }
 
-    /** The interface that takes the service address; null if that is not mobile. */
+    /** Gives the interface that takes the service address, or null if that address does not move. */
     public @Nullable String device() {
         return device;
     }

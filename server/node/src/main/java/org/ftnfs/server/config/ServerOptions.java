@@ -68,22 +68,22 @@ public final class ServerOptions {
         return data;
     }
 
-    /** The service address, for NFS and MOUNT alike. */
+    /** Gives the service address, which is for NFS and MOUNT alike. */
     public InetSocketAddress listen() {
         return listen;
     }
 
-    /** The key of the arbiter's record. */
+    /** Gives the volume's name, which is the key of the arbiter's record. */
     public String volume() {
         return volume;
     }
 
-    /** Null for a node without an admin port. */
+    /** Gives null for a node without an admin port. */
     public @Nullable InetSocketAddress admin() {
         return admin;
     }
 
-    /** The most that the volume may hold. */
+    /** Gives the most that the volume may hold, or {@link #NO_SIZE}. */
     public long sizeBytes() {
         return sizeBytes;
     }
@@ -96,12 +96,12 @@ public final class ServerOptions {
         return flushInterval;
     }
 
-    /** The directory for the memory log, or null if the node keeps none. */
+    /** Gives the directory for the memory log, or null if the node keeps none. */
     public @Nullable Path memoryLog() {
         return memoryLog;
     }
 
-    /** The id of the one loss that the start may go past. */
+    /** Gives the id of the one loss of data that the operator has accepted, so that the node starts in spite of it. */
     public @Nullable String acceptedLoss() {
         return acceptedLoss;
     }
@@ -123,12 +123,12 @@ public final class ServerOptions {
         return udp;
     }
 
-    /** Whether clients can ask port 111 for the node's port. */
+    /** Tells whether clients can ask port 111 for the node's port. */
     public boolean portmap() {
         return portmap;
     }
 
-    /** Null for a single server. */
+    /** Gives null for a single server. */
     public @Nullable PairOptions pair() {
         return pair;
     }

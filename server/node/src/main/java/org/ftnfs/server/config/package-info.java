@@ -1,4 +1,4 @@
-/** What a node is told at its start. */
+/** A node's options, and the reading of the files that they name. */
 @NullMarked
 package org.ftnfs.server.config;
 

@@ -16,7 +16,10 @@ final class Broadcasts {
 
     private Broadcasts() {}
 
-    /** Of this machine's IPv4 networks that contain the address, which the machine need not have yet. */
+    /**
+     * Gives the broadcast addresses of this machine's IPv4 networks that contain the address, which the machine need
+     * not have yet.
+     */
     static List<InetAddress> reaching(InetAddress service) {
         if (!(service instanceof Inet4Address) || service.isAnyLocalAddress() || service.isLoopbackAddress()) {
             return List.of();

@@ -7,7 +7,10 @@ import org.ftnfs.protocol.rpc.RpcConnection;
 import org.ftnfs.protocol.rpc.RpcError;
 import org.ftnfs.protocol.rpc.RpcHandler;
 
-/** Stays on UDP when files are not served there, because a Linux client tells of its reboot in no other way. */
+/**
+ * Answers only lock calls. These stay on UDP when files are not served there, because a Linux client tells of its
+ * reboot in no other way.
+ */
 record LockCallsOnly(RpcHandler handler) implements RpcHandler {
     @Override
     public void onCall(RpcConnection connection, RpcCall call) {

@@ -9,11 +9,11 @@ import org.ftnfs.protocol.client.Portmap;
 import org.ftnfs.protocol.portmap.Rpcbind;
 import org.ftnfs.server.config.Addresses;
 
-/** How port 111 stands on this machine. */
+/** Tells who holds the portmapper's port, 111, on this machine, and whether this process could bind it. */
 public enum PortmapAccess {
     FREE,
     RPCBIND,
-    /** By a program other than rpcbind, which may be the other node. */
+    /** The port is held by a program other than rpcbind, which may be the other node. */
     BUSY,
     FORBIDDEN;
 
@@ -39,7 +39,7 @@ public enum PortmapAccess {
         }
     }
 
-    /** The command that mounts a server that has no portmapper. */
+    /** Gives the command that mounts a server that has no portmapper. */
     public static String mountCommand(InetSocketAddress listen) {
         String address = Addresses.format(listen);
         String host = listen.getAddress().isAnyLocalAddress() ? "HOST" : address.substring(0, address.lastIndexOf(':'));

@@ -49,10 +49,10 @@ public final class SidePorts {
     private final List<Registration> registrations = new ArrayList<>();
     private final ClientCaller clientCaller;
 
-    /** Changes at each opening and closing, which ends the retries of the one before. */
-    private long term;
+    /** This changes at each opening and closing, which ends the retries of the one before. */
+    private long generation;
 
-    /** Blocks for a moment, to see how port 111 stands. */
+    /** Blocks for a moment, to find out who holds port 111. */
     public SidePorts(EventLoop loop, RpcHandler handler, ServerOptions options, boolean mobile) {
         this.loop = loop;
         this.mobile = mobile;
@@ -87,15 +87,15 @@ public final class SidePorts {
         }
     }
 
-    /** Call on the loop, once the TCP port is bound. */
+    /** Call this on the loop, once the TCP port is bound. */
     public void open() {
-        term++;
-        ports.forEach(port -> bind(port, term, 1));
+        generation++;
+        ports.forEach(port -> bind(port, generation, 1));
     }
 
-    /** Call on the loop. */
+    /** Call this on the loop. */
     public void close() {
-        term++;
+        generation++;
         ports.forEach(port -> port.close().run());
     }
 
@@ -165,7 +165,7 @@ public final class SidePorts {
 
     // The last primary may be on this machine, and slower to free these ports than the main one.
     private void bind(Port port, long wantedIn, int attempt) {
-        if (wantedIn != term) {
+        if (wantedIn != generation) {
             return;
         }
         port.bind().get().whenComplete((bound, failure) -> {

@@ -66,7 +66,7 @@ public final class NetworkChecks {
         }
     }
 
-    /** Changes nothing, unlike the rehearsal at a node's start. */
+    /** Only looks at the interface, unlike the dry run at a node's start, which also tries the system calls. */
     public static void mobileAddress(String device, InetSocketAddress service, boolean running, Findings findings) {
         try {
             MobileAddress.checkMovable(service.getAddress());

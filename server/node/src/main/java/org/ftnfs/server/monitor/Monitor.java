@@ -22,13 +22,16 @@ public final class Monitor {
 
     private Monitor() {}
 
-    /** By route. A reading is empty while the node starts or its volume's thread does not answer. */
+    /**
+     * Gives the documents by their routes. A reading is empty while the node starts or its volume's thread does not
+     * answer.
+     */
     public static Map<String, Document> documents(
             ServerOptions options, DiskMeter disk, Supplier<Optional<Reading>> readings) {
         return documents(options, disk, readings, OptionalLong::empty);
     }
 
-    /** Also with how far the other node's clock is ahead, if that is known. */
+    /** Gives the same documents, whose metrics also tell how far the other node's clock is ahead if that is known. */
     @API(status = API.Status.INTERNAL)
     public static Map<String, Document> documents(
             ServerOptions options,

@@ -63,7 +63,9 @@ final class Introduction {
         });
     }
 
-    /** The client that the arguments of INTRODUCE name; null unless they are well formed and prove the secret. */
+    /**
+     * Gives the client that the arguments of INTRODUCE name, or null unless they are well formed and prove the secret.
+     */
     static @Nullable InetSocketAddress verify(ByteBuf arguments, Secret secret, Bytes nonce) {
         try {
             byte[] address = ByteBufUtil.getBytes(Xdr.readSlice(arguments, MAX_ADDRESS_BYTES));

@@ -20,16 +20,16 @@ public final class RedirectGate implements RpcHandler {
     private final Secret secret;
     private final BooleanSupplier serving;
     private final SecureRandom random = new SecureRandom();
-    private final Map<RpcConnection, Visitor> redirectors = new HashMap<>();
+    private final Map<RpcConnection, Session> redirectors = new HashMap<>();
 
     /** A connection that has said HELLO. The handler knows of it only once it has a client. */
-    private static final class Visitor {
+    private static final class Session {
         final Bytes nonce;
 
         @Nullable
         RpcConnection client;
 
-        Visitor(Bytes nonce) {
+        Session(Bytes nonce) {
             this.nonce = nonce;
         }
     }
@@ -48,25 +48,25 @@ public final class RedirectGate implements RpcHandler {
 
     @Override
     public void onCall(RpcConnection connection, RpcCall call) {
-        Visitor visitor = redirectors.get(connection);
-        if (visitor != null && visitor.client != null) {
-            // Even a call to this program: it is the client's, and must not change who the client is.
-            handler.onCall(visitor.client, call);
+        Session session = redirectors.get(connection);
+        if (session != null && session.client != null) {
+            // Even a call to the introduction program is the client's now, and must not change who the client is.
+            handler.onCall(session.client, call);
         } else if (call.program() == Introduction.PROGRAM) {
-            answer(connection, call, visitor);
-        } else if (visitor == null) {
+            answer(connection, call, session);
+        } else if (session == null) {
             handler.onCall(connection, call);
         } else {
             connection.reject(call, RpcError.AUTH_TOOWEAK);
         }
     }
 
-    private void answer(RpcConnection connection, RpcCall call, @Nullable Visitor known) {
+    private void answer(RpcConnection connection, RpcCall call, @Nullable Session known) {
         if (call.version() != Introduction.VERSION) {
             connection.reject(call, RpcError.programMismatch(Introduction.VERSION, Introduction.VERSION));
         } else if (call.procedure() == Introduction.HELLO) {
-            Visitor visitor = known != null ? known : admit(connection);
-            connection.reply(call, new Introduction.Hello(serving.getAsBoolean(), visitor.nonce));
+            Session session = known != null ? known : admit(connection);
+            connection.reply(call, new Introduction.Hello(serving.getAsBoolean(), session.nonce));
         } else if (call.procedure() == Introduction.INTRODUCE) {
             InetSocketAddress client =
                     known == null ? null : Introduction.verify(call.arguments(), secret, known.nonce);
@@ -82,13 +82,13 @@ public final class RedirectGate implements RpcHandler {
         }
     }
 
-    private Visitor admit(RpcConnection connection) {
+    private Session admit(RpcConnection connection) {
         byte[] nonce = new byte[Introduction.NONCE_BYTES];
         random.nextBytes(nonce);
-        var visitor = new Visitor(Bytes.wrap(nonce));
-        redirectors.put(connection, visitor);
+        var session = new Session(Bytes.wrap(nonce));
+        redirectors.put(connection, session);
         handler.onClose(connection);
-        return visitor;
+        return session;
     }
 
     @Override
@@ -98,8 +98,8 @@ public final class RedirectGate implements RpcHandler {
 
     @Override
     public void onClose(RpcConnection connection) {
-        Visitor visitor = redirectors.remove(connection);
-        RpcConnection shown = visitor == null ? connection : visitor.client;
+        Session session = redirectors.remove(connection);
+        RpcConnection shown = session == null ? connection : session.client;
         if (shown != null) {
             handler.onClose(shown);
         }

@@ -20,7 +20,7 @@ import org.jspecify.annotations.Nullable;
 /** One client's unanswered calls, and the connection that carries them to the primary. All of it runs on the loop. */
 @SuppressWarnings("FutureReturnValueIgnored") // Each outcome is handled in its callback.
 final class Relay {
-    /** Only for a connection that died unnoticed; a change of primary does not wait for it. */
+    /** This timeout is only for a connection that died unnoticed. A change of primary does not wait for it. */
     private static final Duration TIMEOUT = Duration.ofSeconds(30);
 
     private static final int RETRY_MS = 25;

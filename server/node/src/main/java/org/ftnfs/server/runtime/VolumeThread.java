@@ -1,4 +1,4 @@
-package org.ftnfs.server;
+package org.ftnfs.server.runtime;
 
 import io.netty.channel.EventLoop;
 import java.util.concurrent.CompletableFuture;
@@ -9,17 +9,19 @@ import java.util.concurrent.locks.LockSupport;
 import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
+import org.apiguardian.api.API;
 import org.ftnfs.protocol.Transport;
 import org.ftnfs.replication.net.Callbacks;
 
 /** The thread that owns a volume and runs its sockets. After an exception it never runs anything again. */
 @SuppressWarnings("FutureReturnValueIgnored") // A task's failure reaches the handler.
-final class VolumeThread implements Executor {
+@API(status = API.Status.INTERNAL)
+public final class VolumeThread implements Executor {
     private BooleanSupplier serves = () -> false;
     private final EventLoop loop =
             Transport.newServingLoop("volume", () -> serves.getAsBoolean()).next();
 
-    VolumeThread(Consumer<Throwable> onBroken) {
+    public VolumeThread(Consumer<Throwable> onBroken) {
         loop.execute(() -> Thread.currentThread().setUncaughtExceptionHandler((thread, fault) -> {
             onBroken.accept(fault);
             while (true) {
@@ -28,12 +30,12 @@ final class VolumeThread implements Executor {
         }));
     }
 
-    EventLoop loop() {
+    public EventLoop loop() {
         return loop;
     }
 
-    /** Call on the thread. While the node serves clients, the thread spends CPU time to answer them sooner. */
-    void spinWhile(BooleanSupplier condition) {
+    /** Call this on the thread. While the node serves clients, the thread spends CPU time to answer them sooner. */
+    public void spinWhile(BooleanSupplier condition) {
         serves = condition;
     }
 
@@ -49,22 +51,22 @@ final class VolumeThread implements Executor {
         }
     }
 
-    <T> CompletableFuture<T> ask(Supplier<T> question) {
+    public <T> CompletableFuture<T> ask(Supplier<T> question) {
         CompletableFuture<T> answer = new CompletableFuture<>();
         execute(() -> answer.complete(question.get()));
         return answer;
     }
 
-    void after(long millis, Runnable task) {
+    public void after(long millis, Runnable task) {
         loop.schedule(() -> Callbacks.run(task), millis, TimeUnit.MILLISECONDS);
     }
 
-    void every(long millis, Runnable task) {
+    public void every(long millis, Runnable task) {
         loop.scheduleWithFixedDelay(() -> Callbacks.run(task), millis, millis, TimeUnit.MILLISECONDS);
     }
 
     /** Closes every socket, and waits a short time for that. */
-    void shutDown() {
+    public void shutDown() {
         loop.parent().shutdownGracefully(0, 1, TimeUnit.SECONDS).awaitUninterruptibly(2, TimeUnit.SECONDS);
     }
 }

@@ -1,7 +1,8 @@
-package org.ftnfs.server;
+package org.ftnfs.server.pair;
 
 import java.io.IOException;
 import java.nio.file.Path;
+import org.apiguardian.api.API;
 import org.ftnfs.replication.Arbiter;
 import org.ftnfs.replication.etcd.EtcdArbiter;
 import org.ftnfs.replication.net.Asides;
@@ -14,11 +15,12 @@ import org.ftnfs.server.address.FenceCommand;
 import org.ftnfs.server.config.ArbiterChoice;
 import org.ftnfs.server.config.PairOptions;
 
-/** Reaches whichever kind of arbiter the operator chose. Both methods block. */
-record Arbiters(PairOptions options, Trust trust, String volume) {
+/** Connects to whichever kind of arbiter the operator chose. Both methods block. */
+@API(status = API.Status.INTERNAL)
+public record Arbiters(PairOptions options, Trust trust, String volume) {
     private static final String ROLES_DIRECTORY = "roles";
 
-    Contact<Arbiter.Known> probe() {
+    public Contact<Arbiter.Known> probe() {
         if (options.arbiter() instanceof ArbiterChoice.Witness witness) {
             return WitnessArbiter.probe(witness.address(), trust, volume);
         }

@@ -1,4 +1,4 @@
-package org.ftnfs.server;
+package org.ftnfs.server.service;
 
 import io.netty.bootstrap.Bootstrap;
 import io.netty.buffer.ByteBuf;
@@ -16,6 +16,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
+import org.apiguardian.api.API;
 import org.ftnfs.protocol.Transport;
 import org.ftnfs.replication.net.Asides;
 import org.ftnfs.replication.net.Contact;
@@ -26,7 +27,8 @@ import org.ftnfs.server.volume.Volume;
  * machine may share the port, and then the peer's hold on it means nothing. All runs on the volume's thread.
  */
 @SuppressWarnings("FutureReturnValueIgnored") // The listener handles failure.
-final class PortWatch {
+@API(status = API.Status.INTERNAL)
+public final class PortWatch {
     static final long INTERVAL_MILLIS = 500;
 
     private static final byte TOPIC = 'l';
@@ -52,7 +54,7 @@ final class PortWatch {
     private boolean trying;
 
     /** Reads files of the kernel, so call it off the loop. */
-    PortWatch(
+    public PortWatch(
             EventLoop loop,
             Volume volume,
             Asides asides,
@@ -75,7 +77,7 @@ final class PortWatch {
         asides.answerWith(TOPIC, question -> message());
     }
 
-    /** Call at each interval. {@code listening}: the node holds the port or is opening it. */
+    /** Call this at each interval. {@code listening} is true while the node holds the port or is opening it. */
     void poll(boolean listening) {
         if (!volume.isLinked()) {
             sharing = Sharing.UNKNOWN;
@@ -87,7 +89,7 @@ final class PortWatch {
         }
     }
 
-    /** Whether a failure to open the port may be the peer's doing. */
+    /** Tells whether a failure to open the port may only mean that the peer, on this same machine, holds it. */
     boolean mayBeShared() {
         return sharing != Sharing.OWN;
     }

@@ -6,8 +6,11 @@ import java.util.List;
 import java.util.Set;
 import java.util.concurrent.TimeUnit;
 
-/** Decides when the holder of the address renews it, announces it and tickles. One thread drives it. */
-final class Tenure {
+/**
+ * Decides when the node that holds the service address renews it, announces it to the network, and sends the clients
+ * {@linkplain Packets#tickle tickle ACKs}. One thread drives it.
+ */
+final class AddressHolder {
     private static final long RENEWAL_NS = TimeUnit.MILLISECONDS.toNanos(400);
     private static final long FIRST_PAUSE_NS = TimeUnit.MILLISECONDS.toNanos(50);
 
@@ -24,7 +27,7 @@ final class Tenure {
     private long announcedAtNs;
     private long pauseNs;
 
-    Tenure(HostNetwork network) {
+    AddressHolder(HostNetwork network) {
         this.network = network;
     }
 
@@ -39,7 +42,10 @@ final class Tenure {
         clients = clients.stream().filter(client -> !returned.contains(client)).toList();
     }
 
-    /** Does what is due. What fails is due again at the next call. */
+    /**
+     * Renews, announces and tickles, as far as each is due. A renewal or announcement that fails is tried again at the
+     * next call.
+     */
     void hold(long nowNs) throws IOException {
         if (!held || nowNs - renewedAtNs >= LAPSE_NS) {
             pauseNs = 0;

@@ -1,4 +1,4 @@
-package org.ftnfs.server;
+package org.ftnfs.server.control;
 
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
@@ -12,6 +12,7 @@ import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.TimeUnit;
 import java.util.stream.Collectors;
+import org.apiguardian.api.API;
 import org.ftnfs.replication.net.Asides;
 import org.ftnfs.replication.net.Contact;
 import org.ftnfs.server.config.ConfigFiles;
@@ -19,13 +20,15 @@ import org.ftnfs.server.config.NameCache;
 import org.ftnfs.server.config.StartupException;
 import org.ftnfs.server.exports.ClientAddresses;
 import org.ftnfs.server.exports.Exports;
+import org.ftnfs.server.runtime.VolumeThread;
 import org.ftnfs.server.volume.Volume;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** The exports of a running node: reloads them, follows their host names, and compares them with the other node's. */
-final class LiveExports {
+@API(status = API.Status.INTERNAL)
+public final class LiveExports {
     private static final Logger LOG = LoggerFactory.getLogger(LiveExports.class);
     private static final byte TOPIC = 'x';
     private static final long TICK_MILLIS = 500;
@@ -51,7 +54,7 @@ final class LiveExports {
     private boolean fileWasRefused;
 
     /** {@code asides} is null for a single server. */
-    LiveExports(VolumeThread thread, Volume volume, Exports exports, @Nullable Asides asides) {
+    public LiveExports(VolumeThread thread, Volume volume, Exports exports, @Nullable Asides asides) {
         this.thread = thread;
         this.volume = volume;
         this.asides = asides;
@@ -61,15 +64,15 @@ final class LiveExports {
         warnIfEmpty(exports);
     }
 
-    /** On the volume's thread. */
+    /** Call this on the volume's thread. */
     @SuppressWarnings("FutureReturnValueIgnored") // The refreshing ends with its executor.
-    void start() {
+    public void start() {
         long millis = ClientAddresses.RETRY_INTERVAL.toMillis();
         refresher.scheduleWithFixedDelay(addresses::refresh, millis, millis, TimeUnit.MILLISECONDS);
         thread.loop().terminationFuture().addListener(ended -> refresher.shutdownNow());
         if (asides != null) {
             asides.answerWith(TOPIC, question -> {
-                hear(question);
+                readPeerDigest(question);
                 return message();
             });
             thread.every(TICK_MILLIS, this::tellPeer);
@@ -77,7 +80,7 @@ final class LiveExports {
     }
 
     /** Blocks, since host names are resolved. Mounts stay, and their next call meets the new rules. */
-    synchronized void reload(List<Path> sources) {
+    public synchronized void reload(List<Path> sources) {
         try {
             Exports rules = ConfigFiles.readRules(sources);
             if (!rules.hostNames().isEmpty()) {
@@ -98,8 +101,8 @@ final class LiveExports {
         }
     }
 
-    /** Sentences for the status, each after a space. On the volume's thread. */
-    String warnings() {
+    /** Gives sentences to append to the status, each after a space. Call this on the volume's thread. */
+    public String warnings() {
         return ownWarnings
                 + (fileWasRefused
                         ? " The exports file was refused, so the old rules hold and a restart would fail; see the log."
@@ -141,7 +144,7 @@ final class LiveExports {
         return peerDigest != null && peerDigest != digest;
     }
 
-    /** Each node speaks up after its own start and after each reload, so nobody needs to poll. */
+    /** Each node sends the digest of its exports when the link comes up and after each reload, so neither polls. */
     private void tellPeer() {
         if (!volume.isLinked()) {
             peerKnows = false;
@@ -152,8 +155,8 @@ final class LiveExports {
                 asking = false;
                 if (outcome instanceof Contact.Reached<ByteBuf> answer) {
                     Long before = peerDigest;
-                    hear(answer.value());
-                    // An answer may cross a newer word from the peer, so one that brings news is confirmed.
+                    readPeerDigest(answer.value());
+                    // An answer may cross a newer digest from the peer, so after a change this node asks once more.
                     peerKnows = told == digest && Objects.equals(before, peerDigest);
                 }
             });
@@ -164,7 +167,7 @@ final class LiveExports {
         return Unpooled.buffer().writeByte(TOPIC).writeLong(digest);
     }
 
-    private void hear(ByteBuf message) {
+    private void readPeerDigest(ByteBuf message) {
         if (message.readableBytes() > Long.BYTES && message.readByte() == TOPIC) {
             peerDigest = message.readLong();
             warnOnce();

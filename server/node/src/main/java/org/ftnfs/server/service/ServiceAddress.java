@@ -1,4 +1,4 @@
-package org.ftnfs.server;
+package org.ftnfs.server.service;
 
 import java.net.InetSocketAddress;
 import java.util.ArrayList;
@@ -7,8 +7,9 @@ import java.util.List;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.Collectors;
+import org.apiguardian.api.API;
 import org.ftnfs.replication.Arbiter;
-import org.ftnfs.server.address.Bystanders;
+import org.ftnfs.server.address.InterfaceProbe;
 import org.ftnfs.server.address.MobileAddress;
 import org.ftnfs.server.address.ServiceProbe;
 import org.ftnfs.server.address.TakeoverCommand;
@@ -16,15 +17,17 @@ import org.ftnfs.server.admin.NodeStatus;
 import org.ftnfs.server.config.ArbiterChoice;
 import org.ftnfs.server.config.PairOptions;
 import org.ftnfs.server.config.ServerOptions;
+import org.ftnfs.server.runtime.VolumeThread;
 import org.ftnfs.server.volume.Volume;
 import org.jspecify.annotations.Nullable;
 
 /** Brings the clients' traffic to this node while it leads, and as a backup checks that it reaches the primary. */
-final class ServiceAddress {
+@API(status = API.Status.INTERNAL)
+public final class ServiceAddress {
     private static final long NO_EPOCH = -1;
 
-    /** Longer than the tickles go on. */
-    private static final long WAKING_NANOS = 5_000_000_000L;
+    /** Clients are tracked for this long after a takeover, which is longer than they are sent tickle ACKs. */
+    private static final long PROMPTING_NANOS = 5_000_000_000L;
 
     private final VolumeThread thread;
     private final Volume volume;
@@ -33,13 +36,13 @@ final class ServiceAddress {
     private final Arbiter arbiter;
     private final @Nullable MobileAddress mobile;
     private final @Nullable TakeoverCommand command;
-    private final Set<InetSocketAddress> asleep = new HashSet<>();
-    private long wokenAtNanos;
+    private final Set<InetSocketAddress> notReconnected = new HashSet<>();
+    private long promptedAtNanos;
     private @Nullable ServiceProbe probe;
     private long probedEpoch = NO_EPOCH;
     private boolean taken;
 
-    ServiceAddress(
+    public ServiceAddress(
             VolumeThread thread,
             Volume volume,
             ServerOptions options,
@@ -66,20 +69,20 @@ final class ServiceAddress {
         }
     }
 
-    boolean isMobile() {
+    public boolean isMobile() {
         return mobile != null;
     }
 
-    /** Call when the node leads and listens. Does nothing if the address is already taken. */
+    /** Call this when the node leads and listens. It does nothing if the address is already taken. */
     void take() {
         if (taken) {
             return;
         }
         taken = true;
         List<InetSocketAddress> clients = volume.clients();
-        wake(clients);
+        promptToReconnect(clients);
         if (command != null) {
-            command.start(() -> thread.execute(() -> wake(clients)));
+            command.start(() -> thread.execute(() -> promptToReconnect(clients)));
         }
     }
 
@@ -94,11 +97,11 @@ final class ServiceAddress {
         taken = false;
     }
 
-    private void wake(List<InetSocketAddress> clients) {
+    private void promptToReconnect(List<InetSocketAddress> clients) {
         if (taken && mobile != null) {
             mobile.alert(clients);
-            asleep.addAll(clients);
-            wokenAtNanos = System.nanoTime();
+            notReconnected.addAll(clients);
+            promptedAtNanos = System.nanoTime();
             hold();
         }
     }
@@ -112,12 +115,12 @@ final class ServiceAddress {
 
     private void spareReturnedClients(MobileAddress held) {
         Set<InetSocketAddress> returned =
-                asleep.stream().filter(volume::isConnected).collect(Collectors.toSet());
-        if (asleep.removeAll(returned)) {
+                notReconnected.stream().filter(volume::isConnected).collect(Collectors.toSet());
+        if (notReconnected.removeAll(returned)) {
             held.spare(returned);
         }
-        if (System.nanoTime() - wokenAtNanos > WAKING_NANOS) {
-            asleep.clear();
+        if (System.nanoTime() - promptedAtNanos > PROMPTING_NANOS) {
+            notReconnected.clear();
         }
     }
 
@@ -152,7 +155,7 @@ final class ServiceAddress {
         machines.addAll(volume.clients());
         var arbiterAnswers = new CompletableFuture<Boolean>();
         arbiter.read(answer -> arbiterAnswers.complete(answer instanceof Arbiter.Known));
-        return Bystanders.anyAnswers(device, machines, pair.failureTimeout().dividedBy(2))
+        return InterfaceProbe.anyAnswers(device, machines, pair.failureTimeout().dividedBy(2))
                 .thenCombine(arbiterAnswers, Boolean::logicalAnd);
     }
 }

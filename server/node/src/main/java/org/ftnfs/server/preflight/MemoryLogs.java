@@ -1,7 +1,8 @@
-package org.ftnfs.server;
+package org.ftnfs.server.preflight;
 
 import java.io.IOException;
 import java.nio.file.Path;
+import org.apiguardian.api.API;
 import org.ftnfs.diskdriver.FileSharedMemory;
 import org.ftnfs.diskdriver.MemoryLogFile;
 import org.ftnfs.server.config.ServerOptions;
@@ -9,14 +10,15 @@ import org.ftnfs.server.config.StartupException;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** What a start checks and says about the memory log. */
-final class MemoryLogs {
+/** Checks the directory of the memory log before a start, and afterwards warns if a log is missing or left over. */
+@API(status = API.Status.INTERNAL)
+public final class MemoryLogs {
     private static final Logger LOG = LoggerFactory.getLogger(MemoryLogs.class);
 
     private MemoryLogs() {}
 
     /** A machine without the usual place still serves, but a place that the operator chose must be usable. */
-    static void checkPlace(ServerOptions options) throws StartupException {
+    public static void checkPlace(ServerOptions options) throws StartupException {
         Path place = options.memoryLog();
         if (place != null && !place.equals(MemoryLogFile.DEFAULT_PLACE)) {
             try {
@@ -27,7 +29,7 @@ final class MemoryLogs {
         }
     }
 
-    static void report(ServerOptions options, FileSharedMemory memory, long logBytes) throws IOException {
+    public static void report(ServerOptions options, FileSharedMemory memory, long logBytes) throws IOException {
         Path place = options.memoryLog();
         if (place != null && logBytes == 0) {
             LOG.warn("Running without a memory log, so a kill of this process loses what is not on its disk. "

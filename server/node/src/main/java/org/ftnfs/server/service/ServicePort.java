@@ -1,10 +1,11 @@
-package org.ftnfs.server;
+package org.ftnfs.server.service;
 
 import io.netty.channel.EventLoop;
 import java.net.InetSocketAddress;
 import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
+import org.apiguardian.api.API;
 import org.ftnfs.protocol.rpc.RpcHandler;
 import org.ftnfs.protocol.rpc.RpcLimits;
 import org.ftnfs.protocol.rpc.RpcServer;
@@ -23,7 +24,8 @@ import org.slf4j.LoggerFactory;
  * next primary listens early, and the last one resets its connections a little after it has freed the port.
  */
 @SuppressWarnings("FutureReturnValueIgnored") // The callbacks handle failure.
-final class ServicePort implements Volume.Listener {
+@API(status = API.Status.INTERNAL)
+public final class ServicePort implements Volume.Listener {
     private static final Logger LOG = LoggerFactory.getLogger(ServicePort.class);
     private static final long RETRY_NANOS = 5_000_000;
     private static final long COMPLAIN_AFTER_NANOS = 1_000_000_000;
@@ -34,7 +36,7 @@ final class ServicePort implements Volume.Listener {
     private final InetSocketAddress address;
     private final RpcServer server;
     private final SidePorts sidePorts;
-    private final @Nullable ServiceAddress traffic;
+    private final @Nullable ServiceAddress serviceAddress;
     private final @Nullable PortWatch watch;
     private CompletableFuture<?> drained = CompletableFuture.completedFuture(true);
     private boolean listening;
@@ -44,16 +46,16 @@ final class ServicePort implements Volume.Listener {
     private long wantedSinceNanos = retryAtNanos;
     private @Nullable String fault;
 
-    /** {@code traffic} and {@code watch} are null for a single server. */
-    ServicePort(
+    /** {@code serviceAddress} and {@code watch} are null for a single server. */
+    public ServicePort(
             EventLoop loop,
             Volume volume,
             RpcHandler handler,
             ServerOptions options,
-            @Nullable ServiceAddress traffic,
+            @Nullable ServiceAddress serviceAddress,
             @Nullable PortWatch watch) {
         this.watch = watch;
-        this.traffic = traffic;
+        this.serviceAddress = serviceAddress;
         this.loop = loop;
         this.volume = volume;
         address = options.listen();
@@ -61,14 +63,14 @@ final class ServicePort implements Volume.Listener {
         files.shortage(options.maxConnections()).ifPresent(shortage -> LOG.warn("The process may have {}", shortage));
         RpcLimits limits = RpcLimits.DEFAULT.withConnections(files.connections(options.maxConnections()));
         server = new RpcServer(loop, limits, handler);
-        sidePorts = new SidePorts(loop, volume.handler(), options, traffic != null && traffic.isMobile());
+        sidePorts = new SidePorts(loop, volume.handler(), options, serviceAddress != null && serviceAddress.isMobile());
         volume.setClientCaller(sidePorts.clientCaller());
     }
 
-    void start() {
+    public void start() {
         sidePorts.start();
-        if (traffic != null) {
-            traffic.start();
+        if (serviceAddress != null) {
+            serviceAddress.start();
         }
         PortWatch running = watch;
         if (running != null) {
@@ -86,9 +88,8 @@ final class ServicePort implements Volume.Listener {
         onProgress();
     }
 
-    /** Why the port takes no connections; null if it does. */
-    @Nullable
-    String obstacle() {
+    /** Tells why the port takes no connections, or gives null if it takes them. */
+    public @Nullable String obstacle() {
         return bound ? null : Objects.requireNonNullElse(fault, "the service port is not open yet");
     }
 
@@ -99,10 +100,10 @@ final class ServicePort implements Volume.Listener {
             release();
         } else if (!listening && drained.isDone() && System.nanoTime() - retryAtNanos >= 0) {
             listening = true;
-            server.bind(address, traffic != null && traffic.isMobile())
+            server.bind(address, serviceAddress != null && serviceAddress.isMobile())
                     .whenComplete((unused, failure) -> onBindEnded(failure));
-        } else if (bound && traffic != null && volume.isLeading()) {
-            traffic.take();
+        } else if (bound && serviceAddress != null && volume.isLeading()) {
+            serviceAddress.take();
         }
     }
 
@@ -112,14 +113,14 @@ final class ServicePort implements Volume.Listener {
     }
 
     /** Frees the port for good. The result completes when the connections are reset. */
-    CompletableFuture<?> close() {
+    public CompletableFuture<?> close() {
         closed = true;
         release();
         return drained;
     }
 
     /** Blocks for a moment. Call it off the loop, after {@link #close}. */
-    void unregister() throws InterruptedException {
+    public void unregister() throws InterruptedException {
         sidePorts.stop();
     }
 
@@ -158,8 +159,8 @@ final class ServicePort implements Volume.Listener {
     private void release() {
         fault = null;
         bound = false;
-        if (traffic != null) {
-            traffic.release();
+        if (serviceAddress != null) {
+            serviceAddress.release();
         }
         if (listening) {
             listening = false;

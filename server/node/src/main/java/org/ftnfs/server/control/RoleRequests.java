@@ -1,21 +1,24 @@
-package org.ftnfs.server;
+package org.ftnfs.server.control;
 
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Predicate;
+import org.apiguardian.api.API;
 import org.ftnfs.server.admin.NodeStatus;
 import org.ftnfs.server.admin.Operations;
+import org.ftnfs.server.runtime.VolumeThread;
 import org.ftnfs.server.volume.Volume;
 
 /** Carries out an operator's requests on the volume's thread, and answers once they have taken effect. */
-final class Operator implements Operations {
+@API(status = API.Status.INTERNAL)
+public final class RoleRequests implements Operations {
     private static final long POLL_MILLIS = 10;
     private static final int MAX_POLLS = 2_000;
 
     private final VolumeThread thread;
     private final Volume volume;
 
-    Operator(VolumeThread thread, Volume volume) {
+    public RoleRequests(VolumeThread thread, Volume volume) {
         this.thread = thread;
         this.volume = volume;
     }
@@ -50,7 +53,7 @@ final class Operator implements Operations {
     }
 
     /** A protected primary first has both nodes prepare, while clients are still served. */
-    void afterPreparing(Runnable handOver) {
+    public void afterPreparing(Runnable handOver) {
         NodeStatus status = volume.status();
         if (status.role() == NodeStatus.Role.PRIMARY && status.isProtected()) {
             volume.prepareHandOver(handOver);

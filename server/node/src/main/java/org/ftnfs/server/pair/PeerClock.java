@@ -1,4 +1,4 @@
-package org.ftnfs.server;
+package org.ftnfs.server.pair;
 
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
@@ -7,13 +7,16 @@ import java.util.Locale;
 import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.function.BooleanSupplier;
+import org.apiguardian.api.API;
 import org.ftnfs.replication.net.Asides;
 import org.ftnfs.replication.net.Contact;
+import org.ftnfs.server.runtime.VolumeThread;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** Compares the two nodes' clocks. Safety does not depend on them, but the times of files come from the primary's. */
-final class PeerClock {
+@API(status = API.Status.INTERNAL)
+public final class PeerClock {
     private static final Logger LOG = LoggerFactory.getLogger(PeerClock.class);
     private static final byte TOPIC = 'c';
     private static final long TOLERANCE_MILLIS = 5_000;
@@ -24,8 +27,8 @@ final class PeerClock {
     private volatile OptionalLong leadMillis = OptionalLong.empty();
     private int ticksToWait;
 
-    /** On the volume's thread. */
-    void start(VolumeThread thread, Asides asides, BooleanSupplier linked) {
+    /** Call this on the volume's thread. */
+    public void start(VolumeThread thread, Asides asides, BooleanSupplier linked) {
         asides.answerWith(TOPIC, question -> question().writeLong(System.currentTimeMillis()));
         thread.every(TICK_MILLIS, () -> {
             if (!linked.getAsBoolean()) {
@@ -38,22 +41,24 @@ final class PeerClock {
         });
     }
 
-    /** How far the other node's clock is ahead. Empty without a link, or if that node's release does not tell. */
-    OptionalLong leadMillis() {
+    /**
+     * Tells how far the other node's clock is ahead. It is empty without a link, or if that node's release cannot say.
+     */
+    public OptionalLong leadMillis() {
         return leadMillis;
     }
 
-    /** A sentence for the status, after a space. */
-    String warnings() {
+    /** Gives a sentence to append to the status, after a space, or nothing if the clocks agree. */
+    public String warnings() {
         return complaint(leadMillis).map(text -> " The " + text + ".").orElse("");
     }
 
-    static ByteBuf question() {
+    public static ByteBuf question() {
         return Unpooled.buffer().writeByte(TOPIC);
     }
 
-    /** The least difference that the answer proves, so that a slow answer raises no alarm. */
-    static OptionalLong leadIn(ByteBuf answer, long askedAtMillis, long answeredAtMillis) {
+    /** Gives the least difference that the answer proves, so that a slow answer raises no alarm. */
+    public static OptionalLong leadIn(ByteBuf answer, long askedAtMillis, long answeredAtMillis) {
         if (answer.readableBytes() <= Long.BYTES || answer.readByte() != TOPIC) {
             return OptionalLong.empty();
         }
@@ -61,8 +66,8 @@ final class PeerClock {
         return OptionalLong.of(theirs - Math.max(askedAtMillis, Math.min(theirs, answeredAtMillis)));
     }
 
-    /** The cause and the remedy, if the difference is too large. */
-    static Optional<String> complaint(OptionalLong leadMillis) {
+    /** Gives the cause and the remedy, if the difference is too large. */
+    public static Optional<String> complaint(OptionalLong leadMillis) {
         long lead = leadMillis.orElse(0);
         return Math.abs(lead) <= TOLERANCE_MILLIS
                 ? Optional.empty()

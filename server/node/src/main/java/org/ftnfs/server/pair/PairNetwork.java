@@ -1,4 +1,4 @@
-package org.ftnfs.server;
+package org.ftnfs.server.pair;
 
 import io.netty.channel.EventLoop;
 import io.netty.channel.ReflectiveChannelFactory;
@@ -8,6 +8,7 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Objects;
 import java.util.function.Supplier;
+import org.apiguardian.api.API;
 import org.ftnfs.replication.Arbiter;
 import org.ftnfs.replication.Replica;
 import org.ftnfs.replication.Roles;
@@ -26,11 +27,18 @@ import org.ftnfs.server.config.Durability;
 import org.ftnfs.server.config.PairOptions;
 import org.ftnfs.server.config.ServerOptions;
 import org.ftnfs.server.config.StartupException;
+import org.ftnfs.server.preflight.Preflight;
+import org.ftnfs.server.runtime.VolumeThread;
+import org.ftnfs.server.service.ServiceAddress;
 import org.ftnfs.server.volume.Volume;
 import org.jspecify.annotations.Nullable;
 
-/** A node's ways to its peer, its arbiter and its clients. The sockets end with the loop. */
-final class PairNetwork implements AutoCloseable {
+/**
+ * Holds what a node of a pair needs beyond a single server: the link, the arbiter and the mobile address. Their sockets
+ * close when the event loop ends.
+ */
+@API(status = API.Status.INTERNAL)
+public final class PairNetwork implements AutoCloseable {
     private static final Duration DISMISSAL_PATIENCE = Duration.ofSeconds(5);
 
     private final PairOptions options;
@@ -43,8 +51,8 @@ final class PairNetwork implements AutoCloseable {
     private @Nullable Arbiter arbiter;
     private @Nullable MobileAddress mobile;
 
-    /** Takes the link's port. {@code greetings} is asked on the loop, once the link has started. */
-    PairNetwork(PairOptions options, EventLoop loop, Greeting greetingAtStart, Supplier<Greeting> greetings)
+    /** Binds the link's port. {@code greetings} is called on the loop, once the link has started. */
+    public PairNetwork(PairOptions options, EventLoop loop, Greeting greetingAtStart, Supplier<Greeting> greetings)
             throws StartupException {
         this.options = options;
         this.greetingAtStart = greetingAtStart;
@@ -62,16 +70,16 @@ final class PairNetwork implements AutoCloseable {
         secretWatcher = new SecretWatcher(trust.secret());
     }
 
-    Secret secret() {
+    public Secret secret() {
         return trust.secret();
     }
 
-    Asides asides() {
+    public Asides asides() {
         return link.asides();
     }
 
     /** Refuses a peer or an arbiter that does not belong with this node, and tells whether the peer may be serving. */
-    boolean probePartners() throws StartupException {
+    public boolean probePartners() throws StartupException {
         boolean peerAnswers = probePeer();
         return probeArbiter() || peerAnswers;
     }
@@ -90,7 +98,7 @@ final class PairNetwork implements AutoCloseable {
         return greetingAtStart.volumeId() != Greeting.BLANK_VOLUME_ID;
     }
 
-    static Contact<Arbiter.Known> judge(Arbiter.Known known, Greeting own) {
+    public static Contact<Arbiter.Known> judge(Arbiter.Known known, Greeting own) {
         Roles record = known.roles();
         if (record != null && own.volumeId() != Greeting.BLANK_VOLUME_ID && record.volumeId() != own.volumeId()) {
             return new Contact.Refused<>("the arbiter knows another volume by the name '" + own.volume()
@@ -100,19 +108,19 @@ final class PairNetwork implements AutoCloseable {
     }
 
     /** Checks all that taking the service address will need. */
-    void prepareAddress(String device, InetSocketAddress service) throws StartupException {
+    public void prepareAddress(String device, InetSocketAddress service) throws StartupException {
         mobile = MobileAddress.prepare(device, service);
         Preflight.checkMobileListen(transport.loop(), service);
     }
 
     /** Call it once the data directory is open. */
-    Replica.Pairing connect(Path data) throws IOException {
+    public Replica.Pairing connect(Path data) throws IOException {
         arbiter = arbiters.start(transport, link.asides(), data);
         return new Replica.Pairing(link, arbiter, options.failureTimeout(), options.durability() == Durability.DISK);
     }
 
     /** Call it after {@link #connect}. */
-    ServiceAddress addressFor(VolumeThread thread, Volume volume, ServerOptions node) {
+    public ServiceAddress addressFor(VolumeThread thread, Volume volume, ServerOptions node) {
         return new ServiceAddress(thread, volume, node, options, Objects.requireNonNull(arbiter), mobile);
     }
 

@@ -1,4 +1,4 @@
-package org.ftnfs.server;
+package org.ftnfs.server.preflight;
 
 import io.netty.channel.EventLoop;
 import java.io.IOException;
@@ -9,6 +9,7 @@ import java.util.Objects;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.locks.LockSupport;
 import java.util.random.RandomGenerator;
+import org.apiguardian.api.API;
 import org.ftnfs.protocol.Transport;
 import org.ftnfs.protocol.rpc.RpcConnection;
 import org.ftnfs.protocol.rpc.RpcLimits;
@@ -20,21 +21,23 @@ import org.ftnfs.server.config.StartupException;
 import org.ftnfs.server.volume.Label;
 import org.jspecify.annotations.Nullable;
 
-/** The reasons not to start that can be found without writing anything. */
-final class Preflight {
+/** Looks for the reasons not to start that can be found without writing anything. */
+@API(status = API.Status.INTERNAL)
+public final class Preflight {
     /** Two nodes on one machine may both be trying the port. */
     private static final int BIND_ATTEMPTS = 5;
 
     private static final long BIND_PAUSE_NANOS = 20_000_000;
 
-    interface Inquiry {
+    public interface PeerCheck {
         boolean ask() throws StartupException;
     }
 
     private Preflight() {}
 
-    /** The label that the node runs under. A volume that has never been a pair's may take a new name. */
-    static Label label(@Nullable String stored, ServerOptions options, RandomGenerator random) throws StartupException {
+    /** Gives the label that the node runs under. A volume that has never been a pair's may take a new name. */
+    public static Label label(@Nullable String stored, ServerOptions options, RandomGenerator random)
+            throws StartupException {
         Identity identity = new Identity(random.nextLong() | 1, 0, Membership.BLANK);
         if (stored != null) {
             Label label = parse(stored, options);
@@ -56,7 +59,7 @@ final class Preflight {
     }
 
     /** Refuses an address that cannot be bound, unless it is busy and the other node may be the one that holds it. */
-    static void checkListen(InetSocketAddress address, Inquiry peerMayHoldIt) throws StartupException {
+    public static void checkListen(InetSocketAddress address, PeerCheck peerMayHoldIt) throws StartupException {
         for (int attempt = 1; ; attempt++) {
             try (ServerSocket socket = new ServerSocket()) {
                 socket.setReuseAddress(true);
@@ -77,7 +80,7 @@ final class Preflight {
     }
 
     /** Refuses a port that could not be bound once this machine has the address. */
-    static void checkMobileListen(EventLoop loop, InetSocketAddress address) throws StartupException {
+    public static void checkMobileListen(EventLoop loop, InetSocketAddress address) throws StartupException {
         if (!Transport.canBindAbsentAddress()) {
             throw new StartupException("--interface needs Netty's epoll library, which did not load; "
                     + "set -Dio.netty.native.workdir to a writable directory that allows execution");

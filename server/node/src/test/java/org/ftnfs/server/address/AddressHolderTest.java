@@ -12,7 +12,7 @@ import java.util.List;
 import java.util.Set;
 import org.junit.jupiter.api.Test;
 
-class TenureTest {
+class AddressHolderTest {
     private static final List<InetSocketAddress> CLIENTS =
             List.of(new InetSocketAddress(InetAddress.getLoopbackAddress(), 700));
 
@@ -22,7 +22,7 @@ class TenureTest {
     private int nowMs;
     private boolean cableOut;
 
-    private final Tenure tenure = new Tenure(new HostNetwork() {
+    private final AddressHolder holder = new AddressHolder(new HostNetwork() {
         @Override
         public void assign() {
             events.add(new Event("assign", nowMs));
@@ -49,7 +49,7 @@ class TenureTest {
 
     private void holdUntil(int endMs) throws IOException {
         for (; nowMs < endMs; nowMs += 50) {
-            tenure.hold(MILLISECONDS.toNanos(nowMs));
+            holder.hold(MILLISECONDS.toNanos(nowMs));
         }
     }
 
@@ -62,7 +62,7 @@ class TenureTest {
 
     @Test
     void announcementsThinOutButOnlyTicklesEnd() throws IOException {
-        tenure.alert(CLIENTS);
+        holder.alert(CLIENTS);
         holdUntil(10_000);
 
         assertThat(events.subList(0, 3)).extracting(Event::what).containsExactly("assign", "announce", "tickle");
@@ -73,11 +73,11 @@ class TenureTest {
 
     @Test
     void aClientThatIsBackIsLeftAlone() throws IOException {
-        tenure.alert(CLIENTS);
+        holder.alert(CLIENTS);
         holdUntil(50);
-        tenure.spare(Set.of(new InetSocketAddress(InetAddress.getLoopbackAddress(), 701)));
+        holder.spare(Set.of(new InetSocketAddress(InetAddress.getLoopbackAddress(), 701)));
         holdUntil(100);
-        tenure.spare(Set.copyOf(CLIENTS));
+        holder.spare(Set.copyOf(CLIENTS));
         holdUntil(1_000);
         assertThat(timesOf("tickle")).containsExactly(0, 50);
     }
@@ -92,7 +92,7 @@ class TenureTest {
 
     @Test
     void ticklesWaitForAnAnnouncementThatWorked() throws IOException {
-        tenure.alert(CLIENTS);
+        holder.alert(CLIENTS);
         cableOut = true;
         assertThatIOException().isThrownBy(() -> holdUntil(50));
         cableOut = false;
@@ -103,10 +103,10 @@ class TenureTest {
 
     @Test
     void onlyAHeldAddressIsRemovedAndItsClientsAreForgotten() throws IOException {
-        tenure.release();
-        tenure.alert(CLIENTS);
+        holder.release();
+        holder.alert(CLIENTS);
         holdUntil(50);
-        tenure.release();
+        holder.release();
         holdUntil(100);
         assertThat(events)
                 .extracting(Event::what)

@@ -1,8 +1,9 @@
-package org.ftnfs.server;
+package org.ftnfs.server.runtime;
 
 import java.io.IOException;
 import java.util.function.Consumer;
 import java.util.function.LongSupplier;
+import org.apiguardian.api.API;
 import org.ftnfs.server.volume.Volume;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -11,10 +12,11 @@ import org.slf4j.LoggerFactory;
  * Ends a node whose disk hangs, but only once its memory is not needed. The same stall may hold the other node's disk,
  * and then the two memories have the only copies of the last changes.
  */
-final class HungDisk {
-    private static final Logger LOG = LoggerFactory.getLogger(HungDisk.class);
+@API(status = API.Status.INTERNAL)
+public final class DiskWatchdog {
+    private static final Logger LOG = LoggerFactory.getLogger(DiskWatchdog.class);
 
-    /** Tests shorten it. */
+    /** A disk that is silent for this long counts as hung. The property lets tests shorten the time. */
     private static final int LIMIT_SECONDS = Integer.getInteger("ftnfs.hung-disk-seconds", 30);
 
     private final Volume volume;
@@ -23,14 +25,14 @@ final class HungDisk {
     private boolean staying;
     private boolean ended;
 
-    HungDisk(Volume volume, LongSupplier secondsHung, Consumer<Throwable> onFault) {
+    public DiskWatchdog(Volume volume, LongSupplier secondsHung, Consumer<Throwable> onFault) {
         this.volume = volume;
         this.secondsHung = secondsHung;
         this.onFault = onFault;
     }
 
-    /** Call every second, on the volume's thread. */
-    void poll() {
+    /** Call this every second, on the volume's thread. */
+    public void poll() {
         if (ended) {
             return;
         }

@@ -3,17 +3,22 @@ package org.ftnfs.server;
 import org.ftnfs.diskdriver.FileDisk;
 import org.ftnfs.diskdriver.ThreadedDiskDriver;
 import org.ftnfs.server.admin.AdminServer;
+import org.ftnfs.server.control.LiveExports;
+import org.ftnfs.server.control.RoleRequests;
+import org.ftnfs.server.pair.PairNetwork;
+import org.ftnfs.server.runtime.VolumeThread;
+import org.ftnfs.server.service.ServicePort;
 import org.ftnfs.server.volume.Volume;
 import org.jspecify.annotations.Nullable;
 
-/** What a node is made of. */
-record Parts(
+/** The components of a running node. A single server has no {@code network}, and {@code admin} needs its flag. */
+record Components(
         VolumeThread thread,
         FileDisk disk,
         ThreadedDiskDriver driver,
         Volume volume,
         ServicePort port,
-        Operator operator,
+        RoleRequests roleRequests,
         LiveExports exports,
         @Nullable AdminServer admin,
         @Nullable PairNetwork network) {}

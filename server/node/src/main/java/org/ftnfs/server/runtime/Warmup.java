@@ -1,4 +1,4 @@
-package org.ftnfs.server;
+package org.ftnfs.server.runtime;
 
 import java.io.IOException;
 import java.net.URISyntaxException;
@@ -9,6 +9,7 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.Stream;
+import org.apiguardian.api.API;
 import org.ftnfs.containerfs.store.Store;
 import org.ftnfs.protocol.rpc.RpcServer;
 import org.ftnfs.replication.Replica;
@@ -17,15 +18,16 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** Loads and runs the code that only a primary needs, which a backup would otherwise do while the clients wait. */
-final class Warmup {
+@API(status = API.Status.INTERNAL)
+public final class Warmup {
     private static final Logger LOG = LoggerFactory.getLogger(Warmup.class);
     private static final String SUFFIX = ".class";
     private static final List<Class<?>> ONE_OF_EACH_MODULE =
-            List.of(Server.class, Rehearsal.class, Replica.class, RpcServer.class, Store.class);
+            List.of(Warmup.class, Rehearsal.class, Replica.class, RpcServer.class, Store.class);
 
     private Warmup() {}
 
-    static void start() {
+    public static void start() {
         Thread thread = new Thread(Warmup::run, "warm-up");
         thread.setDaemon(true);
         thread.start();
@@ -55,7 +57,7 @@ final class Warmup {
         }
     }
 
-    /** The names of all classes in the same jar or directory. */
+    /** Lists the names of all classes in the same jar or directory. */
     static List<String> classesBeside(Class<?> member) throws IOException, URISyntaxException {
         Path source = Path.of(
                 member.getProtectionDomain().getCodeSource().getLocation().toURI());

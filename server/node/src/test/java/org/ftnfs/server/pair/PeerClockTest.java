@@ -1,4 +1,4 @@
-package org.ftnfs.server;
+package org.ftnfs.server.pair;
 
 import static org.assertj.core.api.Assertions.assertThat;
 

@@ -1,4 +1,4 @@
-package org.ftnfs.server;
+package org.ftnfs.server.control;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
@@ -10,6 +10,7 @@ import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Supplier;
+import org.apiguardian.api.API;
 import org.ftnfs.containerfs.Feature;
 import org.ftnfs.replication.Release;
 import org.ftnfs.replication.net.Asides;
@@ -17,13 +18,15 @@ import org.ftnfs.replication.net.Contact;
 import org.ftnfs.server.admin.Document;
 import org.ftnfs.server.admin.Json;
 import org.ftnfs.server.admin.UpgradeState;
+import org.ftnfs.server.runtime.VolumeThread;
 import org.ftnfs.server.volume.Features;
 import org.ftnfs.server.volume.Term;
 import org.ftnfs.server.volume.Volume;
 import org.jspecify.annotations.Nullable;
 
 /** Carries out {@code ftnfs upgrade}, on the volume's thread. A backup passes the request on to its primary. */
-final class Upgrades {
+@API(status = API.Status.INTERNAL)
+public final class Upgrades {
     private static final byte TOPIC = 'u';
     private static final Duration ANSWER_TIMEOUT = Duration.ofSeconds(4);
     private static final long POLL_MILLIS = 20;
@@ -38,7 +41,7 @@ final class Upgrades {
     private CompletableFuture<String> running = CompletableFuture.completedFuture("");
 
     /** {@code asides} is null for a single server. */
-    Upgrades(VolumeThread thread, Volume volume, @Nullable Asides asides) {
+    public Upgrades(VolumeThread thread, Volume volume, @Nullable Asides asides) {
         this.thread = thread;
         this.volume = volume;
         this.asides = asides;
@@ -48,8 +51,8 @@ final class Upgrades {
         }
     }
 
-    /** For the admin thread. The supplier gives null while the node starts. */
-    static Document document(Supplier<@Nullable Upgrades> current) {
+    /** Makes the admin port's route, which runs on the admin thread. The supplier gives null while the node starts. */
+    public static Document document(Supplier<@Nullable Upgrades> current) {
         return new Document(
                 "application/json",
                 () -> Optional.ofNullable(current.get()).flatMap(Upgrades::read),
@@ -59,8 +62,8 @@ final class Upgrades {
                         .orElseGet(() -> refusal("the node is still starting")));
     }
 
-    /** Sentences for the status, each after a space. */
-    String warnings() {
+    /** Gives sentences to append to the status, each after a space. */
+    public String warnings() {
         List<String> missing = features.missing().stream().map(Feature::label).toList();
         return features.conflict()
                         .map(why -> " The link is refused: " + why + ".")
@@ -108,7 +111,7 @@ final class Upgrades {
         return running;
     }
 
-    /** Gives the reason if it refuses. */
+    /** Starts the upgrade on a primary, or gives the reason why it cannot start. */
     private Optional<String> begin() {
         Optional<Term> term = volume.term();
         if (term.isEmpty()) {
