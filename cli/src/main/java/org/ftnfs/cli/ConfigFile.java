@@ -86,7 +86,8 @@ final class ConfigFile {
             throw notToml(file, e);
         } catch (StackOverflowError e) {
             // The parser recurses once for each bracket, and sets no limit of its own.
-            throw (UsageException) notToml(file.toString(), "its brackets nest too deeply").initCause(e);
+            throw (UsageException)
+                    notToml(file.toString(), "its brackets nest too deeply").initCause(e);
         }
     }
 

@@ -19,7 +19,7 @@ final class Foreground {
 
     private Foreground() {}
 
-    /** Also takes up changes of the secret meanwhile. */
+    /** Runs the service, and meanwhile takes up changes of the secret's file. */
     static int runWatching(Secret secret, Callable<Service> start) throws Exception {
         SecretWatcher watcher = new SecretWatcher(secret);
         try (watcher) {
@@ -29,7 +29,7 @@ final class Foreground {
 
     static int run(Callable<Service> start) throws Exception {
         CompletableFuture<Optional<Service>> started = new CompletableFuture<>();
-        // Installed first, so that a signal during the start waits for it and then stops cleanly.
+        // The hook comes first, so that a signal during the start waits for it and then stops cleanly.
         Thread onSignal = new Thread(() -> started.join().ifPresent(Foreground::stopAndHalt), "stop");
         Runtime.getRuntime().addShutdownHook(onSignal);
         if (System.getenv(ManagedProcess.STOP_WITH_PARENT_VARIABLE) != null) {

@@ -56,7 +56,7 @@ final class LocalCommand implements Callable<Integer> {
         }
     }
 
-    /** By the XDG base directory rules. */
+    /** Follows the XDG base directory rules. */
     private static Path defaultDirectory() {
         String dataHome = System.getenv().getOrDefault("XDG_DATA_HOME", "");
         String home = System.getenv().getOrDefault("HOME", System.getProperty("user.home"));

@@ -34,7 +34,7 @@ final class LocalPair {
     private static final String ERROR_PREFIX = "ftnfs: ";
 
     private final LocalLayout layout;
-    private final LocalNarrator narrator;
+    private final LocalReporter reporter;
     private final PrintWriter err;
     private final PairProcesses processes;
     private final Map<ManagedProcess, Long> restartAtNs = new HashMap<>();
@@ -44,7 +44,7 @@ final class LocalPair {
     private LocalPair(LocalLayout layout, PairProcesses processes, CommandLine commandLine) {
         this.layout = layout;
         this.processes = processes;
-        narrator = new LocalNarrator(layout, commandLine.getOut());
+        reporter = new LocalReporter(layout, commandLine.getOut());
         err = commandLine.getErr();
     }
 
@@ -58,7 +58,7 @@ final class LocalPair {
             launch(child);
         }
         LocalPair pair = new LocalPair(layout, processes, commandLine);
-        pair.narrator.starting();
+        pair.reporter.starting();
         new Thread(pair::run, "supervise").start();
         return pair;
     }
@@ -86,7 +86,7 @@ final class LocalPair {
         try {
             boolean fine = superviseUntilStopped();
             if (stopChildren() && fine) {
-                narrator.stopped();
+                reporter.stopped();
                 status = ExitStatus.FINE;
             }
         } catch (InterruptedException e) {
@@ -103,7 +103,7 @@ final class LocalPair {
                     reviveIfEnded(child);
                 }
                 for (int node = 0; node < LocalLayout.NODES; node++) {
-                    narrator.observe(processes.nodes().get(node), statusOf(node));
+                    reporter.observe(processes.nodes().get(node), statusOf(node));
                 }
             }
             return true;
@@ -123,12 +123,12 @@ final class LocalPair {
             if (failed && child.age().compareTo(SETTLING_TIME) < 0) {
                 throw new IOException(child.name() + " cannot run: " + causeOfEnd(child));
             }
-            narrator.ended(child, failed, RESTART_DELAY);
+            reporter.ended(child, failed, RESTART_DELAY);
             restartAtNs.put(child, System.nanoTime() + RESTART_DELAY.toNanos());
         } else if (System.nanoTime() - dueNs >= 0) {
             restartAtNs.remove(child);
             launch(child);
-            narrator.restarted(child);
+            reporter.restarted(child);
         }
     }
 

@@ -49,7 +49,7 @@ final class LogWriter extends UnsynchronizedAppenderBase<ILoggingEvent> {
         if (MDC.get(Rehearsal.LOG_KEY) != null) {
             return;
         }
-        // Formatted now, because the arguments belong to the calling thread.
+        // The line is formatted now, because the arguments belong to the calling thread.
         String message = event.getFormattedMessage();
         if (!queue.offer(() -> write(event, String.valueOf(message)))) {
             dropped.incrementAndGet();

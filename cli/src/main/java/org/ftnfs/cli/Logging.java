@@ -14,7 +14,7 @@ import org.slf4j.LoggerFactory;
 public final class Logging extends ContextAwareBase implements Configurator {
     private static final String LEVEL_VARIABLE = "FTNFS_LOG";
 
-    /** Called by the service loader. */
+    /** The service loader calls this. */
     public Logging() {}
 
     @Override
@@ -35,7 +35,7 @@ public final class Logging extends ContextAwareBase implements Configurator {
         return ExecutionStatus.DO_NOT_INVOKE_NEXT_IF_ANY;
     }
 
-    /** Waits a moment for queued lines to be written. Needed before a halt, which skips the hook that does so. */
+    /** Waits a moment for queued lines to be written. Call this before a halt, which skips the hook that does so. */
     static void flush() {
         Logger root = (Logger) LoggerFactory.getLogger(Logger.ROOT_LOGGER_NAME);
         if (root.getAppender(LogWriter.NAME) instanceof LogWriter writer) {
@@ -43,7 +43,10 @@ public final class Logging extends ContextAwareBase implements Configurator {
         }
     }
 
-    /** Netty says this in each round of a burst of thousands of clients, although the kernel keeps what did not fit. */
+    /**
+     * Drops Netty's warning of an overflow of io_uring's completion queue. It comes again and again in a burst of
+     * thousands of clients, although the kernel keeps what did not fit.
+     */
     private static final class HarmlessWarnings extends Filter<ILoggingEvent> {
         @Override
         public FilterReply decide(ILoggingEvent event) {

@@ -33,7 +33,7 @@ final class PromoteCommand implements Callable<Integer> {
         return ExitStatus.FINE;
     }
 
-    /** Gives the end of the error's sentence. */
+    /** Shows what a promotion would lose, and gives the words that end the command's error message. */
     private String showLoss() {
         try {
             target.client()

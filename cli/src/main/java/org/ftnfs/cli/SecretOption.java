@@ -18,7 +18,7 @@ final class SecretOption {
     }
 
     Secret read() throws IOException {
-        // Not left to picocli, which would miss a value that comes from --config.
+        // This check is not left to picocli, which would miss a value that comes from --config.
         if (file == null) {
             throw new UsageException("this command needs --secret-file FILE, with the secret that the nodes share");
         }

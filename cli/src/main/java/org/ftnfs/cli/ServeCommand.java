@@ -16,7 +16,7 @@ final class ServeCommand implements Callable<Integer> {
     public Integer call() throws Exception {
         // A signal during the start must neither end the process nor be lost.
         CompletableFuture<Server> started = new CompletableFuture<>();
-        Hangup.handleWith(() -> started.join().reloadExportsFrom(flags.exports));
+        SighupHandler.handleWith(() -> started.join().reloadExportsFrom(flags.exports));
         ServerOptions options = flags.options();
         return Foreground.run(() -> {
             Server server = Server.start(options);

@@ -34,7 +34,7 @@ enum Subcommand {
         this.summary = summary;
     }
 
-    /** All of them under one root, which only the man page and the completion script need. */
+    /** Puts all subcommands under one root, which only the man page and the completion script need. */
     static CommandLine tree() {
         CommandLine root = new CommandLine(CommandSpec.create().name("ftnfs"));
         for (Subcommand subcommand : values()) {

@@ -42,7 +42,9 @@ final class UpgradeCommand implements Callable<Integer> {
         return ExitStatus.FINE;
     }
 
-    /** The lines that {@code ftnfs status} shows. A node of the first release has none. */
+    /**
+     * Prints the lines on versions and features that {@code ftnfs status} shows. A node of the first release has none.
+     */
     static void printState(AdminClient node, PrintWriter out) throws IOException {
         Optional<String> body = node.document(UpgradeState.ROUTE);
         if (body.isPresent()) {

@@ -29,45 +29,45 @@ public final class Drill {
         return onOwnPair(new NamespaceSite(ipv6));
     }
 
-    /** A switchover needs the secret. */
+    /** Drills a pair that is already running. The secret may be null unless the plan has a switchover. */
     public Report onLivePair(NfsUrl url, List<InetSocketAddress> admins, @Nullable Path secretFile)
             throws InterruptedException {
         List<Monitor> nodes = admins.stream()
                 .map(admin -> new Monitor(Site.text(admin), admin, timeline))
                 .toList();
         try (var observer = new Observer(plan, timeline, nodes)) {
-            Rounds.Player player = fault -> {
+            Rounds.FaultInjector injector = fault -> {
                 if (fault == Fault.WATCH) {
                     observer.watch();
                 } else {
                     observer.switchOver(Objects.requireNonNull(secretFile));
                 }
             };
-            return new Rounds(plan, timeline, observer, player).run(url);
+            return new Rounds(plan, timeline, observer, injector).run(url);
         }
     }
 
     private Report onOwnPair(Site site) throws IOException, InterruptedException {
-        var rig = new Rig(plan, site);
-        timeline.add("starting a pair and a witness in " + rig.directory());
+        var ownPair = new OwnPair(plan, site);
+        timeline.add("starting a pair and a witness in " + ownPair.directory());
         List<Monitor> nodes = Machine.NODES.stream()
                 .map(node -> new Monitor(node.toString(), site.admin(node), timeline))
                 .toList();
         Report report;
-        try (rig;
+        try (ownPair;
                 var observer = new Observer(plan, timeline, nodes)) {
             for (Machine machine : Machine.values()) {
-                rig.start(machine);
+                ownPair.start(machine);
             }
-            observer.follow(rig::requireHealth, List.of());
-            var rounds = new Rounds(plan, timeline, observer, new Scenarios(rig, site, observer)::play);
+            observer.follow(ownPair::requireHealth, List.of());
+            var rounds = new Rounds(plan, timeline, observer, new Scenarios(ownPair, site, observer)::play);
             report = rounds.run(NfsUrl.of(site.service()));
         }
         if (report.passed()) {
-            rig.deleteDirectory();
+            ownPair.deleteDirectory();
             return report;
         }
         String cause = Objects.requireNonNullElse(report.failure(), "the volume broke its promise");
-        return new Report(report.rounds(), cause + "; data and logs are kept in " + rig.directory());
+        return new Report(report.rounds(), cause + "; data and logs are kept in " + ownPair.directory());
     }
 }

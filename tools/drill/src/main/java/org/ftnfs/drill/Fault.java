@@ -53,7 +53,7 @@ public enum Fault {
                 .toList();
     }
 
-    /** As the command line and the report spell it. */
+    /** Gives the name as the command line and the report spell it. */
     public String label() {
         return name().toLowerCase(Locale.ROOT).replace('_', '-');
     }

@@ -11,7 +11,7 @@ enum Machine {
 
     static final List<Machine> NODES = List.of(ALPHA, BETA);
 
-    /** The last part of its address. */
+    /** This number ends the machine's addresses, and is its number in a network of namespaces. */
     final int number;
 
     Machine(int number) {

@@ -56,7 +56,7 @@ final class Monitor implements AutoCloseable {
         return latest.status;
     }
 
-    /** Silent until the node has answered a question that was asked after the given moment. */
+    /** Gives a silent status until the node has answered a question that was asked after the given moment. */
     Status statusSince(long momentMs) {
         Sample sample = latest;
         return sample.askedAtMs > momentMs ? sample.status : Status.SILENT;

@@ -51,7 +51,7 @@ final class Observer implements AutoCloseable {
         }
     }
 
-    /** The condition that every client has made a whole cycle of calls, all begun after this moment. */
+    /** Gives the condition that every client has made a whole cycle of calls, all begun after this moment. */
     BooleanSupplier service() {
         long[] before = clients.stream().mapToLong(Progress::steps).toArray();
         return () -> {
@@ -72,7 +72,7 @@ final class Observer implements AutoCloseable {
         await(what, () -> clients.stream().allMatch(client -> client.silenceMs() >= silenceMs));
     }
 
-    /** The nodes' answers to questions that were asked after this call. */
+    /** Gives the nodes' answers to questions that were asked after this call. */
     Supplier<List<Status>> statusesFromNow() {
         long sinceMs = timeline.nowMs();
         return () -> nodes.stream().map(node -> node.statusSince(sinceMs)).toList();
@@ -93,7 +93,7 @@ final class Observer implements AutoCloseable {
         return nodes.stream().map(Monitor::status).toList();
     }
 
-    /** The primary's place among the nodes. */
+    /** Gives the index of the primary among the nodes. */
     int primary() throws IOException {
         for (int i = 0; i < nodes.size(); i++) {
             if (nodes.get(i).status().isPrimary()) {

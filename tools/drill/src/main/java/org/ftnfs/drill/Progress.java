@@ -2,7 +2,7 @@ package org.ftnfs.drill;
 
 import java.util.concurrent.TimeUnit;
 
-/** One client's steps, and the longest wait between two of them. Safe for many threads. */
+/** Counts one client's steps, and the longest wait between two of them. It is safe for many threads. */
 final class Progress {
     private long steps;
     private long lastStepNs = System.nanoTime();
@@ -27,7 +27,7 @@ final class Progress {
         longestGapNs = 0;
     }
 
-    /** Counts a stall that still lasts. */
+    /** Includes a stall that has not ended yet. */
     synchronized long longestStallMs() {
         return TimeUnit.NANOSECONDS.toMillis(Math.max(longestGapNs, System.nanoTime() - lastStepNs));
     }

@@ -6,12 +6,12 @@ import java.util.List;
 import org.ftnfs.protocol.client.NfsUrl;
 import org.jspecify.annotations.Nullable;
 
-/** Plays a plan's faults one after another, each on a protected pair under load, and keeps the score. */
+/** Plays a plan's faults one after another, each on a protected pair under load, and records what the clients saw. */
 final class Rounds {
     /** A node that comes back may still do harm for a moment, so the measurement goes on. */
     private static final int AFTERMATH_MS = 300;
 
-    interface Player {
+    interface FaultInjector {
         /** Returns when the fault is over. */
         void play(Fault fault) throws IOException, InterruptedException;
     }
@@ -19,14 +19,14 @@ final class Rounds {
     private final Plan plan;
     private final Timeline timeline;
     private final Observer observer;
-    private final Player player;
+    private final FaultInjector injector;
     private final List<Report.Round> played = new ArrayList<>();
 
-    Rounds(Plan plan, Timeline timeline, Observer observer, Player player) {
+    Rounds(Plan plan, Timeline timeline, Observer observer, FaultInjector injector) {
         this.plan = plan;
         this.timeline = timeline;
         this.observer = observer;
-        this.player = player;
+        this.injector = injector;
     }
 
     Report run(NfsUrl url) throws InterruptedException {
@@ -71,7 +71,7 @@ final class Rounds {
         timeline.add("--- " + fault.label());
         Long protectedAfterMs = null;
         try {
-            player.play(fault);
+            injector.play(fault);
             long mendedAtMs = timeline.nowMs();
             observer.awaitProtection();
             protectedAfterMs = timeline.nowMs() - mendedAtMs;

@@ -13,7 +13,7 @@ public final class Sandbox {
 
     private Sandbox() {}
 
-    /** False without root, and in most containers. */
+    /** Returns false without root, and in most containers. */
     public static boolean isAvailable() throws InterruptedException {
         try {
             Shell.run(entering(List.of("true")));

@@ -12,22 +12,22 @@ import org.ftnfs.drill.Monitor.Status;
 import org.ftnfs.drill.lab.NamespaceNetwork;
 import org.ftnfs.drill.lab.NamespaceNetwork.Cable;
 
-/** Each fault, played on the drill's own pair: cause it, see the clients served in spite of it, and mend it. */
+/** Plays the faults on the drill's own pair. Each is caused, and mended once the clients are served in spite of it. */
 final class Scenarios {
-    /** Several times the default failure timeout. */
+    /** This is several times the default failure timeout. */
     private static final int LONG_ENOUGH_MS = 1_500;
 
-    /** On either side of the default failure timeout. */
+    /** These outages lie on either side of the default failure timeout. */
     private static final int[] FLAPS_MS = {100, 300, 450, 600, 200, 800};
 
     private static final int BETWEEN_FLAPS_MS = 200;
 
-    private final Rig rig;
+    private final OwnPair ownPair;
     private final Site site;
     private final Observer observer;
 
-    Scenarios(Rig rig, Site site, Observer observer) {
-        this.rig = rig;
+    Scenarios(OwnPair ownPair, Site site, Observer observer) {
+        this.ownPair = ownPair;
         this.site = site;
         this.observer = observer;
     }
@@ -36,7 +36,7 @@ final class Scenarios {
         Machine primary = Machine.NODES.get(observer.primary());
         Machine backup = primary.otherNode();
         switch (fault) {
-            case SWITCHOVER -> observer.switchOver(rig.secretFile());
+            case SWITCHOVER -> observer.switchOver(ownPair.secretFile());
             case STOP_PRIMARY -> stopAndRestart(primary);
             case ROLLING_RESTART -> restartInTurn(primary, backup);
             case KILL_PRIMARY -> killAndRestart(primary);
@@ -67,17 +67,17 @@ final class Scenarios {
 
     private void kill(Machine machine) {
         observer.note("killing " + machine);
-        rig.kill(machine);
+        ownPair.kill(machine);
     }
 
     private void restart(Machine machine) throws IOException {
         observer.note("restarting " + machine);
-        rig.start(machine);
+        ownPair.start(machine);
     }
 
     private void stop(Machine node) throws IOException, InterruptedException {
         observer.note("stopping " + node + " with SIGTERM");
-        rig.stop(node);
+        ownPair.stop(node);
     }
 
     private void stopAndRestart(Machine node) throws IOException, InterruptedException {
@@ -110,9 +110,9 @@ final class Scenarios {
     private void replaceWitness(Machine primary) throws IOException, InterruptedException {
         kill(WITNESS);
         observer.note("erasing the witness's disk");
-        rig.eraseDisk(WITNESS);
+        ownPair.eraseDisk(WITNESS);
         restart(WITNESS);
-        observer.await("the pair to write its record again", rig::witnessHasRecord);
+        observer.await("the pair to write its record again", ownPair::witnessHasRecord);
         killAndRestart(primary);
     }
 
@@ -151,7 +151,7 @@ final class Scenarios {
 
     private void killPair() throws IOException, InterruptedException {
         observer.note("killing both nodes at once");
-        rig.killNodes();
+        ownPair.killNodes();
         for (Machine node : Machine.NODES) {
             restart(node);
         }
@@ -160,10 +160,10 @@ final class Scenarios {
 
     private void stallDisks() throws IOException, InterruptedException {
         observer.note("stalling both nodes' disks");
-        rig.stallDisks(true);
+        ownPair.stallDisks(true);
         observer.awaitSilence("the writers to be held", LONG_ENOUGH_MS);
         observer.note("the writers are held; letting the disks go on");
-        rig.stallDisks(false);
+        ownPair.stallDisks(false);
         observer.awaitService();
     }
 
@@ -173,7 +173,7 @@ final class Scenarios {
         observer.awaitService();
         stop(primary);
         observer.note("copying " + primary + "'s data directory");
-        rig.copyDiskAside(primary);
+        ownPair.copyDiskAside(primary);
         restart(primary);
         restart(backup);
         observer.awaitProtection();
@@ -183,13 +183,13 @@ final class Scenarios {
         observer.awaitService();
         stop(primary);
         observer.note("replacing " + primary + "'s data directory with the old copy");
-        rig.swapDisk(primary);
+        ownPair.swapDisk(primary);
         awaitRefusal(primary, backup);
 
         stop(primary);
         observer.note("putting " + primary + "'s own data directory back");
-        rig.swapDisk(primary);
-        rig.eraseDiskAside(primary);
+        ownPair.swapDisk(primary);
+        ownPair.eraseDiskAside(primary);
         restart(primary);
         observer.awaitService();
     }
@@ -215,10 +215,10 @@ final class Scenarios {
 
     private void freeze(Machine node) throws IOException, InterruptedException {
         observer.note("freezing " + node);
-        rig.freeze(node);
+        ownPair.freeze(node);
         observer.awaitService();
         observer.note("thawing " + node);
-        rig.thaw(node);
+        ownPair.thaw(node);
     }
 
     private void unplug(Machine node) throws IOException, InterruptedException {

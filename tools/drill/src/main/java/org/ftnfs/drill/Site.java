@@ -13,18 +13,18 @@ interface Site {
 
     InetSocketAddress service();
 
-    /** Where a node's link, or the witness, listens. */
+    /** Gives the address at which a node's link, or the witness, listens. */
     InetSocketAddress link(Machine machine);
 
-    /** The addresses at which the other node reaches this one. */
+    /** Gives the addresses at which the other node reaches this one. */
     List<InetSocketAddress> paths(Machine node);
 
     InetSocketAddress admin(Machine node);
 
-    /** The drill's clients, as an exports file names them. */
+    /** Gives the drill's clients, as an exports file names them. */
     String clients();
 
-    /** What goes before a command to run it on the machine. */
+    /** Gives the words that go before a command to run it on the machine. */
     List<String> enter(Machine machine);
 
     List<String> serveFlags();

@@ -5,7 +5,7 @@ import java.util.List;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
 
-/** What happened when. Safe for many threads. */
+/** Records the events of a round with their times. It is safe for many threads. */
 final class Timeline {
     private static final int MAX_EVENTS = 200;
 
@@ -29,7 +29,7 @@ final class Timeline {
         }
     }
 
-    /** The events since the last call. */
+    /** Gives the events since the last call, and forgets them. */
     synchronized List<Report.Event> drain() {
         List<Report.Event> drained = List.copyOf(events);
         events.clear();

@@ -19,7 +19,7 @@ import org.ftnfs.protocol.nfs.NfsStatus;
  * oldest. It also raises a counter and reads another writer's, which must not be behind what was acknowledged there.
  */
 final class Writer {
-    /** The most calls in a cycle. */
+    /** No cycle makes more calls than this. */
     static final int CALLS_PER_CYCLE = 8;
 
     static final int FILES_KEPT = 16;
@@ -149,7 +149,7 @@ final class Writer {
         } catch (NfsException e) {
             lose("reading " + file + " gave " + e.status());
         }
-        // Or each audit would count it again.
+        // The file is dropped, or each audit would count the same loss again.
         files.remove(file);
         removeIfPresent(file);
         return false;
@@ -196,7 +196,7 @@ final class Writer {
         tally = tally.plus(more);
     }
 
-    /** The counts since the last call. May be called from another thread. */
+    /** Gives the counts since the last call. Any thread may call it. */
     synchronized Tally drainTally() {
         Tally drained = tally;
         tally = Tally.NONE;

@@ -29,7 +29,7 @@ public record StateDirectory(Path root) {
         return root.resolve("relay.lock");
     }
 
-    /** The directory of the comparer for one server under test. */
+    /** Gives the directory of the comparer for one server under test. */
     public Path comparer(NfsUrl sut) {
         String label = (sut.host() + sut.path()).replaceAll("[^A-Za-z0-9.]+", "_");
         String hash = HexFormat.of().toHexDigits(sut.toString().hashCode());

@@ -49,7 +49,8 @@ public class Daemon {
 
     /** Sends SIGKILL to all before waiting for any. */
     public static void killAll(List<? extends Daemon> daemons) {
-        ManagedProcess.killAll(daemons.stream().map((Daemon daemon) -> daemon.process).toList());
+        ManagedProcess.killAll(
+                daemons.stream().map((Daemon daemon) -> daemon.process).toList());
     }
 
     /** Sends SIGTERM, and gives the exit status. */
@@ -99,8 +100,8 @@ public class Daemon {
 
     void requireAlive() {
         if (!isAlive()) {
-            throw new AssertionError(
-                    this + (process.wasStarted() ? " ended with status " + process.exitStatus() : " was never started"));
+            throw new AssertionError(this
+                    + (process.wasStarted() ? " ended with status " + process.exitStatus() : " was never started"));
         }
     }
 

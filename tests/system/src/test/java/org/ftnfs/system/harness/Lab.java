@@ -47,7 +47,7 @@ public final class Lab implements AfterEachCallback, AutoCloseable {
         return Pair.of(first, node(first.service()), this);
     }
 
-    /** Any other program. Each argument is a word or a collection of words. */
+    /** Prepares any other program. Each argument is a word or a collection of words. */
     public Daemon daemon(String name, Object... command) {
         Daemon daemon = new Daemon(name, path(name + ".log"), Command.words(command));
         daemons.add(daemon);

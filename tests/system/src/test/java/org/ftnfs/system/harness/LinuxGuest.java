@@ -69,12 +69,12 @@ public final class LinuxGuest implements AutoCloseable {
         return command(lab, BRIDGE, GUEST, script, arguments);
     }
 
-    /** The same for a guest beside the first. They must run the same script. */
+    /** Gives that command for a guest beside the first. They must run the same script. */
     public List<String> secondCommand(String script, Object... arguments) {
         return command(lab, BRIDGE, "10.77.0.3", script, arguments);
     }
 
-    /** The same for a guest with this address on a bridge of the test's own. */
+    /** Gives that command for a guest with this address on a bridge of the test's own. */
     public static List<String> command(Lab lab, String bridge, String address, String script, Object... arguments) {
         Path file = lab.file("guest.sh", "set -euo pipefail\n" + script);
         List<Object> options = List.of("--bridge", bridge, "--address", address + "/24", "--share", lab.path(""));

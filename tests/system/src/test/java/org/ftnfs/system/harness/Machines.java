@@ -25,7 +25,8 @@ public final class Machines implements AutoCloseable {
     public static Machines build(Lab lab) {
         Machines machines = lab.closing(new Machines(lab));
         Unchecked.run(() -> machines.network.build(Cable.CLIENTS));
-        Command.run("ip", "address", "add", "fd00::200/64", "dev", BRIDGE, "nodad").succeeded();
+        Command.run("ip", "address", "add", "fd00::200/64", "dev", BRIDGE, "nodad")
+                .succeeded();
         return machines;
     }
 

@@ -65,7 +65,7 @@ public final class Node extends Daemon {
         return service;
     }
 
-    /** Empty while the admin port does not answer. */
+    /** The result is empty while the admin port does not answer. */
     public Optional<NodeStatus> status() {
         try {
             return Optional.of(new AdminClient(Addresses.parse(flag("--admin"))).status());

@@ -9,7 +9,7 @@ import org.ftnfs.protocol.client.NfsUrl;
 
 /** The address at which clients find a single server or a pair. */
 public record Service(InetSocketAddress address) {
-    /** Short, so that a call lost in a frozen node is soon sent again. */
+    /** The timeout is short, so that a call lost in a frozen node is soon sent again. */
     private static final Duration CALL_TIMEOUT = Duration.ofSeconds(20);
 
     public NfsUrl url(String path) {

@@ -66,12 +66,12 @@ public final class SharedPair implements BeforeEachCallback, AfterEachCallback {
         return pair().service();
     }
 
-    /** Calls as root, unsquashed. */
+    /** Gives a client that calls as root, unsquashed. */
     public NfsClient client() {
         return client;
     }
 
-    /** Owned by root, with mode 0777. */
+    /** Gives the test's own directory, which root owns, with mode 0777. */
     public FileHandle directory() {
         return directory;
     }

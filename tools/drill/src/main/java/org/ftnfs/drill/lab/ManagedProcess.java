@@ -150,7 +150,8 @@ public final class ManagedProcess {
         Path stat = Path.of("/proc", Long.toString(pid()), "stat");
         long deadlineNs = System.nanoTime() + FREEZE_TIMEOUT.toNanos();
         // A system without /proc does not show the state.
-        while (Files.exists(stat) && !Files.readString(stat, StandardCharsets.ISO_8859_1).contains(") T ")) {
+        while (Files.exists(stat)
+                && !Files.readString(stat, StandardCharsets.ISO_8859_1).contains(") T ")) {
             if (System.nanoTime() - deadlineNs > 0) {
                 throw new IOException(name + " did not freeze on SIGSTOP");
             }

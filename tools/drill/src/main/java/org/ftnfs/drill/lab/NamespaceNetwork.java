@@ -79,7 +79,7 @@ public final class NamespaceNetwork {
                 ip link set dev %2$s master %4$s up
                 ip -n %1$s link set eth%3$d up; ip -n %1$s address add %5$s dev eth%3$d
                 """.formatted(
-                            nameOf(machine), port(machine, cable), cable.number, bridge(cable), assignment(cable, machine)));
+                    nameOf(machine), port(machine, cable), cable.number, bridge(cable), assignment(cable, machine)));
         }
         return script.toString();
     }

@@ -31,7 +31,7 @@ final class AttributeComparison {
     private final ObjectTable table;
     private final Differences differences;
     private final Timing timing;
-    private final Map<FileHandle, Twin.Times> learned = new HashMap<>();
+    private final Map<FileHandle, TrackedObject.Times> learned = new HashMap<>();
 
     AttributeComparison(ObjectTable table, Differences differences, Timing timing) {
         this.table = table;
@@ -39,30 +39,30 @@ final class AttributeComparison {
         this.timing = timing;
     }
 
-    /** The times seen, for the table once every part of the replies has been compared. */
-    Map<FileHandle, Twin.Times> learned() {
+    /** Gives the times that were seen, which go into the table once every part of the replies has been compared. */
+    Map<FileHandle, TrackedObject.Times> learned() {
         return learned;
     }
 
     void handles(String field, @Nullable FileHandle object, @Nullable FileHandle reference, @Nullable FileHandle sut) {
-        Twin twin = object == null ? null : table.peek(object);
+        TrackedObject tracked = object == null ? null : table.peek(object);
         if (reference == null || sut == null) {
             differences.exact(field + ".handle_follows", reference != null, sut != null);
-        } else if (twin != null && twin.sut != null) {
-            differences.loose(field, reference, sut, sut.equals(twin.sut));
+        } else if (tracked != null && tracked.sut != null) {
+            differences.loose(field, reference, sut, sut.equals(tracked.sut));
         }
     }
 
     void wcc(String field, @Nullable Subject subject, Wcc reference, Wcc sut) {
         Wcc.Before before = reference.before();
         Wcc.Before sutBefore = sut.before();
-        Twin twin = twinIfClear(subject);
+        TrackedObject tracked = trackedIfComparable(subject);
         if (before == null || sutBefore == null) {
             differences.exact(field + ".before.attributes_follow", before != null, sutBefore != null);
-        } else if (twin != null) {
-            differences.loose(field + ".before.size", before.size(), sutBefore.size(), twin.directory);
-            unchangedTime(field + ".before.mtime", new Pair(before.mtime(), sutBefore.mtime()), mtimes(twin));
-            unchangedTime(field + ".before.ctime", new Pair(before.ctime(), sutBefore.ctime()), ctimes(twin));
+        } else if (tracked != null) {
+            differences.loose(field + ".before.size", before.size(), sutBefore.size(), tracked.directory);
+            unchangedTime(field + ".before.mtime", new Pair(before.mtime(), sutBefore.mtime()), mtimes(tracked));
+            unchangedTime(field + ".before.ctime", new Pair(before.ctime(), sutBefore.ctime()), ctimes(tracked));
         }
         attributes(field + ".after", subject, reference.after(), sut.after(), before);
     }
@@ -81,8 +81,8 @@ final class AttributeComparison {
             differences.exact(field + ".attributes_follow", reference != null, sut != null);
             return;
         }
-        Twin twin = twinIfClear(subject);
-        if (twin == null || subject == null) {
+        TrackedObject tracked = trackedIfComparable(subject);
+        if (tracked == null || subject == null) {
             return;
         }
         differences.exact(field + ".type", reference.type(), sut.type());
@@ -90,12 +90,12 @@ final class AttributeComparison {
             boolean same = subject.provisional() || ((reference.mode() ^ sut.mode()) & DEFINED_MODE_BITS) == 0;
             differences.loose(field + ".mode", octal(reference.mode()), octal(sut.mode()), same);
         }
-        if (twin.directory || reference.nlink() == subject.links()) {
+        if (tracked.directory || reference.nlink() == subject.links()) {
             differences.exact(field + ".nlink", reference.nlink(), sut.nlink());
         }
         differences.exact(field + ".uid", Integer.toUnsignedLong(reference.uid()), Integer.toUnsignedLong(sut.uid()));
         differences.exact(field + ".gid", Integer.toUnsignedLong(reference.gid()), Integer.toUnsignedLong(sut.gid()));
-        differences.loose(field + ".size", reference.size(), sut.size(), twin.directory);
+        differences.loose(field + ".size", reference.size(), sut.size(), tracked.directory);
         differences.exact(field + ".used", reference.used(), sut.used());
         differences.loose(
                 field + ".rdev",
@@ -103,7 +103,7 @@ final class AttributeComparison {
                 List.of(sut.major(), sut.minor()),
                 !reference.type().isDevice());
         differences.exact(field + ".fsid", reference.fsid(), sut.fsid());
-        differences.loose(field + ".fileid", reference.fileId(), sut.fileId(), sut.fileId() == twin.sutFileId);
+        differences.loose(field + ".fileid", reference.fileId(), sut.fileId(), sut.fileId() == tracked.sutFileId);
         Pair atimes = new Pair(reference.atime(), sut.atime());
         add(field + ".atime", atimes, driftSeconds(atimes));
         Pair mtimes = new Pair(reference.mtime(), sut.mtime());
@@ -113,16 +113,20 @@ final class AttributeComparison {
             changedTime(
                     field + ".mtime",
                     mtimes,
-                    mtimes(twin),
+                    mtimes(tracked),
                     before == null ? null : before.mtime(),
                     subject.created() && !chosenByServer);
             changedTime(
-                    field + ".ctime", ctimes, ctimes(twin), before == null ? null : before.ctime(), subject.created());
+                    field + ".ctime",
+                    ctimes,
+                    ctimes(tracked),
+                    before == null ? null : before.ctime(),
+                    subject.created());
         } else {
-            unchangedTime(field + ".mtime", mtimes, mtimes(twin));
-            unchangedTime(field + ".ctime", ctimes, ctimes(twin));
+            unchangedTime(field + ".mtime", mtimes, mtimes(tracked));
+            unchangedTime(field + ".ctime", ctimes, ctimes(tracked));
         }
-        learned.put(subject.handle(), Twin.Times.of(reference, sut, timing.referenceReplied));
+        learned.put(subject.handle(), TrackedObject.Times.of(reference, sut, timing.referenceReplied));
     }
 
     private void unchangedTime(String field, Pair now, @Nullable Pair known) {
@@ -153,16 +157,16 @@ final class AttributeComparison {
         }
     }
 
-    private @Nullable Twin twinIfClear(@Nullable Subject subject) {
-        return subject != null && subject.clear() ? table.peek(subject.handle()) : null;
+    private @Nullable TrackedObject trackedIfComparable(@Nullable Subject subject) {
+        return subject != null && subject.comparable() ? table.peek(subject.handle()) : null;
     }
 
-    private static @Nullable Pair mtimes(Twin twin) {
-        return twin.times == null ? null : new Pair(twin.times.referenceMtime(), twin.times.sutMtime());
+    private static @Nullable Pair mtimes(TrackedObject tracked) {
+        return tracked.times == null ? null : new Pair(tracked.times.referenceMtime(), tracked.times.sutMtime());
     }
 
-    private static @Nullable Pair ctimes(Twin twin) {
-        return twin.times == null ? null : new Pair(twin.times.referenceCtime(), twin.times.sutCtime());
+    private static @Nullable Pair ctimes(TrackedObject tracked) {
+        return tracked.times == null ? null : new Pair(tracked.times.referenceCtime(), tracked.times.sutCtime());
     }
 
     private static String octal(int mode) {

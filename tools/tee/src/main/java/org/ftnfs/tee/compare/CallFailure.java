@@ -15,7 +15,7 @@ final class CallFailure extends IOException {
 
     final transient Remote server;
     final transient Request request;
-    /** Null if there was no usable reply. */
+    /** This is null if there was no usable reply. */
     final @Nullable NfsStatus status;
 
     CallFailure(Remote server, Request request, @Nullable NfsStatus status, String what) {
@@ -30,7 +30,9 @@ final class CallFailure extends IOException {
         initCause(cause);
     }
 
-    /** The server is well, but would not decode the arguments. Linux answers so for a name that is too long. */
+    /**
+     * Tells whether the server works, but would not decode the arguments. Linux answers so for a name that is too long.
+     */
     boolean isRefusalOfArguments() {
         return getCause() instanceof RpcException refusal && refusal.error().equals(RpcError.GARBAGE_ARGS);
     }

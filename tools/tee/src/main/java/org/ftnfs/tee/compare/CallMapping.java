@@ -16,14 +16,17 @@ final class CallMapping {
 
     private CallMapping() {}
 
-    /** Whether the call needs the ctime that its object has on the server under test. */
+    /** Tells whether the call needs the ctime that its object has on the server under test. */
     static boolean needsCtime(Exchange exchange) {
         return exchange.call instanceof NfsCall.SetAttr set
                 && set.guardCtime() != null
                 && exchange.requireResult().status() != NfsStatus.NOT_SYNC;
     }
 
-    /** A transfer that the reference shortened is sent at the length it took. Listings map themselves. */
+    /**
+     * A READ or WRITE that the reference shortened is sent at that shorter length. {@link Listing} maps the calls that
+     * read a directory.
+     */
     static NfsCall map(Exchange exchange, UnaryOperator<FileHandle> handles, @Nullable NfsTime ctime) {
         NfsCall.OnHandle call = exchange.call;
         FileHandle first = handles.apply(call.handle());

@@ -35,7 +35,7 @@ final class Changeset {
     private long cachedBytes;
     private long truncatedTo = Long.MAX_VALUE;
     private boolean attributesSet;
-    private boolean spoiled;
+    private boolean invalidated;
 
     /** @param data null if it is not certain what the range now holds */
     void write(long start, int length, @Nullable ByteBuf data) {
@@ -65,25 +65,25 @@ final class Changeset {
         }
     }
 
-    /** Something happened that only a whole new copy can make up for. */
-    void spoil() {
-        spoiled = true;
+    /** Records a change that cannot be replayed, so that the whole file is copied again. */
+    void invalidate() {
+        invalidated = true;
     }
 
-    boolean isSpoiled() {
-        return spoiled;
+    boolean isInvalidated() {
+        return invalidated;
     }
 
     boolean isEmpty() {
-        return extents.isEmpty() && !attributesSet && !spoiled;
+        return extents.isEmpty() && !attributesSet && !invalidated;
     }
 
-    /** Whether it can be replayed without asking the reference. */
+    /** Tells whether it can be replayed without asking the reference. */
     boolean isSelfContained() {
-        return !attributesSet && !spoiled && extents.values().stream().allMatch(extent -> extent.data != null);
+        return !attributesSet && !invalidated && extents.values().stream().allMatch(extent -> extent.data != null);
     }
 
-    /** The smallest size that was set, or {@link Long#MAX_VALUE}. It applies before the extents. */
+    /** Gives the smallest size that was set, or {@link Long#MAX_VALUE}. It applies before the extents. */
     long truncatedTo() {
         return truncatedTo;
     }

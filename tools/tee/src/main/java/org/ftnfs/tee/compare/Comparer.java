@@ -40,7 +40,10 @@ public final class Comparer implements Closeable {
     private static final long MAX_POLL_NANOS = 20_000_000;
     private static final long SUMMARY_NANOS = 250_000_000;
     private static final long IDLE_SUMMARY_MILLIS = 1000;
-    /** Lets the calls that were in flight at a gap be answered, since each such reply would be another gap. */
+    /**
+     * After missing traffic, the comparer waits this long for the replies to calls that it did not see. Each of them
+     * would otherwise end the next run too.
+     */
     private static final long SETTLE_MILLIS = 200;
 
     private static final long RETRY_MILLIS = 1000;
@@ -339,7 +342,7 @@ public final class Comparer implements Closeable {
         }
     }
 
-    /** Called with the lock. */
+    /** These methods are called with the lock held. */
     private final class Events implements Traffic.Listener {
         @Override
         public @Nullable FileHandle resolve(Key name) {

@@ -61,7 +61,7 @@ final class DirectoryCopy {
     IOException run(boolean listed) throws IOException {
         List<Bytes> names;
         synchronized (run.lock) {
-            names = run.mirror.beginRepair(directory, NAMES_PER_PASS);
+            names = run.syncState.beginRepair(directory, NAMES_PER_PASS);
         }
         unrepaired.addAll(names);
         boolean walked = false;
@@ -89,12 +89,12 @@ final class DirectoryCopy {
             }
             run.overlaps.noteChange(Key.of(directory));
             if (run.isCopy(directory, copy)) {
-                table.update(directory, twin -> {
-                    twin.listed |= walked;
-                    twin.times = null;
+                table.update(directory, tracked -> {
+                    tracked.listed |= walked;
+                    tracked.times = null;
                 });
             }
-            run.mirror.endRepair(directory, unrepaired);
+            run.syncState.endRepair(directory, unrepaired);
         }
     }
 
@@ -164,7 +164,10 @@ final class DirectoryCopy {
         }
     }
 
-    /** Reusing what is there spares a restart most of its copying. Another link would make it two objects at once. */
+    /**
+     * Tells whether an object that is already on the server under test can become the copy, which spares a restart most
+     * of its copying. A file with another link cannot, because it might be taken for two objects.
+     */
     private static boolean canStandFor(DirectoryEntry existing, DirectoryEntry original) {
         Attributes attributes = attributes(existing);
         return attributes.type() == attributes(original).type()
@@ -172,7 +175,10 @@ final class DirectoryCopy {
                         || (attributes.type() == FileType.REGULAR && attributes.nlink() == 1));
     }
 
-    /** One tree at a time: of two nested removals, the outer would take the inner's directories for unknown ones. */
+    /**
+     * Trees are removed one at a time, because the outer of two nested removals would take the inner's directories for
+     * unknown ones.
+     */
     private void removeDirectory(Key name, DirectoryEntry existing) throws IOException {
         synchronized (run.treeRemoval) {
             synchronized (run.lock) {
@@ -188,24 +194,24 @@ final class DirectoryCopy {
     private void remove(@Nullable Key name, FileHandle parentCopy, @Nullable DirectoryEntry existing)
             throws IOException {
         FileHandle object;
-        Run.Turn turn;
+        Run.Reservation reservation;
         synchronized (run.lock) {
             object = name == null ? null : table.resolve(name);
-            Twin twin = object == null ? null : table.find(object);
-            if (object != null && twin != null && twin.directory) {
-                if (twin.listed && (existing == null || !handle(existing).equals(twin.sut))) {
+            TrackedObject tracked = object == null ? null : table.find(object);
+            if (object != null && tracked != null && tracked.directory) {
+                if (tracked.listed && (existing == null || !handle(existing).equals(tracked.sut))) {
                     run.end("the server under test has lost a directory");
                 }
-                run.dismantling.add(object);
-                run.queue.add(object, twin.location.handle());
+                run.beingRemoved.add(object);
+                run.queue.add(object, tracked.location.handle());
             }
-            turn = object == null ? null : run.reserve(requireNonNull(table.unbind(requireNonNull(name))));
+            reservation = object == null ? null : run.reserve(requireNonNull(table.unbind(requireNonNull(name))));
         }
         try {
             boolean isDirectory = existing != null && attributes(existing).type() == FileType.DIRECTORY;
-            try (turn) {
-                if (turn != null) {
-                    turn.await();
+            try (reservation) {
+                if (reservation != null) {
+                    reservation.await();
                 }
                 if (existing != null && !isDirectory) {
                     unlink(parentCopy, existing.name());
@@ -220,7 +226,7 @@ final class DirectoryCopy {
                 if (object != null && !run.sequencer.isChanging(Key.of(object))) {
                     table.dropIfNameless(object);
                 }
-                run.dismantling.remove(object);
+                run.beingRemoved.remove(object);
             }
         }
     }
@@ -260,23 +266,23 @@ final class DirectoryCopy {
 
     private void add(Key name, DirectoryEntry original, @Nullable DirectoryEntry adopted) throws IOException {
         FileHandle object = handle(original);
-        Run.Turn turn;
-        Twin known;
+        Run.Reservation reservation;
+        TrackedObject known;
         synchronized (run.lock) {
             known = table.find(object);
             if (known != null && known.directory) {
                 // It has moved here. Its old name must go first.
-                run.mirror.markDirty(known.location);
+                run.syncState.markDirty(known.location);
                 throw new Postponed();
             }
             checkStillWanted(object);
             if (known != null) {
                 table.bind(name, object);
             }
-            turn = run.reserve(object);
+            reservation = run.reserve(object);
         }
-        try (turn) {
-            turn.await();
+        try (reservation) {
+            reservation.await();
             if (known != null) {
                 link(name, object);
             } else {
@@ -286,20 +292,20 @@ final class DirectoryCopy {
     }
 
     private void link(Key name, FileHandle object) throws IOException {
-        Twin twin;
+        TrackedObject tracked;
         synchronized (run.lock) {
-            twin = table.peek(object);
+            tracked = table.peek(object);
         }
         try {
-            if (twin == null || twin.sut == null) {
+            if (tracked == null || tracked.sut == null) {
                 throw new Postponed();
             }
-            run.sut.call(new NfsCall.Link(twin.sut, copy, name.requireName()), NfsResult.Link.class);
+            run.sut.call(new NfsCall.Link(tracked.sut, copy, name.requireName()), NfsResult.Link.class);
             forgetTimes(object);
         } catch (IOException e) {
             synchronized (run.lock) {
                 table.unbind(name);
-                run.sequencer.spoil(Key.of(object));
+                run.sequencer.invalidate(Key.of(object));
             }
             throw e;
         }
@@ -341,19 +347,19 @@ final class DirectoryCopy {
             if (table.find(object) != null) {
                 throw new Postponed();
             }
-            Twin earlier = table.peek(object);
-            Twin twin = new Twin(attributes(original).type() == FileType.DIRECTORY, name);
-            twin.sut = handle(made);
-            twin.sutFileId = attributes(made).fileId();
-            twin.times = earlier != null && handle(made).equals(earlier.sut) ? earlier.times : null;
-            table.put(object, twin);
+            TrackedObject earlier = table.peek(object);
+            TrackedObject tracked = new TrackedObject(attributes(original).type() == FileType.DIRECTORY, name);
+            tracked.sut = handle(made);
+            tracked.sutFileId = attributes(made).fileId();
+            tracked.times = earlier != null && handle(made).equals(earlier.sut) ? earlier.times : null;
+            table.put(object, tracked);
             table.bind(name, object);
             run.queue.add(object, directory);
         }
     }
 
     private void checkStillWanted(FileHandle object) throws Postponed {
-        if (run.hasEnded() || !run.isCopy(directory, copy) || run.dismantling.contains(object)) {
+        if (run.hasEnded() || !run.isCopy(directory, copy) || run.beingRemoved.contains(object)) {
             throw new Postponed();
         }
     }
@@ -361,7 +367,7 @@ final class DirectoryCopy {
     private void forgetTimes(@Nullable FileHandle object) {
         if (object != null) {
             synchronized (run.lock) {
-                table.update(object, twin -> twin.times = null);
+                table.update(object, tracked -> tracked.times = null);
             }
         }
     }

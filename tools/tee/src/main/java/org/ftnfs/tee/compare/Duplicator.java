@@ -25,14 +25,14 @@ final class Duplicator {
 
     private final Run run;
     private final ObjectTable table;
-    private final Mirror mirror;
-    private final Recent<Listing.Position, Listing> listings = new Recent<>(MAX_OPEN_LISTINGS);
+    private final SyncState syncState;
+    private final BoundedMap<Listing.Position, Listing> listings = new BoundedMap<>(MAX_OPEN_LISTINGS);
     private long backlogBytes;
 
     Duplicator(Run run) {
         this.run = run;
         this.table = run.table;
-        this.mirror = run.mirror;
+        this.syncState = run.syncState;
     }
 
     void onExchange(Exchange exchange) {
@@ -44,7 +44,7 @@ final class Duplicator {
         if (skip == null || (skip == Skip.TARGET_OUT_OF_SYNC && exchange.succeeded())) {
             submit(exchange, skip == null);
         } else if (exchange.mayHaveChangedReference()) {
-            mirror.noteMissedChange(exchange);
+            syncState.noteMissedChange(exchange);
         }
     }
 
@@ -52,21 +52,24 @@ final class Duplicator {
         Skip skip = synchronization(exchange);
         boolean showsOnlyAttributes = exchange.procedure() == NfsProcedure.GETATTR;
         if (skip == Skip.OUT_OF_SYNC
-                || ((showsOnlyAttributes || exchange.isListing()) && mirror.hasDirtyNames(exchange.call.handle()))) {
+                || ((showsOnlyAttributes || exchange.isListing()) && syncState.hasDirtyNames(exchange.call.handle()))) {
             return Skip.OUT_OF_SYNC;
         }
         // The object may have gone by a name that the table does not know.
         if (!exchange.isConclusive() || exchange.requireResult().status() == NfsStatus.STALE) {
             return Skip.INCONCLUSIVE;
         }
-        if (exchange.doubtful || (showsOnlyAttributes && !exchange.blurred.isEmpty())) {
+        if (exchange.orderUnknown || (showsOnlyAttributes && !exchange.uncertainAttributes.isEmpty())) {
             return Skip.CONCURRENT;
         }
         if (run.sequencer.unfinished() >= MAX_BACKLOG_CALLS || backlogBytes >= MAX_BACKLOG_BYTES) {
             return Skip.BACKLOG;
         }
         if (!agreesWithNames(exchange)) {
-            exchange.touches.stream().map(Touch::key).filter(Key::isName).forEach(mirror::markDirty);
+            exchange.dependencies.stream()
+                    .map(Dependency::key)
+                    .filter(Key::isName)
+                    .forEach(syncState::markDirty);
             return Skip.OUT_OF_SYNC;
         }
         if (!agreesWithAncestry(exchange)) {
@@ -82,18 +85,20 @@ final class Duplicator {
 
     private @Nullable Skip synchronization(Exchange exchange) {
         Skip skip = null;
-        for (Touch touch : exchange.touches) {
-            FileHandle object = touch.key().handle();
-            Twin twin = touch.key().isName() ? null : table.find(object);
-            if (touch.key().isName() ? mirror.isDirty(touch.key()) : twin == null) {
+        for (Dependency dependency : exchange.dependencies) {
+            FileHandle object = dependency.key().handle();
+            TrackedObject tracked = dependency.key().isName() ? null : table.find(object);
+            if (dependency.key().isName() ? syncState.isDirty(dependency.key()) : tracked == null) {
                 return Skip.OUT_OF_SYNC;
             }
-            boolean unlinksDirectory = twin != null && twin.directory && touch.effect() == Touch.Effect.UNLINK;
-            if (unlinksDirectory && !mirror.isClean(object)) {
+            boolean unlinksDirectory =
+                    tracked != null && tracked.directory && dependency.effect() == Dependency.Effect.UNLINK;
+            if (unlinksDirectory && !syncState.isClean(object)) {
                 return Skip.OUT_OF_SYNC;
             }
-            if (twin != null && !twin.inSync) {
-                if (touch.effect() != Touch.Effect.UNLINK && touch.effect() != Touch.Effect.RELINK) {
+            if (tracked != null && !tracked.inSync) {
+                if (dependency.effect() != Dependency.Effect.UNLINK
+                        && dependency.effect() != Dependency.Effect.RELINK) {
                     return Skip.OUT_OF_SYNC;
                 }
                 skip = Skip.TARGET_OUT_OF_SYNC;
@@ -102,7 +107,7 @@ final class Duplicator {
         return skip;
     }
 
-    /** False if the reference has changed behind the relay's back, or the synchronizer has run ahead of the ring. */
+    /** Returns false if the reference was changed without the relay, or the synchronizer has run ahead of the ring. */
     private boolean agreesWithNames(Exchange exchange) {
         Key name = nameOf(exchange);
         if (name == null || name.isDotOrDotDot()) {
@@ -122,7 +127,7 @@ final class Duplicator {
             default ->
                 child != null
                         && (known == null
-                                ? table.find(child) == null && !run.dismantling.contains(child)
+                                ? table.find(child) == null && !run.beingRemoved.contains(child)
                                 : known.equals(child) && isUncheckedCreate(exchange.call));
         };
     }
@@ -131,7 +136,7 @@ final class Duplicator {
     private boolean agreesWithAncestry(Exchange exchange) {
         FileHandle moved = movedDirectory(exchange);
         return moved == null
-                || mirror.isWithin(((NfsCall.Rename) exchange.call).toDirectory(), moved)
+                || syncState.isWithin(((NfsCall.Rename) exchange.call).toDirectory(), moved)
                         == (exchange.requireResult().status() == NfsStatus.INVAL);
     }
 
@@ -139,13 +144,14 @@ final class Duplicator {
         FileHandle moved = exchange.call instanceof NfsCall.Rename rename
                 ? table.resolve(new Key(rename.fromDirectory(), rename.fromName()))
                 : null;
-        Twin twin = moved == null ? null : table.find(moved);
-        return twin != null && twin.directory ? moved : null;
+        TrackedObject tracked = moved == null ? null : table.find(moved);
+        return tracked != null && tracked.directory ? moved : null;
     }
 
     private void submit(Exchange exchange, boolean compare) {
         Map<Key, Boolean> keys = new HashMap<>();
-        exchange.touches.forEach(touch -> keys.merge(touch.key(), touch.effect().isChange(), Boolean::logicalOr));
+        exchange.dependencies.forEach(
+                dependency -> keys.merge(dependency.key(), dependency.effect().isChange(), Boolean::logicalOr));
         FileHandle child = exchange.child();
         // Whether a directory may move depends on all that lies above it, so such moves keep their order.
         if (movedDirectory(exchange) != null) {
@@ -154,18 +160,22 @@ final class Duplicator {
         boolean created = exchange.succeeded() && updateTable(exchange);
         Map<FileHandle, Subject> subjects = new HashMap<>();
         keys.forEach((key, changes) -> {
-            Twin twin = key.isName() ? null : table.find(key.handle());
-            if (twin != null) {
-                boolean clear = twin.inSync && !mirror.hasDirtyNames(key.handle()) && !exchange.blurred.contains(key);
+            TrackedObject tracked = key.isName() ? null : table.find(key.handle());
+            if (tracked != null) {
+                boolean comparable = tracked.inSync
+                        && !syncState.hasDirtyNames(key.handle())
+                        && !exchange.uncertainAttributes.contains(key);
                 subjects.put(
-                        key.handle(), Subject.of(key.handle(), twin, clear, changes && exchange.succeeded(), false));
+                        key.handle(),
+                        Subject.of(key.handle(), tracked, comparable, changes && exchange.succeeded(), false));
             }
         });
-        Twin twin =
+        TrackedObject tracked =
                 child == null || subjects.containsKey(child) || isUnsettledParent(exchange) ? null : table.find(child);
-        if (child != null && twin != null) {
-            boolean clear = mirror.isClean(child) && run.overlaps.isQuietSince(Key.of(child), exchange.callTick);
-            subjects.put(child, Subject.of(child, twin, clear, created, created));
+        if (child != null && tracked != null) {
+            boolean comparable =
+                    syncState.isClean(child) && run.overlaps.isQuietSince(Key.of(child), exchange.callTick);
+            subjects.put(child, Subject.of(child, tracked, comparable, created, created));
             keys.put(Key.of(child), created);
         }
         Listing listing = exchange.isListing() ? advanceListing(exchange) : null;
@@ -173,8 +183,8 @@ final class Duplicator {
             keys.put(listing.key, true);
         }
         backlogBytes += exchange.bytes;
-        Duplicate duplicate =
-                new Duplicate(run, exchange, subjects, listing, compare, () -> backlogBytes -= exchange.bytes);
+        DuplicatedCall duplicate =
+                new DuplicatedCall(run, exchange, subjects, listing, compare, () -> backlogBytes -= exchange.bytes);
         run.sequencer.submit(keys, duplicate::start);
     }
 
@@ -183,7 +193,7 @@ final class Duplicator {
         Key name = nameOf(exchange);
         FileHandle child = exchange.child();
         if (exchange.call instanceof NfsCall.SetAttr set && set.attributes().mode() != null) {
-            table.update(set.handle(), twin -> twin.provisional = false);
+            table.update(set.handle(), tracked -> tracked.provisional = false);
         } else if (name != null && exchange.call instanceof NfsCall.Rename rename) {
             move(name, new Key(rename.toDirectory(), rename.toName()));
         } else if (name != null && exchange.call instanceof NfsCall.Link link) {
@@ -191,15 +201,15 @@ final class Duplicator {
         } else if (name != null && exchange.result instanceof NfsResult.Removed) {
             table.unbind(name);
         } else if (name != null && child != null && exchange.procedure().isChange() && table.resolve(name) == null) {
-            Twin twin = new Twin(exchange.call instanceof NfsCall.MkDir, name);
+            TrackedObject tracked = new TrackedObject(exchange.call instanceof NfsCall.MkDir, name);
             // Another client may have found the object and changed it before this reply came.
-            twin.inSync = run.overlaps.isQuietSince(Key.of(child), exchange.callTick);
-            twin.listed = twin.inSync;
-            twin.provisional = initialAttributes(exchange.call).mode() == null;
-            table.put(child, twin);
+            tracked.inSync = run.overlaps.isQuietSince(Key.of(child), exchange.callTick);
+            tracked.listed = tracked.inSync;
+            tracked.provisional = initialAttributes(exchange.call).mode() == null;
+            table.put(child, tracked);
             table.bind(name, child);
-            if (!twin.inSync) {
-                mirror.markForCopy(child);
+            if (!tracked.inSync) {
+                syncState.markForCopy(child);
             }
             return true;
         }
@@ -245,17 +255,17 @@ final class Duplicator {
             run.queue.setParent(child, used);
             used = child;
         }
-        FileHandle stranger = run.queue.noteUse(used, exchange.callNanos, mirror::parentOf);
-        if (stranger != null) {
-            run.queue.add(stranger, stranger);
+        FileHandle unplaced = run.queue.noteUse(used, exchange.callNanos, syncState::parentOf);
+        if (unplaced != null) {
+            run.queue.add(unplaced, unplaced);
         }
     }
 
-    /** The call's name; for RENAME, the old one. */
+    /** Gives the file name in the call, which for RENAME is the old one. */
     private static @Nullable Key nameOf(Exchange exchange) {
-        for (Touch touch : exchange.touches) {
-            if (touch.key().isName()) {
-                return touch.key();
+        for (Dependency dependency : exchange.dependencies) {
+            if (dependency.key().isName()) {
+                return dependency.key();
             }
         }
         return null;

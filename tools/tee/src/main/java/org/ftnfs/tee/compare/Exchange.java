@@ -18,25 +18,32 @@ final class Exchange {
     final int session;
     final Credentials credentials;
     final NfsCall.OnHandle call;
-    final List<Touch> touches;
+    final List<Dependency> dependencies;
     final long callNanos;
-    /** Objects that another call changed meanwhile, so that their attributes could be from before or after it. */
-    final Set<Key> blurred = new HashSet<>();
+    /**
+     * Another call changed these objects meanwhile, so their attributes in the reply could be from before or after it.
+     */
+    final Set<Key> uncertainAttributes = new HashSet<>();
 
     long callTick;
     long replyNanos;
     int bytes;
     /** The outcome may depend on an order of execution that the Tee cannot know. */
-    boolean doubtful;
-    /** Null if the reference gave no result. */
+    boolean orderUnknown;
+    /** This is null if the reference gave no result. */
     @Nullable
     NfsResult result;
 
-    Exchange(int session, Credentials credentials, NfsCall.OnHandle call, List<Touch> touches, long callNanos) {
+    Exchange(
+            int session,
+            Credentials credentials,
+            NfsCall.OnHandle call,
+            List<Dependency> dependencies,
+            long callNanos) {
         this.session = session;
         this.credentials = credentials;
         this.call = call;
-        this.touches = touches;
+        this.dependencies = dependencies;
         this.callNanos = callNanos;
     }
 
@@ -52,7 +59,9 @@ final class Exchange {
         return result != null && result.status() == NfsStatus.OK;
     }
 
-    /** Whether the reply follows from the file system's contents, and not from the state of the reference itself. */
+    /**
+     * Tells whether the reply follows from the file system's contents, and not from the state of the reference itself.
+     */
     boolean isConclusive() {
         return result != null
                 && switch (result.status()) {
@@ -62,14 +71,14 @@ final class Exchange {
     }
 
     boolean mayHaveChangedReference() {
-        return procedure().isChange() && (succeeded() || doubtful || !isConclusive());
+        return procedure().isChange() && (succeeded() || orderUnknown || !isConclusive());
     }
 
     boolean isListing() {
         return call instanceof NfsCall.ReadDir || call instanceof NfsCall.ReadDirPlus;
     }
 
-    /** The object that the reference found or made. */
+    /** Gives the object that the reference found or made. */
     @Nullable
     FileHandle child() {
         if (result instanceof NfsResult.Lookup lookup) {

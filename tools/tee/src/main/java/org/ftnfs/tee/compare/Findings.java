@@ -56,7 +56,7 @@ final class Findings {
         });
     }
 
-    /** The server under test failed one of the comparer's own calls. */
+    /** Records that the server under test failed one of the comparer's own calls. */
     void record(CallFailure failure, String path) {
         String field = failure.status == null ? Fields.REPLY : Fields.SYNCHRONIZATION;
         List<Difference> differences =

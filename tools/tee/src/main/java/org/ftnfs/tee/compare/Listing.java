@@ -23,7 +23,7 @@ final class Listing {
     /** Where a client will continue: the cookie is the reference's. */
     record Position(int session, FileHandle directory, long cookie) {}
 
-    /** Keeps the pages in order. No entry can have this name. */
+    /** The listing's calls all depend on this key, which keeps them in order. No entry can have its name. */
     final Key key;
 
     private final Run run;
@@ -51,7 +51,7 @@ final class Listing {
         return new Position(exchange.session, exchange.call.handle(), cookie);
     }
 
-    /** The call for the next page of the server under test, with the sizes that the client asked for. */
+    /** Builds the call for the next page of the server under test, with the sizes that the client asked for. */
     NfsCall nextCall(NfsCall original, FileHandle sutDirectory) {
         return original instanceof NfsCall.ReadDirPlus plus
                 ? new NfsCall.ReadDirPlus(sutDirectory, sutCookie, sutVerifier, plus.dirCount(), plus.maxCount())
@@ -106,7 +106,7 @@ final class Listing {
         checkSize();
     }
 
-    /** Both servers have given their last page. */
+    /** Call this once both servers have given their last page. */
     void finish(Differences differences) {
         List<Bytes> missing = quietNames(onlyReference);
         List<Bytes> extra = quietNames(onlySut);
@@ -119,21 +119,21 @@ final class Listing {
             DirectoryEntry reference, DirectoryEntry sut, Differences differences, AttributeComparison compare) {
         Key name = new Key(directory, reference.name());
         FileHandle object = isQuiet(name) ? run.table.resolve(name) : null;
-        Twin twin = object == null ? null : run.table.find(object);
-        if (object == null || twin == null) {
+        TrackedObject tracked = object == null ? null : run.table.find(object);
+        if (object == null || tracked == null) {
             return;
         }
-        differences.loose("entries.fileid", reference.fileId(), sut.fileId(), sut.fileId() == twin.sutFileId);
+        differences.loose("entries.fileid", reference.fileId(), sut.fileId(), sut.fileId() == tracked.sutFileId);
         compare.handles("entries.name_handle", object, reference.handle(), sut.handle());
-        boolean clear = run.mirror.isClean(object) && isQuiet(Key.of(object));
+        boolean comparable = run.syncState.isClean(object) && isQuiet(Key.of(object));
         compare.attributes(
                 "entries.name_attributes",
-                Subject.of(object, twin, clear, false, false),
+                Subject.of(object, tracked, comparable, false, false),
                 reference.attributes(),
                 sut.attributes());
     }
 
-    /** What changed during the listing may rightly appear in either, or in both. */
+    /** Tells whether nothing changed it during the listing. A name that changed may rightly be in either listing. */
     private boolean isQuiet(Key changeable) {
         return run.overlaps.isQuietSince(changeable, startTick) && !run.sequencer.isChanging(changeable);
     }

@@ -22,7 +22,7 @@ import org.jspecify.annotations.Nullable;
 final class ObjectCopy {
     private static final int MAX_ROUNDS = 100;
     private static final int HOLE_BYTES = 16 << 10;
-    /** Up to here, stable writes cost less than a COMMIT. */
+    /** For a file up to this size, stable writes cost less than a COMMIT. */
     private static final int SMALL_FILE_BYTES = 64 << 10;
 
     private static final int SETID_BITS = 06000;
@@ -40,23 +40,23 @@ final class ObjectCopy {
     }
 
     static void synchronize(Run run, FileHandle object) throws CallFailure {
-        Twin twin = run.drain(object);
-        if (twin == null || twin.sut == null || twin.inSync || (twin.directory && !twin.listed)) {
+        TrackedObject tracked = run.drain(object);
+        if (tracked == null || tracked.sut == null || tracked.inSync || (tracked.directory && !tracked.listed)) {
             return;
         }
         synchronized (run.lock) {
-            run.mirror.swapChangeset(object);
+            run.syncState.swapChangeset(object);
         }
         try {
-            new ObjectCopy(run, object, twin.sut).run(twin.times);
+            new ObjectCopy(run, object, tracked.sut).run(tracked.times);
         } finally {
             synchronized (run.lock) {
-                run.mirror.closeChangeset(object);
+                run.syncState.closeChangeset(object);
             }
         }
     }
 
-    private void run(Twin.@Nullable Times hint) throws CallFailure {
+    private void run(TrackedObject.@Nullable Times hint) throws CallFailure {
         Instant seenAt = Instant.now();
         Attributes original = run.reference.getAttr(object);
         Attributes current = run.sut.getAttr(copy);
@@ -77,24 +77,24 @@ final class ObjectCopy {
                 tick = run.overlaps.now();
             }
             current = copyAttributes(original, current);
-            if (finishRound(original, Twin.Times.of(original, current, seenAt), tick)) {
+            if (finishRound(original, TrackedObject.Times.of(original, current, seenAt), tick)) {
                 return;
             }
             original = run.reference.getAttr(object);
         }
         synchronized (run.lock) {
-            run.mirror.markForCopy(object);
+            run.syncState.markForCopy(object);
         }
     }
 
     /** Returns false if the changeset called for another round. */
-    private boolean finishRound(Attributes original, Twin.Times times, long tick) throws CallFailure {
+    private boolean finishRound(Attributes original, TrackedObject.Times times, long tick) throws CallFailure {
         Changeset changes;
-        Run.Turn turn = null;
+        Run.Reservation reservation = null;
         synchronized (run.lock) {
             run.traffic.catchUp();
-            changes = run.mirror.swapChangeset(object);
-            if (changes.isSpoiled() || !run.isCopy(object, copy)) {
+            changes = run.syncState.swapChangeset(object);
+            if (changes.isInvalidated() || !run.isCopy(object, copy)) {
                 return true;
             }
             // A client's write may have cleared a set-id bit, which root's replay of it would not.
@@ -102,37 +102,37 @@ final class ObjectCopy {
                 Key key = Key.of(object);
                 boolean untouched =
                         changes.isEmpty() && run.overlaps.isQuietSince(key, tick) && !run.sequencer.isChanging(key);
-                run.mirror.closeChangeset(object);
+                run.syncState.closeChangeset(object);
                 run.overlaps.noteCopy(key, false);
-                run.table.update(object, twin -> {
-                    twin.inSync = true;
-                    twin.provisional = false;
-                    twin.times = untouched ? times : null;
+                run.table.update(object, tracked -> {
+                    tracked.inSync = true;
+                    tracked.provisional = false;
+                    tracked.times = untouched ? times : null;
                 });
                 if (changes.isEmpty()) {
                     return true;
                 }
-                turn = run.reserve(object);
+                reservation = run.reserve(object);
             }
         }
-        if (turn == null) {
+        if (reservation == null) {
             replay(changes);
             return false;
         }
-        replayAhead(changes, turn);
+        replayAhead(changes, reservation);
         return true;
     }
 
-    /** The file counts as synchronized already, and the clients' next calls queue up behind this turn. */
-    private void replayAhead(Changeset changes, Run.Turn turn) throws CallFailure {
-        try (turn) {
-            turn.await();
+    /** The file counts as synchronized already, and the clients' next calls queue up behind this reservation. */
+    private void replayAhead(Changeset changes, Run.Reservation reservation) throws CallFailure {
+        try (reservation) {
+            reservation.await();
             try {
                 replay(changes);
             } catch (CallFailure e) {
                 synchronized (run.lock) {
-                    run.sequencer.spoil(Key.of(object));
-                    run.table.update(object, twin -> twin.inSync = false);
+                    run.sequencer.invalidate(Key.of(object));
+                    run.table.update(object, tracked -> tracked.inSync = false);
                 }
                 throw e;
             }

@@ -18,7 +18,7 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * The {@link Twin}s by the reference's handle, and the names that exist on the server under test, in a Chronicle Map
+ * The {@link TrackedObject}s by the reference's handle, and the names that exist on the server under test, in a Chronicle Map
  * that outlives the comparer. Every value starts with its generation, so starting a new one voids them all at once.
  */
 final class ObjectTable implements AutoCloseable {
@@ -100,35 +100,35 @@ final class ObjectTable implements AutoCloseable {
         return objectsInSync;
     }
 
-    /** The entry, of whatever generation, even if the object has lost its last name. */
+    /** Gives the entry of whatever generation, even if the object has lost its last name. */
     @Nullable
-    Twin peek(FileHandle object) {
+    TrackedObject peek(FileHandle object) {
         byte[] value = map.get(key(Key.of(object)));
-        return value == null ? null : Twin.decode(value);
+        return value == null ? null : TrackedObject.decode(value);
     }
 
-    /** The entry of an object that exists on the server under test, once the queued calls have run. */
+    /** Gives the entry of an object that exists on the server under test, once the queued calls have run. */
     @Nullable
-    Twin find(FileHandle object) {
-        Twin twin = peek(object);
-        return twin != null && exists(twin) ? twin : null;
+    TrackedObject find(FileHandle object) {
+        TrackedObject tracked = peek(object);
+        return tracked != null && exists(tracked) ? tracked : null;
     }
 
-    void put(FileHandle object, Twin twin) {
-        twin.generation = generation;
-        byte[] previous = store(key(Key.of(object)), twin.encode());
+    void put(FileHandle object, TrackedObject tracked) {
+        tracked.generation = generation;
+        byte[] previous = store(key(Key.of(object)), tracked.encode());
         if (previous != null) {
-            count(Twin.decode(previous), -1);
+            count(TrackedObject.decode(previous), -1);
         }
-        count(twin, 1);
+        count(tracked, 1);
     }
 
     /** Does nothing if this generation has no entry for the object. */
-    void update(FileHandle object, Consumer<Twin> change) {
-        Twin twin = peek(object);
-        if (twin != null && twin.generation == generation) {
-            change.accept(twin);
-            put(object, twin);
+    void update(FileHandle object, Consumer<TrackedObject> change) {
+        TrackedObject tracked = peek(object);
+        if (tracked != null && tracked.generation == generation) {
+            change.accept(tracked);
+            put(object, tracked);
         }
     }
 
@@ -155,9 +155,9 @@ final class ObjectTable implements AutoCloseable {
                         .putInt(generation)
                         .put(handle)
                         .array());
-        update(object, twin -> {
-            twin.links++;
-            twin.location = name;
+        update(object, tracked -> {
+            tracked.links++;
+            tracked.location = name;
         });
     }
 
@@ -167,19 +167,19 @@ final class ObjectTable implements AutoCloseable {
         FileHandle object = resolve(name);
         if (object != null) {
             map.remove(key(name));
-            update(object, twin -> twin.links--);
+            update(object, tracked -> tracked.links--);
         }
         return object;
     }
 
-    /** Up to {@code limit} objects that still have to be copied. */
+    /** Finds up to {@code limit} objects that still have to be copied. */
     List<FileHandle> findOutOfSync(int limit) {
         List<FileHandle> found = new ArrayList<>();
         map.forEachEntryWhile(entry -> {
             byte[] key = entry.key().get();
             if (key[0] == OBJECT) {
-                Twin twin = Twin.decode(entry.value().get());
-                if (exists(twin) && !twin.inSync) {
+                TrackedObject tracked = TrackedObject.decode(entry.value().get());
+                if (exists(tracked) && !tracked.inSync) {
                     found.add(FileHandle.wrap(Arrays.copyOfRange(key, 2, key.length)));
                 }
             }
@@ -209,14 +209,14 @@ final class ObjectTable implements AutoCloseable {
         }
     }
 
-    private boolean exists(Twin twin) {
-        return twin.generation == generation && twin.links > 0;
+    private boolean exists(TrackedObject tracked) {
+        return tracked.generation == generation && tracked.links > 0;
     }
 
-    private void count(Twin twin, int sign) {
-        if (exists(twin)) {
+    private void count(TrackedObject tracked, int sign) {
+        if (exists(tracked)) {
             objects += sign;
-            objectsInSync += twin.inSync ? sign : 0;
+            objectsInSync += tracked.inSync ? sign : 0;
         }
     }
 

@@ -13,22 +13,23 @@ import org.ftnfs.protocol.nfs.NfsCall;
 final class Overlaps {
     private static final int REMEMBERED_CHANGES = 1 << 16;
 
-    private record Claim(Exchange exchange, Touch.Effect effect) {}
+    private record Claim(Exchange exchange, Dependency.Effect effect) {}
 
     private final Map<Key, List<Claim>> inFlight = new HashMap<>();
-    private final Recent<Key, Long> lastChange = new Recent<>(REMEMBERED_CHANGES, (key, at) -> forgottenThrough = at);
+    private final BoundedMap<Key, Long> lastChange =
+            new BoundedMap<>(REMEMBERED_CHANGES, (key, at) -> forgottenThrough = at);
     private long forgottenThrough;
     private long ticks;
 
     void begin(Exchange exchange) {
         exchange.callTick = ++ticks;
-        for (Touch touch : exchange.touches) {
-            Claim claim = new Claim(exchange, touch.effect());
-            List<Claim> claims = inFlight.computeIfAbsent(touch.key(), any -> new ArrayList<>(2));
+        for (Dependency dependency : exchange.dependencies) {
+            Claim claim = new Claim(exchange, dependency.effect());
+            List<Claim> claims = inFlight.computeIfAbsent(dependency.key(), any -> new ArrayList<>(2));
             for (Claim other : claims) {
                 if (!other.exchange.equals(exchange)) {
-                    suffer(claim, other, touch.key());
-                    suffer(other, claim, touch.key());
+                    noteOverlap(claim, other, dependency.key());
+                    noteOverlap(other, claim, dependency.key());
                 }
             }
             claims.add(claim);
@@ -36,10 +37,10 @@ final class Overlaps {
     }
 
     void end(Exchange exchange) {
-        for (Touch touch : exchange.touches) {
-            List<Claim> claims = inFlight.get(touch.key());
+        for (Dependency dependency : exchange.dependencies) {
+            List<Claim> claims = inFlight.get(dependency.key());
             if (claims != null && claims.removeIf(claim -> claim.exchange.equals(exchange)) && claims.isEmpty()) {
-                inFlight.remove(touch.key());
+                inFlight.remove(dependency.key());
             }
         }
     }
@@ -68,9 +69,9 @@ final class Overlaps {
     void noteCopy(Key key, boolean entries) {
         noteChange(key);
         for (Claim claim : claims(key)) {
-            claim.exchange.blurred.add(key);
-            claim.exchange.doubtful |=
-                    claim.effect == Touch.Effect.SET || (entries && claim.effect == Touch.Effect.ENTRIES);
+            claim.exchange.uncertainAttributes.add(key);
+            claim.exchange.orderUnknown |=
+                    claim.effect == Dependency.Effect.SET || (entries && claim.effect == Dependency.Effect.ENTRIES);
         }
     }
 
@@ -78,12 +79,12 @@ final class Overlaps {
         return inFlight.getOrDefault(key, List.of());
     }
 
-    private static void suffer(Claim victim, Claim other, Key key) {
+    private static void noteOverlap(Claim affected, Claim other, Key key) {
         if (other.effect.isChange()) {
-            victim.exchange.blurred.add(key);
-            victim.exchange.doubtful |= other.effect.isExclusive()
-                    || victim.effect.isExclusive()
-                    || shareData(victim.exchange.call, other.exchange.call);
+            affected.exchange.uncertainAttributes.add(key);
+            affected.exchange.orderUnknown |= other.effect.isExclusive()
+                    || affected.effect.isExclusive()
+                    || shareData(affected.exchange.call, other.exchange.call);
         }
     }
 

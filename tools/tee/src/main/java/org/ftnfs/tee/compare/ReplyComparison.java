@@ -146,7 +146,7 @@ final class ReplyComparison {
         }
     }
 
-    /** Of the call's first handle. */
+    /** Compares the attributes of the object that the call's first handle names. */
     private void attributes(@Nullable Attributes reference, @Nullable Attributes sut) {
         String field =
                 switch (exchange.procedure()) {

@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
  * <p>One lock guards all of the state here. It is never held while waiting for a server.
  */
 final class Run {
-    /** What outlasts a run. */
+    /** These parts belong to the comparer, and outlast each run. */
     record Context(
             Object lock,
             EventLoop loop,
@@ -25,18 +25,21 @@ final class Run {
             boolean prioritized,
             Consumer<Throwable> onFatal) {}
 
-    /** Sole use of an object on the server under test, in its place among the duplicated calls. Never hold two. */
-    final class Turn implements AutoCloseable {
+    /**
+     * Sole use of an object on the server under test, granted in its place among the duplicated calls. A thread must
+     * never hold two, or two threads could wait for each other.
+     */
+    final class Reservation implements AutoCloseable {
         private final Key key;
         private final CompletableFuture<Void> granted = new CompletableFuture<>();
         private final Sequencer.Job job;
 
-        private Turn(FileHandle object) {
+        private Reservation(FileHandle object) {
             this.key = Key.of(object);
             this.job = sequencer.submit(Map.of(key, true), started -> granted.complete(null));
         }
 
-        /** Without the lock. */
+        /** Call this without the lock. */
         void await() {
             CompletableFuture.anyOf(granted, ended).join();
         }
@@ -63,13 +66,13 @@ final class Run {
     final Remote sut;
     final FileHandle root;
     final WorkQueue queue;
-    final Mirror mirror;
+    final SyncState syncState;
     final Sequencer sequencer = new Sequencer();
     final WriteVerifiers verifiers = new WriteVerifiers();
-    /** Directories whose old copies are being removed, and which must not get new ones meanwhile. */
-    final Set<FileHandle> dismantling = new HashSet<>();
+    /** The old copies of these directories are being removed, so they must not get new ones meanwhile. */
+    final Set<FileHandle> beingRemoved = new HashSet<>();
 
-    /** Held while a tree is removed from the server under test. It is taken before the lock. */
+    /** This is held while a tree is removed from the server under test. It is taken before the lock. */
     final Object treeRemoval = new Object();
 
     private final Consumer<Throwable> onFatal;
@@ -90,33 +93,36 @@ final class Run {
         this.sut = sut;
         this.root = root;
         this.queue = new WorkQueue(lock::notifyAll);
-        this.mirror = new Mirror(table, queue, this::end);
+        this.syncState = new SyncState(table, queue, this::end);
     }
 
-    /** With the lock. */
-    Turn reserve(FileHandle object) {
-        return new Turn(object);
+    /** Call this with the lock held. */
+    Reservation reserve(FileHandle object) {
+        return new Reservation(object);
     }
 
-    /** Without the lock. Waits for the calls queued on an object, and returns its entry if it still has one. */
+    /**
+     * Call this without the lock. It waits for the calls queued on an object, and returns its entry if it still has
+     * one.
+     */
     @Nullable
-    Twin drain(FileHandle object) {
-        Turn turn;
+    TrackedObject drain(FileHandle object) {
+        Reservation reservation;
         synchronized (lock) {
-            turn = reserve(object);
+            reservation = reserve(object);
         }
-        try (turn) {
-            turn.await();
+        try (reservation) {
+            reservation.await();
             synchronized (lock) {
                 return table.find(object);
             }
         }
     }
 
-    /** Whether the object still has this copy. */
+    /** Tells whether the object still has this copy. */
     boolean isCopy(FileHandle object, FileHandle copy) {
-        Twin twin = table.find(object);
-        return twin != null && copy.equals(twin.sut);
+        TrackedObject tracked = table.find(object);
+        return tracked != null && copy.equals(tracked.sut);
     }
 
     /** Takes the lock. A failure stops the comparer, because its state can no longer be trusted. */
@@ -165,7 +171,7 @@ final class Run {
         }
     }
 
-    /** Returns the reason. */
+    /** Waits for the run to end, and returns the reason. */
     String awaitEnd() {
         return ended.join();
     }

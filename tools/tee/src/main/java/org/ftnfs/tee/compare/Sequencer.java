@@ -21,7 +21,7 @@ final class Sequencer {
 
     static final class Job {
         private final long number;
-        /** True for the keys that the job changes. */
+        /** The value is true for the keys that the job changes. */
         private final Map<Key, Boolean> keys;
 
         private final Consumer<Job> start;
@@ -43,8 +43,8 @@ final class Sequencer {
         Job lastWriter;
 
         int jobs;
-        long spoiledThrough;
-        long blurredThrough;
+        long invalidatedThrough;
+        long uncertainThrough;
     }
 
     private final Map<Key, Chain> chains = new HashMap<>();
@@ -109,29 +109,35 @@ final class Sequencer {
         return chain != null && chain.lastWriter != null;
     }
 
-    /** The jobs queued so far were planned for a state of the key that the server does not have. */
-    void spoil(Key key) {
+    /**
+     * Records that the jobs queued so far were planned for a state of the key that the server does not have, so that
+     * they are not sent.
+     */
+    void invalidate(Key key) {
         Chain chain = chains.get(key);
         if (chain != null) {
-            chain.spoiledThrough = submitted;
-            chain.blurredThrough = submitted;
+            chain.invalidatedThrough = submitted;
+            chain.uncertainThrough = submitted;
         }
     }
 
-    /** The jobs queued so far may run, but will not see the attributes or entries that they were planned for. */
-    void blur(Key key) {
+    /**
+     * Records that the jobs queued so far may run, but will not see the attributes or entries that they were planned
+     * for.
+     */
+    void markUncertain(Key key) {
         Chain chain = chains.get(key);
         if (chain != null) {
-            chain.blurredThrough = submitted;
+            chain.uncertainThrough = submitted;
         }
     }
 
-    boolean isSpoiled(Job job, Key key) {
-        return job.number <= requireNonNull(chains.get(key)).spoiledThrough;
+    boolean isInvalidated(Job job, Key key) {
+        return job.number <= requireNonNull(chains.get(key)).invalidatedThrough;
     }
 
-    boolean isBlurred(Job job, Key key) {
-        return job.number <= requireNonNull(chains.get(key)).blurredThrough;
+    boolean isUncertain(Job job, Key key) {
+        return job.number <= requireNonNull(chains.get(key)).uncertainThrough;
     }
 
     private static void follow(Job job, Job earlier) {
@@ -139,7 +145,7 @@ final class Sequencer {
         job.waitingFor++;
     }
 
-    /** A loop, because a long chain of jobs that finish at once would overflow the stack. */
+    /** This is a loop, because a long chain of jobs that finish at once would overflow the stack. */
     private void startReady() {
         if (starting) {
             return;

@@ -26,16 +26,16 @@ final class Synchronizer {
     private final Run run;
     private final TargetGuard guard;
     private final List<Thread> workers = new ArrayList<>();
-    private final Recent<FileHandle, Integer> failures = new Recent<>(REMEMBERED_FAILURES);
+    private final BoundedMap<FileHandle, Integer> failures = new BoundedMap<>(REMEMBERED_FAILURES);
 
     Synchronizer(Run run, TargetGuard guard) {
         this.run = run;
         this.guard = guard;
     }
 
-    /** With the lock. */
+    /** Call this with the lock held. */
     void start(FileHandle sutRoot, long sutFileId) {
-        Twin root = new Twin(true, new Key(run.root, Bytes.EMPTY));
+        TrackedObject root = new TrackedObject(true, new Key(run.root, Bytes.EMPTY));
         root.sut = sutRoot;
         root.sutFileId = sutFileId;
         root.links = 1;
@@ -49,7 +49,7 @@ final class Synchronizer {
         }
     }
 
-    /** Without the lock, once the run has ended. */
+    /** Call this without the lock, once the run has ended. */
     void join() throws InterruptedException {
         for (Thread worker : workers) {
             worker.join();
@@ -90,7 +90,7 @@ final class Synchronizer {
         synchronized (run.lock) {
             run.queue.finish(object);
             if (run.queue.takeOverflow()) {
-                run.mirror.requeue();
+                run.syncState.requeue();
             }
             if (run.queue.isIdle() && !run.hasSettled() && !run.hasEnded()) {
                 run.markSettled();
@@ -101,27 +101,27 @@ final class Synchronizer {
     }
 
     private void synchronize(FileHandle object) throws IOException {
-        Twin twin;
+        TrackedObject tracked;
         boolean dirty;
         synchronized (run.lock) {
-            twin = run.table.find(object);
-            if (twin == null) {
-                run.mirror.forgetDirtyNames(object);
+            tracked = run.table.find(object);
+            if (tracked == null) {
+                run.syncState.forgetDirtyNames(object);
             }
-            dirty = run.mirror.hasDirtyNames(object);
+            dirty = run.syncState.hasDirtyNames(object);
         }
-        if (twin == null) {
+        if (tracked == null) {
             locate(object);
             return;
         }
         IOException problem = null;
-        if (twin.directory && (dirty || !twin.listed)) {
-            Twin created = twin.sut != null ? twin : run.drain(object);
+        if (tracked.directory && (dirty || !tracked.listed)) {
+            TrackedObject created = tracked.sut != null ? tracked : run.drain(object);
             if (created != null && created.sut != null) {
                 problem = new DirectoryCopy(run, guard, object, created.sut).run(created.listed);
             }
         }
-        if (!twin.inSync) {
+        if (!tracked.inSync) {
             ObjectCopy.synchronize(run, object);
         }
         if (problem != null) {
@@ -129,8 +129,8 @@ final class Synchronizer {
         }
         synchronized (run.lock) {
             failures.remove(object);
-            if (twin.sut != null && run.mirror.hasDirtyNames(object)) {
-                run.queue.add(object, twin.location.handle());
+            if (tracked.sut != null && run.syncState.hasDirtyNames(object)) {
+                run.queue.add(object, tracked.location.handle());
             }
         }
     }
@@ -144,9 +144,9 @@ final class Synchronizer {
                 new NfsCall.Lookup(object, Key.parentOf(object).requireName()));
         synchronized (run.lock) {
             run.queue.setParent(object, found instanceof NfsResult.Lookup parent ? parent.handle() : object);
-            FileHandle stranger = run.queue.noteUse(object, System.nanoTime(), run.mirror::parentOf);
-            if (stranger != null) {
-                run.queue.add(stranger, stranger);
+            FileHandle unplaced = run.queue.noteUse(object, System.nanoTime(), run.syncState::parentOf);
+            if (unplaced != null) {
+                run.queue.add(unplaced, unplaced);
             }
         }
     }
@@ -161,29 +161,29 @@ final class Synchronizer {
             }
             if (failure != null && failure.status == null) {
                 if (bySut) {
-                    run.findings.record(failure, run.mirror.pathOf(object));
+                    run.findings.record(failure, run.syncState.pathOf(object));
                 } else {
                     LOG.warn(
                             "{} of {} failed on the reference: {}",
                             failure.procedure(),
-                            run.mirror.pathOf(object),
+                            run.syncState.pathOf(object),
                             failure.getMessage());
                 }
                 run.end((bySut ? "the server under test" : "the reference") + " gave no usable reply");
                 return false;
             }
-            Twin twin = run.table.find(object);
-            if (twin == null) {
-                run.mirror.forgetDirtyNames(object);
+            TrackedObject tracked = run.table.find(object);
+            if (tracked == null) {
+                run.syncState.forgetDirtyNames(object);
                 return false;
             }
             if (failure != null && failure.status == NfsStatus.STALE) {
-                run.mirror.markDirty(twin.location);
+                run.syncState.markDirty(tracked.location);
             }
             int count = Objects.requireNonNullElse(failures.remove(object), 0) + 1;
             if (count < (failure == null ? POSTPONEMENTS : ATTEMPTS)) {
                 failures.put(object, count);
-                run.queue.add(object, twin.location.handle());
+                run.queue.add(object, tracked.location.handle());
                 return true;
             }
             giveUp(object, problem, bySut ? failure : null);
@@ -194,11 +194,11 @@ final class Synchronizer {
     /** The object stays out of sync, so calls that need it are not compared. */
     private void giveUp(FileHandle object, IOException problem, @Nullable CallFailure bySut) {
         if (bySut != null) {
-            run.findings.record(bySut, run.mirror.pathOf(object));
+            run.findings.record(bySut, run.syncState.pathOf(object));
         } else if (!(problem instanceof CallFailure failure && failure.status == NfsStatus.STALE)) {
             LOG.warn(
                     "Cannot copy {} from the reference ({}); the comparer needs to read it as root",
-                    run.mirror.pathOf(object),
+                    run.syncState.pathOf(object),
                     problem.getMessage());
         }
     }

@@ -13,7 +13,7 @@ import org.jspecify.annotations.Nullable;
 /** Keeps the comparer from writing where it must not. Its checks only read. */
 final class TargetGuard {
     private static final String FILE = "target.json";
-    private static final int SIGHTINGS = 3;
+    private static final int CTIME_SAMPLES = 3;
 
     /** The comparer must not use this target. */
     static final class Refusal extends IOException {
@@ -24,7 +24,7 @@ final class TargetGuard {
         }
     }
 
-    /** The root that this comparer has filled. */
+    /** The record on disk of the root that this comparer has filled, and so may overwrite again. */
     record Claim(int version, String rootHandle) {}
 
     private record Root(FileHandle handle, long fileId) {}
@@ -43,7 +43,10 @@ final class TargetGuard {
         this.sutRoot = new Root(sutRoot, sut.getAttr(sutRoot).fileId());
     }
 
-    /** Addresses prove nothing, since a server has many and the relay is one of them. So it asks the servers. */
+    /**
+     * Refuses a target that is the reference or holds another's files. Addresses prove nothing, since a server has many
+     * and the relay is one of them, so this compares what the two servers answer.
+     */
     void claim(Path directory, boolean overwrite) throws IOException {
         if (referenceRoot.fileId == sutRoot.fileId) {
             checkDistinct(referenceRoot.handle, sutRoot.handle);
@@ -94,7 +97,7 @@ final class TargetGuard {
 
     /** Reads the reference before and after, so that a directory in use is still recognized. */
     private void checkDistinct(FileHandle original, FileHandle copy) throws IOException {
-        for (int i = 0; i < SIGHTINGS; i++) {
+        for (int i = 0; i < CTIME_SAMPLES; i++) {
             long before = reference.getAttr(original).ctime().toEpochNanos();
             long between = sut.getAttr(copy).ctime().toEpochNanos();
             if (between < before

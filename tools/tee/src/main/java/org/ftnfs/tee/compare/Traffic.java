@@ -29,7 +29,7 @@ final class Traffic {
     private static final long REPLY_PATIENCE_NANOS = TimeUnit.SECONDS.toNanos(30);
 
     interface Listener {
-        /** The object that a name stands for, as far as is known. */
+        /** Gives the object that a name stands for, as far as is known. */
         @Nullable
         FileHandle resolve(Key name);
 
@@ -43,8 +43,8 @@ final class Traffic {
     private final RingReader ring;
     private final Listener listener;
     private final Map<Long, Exchange> pending = new LinkedHashMap<>();
-    private final Recent<Long, Boolean> uninteresting = new Recent<>(REMEMBERED_CALLS);
-    private final Recent<Long, Boolean> recentChanges = new Recent<>(REMEMBERED_CALLS);
+    private final BoundedMap<Long, Boolean> uninteresting = new BoundedMap<>(REMEMBERED_CALLS);
+    private final BoundedMap<Long, Boolean> recentChanges = new BoundedMap<>(REMEMBERED_CALLS);
     private final Overlaps overlaps = new Overlaps();
     private long pendingBytes;
 
@@ -98,7 +98,7 @@ final class Traffic {
             uninteresting.put(id, true);
             if (first != null) {
                 // The reference may run a retransmission again, and answer twice.
-                first.doubtful = true;
+                first.orderUnknown = true;
             }
             return;
         }
@@ -123,9 +123,9 @@ final class Traffic {
                     ? new NfsCall.SetAttr(FileHandle.decode(header.arguments()), SetAttributes.NONE, null)
                     : (NfsCall.OnHandle) requireNonNull(procedure).decodeCall(header.arguments());
             Exchange exchange = new Exchange(
-                    event.session(), header.credentials(), call, Touch.of(call, listener::resolve), event.nanos());
+                    event.session(), header.credentials(), call, Dependency.of(call, listener::resolve), event.nanos());
             exchange.bytes = event.message().capacity();
-            exchange.doubtful = setsAcl || (call.procedure().isChange() && isRepeat(header));
+            exchange.orderUnknown = setsAcl || (call.procedure().isChange() && isRepeat(header));
             return exchange;
         } catch (RpcException e) {
             if (e.error().equals(RpcError.AUTH_BADCRED)) {
@@ -186,9 +186,9 @@ final class Traffic {
         exchange.bytes += replyBytes;
         overlaps.end(exchange);
         listener.onExchange(exchange);
-        for (Touch touch : exchange.touches) {
-            if (touch.effect().isChange()) {
-                overlaps.noteChange(touch.key());
+        for (Dependency dependency : exchange.dependencies) {
+            if (dependency.effect().isChange()) {
+                overlaps.noteChange(dependency.key());
             }
         }
     }

@@ -35,15 +35,15 @@ final class WorkQueue {
         double ofChildren = Double.NEGATIVE_INFINITY;
     }
 
-    /** Each waiting object and its parent. */
+    /** This maps each waiting object to its parent. */
     private final Map<FileHandle, FileHandle> waiting = new LinkedHashMap<>();
 
     private final Map<FileHandle, Set<FileHandle>> waitingByParent = new HashMap<>();
-    /** Each running object, and its parent if it must run again. */
+    /** This holds each running object, with its parent if it must run again. */
     private final Map<FileHandle, Optional<FileHandle>> running = new HashMap<>();
 
-    private final Recent<FileHandle, Popularity> popular = new Recent<>(REMEMBERED_OBJECTS);
-    /** Popular objects for which there may be work. */
+    private final BoundedMap<FileHandle, Popularity> popular = new BoundedMap<>(REMEMBERED_OBJECTS);
+    /** These are the popular objects for which there may be work. */
     private final Map<FileHandle, Popularity> candidates = new LinkedHashMap<>();
 
     private final Runnable onWork;
@@ -68,7 +68,7 @@ final class WorkQueue {
         }
     }
 
-    /** The next object, which is not handed out again until it is {@link #finish finished}. */
+    /** Gives the next object, which is not handed out again until it is {@link #finish finished}. */
     @Nullable
     FileHandle take() {
         FileHandle next = mostWanted();
@@ -95,7 +95,7 @@ final class WorkQueue {
         return waiting.isEmpty() && running.isEmpty() && !overflowed;
     }
 
-    /** Whether objects were turned away and there is room for them now. Asking clears it. */
+    /** Tells whether objects were turned away and there is room for them now. Asking clears it. */
     boolean takeOverflow() {
         boolean due = overflowed && waiting.isEmpty() && running.isEmpty();
         overflowed &= !due;

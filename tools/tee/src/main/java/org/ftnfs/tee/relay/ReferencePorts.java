@@ -14,7 +14,7 @@ import org.ftnfs.protocol.client.Portmap;
 record ReferencePorts(NfsUrl url, Map<Service, InetSocketAddress> tcp, Map<Service, InetSocketAddress> udp) {
     private static final Duration TIMEOUT = Duration.ofSeconds(10);
 
-    /** The portmapper is asked only if the URL lacks a port. A lock port of 0 is not given. */
+    /** The portmapper is asked only if the URL lacks a port. A lock port of 0 means that the operator gave none. */
     static ReferencePorts resolve(NfsUrl given, int lockPort) throws IOException {
         NfsUrl url = MountClient.resolvePorts(given, TIMEOUT);
         InetAddress host = InetAddress.getByName(url.host());

@@ -40,7 +40,7 @@ public final class Relay implements Closeable {
     private final SourcePorts sourcePorts = new SourcePorts();
     private final FileChannel lock;
     private final RingWriter ring;
-    private final Switchboard switchboard;
+    private final MessageRouter router;
     private final ReferencePorts ports;
     private InetSocketAddress address;
     private int connections;
@@ -48,7 +48,7 @@ public final class Relay implements Closeable {
     private Relay(FileChannel lock, RingWriter ring, ReferencePorts ports, InetSocketAddress address) {
         this.lock = lock;
         this.ring = ring;
-        this.switchboard = new Switchboard(ring);
+        this.router = new MessageRouter(ring);
         this.ports = ports;
         this.address = address;
     }
@@ -107,7 +107,7 @@ public final class Relay implements Closeable {
 
     private void listen(Options options) throws IOException {
         address = listenOn(options.listen);
-        group.submit(() -> switchboard.advertise(address.getPort())).awaitUninterruptibly();
+        group.submit(() -> router.advertise(address.getPort())).awaitUninterruptibly();
         if (options.portmapPort != 0) {
             listenOn(new InetSocketAddress(options.listen.getAddress(), options.portmapPort));
         }
@@ -130,7 +130,7 @@ public final class Relay implements Closeable {
         InetSocketAddress bound = bound(tcp.bind(wanted), wanted);
         return bound(
                 UdpClients.bootstrap(group.next())
-                        .handler(new UdpClients(switchboard, ports))
+                        .handler(new UdpClients(router, ports))
                         .bind(bound),
                 bound);
     }
@@ -142,7 +142,7 @@ public final class Relay implements Closeable {
         }
         connections++;
         channel.closeFuture().addListener(closed -> connections--);
-        new TcpClient(switchboard, ports, sourcePorts, channel).start();
+        new TcpClient(router, ports, sourcePorts, channel).start();
     }
 
     private static InetSocketAddress bound(ChannelFuture binding, InetSocketAddress wanted) throws IOException {

@@ -33,16 +33,16 @@ final class TcpClient {
     private static final int LAST_FRAGMENT = 0x8000_0000;
     private static final int MAX_COPIED_BYTES = 4096;
 
-    private final Switchboard switchboard;
+    private final MessageRouter router;
     private final ReferencePorts ports;
     private final SourcePorts sourcePorts;
     private final SocketChannel channel;
     private final InetSocketAddress address;
     private final Map<Service, Upstream> upstreams = new EnumMap<>(Service.class);
 
-    TcpClient(Switchboard switchboard, ReferencePorts ports, SourcePorts sourcePorts, SocketChannel channel) {
+    TcpClient(MessageRouter router, ReferencePorts ports, SourcePorts sourcePorts, SocketChannel channel) {
         this.sourcePorts = sourcePorts;
-        this.switchboard = switchboard;
+        this.router = router;
         this.ports = ports;
         this.channel = channel;
         this.address = channel.remoteAddress();
@@ -56,20 +56,20 @@ final class TcpClient {
     }
 
     private void onCall(ByteBuf call) {
-        if (!Switchboard.isCall(call)) {
+        if (!MessageRouter.isCall(call)) {
             call.release();
             throw new XdrException("the message is not a call");
         }
-        ByteBuf answer = switchboard.answerLocally(call);
+        ByteBuf answer = router.answerLocally(call);
         if (answer != null) {
             call.release();
             write(channel, answer);
             return;
         }
-        Service service = Switchboard.serviceOf(call);
+        Service service = MessageRouter.serviceOf(call);
         Upstream upstream = upstreams.get(service);
         if (upstream == null) {
-            upstream = new Upstream(switchboard.open(address.getAddress(), service));
+            upstream = new Upstream(router.open(address.getAddress(), service));
             upstreams.put(service, upstream);
             upstream.connect();
         }
@@ -88,7 +88,10 @@ final class TcpClient {
         channel.config().setAutoRead(room);
     }
 
-    /** A reset, because a Linux client reconnects at once after one but may wait 3 s after an orderly close. */
+    /**
+     * Ends the connections with a reset, because a Linux client reconnects at once after one but may wait 3 s after an
+     * orderly close.
+     */
     private void abort() {
         if (channel.isOpen()) {
             channel.config().setSoLinger(0);
@@ -112,13 +115,13 @@ final class TcpClient {
     }
 
     private final class Upstream {
-        private final Switchboard.Session session;
-        /** At most one read's worth, because the client is not read while this connects. */
+        private final MessageRouter.Session session;
+        /** This holds at most what one read brought, because the client is not read while this connects. */
         private final ArrayDeque<ByteBuf> waiting = new ArrayDeque<>();
 
         private @Nullable Channel connection;
 
-        Upstream(Switchboard.Session session) {
+        Upstream(MessageRouter.Session session) {
             this.session = session;
         }
 
@@ -155,7 +158,7 @@ final class TcpClient {
             if (connection == null) {
                 waiting.add(call);
             } else {
-                switchboard.onCall(session, call);
+                router.onCall(session, call);
                 write(connection, call);
             }
         }
@@ -190,7 +193,7 @@ final class TcpClient {
         }
 
         private void onReply(ByteBuf reply) {
-            if (!switchboard.onReply(session, reply)) {
+            if (!router.onReply(session, reply)) {
                 reply.release();
                 throw new XdrException("the message is not a reply");
             }

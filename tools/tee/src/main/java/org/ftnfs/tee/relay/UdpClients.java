@@ -31,14 +31,14 @@ final class UdpClients extends SimpleChannelInboundHandler<DatagramPacket> {
 
     private record Caller(InetSocketAddress address, Service service) {}
 
-    private record Route(Switchboard.Session session, CompletableFuture<Channel> upstream) {}
+    private record Route(MessageRouter.Session session, CompletableFuture<Channel> upstream) {}
 
-    private final Switchboard switchboard;
+    private final MessageRouter router;
     private final ReferencePorts ports;
     private final Map<Caller, Route> routes = new LinkedHashMap<>(16, 0.75f, true);
 
-    UdpClients(Switchboard switchboard, ReferencePorts ports) {
-        this.switchboard = switchboard;
+    UdpClients(MessageRouter router, ReferencePorts ports) {
+        this.router = router;
         this.ports = ports;
     }
 
@@ -53,19 +53,19 @@ final class UdpClients extends SimpleChannelInboundHandler<DatagramPacket> {
     @Override
     protected void channelRead0(ChannelHandlerContext context, DatagramPacket packet) {
         ByteBuf call = packet.content();
-        if (!Switchboard.isCall(call)) {
+        if (!MessageRouter.isCall(call)) {
             return;
         }
-        ByteBuf answer = switchboard.answerLocally(call);
+        ByteBuf answer = router.answerLocally(call);
         if (answer != null) {
             send(context.channel(), answer, packet.sender());
             return;
         }
-        Route route = route(context.channel(), new Caller(packet.sender(), Switchboard.serviceOf(call)));
+        Route route = route(context.channel(), new Caller(packet.sender(), MessageRouter.serviceOf(call)));
         call.retain();
         route.upstream.whenComplete((upstream, failure) -> {
             if (failure == null) {
-                switchboard.onCall(route.session, call);
+                router.onCall(route.session, call);
                 send(upstream, call, (InetSocketAddress) upstream.remoteAddress());
             } else {
                 call.release();
@@ -86,7 +86,7 @@ final class UdpClients extends SimpleChannelInboundHandler<DatagramPacket> {
         if (routes.size() >= MAX_ROUTES) {
             routes.remove(routes.keySet().iterator().next()).upstream.thenAccept(Channel::close);
         }
-        Switchboard.Session session = switchboard.open(caller.address.getAddress(), caller.service);
+        MessageRouter.Session session = router.open(caller.address.getAddress(), caller.service);
         Bootstrap bootstrap = bootstrap(listener.eventLoop()).handler(new ChannelInitializer<>() {
             @Override
             protected void initChannel(Channel upstream) {
@@ -111,9 +111,9 @@ final class UdpClients extends SimpleChannelInboundHandler<DatagramPacket> {
     private final class Replies extends SimpleChannelInboundHandler<DatagramPacket> {
         private final Channel listener;
         private final InetSocketAddress client;
-        private final Switchboard.Session session;
+        private final MessageRouter.Session session;
 
-        Replies(Channel listener, InetSocketAddress client, Switchboard.Session session) {
+        Replies(Channel listener, InetSocketAddress client, MessageRouter.Session session) {
             this.listener = listener;
             this.client = client;
             this.session = session;
@@ -121,7 +121,7 @@ final class UdpClients extends SimpleChannelInboundHandler<DatagramPacket> {
 
         @Override
         protected void channelRead0(ChannelHandlerContext context, DatagramPacket packet) {
-            if (switchboard.onReply(session, packet.content())) {
+            if (router.onReply(session, packet.content())) {
                 send(listener, packet.content().retain(), client);
             }
         }

@@ -142,7 +142,7 @@ final class HtmlReport {
         element("dd", value);
     }
 
-    /** The only way by which outside text enters the page. */
+    /** This is the only way by which outside text enters the page. */
     private void element(String tagAndAttributes, String text) {
         String escaped = text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;");
         page.append('<').append(tagAndAttributes).append('>').append(escaped);

@@ -42,7 +42,7 @@ public record Report(int version, long calls, long compared, List<Discrepancy> d
 
     public record Statuses(String reference, String sut, long count) {}
 
-    /** The first of its kind. The values are the field's; the call and the replies are decoded whole. */
+    /** The first discrepancy of its kind. The values are the field's; the call and the replies are decoded whole. */
     public record Example(
             long timeMillis,
             String path,

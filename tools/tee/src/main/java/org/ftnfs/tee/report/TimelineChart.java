@@ -31,7 +31,8 @@ final class TimelineChart {
         }
         List<Line> lines = new ArrayList<>(List.of(objectsSynchronized(samples)));
         lines.addAll(callsCompared(samples));
-        Axis time = timeAxis(samples.get(0).timeMillis(), samples.get(samples.size() - 1).timeMillis());
+        Axis time = timeAxis(
+                samples.get(0).timeMillis(), samples.get(samples.size() - 1).timeMillis());
         return LEGEND + Figure.embedded(new Figure.Panel("Coverage over time", time, PERCENT, lines));
     }
 

@@ -50,7 +50,7 @@ final class Wording {
                 .collect(Collectors.joining("; "));
     }
 
-    /** Why some calls were not compared, and what interrupted the comparing. */
+    /** Tells why some calls were not compared, and what interrupted the comparing. */
     static List<String> notes(Report.Server server) {
         List<String> notes = new ArrayList<>();
         server.skipped()

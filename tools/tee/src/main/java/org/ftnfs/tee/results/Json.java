@@ -19,7 +19,7 @@ public final class Json {
 
     private Json() {}
 
-    /** Empty if the file does not exist. */
+    /** The result is empty if the file does not exist. */
     public static <T> Optional<T> read(Path file, Class<T> type) throws IOException {
         try {
             return Optional.of(convert(file, MAPPER.readTree(Files.readAllBytes(file)), type));

@@ -49,7 +49,7 @@ public final class MismatchLog implements Closeable {
         this.mismatches = openToAppend(directory.resolve(MISMATCHES));
     }
 
-    /** The name under which like discrepancies are grouped. */
+    /** Gives the name under which like discrepancies are grouped. */
     public static String kind(String procedure, Difference difference) {
         return procedure + " " + difference.field();
     }

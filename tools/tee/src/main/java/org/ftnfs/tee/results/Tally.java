@@ -78,7 +78,7 @@ public final class Tally {
         omitted.merge(kind, 1L, Long::sum);
     }
 
-    /** Also adds a sample to the timeline. */
+    /** Gives the counters as they stand, and adds a sample to the timeline. */
     public Summary summarize(String reference, String sut, long nowMillis, Summary.Progress progress) {
         sample(new Summary.Sample(
                 nowMillis, progress.objects(), progress.objectsSynchronized(), progress.complete(), seen, compared));

@@ -35,7 +35,7 @@ public final class RingReader {
         this.position = head();
     }
 
-    /** Empty if no relay has made a ring. */
+    /** The result is empty if no relay has made a ring. */
     public static Optional<RingReader> attach(Path link) throws IOException {
         try {
             Path file = link.toRealPath();
@@ -60,7 +60,7 @@ public final class RingReader {
         return new String(url, StandardCharsets.UTF_8);
     }
 
-    /** False once the relay has stopped, or another has taken its place. */
+    /** Returns false once the relay has stopped, or another has taken its place. */
     public boolean isCurrent() {
         try {
             return link.toRealPath().equals(file);
@@ -69,7 +69,7 @@ public final class RingReader {
         }
     }
 
-    /** The position after the newest event. */
+    /** Gives the position after the newest event. */
     public long head() {
         return (long) RingLayout.POSITION.getAcquire(mapped, RingLayout.PUBLISHED_AT);
     }
@@ -78,7 +78,7 @@ public final class RingReader {
         return position;
     }
 
-    /** The next event, copied out of the ring. There must be one: {@code position() < head()}. */
+    /** Gives the next event, copied out of the ring. There must be one: {@code position() < head()}. */
     public Event next() throws Overrun {
         ByteBuf header = copy(position, RingLayout.EVENT_HEADER_BYTES);
         int length = header.readInt();

@@ -7,9 +7,12 @@ import java.util.TreeSet;
 
 /** Every field that a rule can name, spelled as in RFC 1813. */
 public final class Fields {
-    /** Not a field: the server gave no reply in time, a malformed one, or an RPC error. */
+    /** This stands for no field, but says that the server gave no reply in time, a malformed one, or an RPC error. */
     public static final String REPLY = "reply";
-    /** Not a field: the server keeps refusing a call that would make it equal to the reference. */
+    /**
+     * This stands for no field, but says that the server keeps refusing a call that would make it equal to the
+     * reference.
+     */
     public static final String SYNCHRONIZATION = "synchronization";
 
     private static final List<String> ATTRIBUTES =

@@ -31,7 +31,7 @@ public final class Rules {
         return defaults().add(file.toString(), TextFiles.read(file));
     }
 
-    /** The default rules as a commented TOML file. */
+    /** Gives the default rules as a commented TOML file. */
     public static String defaultText() {
         try (InputStream in = requireNonNull(Rules.class.getResourceAsStream("default.toml"))) {
             return new String(in.readAllBytes(), StandardCharsets.UTF_8);

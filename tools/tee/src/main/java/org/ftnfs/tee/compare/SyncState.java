@@ -24,7 +24,7 @@ import org.jspecify.annotations.Nullable;
  * <p>A directory's changeset is its dirty names. Calls about its other names are compared meanwhile; otherwise a busy
  * directory would never be synchronized.
  */
-final class Mirror {
+final class SyncState {
     private static final int MAX_DIRTY_NAMES = 200_000;
     private static final int MAX_PATH_DEPTH = 64;
 
@@ -40,18 +40,18 @@ final class Mirror {
     private final Map<FileHandle, DirtyNames> dirty = new HashMap<>();
     private int dirtyNames;
 
-    Mirror(ObjectTable table, WorkQueue queue, Consumer<String> onOverflow) {
+    SyncState(ObjectTable table, WorkQueue queue, Consumer<String> onOverflow) {
         this.table = table;
         this.queue = queue;
         this.onOverflow = onOverflow;
     }
 
     boolean isInSync(FileHandle object) {
-        Twin twin = table.find(object);
-        return twin != null && twin.inSync;
+        TrackedObject tracked = table.find(object);
+        return tracked != null && tracked.inSync;
     }
 
-    /** In sync, and if it is a directory, so are all of its names. */
+    /** Tells whether the object is in sync and, if it is a directory, so are all of its names. */
     boolean isClean(FileHandle object) {
         return !dirty.containsKey(object) && isInSync(object);
     }
@@ -67,11 +67,11 @@ final class Mirror {
 
     /** Records a change that the reference may have made and the server under test will not be sent. */
     void noteMissedChange(Exchange exchange) {
-        for (Touch touch : exchange.touches) {
-            if (touch.key().isName()) {
-                markDirty(touch.key());
-            } else if (touch.effect() == Touch.Effect.WRITE || touch.effect() == Touch.Effect.SET) {
-                noteMissedChange(touch.key().handle(), exchange);
+        for (Dependency dependency : exchange.dependencies) {
+            if (dependency.key().isName()) {
+                markDirty(dependency.key());
+            } else if (dependency.effect() == Dependency.Effect.WRITE || dependency.effect() == Dependency.Effect.SET) {
+                noteMissedChange(dependency.key().handle(), exchange);
             }
         }
         FileHandle child = exchange.child();
@@ -86,20 +86,20 @@ final class Mirror {
     void markForCopy(FileHandle object) {
         Changeset changeset = changesets.get(object);
         if (changeset != null) {
-            changeset.spoil();
+            changeset.invalidate();
         }
-        Twin twin = table.find(object);
-        if (twin != null) {
-            twin.inSync = false;
-            twin.times = null;
-            table.put(object, twin);
-            queue.add(object, twin.location.handle());
+        TrackedObject tracked = table.find(object);
+        if (tracked != null) {
+            tracked.inSync = false;
+            tracked.times = null;
+            table.put(object, tracked);
+            queue.add(object, tracked.location.handle());
         }
     }
 
     /** A directory that has yet to be listed needs no record of what changes in it. */
     void markDirty(Key name) {
-        Twin directory = table.find(name.handle());
+        TrackedObject directory = table.find(name.handle());
         if (directory == null || !(directory.listed || dirty.containsKey(name.handle())) || !name.canBeEntry()) {
             return;
         }
@@ -143,7 +143,7 @@ final class Mirror {
         }
     }
 
-    /** For a directory that no longer exists on the server under test. */
+    /** Call this for a directory that no longer exists on the server under test. */
     void forgetDirtyNames(FileHandle directory) {
         DirtyNames names = dirty.remove(directory);
         dirtyNames -= names == null ? 0 : names.waiting.size();
@@ -159,11 +159,11 @@ final class Mirror {
     /** The root is its own parent. */
     @Nullable
     FileHandle parentOf(FileHandle object) {
-        Twin twin = table.find(object);
-        return twin == null ? null : twin.location.handle();
+        TrackedObject tracked = table.find(object);
+        return tracked == null ? null : tracked.location.handle();
     }
 
-    /** Whether the directory is the other one or lies below it, on the server under test. */
+    /** Tells whether the directory is the other one or lies below it, on the server under test. */
     boolean isWithin(FileHandle directory, FileHandle ancestor) {
         Set<FileHandle> above = new HashSet<>();
         FileHandle current = directory;
@@ -173,27 +173,27 @@ final class Mirror {
         return above.contains(ancestor);
     }
 
-    /** The path that the object had last, safe to print. */
+    /** Gives the path that the object had last, in a form that is safe to print. */
     String pathOf(FileHandle object) {
         StringBuilder path = new StringBuilder();
         FileHandle current = object;
         for (int depth = 0; depth < MAX_PATH_DEPTH; depth++) {
-            Twin twin = table.peek(current);
-            if (twin == null) {
+            TrackedObject tracked = table.peek(current);
+            if (tracked == null) {
                 break;
             }
-            if (twin.location.handle().equals(current)) {
+            if (tracked.location.handle().equals(current)) {
                 return path.isEmpty() ? "/" : path.toString();
             }
-            path.insert(0, "/" + twin.location.name());
-            current = twin.location.handle();
+            path.insert(0, "/" + tracked.location.name());
+            current = tracked.location.handle();
         }
         return "..." + path;
     }
 
     private void noteMissedChange(FileHandle object, Exchange exchange) {
         Changeset changeset = changesets.get(object);
-        boolean certain = exchange.succeeded() && !exchange.doubtful;
+        boolean certain = exchange.succeeded() && !exchange.orderUnknown;
         if (changeset != null && exchange.call instanceof NfsCall.Write write) {
             int sent = write.data().readableBytes();
             boolean whole = exchange.result instanceof NfsResult.Write written && written.count() == sent;

@@ -12,7 +12,7 @@ import org.ftnfs.protocol.xdr.Xdr;
 import org.jspecify.annotations.Nullable;
 
 /** What the table knows of one of the reference's objects and of its counterpart on the server under test. */
-final class Twin {
+final class TrackedObject {
     /**
      * Both servers' times when they last showed the same state of the object.
      *
@@ -34,17 +34,17 @@ final class Twin {
 
     /** Everything but {@link #sut} and {@link #times} holds only within this generation. */
     int generation;
-    /** Null while the call that creates it is queued. */
+    /** This is the handle on the server under test. It is null while the call that creates the object is queued. */
     @Nullable
     FileHandle sut;
 
     long sutFileId;
     boolean directory;
-    /** The name that it was given last. */
+    /** This is the name that it was given last. */
     Key location;
-    /** Its names on the server under test. With none, it does not exist there. */
+    /** This counts its names on the server under test. With none, it does not exist there. */
     int links;
-    /** A directory's entries have all been copied once. */
+    /** This is true once all of a directory's entries have been copied. */
     boolean listed;
 
     boolean inSync;
@@ -54,26 +54,27 @@ final class Twin {
     @Nullable
     Times times;
 
-    Twin(boolean directory, Key location) {
+    TrackedObject(boolean directory, Key location) {
         this.directory = directory;
         this.location = location;
     }
 
-    static Twin decode(byte[] encoded) {
+    static TrackedObject decode(byte[] encoded) {
         ByteBuf in = Unpooled.wrappedBuffer(encoded);
         int generation = in.readInt();
-        Twin twin = new Twin(in.readBoolean(), new Key(FileHandle.decode(in), Xdr.readBytes(in, Xdr.UNBOUNDED)));
-        twin.generation = generation;
-        twin.sut = Xdr.readOptional(in, FileHandle::decode);
-        twin.sutFileId = in.readLong();
-        twin.links = in.readInt();
-        twin.listed = in.readBoolean();
-        twin.inSync = in.readBoolean();
-        twin.provisional = in.readBoolean();
+        TrackedObject tracked =
+                new TrackedObject(in.readBoolean(), new Key(FileHandle.decode(in), Xdr.readBytes(in, Xdr.UNBOUNDED)));
+        tracked.generation = generation;
+        tracked.sut = Xdr.readOptional(in, FileHandle::decode);
+        tracked.sutFileId = in.readLong();
+        tracked.links = in.readInt();
+        tracked.listed = in.readBoolean();
+        tracked.inSync = in.readBoolean();
+        tracked.provisional = in.readBoolean();
         if (in.readBoolean()) {
-            twin.times = new Times(time(in), time(in), time(in), time(in), in.readBoolean());
+            tracked.times = new Times(time(in), time(in), time(in), time(in), in.readBoolean());
         }
-        return twin;
+        return tracked;
     }
 
     byte[] encode() {

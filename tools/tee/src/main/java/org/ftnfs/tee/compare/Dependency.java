@@ -9,13 +9,13 @@ import org.ftnfs.protocol.nfs.NfsCall;
 import org.jspecify.annotations.Nullable;
 
 /** One thing that a call depends on or changes. */
-record Touch(Key key, Effect effect) {
+record Dependency(Key key, Effect effect) {
     enum Effect {
         /** Depends on an object's existence and permissions, or on what a name stands for. */
         OBSERVE,
         READ,
         WRITE,
-        /** Adds or removes entries of this directory. The names have touches of their own. */
+        /** Adds or removes entries of this directory. The names have dependencies of their own. */
         ENTRIES,
         /** Gives the object another name. */
         RELINK,
@@ -34,18 +34,18 @@ record Touch(Key key, Effect effect) {
     }
 
     /** @param names gives the object that a name stands for, or null if none is known */
-    static List<Touch> of(NfsCall.OnHandle call, Function<Key, @Nullable FileHandle> names) {
-        List<Touch> touches = new ArrayList<>(4);
+    static List<Dependency> of(NfsCall.OnHandle call, Function<Key, @Nullable FileHandle> names) {
+        List<Dependency> dependencies = new ArrayList<>(4);
         Key first = Key.of(call.handle());
         if (call instanceof NfsCall.Rename rename) {
-            addEntry(touches, new Key(rename.fromDirectory(), rename.fromName()), Effect.RELINK, names);
-            addEntry(touches, new Key(rename.toDirectory(), rename.toName()), Effect.UNLINK, names);
+            addEntry(dependencies, new Key(rename.fromDirectory(), rename.fromName()), Effect.RELINK, names);
+            addEntry(dependencies, new Key(rename.toDirectory(), rename.toName()), Effect.UNLINK, names);
         } else if (call instanceof NfsCall.Link link) {
-            touches.add(new Touch(first, Effect.RELINK));
-            addEntry(touches, new Key(link.directory(), link.name()), null, names);
+            dependencies.add(new Dependency(first, Effect.RELINK));
+            addEntry(dependencies, new Key(link.directory(), link.name()), null, names);
         } else if (call instanceof NfsCall.Lookup lookup) {
-            touches.add(new Touch(first, Effect.OBSERVE));
-            touches.add(new Touch(new Key(lookup.directory(), lookup.name()), Effect.OBSERVE));
+            dependencies.add(new Dependency(first, Effect.OBSERVE));
+            dependencies.add(new Dependency(new Key(lookup.directory(), lookup.name()), Effect.OBSERVE));
         } else if (call instanceof NfsCall.Named named) {
             Effect onExisting =
                     switch (call.procedure()) {
@@ -53,9 +53,9 @@ record Touch(Key key, Effect effect) {
                         case CREATE -> ((NfsCall.Create) call).mode() == CreateMode.UNCHECKED ? Effect.SET : null;
                         default -> null;
                     };
-            addEntry(touches, new Key(named.directory(), named.name()), onExisting, names);
+            addEntry(dependencies, new Key(named.directory(), named.name()), onExisting, names);
         } else {
-            touches.add(new Touch(
+            dependencies.add(new Dependency(
                     first,
                     switch (call.procedure()) {
                         case READ -> Effect.READ;
@@ -64,16 +64,19 @@ record Touch(Key key, Effect effect) {
                         default -> Effect.OBSERVE;
                     }));
         }
-        return touches;
+        return dependencies;
     }
 
     private static void addEntry(
-            List<Touch> touches, Key name, @Nullable Effect onExisting, Function<Key, @Nullable FileHandle> names) {
-        touches.add(new Touch(Key.of(name.handle()), Effect.ENTRIES));
-        touches.add(new Touch(name, Effect.SET));
+            List<Dependency> dependencies,
+            Key name,
+            @Nullable Effect onExisting,
+            Function<Key, @Nullable FileHandle> names) {
+        dependencies.add(new Dependency(Key.of(name.handle()), Effect.ENTRIES));
+        dependencies.add(new Dependency(name, Effect.SET));
         FileHandle existing = onExisting == null ? null : names.apply(name);
         if (existing != null && onExisting != null) {
-            touches.add(new Touch(Key.of(existing), onExisting));
+            dependencies.add(new Dependency(Key.of(existing), onExisting));
         }
     }
 }

@@ -21,22 +21,22 @@ import org.jspecify.annotations.Nullable;
 
 /** One client call on its way through the server under test: mapped, sent, compared and accounted for. */
 @SuppressWarnings("FutureReturnValueIgnored") // The callback takes every outcome.
-final class Duplicate {
+final class DuplicatedCall {
     private final Run run;
     private final Exchange exchange;
     private final Map<FileHandle, Subject> subjects;
     private final @Nullable Listing listing;
-    /** If not, the call is made as root and only to keep its directories synchronized. */
+    /** When this is false, the call is made as root and only to keep its directories synchronized. */
     private final boolean compare;
 
     private final Runnable onFinish;
     private final boolean settled;
     private final Differences differences = new Differences();
     private final Map<FileHandle, FileHandle> handles = new HashMap<>();
-    private final Map<FileHandle, Twin.Times> learned = new HashMap<>();
+    private final Map<FileHandle, TrackedObject.Times> learned = new HashMap<>();
     private Sequencer.@Nullable Job job;
 
-    Duplicate(
+    DuplicatedCall(
             Run run,
             Exchange exchange,
             Map<FileHandle, Subject> subjects,
@@ -54,12 +54,12 @@ final class Duplicate {
 
     void start(Sequencer.Job started) {
         job = started;
-        subjects.replaceAll(
-                (object, subject) -> run.sequencer.isBlurred(started, Key.of(object)) ? subject.blurred() : subject);
+        subjects.replaceAll((object, subject) ->
+                run.sequencer.isUncertain(started, Key.of(object)) ? subject.notComparable() : subject);
         if (run.hasEnded() || !mapHandles(started)) {
             abandon();
         } else if (listing != null) {
-            if (listing.isBroken() || run.sequencer.isBlurred(started, Key.of(exchange.call.handle()))) {
+            if (listing.isBroken() || run.sequencer.isUncertain(started, Key.of(exchange.call.handle()))) {
                 abandon();
             } else if (listing.wantsPage()) {
                 send(
@@ -81,12 +81,12 @@ final class Duplicate {
     }
 
     private boolean mapHandles(Sequencer.Job started) {
-        for (Touch touch : exchange.touches) {
-            Twin twin = run.table.peek(touch.key().handle());
-            if (twin == null || twin.sut == null || run.sequencer.isSpoiled(started, touch.key())) {
+        for (Dependency dependency : exchange.dependencies) {
+            TrackedObject tracked = run.table.peek(dependency.key().handle());
+            if (tracked == null || tracked.sut == null || run.sequencer.isInvalidated(started, dependency.key())) {
                 return false;
             }
-            handles.put(touch.key().handle(), twin.sut);
+            handles.put(dependency.key().handle(), tracked.sut);
         }
         return true;
     }
@@ -145,9 +145,9 @@ final class Duplicate {
     }
 
     private void noteCreated(Subject child, FileHandle handle, Attributes attributes) {
-        run.table.update(child.handle(), twin -> {
-            twin.sut = handle;
-            twin.sutFileId = attributes.fileId();
+        run.table.update(child.handle(), tracked -> {
+            tracked.sut = handle;
+            tracked.sutFileId = attributes.fileId();
         });
     }
 
@@ -229,7 +229,7 @@ final class Duplicate {
     }
 
     private String path() {
-        String path = run.mirror.pathOf(exchange.call.handle());
+        String path = run.syncState.pathOf(exchange.call.handle());
         return exchange.call instanceof NfsCall.Named named
                 ? (path.equals("/") ? "" : path) + "/" + named.name()
                 : path;
@@ -254,42 +254,45 @@ final class Duplicate {
         if (exchange.procedure() == NfsProcedure.RENAME) {
             run.end("a rename had another outcome on the server under test");
         }
-        for (Touch touch : exchange.touches) {
-            Key key = touch.key();
-            Twin twin = run.table.find(key.handle());
+        for (Dependency dependency : exchange.dependencies) {
+            Key key = dependency.key();
+            TrackedObject tracked = run.table.find(key.handle());
             if (key.isName()) {
-                run.sequencer.spoil(key);
-                run.mirror.markDirty(key);
-            } else if (touch.effect() == Touch.Effect.ENTRIES || exchange.procedure() == NfsProcedure.LOOKUP) {
-                run.sequencer.blur(key);
-            } else if (twin != null) {
-                run.sequencer.spoil(key);
-                run.mirror.markForCopy(key.handle());
+                run.sequencer.invalidate(key);
+                run.syncState.markDirty(key);
+            } else if (dependency.effect() == Dependency.Effect.ENTRIES
+                    || exchange.procedure() == NfsProcedure.LOOKUP) {
+                run.sequencer.markUncertain(key);
+            } else if (tracked != null) {
+                run.sequencer.invalidate(key);
+                run.syncState.markForCopy(key.handle());
             }
         }
     }
 
     private void finish() {
         List<FileHandle> changed = new ArrayList<>();
-        for (Touch touch : exchange.touches) {
-            if (touch.effect().isChange()) {
-                run.overlaps.noteChange(touch.key());
-                if (!touch.key().isName()) {
-                    changed.add(touch.key().handle());
+        for (Dependency dependency : exchange.dependencies) {
+            if (dependency.effect().isChange()) {
+                run.overlaps.noteChange(dependency.key());
+                if (!dependency.key().isName()) {
+                    changed.add(dependency.key().handle());
                 }
             }
         }
         if (!run.hasEnded()) {
             changed.stream()
                     .filter(object -> !learned.containsKey(object))
-                    .forEach(object -> run.table.update(object, twin -> twin.times = null));
-            learned.forEach((object, times) -> run.table.update(object, twin -> twin.times = times));
+                    .forEach(object -> run.table.update(object, tracked -> tracked.times = null));
+            learned.forEach((object, times) -> run.table.update(object, tracked -> tracked.times = times));
         }
         onFinish.run();
         run.sequencer.finish(requireNonNull(job));
-        for (Touch touch : exchange.touches) {
-            if (touch.effect() == Touch.Effect.UNLINK && !run.hasEnded() && !run.sequencer.isChanging(touch.key())) {
-                run.table.dropIfNameless(touch.key().handle());
+        for (Dependency dependency : exchange.dependencies) {
+            if (dependency.effect() == Dependency.Effect.UNLINK
+                    && !run.hasEnded()
+                    && !run.sequencer.isChanging(dependency.key())) {
+                run.table.dropIfNameless(dependency.key().handle());
             }
         }
     }

@@ -6,16 +6,16 @@ import java.util.function.BiConsumer;
 import org.jspecify.annotations.Nullable;
 
 /** A map that forgets its oldest entry when it is full. */
-final class Recent<K, V> {
+final class BoundedMap<K, V> {
     private final int capacity;
     private final BiConsumer<K, V> onEviction;
     private final Map<K, V> entries = new LinkedHashMap<>();
 
-    Recent(int capacity) {
+    BoundedMap(int capacity) {
         this(capacity, (key, value) -> {});
     }
 
-    Recent(int capacity, BiConsumer<K, V> onEviction) {
+    BoundedMap(int capacity, BiConsumer<K, V> onEviction) {
         this.capacity = capacity;
         this.onEviction = onEviction;
     }

@@ -8,11 +8,11 @@ import java.lang.invoke.MethodHandles;
 import java.lang.invoke.MethodType;
 import org.slf4j.LoggerFactory;
 
-/** SIGHUP, which would otherwise stop the JVM. */
-final class Hangup {
+/** Catches SIGHUP, which would otherwise stop the JVM. */
+final class SighupHandler {
     private static final int SIGHUP = 1;
 
-    private Hangup() {}
+    private SighupHandler() {}
 
     /** The action runs on a new thread for each signal. */
     static void handleWith(Runnable action) {
@@ -34,7 +34,7 @@ final class Hangup {
                 handle.invoke(null, arguments);
             }
         } catch (ReflectiveOperationException | UnsatisfiedLinkError e) {
-            LoggerFactory.getLogger(Hangup.class).warn("SIGHUP will not reload anything: {}", e.toString());
+            LoggerFactory.getLogger(SighupHandler.class).warn("SIGHUP will not reload anything: {}", e.toString());
         }
     }
 }

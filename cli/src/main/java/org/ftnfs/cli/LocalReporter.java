@@ -13,17 +13,17 @@ import org.ftnfs.server.admin.NodeStatus;
 import org.ftnfs.server.config.Addresses;
 import org.jspecify.annotations.Nullable;
 
-/** Everything that {@code ftnfs local} prints: how to use the pair once it is up, then each change of roles. */
-final class LocalNarrator {
+/** Prints the output of {@code ftnfs local}: how to use the pair once it is up, then each change of roles. */
+final class LocalReporter {
     /** A node that waits this long needs the operator, and says why. */
     private static final Duration PATIENCE = Duration.ofSeconds(10);
 
     private final LocalLayout layout;
     private final PrintWriter out;
-    private final Map<String, String> lastSaid = new HashMap<>();
+    private final Map<String, String> lastReported = new HashMap<>();
     private boolean ready;
 
-    LocalNarrator(LocalLayout layout, PrintWriter out) {
+    LocalReporter(LocalLayout layout, PrintWriter out) {
         this.layout = layout;
         this.out = out;
     }
@@ -44,7 +44,7 @@ final class LocalNarrator {
             return;
         }
         String state = node.name() + " (pid " + node.pid() + ") is " + describe(status);
-        if (!state.equals(lastSaid.put(node.name(), state))) {
+        if (!state.equals(lastReported.put(node.name(), state))) {
             event(state);
         }
     }

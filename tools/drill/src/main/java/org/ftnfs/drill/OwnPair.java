@@ -18,7 +18,7 @@ import org.ftnfs.drill.lab.PairProcesses;
 import org.ftnfs.drill.lab.Shell;
 
 /** The drill's own pair and witness, as real processes, with their data and logs in a temporary directory. */
-final class Rig implements AutoCloseable {
+final class OwnPair implements AutoCloseable {
     private final Duration patience;
     private final Path directory = Files.createTempDirectory("ftnfs-drill");
     private final PairProcesses pair;
@@ -26,7 +26,7 @@ final class Rig implements AutoCloseable {
     /** These were started and not stopped by the drill, so the end of any of them is a failure. */
     private final Set<Machine> expectedUp = EnumSet.noneOf(Machine.class);
 
-    Rig(Plan plan, Site site) throws IOException {
+    OwnPair(Plan plan, Site site) throws IOException {
         patience = plan.patience();
         LabFiles.createSecretIfMissing(secretFile());
         Path exports = directory.resolve("exports");
@@ -36,7 +36,8 @@ final class Rig implements AutoCloseable {
         pair = PairProcesses.of(plan.launcher(), layoutOn(site), serveFlags);
         for (Machine machine : Machine.values()) {
             ManagedProcess process = processOf(machine);
-            process.setCommand(Stream.concat(site.enter(machine).stream(), process.command().stream()).toList());
+            process.setCommand(Stream.concat(site.enter(machine).stream(), process.command().stream())
+                    .toList());
             // Looking for the file costs each I/O a little, which other drills should not measure.
             if (plan.faults().contains(Fault.STALL_DISKS)) {
                 process.setEnvironment("FTNFS_DRILL_STALL_FILE", stallFile().toString());

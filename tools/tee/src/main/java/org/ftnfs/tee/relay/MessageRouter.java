@@ -16,8 +16,8 @@ import org.ftnfs.protocol.xdr.XdrException;
 import org.ftnfs.tee.ring.RingWriter;
 import org.jspecify.annotations.Nullable;
 
-/** What the relay does to a message on either transport: maps its xid, publishes it, or answers it itself. */
-final class Switchboard {
+/** Handles each message of the relay, on either transport: it maps the xid and publishes it, or answers it itself. */
+final class MessageRouter {
     private static final int RPC_VERSION_AT = 8;
     private static final int PROGRAM_AT = 12;
     private static final int VERSION_AT = 16;
@@ -36,7 +36,7 @@ final class Switchboard {
     private int sessions;
     private int servicePort;
 
-    Switchboard(RingWriter ring) {
+    MessageRouter(RingWriter ring) {
         this.ring = ring;
     }
 
@@ -60,7 +60,7 @@ final class Switchboard {
         return new Session(++sessions, service, (int) seed);
     }
 
-    /** The relay's own reply to a call that the reference must not get, or null. */
+    /** Gives the relay's own reply to a call that the reference must not get, or null. */
     @Nullable
     ByteBuf answerLocally(ByteBuf call) {
         int program = call.getInt(PROGRAM_AT);
