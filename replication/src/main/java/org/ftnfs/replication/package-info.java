@@ -5,7 +5,7 @@
  * {@code Waiting}, {@code Claiming}, {@code Primary} or {@code Backup}. An {@link org.ftnfs.replication.Arbiter} holds
  * one compare-and-set record that names, or <i>lists</i>, the nodes that hold every acknowledged change. The package
  * touches no socket, disk or clock of its own, and one thread calls all of it. docs/internals/replication.md explains
- * the terms and traces a takeover.
+ * the terms, traces a takeover, and lists the cases in which a restore or a promotion overrides the rules below.
  *
  * <h2>Invariants</h2>
  *

@@ -17,9 +17,9 @@ import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Asks the peer short questions outside the link's session. The docs call such a question a <i>query</i>, and this
- * package also an <i>aside</i>. It travels behind the greeting of a handshake of its own, and so does its answer, so it
- * works while the nodes have no session. All calls and callbacks are on the loop.
+ * Asks the peer side questions, which are short questions outside the link's session. Each travels behind the greeting
+ * of a handshake of its own, and so does its answer, so it works while the nodes have no session. All calls and
+ * callbacks are on the loop.
  */
 @SuppressWarnings("FutureReturnValueIgnored") // Netty returns a future from close and schedule.
 public final class Asides {
