@@ -63,7 +63,6 @@ final class RoleMachine {
     /** This belongs to the present term, or else to the next. Replacing it ends it. */
     private Leadership leadership;
 
-
     RoleMachine(
             Member self,
             ReplicatedState state,
