@@ -18,12 +18,12 @@ import org.slf4j.LoggerFactory;
  */
 final class DrainingHandler extends ForwardingHandler {
     private static final Logger LOG = LoggerFactory.getLogger(DrainingHandler.class);
-    private static final long PATIENCE_NANOS = 500_000_000;
+    private static final long DRAIN_TIMEOUT_NANOS = 500_000_000;
     private static final long PAUSE_NANOS = 100_000;
 
     private record Registered(IoHandle handle, IoRegistration registration) {}
 
-    /** Netty does not tell when one ends, so those that have are swept out whenever the list has doubled. */
+    /** Netty does not report the end of a registration, so the ended ones are removed whenever the list has doubled. */
     private final List<Registered> channels = new ArrayList<>();
 
     private int sizeAfterSweep;
@@ -52,7 +52,7 @@ final class DrainingHandler extends ForwardingHandler {
         sweep();
         channels.forEach(channel -> close(channel.handle));
         long start = System.nanoTime();
-        while (!channels.isEmpty() && System.nanoTime() - start < PATIENCE_NANOS) {
+        while (!channels.isEmpty() && System.nanoTime() - start < DRAIN_TIMEOUT_NANOS) {
             if (run(NO_BLOCKING) == 0) {
                 LockSupport.parkNanos(PAUSE_NANOS);
             }

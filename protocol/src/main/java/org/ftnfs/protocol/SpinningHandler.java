@@ -5,8 +5,8 @@ import io.netty.channel.IoHandlerContext;
 import java.util.function.BooleanSupplier;
 
 /**
- * Has a busy loop poll for a moment before it sleeps. Waking a thread costs the sender more than a small call does, and
- * most of all in a virtual machine. A loop whose last wait was long sleeps at once, so an idle one costs nothing.
+ * Makes a busy loop poll for a moment before it sleeps. Waking a thread costs the sender more than a small call does,
+ * and most of all in a virtual machine. A loop whose last wait was long sleeps at once, so an idle one costs nothing.
  */
 final class SpinningHandler extends ForwardingHandler {
     private static final long SPIN_NANOS = 100_000;

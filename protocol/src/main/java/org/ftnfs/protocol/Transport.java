@@ -34,9 +34,9 @@ import org.apiguardian.api.API;
 public final class Transport {
     private static final boolean EPOLL = Epoll.isAvailable();
 
-    /** Apart, so that only a process with a serving loop loads io_uring's library. */
+    /** This is a class of its own, so that only a process with a serving loop loads io_uring's library. */
     private static final class Ring {
-        /** A submission for each of a thousand connections, twice over. */
+        /** This leaves room for two submissions from each of a thousand connections. */
         private static final int ENTRIES = 2048;
 
         static final boolean USED =
@@ -50,13 +50,13 @@ public final class Transport {
 
     private Transport() {}
 
-    /** A group of one thread, whose {@code next()} is always the same loop. */
+    /** Returns a group of one thread, whose {@code next()} is always the same loop. */
     public static EventLoopGroup newLoop(String threadName, boolean daemon) {
         return new MultiThreadIoEventLoopGroup(1, new DefaultThreadFactory(threadName, daemon), polling());
     }
 
     /**
-     * The same for a daemon thread that answers many small calls. It sends a batch of replies with one system call if
+     * Returns a group of one daemon thread for many small calls. It sends a batch of replies with one system call if
      * it can, and while {@code spins} holds and calls come quickly, it polls for a moment before it sleeps.
      */
     public static EventLoopGroup newServingLoop(String threadName, BooleanSupplier spins) {
@@ -98,12 +98,15 @@ public final class Transport {
         return EPOLL;
     }
 
-    /** The option that allows that. */
+    /** Returns the option that lets a listener bind an address that this machine does not have yet. */
     public static ChannelOption<Boolean> absentAddressOption(EventLoopGroup loop) {
         return hasRing(loop) ? IoUringChannelOption.IP_FREEBIND : EpollChannelOption.IP_FREEBIND;
     }
 
-    /** The same for a socket that does not listen, where Netty offers only an option that needs CAP_NET_ADMIN. */
+    /**
+     * Returns the option that lets an outgoing socket bind an absent address. The only one that Netty offers for such a
+     * socket needs CAP_NET_ADMIN.
+     */
     @API(status = API.Status.INTERNAL)
     public static ChannelOption<Boolean> absentSourceOption(EventLoopGroup loop) {
         return hasRing(loop) ? IoUringChannelOption.IP_TRANSPARENT : EpollChannelOption.IP_TRANSPARENT;

@@ -31,24 +31,27 @@ import org.ftnfs.protocol.xdr.Bytes;
 public final class Bench {
     private static final Duration PORTMAP_TIMEOUT = Duration.ofSeconds(10);
 
-    /** Of the rate flat out. They go beyond it, because a server may still have been warming up then. */
+    /**
+     * These are percentages of the rate measured flat out. They go beyond 100, because the server may still have been
+     * warming up during that run.
+     */
     private static final int[] LOAD_PERCENTS = {5, 15, 30, 45, 60, 75, 90, 105, 125, 150};
 
     /** A server is saturated when more than this share of the offered calls are still queued at the end. */
     private static final double SATURATED_SHARE = 0.05;
 
     private final Plan plan;
-    private final Crew crew;
+    private final ClientPool pool;
     private final FileHandle root;
     private final Consumer<Run> onRun;
     private final String prefix = "ftnfs-bench-"
             + HexFormat.of().toHexDigits(ThreadLocalRandom.current().nextInt());
     private final List<Run> runs = new ArrayList<>();
-    private int subjects;
+    private int scenarios;
 
-    private Bench(Plan plan, Crew crew, FileHandle root, Consumer<Run> onRun) {
+    private Bench(Plan plan, ClientPool pool, FileHandle root, Consumer<Run> onRun) {
         this.plan = plan;
-        this.crew = crew;
+        this.pool = pool;
         this.root = root;
         this.onRun = onRun;
     }
@@ -61,15 +64,15 @@ public final class Bench {
         Credentials user = Credentials.sys(
                 (Integer) Files.getAttribute(self, "unix:uid"), (Integer) Files.getAttribute(self, "unix:gid"));
         FileHandle root = mount(new InetSocketAddress(host, ports.mountPort()), user, url.path());
-        try (Crew crew = Crew.connect(new InetSocketAddress(host, ports.nfsPort()), user, plan.clients())) {
-            return new Bench(plan, crew, root, onRun).runAll();
+        try (ClientPool pool = ClientPool.connect(new InetSocketAddress(host, ports.nfsPort()), user, plan.clients())) {
+            return new Bench(plan, pool, root, onRun).runAll();
         }
     }
 
     private static FileHandle mount(InetSocketAddress server, Credentials user, String path) throws IOException {
         AtomicReference<MountResult> result = new AtomicReference<>();
         MountCall call = new MountCall(MountProcedure.MNT, Bytes.of(path));
-        try (Crew one = Crew.connect(server, user, 1)) {
+        try (ClientPool one = ClientPool.connect(server, user, 1)) {
             one.run((index, client) -> result.set(client.connection.call(call, call.procedure()::decodeResult)));
         }
         if (result.get() instanceof MountResult.Mounted mounted) {
@@ -80,7 +83,7 @@ public final class Bench {
     }
 
     private List<Run> runAll() throws IOException {
-        crew.run((index, client) -> client.learnLimits(root));
+        pool.run((index, client) -> client.learnLimits(root));
         for (Workload workload : plan.workloads()) {
             Duration warmUp = plan.warmUp();
             for (long bytes : workload.hasSizes() ? plan.sizes() : List.of(0L)) {
@@ -98,30 +101,30 @@ public final class Bench {
     }
 
     private void measure(Workload workload, int bytes, Duration warmUp) throws IOException {
-        subjects++;
+        scenarios++;
         Workload.Operation[] operations = new Workload.Operation[plan.clients()];
-        crew.run((index, client) ->
+        pool.run((index, client) ->
                 operations[index] = workload.prepare(client, client.mkdir(root, directoryOf(index)), plan, bytes));
-        Subject subject = new Subject(workload, bytes, List.of(operations));
+        Scenario scenario = new Scenario(workload, bytes, List.of(operations));
         long warmAt = System.nanoTime() + warmUp.toNanos();
-        crew.run((index, client) -> Pace.flatOut(client, operations[index], warmAt));
-        Run flatOut = timed(subject, 0);
+        pool.run((index, client) -> Pace.flatOut(client, operations[index], warmAt));
+        Run flatOut = timed(scenario, 0);
         if (workload == Workload.MIX) {
             // One stall near the end of a run looks like saturation, so it takes two such runs to end the series.
             int saturatedInARow = 0;
             for (int load : loads(flatOut.opsPerS())) {
-                saturatedInARow = timed(subject, load).saturated() ? saturatedInARow + 1 : 0;
+                saturatedInARow = timed(scenario, load).saturated() ? saturatedInARow + 1 : 0;
                 if (saturatedInARow == 2) {
                     break;
                 }
             }
         }
         if (!plan.keepsFiles()) {
-            crew.run((index, client) -> client.removeTree(root, directoryOf(index)));
+            pool.run((index, client) -> client.removeTree(root, directoryOf(index)));
         }
     }
 
-    private record Subject(Workload workload, int bytes, List<Workload.Operation> operations) {}
+    private record Scenario(Workload workload, int bytes, List<Workload.Operation> operations) {}
 
     private List<Integer> loads(double capacity) {
         return plan.loads().isEmpty()
@@ -137,25 +140,25 @@ public final class Bench {
         return (int) Math.max(1, Math.rint(value / unit) * unit);
     }
 
-    /** A load of 0 is as much as the server takes. */
-    private Run timed(Subject subject, int load) throws IOException {
+    /** Measures one run. A load of 0 means as many calls as the server takes. */
+    private Run timed(Scenario scenario, int load) throws IOException {
         long start = System.nanoTime();
         long end = start + plan.duration().toNanos();
         long[] endedAt = new long[plan.clients()];
-        Tally tally = crew.run((index, client) -> {
+        Tally tally = pool.run((index, client) -> {
             if (load == 0) {
-                Pace.flatOut(client, subject.operations.get(index), end);
+                Pace.flatOut(client, scenario.operations.get(index), end);
             } else {
-                Pace.offered(client, subject.operations.get(index), (double) load / plan.clients(), start, end);
+                Pace.offered(client, scenario.operations.get(index), (double) load / plan.clients(), start, end);
             }
             endedAt[index] = System.nanoTime() - start;
         });
         double seconds = Arrays.stream(endedAt).max().orElseThrow() / 1e9;
-        boolean chosen = subject.workload == Workload.WRITE || subject.workload == Workload.OVERWRITE;
+        boolean chosen = scenario.workload == Workload.WRITE || scenario.workload == Workload.OVERWRITE;
         Run run = new Run(
-                subject.workload.label(),
+                scenario.workload.label(),
                 plan.clients(),
-                subject.bytes,
+                scenario.bytes,
                 (chosen ? plan.stability() : Stability.FILE_SYNC).name().toLowerCase(Locale.ROOT),
                 load,
                 Math.rint(seconds * 1000) / 1000,
@@ -170,6 +173,6 @@ public final class Bench {
     }
 
     private Bytes directoryOf(int client) {
-        return Bytes.of(prefix + "-" + subjects + "-" + client);
+        return Bytes.of(prefix + "-" + scenarios + "-" + client);
     }
 }

@@ -24,7 +24,7 @@ final class Client {
     final SplittableRandom random;
     Tally tally = new Tally();
 
-    /** How long ago the next call was due. It counts towards that call's latency. */
+    /** The next call was due this long ago, which counts towards its latency. */
     long lateNanos;
 
     private int readMax = Plan.MAX_TRANSFER_BYTES;
@@ -121,7 +121,7 @@ final class Client {
         return file;
     }
 
-    /** Lists from the start each time, because a removal may void the cookies. */
+    /** Lists from the start after each page, because a removal may void the cookies. */
     void removeTree(FileHandle parent, Bytes name) throws IOException {
         FileHandle directory = lookup(parent, name).handle();
         boolean foundAny = true;
@@ -143,7 +143,7 @@ final class Client {
         call(new NfsCall.RmDir(parent, name), NfsResult.Removed.class);
     }
 
-    /** Its first letter tells {@link #removeTree} what it is. */
+    /** The name's first letter tells {@link #removeTree} that it is a directory. */
     Bytes newDirectoryName() {
         return Bytes.of("d" + ++names);
     }

@@ -6,7 +6,10 @@ import org.ftnfs.protocol.nfs.FileHandle;
 import org.ftnfs.protocol.nfs.Stability;
 import org.ftnfs.protocol.xdr.Bytes;
 
-/** Appends to new files of 16 MiB. The oldest go once the clients hold 4 GiB, by when a server has written them. */
+/**
+ * Appends to new files of 16 MiB. The oldest are removed once the clients hold 4 GiB, by which time a server has
+ * written them to its disk.
+ */
 final class FirstWrites implements Workload.Operation {
     private static final long TOTAL_BYTES = 4L << 30;
 

@@ -26,7 +26,7 @@ final class Pace {
      */
     static void offered(Client client, Workload.Operation operation, double perSecond, long startNanos, long endNanos)
             throws IOException {
-        sharpenTimer();
+        removeTimerSlack();
         long due = startNanos;
         while (true) {
             due += (long) (client.random.nextExponential() * 1e9 / perSecond);
@@ -57,8 +57,11 @@ final class Pace {
         return now;
     }
 
-    /** Linux lets a sleep run 50 µs over, which would be charged to the server. Tells whether that could be changed. */
-    private static boolean sharpenTimer() {
+    /**
+     * Removes the thread's timer slack, and returns whether it could. Linux lets a sleep run 50 µs over, which would be
+     * charged to the server.
+     */
+    private static boolean removeTimerSlack() {
         try {
             Path thread = Files.readSymbolicLink(Path.of("/proc/thread-self")).getFileName();
             Files.writeString(Path.of("/proc").resolve(thread).resolve("timerslack_ns"), "1");

@@ -38,7 +38,7 @@ final class PostMark implements Workload.Operation {
             client.write(file.handle, file.bytes, more, Stability.FILE_SYNC);
             files.set(index, new File(file.name, file.handle, file.bytes + more));
         }
-        // An even chance at 500 files, which keeps the pool from drifting away in a long run.
+        // The chances are even at 500 files, which keeps the pool from drifting away in a long run.
         if (client.random.nextInt(2 * FILES) >= files.size() - 1) {
             create();
         } else {

@@ -7,7 +7,7 @@ import org.HdrHistogram.Histogram;
 import org.ftnfs.bench.report.Latency;
 import org.ftnfs.protocol.nfs.NfsProcedure;
 
-/** What one client, or all of them, did in one run. */
+/** Counts what one client, or all of them, did in one run. */
 final class Tally {
     /** Two digits keep a histogram small, and each value within 1%. */
     private static final int DIGITS = 2;
@@ -18,7 +18,7 @@ final class Tally {
     long operations;
     long bytes;
 
-    /** Operations that were due but had not started when the run ended. */
+    /** This counts the operations that were due but had not started when the run ended. */
     long overdue;
 
     void addCall(NfsProcedure procedure, long nanos) {
@@ -30,7 +30,7 @@ final class Tally {
         operationNanos.recordValue(nanos);
     }
 
-    /** Leaving these out would hide the worst waits of an overloaded server. */
+    /** Counts an operation that never started. Leaving these out would hide the worst waits of an overloaded server. */
     void addOverdue(long nanos) {
         overdue++;
         operationNanos.recordValue(nanos);

@@ -4,7 +4,7 @@ import java.io.IOException;
 import java.util.Locale;
 import org.ftnfs.protocol.nfs.FileHandle;
 
-/** What the clients do. Each has files of its own. */
+/** A workload says what the clients do. Each client has files of its own. */
 public enum Workload {
     MIX,
     POSTMARK,

@@ -39,7 +39,11 @@ import org.jspecify.annotations.Nullable;
 @API(status = API.Status.INTERNAL)
 @SuppressWarnings("FutureReturnValueIgnored") // The callbacks pass every outcome on.
 public final class HardMount implements AutoCloseable {
-    /** @param resent whether the call took more than one attempt, so that it may have reached a server twice */
+    /**
+     * A call's decoded result.
+     *
+     * @param resent whether the call took more than one attempt, so that it may have reached a server twice
+     */
     public record Reply<T>(T result, boolean resent) {}
 
     /** The call was due to be sent, or sent again, after {@link #stop}. */
@@ -61,7 +65,7 @@ public final class HardMount implements AutoCloseable {
     private final AtomicInteger xids;
     private volatile boolean stopped;
 
-    /** The connection that is open or being opened, or the last one if it has failed since. */
+    /** This is the connection that is open or being opened, or the last one if it has failed since. */
     private @Nullable CompletableFuture<RpcChannel> connection;
 
     public HardMount(Scheduler scheduler, Supplier<CompletableFuture<? extends RpcChannel>> connector, int firstXid) {
@@ -157,7 +161,7 @@ public final class HardMount implements AutoCloseable {
         private int attempts;
         private Runnable cancelDeadline = () -> {};
 
-        /** Why the last attempt failed, or null if the call has been sent since. */
+        /** This says why the last attempt failed, and is null if the call has been sent since. */
         private @Nullable Throwable lastFailure;
 
         Call(Function<RpcChannel, CompletableFuture<T>> transmission, ResendPolicy policy) {

@@ -17,14 +17,14 @@ import org.ftnfs.protocol.xdr.Bytes;
 public final class MountClient {
     private MountClient() {}
 
-    /** The URL with both ports filled in, asking the host's portmapper for those it lacks. */
+    /** Returns the URL with both ports filled in. The host's portmapper is asked for those that it lacks. */
     public static NfsUrl resolvePorts(NfsUrl url, Duration timeout) throws IOException {
         int nfsPort = url.nfsPort() != 0 ? url.nfsPort() : getPort(url, NfsProcedure.PROGRAM, timeout);
         int mountPort = url.mountPort() != 0 ? url.mountPort() : getPort(url, MountProcedure.PROGRAM, timeout);
         return new NfsUrl(url.host(), url.path(), nfsPort, mountPort);
     }
 
-    /** One call as root, on a connection of its own. */
+    /** Makes one call as root, on a connection of its own. */
     public static MountResult call(NfsUrl url, MountCall call, Duration timeout) throws IOException {
         try (BlockingRpc rpc =
                 new BlockingRpc(address(url, resolvePorts(url, timeout).mountPort()), timeout)) {
@@ -32,7 +32,7 @@ public final class MountClient {
         }
     }
 
-    /** The handle of the URL's path. */
+    /** Mounts the URL's path, and returns its handle. */
     public static FileHandle mount(NfsUrl url, Duration timeout) throws IOException {
         MountResult result = call(url, new MountCall(MountProcedure.MNT, Bytes.of(url.path())), timeout);
         if (result instanceof MountResult.Failure failure) {

@@ -56,12 +56,15 @@ public final class NfsClient implements AutoCloseable {
         return new NfsClient(rpc, root, Credentials.ROOT, ResendPolicy.NEVER);
     }
 
-    /** The same connection, calling as someone else. */
+    /** Returns a client that shares this connection and calls as someone else. */
     public NfsClient as(Credentials caller) {
         return new NfsClient(rpc, root, caller, policy);
     }
 
-    /** The same connection, acting like a hard mount: for this long, it reconnects and resends an unanswered call. */
+    /**
+     * Returns a client that shares this connection and acts like a hard mount: for this long, it reconnects and resends
+     * an unanswered call.
+     */
     public NfsClient resendingFor(Duration limit) {
         return new NfsClient(rpc, root, credentials, ResendPolicy.of(limit, RESEND_PAUSE));
     }
@@ -89,7 +92,8 @@ public final class NfsClient implements AutoCloseable {
     }
 
     public NfsResult call(int xid, NfsCall call) throws IOException {
-        return rpc.call(xid, credentials, call, call.procedure()::decodeResult, policy).result();
+        return rpc.call(xid, credentials, call, call.procedure()::decodeResult, policy)
+                .result();
     }
 
     /** Makes a call that must succeed. */
@@ -123,7 +127,7 @@ public final class NfsClient implements AutoCloseable {
         return call(new NfsCall.ReadLink(link), NfsResult.ReadLink.class).target();
     }
 
-    /** One READ. */
+    /** Makes one READ, which may return less than was asked for. */
     public byte[] read(FileHandle file, long offset, int count) throws IOException {
         return ByteBufUtil.getBytes(call(new NfsCall.Read(file, offset, count), NfsResult.Read.class)
                 .data());
@@ -142,14 +146,14 @@ public final class NfsClient implements AutoCloseable {
         return content.toByteArray();
     }
 
-    /** One WRITE. */
+    /** Makes one WRITE, which may write less than it was given. */
     public NfsResult.Write write(FileHandle file, long offset, byte[] data, Stability stability) throws IOException {
         return call(
                 new NfsCall.Write(file, offset, data.length, stability, Unpooled.wrappedBuffer(data)),
                 NfsResult.Write.class);
     }
 
-    /** As many FILE_SYNC writes as the data takes. */
+    /** Makes as many FILE_SYNC writes as the data takes. */
     public void write(FileHandle file, long offset, byte[] data) throws IOException {
         int done = 0;
         while (done < data.length) {
@@ -167,7 +171,7 @@ public final class NfsClient implements AutoCloseable {
         return call(new NfsCall.Commit(file, 0, 0), NfsResult.Commit.class).verifier();
     }
 
-    /** A GUARDED create with mode 0644. */
+    /** Creates a file with mode 0644, and fails if the name exists. */
     public FileHandle create(FileHandle directory, String name) throws IOException {
         return create(directory, name, 0644);
     }
@@ -177,7 +181,7 @@ public final class NfsClient implements AutoCloseable {
                 directory, Bytes.of(name), CreateMode.GUARDED, SetAttributes.NONE.withMode(mode), 0));
     }
 
-    /** With mode 0755. */
+    /** Makes a directory with mode 0755. */
     public FileHandle mkdir(FileHandle directory, String name) throws IOException {
         return mkdir(directory, name, 0755);
     }
@@ -219,7 +223,7 @@ public final class NfsClient implements AutoCloseable {
         call(new NfsCall.Link(file, directory, Bytes.of(name)), NfsResult.Link.class);
     }
 
-    /** Every entry but "." and "..", by READDIRPLUS, in the server's order. */
+    /** Returns every entry but "." and "..", read by READDIRPLUS, in the server's order. */
     public List<DirectoryEntry> list(FileHandle directory) throws IOException {
         List<DirectoryEntry> entries = new ArrayList<>();
         long cookie = 0;

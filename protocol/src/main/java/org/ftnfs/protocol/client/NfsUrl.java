@@ -12,7 +12,7 @@ public record NfsUrl(String host, String path, int nfsPort, int mountPort) {
             Pattern.compile("nfs://(?:\\[([0-9a-fA-F:.]+)]|([^/?:\\[\\]@\\s]+))(?::([^/?]*))?(/[^?]*)?(?:\\?(.*))?");
     private static final int MAX_PORT = 65535;
 
-    /** The root export of a server that has NFS and MOUNT on one port. */
+    /** Returns the root export of a server that has NFS and MOUNT on one port. */
     public static NfsUrl of(InetSocketAddress server) {
         return new NfsUrl(server.getHostString(), "/", server.getPort(), server.getPort());
     }

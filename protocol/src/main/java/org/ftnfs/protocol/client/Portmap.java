@@ -8,7 +8,7 @@ import org.ftnfs.protocol.rpc.Credentials;
 import org.ftnfs.protocol.rpc.Request;
 import org.ftnfs.protocol.xdr.Xdr;
 
-/** Version 2 of the portmapper (RFC 1833), as far as finding a port takes. */
+/** Finds a program's port through version 2 of the portmapper (RFC 1833). */
 public final class Portmap {
     public static final int PORT = 111;
     public static final int PROGRAM = 100000;
@@ -19,7 +19,7 @@ public final class Portmap {
 
     private Portmap() {}
 
-    /** The port on which the host serves a program over {@link #TCP} or {@link #UDP}, or 0 if it does not. */
+    /** Returns the port on which the host serves a program over {@link #TCP} or {@link #UDP}, or 0 if it does not. */
     public static int getPort(InetAddress host, int program, int version, int transport, Duration timeout)
             throws IOException {
         Request request = Request.raw(

@@ -60,7 +60,7 @@ public record ResendPolicy(
                 && elapsedNanos < limit.toNanos();
     }
 
-    /** The wait that follows this many failed attempts. */
+    /** Returns the wait that follows this many failed attempts. */
     public Duration pauseAfter(int attempts) {
         return attempts == 1 ? firstPause : pause;
     }

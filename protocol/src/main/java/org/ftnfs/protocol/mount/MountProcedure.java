@@ -7,7 +7,7 @@ import org.ftnfs.protocol.xdr.Bytes;
 import org.ftnfs.protocol.xdr.Xdr;
 import org.jspecify.annotations.Nullable;
 
-/** MOUNT's procedures, and the way from each one's encoded messages to their records. */
+/** Lists MOUNT's procedures, and decodes the calls and results of each. */
 public enum MountProcedure {
     NULL(0),
     MNT(1),

@@ -10,13 +10,13 @@ import org.ftnfs.protocol.xdr.Xdr;
 
 /** The result of a MOUNT call. */
 public sealed interface MountResult extends Encodable {
-    /** Of NULL, UMNT and UMNTALL. */
+    /** NULL, UMNT and UMNTALL return this empty result. */
     record Done() implements MountResult {
         @Override
         public void encode(ByteBuf out) {}
     }
 
-    /** Of a MNT that succeeded. */
+    /** A MNT that succeeded returns this. */
     record Mounted(FileHandle handle, List<Integer> authFlavors) implements MountResult {
         @Override
         public void encode(ByteBuf out) {
@@ -26,7 +26,7 @@ public sealed interface MountResult extends Encodable {
         }
     }
 
-    /** Of a MNT that failed. */
+    /** A MNT that failed returns this. */
     record Failure(NfsStatus status) implements MountResult {
         @Override
         public void encode(ByteBuf out) {
@@ -34,7 +34,7 @@ public sealed interface MountResult extends Encodable {
         }
     }
 
-    /** Of DUMP. */
+    /** DUMP returns this. */
     record Mounts(List<Mount> mounts) implements MountResult {
         @Override
         public void encode(ByteBuf out) {
@@ -45,7 +45,7 @@ public sealed interface MountResult extends Encodable {
         }
     }
 
-    /** Of EXPORT. */
+    /** EXPORT returns this. */
     record Exports(List<Export> exports) implements MountResult {
         @Override
         public void encode(ByteBuf out) {

@@ -12,7 +12,7 @@ public record DirectoryEntry(
         long cookie,
         @Nullable Attributes attributes,
         @Nullable FileHandle handle) {
-    /** What a listing with directory attributes takes besides its entries, not counting the status. */
+    /** A listing with directory attributes takes this many bytes besides its entries and its status. */
     public static final int LISTING_OVERHEAD_BYTES = 4 + Attributes.ENCODED_BYTES + 8 + 4 + 4;
 
     private static final Bytes DOT = Bytes.of(".");
@@ -26,12 +26,14 @@ public record DirectoryEntry(
         return name.equals(DOT) || name.equals(DOT_DOT);
     }
 
-    /** What an entry adds to a READDIR result. It is also what counts against READDIRPLUS's {@code dircount}. */
+    /**
+     * Returns the bytes that an entry adds to a READDIR result. They also count against READDIRPLUS's {@code dircount}.
+     */
     public static int encodedBytes(int nameBytes) {
         return 4 + 8 + Xdr.opaqueSize(nameBytes) + 8;
     }
 
-    /** What an entry with attributes and a handle adds to a READDIRPLUS result. */
+    /** Returns the bytes that an entry with attributes and a handle adds to a READDIRPLUS result. */
     public static int encodedPlusBytes(int nameBytes, int handleBytes) {
         return encodedBytes(nameBytes) + 4 + Attributes.ENCODED_BYTES + 4 + Xdr.opaqueSize(handleBytes);
     }

@@ -25,9 +25,9 @@ public sealed interface NfsCall extends Request {
         return procedure().number();
     }
 
-    /** Every call but NULL. */
+    /** Every call but NULL has a file handle among its arguments. */
     sealed interface OnHandle extends NfsCall {
-        /** The first handle among the arguments. */
+        /** Returns the first handle among the arguments. */
         FileHandle handle();
     }
 

@@ -5,7 +5,7 @@ import org.ftnfs.protocol.xdr.Bytes;
 import org.ftnfs.protocol.xdr.Xdr;
 import org.jspecify.annotations.Nullable;
 
-/** The 22 procedures, and the way from each one's encoded messages to their records. */
+/** Lists the 22 procedures, and decodes the calls and results of each. */
 public enum NfsProcedure {
     NULL(0),
     GETATTR(1),
@@ -57,7 +57,7 @@ public enum NfsProcedure {
         };
     }
 
-    /** This procedure's failure, with no attributes. */
+    /** Returns this procedure's failure, with no attributes. */
     public NfsResult.Failure failure(NfsStatus status) {
         return new NfsResult.Failure(this, status, null, Wcc.NONE, Wcc.NONE);
     }

@@ -155,7 +155,7 @@ public sealed interface NfsResult extends Encodable {
         }
     }
 
-    /** Of CREATE, MKDIR, SYMLINK and MKNOD. */
+    /** CREATE, MKDIR, SYMLINK and MKNOD return this. */
     record Created(@Nullable FileHandle handle, @Nullable Attributes attributes, Wcc directoryWcc)
             implements NfsResult {
 
@@ -168,7 +168,7 @@ public sealed interface NfsResult extends Encodable {
         }
     }
 
-    /** Of REMOVE and RMDIR. */
+    /** REMOVE and RMDIR return this. */
     record Removed(Wcc directoryWcc) implements NfsResult {
 
         @Override

@@ -11,7 +11,7 @@ public final class ReplySize {
 
     private ReplySize() {}
 
-    /** Zero for a call whose reply is always small, and for a malformed one. */
+    /** Returns zero for a call whose reply is always small, and for a malformed one. */
     public static int of(RpcCall call) {
         int gap = call.program() == NfsProcedure.PROGRAM ? bytesBetweenHandleAndCount(call.procedure()) : NO_COUNT;
         ByteBuf arguments = call.arguments();

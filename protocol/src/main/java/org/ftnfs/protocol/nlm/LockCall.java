@@ -20,7 +20,7 @@ public record LockCall(
         boolean reclaim,
         int state)
         implements Request {
-    /** Twice what Linux allows. */
+    /** This is twice what Linux allows. */
     private static final int MAX_COOKIE_BYTES = 64;
 
     public static LockCall decode(NlmProcedure procedure, int version, ByteBuf in) {

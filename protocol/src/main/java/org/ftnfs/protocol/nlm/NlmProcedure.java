@@ -3,7 +3,10 @@ package org.ftnfs.protocol.nlm;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** What a lock call asks for. The first five also exist as one-way messages, answered by a call in return. */
+/**
+ * Lists the lock manager's procedures. The first five also exist as one-way messages, which are answered by a call in
+ * return.
+ */
 public enum NlmProcedure {
     TEST(1),
     LOCK(2),
@@ -17,7 +20,7 @@ public enum NlmProcedure {
 
     public static final int PROGRAM = 100021;
 
-    /** The one with 64-bit ranges. */
+    /** This is the version with 64-bit ranges. */
     public static final int VERSION = 4;
 
     public static final List<Integer> VERSIONS = List.of(1, 3, VERSION);
@@ -31,7 +34,7 @@ public enum NlmProcedure {
         this.number = number;
     }
 
-    /** Of a procedure's own number, or of its message's. */
+    /** Finds a procedure by its own number, or by that of its one-way message. */
     public static @Nullable NlmProcedure of(int number) {
         for (NlmProcedure procedure : values()) {
             if (number == procedure.number || (procedure.number <= MESSAGE_OFFSET && number == procedure.message())) {
@@ -45,12 +48,12 @@ public enum NlmProcedure {
         return number;
     }
 
-    /** The number of its _MSG form. */
+    /** Returns the number of the procedure's _MSG form. */
     public int message() {
         return number + MESSAGE_OFFSET;
     }
 
-    /** The number of the _RES call that answers its _MSG form. */
+    /** Returns the number of the _RES call that answers its _MSG form. */
     public int result() {
         return number + RESULT_OFFSET;
     }

@@ -38,7 +38,7 @@ public record NlmResult(
             NlmLock.writeNumber(out, version, holder.offset());
             NlmLock.writeNumber(out, version, holder.length());
         } else if (procedure == NlmProcedure.SHARE || procedure == NlmProcedure.UNSHARE) {
-            // The sequence, which nobody uses.
+            // This is the sequence field, which no client uses.
             out.writeInt(0);
         }
     }

@@ -14,7 +14,7 @@ public record Mapping(int program, int version, Netid netid, int port) {
 
     private static final Pattern PORT_OF_ADDRESS = Pattern.compile(".*\\.(\\d{1,3})\\.(\\d{1,3})");
 
-    /** Reads an {@code rpcb}. Empty if it is for a transport other than TCP and UDP. */
+    /** Reads an {@code rpcb}. The result is empty if it is for a transport other than TCP and UDP. */
     static Optional<Mapping> decode(ByteBuf in) {
         int program = Xdr.readInt(in);
         int version = Xdr.readInt(in);

@@ -14,7 +14,7 @@ public enum Netid {
     TCP6,
     UDP6;
 
-    /** Those by which a listener on this address is reached. A wildcard takes both families. */
+    /** Returns the transports by which a listener on this address is reached. A wildcard takes both families. */
     public static List<Netid> reaching(InetAddress address) {
         return Arrays.stream(values())
                 .filter(netid -> address.isAnyLocalAddress() || netid.isIpv6() == address instanceof Inet6Address)

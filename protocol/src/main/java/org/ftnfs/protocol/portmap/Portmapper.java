@@ -127,7 +127,7 @@ public final class Portmapper implements RpcHandler {
 
     private void dump(RpcConnection connection, RpcCall call, boolean portmap) {
         if (call.isDatagram() && !isNearby(connection.remoteAddress().getAddress())) {
-            // The answer is many times the question, so a forged sender could aim it at a stranger.
+            // The reply is many times the size of the call, so a forged sender could flood a third party.
             connection.reject(call, RpcError.AUTH_TOOWEAK);
         } else if (portmap) {
             List<List<Integer>> rows = table.stream()

@@ -44,12 +44,12 @@ public final class Rpcbind implements Closeable {
                 .toList();
     }
 
-    /** False if the service is listed already. */
+    /** Returns false if the service is listed already. */
     public boolean add(Mapping mapping) throws IOException {
         return call(Portmapper.SET, mapping::encode, Xdr::readBoolean);
     }
 
-    /** False if another user listed it. */
+    /** Returns false if another user listed the service. */
     public boolean remove(Mapping mapping) throws IOException {
         return call(Portmapper.UNSET, mapping::encode, Xdr::readBoolean);
     }

@@ -19,7 +19,7 @@ public record UdpPortQuery(InetAddress host, int wantedProgram, int wantedVersio
         return isIpv6() ? 3 : Portmap.VERSION;
     }
 
-    /** GETADDR has the same number. */
+    /** Version 3's GETADDR has the same number as version 2's GETPORT. */
     @Override
     public int procedureNumber() {
         return Portmap.GETPORT;
@@ -37,7 +37,7 @@ public record UdpPortQuery(InetAddress host, int wantedProgram, int wantedVersio
         }
     }
 
-    /** Zero if the program is not served. */
+    /** Returns the port, or zero if the program is not served. */
     public int portIn(ByteBuf result) {
         int port = isIpv6() ? Mapping.readPort(result) : Xdr.readInt(result);
         return port < 0 || port > 0xffff ? 0 : port;

@@ -31,18 +31,18 @@ final class CountedWarning {
             lastClient = client;
         } else {
             log.warn("{}: resetting the connection from {}", text, client);
-            sumUpAfter(FIRST_PAUSE_SECONDS);
+            logRepeatsAfter(FIRST_PAUSE_SECONDS);
         }
     }
 
-    private void sumUpAfter(long seconds) {
+    private void logRepeatsAfter(long seconds) {
         counting = !loop.isShuttingDown();
         if (counting) {
-            loop.schedule(() -> sumUp(seconds), seconds, TimeUnit.SECONDS);
+            loop.schedule(() -> logRepeats(seconds), seconds, TimeUnit.SECONDS);
         }
     }
 
-    private void sumUp(long seconds) {
+    private void logRepeats(long seconds) {
         if (repeats > 0) {
             log.warn("{}: {} more times in {} s, last for {}", text, repeats, seconds, lastClient);
         }
@@ -50,7 +50,7 @@ final class CountedWarning {
         counting = repeats > 0 || seconds < LAST_PAUSE_SECONDS;
         repeats = 0;
         if (counting) {
-            sumUpAfter(Math.min(4 * seconds, LAST_PAUSE_SECONDS));
+            logRepeatsAfter(Math.min(4 * seconds, LAST_PAUSE_SECONDS));
         }
     }
 }

@@ -5,10 +5,10 @@ import java.util.LinkedHashSet;
 import java.util.Set;
 import java.util.concurrent.TimeUnit;
 
-/** Lets connections take turns at the memory for large calls and replies, in the order in which they asked. */
+/** Shares the memory for large calls and replies among the connections, in the order in which they asked for it. */
 @SuppressWarnings("FutureReturnValueIgnored") // The sweep is never cancelled.
 final class LargeTransfers {
-    /** What a connection may hold without a turn: one small call, and one read buffer. */
+    /** A connection may hold this much without being admitted: one small call, and one read buffer. */
     static final int ALLOWANCE_BYTES = 2 * RecordReader.READ_BYTES;
 
     private static final long SWEEP_SECONDS = 3;
@@ -18,7 +18,7 @@ final class LargeTransfers {
     private final Runnable resetStalled;
     private final Set<ServerConnection> waiting = new LinkedHashSet<>();
     private long heldBytes;
-    private boolean sweepComing;
+    private boolean sweepScheduled;
 
     /** {@code resetStalled} runs at intervals while connections wait. */
     LargeTransfers(EventLoop loop, long limitBytes, Runnable resetStalled) {
@@ -27,7 +27,10 @@ final class LargeTransfers {
         this.resetStalled = resetStalled;
     }
 
-    /** A connection that is refused is in the queue, and is woken when it should ask again. */
+    /**
+     * Returns whether the connection may start a large transfer. If not, it is queued, and is woken when it should ask
+     * again.
+     */
     @SuppressWarnings("ReferenceEquality")
     boolean admit(ServerConnection connection) {
         if (heldBytes < limitBytes && (waiting.isEmpty() || waiting.iterator().next() == connection)) {
@@ -35,8 +38,8 @@ final class LargeTransfers {
             return true;
         }
         waiting.add(connection);
-        if (!sweepComing) {
-            sweepComing = true;
+        if (!sweepScheduled) {
+            sweepScheduled = true;
             loop.execute(this::sweep);
         }
         return false;
@@ -62,8 +65,8 @@ final class LargeTransfers {
     }
 
     private void sweep() {
-        sweepComing = !waiting.isEmpty();
-        if (sweepComing) {
+        sweepScheduled = !waiting.isEmpty();
+        if (sweepScheduled) {
             resetStalled.run();
             wakeFirst();
             loop.schedule(this::sweep, SWEEP_SECONDS, TimeUnit.SECONDS);

@@ -42,7 +42,7 @@ public final class RecordReader {
         return reader;
     }
 
-    /** The most memory that a record of this length, as returned by {@link #next}, keeps alive. */
+    /** Returns the most memory that a record of this length, as returned by {@link #next}, keeps alive. */
     static int footprint(int recordBytes) {
         return recordBytes < MIN_SLICE_BYTES ? recordBytes : Math.max(recordBytes, READ_BYTES);
     }
@@ -61,7 +61,7 @@ public final class RecordReader {
     }
 
     /**
-     * The next whole record, which the caller must release, or null if more input is needed.
+     * Returns the next whole record, which the caller must release, or null if more input is needed.
      *
      * @throws XdrException as soon as a mark announces a record above {@link RpcLimits#MAX_RECORD_BYTES}
      */
@@ -69,7 +69,9 @@ public final class RecordReader {
         return next(() -> true);
     }
 
-    /** Also null if the next record may be large, and {@code mayBeLarge} refuses it. It will be asked again. */
+    /**
+     * Also returns null if the next record may be large and {@code mayBeLarge} refuses it. The next call asks again.
+     */
     @Nullable
     ByteBuf next(BooleanSupplier mayBeLarge) {
         while (true) {
@@ -111,12 +113,12 @@ public final class RecordReader {
         return recordBytes;
     }
 
-    /** How many reads have not been parsed to their end. */
+    /** Returns how many reads have not been parsed to their end. */
     int unparsedReads() {
         return unparsed.size();
     }
 
-    /** Call when the input must wait. A few bytes then do not keep a whole read buffer. */
+    /** Copies a short remainder of the input, so that it does not keep a whole read buffer alive while it waits. */
     void shrink() {
         ByteBuf last = unparsed.peekLast();
         if (last != null && last.readableBytes() < MIN_SLICE_BYTES && last.capacity() >= MIN_SLICE_BYTES) {

@@ -11,7 +11,7 @@ public interface Request extends Encodable {
 
     int procedureNumber();
 
-    /** Any call at all, with arguments that are already encoded. */
+    /** Returns a call to any procedure, with arguments that are already encoded. */
     static Request raw(int program, int version, int procedureNumber, Encodable arguments) {
         record Raw(int program, int version, int procedureNumber, Encodable arguments) implements Request {
             @Override

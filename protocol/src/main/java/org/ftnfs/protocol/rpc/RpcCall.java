@@ -23,12 +23,12 @@ public final class RpcCall {
     private final int argumentBytes;
     private boolean released;
 
-    /** Where the credentials lie in the record. They take no bytes in a call that was never encoded. */
+    /** The credentials start at this index of the record. They take no bytes in a call that was never encoded. */
     private int credentialsStart;
 
     private int credentialBytes;
 
-    /** What the endpoint has charged its connection for this call. */
+    /** The server has counted this much memory against the connection's limits for this call. */
     int chargedBytes;
 
     boolean heldBack;
@@ -46,7 +46,7 @@ public final class RpcCall {
         this.argumentBytes = record.readableBytes();
     }
 
-    /** The call that a server would receive for this request. Needs no socket. */
+    /** Returns the call that a server would receive for this request, without using a socket. */
     public static RpcCall of(int xid, Credentials credentials, Request request) {
         ByteBuf arguments = Unpooled.wrappedBuffer(request.toByteArray());
         return new RpcCall(
@@ -122,19 +122,22 @@ public final class RpcCall {
         return credentials;
     }
 
-    /** With the stamp and the machine name. They are valid until the call is finished. */
+    /** Returns the credentials with their stamp and machine name. They are valid until the call is finished. */
     Encodable credentialsAsSent() {
         return credentialBytes == 0 ? credentials : out -> out.writeBytes(record, credentialsStart, credentialBytes);
     }
 
-    /** A {@link SenderTag}. */
+    /** Returns the {@link SenderTag} of the call's credentials. */
     @API(status = API.Status.INTERNAL)
     public int senderTag() {
         boolean named = credentialBytes > 0 && credentials.flavor() == Credentials.AUTH_SYS;
         return named ? SenderTag.of(record, credentialsStart + 2 * Integer.BYTES) : SenderTag.UNKNOWN;
     }
 
-    /** The call's one buffer, rewound to the first argument. It and its slices are valid until the call is finished. */
+    /**
+     * Returns the call's one buffer, rewound to the first argument. It and its slices are valid until the call is
+     * finished.
+     */
     public ByteBuf arguments() {
         return record.readerIndex(argumentsStart);
     }
@@ -153,7 +156,7 @@ public final class RpcCall {
         return argumentBytes;
     }
 
-    /** The CRC-32C of the encoded arguments, or of their first {@code maxBytes} if they are longer. */
+    /** Returns the CRC-32C of the encoded arguments, or of their first {@code maxBytes} if they are longer. */
     public int argumentChecksum(int maxBytes) {
         CRC32C checksum = new CRC32C();
         checksum.update(record.nioBuffer(argumentsStart, Math.min(maxBytes, argumentBytes)));

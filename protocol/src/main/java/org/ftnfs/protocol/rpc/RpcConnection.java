@@ -13,7 +13,7 @@ import org.jspecify.annotations.Nullable;
 public interface RpcConnection {
     InetSocketAddress remoteAddress();
 
-    /** The address that the client called, if the transport knows it. */
+    /** Returns the address that the client called, if the transport knows it. */
     default @Nullable InetSocketAddress localAddress() {
         return null;
     }

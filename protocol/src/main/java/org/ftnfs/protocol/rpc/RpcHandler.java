@@ -8,7 +8,10 @@ public interface RpcHandler {
     /** The handler must finish the call exactly once, now or later, even if the connection closes meanwhile. */
     void onCall(RpcConnection connection, RpcCall call);
 
-    /** The size of a reply that may be large. It counts against the limits from before the call is handed over. */
+    /**
+     * Returns the size of the reply, if that may be large. It counts against the limits even before the call is handed
+     * over.
+     */
     default int expectedReplyBytes(RpcCall call) {
         return 0;
     }
@@ -17,7 +20,10 @@ public interface RpcHandler {
 
     default void onClose(RpcConnection connection) {}
 
-    /** The handler itself threw. The connection has been reset; a handler with state to protect should stop. */
+    /**
+     * Reports that the handler itself threw. The connection has been reset, and a handler with state to protect should
+     * stop.
+     */
     default void onFailure(Throwable cause) {
         LoggerFactory.getLogger(RpcHandler.class).error("A call could not be handled", cause);
     }

@@ -19,7 +19,7 @@ public record RpcLimits(
         int callBytesPerConnection,
         int unsentBytesPerConnection,
         long totalBytes) {
-    /** A transfer of 1 MiB with room for the largest headers. A longer record closes the connection. */
+    /** This fits a transfer of 1 MiB with the largest headers. A longer record closes the connection. */
     public static final int MAX_RECORD_BYTES = (1 << 20) + 4096;
 
     public static final RpcLimits DEFAULT = new RpcLimits(16_384, 256, 16 << 20, 2 << 20, 256 << 20);

@@ -5,7 +5,7 @@ import org.ftnfs.protocol.xdr.Xdr;
 import org.ftnfs.protocol.xdr.XdrException;
 import org.jspecify.annotations.Nullable;
 
-/** A received reply: an error, or else a buffer that stands at the encoded result. */
+/** A received reply. It holds an error, or else a buffer whose reader index is at the encoded result. */
 public record RpcReply(int xid, @Nullable RpcError error, ByteBuf result) {
     private static final int REPLY = 1;
     private static final int ACCEPTED = 0;

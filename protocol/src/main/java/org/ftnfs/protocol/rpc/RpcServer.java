@@ -33,10 +33,10 @@ public final class RpcServer {
     private final RpcLimits limits;
     private final RpcHandler handler;
 
-    /** Those that have gone longest without progress come first. The values mean nothing. */
+    /** The connections that have gone longest without progress come first. Only the keys are used. */
     private final Map<ServerConnection, Boolean> connections = new LinkedHashMap<>(16, 0.75f, true);
 
-    private final Turns turns;
+    private final TimeSlicer slicer;
     private final CountedWarning outOfConnections;
     private final CountedWarning outOfBuffers;
     private final CountedWarning stalled;
@@ -49,7 +49,7 @@ public final class RpcServer {
         this.limits = limits;
         this.handler = handler;
         this.largeTransfers = new LargeTransfers(loop, limits.totalBytes() / 2, this::resetStalled);
-        turns = new Turns(loop);
+        slicer = new TimeSlicer(loop);
         outOfConnections = new CountedWarning(loop, LOG, "Out of connections (" + limits.connections() + " are open)");
         outOfBuffers = new CountedWarning(loop, LOG, "Out of buffers");
         stalled = new CountedWarning(loop, LOG, "A large transfer is stalled while others wait");
@@ -112,7 +112,10 @@ public final class RpcServer {
         });
     }
 
-    /** Resets every connection but keeps listening. All fall silent at once; many sockets are closed bit by bit. */
+    /**
+     * Resets every connection but keeps listening. All of them stop sending at once, but if there are many, their
+     * sockets are closed over several time slices.
+     */
     public void resetConnections() {
         onLoop(() -> {
             List<ServerConnection> all = List.copyOf(connections.keySet());
@@ -125,8 +128,8 @@ public final class RpcServer {
         connections.replace(connection, true);
     }
 
-    Turns turns() {
-        return turns;
+    TimeSlicer slicer() {
+        return slicer;
     }
 
     LargeTransfers largeTransfers() {
@@ -137,7 +140,7 @@ public final class RpcServer {
         totalBytes += bytes;
     }
 
-    boolean isCrowded() {
+    boolean isLowOnMemory() {
         return totalBytes > limits.totalBytes() / 4;
     }
 
@@ -183,7 +186,7 @@ public final class RpcServer {
                 // A killed server must leave no socket in TIME_WAIT. Its answer to a Linux client's reconnect would use
                 // up the one early retry that the next server's tickle needs, and the client would wait 2 s.
                 .childOption(ChannelOption.SO_LINGER, 0)
-                .handler(new Admissions(turns))
+                .handler(new AcceptQueue(slicer))
                 .childHandler(new ChannelInitializer<SocketChannel>() {
                     @Override
                     protected void initChannel(SocketChannel channel) {

@@ -15,7 +15,9 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** One accepted connection: hands its calls to the handler as fast as the limits allow, and batches the replies. */
+/**
+ * Serves one accepted connection: it hands calls to the handler as fast as the limits allow, and batches the replies.
+ */
 @SuppressWarnings("FutureReturnValueIgnored") // A failed write or close reaches exceptionCaught.
 final class ServerConnection extends ChannelInboundHandlerAdapter implements RpcConnection {
     private static final Logger LOG = LoggerFactory.getLogger(ServerConnection.class);
@@ -23,10 +25,10 @@ final class ServerConnection extends ChannelInboundHandlerAdapter implements Rpc
     private static final long NOT_AWAITED = Long.MIN_VALUE;
     private static final int MIN_BYTES_PER_SWEEP = 32 << 10;
 
-    /** No client gives a connection up sooner, so a shorter wait in line does not count as being held back. */
+    /** No client gives a connection up sooner, so a shorter wait for a turn does not count as being held back. */
     private static final long LONG_WAIT_NANOS = 100_000_000;
 
-    /** The least that closing a socket costs, most of it after the call has returned. */
+    /** Closing a socket costs at least this much, and most of it is spent after the system call has returned. */
     private static final long CLOSE_NANOS = 50_000;
 
     private final RpcServer server;
@@ -37,7 +39,7 @@ final class ServerConnection extends ChannelInboundHandlerAdapter implements Rpc
     private final InetSocketAddress remoteAddress;
     private final RecordReader reader;
     private final RecordWriter writer;
-    private final Turns turns;
+    private final TimeSlicer slicer;
     private final Runnable turn = this::onTurn;
     private final BooleanSupplier admission = this::askForLargeTransfer;
 
@@ -45,31 +47,31 @@ final class ServerConnection extends ChannelInboundHandlerAdapter implements Rpc
     private long callBytes;
     private long unsentBytes;
     private long reportedBytes;
-    private boolean announced;
+    private boolean openReported;
     private boolean closed;
     private boolean paused;
 
-    /** Its next call or reply is large, and waits in {@link LargeTransfers}. */
-    private boolean queued;
+    /** Whether the next call or reply is large, and waits for {@link LargeTransfers} to admit it. */
+    private boolean awaitingAdmission;
 
-    /** Decoded, but not yet given to the handler. */
-    private @Nullable RpcCall upcoming;
+    /** This call has been decoded, but waits for memory for its reply before it goes to the handler. */
+    private @Nullable RpcCall unadmittedCall;
 
     private long transferredBytes;
     private long transferredAtSweep = NOT_AWAITED;
 
-    /** From a pause until the input that gathered meanwhile has been read. */
+    /** This is true from a pause in reading until the input that gathered meanwhile has been read. */
     private boolean backlogged;
 
-    /** The end of the current read batch will flush. */
+    /** Whether a batch of reads is under way. Its end flushes the replies, so they need no turn of their own. */
     private boolean reading;
 
-    private boolean inLine;
+    private boolean inRunQueue;
 
-    /** The slice was over before its input was. */
-    private boolean interrupted;
+    /** Whether the time slice ended while this connection still had input to dispatch. */
+    private boolean preempted;
 
-    private long interruptedAtNanos;
+    private long preemptedAtNanos;
 
     ServerConnection(RpcServer server, RpcLimits limits, RpcHandler handler, SocketChannel channel) {
         this.server = server;
@@ -80,7 +82,7 @@ final class ServerConnection extends ChannelInboundHandlerAdapter implements Rpc
         this.remoteAddress = channel.remoteAddress();
         this.reader = RecordReader.attachedTo(channel);
         this.writer = new RecordWriter(channel);
-        this.turns = server.turns();
+        this.slicer = server.slicer();
     }
 
     @Override
@@ -130,7 +132,7 @@ final class ServerConnection extends ChannelInboundHandlerAdapter implements Rpc
 
     @Override
     public void channelActive(ChannelHandlerContext context) {
-        announced = true;
+        openReported = true;
         handler.onOpen(this);
     }
 
@@ -151,7 +153,7 @@ final class ServerConnection extends ChannelInboundHandlerAdapter implements Rpc
     public void channelReadComplete(ChannelHandlerContext context) {
         backlogged &= paused || reader.bufferedBytes() > 0;
         reading = false;
-        if (turns.isSliceOver()) {
+        if (slicer.isSliceOver()) {
             requestTurn();
         } else {
             takeTurn();
@@ -161,7 +163,7 @@ final class ServerConnection extends ChannelInboundHandlerAdapter implements Rpc
     @Override
     public void channelInactive(ChannelHandlerContext context) {
         discardBuffers();
-        if (announced) {
+        if (openReported) {
             handler.onClose(this);
         }
     }
@@ -177,22 +179,26 @@ final class ServerConnection extends ChannelInboundHandlerAdapter implements Rpc
         }
     }
 
-    /** The memory that a reset would free. */
+    /** Returns the memory that a reset would free. */
     long bufferedBytes() {
-        return closed ? 0 : reader.bufferedBytes() + unsentBytes + (upcoming == null ? 0 : upcoming.chargedBytes);
+        return closed
+                ? 0
+                : reader.bufferedBytes() + unsentBytes + (unadmittedCall == null ? 0 : unadmittedCall.chargedBytes);
     }
 
     boolean isIdle() {
         return calls == 0;
     }
 
-    /** Like {@link #reset}, but the socket is closed only at its turn. */
+    /** Discards the buffers as {@link #reset} does, but closes the socket only in the connection's next turn. */
     void resetInTurn() {
         discardBuffers();
-        joinLine();
+        joinRunQueue();
     }
 
-    /** Whether it holds a large transfer that the client has hardly moved since this was last asked. */
+    /**
+     * Returns whether the connection holds a large transfer that the client has hardly advanced since the last sample.
+     */
     boolean sampleStall() {
         ChannelOutboundBuffer output = channel.unsafe().outboundBuffer();
         long before = transferredAtSweep;
@@ -207,30 +213,30 @@ final class ServerConnection extends ChannelInboundHandlerAdapter implements Rpc
 
     void requestTurn() {
         if (!reading && !closed) {
-            joinLine();
+            joinRunQueue();
         }
     }
 
     private void onTurn() {
-        inLine = false;
+        inRunQueue = false;
         if (closed) {
             long start = System.nanoTime();
             channel.close();
-            turns.charge(Math.max(System.nanoTime() - start, CLOSE_NANOS));
+            slicer.charge(Math.max(System.nanoTime() - start, CLOSE_NANOS));
         } else {
             takeTurn();
         }
     }
 
-    private void joinLine() {
-        if (!inLine) {
-            inLine = true;
-            turns.join(turn);
+    private void joinRunQueue() {
+        if (!inRunQueue) {
+            inRunQueue = true;
+            slicer.join(turn);
         }
     }
 
     private void takeTurn() {
-        if (paused || interrupted) {
+        if (paused || preempted) {
             dispatch();
         }
         int bytes = writer.unflushedBytes();
@@ -238,8 +244,8 @@ final class ServerConnection extends ChannelInboundHandlerAdapter implements Rpc
             long start = System.nanoTime();
             transferredBytes += bytes;
             writer.flush().addListener(done -> onSent(bytes));
-            turns.charge(System.nanoTime() - start);
-            turns.chargeForSending(bytes);
+            slicer.charge(System.nanoTime() - start);
+            slicer.chargeForSending(bytes);
         }
         server.enforceTotal();
     }
@@ -255,32 +261,32 @@ final class ServerConnection extends ChannelInboundHandlerAdapter implements Rpc
 
     private void dispatch() {
         long now = System.nanoTime();
-        backlogged |= interrupted && now - interruptedAtNanos > LONG_WAIT_NANOS;
+        backlogged |= preempted && now - preemptedAtNanos > LONG_WAIT_NANOS;
         // A connection keeps its place among the large transfers while it waits for a slice.
-        queued &= turns.isSliceOver();
-        while (!closed && hasRoom() && !turns.isSliceOver()) {
+        awaitingAdmission &= slicer.isSliceOver();
+        while (!closed && hasRoom() && !slicer.isSliceOver()) {
             RpcCall call = nextAdmittedCall();
             if (call != null) {
                 handOver(call);
             }
             long before = now;
             now = System.nanoTime();
-            turns.charge(now - before);
+            slicer.charge(now - before);
             if (call == null) {
                 break;
             }
         }
-        boolean hasInput = upcoming != null || reader.bufferedBytes() > 0;
-        interruptedAtNanos = interrupted ? interruptedAtNanos : now;
-        interrupted = !closed && hasInput && turns.isSliceOver();
-        if (interrupted) {
-            joinLine();
+        boolean hasInput = unadmittedCall != null || reader.bufferedBytes() > 0;
+        preemptedAtNanos = preempted ? preemptedAtNanos : now;
+        preempted = !closed && hasInput && slicer.isSliceOver();
+        if (preempted) {
+            joinRunQueue();
         }
-        if (!queued) {
+        if (!awaitingAdmission) {
             largeTransfers.leave(this);
         }
-        // One decision with the loop's, or records already read could be left waiting for more input.
-        boolean full = queued || !hasRoom() || (interrupted && reader.unparsedReads() > 1);
+        // This must agree with the condition of the loop above, or records already read could wait for more input.
+        boolean full = awaitingAdmission || !hasRoom() || (preempted && reader.unparsedReads() > 1);
         if (!closed && paused != full) {
             paused = full;
             backlogged = true;
@@ -311,30 +317,33 @@ final class ServerConnection extends ChannelInboundHandlerAdapter implements Rpc
         return calls < limits.callsPerConnection()
                 && callBytes < limits.callBytesPerConnection()
                 && unsentBytes < limits.unsentBytesPerConnection()
-                && !server.isCrowded();
+                && !server.isLowOnMemory();
     }
 
     private @Nullable RpcCall nextAdmittedCall() {
-        RpcCall call = upcoming != null ? upcoming : nextCall();
+        RpcCall call = unadmittedCall != null ? unadmittedCall : nextCall();
         if (call == null) {
             return null;
         }
         int replyBytes = handler.expectedReplyBytes(call);
         if (replyBytes > RecordReader.READ_BYTES && !askForLargeTransfer()) {
-            upcoming = call;
+            unadmittedCall = call;
             return null;
         }
-        upcoming = null;
+        unadmittedCall = null;
         call.chargedBytes += replyBytes;
         return call;
     }
 
     private boolean askForLargeTransfer() {
-        queued = !largeTransfers.admit(this);
-        return !queued;
+        awaitingAdmission = !largeTransfers.admit(this);
+        return !awaitingAdmission;
     }
 
-    /** Answers bad headers itself. Null when input or room has run out, or the stream is not RPC. */
+    /**
+     * Returns the next call, and answers those with bad headers on the way. It returns null when the input or the room
+     * has run out, or the stream is not RPC.
+     */
     private @Nullable RpcCall nextCall() {
         do {
             ByteBuf record = null;
@@ -379,9 +388,9 @@ final class ServerConnection extends ChannelInboundHandlerAdapter implements Rpc
         closed = true;
         reader.release();
         writer.release();
-        if (upcoming != null) {
-            upcoming.release();
-            upcoming = null;
+        if (unadmittedCall != null) {
+            unadmittedCall.release();
+            unadmittedCall = null;
         }
         largeTransfers.leave(this);
         account();

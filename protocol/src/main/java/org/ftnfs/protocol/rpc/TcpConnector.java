@@ -23,7 +23,7 @@ public final class TcpConnector {
     private final ConnectOptions options;
     private final Bootstrap bootstrap;
 
-    /** The port to reconnect from, or 0 if any will do. */
+    /** The next connection comes from this port, or from any if it is 0. */
     private volatile int keptPort;
 
     /** The loop must come from {@link Transport}. */

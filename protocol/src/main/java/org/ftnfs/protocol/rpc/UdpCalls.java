@@ -16,7 +16,7 @@ import java.util.function.Consumer;
 import org.ftnfs.protocol.xdr.XdrException;
 import org.jspecify.annotations.Nullable;
 
-/** Calls that leave through a server's own socket. It takes their replies, and passes other datagrams on. */
+/** Makes calls through a server's own UDP socket. It takes their replies, and passes other datagrams on. */
 @ChannelHandler.Sharable
 @SuppressWarnings("FutureReturnValueIgnored") // A datagram that cannot be sent is like one that is lost.
 final class UdpCalls extends ChannelInboundHandlerAdapter {

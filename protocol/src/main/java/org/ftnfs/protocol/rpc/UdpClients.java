@@ -34,11 +34,11 @@ final class UdpClients extends SimpleChannelInboundHandler<DatagramPacket> {
 
     private final EventLoop loop;
     private final RpcHandler handler;
-    /** The one that was heard from longest ago comes first. */
+    /** The client that was heard from longest ago comes first. */
     private final Map<Route, Client> clients = new LinkedHashMap<>(16, 0.75f, true);
 
     private int calls;
-    private boolean sweepComing;
+    private boolean sweepScheduled;
 
     UdpClients(EventLoop loop, RpcHandler handler) {
         this.loop = loop;
@@ -55,7 +55,7 @@ final class UdpClients extends SimpleChannelInboundHandler<DatagramPacket> {
             return;
         }
         Route route = new Route(context.channel(), packet.sender());
-        // Copied, so that a small call that waits does not hold a whole receive buffer.
+        // The call is copied, so that a small one that waits does not hold a whole receive buffer.
         ByteBuf record = packet.content().copy();
         RpcCall call;
         try {
@@ -108,8 +108,8 @@ final class UdpClients extends SimpleChannelInboundHandler<DatagramPacket> {
     }
 
     private void scheduleSweep() {
-        if (!sweepComing && !clients.isEmpty()) {
-            sweepComing = true;
+        if (!sweepScheduled && !clients.isEmpty()) {
+            sweepScheduled = true;
             loop.schedule(this::sweep, IDLE_SECONDS, TimeUnit.SECONDS);
         }
     }
@@ -121,7 +121,7 @@ final class UdpClients extends SimpleChannelInboundHandler<DatagramPacket> {
             }
             client.heardSinceSweep = false;
         }
-        sweepComing = false;
+        sweepScheduled = false;
         scheduleSweep();
     }
 
@@ -191,7 +191,7 @@ final class UdpClients extends SimpleChannelInboundHandler<DatagramPacket> {
             if (!closed) {
                 closed = true;
                 clients.remove(route);
-                // Later, because the handler may be the caller.
+                // The handler is told later, because it may be the caller, and is never called from inside itself.
                 loop.execute(() -> handler.onClose(this));
             }
         }

@@ -29,7 +29,7 @@ import org.jspecify.annotations.Nullable;
  */
 @SuppressWarnings("FutureReturnValueIgnored") // Netty returns a future from close and addListener.
 public final class UdpServer {
-    /** What other NFS servers allow over UDP. */
+    /** Other NFS servers have the same limit over UDP. */
     public static final int MAX_TRANSFER_BYTES = 32 << 10;
 
     private static final int RECEIVE_BYTES = 64 << 10;
@@ -81,8 +81,8 @@ public final class UdpServer {
     }
 
     /**
-     * Like {@link #call}. Under a wildcard the call leaves from the given address, if that is not null and the machine
-     * has it.
+     * Works like {@link #call}. Under a wildcard the call leaves from the given address, if there is one and the
+     * machine has it.
      */
     @API(status = API.Status.INTERNAL)
     public void callFrom(
@@ -103,7 +103,7 @@ public final class UdpServer {
                 return;
             }
         }
-        // The address came after the bind, as one does that a takeover command adds.
+        // The machine got this address after the bind, for example from a takeover command.
         ChannelFuture binding = open(local, true, false);
         binding.addListener(done -> {
             if (done.isSuccess()) {

@@ -15,7 +15,7 @@ public final class Bytes implements Comparable<Bytes> {
         this.bytes = bytes;
     }
 
-    /** The UTF-8 encoding of the text. */
+    /** Returns the UTF-8 encoding of the text. */
     public static Bytes of(String text) {
         return new Bytes(text.getBytes(StandardCharsets.UTF_8));
     }
@@ -29,7 +29,7 @@ public final class Bytes implements Comparable<Bytes> {
         return new Bytes(bytes);
     }
 
-    /** The array itself, which nobody may change. */
+    /** Returns the array itself, which nobody may change. */
     public byte[] unwrap() {
         return bytes;
     }
@@ -70,7 +70,10 @@ public final class Bytes implements Comparable<Bytes> {
         return Arrays.hashCode(bytes);
     }
 
-    /** Safe to print: a backslash, and every byte that is not printable ASCII, appears as {@code \xNN}. */
+    /**
+     * Returns text that is safe to print: a backslash, and every byte that is not printable ASCII, appears as {@code
+     * \xNN}.
+     */
     @Override
     public String toString() {
         StringBuilder text = new StringBuilder(bytes.length);

@@ -11,7 +11,7 @@ public interface Encodable {
     /** Appends the whole encoding. Changes no reader index and no reference count of its own buffers. */
     void encode(ByteBuf out);
 
-    /** The file data that ends the encoding, without its padding. */
+    /** Returns the file data that ends the encoding, without its padding. */
     default @Nullable ByteBuf bulk() {
         return null;
     }
@@ -27,7 +27,7 @@ public interface Encodable {
         return ByteBufUtil.getBytes(out);
     }
 
-    /** Bytes that are already encoded. The array is not copied. */
+    /** Wraps bytes that are already encoded. The array is not copied. */
     static Encodable raw(byte[] encoded) {
         return out -> out.writeBytes(encoded);
     }

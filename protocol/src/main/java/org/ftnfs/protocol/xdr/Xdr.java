@@ -9,7 +9,7 @@ import org.jspecify.annotations.Nullable;
 
 /** XDR's primitives. Every read throws {@link XdrException} on bad input, and checks a length before it allocates. */
 public final class Xdr {
-    /** As a maximum length: limited only by the bytes that the message holds. */
+    /** This maximum length limits data only by the bytes that the message holds. */
     public static final int UNBOUNDED = Integer.MAX_VALUE - 3;
 
     private Xdr() {}
@@ -18,7 +18,7 @@ public final class Xdr {
         return -length & 3;
     }
 
-    /** The encoded size of variable-length data: its length word, the bytes and the padding. */
+    /** Returns the encoded size of variable-length data: its length word, the bytes and the padding. */
     public static int opaqueSize(int length) {
         return Integer.BYTES + length + padding(length);
     }
@@ -62,7 +62,7 @@ public final class Xdr {
         return Bytes.wrap(bytes);
     }
 
-    /** Variable-length data as a view, which lives as long as {@code in} does. */
+    /** Reads variable-length data as a view, which lives as long as {@code in} does. */
     public static ByteBuf readSlice(ByteBuf in, int maxLength) {
         int length = readLength(in, maxLength);
         ByteBuf slice = in.readSlice(length);

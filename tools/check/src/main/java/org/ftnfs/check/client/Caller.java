@@ -29,7 +29,7 @@ public interface Caller {
         return call(new NfsCall.Lookup(directory, name), NfsResult.Lookup.class).handle();
     }
 
-    /** The handle of a new object, which the reply need not carry. */
+    /** Returns the handle of a new object, and looks it up if the reply does not carry it. */
     default FileHandle handleOf(NfsResult.Created created, FileHandle directory, Bytes name) {
         return created.handle() != null ? created.handle() : lookup(directory, name);
     }

@@ -36,7 +36,7 @@ public class Finding extends RuntimeException {
         }
     }
 
-    /** Names the object, unless a check further in has done so. */
+    /** Adds the object's path to the message, unless a more specific check has added one. */
     public Finding at(String object) {
         path = path == null ? object : path;
         return this;

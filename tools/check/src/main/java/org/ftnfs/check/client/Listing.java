@@ -43,7 +43,7 @@ public record Listing(List<NfsResult.Listing> pages, NfsResult last) {
         }
     }
 
-    /** The entries of a directory that must be readable, without "." and "..". */
+    /** Returns the entries without "." and "..". A directory that cannot be read is a finding. */
     public static List<DirectoryEntry> children(Caller caller, FileHandle directory) {
         Listing listing = read(caller, directory, false, 8192);
         Finding.requireEqual("status", NfsStatus.OK, listing.last().status());
@@ -52,7 +52,7 @@ public record Listing(List<NfsResult.Listing> pages, NfsResult last) {
                 .toList();
     }
 
-    /** The entries of a directory that did not change while it was read. */
+    /** Returns the entries, which must be distinct because the directory did not change while it was read. */
     public List<DirectoryEntry> distinctEntries() {
         var entries = pages.stream().flatMap(page -> page.entries().stream()).toList();
         var names = new HashSet<Bytes>();

@@ -18,7 +18,7 @@ import org.ftnfs.protocol.nfs.NfsResult;
 import org.ftnfs.protocol.nfs.NfsStatus;
 import org.ftnfs.protocol.xdr.Bytes;
 
-/** A mounted export. Safe for many threads. */
+/** A mounted export, which many threads may use at once. */
 public final class Mount implements AutoCloseable {
     private final NfsUrl url;
     private final Duration timeout;

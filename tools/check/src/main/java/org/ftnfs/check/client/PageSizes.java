@@ -5,8 +5,8 @@ import org.ftnfs.protocol.nfs.NfsResult;
 import org.ftnfs.protocol.nfs.NfsStatus;
 
 /**
- * Two attitudes to the size of a listing's pages. knfsd 6.1 overruns the size by a few bytes, and NFS-Ganesha 4.3 gives
- * SERVERFAULT if the entries leave no room for the end of the page.
+ * Either enforces the size of a listing's pages, or works around the servers that get it wrong. knfsd 6.1 overruns the
+ * size by a few bytes, and NFS-Ganesha 4.3 gives SERVERFAULT if the entries leave no room for the end of the page.
  */
 final class PageSizes {
     private static final int STATUS_BYTES = 4;
@@ -43,7 +43,7 @@ final class PageSizes {
         };
     }
 
-    /** Zero if the call is not for a listing. */
+    /** Returns the page size that the call asks for, or zero if it is not for a listing. */
     private static int pageBytes(NfsCall call) {
         if (call instanceof NfsCall.ReadDir page) {
             return page.count();

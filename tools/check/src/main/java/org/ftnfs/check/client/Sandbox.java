@@ -31,7 +31,7 @@ public record Sandbox(Mount mount, Bytes name, FileHandle handle, Credential own
             SetAttributes attributes = SetAttributes.NONE.withMode(mode);
             var created = caller.call(new NfsCall.MkDir(mount.root(), name, attributes), NfsResult.Created.class);
             FileHandle handle = caller.handleOf(created, mount.root(), name);
-            // It may have inherited the set-group-id bit.
+            // The mode is set again, because the directory may have inherited the set-group-id bit.
             caller.call(new NfsCall.SetAttr(handle, attributes, null), NfsResult.SetAttr.class);
             Attributes shown = caller.attributes(handle);
             return new Sandbox(mount, name, handle, new Credential(shown.uid(), shown.gid(), user.groups()), limits);

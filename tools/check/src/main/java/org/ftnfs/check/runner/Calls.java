@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Turns commands into calls. */
 final class Calls {
-    private static final int SPOILED_TAIL_BYTES = 8;
+    private static final int CORRUPTED_TAIL_BYTES = 8;
 
     private Calls() {}
 
@@ -30,17 +30,17 @@ final class Calls {
         return new String(bytes.unwrap(), StandardCharsets.ISO_8859_1);
     }
 
-    /** The handle that the command sends in place of the good one. */
-    static FileHandle spoil(Command command, FileHandle good) {
-        Option.Spoil spoil = command.find(Option.SPOIL);
-        if (spoil == null) {
+    /** Returns the handle that the command sends in place of the good one. */
+    static FileHandle corrupt(Command command, FileHandle good) {
+        Option.Spoil corrupt = command.find(Option.SPOIL);
+        if (corrupt == null) {
             return good;
         }
         byte[] bytes = good.bytes().toByteArray();
-        if (spoil == Option.Spoil.HALF) {
+        if (corrupt == Option.Spoil.HALF) {
             return FileHandle.wrap(Arrays.copyOf(bytes, bytes.length / 2));
         }
-        int from = spoil == Option.Spoil.ALL ? 0 : Math.max(0, bytes.length - SPOILED_TAIL_BYTES);
+        int from = corrupt == Option.Spoil.ALL ? 0 : Math.max(0, bytes.length - CORRUPTED_TAIL_BYTES);
         for (int i = from; i < bytes.length; i++) {
             bytes[i] = (byte) ~bytes[i];
         }
@@ -51,7 +51,7 @@ final class Calls {
         return new NfsCall.Write(file, offset, data.length, stability, Unpooled.wrappedBuffer(data));
     }
 
-    /** The SETATTR of a command, given the object's ctime if the command has a guard. */
+    /** Returns the SETATTR of a command, given the object's ctime if the command has a guard. */
     static NfsCall setattr(Command command, FileHandle object, @Nullable NfsTime ctime) {
         boolean wrong = command.find(Option.GUARD) == Option.Guard.WRONG;
         return new NfsCall.SetAttr(
@@ -66,7 +66,7 @@ final class Calls {
                 ctime != null && wrong ? new NfsTime(ctime.seconds() ^ 0x10000, ctime.nanos()) : ctime);
     }
 
-    /** The call of a command that needs just one, made from the handles and names of its first and last operands. */
+    /** Returns the call of a command that needs just one, from the handles and names of its first and last operands. */
     static NfsCall single(Command command, FileHandle handle, Bytes name, FileHandle lastHandle, Bytes lastName) {
         SetAttributes mode = SetAttributes.NONE.withMode(command.creationMode());
         return switch (command.verb()) {

@@ -32,7 +32,10 @@ import org.ftnfs.protocol.nfs.NfsResult;
 import org.ftnfs.protocol.nfs.Stability;
 import org.jspecify.annotations.Nullable;
 
-/** Judges every reply against the model. An arm holds the lock all the time, except while it waits for the server. */
+/**
+ * Judges every reply against the model. Each arm of a {@code par} block runs on its own thread, and holds the lock
+ * except while it waits for the server.
+ */
 final class ExactRunner implements Runner {
     private final ReentrantLock lock = new ReentrantLock();
     private final Sandbox sandbox;
@@ -40,7 +43,7 @@ final class ExactRunner implements Runner {
     private final SnapshotLog snapshots;
     private final Model model;
     private final Footprints footprints;
-    private final Ledger ledger;
+    private final AttributeChecker checker;
     private @Nullable Long verifier;
     /** Replies from before and after a crash can arrive in any order until the arms join. */
     private boolean verifierInDoubt;
@@ -51,8 +54,8 @@ final class ExactRunner implements Runner {
         this.snapshots = snapshots;
         model = new Model(sandbox.owner());
         footprints = new Footprints(model);
-        ledger = new Ledger(footprints, sandbox.limits().timeDelta());
-        ledger.add(model.root(), sandbox.handle());
+        checker = new AttributeChecker(footprints, sandbox.limits().timeDelta());
+        checker.add(model.root(), sandbox.handle());
     }
 
     @Override
@@ -88,8 +91,8 @@ final class ExactRunner implements Runner {
         return model;
     }
 
-    Ledger ledger() {
-        return ledger;
+    AttributeChecker checker() {
+        return checker;
     }
 
     Sandbox sandbox() {
@@ -133,18 +136,18 @@ final class ExactRunner implements Runner {
         verifier = null;
         verifierInDoubt = !branch.isMain();
         List<Node> files = model.uncommittedFiles();
-        ledger.crashed();
+        checker.crashed();
         unlocked(() -> {
             crash.accept(plan.command());
             return plan;
         });
         for (Node file : files) {
-            var commit = tester().call(new NfsCall.Commit(ledger.handle(file), 0, 0), NfsResult.Commit.class);
+            var commit = tester().call(new NfsCall.Commit(checker.handle(file), 0, 0), NfsResult.Commit.class);
             if (before == null || before != commit.verifier()) {
                 file.uncommitted().all().forEach(extent -> rewrite(file, extent));
             }
         }
-        ledger.crashed();
+        checker.crashed();
         model.apply(plan);
     }
 
@@ -153,7 +156,7 @@ final class ExactRunner implements Runner {
         while (offset < extent.end()) {
             int length = (int) Math.min(extent.end() - offset, sandbox.writeBytes());
             var write = Calls.write(
-                    ledger.handle(file),
+                    checker.handle(file),
                     offset,
                     Stability.FILE_SYNC,
                     file.data().read(offset, length));
@@ -174,13 +177,13 @@ final class ExactRunner implements Runner {
             }
         });
         Map<Path, Snapshot.Item> items =
-                Snapshot.take(tester(), path, ledger.handle(plan.first().node()));
+                Snapshot.take(tester(), path, checker.handle(plan.first().node()));
         checkNames(
                 expected.keySet().stream().map(Path::toString).toList(),
                 items.keySet().stream().map(Path::toString).toList());
         items.forEach((each, item) -> Snapshot.at(each, () -> {
             Node node = Objects.requireNonNull(expected.get(each));
-            ledger.check("obj_attributes", node, item.attributes(), branch);
+            checker.check("obj_attributes", node, item.attributes(), branch);
             requireEqual("data", Escapes.escape(node.target()), Escapes.escape(item.target()));
             long checksum = !node.isFile()
                     ? 0

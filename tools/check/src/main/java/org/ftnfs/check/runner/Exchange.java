@@ -34,10 +34,10 @@ import org.ftnfs.protocol.nfs.Wcc;
 import org.ftnfs.protocol.xdr.Bytes;
 import org.jspecify.annotations.Nullable;
 
-/** One command that is an NFS procedure: its calls, and the judgement of their replies against the model. */
+/** Makes the calls of one command that is an NFS procedure, and judges their replies against the model. */
 final class Exchange {
     private final ExactRunner runner;
-    private final Ledger ledger;
+    private final AttributeChecker checker;
     private final Plan plan;
     private final Command command;
     private final Branch branch;
@@ -47,13 +47,13 @@ final class Exchange {
 
     Exchange(ExactRunner runner, Plan plan, Branch branch) {
         this.runner = runner;
-        this.ledger = runner.ledger();
+        this.checker = runner.checker();
         this.plan = plan;
         this.command = plan.command();
         this.branch = branch;
         this.caller = runner.caller(plan.caller());
         this.node = plan.first().node();
-        this.handle = Calls.spoil(command, ledger.handle(node));
+        this.handle = Calls.corrupt(command, checker.handle(node));
     }
 
     void run() {
@@ -75,7 +75,7 @@ final class Exchange {
         NfsTime ctime = null;
         if (command.has(Option.GUARD)) {
             ctime = node.isAlive()
-                    ? runner.tester().attributes(ledger.handle(node)).ctime()
+                    ? runner.tester().attributes(checker.handle(node)).ctime()
                     : new NfsTime(1, 0);
         }
         NfsResult result = caller.call(Calls.setattr(command, handle, ctime));
@@ -84,7 +84,7 @@ final class Exchange {
             change(plan, wcc, Wcc.NONE);
             NewTime atime = command.find(Option.ATIME);
             if (atime != null && atime.instant() != null && wcc.after() != null) {
-                ledger.checkGivenTime(
+                checker.checkGivenTime(
                         "obj_wcc.after.atime",
                         Calls.time(atime.instant()),
                         wcc.after().atime());
@@ -103,7 +103,7 @@ final class Exchange {
                         Reads.checkEnd(node.size(), offset, data, reply);
                     }
                     ExactRunner.checkData(node, offset, data);
-                    ledger.check("file_attributes", node, reply.attributes(), branch);
+                    checker.check("file_attributes", node, reply.attributes(), branch);
                 });
         if (succeeded(last)) {
             runner.model().apply(plan);
@@ -139,7 +139,7 @@ final class Exchange {
         if (!succeeded(listing.last())) {
             return;
         }
-        listing.pages().forEach(page -> ledger.check("dir_attributes", node, page.attributes(), branch));
+        listing.pages().forEach(page -> checker.check("dir_attributes", node, page.attributes(), branch));
         List<DirectoryEntry> entries = listing.distinctEntries();
         ExactRunner.checkNames(
                 node.entries().keySet().stream().map(Escapes::escape).toList(),
@@ -153,8 +153,8 @@ final class Exchange {
             if (!name.equals("..")) {
                 Node child = Objects.requireNonNull(node.find(name));
                 Snapshot.at(Path.ROOT.child(name), () -> {
-                    ledger.checkFileId("entries.fileid", child, entry.fileId(), branch);
-                    ledger.check("entries.name_attributes", child, entry.attributes(), branch);
+                    checker.checkFileId("entries.fileid", child, entry.fileId(), branch);
+                    checker.check("entries.name_attributes", child, entry.attributes(), branch);
                     checkHandle("entries.name_handle", child, entry.handle());
                 });
             }
@@ -164,7 +164,7 @@ final class Exchange {
     private void single() {
         NfsResult result;
         try {
-            FileHandle lastHandle = ledger.handle(plan.last().node());
+            FileHandle lastHandle = checker.handle(plan.last().node());
             result = caller.call(Calls.single(command, handle, name(plan.first()), lastHandle, name(plan.last())));
         } catch (GarbageArguments e) {
             NfsStatus meant = plan.statusOfGarbage();
@@ -186,7 +186,7 @@ final class Exchange {
             change(plan, renamed.fromWcc(), renamed.toWcc());
         } else if (result instanceof NfsResult.Link linked) {
             change(plan, Wcc.NONE, linked.directoryWcc());
-            ledger.check("file_attributes", node, linked.attributes(), branch);
+            checker.check("file_attributes", node, linked.attributes(), branch);
         } else if (result instanceof NfsResult.Commit committed) {
             runner.checkVerifier(committed.verifier());
             change(plan, committed.wcc(), Wcc.NONE);
@@ -206,13 +206,13 @@ final class Exchange {
         change(plan, reply.directoryWcc(), Wcc.NONE);
         Node object = Objects.requireNonNull(plan.first().object());
         if (fresh) {
-            ledger.add(object, made);
+            checker.add(object, made);
         }
         // The attributes settle what the model left open, so they are needed even if the reply has none.
         Attributes attributes = reply.attributes() != null
                 ? reply.attributes()
                 : runner.tester().attributes(made);
-        ledger.check("obj_attributes", object, attributes, branch);
+        checker.check("obj_attributes", object, attributes, branch);
         checkHandle("obj", object, made);
     }
 
@@ -220,8 +220,8 @@ final class Exchange {
         Attributes attributes;
         if (result instanceof NfsResult.Lookup reply) {
             Node object = Objects.requireNonNull(plan.first().object());
-            ledger.check("obj_attributes", object, reply.attributes(), branch);
-            ledger.check("dir_attributes", node, reply.directoryAttributes(), branch);
+            checker.check("obj_attributes", object, reply.attributes(), branch);
+            checker.check("dir_attributes", node, reply.directoryAttributes(), branch);
             checkHandle("object", object, reply.handle());
             return;
         } else if (result instanceof NfsResult.Access reply) {
@@ -242,7 +242,7 @@ final class Exchange {
         } else {
             attributes = ((NfsResult.GetAttr) result).attributes();
         }
-        ledger.check("obj_attributes", node, attributes, branch);
+        checker.check("obj_attributes", node, attributes, branch);
     }
 
     private void checkAccess(int granted) {
@@ -258,8 +258,8 @@ final class Exchange {
 
     /** An object may have several handles, as long as each leads to it. */
     private void checkHandle(String field, Node object, @Nullable FileHandle shown) {
-        if (shown != null && !shown.equals(ledger.handle(object)) && branch.isMain()) {
-            ledger.checkFileId(field, object, runner.tester().attributes(shown).fileId(), branch);
+        if (shown != null && !shown.equals(checker.handle(object)) && branch.isMain()) {
+            checker.checkFileId(field, object, runner.tester().attributes(shown).fileId(), branch);
         }
     }
 
@@ -268,18 +268,18 @@ final class Exchange {
         checkBefore(firstWcc, lastWcc);
         Map<Node, Plan.Change> changes = done.changes();
         runner.model().apply(done);
-        changes.forEach((changed, change) -> ledger.changed(changed, change, done.command()));
+        changes.forEach((changed, change) -> checker.changed(changed, change, done.command()));
         checkAfter(firstWcc, lastWcc);
     }
 
     private void checkBefore(Wcc firstWcc, Wcc lastWcc) {
-        ledger.checkBefore(firstWccField() + ".before", node, firstWcc.before(), branch);
-        ledger.checkBefore(lastWccField() + ".before", plan.last().node(), lastWcc.before(), branch);
+        checker.checkBefore(firstWccField() + ".before", node, firstWcc.before(), branch);
+        checker.checkBefore(lastWccField() + ".before", plan.last().node(), lastWcc.before(), branch);
     }
 
     private void checkAfter(Wcc firstWcc, Wcc lastWcc) {
-        ledger.check(firstWccField() + ".after", node, firstWcc.after(), branch);
-        ledger.check(lastWccField() + ".after", plan.last().node(), lastWcc.after(), branch);
+        checker.check(firstWccField() + ".after", node, firstWcc.after(), branch);
+        checker.check(lastWccField() + ".after", plan.last().node(), lastWcc.after(), branch);
     }
 
     private String firstWccField() {
@@ -308,7 +308,7 @@ final class Exchange {
             Wcc lastWcc = link ? failure.wcc() : failure.toWcc();
             checkBefore(firstWcc, lastWcc);
             checkAfter(firstWcc, lastWcc);
-            ledger.check("obj_attributes", node, failure.attributes(), branch);
+            checker.check("obj_attributes", node, failure.attributes(), branch);
         }
         return false;
     }

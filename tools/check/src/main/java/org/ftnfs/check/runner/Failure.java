@@ -5,7 +5,7 @@ import org.ftnfs.check.script.Command;
 import org.ftnfs.protocol.client.NfsUrl;
 import org.jspecify.annotations.Nullable;
 
-/** A finding, and the command that brought it out. Without a command, it came up while cleaning up. */
+/** A finding, and the command that caused it. The command is null for a finding made while cleaning up. */
 public record Failure(@Nullable Command command, Finding finding) {
     /** Whether both look like one fault, so that shrinking does not wander off to another. */
     public boolean resembles(Failure other) {

@@ -95,7 +95,9 @@ final class RacingRunner implements Runner {
         return names.isEmpty() ? Bytes.EMPTY : Calls.bytes(names.get(names.size() - 1));
     }
 
-    /** The handle that the operand sends, or null if its path leads nowhere just now, or out of the test directory. */
+    /**
+     * Returns the handle that the operand sends, or null if its path now leads nowhere or out of the test directory.
+     */
     private @Nullable FileHandle resolve(Caller caller, Command command, int operand) {
         Path path = command.paths().get(operand);
         FileHandle handle = path.held() == null ? sandbox.handle() : held.get(path.held());
@@ -112,7 +114,7 @@ final class RacingRunner implements Runner {
         return handle;
     }
 
-    /** Goes by the file id, since an object may have several handles. */
+    /** Compares file ids, since an object may have several handles. */
     private boolean isTestDirectory(Caller caller, FileHandle handle) {
         return caller.call(new NfsCall.GetAttr(handle)) instanceof NfsResult.GetAttr reply
                 && reply.attributes().fileId()

@@ -8,6 +8,6 @@ interface Runner {
     /** Throws {@link Finding} if the server is at fault, and {@link ScriptException} if the script is. */
     void run(Command command, Branch branch);
 
-    /** All arms of an outermost {@code par} block have ended. */
+    /** Reports that all arms of an outermost {@code par} block have ended. */
     default void joined() {}
 }

@@ -34,7 +34,9 @@ final class Snapshot {
         this.caller = caller;
     }
 
-    /** The objects from {@code path} down, parents first. Link counts can be checked only for the whole tree. */
+    /**
+     * Returns the objects from {@code path} down, parents first. Link counts can be checked only for the whole tree.
+     */
     static Map<Path, Item> take(Caller caller, Path path, FileHandle handle) {
         var snapshot = new Snapshot(caller);
         snapshot.visit(path, handle, caller.attributes(handle));
@@ -60,7 +62,7 @@ final class Snapshot {
         }
     }
 
-    /** One line about an object that any two correct servers would agree on. */
+    /** Describes an object in one line on which any two correct servers would agree. */
     static String describe(Item item, long dataChecksum) {
         Attributes attributes = item.attributes();
         String mode = attributes.type() + " mode=" + Option.MODE.format(attributes.mode() & 07777);

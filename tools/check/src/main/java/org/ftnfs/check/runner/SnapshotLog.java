@@ -18,7 +18,7 @@ public final class SnapshotLog {
         objects.put(new Key(snapshot, path), description);
     }
 
-    /** The first object on which the two runs disagree. */
+    /** Returns a failure for the first object on which the two runs disagree, or null if they agree. */
     public @Nullable Failure differenceFrom(SnapshotLog other) {
         var keys = new LinkedHashSet<>(objects.keySet());
         keys.addAll(other.objects.keySet());

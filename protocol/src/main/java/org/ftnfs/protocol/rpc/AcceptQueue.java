@@ -4,16 +4,19 @@ import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
 import java.util.ArrayDeque;
 
-/** Has a listener's new sockets set up in {@link Turns}, since thousands of clients arrive at once after a takeover. */
-final class Admissions extends ChannelInboundHandlerAdapter {
+/**
+ * Queues a listener's new sockets and sets each one up in a turn of the {@link TimeSlicer}, because thousands of
+ * clients arrive at once after a takeover.
+ */
+final class AcceptQueue extends ChannelInboundHandlerAdapter {
     /** Beyond this many, the others wait in the kernel's backlog. */
     private static final int MAX_WAITING = 256;
 
-    private final Turns turns;
+    private final TimeSlicer slicer;
     private final ArrayDeque<Object> sockets = new ArrayDeque<>();
 
-    Admissions(Turns turns) {
-        this.turns = turns;
+    AcceptQueue(TimeSlicer slicer) {
+        this.slicer = slicer;
     }
 
     @Override
@@ -22,7 +25,7 @@ final class Admissions extends ChannelInboundHandlerAdapter {
         if (sockets.size() == MAX_WAITING) {
             context.channel().config().setAutoRead(false);
         }
-        turns.join(() -> admitNext(context));
+        slicer.join(() -> admitNext(context));
     }
 
     /** The server resets a socket that reaches it after its listener has closed. */
@@ -40,7 +43,7 @@ final class Admissions extends ChannelInboundHandlerAdapter {
         }
         long start = System.nanoTime();
         context.fireChannelRead(sockets.remove());
-        turns.charge(System.nanoTime() - start);
+        slicer.charge(System.nanoTime() - start);
         if (sockets.isEmpty() && context.channel().isActive()) {
             context.channel().config().setAutoRead(true);
         }

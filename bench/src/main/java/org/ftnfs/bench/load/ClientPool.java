@@ -16,9 +16,9 @@ import java.util.concurrent.Future;
 import java.util.concurrent.TimeUnit;
 import org.ftnfs.protocol.rpc.Credentials;
 
-/** Clients that work at the same time, each on a thread and a connection of its own. */
-final class Crew implements AutoCloseable {
-    private static final Duration PATIENCE = Duration.ofSeconds(60);
+/** Runs clients at the same time, each on a thread and a connection of its own. */
+final class ClientPool implements AutoCloseable {
+    private static final Duration REPLY_TIMEOUT = Duration.ofSeconds(60);
 
     interface Job {
         void run(int index, Client client) throws IOException;
@@ -31,20 +31,22 @@ final class Crew implements AutoCloseable {
         return thread;
     });
 
-    static Crew connect(InetSocketAddress server, Credentials credentials, int count) throws IOException {
-        Crew crew = new Crew();
+    static ClientPool connect(InetSocketAddress server, Credentials credentials, int count) throws IOException {
+        ClientPool pool = new ClientPool();
         try {
             for (int i = 0; i < count; i++) {
-                crew.clients.add(new Client(new Connection(server, credentials), i));
+                pool.clients.add(new Client(new Connection(server, credentials), i));
             }
-            return crew;
+            return pool;
         } catch (IOException e) {
-            crew.close();
+            pool.close();
             throw e;
         }
     }
 
-    /** Runs the job for every client, and gives the sum of what they did. After a failure the crew is useless. */
+    /**
+     * Runs the job for every client, and returns the sum of what they did. After a failure the pool can only be closed.
+     */
     @SuppressWarnings("FutureReturnValueIgnored") // The completion service hands each future back.
     Tally run(Job job) throws IOException {
         CompletionService<Tally> ended = new ExecutorCompletionService<>(threads);
@@ -84,14 +86,14 @@ final class Crew implements AutoCloseable {
         int running = clients.size();
         while (running > 0) {
             Arrays.setAll(waiting, index -> clients.get(index).connection.waitingCall());
-            Future<Tally> next = ended.poll(PATIENCE.toNanos(), TimeUnit.NANOSECONDS);
+            Future<Tally> next = ended.poll(REPLY_TIMEOUT.toNanos(), TimeUnit.NANOSECONDS);
             if (next != null) {
                 total.add(next.get());
                 running--;
             }
             for (int i = 0; next == null && i < waiting.length; i++) {
                 if (waiting[i] != 0 && waiting[i] == clients.get(i).connection.waitingCall()) {
-                    throw new IOException("the server has not answered a call for " + PATIENCE.toSeconds() + " s");
+                    throw new IOException("the server has not answered a call for " + REPLY_TIMEOUT.toSeconds() + " s");
                 }
             }
         }

@@ -5,11 +5,12 @@ import java.util.ArrayDeque;
 import java.util.concurrent.TimeUnit;
 
 /**
- * Shares the loop among the connections, and with all else that runs on it. The connections work in slices. When one is
- * used up, those that have more to do wait in line until the loop has seen to its timers and its other sockets.
+ * Shares the loop among the connections, and with all else that runs on it. A turn is one connection's piece of work,
+ * and a slice is the time that all turns together may take. When a slice is used up, the connections that have more to
+ * do wait in the run queue until the loop has seen to its timers and its other sockets.
  */
 @SuppressWarnings("FutureReturnValueIgnored") // The next slice is never cancelled.
-final class Turns {
+final class TimeSlicer {
     private static final long SLICE_NANOS = 5_000_000;
 
     /** Under io_uring the kernel copies a reply later, when no clock of ours is running. */
@@ -17,15 +18,15 @@ final class Turns {
 
     private final EventLoop loop;
 
-    /** At most one turn for each socket. A turn charges the time that it takes. */
-    private final ArrayDeque<Runnable> line = new ArrayDeque<>();
+    /** This holds at most one turn for each socket. Each turn must charge the time that it takes. */
+    private final ArrayDeque<Runnable> runQueue = new ArrayDeque<>();
 
     private final Runnable serve = this::serve;
     private final Runnable beginSlice = this::beginSlice;
     private long spentNanos;
-    private boolean serviceComing;
+    private boolean serveScheduled;
 
-    Turns(EventLoop loop) {
+    TimeSlicer(EventLoop loop) {
         this.loop = loop;
     }
 
@@ -47,9 +48,9 @@ final class Turns {
     }
 
     void join(Runnable turn) {
-        line.add(turn);
-        if (!serviceComing && !isSliceOver()) {
-            serviceComing = true;
+        runQueue.add(turn);
+        if (!serveScheduled && !isSliceOver()) {
+            serveScheduled = true;
             loop.execute(serve);
         }
     }
@@ -60,10 +61,10 @@ final class Turns {
     }
 
     private void serve() {
-        serviceComing = true;
-        while (!line.isEmpty() && !isSliceOver()) {
-            line.remove().run();
+        serveScheduled = true;
+        while (!runQueue.isEmpty() && !isSliceOver()) {
+            runQueue.remove().run();
         }
-        serviceComing = false;
+        serveScheduled = false;
     }
 }

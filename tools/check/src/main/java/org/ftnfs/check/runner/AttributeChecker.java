@@ -22,7 +22,7 @@ import org.ftnfs.protocol.nfs.Wcc;
 import org.jspecify.annotations.Nullable;
 
 /** Compares attributes with the model, and remembers those that only the server can know: handles, ids and times. */
-final class Ledger {
+final class AttributeChecker {
     /** What the server has shown of one object. A time is null while a change leaves it unknown. */
     private static final class Seen {
         final FileHandle handle;
@@ -41,11 +41,14 @@ final class Ledger {
 
         long leastCtimeNanos;
 
-        /** The mtime that a client set, for as long as it should hold. */
+        /** This is the mtime that a client set, until a change should have replaced it. */
         @Nullable
         NfsTime givenMtime;
 
-        /** A given mtime that a later change must have replaced. Server times can repeat within a clock tick. */
+        /**
+         * This is an mtime that a client set and a later change must have replaced. Only such a time can be checked,
+         * because the server's own times can repeat within a clock tick.
+         */
         @Nullable
         NfsTime replacedMtime;
 
@@ -71,7 +74,7 @@ final class Ledger {
     private final long timeDeltaNanos;
     private @Nullable Long fsid;
 
-    Ledger(Footprints footprints, NfsTime timeDelta) {
+    AttributeChecker(Footprints footprints, NfsTime timeDelta) {
         this.footprints = footprints;
         this.timeDeltaNanos = Math.max(1, timeDelta.toEpochNanos());
     }
