@@ -207,6 +207,7 @@ public final class HardMount implements AutoCloseable {
             return transmission.apply(channel);
         }
 
+        @SuppressWarnings("ReferenceEquality") // Each future stands for one connection.
         private void onFailure(CompletableFuture<RpcChannel> used, Throwable failure) {
             if (reply.isDone()
                     || failure instanceof StoppedException
@@ -216,7 +217,7 @@ public final class HardMount implements AutoCloseable {
             }
             lastFailure = failure;
             // Another call may have replaced the connection already, and the new one is not at fault.
-            if (used.equals(connection)) {
+            if (used == connection) {
                 closeConnection();
             }
             scheduler.schedule(policy.pauseAfter(attempts), this::attempt);

@@ -165,10 +165,10 @@ class RpcChannelTest {
 
     /** Calls on a new thread, because a direct channel blocks while the test plays the server. */
     private CompletableFuture<Integer> call(int xid) {
-        return CompletableFuture.supplyAsync(
-                        () -> channel.send(xid, Credentials.ROOT, REQUEST, Xdr::readInt),
-                        task -> new Thread(task).start())
-                .thenCompose(sent -> sent);
+        return CompletableFuture.completedFuture(xid)
+                .thenComposeAsync(
+                        id -> channel.send(id, Credentials.ROOT, REQUEST, Xdr::readInt),
+                        task -> new Thread(task).start());
     }
 
     private static IOException failureOf(CompletableFuture<?> call) {

@@ -73,7 +73,8 @@ class RpcFuzzTest {
         } catch (RpcException | XdrException refused) {
             return;
         }
-        MemoryConnection connection = new MemoryConnection(new InetSocketAddress(InetAddress.getLoopbackAddress(), 700));
+        MemoryConnection connection =
+                new MemoryConnection(new InetSocketAddress(InetAddress.getLoopbackAddress(), 700));
         new Portmapper(List.of(new Mapping(100_003, 3, Netid.TCP, 2049))).onCall(connection, call);
         assertThat(connection.replies().size() + connection.refusals().size()).isOne();
     }
