@@ -11,7 +11,7 @@ import org.ftnfs.server.Maintenance;
 import org.ftnfs.server.admin.AdminClient;
 import org.ftnfs.server.config.ServerOptions;
 import org.ftnfs.server.doctor.Findings;
-import org.ftnfs.server.nfs.ExportRoots;
+import org.ftnfs.server.access.ExportRoots;
 import org.jspecify.annotations.Nullable;
 
 /** The part of {@code doctor} that looks into the volume: on the disk, or through the admin port if its node runs. */

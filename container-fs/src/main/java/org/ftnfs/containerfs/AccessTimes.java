@@ -28,7 +28,7 @@ public final class AccessTimes {
         enabled = renews;
     }
 
-    public void onRead(Transaction tx, Descriptor file) {
+    void onRead(Transaction tx, Descriptor file) {
         if (enabled && isStale(file, tx.nowNanos) && notes.size() < MAX_NOTES) {
             long id = file.id();
             Note earlier = notes.put(id, new Note(file.changeCounter, tx.nowNanos));

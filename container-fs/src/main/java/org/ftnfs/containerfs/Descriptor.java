@@ -2,7 +2,6 @@ package org.ftnfs.containerfs;
 
 import java.nio.ByteBuffer;
 import java.util.Arrays;
-import org.apiguardian.api.API;
 import org.ftnfs.containerfs.store.Key;
 import org.ftnfs.diskdriver.Page;
 
@@ -222,8 +221,7 @@ public final class Descriptor {
         createVerifier = verifier;
     }
 
-    @API(status = API.Status.INTERNAL)
-    public void forgetCreateVerifier() {
+    void forgetCreateVerifier() {
         exclusive = false;
     }
 }

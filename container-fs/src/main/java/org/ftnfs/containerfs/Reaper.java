@@ -49,7 +49,7 @@ public final class Reaper {
     }
 
     /** Has the call wait if removing a name of this file would leave the reaper more files than it may have. */
-    public static void requireRoomToRemove(Transaction tx, Descriptor file) throws CacheMiss {
+    static void requireRoomToRemove(Transaction tx, Descriptor file) throws CacheMiss {
         if (file.links == 1 && file.allocatedPages > 0 && FileData.pagesFor(file.length) > tx.reapPages()) {
             requireRow(tx, garbageOf(tx, file.id()));
         }

@@ -101,10 +101,20 @@ public final class Superblock {
         return read(store, VERIFIER).getLong();
     }
 
+    @API(status = API.Status.INTERNAL)
+    public static long verifier(Transaction tx) {
+        return read(tx, VERIFIER).getLong();
+    }
+
     /** Adds up the file data on the disk and on its way there, and an estimate for the index. */
     public static long usedBytes(Store store) {
         Counters counters = Counters.decode(store.resident(Key.Type.VOLUME).get(COUNTERS));
         return store.liveBytes() + store.unflushedBytes() + counters.files * INDEX_BYTES_PER_FILE + counters.textBytes;
+    }
+
+    @API(status = API.Status.INTERNAL)
+    public static long fileCount(Transaction tx) {
+        return read(tx, COUNTERS).getLong(Long.BYTES);
     }
 
     public static long fileCount(Store store) {

@@ -407,6 +407,11 @@ public final class Transaction {
         return store.position();
     }
 
+    /** Caps an unsigned count of bytes at what one read or write may carry. */
+    int withinTransferSize(int count) {
+        return (int) Math.min(Integer.toUnsignedLong(count), store.transferBytes());
+    }
+
     boolean storeHasSkippedChanges() {
         return store.hasSkippedChanges();
     }

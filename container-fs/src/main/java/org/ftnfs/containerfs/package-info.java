@@ -1,4 +1,7 @@
-/** The file system: stable cache, containers and checkpoints. */
+/**
+ * The file system above the store. {@link org.ftnfs.containerfs.FileSystem} has the POSIX rules, and a {@link
+ * org.ftnfs.containerfs.Transaction} collects what its operations change.
+ */
 @NullMarked
 package org.ftnfs.containerfs;
 

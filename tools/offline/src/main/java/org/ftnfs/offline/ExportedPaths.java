@@ -11,8 +11,8 @@ import org.ftnfs.containerfs.Descriptor;
 import org.ftnfs.containerfs.StoredTree;
 import org.ftnfs.diskdriver.DataDirectory;
 import org.ftnfs.server.exports.Exports;
-import org.ftnfs.server.nfs.ExportRoots;
-import org.ftnfs.server.nfs.Tree;
+import org.ftnfs.server.access.ExportRoots;
+import org.ftnfs.server.access.Tree;
 import org.jspecify.annotations.Nullable;
 
 /** Looks for the exported paths in a stopped volume, without changing it. */

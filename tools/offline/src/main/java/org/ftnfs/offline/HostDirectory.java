@@ -9,6 +9,7 @@ import java.nio.charset.Charset;
 import java.nio.file.Path;
 import java.util.Arrays;
 import org.ftnfs.containerfs.Descriptor;
+import org.ftnfs.containerfs.Names;
 import org.ftnfs.offline.Libc.Failure;
 import org.jspecify.annotations.Nullable;
 
@@ -63,7 +64,7 @@ final class HostDirectory implements AutoCloseable {
             byte[] name = new byte[end - start];
             listing.get(start, name);
             listing.position(listing.position() + listing.getChar(listing.position() + DIRENT_LENGTH_OFFSET));
-            if (!TreePath.isDots(name)) {
+            if (!Names.isDot(name) && !Names.isDotDot(name)) {
                 return name;
             }
         }

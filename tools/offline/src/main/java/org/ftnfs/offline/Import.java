@@ -15,15 +15,20 @@ import java.util.Objects;
 import org.ftnfs.containerfs.Descriptor;
 import org.ftnfs.containerfs.Descriptor.Kind;
 import org.ftnfs.containerfs.Directories;
-import org.ftnfs.containerfs.FileData;
+import org.ftnfs.containerfs.FileSystem;
+import org.ftnfs.containerfs.Names;
+import org.ftnfs.containerfs.NewAttributes;
+import org.ftnfs.containerfs.NewAttributes.Time;
+import org.ftnfs.containerfs.NewFile;
 import org.ftnfs.containerfs.Superblock;
+import org.ftnfs.containerfs.User;
 import org.ftnfs.diskdriver.DataDirectory;
 import org.ftnfs.offline.Libc.Failure;
 import org.jspecify.annotations.Nullable;
 
 /** Copies a Unix tree into a new or stopped volume. A file that cannot be read is reported, and the rest go on. */
 public final class Import {
-    /** An empty file in the target until the end, so that nobody takes part of a tree for all of it. */
+    /** The target holds an empty file of this name until the end, so that nobody takes part of a tree for all. */
     private static final byte[] MARK = "FTNFS-IMPORT-UNFINISHED".getBytes(StandardCharsets.US_ASCII);
 
     private static final int CHUNK_BYTES = 1 << 20;
@@ -32,6 +37,7 @@ public final class Import {
 
     private record Linked(long id, int missingNames) {}
 
+    private final FileSystem fs = new FileSystem();
     private final VolumeWriter volume;
     private final HostStatus.Inode dataDirectory;
     private final Progress progress;
@@ -83,12 +89,9 @@ public final class Import {
         for (byte[] name : into.names()) {
             long parentId = id;
             id = volume.change(tx -> {
-                Descriptor parent = tx.descriptor(parentId);
-                Directories.Entry entry = Directories.find(tx, parent, name);
+                Directories.Entry entry = Directories.find(tx, tx.descriptor(parentId), name);
                 if (entry == null) {
-                    Descriptor made = Directories.create(tx, parent, name, Kind.DIRECTORY);
-                    made.setMode(0755);
-                    return made.id();
+                    return fs.install(tx, parentId, name, NewFile.DIRECTORY, 0755).file().id();
                 }
                 if (!tx.descriptor(entry.fileId()).isDirectory()) {
                     throw new IOException("the volume has a file in the way of " + into + "; correct --into");
@@ -107,7 +110,7 @@ public final class Import {
                 throw new IOException("the volume's " + into
                         + " is not empty, and nothing is overwritten; give --into a new directory");
             }
-            return Directories.create(tx, target, MARK, Kind.REGULAR).id();
+            return fs.install(tx, targetId, MARK, NewFile.REGULAR, 0).file().id();
         });
         return id;
     }
@@ -123,12 +126,7 @@ public final class Import {
                 levels.pop().source.close();
             }
         }
-        volume.change(tx -> {
-            Descriptor target = tx.descriptor(top.id);
-            Directories.Entry mark = Directories.get(tx, target, MARK);
-            Directories.remove(tx, target, mark, tx.descriptor(mark.fileId()));
-            return top.id;
-        });
+        volume.change(tx -> fs.remove(tx, User.ROOT, top.id, MARK).after().id());
         finishFile(top.id, top.status, top.path);
         if (firstWithAttributes != null) {
             progress.remark("The extended attributes or ACLs of " + Progress.count(withAttributes, "file")
@@ -140,7 +138,7 @@ public final class Import {
         }
     }
 
-    /** False when the top directory has no more entries. */
+    /** Gives false when the top directory has no more entries. */
     private boolean step() throws IOException {
         Level level = levels.element();
         byte[] name = null;
@@ -166,7 +164,7 @@ public final class Import {
         HostStatus status = parent.source.statusOf(name);
         if (status.inode().equals(dataDirectory)) {
             progress.remark(path + " is the data directory itself, and was left out.");
-        } else if (!TreePath.isName(name) || (levels.size() == 1 && Arrays.equals(name, MARK))) {
+        } else if (!Names.isEntryName(name) || (levels.size() == 1 && Arrays.equals(name, MARK))) {
             progress.problem(path, "not imported: the name is too long, or marks an unfinished import");
         } else if (status.kind() == Kind.DIRECTORY) {
             enter(parent, path);
@@ -186,7 +184,7 @@ public final class Import {
         HostDirectory directory = parent.source.openDirectory(path.name());
         try {
             HostStatus status = statusOf(directory.file, path);
-            levels.push(new Level(directory, status, path, create(parent, path.name(), Kind.DIRECTORY, null)));
+            levels.push(new Level(directory, status, path, create(parent, path.name(), NewFile.DIRECTORY)));
         } catch (IOException e) {
             directory.close();
             throw e;
@@ -195,8 +193,11 @@ public final class Import {
 
     private long copySpecial(Level parent, TreePath path, HostStatus status) throws IOException {
         AccessAcl acl = status.kind() == Kind.SYMLINK ? AccessAcl.NONE : AccessAcl.of(parent.source, path.name());
-        byte[] target = status.kind() == Kind.SYMLINK ? parent.source.readLink(path.name()) : null;
-        long id = create(parent, path.name(), status.kind(), target);
+        boolean isDevice = status.kind() == Kind.BLOCK || status.kind() == Kind.CHARACTER;
+        NewFile what = status.kind() == Kind.SYMLINK
+                ? NewFile.symlink(parent.source.readLink(path.name()))
+                : NewFile.special(status.kind(), isDevice ? status.device() : 0);
+        long id = create(parent, path.name(), what);
         finishFile(id, acl.isPresent() ? withoutAttributes(status, acl, path) : status, path);
         return id;
     }
@@ -205,7 +206,7 @@ public final class Import {
     private long copyRegular(Level parent, TreePath path, HostStatus listed) throws IOException {
         try (HostFile source = parent.source.openFile(path.name())) {
             HostStatus status = statusOf(source, path);
-            long id = create(parent, path.name(), Kind.REGULAR, null);
+            long id = create(parent, path.name(), NewFile.REGULAR);
             boolean whole = copyData(source, id, status.size());
             finishFile(id, status, path);
             HostStatus after = source.status();
@@ -219,7 +220,7 @@ public final class Import {
         }
     }
 
-    /** False if the file ends early. */
+    /** Gives false if the file ends early. */
     private boolean copyData(HostFile source, long id, long size) throws IOException {
         long at = size == 0 ? 0 : source.nextData(0);
         while (at < size) {
@@ -230,34 +231,22 @@ public final class Import {
                 if (count == 0) {
                     return false;
                 }
-                volume.change(tx -> {
-                    FileData.write(tx, tx.descriptor(id), offset, chunk, count);
-                    return id;
-                });
-                progress.addBytes(count);
-                at += count;
+                long written = volume.change(tx -> fs.write(tx, User.ROOT, id, offset, chunk.slice(0, count)).bytes());
+                progress.addBytes(written);
+                at += written;
             }
             at = at < size ? source.nextData(at) : at;
         }
         return true;
     }
 
-    private long create(Level parent, byte[] name, Kind kind, byte @Nullable [] linkTarget) throws IOException {
-        return volume.change(tx -> {
-            Descriptor file = Directories.create(tx, tx.descriptor(parent.id), name, kind);
-            if (linkTarget != null) {
-                Directories.setLinkTarget(tx, file, linkTarget);
-            }
-            return file.id();
-        });
+    private long create(Level parent, byte[] name, NewFile what) throws IOException {
+        return volume.change(tx -> fs.install(tx, parent.id, name, what, 0).file().id());
     }
 
     private void linkAgain(Level parent, byte[] name, HostStatus.Inode inode) throws IOException {
         Linked file = Objects.requireNonNull(linked.remove(inode));
-        volume.change(tx -> {
-            Directories.link(tx, tx.descriptor(file.id), tx.descriptor(parent.id), name);
-            return file.id;
-        });
+        volume.change(tx -> fs.link(tx, User.ROOT, file.id, parent.id, name).file().id());
         if (file.missingNames > 1) {
             linked.put(inode, new Linked(file.id, file.missingNames - 1));
         }
@@ -265,17 +254,10 @@ public final class Import {
 
     private void finishFile(long id, HostStatus status, TreePath path) throws IOException {
         volume.change(tx -> {
-            Descriptor file = tx.descriptor(id);
-            tx.touch(file);
-            if (file.isRegular()) {
-                FileData.resize(tx, file, status.size());
-            } else if (file.kind() == Kind.BLOCK || file.kind() == Kind.CHARACTER) {
-                file.setDevice(status.device());
-            }
-            file.setOwner(status.uid(), status.gid());
-            file.setMode(status.mode());
-            file.setAtime(status.atime());
-            file.setMtime(status.mtime());
+            Long size = tx.descriptor(id).isRegular() ? status.size() : null;
+            Time atime = Time.at(status.atime());
+            Time mtime = Time.at(status.mtime());
+            fs.restore(tx, id, new NewAttributes(status.mode(), status.uid(), status.gid(), size, atime, mtime));
             return id;
         });
         if (status.hasClampedTime()) {
@@ -284,7 +266,7 @@ public final class Import {
         progress.addFile();
     }
 
-    /** With the mode that the copy gets. */
+    /** Gives the file's status, with the mode that its copy gets. */
     private HostStatus statusOf(HostFile file, TreePath path) throws Failure {
         HostStatus status = file.status();
         AccessAcl acl = AccessAcl.of(file);

@@ -8,13 +8,12 @@ import java.nio.charset.StandardCharsets;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.List;
+import org.ftnfs.containerfs.Names;
 import org.jspecify.annotations.Nullable;
 
 /** A path in a volume. Its names are bytes. */
 public final class TreePath {
     public static final TreePath ROOT = new TreePath(null, new byte[0]);
-
-    static final int MAX_NAME_BYTES = 255;
 
     private final @Nullable TreePath parent;
     private final byte[] name;
@@ -29,25 +28,12 @@ public final class TreePath {
         TreePath path = ROOT;
         for (String part : text.split("/", -1)) {
             byte[] name = part.getBytes(StandardCharsets.UTF_8);
-            if (!part.isEmpty() && !isName(name)) {
+            if (!part.isEmpty() && !Names.isEntryName(name)) {
                 throw new IllegalArgumentException("'" + text + "' is not a path in a volume, such as /projects/old");
             }
             path = part.isEmpty() ? path : path.resolve(name);
         }
         return path;
-    }
-
-    static boolean isDots(byte[] name) {
-        return (name.length == 1 || name.length == 2) && name[0] == '.' && name[name.length - 1] == '.';
-    }
-
-    static boolean isName(byte[] name) {
-        for (byte b : name) {
-            if (b == 0 || b == '/') {
-                return false;
-            }
-        }
-        return name.length > 0 && name.length <= MAX_NAME_BYTES && !isDots(name);
     }
 
     TreePath resolve(byte[] child) {

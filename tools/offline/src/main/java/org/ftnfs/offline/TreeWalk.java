@@ -4,6 +4,7 @@ import java.io.IOException;
 import java.util.ArrayDeque;
 import org.ftnfs.containerfs.Descriptor;
 import org.ftnfs.containerfs.Directories;
+import org.ftnfs.containerfs.Names;
 import org.ftnfs.containerfs.StoredTree;
 import org.ftnfs.containerfs.Superblock;
 
@@ -41,7 +42,7 @@ final class TreeWalk {
             }
             TreePath path = level.path.resolve(entry.name());
             Descriptor file = tree.descriptor(entry.fileId());
-            if (file == null || !TreePath.isName(entry.name()) || couldLoop(level.directory, file)) {
+            if (file == null || !Names.isEntryName(entry.name()) || couldLoop(level.directory, file)) {
                 progress.problem(path, "the directory entry is broken");
             } else if (visitor.visit(path, file) && file.isDirectory()) {
                 levels.push(new Level(path, file, new ArrayDeque<>(tree.list(file, 0))));

@@ -44,7 +44,7 @@ final class VolumeWriter implements AutoCloseable {
     private static final long HALT_MILLIS = 10_000;
 
     interface Work {
-        /** May run more than once. Gives the id of the file that it concerns. */
+        /** It may run more than once. It gives the id of the file that it concerns, or a count of bytes. */
         long run(Transaction tx) throws CacheMiss, DamagedPage, FsException, IOException;
     }
 
@@ -54,7 +54,7 @@ final class VolumeWriter implements AutoCloseable {
     private final Store store;
     private final long epoch;
 
-    /** At most one for each job that the store has in flight. */
+    /** This holds at most one result for each job that the store has in flight. */
     private final BlockingQueue<Runnable> results = new LinkedBlockingQueue<>();
 
     private volatile @Nullable Throwable diskFault;
@@ -136,6 +136,7 @@ final class VolumeWriter implements AutoCloseable {
                     ByteBufAllocator.DEFAULT::directBuffer);
             try {
                 long result = work.run(tx);
+                tx.prepare();
                 requireSpace(tx.growthBytes());
                 if (tx.hasEffects()) {
                     ByteBuf effects = tx.seal();

@@ -1,66 +1,54 @@
 package org.ftnfs.server.nfs;
 
-import io.netty.buffer.ByteBuf;
 import java.util.function.Supplier;
-import org.ftnfs.containerfs.Descriptor;
-import org.ftnfs.containerfs.FileData;
+import org.ftnfs.containerfs.FileSystem;
 import org.ftnfs.containerfs.FsException;
 import org.ftnfs.containerfs.Superblock;
+import org.ftnfs.containerfs.User;
 import org.ftnfs.containerfs.store.CacheMiss;
 import org.ftnfs.containerfs.store.DamagedPage;
-import org.ftnfs.containerfs.store.Store;
+import org.ftnfs.protocol.nfs.Attributes;
 import org.ftnfs.protocol.nfs.NfsCall;
 import org.ftnfs.protocol.nfs.NfsResult;
-import org.ftnfs.protocol.nfs.NfsStatus;
 import org.ftnfs.protocol.nfs.Stability;
+import org.ftnfs.protocol.nfs.Wcc;
 import org.ftnfs.replication.Leadership;
 import org.ftnfs.server.call.CommitPolicy;
 import org.ftnfs.server.call.Durability;
 
-/** READ, WRITE and COMMIT. */
+/** Translates READ, WRITE and COMMIT. */
 final class DataCalls {
-    private final Store store;
     private final Supplier<Leadership> leadership;
 
-    DataCalls(Store store, Supplier<Leadership> leadership) {
-        this.store = store;
+    DataCalls(Supplier<Leadership> leadership) {
         this.leadership = leadership;
     }
 
-    private int transferBytes(int count) {
-        return (int) Math.min(Integer.toUnsignedLong(count), store.transferBytes());
-    }
-
-    NfsResult read(Visit visit, NfsCall.Read call) throws CacheMiss, DamagedPage, Refusal {
-        Descriptor file = visit.regularFile();
-        visit.user.requireContentRead(file);
-        long offset = call.offset() < 0 ? FileData.MAX_SIZE : call.offset();
-        ByteBuf data = FileData.read(visit.tx, file, offset, transferBytes(call.count()));
-        return new NfsResult.Read(visit.attributes(), offset + data.readableBytes() >= file.size(), data);
+    NfsResult read(NfsRequest request, NfsCall.Read call) throws CacheMiss, DamagedPage, FsException {
+        FileSystem.Data data = request.fs.read(request.tx, request.user, request.fileId, call.offset(), call.count());
+        return new NfsResult.Read(request.attributes(), data.atEnd(), data.bytes());
     }
 
     /** In a pair every write is stable by the time it is answered, which spares the client its COMMIT. */
-    NfsResult write(Visit visit, NfsCall.Write call) throws CacheMiss, DamagedPage, FsException, Refusal {
-        Descriptor file = visit.regularFile();
-        visit.user.requireContentWrite(file);
-        Refusal.unless(call.count() == call.data().readableBytes(), NfsStatus.INVAL);
-        int count = transferBytes(call.count());
-        if (count > 0) {
-            FileData.write(visit.tx, file, call.offset(), call.data(), count);
-            AttributeCalls.onContentChanged(visit.user, file);
+    NfsResult write(NfsRequest request, NfsCall.Write call) throws CacheMiss, DamagedPage, FsException {
+        if (call.count() != call.data().readableBytes()) {
+            // A fault of the file wins over a count that does not match the data.
+            request.fs.checkWritable(request.tx, request.user, request.fileId);
+            throw new FsException(FsException.Reason.INVALID_ARGUMENT);
         }
+        FileSystem.Written written =
+                request.fs.write(request.tx, request.user, request.fileId, call.offset(), call.data());
         Durability asked = call.stability() == Stability.UNSTABLE ? Durability.UNSTABLE : Durability.STABLE;
         Durability granted = CommitPolicy.grant(leadership.get(), asked);
         Stability reached = granted == Durability.UNSTABLE ? Stability.UNSTABLE : Stability.FILE_SYNC;
-        return new NfsResult.Write(visit.wcc(), count, reached, Superblock.verifier(store));
+        return new NfsResult.Write(
+                request.wccOf(written.file()), written.bytes(), reached, Superblock.verifier(request.tx));
     }
 
-    /** Some clients commit when they close a file that they only read, so a read-only export allows it. */
-    NfsResult commit(Visit visit) throws Refusal {
-        Descriptor file = visit.regularFile();
-        if (!visit.readOnly) {
-            visit.user.requireContentWrite(file);
-        }
-        return new NfsResult.Commit(visit.wcc(), Superblock.verifier(store));
+    /** Some clients commit when they close a file that they only read, so a read-only export lets anyone do it. */
+    NfsResult commit(NfsRequest request) throws CacheMiss, FsException {
+        request.fs.checkWritable(request.tx, request.readOnly ? User.ROOT : request.user, request.fileId);
+        Attributes attributes = request.attributes();
+        return new NfsResult.Commit(Wcc.of(attributes, attributes), Superblock.verifier(request.tx));
     }
 }

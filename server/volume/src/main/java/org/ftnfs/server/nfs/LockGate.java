@@ -3,14 +3,13 @@ package org.ftnfs.server.nfs;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import org.apiguardian.api.API;
-import org.ftnfs.containerfs.Descriptor;
 import org.ftnfs.containerfs.FsException;
 import org.ftnfs.containerfs.Transaction;
 import org.ftnfs.containerfs.store.CacheMiss;
 import org.ftnfs.protocol.nfs.FileHandle;
-import org.ftnfs.protocol.nfs.NfsStatus;
 import org.ftnfs.protocol.nlm.NlmStatus;
 import org.ftnfs.protocol.rpc.Credentials;
+import org.ftnfs.server.access.AccessCheck;
 import org.jspecify.annotations.Nullable;
 
 /** Applies the exports and the modes of files to lock calls. */
@@ -21,16 +20,13 @@ public final class LockGate {
 
         private final NlmStatus status;
 
-        private Refused(NlmStatus status) {
-            super(status.name(), null, false, false);
-            this.status = status;
-        }
-
-        private Refused(Refusal refusal) {
-            this(
-                    refusal.status == NfsStatus.STALE || refusal.status == NfsStatus.BADHANDLE
-                            ? NlmStatus.STALE_FH
-                            : NlmStatus.FAILED);
+        private Refused(FsException failure) {
+            super(failure.getMessage(), null, false, false);
+            status = switch (failure.reason()) {
+                case NO_SUCH_FILE, MALFORMED_HANDLE -> NlmStatus.STALE_FH;
+                case READ_ONLY -> NlmStatus.ROFS;
+                default -> NlmStatus.FAILED;
+            };
         }
 
         public NlmStatus status() {
@@ -38,10 +34,21 @@ public final class LockGate {
         }
     }
 
-    private final Gate gate;
+    private final AccessCheck access;
 
+    @Deprecated
     public LockGate(Gate gate) {
-        this.gate = gate;
+        this(gate.access);
+    }
+
+    @API(status = API.Status.INTERNAL)
+    public LockGate(AccessCheck access) {
+        this.access = access;
+    }
+
+    @API(status = API.Status.INTERNAL)
+    public AccessCheck accessCheck() {
+        return access;
     }
 
     public Caller callerOf(InetSocketAddress client, Credentials credentials) {
@@ -79,27 +86,17 @@ public final class LockGate {
         /** Gives the id of a file that the caller owns or could have opened, unless the export waives that. */
         public long admit(Transaction tx, FileHandle handle, boolean forWriting) throws CacheMiss, Refused {
             try {
-                Visit visit = gate.admit(tx, handle, client, credentials);
-                Descriptor file = visit.subject;
-                if (!visit.insecureLocks && !visit.user.may(file, User.WRITE)) {
-                    visit.user.requireContentRead(file);
-                }
-                if (forWriting && visit.readOnly) {
-                    throw new Refused(NlmStatus.ROFS);
-                }
-                return file.id();
+                return access.admitLock(tx, handle, client, credentials, forWriting);
             } catch (FsException e) {
-                throw new Refused(NlmStatus.STALE_FH);
-            } catch (Refusal e) {
                 throw new Refused(e);
             }
         }
 
-        /** For giving up one's own locks, which must work even when the file or the right to it is gone. */
+        /** Checks only the handle, since giving up a lock must work even when the file or the right to it is gone. */
         public long fileOf(FileHandle handle) throws Refused {
             try {
-                return gate.handles().decode(handle).fileId();
-            } catch (Refusal e) {
+                return access.fileOf(handle);
+            } catch (FsException e) {
                 throw new Refused(e);
             }
         }

@@ -1,78 +1,54 @@
 package org.ftnfs.server.nfs;
 
 import org.ftnfs.containerfs.Descriptor;
-import org.ftnfs.containerfs.Directories;
+import org.ftnfs.containerfs.FileSystem;
 import org.ftnfs.containerfs.FsException;
-import org.ftnfs.containerfs.Reaper;
 import org.ftnfs.containerfs.store.CacheMiss;
 import org.ftnfs.protocol.nfs.NfsCall;
 import org.ftnfs.protocol.nfs.NfsResult;
-import org.ftnfs.protocol.nfs.NfsStatus;
-import org.ftnfs.protocol.nfs.Wcc;
 import org.ftnfs.protocol.xdr.Bytes;
 
-/** LOOKUP, READLINK, LINK, REMOVE, RMDIR and RENAME. */
+/** Translates LOOKUP, READLINK, LINK, REMOVE, RMDIR and RENAME. */
 final class NameCalls {
-    private static final int EDIT = User.WRITE | User.EXECUTE;
-
     private NameCalls() {}
 
-    static NfsResult lookup(Visit visit, NfsCall.Lookup call) throws CacheMiss, FsException, Refusal {
-        Descriptor directory = visit.directory(User.EXECUTE);
-        Descriptor file = directory;
-        if (call.name().equals(Names.DOT_DOT)) {
-            file = visit.parentOf(directory);
-        } else if (!call.name().equals(Names.DOT)) {
-            file = visit.tx.descriptor(Directories.get(visit.tx, directory, Names.valid(call.name()))
-                    .fileId());
-        }
-        return new NfsResult.Lookup(visit.handleOf(file), visit.attributesOf(file), visit.attributes());
+    static NfsResult lookup(NfsRequest request, NfsCall.Lookup call) throws CacheMiss, FsException {
+        byte[] name = call.name().unwrap();
+        Descriptor file =
+                request.fs.lookup(request.tx, request.user, request.fileId, name, request.admission.exportRoot());
+        return new NfsResult.Lookup(request.handleOf(file), request.attributesOf(file), request.attributes());
     }
 
-    static NfsResult readLink(Visit visit) throws CacheMiss, Refusal {
-        Refusal.unless(visit.subject.kind() == Descriptor.Kind.SYMLINK, NfsStatus.INVAL);
-        return new NfsResult.ReadLink(visit.attributes(), Bytes.wrap(Directories.linkTarget(visit.tx, visit.subject)));
+    static NfsResult readLink(NfsRequest request) throws CacheMiss, FsException {
+        byte[] target = request.fs.readLink(request.tx, request.fileId);
+        return new NfsResult.ReadLink(request.attributes(), Bytes.wrap(target));
     }
 
-    static NfsResult link(Visit visit, NfsCall.Link call) throws CacheMiss, FsException, Refusal {
-        Descriptor directory = visit.directory(visit.second(call.directory()), EDIT);
-        Refusal.unless(!visit.subject.isDirectory(), NfsStatus.ISDIR);
-        Wcc.Before before = Visit.before(directory);
-        Directories.link(visit.tx, visit.subject, directory, Names.ofEntry(call.name(), NfsStatus.EXIST));
-        return new NfsResult.Link(visit.attributesOf(visit.subject), new Wcc(before, visit.attributesOf(directory)));
+    static NfsResult link(NfsRequest request, NfsCall.Link call) throws CacheMiss, FsException {
+        long directory = request.admission.fileOf(request.tx, call.directory());
+        byte[] name = call.name().unwrap();
+        FileSystem.Added added = request.fs.link(request.tx, request.user, request.fileId, directory, name);
+        return new NfsResult.Link(request.attributesOf(added.file()), request.wccOf(added.directory()));
     }
 
-    static NfsResult remove(Visit visit, Bytes name, boolean asDirectory) throws CacheMiss, FsException, Refusal {
-        Descriptor directory = visit.directory(EDIT);
-        Directories.Entry entry = Directories.get(visit.tx, directory, Names.ofEntry(name, NfsStatus.ACCES));
-        Descriptor file = visit.tx.descriptor(entry.fileId());
-        visit.user.requireUnlink(directory, file);
-        Refusal.unless(file.isDirectory() == asDirectory, asDirectory ? NfsStatus.NOTDIR : NfsStatus.ISDIR);
-        Reaper.requireRoomToRemove(visit.tx, file);
-        Directories.remove(visit.tx, directory, entry, file);
-        return new NfsResult.Removed(visit.wcc());
+    static NfsResult remove(NfsRequest request, NfsCall.Remove call) throws CacheMiss, FsException {
+        byte[] name = call.name().unwrap();
+        return new NfsResult.Removed(request.wccOf(request.fs.remove(request.tx, request.user, request.fileId, name)));
     }
 
-    static NfsResult rename(Visit visit, NfsCall.Rename call) throws CacheMiss, FsException, Refusal {
-        Descriptor from = visit.directory(EDIT);
-        Descriptor to = visit.directory(visit.second(call.toDirectory()), EDIT);
-        byte[] fromName = Names.ofEntry(call.fromName(), NfsStatus.PERM);
-        byte[] toName = Names.ofEntry(call.toName(), NfsStatus.PERM);
-        Directories.Entry entry = Directories.get(visit.tx, from, fromName);
-        Directories.Entry replaced = Directories.find(visit.tx, to, toName);
-        Wcc.Before before = Visit.before(to);
-        if (replaced == null || replaced.fileId() != entry.fileId()) {
-            Descriptor file = visit.tx.descriptor(entry.fileId());
-            visit.user.requireUnlink(from, file);
-            if (replaced != null) {
-                visit.user.requireUnlink(to, visit.tx.descriptor(replaced.fileId()));
-            }
-            Directories.rename(visit.tx, from, entry, to, toName);
-            if (file.isDirectory() && from.id() != to.id()) {
-                // Its ".." changes.
-                visit.user.require(file, User.WRITE);
-            }
-        }
-        return new NfsResult.Rename(visit.wcc(), new Wcc(before, visit.attributesOf(to)));
+    static NfsResult rmDir(NfsRequest request, NfsCall.RmDir call) throws CacheMiss, FsException {
+        byte[] name = call.name().unwrap();
+        return new NfsResult.Removed(
+                request.wccOf(request.fs.removeDirectory(request.tx, request.user, request.fileId, name)));
+    }
+
+    static NfsResult rename(NfsRequest request, NfsCall.Rename call) throws CacheMiss, FsException {
+        // A fault of the first directory wins over a fault of the second handle.
+        request.fs.checkEditable(request.tx, request.user, request.fileId);
+        long to = request.admission.fileOf(request.tx, call.toDirectory());
+        byte[] fromName = call.fromName().unwrap();
+        byte[] toName = call.toName().unwrap();
+        FileSystem.Renamed renamed = request.fs.rename(request.tx, request.user, request.fileId, fromName, to, toName);
+        return new NfsResult.Rename(request.wccOf(renamed.from()), request.wccOf(renamed.to()));
     }
 }

@@ -1,12 +1,11 @@
 package org.ftnfs.server.nfs;
 
 import java.net.InetSocketAddress;
-import java.util.EnumSet;
-import java.util.Set;
+import java.util.function.Function;
 import java.util.function.Supplier;
 import org.apiguardian.api.API;
-import org.ftnfs.containerfs.AccessTimes;
 import org.ftnfs.containerfs.FsException;
+import org.ftnfs.containerfs.PageRepair;
 import org.ftnfs.containerfs.Transaction;
 import org.ftnfs.containerfs.store.CacheMiss;
 import org.ftnfs.containerfs.store.DamagedPage;
@@ -24,34 +23,30 @@ import org.ftnfs.protocol.rpc.RpcCall;
 import org.ftnfs.protocol.xdr.Encodable;
 import org.ftnfs.replication.Leadership;
 import org.ftnfs.replication.Replica;
+import org.ftnfs.server.access.AccessCheck;
 import org.ftnfs.server.call.Durability;
 import org.ftnfs.server.call.Outcome;
 import org.ftnfs.server.call.Program;
 import org.ftnfs.server.call.Task;
 import org.jspecify.annotations.Nullable;
 
-/** NFS version 3 (RFC 1813). */
+/** Serves NFS version 3 (RFC 1813) by translating each procedure into an operation of the file system. */
 public final class NfsProgram implements Program {
-    private static final Set<NfsProcedure> READS_OF_CONTENT =
-            EnumSet.of(NfsProcedure.READ, NfsProcedure.READLINK, NfsProcedure.READDIR, NfsProcedure.READDIRPLUS);
-
-    private final Gate gate;
-    private final Supplier<Mender> mender;
-    private final AccessTimes accessTimes;
+    private final AccessCheck access;
+    private final Function<DamagedPage, CacheMiss> repairer;
     private final DataCalls data;
     private final VolumeCalls volume;
 
+    @Deprecated
     public NfsProgram(Store store, Replica replica, Gate gate, Supplier<Mender> mender) {
-        this(store, replica::leadership, gate, mender, new AccessTimes());
+        this(store, replica::leadership, gate.access, mender);
     }
 
     @API(status = API.Status.INTERNAL)
-    public NfsProgram(
-            Store store, Supplier<Leadership> leadership, Gate gate, Supplier<Mender> mender, AccessTimes accessTimes) {
-        this.accessTimes = accessTimes;
-        this.mender = mender;
-        this.gate = gate;
-        data = new DataCalls(store, leadership);
+    public NfsProgram(Store store, Supplier<Leadership> leadership, AccessCheck access, Supplier<Mender> mender) {
+        this.access = access;
+        repairer = damage -> mender.get().repair(damage);
+        data = new DataCalls(leadership);
         volume = new VolumeCalls(store, leadership);
     }
 
@@ -79,30 +74,30 @@ public final class NfsProgram implements Program {
         return null;
     }
 
-    private NfsResult execute(Visit visit, NfsCall call) throws CacheMiss, DamagedPage, FsException, Refusal {
+    private NfsResult execute(NfsRequest request, NfsCall call) throws CacheMiss, DamagedPage, FsException {
         return switch (call.procedure()) {
             case NULL -> new NfsResult.Null();
-            case GETATTR -> new NfsResult.GetAttr(visit.attributes());
-            case SETATTR -> AttributeCalls.setAttr(visit, (NfsCall.SetAttr) call);
-            case LOOKUP -> NameCalls.lookup(visit, (NfsCall.Lookup) call);
-            case ACCESS -> AttributeCalls.access(visit, (NfsCall.Access) call);
-            case READLINK -> NameCalls.readLink(visit);
-            case READ -> data.read(visit, (NfsCall.Read) call);
-            case WRITE -> data.write(visit, (NfsCall.Write) call);
-            case CREATE -> CreateCalls.create(visit, (NfsCall.Create) call);
-            case MKDIR -> CreateCalls.mkDir(visit, (NfsCall.MkDir) call);
-            case SYMLINK -> CreateCalls.symlink(visit, (NfsCall.Symlink) call);
-            case MKNOD -> CreateCalls.mkNod(visit, (NfsCall.MkNod) call);
-            case REMOVE -> NameCalls.remove(visit, ((NfsCall.Remove) call).name(), false);
-            case RMDIR -> NameCalls.remove(visit, ((NfsCall.RmDir) call).name(), true);
-            case RENAME -> NameCalls.rename(visit, (NfsCall.Rename) call);
-            case LINK -> NameCalls.link(visit, (NfsCall.Link) call);
-            case READDIR -> ListingCalls.readDir(visit, (NfsCall.ReadDir) call);
-            case READDIRPLUS -> ListingCalls.readDirPlus(visit, (NfsCall.ReadDirPlus) call);
-            case FSSTAT -> volume.fsStat(visit);
-            case FSINFO -> volume.fsInfo(visit);
-            case PATHCONF -> volume.pathConf(visit);
-            case COMMIT -> data.commit(visit);
+            case GETATTR -> new NfsResult.GetAttr(request.attributes());
+            case SETATTR -> AttributeCalls.setAttr(request, (NfsCall.SetAttr) call);
+            case LOOKUP -> NameCalls.lookup(request, (NfsCall.Lookup) call);
+            case ACCESS -> AttributeCalls.access(request, (NfsCall.Access) call);
+            case READLINK -> NameCalls.readLink(request);
+            case READ -> data.read(request, (NfsCall.Read) call);
+            case WRITE -> data.write(request, (NfsCall.Write) call);
+            case CREATE -> CreateCalls.create(request, (NfsCall.Create) call);
+            case MKDIR -> CreateCalls.mkDir(request, (NfsCall.MkDir) call);
+            case SYMLINK -> CreateCalls.symlink(request, (NfsCall.Symlink) call);
+            case MKNOD -> CreateCalls.mkNod(request, (NfsCall.MkNod) call);
+            case REMOVE -> NameCalls.remove(request, (NfsCall.Remove) call);
+            case RMDIR -> NameCalls.rmDir(request, (NfsCall.RmDir) call);
+            case RENAME -> NameCalls.rename(request, (NfsCall.Rename) call);
+            case LINK -> NameCalls.link(request, (NfsCall.Link) call);
+            case READDIR -> ListingCalls.readDir(request, (NfsCall.ReadDir) call);
+            case READDIRPLUS -> ListingCalls.readDirPlus(request, (NfsCall.ReadDirPlus) call);
+            case FSSTAT -> volume.fsStat(request);
+            case FSINFO -> volume.fsInfo(request);
+            case PATHCONF -> volume.pathConf(request);
+            case COMMIT -> data.commit(request);
         };
     }
 
@@ -111,7 +106,7 @@ public final class NfsProgram implements Program {
         private final NfsProcedure procedure;
         private final InetSocketAddress client;
         private final Credentials credentials;
-        private long lastMendedPage = -1;
+        private final PageRepair repair = new PageRepair(repairer);
         private final boolean datagram;
 
         NfsTask(NfsCall.OnHandle call, InetSocketAddress client, Credentials credentials, boolean datagram) {
@@ -129,23 +124,16 @@ public final class NfsProgram implements Program {
 
         @Override
         public Outcome run(Transaction tx) throws CacheMiss {
-            Visit visit;
+            NfsRequest request;
             try {
-                visit = gate.admit(tx, call.handle(), client, credentials);
-            } catch (Refusal e) {
-                return Outcome.plain(procedure.failure(e.status));
+                request = new NfsRequest(tx, access.fileSystem(), access.admit(tx, call.handle(), client, credentials));
             } catch (FsException e) {
-                return Outcome.plain(procedure.failure(Refusal.statusOf(e)));
+                return Outcome.plain(procedure.failure(Statuses.of(e)));
             }
-            if (visit.readOnly && mayChange()) {
-                return Outcome.plain(failure(visit, NfsStatus.ROFS));
+            if (request.readOnly && mayChange()) {
+                return Outcome.plain(failure(request, Statuses.of(FsException.Reason.READ_ONLY)));
             }
-            NfsResult result = attempt(visit);
-            if (procedure == NfsProcedure.RENAME || procedure == NfsProcedure.RMDIR) {
-                gate.forgetRoots();
-            } else if (procedure == NfsProcedure.REMOVE) {
-                gate.onFileRemoved();
-            }
+            NfsResult result = attempt(request);
             return new Outcome(
                     datagram ? Datagrams.withLimits(result) : result,
                     durabilityOf(result),
@@ -157,30 +145,17 @@ public final class NfsProgram implements Program {
             return procedure.failure(NfsStatus.NOSPC);
         }
 
-        private NfsResult attempt(Visit visit) throws CacheMiss {
+        private NfsResult attempt(NfsRequest request) throws CacheMiss {
             try {
-                NfsResult result = execute(visit, call);
-                if (READS_OF_CONTENT.contains(procedure)) {
-                    accessTimes.onRead(visit.tx, visit.subject);
-                }
-                return result;
-            } catch (Refusal e) {
-                return failure(visit, e.status);
+                return repair.run(() -> execute(request, call));
             } catch (FsException e) {
-                return failure(visit, Refusal.statusOf(e));
-            } catch (DamagedPage e) {
-                // A call reads its pages in rising order, so each gets one try.
-                if (e.page() > lastMendedPage) {
-                    lastMendedPage = e.page();
-                    throw mender.get().repair(e);
-                }
-                return failure(visit, NfsStatus.IO);
+                return failure(request, Statuses.of(e));
             }
         }
 
-        private NfsResult failure(Visit visit, NfsStatus status) {
-            visit.tx.discard();
-            Attributes unchanged = visit.attributes();
+        private NfsResult failure(NfsRequest request, NfsStatus status) {
+            request.tx.discard();
+            Attributes unchanged = request.attributes();
             Wcc wcc = Wcc.of(unchanged, unchanged);
             boolean withinDirectory = call instanceof NfsCall.Rename rename
                     && rename.toDirectory().equals(call.handle());

@@ -3,6 +3,7 @@ package org.ftnfs.server.nfs;
 import java.util.function.Supplier;
 import org.ftnfs.containerfs.Directories;
 import org.ftnfs.containerfs.FileData;
+import org.ftnfs.containerfs.Names;
 import org.ftnfs.containerfs.Superblock;
 import org.ftnfs.containerfs.store.Store;
 import org.ftnfs.diskdriver.Page;
@@ -11,7 +12,7 @@ import org.ftnfs.protocol.nfs.NfsResult.FsInfo;
 import org.ftnfs.protocol.nfs.NfsTime;
 import org.ftnfs.replication.Leadership;
 
-/** FSSTAT, FSINFO and PATHCONF. */
+/** Answers FSSTAT, FSINFO and PATHCONF. */
 final class VolumeCalls {
     private static final int PREFERRED_LISTING_BYTES = 64 << 10;
 
@@ -24,18 +25,18 @@ final class VolumeCalls {
     }
 
     /** The volume shares its disks with their hosts, so its size is what it uses and what it could still take. */
-    NfsResult fsStat(Visit visit) {
+    NfsResult fsStat(NfsRequest request) {
         long free = Math.max(0, leadership.get().space().spareBytes());
         long freeFiles = free / Directories.ENTRY_DISK_BYTES;
-        long files = Superblock.fileCount(store) + freeFiles;
+        long files = Superblock.fileCount(request.tx) + freeFiles;
         long total = Superblock.usedBytes(store) + free;
-        return new NfsResult.FsStat(visit.attributes(), total, free, free, files, freeFiles, freeFiles, 0);
+        return new NfsResult.FsStat(request.attributes(), total, free, free, files, freeFiles, freeFiles, 0);
     }
 
-    NfsResult fsInfo(Visit visit) {
+    NfsResult fsInfo(NfsRequest request) {
         int transfer = store.transferBytes();
         return new FsInfo(
-                visit.attributes(),
+                request.attributes(),
                 transfer,
                 transfer,
                 Page.BYTES,
@@ -48,8 +49,8 @@ final class VolumeCalls {
                 FsInfo.LINK | FsInfo.SYMLINK | FsInfo.HOMOGENEOUS | FsInfo.CAN_SET_TIME);
     }
 
-    NfsResult pathConf(Visit visit) {
+    NfsResult pathConf(NfsRequest request) {
         return new NfsResult.PathConf(
-                visit.attributes(), Directories.MAX_LINKS, Names.MAX_BYTES, true, true, false, true);
+                request.attributes(), Directories.MAX_LINKS, Names.MAX_BYTES, true, true, false, true);
     }
 }

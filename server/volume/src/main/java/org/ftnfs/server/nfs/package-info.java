@@ -1,4 +1,4 @@
-/** The NFSv3 and MOUNT procedures, as transactions on the file system. */
+/** Translates the procedures of NFSv3 and MOUNT to and from the file system. It holds none of the POSIX rules. */
 @NullMarked
 package org.ftnfs.server.nfs;
 

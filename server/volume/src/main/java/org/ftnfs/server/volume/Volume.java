@@ -9,6 +9,7 @@ import java.util.Optional;
 import java.util.function.Consumer;
 import org.apiguardian.api.API;
 import org.ftnfs.containerfs.AccessTimes;
+import org.ftnfs.containerfs.FileSystem;
 import org.ftnfs.containerfs.Superblock;
 import org.ftnfs.containerfs.store.Store;
 import org.ftnfs.containerfs.store.StoreOptions;
@@ -18,6 +19,8 @@ import org.ftnfs.replication.Leadership;
 import org.ftnfs.replication.Member;
 import org.ftnfs.replication.Replica;
 import org.ftnfs.replication.Standing;
+import org.ftnfs.server.access.AccessCheck;
+import org.ftnfs.server.access.ClientNames;
 import org.ftnfs.server.admin.NodeStatus;
 import org.ftnfs.server.call.Chores;
 import org.ftnfs.server.call.Dispatcher;
@@ -33,8 +36,6 @@ import org.ftnfs.server.monitor.CallMeter;
 import org.ftnfs.server.monitor.Reading;
 import org.ftnfs.server.monitor.RoleHistory;
 import org.ftnfs.server.monitor.UnflushedAge;
-import org.ftnfs.server.nfs.Gate;
-import org.ftnfs.server.nfs.HostNames;
 import org.ftnfs.server.nfs.LockGate;
 import org.ftnfs.server.nfs.MountProgram;
 import org.ftnfs.server.nfs.NfsProgram;
@@ -65,7 +66,7 @@ public final class Volume {
     private final StoreState state;
     private final Replica replica;
     private final Features features;
-    private final Gate gate;
+    private final AccessCheck access;
     private final LockState lockState;
     private final Pipeline pipeline;
     private final Dispatcher dispatcher;
@@ -106,7 +107,11 @@ public final class Volume {
                 store,
                 replica,
                 settings.pairing() == null ? null : settings.pairing().link());
-        gate = new Gate(store, settings.exports(), HostNames.ofSystem(surroundings.loop(), surroundings.nanoClock()));
+        access = new AccessCheck(
+                store,
+                new FileSystem(accessTimes),
+                settings.exports(),
+                ClientNames.ofSystem(surroundings.loop(), surroundings.nanoClock()));
         lockState = new LockState(store);
         Clients clients = new Clients(store, settings.cachedReplies(), surroundings.nanoClock());
         pipeline = new Pipeline(store, clients, surroundings.nanoClock(), surroundings.wallClock());
@@ -114,9 +119,9 @@ public final class Volume {
         dispatcher = new Dispatcher(
                 pipeline,
                 List.of(
-                        new NfsProgram(store, replica::leadership, gate, () -> Objects.requireNonNull(term).mender, accessTimes),
-                        new MountProgram(gate),
-                        new NlmProgram(this::locks, new LockGate(gate)),
+                        new NfsProgram(store, replica::leadership, access, () -> Objects.requireNonNull(term).mender),
+                        new MountProgram(access),
+                        new NlmProgram(this::locks, new LockGate(access)),
                         new StatusMonitorProgram(this::locks)),
                 meter);
     }
@@ -219,13 +224,13 @@ public final class Volume {
     }
 
     public void setExports(Exports exports) {
-        gate.setExports(exports);
+        access.setExports(exports);
     }
 
     /** Logs and tells which exported paths cannot be mounted. It never answers unless the node leads. */
     @API(status = API.Status.INTERNAL)
     public void examineExports(Consumer<List<String>> onProblems) {
-        gate.examine(this::isLeading, onProblems);
+        access.examine(this::isLeading, onProblems);
     }
 
     @API(status = API.Status.INTERNAL)
@@ -410,7 +415,7 @@ public final class Volume {
         @Override
         public void onLead(long epoch, boolean memoryWasLost) {
             store.setDraining(false);
-            gate.forgetRoots();
+            access.forgetRoots();
             Term leading = term == null ? newTerm(epoch) : term;
             term = leading;
             pipeline.lead(leading.chores, tx -> {

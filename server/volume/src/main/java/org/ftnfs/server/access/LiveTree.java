@@ -1,4 +1,4 @@
-package org.ftnfs.server.nfs;
+package org.ftnfs.server.access;
 
 import java.util.Objects;
 import org.ftnfs.containerfs.Descriptor;

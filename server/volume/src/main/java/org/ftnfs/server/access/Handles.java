@@ -1,12 +1,14 @@
-package org.ftnfs.server.nfs;
+package org.ftnfs.server.access;
 
 import java.nio.ByteBuffer;
 import java.security.GeneralSecurityException;
 import javax.crypto.Cipher;
 import javax.crypto.spec.IvParameterSpec;
 import javax.crypto.spec.SecretKeySpec;
+import org.apiguardian.api.API;
+import org.ftnfs.containerfs.FsException;
+import org.ftnfs.containerfs.FsException.Reason;
 import org.ftnfs.protocol.nfs.FileHandle;
-import org.ftnfs.protocol.nfs.NfsStatus;
 
 /**
  * Makes and checks one volume's file handles.
@@ -17,8 +19,9 @@ import org.ftnfs.protocol.nfs.NfsStatus;
  *
  * The MAC is AES CBC-MAC, which is sound because every message has the same length.
  */
-final class Handles {
-    static final int BYTES = 32;
+@API(status = API.Status.INTERNAL)
+public final class Handles {
+    public static final int BYTES = 32;
 
     private static final long VERSION_1 = 1L << 56;
     private static final int BLOCK_BYTES = 16;
@@ -41,7 +44,7 @@ final class Handles {
         fsid = mac(0, 0, 0) >>> 1;
     }
 
-    /** The same on both nodes, and different for each volume. */
+    /** Gives the id of the file system, which is the same on both nodes and different for each volume. */
     long fsid() {
         return fsid;
     }
@@ -55,11 +58,11 @@ final class Handles {
     }
 
     /** A well-formed handle with a wrong MAC is stale, because it may be of a volume that was here before. */
-    Target decode(FileHandle handle) throws Refusal {
+    Target decode(FileHandle handle) throws FsException {
         ByteBuffer in = ByteBuffer.wrap(handle.bytes().unwrap());
-        Refusal.unless(in.remaining() == BYTES && in.getLong() == VERSION_1, NfsStatus.BADHANDLE);
+        FsException.require(in.remaining() == BYTES && in.getLong() == VERSION_1, Reason.MALFORMED_HANDLE);
         Target target = new Target(in.getLong(), in.getLong());
-        Refusal.unless(in.getLong() == mac(VERSION_1, target.exportRoot(), target.fileId()), NfsStatus.STALE);
+        FsException.require(in.getLong() == mac(VERSION_1, target.exportRoot(), target.fileId()), Reason.NO_SUCH_FILE);
         return target;
     }
 

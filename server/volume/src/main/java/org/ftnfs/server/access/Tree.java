@@ -1,4 +1,4 @@
-package org.ftnfs.server.nfs;
+package org.ftnfs.server.access;
 
 import org.apiguardian.api.API;
 import org.ftnfs.containerfs.Descriptor;

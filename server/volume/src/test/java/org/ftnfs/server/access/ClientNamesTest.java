@@ -1,4 +1,4 @@
-package org.ftnfs.server.nfs;
+package org.ftnfs.server.access;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
@@ -11,13 +11,13 @@ import java.util.concurrent.atomic.AtomicInteger;
 import org.ftnfs.containerfs.store.CacheMiss;
 import org.junit.jupiter.api.Test;
 
-class HostNamesTest {
+class ClientNamesTest {
     private static final InetAddress CLIENT = InetAddress.getLoopbackAddress();
 
     private final ArrayDeque<Runnable> lookups = new ArrayDeque<>();
     private String answer = "a.lab";
     private long nowNanos;
-    private final HostNames names = new HostNames(address -> answer, lookups::add, Runnable::run, () -> nowNanos);
+    private final ClientNames names = new ClientNames(address -> answer, lookups::add, Runnable::run, () -> nowNanos);
 
     @Test
     void firstCallsWaitForOneLookup() throws Exception {
@@ -47,7 +47,7 @@ class HostNamesTest {
             InetAddress other = InetAddress.getByAddress(new byte[] {127, 1, (byte) (i >> 8), (byte) i});
             assertThatThrownBy(() -> names.of(other)).isInstanceOf(CacheMiss.class);
         }
-        assertThatThrownBy(() -> names.of(CLIENT)).isInstanceOf(Refusal.class);
+        assertThatThrownBy(() -> names.of(CLIENT)).hasMessage("TRY_LATER");
         lookups.remove().run();
         assertThatThrownBy(() -> names.of(CLIENT)).isInstanceOf(CacheMiss.class);
     }

@@ -1,9 +1,10 @@
-package org.ftnfs.server.nfs;
+package org.ftnfs.server.access;
 
 import static java.nio.charset.StandardCharsets.US_ASCII;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import org.ftnfs.containerfs.FsException;
 import org.ftnfs.protocol.nfs.FileHandle;
 import org.junit.jupiter.api.Test;
 
@@ -12,7 +13,7 @@ class HandlesTest {
 
     /** Clients keep handles across upgrades. The MAC was computed with openssl. */
     @Test
-    void theFormatIsPinned() throws Refusal {
+    void theFormatIsPinned() throws FsException {
         FileHandle handle = handles.encode(1, 0x0102);
         assertThat(handle)
                 .hasToString("0100000000000000" + "0000000000000001" + "0000000000000102" + "ba5d0ebec8c37995");
@@ -25,7 +26,7 @@ class HandlesTest {
             byte[] bytes = handles.encode(1, 2).bytes().toByteArray();
             bytes[bit / Byte.SIZE] ^= (byte) (1 << (bit % Byte.SIZE));
             assertThatThrownBy(() -> handles.decode(FileHandle.wrap(bytes)))
-                    .hasMessage(bit < Long.SIZE ? "BADHANDLE" : "STALE");
+                    .hasMessage(bit < Long.SIZE ? "MALFORMED_HANDLE" : "NO_SUCH_FILE");
         }
     }
 }

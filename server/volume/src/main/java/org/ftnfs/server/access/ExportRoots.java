@@ -1,4 +1,4 @@
-package org.ftnfs.server.nfs;
+package org.ftnfs.server.access;
 
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -16,31 +16,28 @@ import org.ftnfs.server.exports.Export;
 import org.ftnfs.server.exports.Exports;
 import org.jspecify.annotations.Nullable;
 
-/**
- * The directories that the exported paths name at one moment. Both nodes find the same ones.
- */
+/** The directories that the exported paths name at one moment. Both nodes find the same ones. */
 @API(status = API.Status.INTERNAL)
 public final class ExportRoots {
     /** An export whose path leads to no directory. */
-    record Vacancy(Export export, List<Bytes> names, boolean canBeMade) {}
+    record MissingExport(Export export, List<Bytes> names, boolean canBeMade) {}
 
     /** Paths that lead to one directory share one export here. */
     private final Map<Long, Export> byDirectory = new HashMap<>();
 
     private final Map<Bytes, List<Client>> listing = new LinkedHashMap<>();
-    private final List<Vacancy> vacancies = new ArrayList<>();
+    private final List<MissingExport> missingExports = new ArrayList<>();
     private final List<String> problems = new ArrayList<>();
-    private boolean dependsOnLinks;
 
     private ExportRoots() {}
 
     public static <E extends Exception> ExportRoots find(Exports exports, Tree<E> tree) throws E {
-        List<Walk> walks = new ArrayList<>();
+        List<PathWalk> walks = new ArrayList<>();
         Set<Long> writable = new HashSet<>();
         for (Export export : exports.list()) {
-            Walk walk = Walk.alongLinksOfRoot(tree, Bytes.of(export.path()));
+            PathWalk walk = PathWalk.alongLinksOfRoot(tree, Bytes.of(export.path()));
             walks.add(walk);
-            if (walk.end() == Walk.End.REACHED && isWritable(export)) {
+            if (walk.end() == PathWalk.End.REACHED && isWritable(export)) {
                 writable.add(walk.last().id());
             }
         }
@@ -51,15 +48,15 @@ public final class ExportRoots {
         return roots;
     }
 
-    /** Of a volume that has only its root. */
+    /** Gives the {@link #problems} of a volume that has only its root. */
     public static List<String> problemsWhenBlank(Exports exports) {
         return exports.list().stream()
                 .filter(export -> !export.path().equals("/"))
-                .map(export -> describeVacancy(export, Walk.End.MISSING, isWritable(export)))
+                .map(export -> describeMissingExport(export, PathWalk.End.MISSING, isWritable(export)))
                 .toList();
     }
 
-    /** For each path that cannot be mounted as it is, the cause and then the remedy. */
+    /** Gives the cause and then the remedy for each path that cannot be mounted as it is. */
     public List<String> problems() {
         return List.copyOf(problems);
     }
@@ -69,20 +66,16 @@ public final class ExportRoots {
         return byDirectory.get(directory);
     }
 
-    List<Vacancy> vacancies() {
-        return vacancies;
+    List<MissingExport> missingExports() {
+        return missingExports;
     }
 
-    /** Whether a new name in the volume cannot add an export. */
+    /** Tells whether every path was found, so that a new name in the volume cannot add an export. */
     boolean isComplete() {
         return problems.isEmpty();
     }
 
-    boolean dependsOnLinks() {
-        return dependsOnLinks;
-    }
-
-    /** As EXPORT gives them. */
+    /** Lists the exports as MOUNT's procedure EXPORT gives them. */
     List<MountResult.Export> describe() {
         return listing.entrySet().stream()
                 .map(entry -> new MountResult.Export(
@@ -105,25 +98,24 @@ public final class ExportRoots {
                         !(grant.rootSquash() || grant.allSquash()) || grant.anonUid() == 0 || grant.anonGid() == 0);
     }
 
-    private void add(Export export, Walk walk, Set<Long> writable) {
-        dependsOnLinks |= walk.followedLink();
+    private void add(Export export, PathWalk walk, Set<Long> writable) {
         Bytes path = Bytes.of(export.path());
         // A client that can plant a link must not thereby choose what is exported beyond its own reach.
         boolean escapes = walk.aboveLinks.stream().anyMatch(id -> writable.contains(id) && !walk.endedWithin(id));
         // Nor must it carry root's rights to a place where it has only a user's.
         boolean raises = grantsRoot(export) && walk.aboveLinks.stream().anyMatch(writable::contains);
-        if (escapes || raises || walk.end() == Walk.End.FOREIGN_LINK) {
+        if (escapes || raises || walk.end() == PathWalk.End.FOREIGN_LINK) {
             String cause = escapes
                     ? "leads through a symbolic link out of a writable export"
                     : raises ? "grants root's rights through a symbolic link in a writable export" : walk.end().words;
             problems.add(export.path() + " is not exported, because it " + cause + "; export the directory's own path");
-        } else if (walk.end() == Walk.End.REACHED) {
+        } else if (walk.end() == PathWalk.End.REACHED) {
             byDirectory.merge(walk.last().id(), export, ExportRoots::merge);
             list(walk.realPathOr(path), export);
         } else {
-            boolean canBeMade = walk.end() == Walk.End.MISSING && !walk.followedLink() && isWritable(export);
-            vacancies.add(new Vacancy(export, Walk.split(path), canBeMade));
-            problems.add(describeVacancy(export, walk.end(), canBeMade));
+            boolean canBeMade = walk.end() == PathWalk.End.MISSING && !walk.followedLink() && isWritable(export);
+            missingExports.add(new MissingExport(export, PathWalk.split(path), canBeMade));
+            problems.add(describeMissingExport(export, walk.end(), canBeMade));
             list(path, export);
         }
     }
@@ -132,7 +124,7 @@ public final class ExportRoots {
         listing.computeIfAbsent(path, unused -> new ArrayList<>()).addAll(export.clients());
     }
 
-    private static String describeVacancy(Export export, Walk.End end, boolean canBeMade) {
+    private static String describeMissingExport(Export export, PathWalk.End end, boolean canBeMade) {
         return export.path() + " " + end.words
                 + (canBeMade
                         ? ", so the first mount by a client with 'rw' will make it, with mode 1777; correct"

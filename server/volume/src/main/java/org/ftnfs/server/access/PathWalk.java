@@ -1,4 +1,4 @@
-package org.ftnfs.server.nfs;
+package org.ftnfs.server.access;
 
 import java.io.ByteArrayOutputStream;
 import java.util.ArrayDeque;
@@ -6,63 +6,70 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Objects;
 import java.util.Set;
 import org.ftnfs.containerfs.Descriptor;
+import org.ftnfs.containerfs.FsException.Reason;
+import org.ftnfs.containerfs.Names;
 import org.ftnfs.protocol.mount.MountProcedure;
-import org.ftnfs.protocol.nfs.NfsStatus;
 import org.ftnfs.protocol.xdr.Bytes;
+import org.jspecify.annotations.Nullable;
 
 /** Follows a path from the volume's root as far as it leads, like realpath(3). Links never lead out of the volume. */
-final class Walk {
-    /** The limit of Linux. */
+final class PathWalk {
+    /** Linux follows this many links in one path. */
     private static final int MAX_LINKS = 40;
 
-    /** Twice the names that a path can have, which bounds the work that links can add. */
+    /** This is twice the names that a path can have. It bounds the work that links can add. */
     private static final int MAX_STEPS = 1024;
 
     enum End {
-        REACHED(NfsStatus.OK, "is a directory"),
-        MISSING(NfsStatus.NOENT, "does not exist"),
-        NOT_A_DIRECTORY(NfsStatus.NOTDIR, "is not a directory"),
-        NAME_TOO_LONG(NfsStatus.NAMETOOLONG, "has a name of over " + Names.MAX_BYTES + " bytes"),
-        LOOP(NfsStatus.ACCES, "leads through too many symbolic links"),
-        FOREIGN_LINK(NfsStatus.ACCES, "leads through a symbolic link that root does not own");
+        REACHED(null, "is a directory"),
+        MISSING(Reason.NO_SUCH_NAME, "does not exist"),
+        NOT_A_DIRECTORY(Reason.NOT_A_DIRECTORY, "is not a directory"),
+        NAME_TOO_LONG(Reason.NAME_TOO_LONG, "has a name of over " + Names.MAX_BYTES + " bytes"),
+        LOOP(Reason.ACCESS_DENIED, "leads through too many symbolic links"),
+        FOREIGN_LINK(Reason.ACCESS_DENIED, "leads through a symbolic link that root does not own");
 
-        final NfsStatus status;
         final String words;
+        private final @Nullable Reason reason;
 
-        End(NfsStatus status, String words) {
-            this.status = status;
+        End(@Nullable Reason reason, String words) {
+            this.reason = reason;
             this.words = words;
+        }
+
+        Reason reason() {
+            return Objects.requireNonNull(reason, "the walk did not fail");
         }
     }
 
-    /** From the root down to where the walk ended. */
+    /** These lead from the root down to where the walk ended. */
     final List<Descriptor> directories = new ArrayList<>();
 
-    /** Of those directories but the root. */
+    /** These are the names of the directories after the root. */
     final List<Bytes> names = new ArrayList<>();
 
-    /** The ids of the directories that have a followed link in or below them. */
+    /** These are the ids of the directories that have a followed link in or below them. */
     final Set<Long> aboveLinks = new HashSet<>();
 
     private final ArrayDeque<Bytes> ahead = new ArrayDeque<>();
     private End end = End.REACHED;
     private int links;
 
-    private Walk() {}
+    private PathWalk() {}
 
-    /** For a client's path. Whatever it reaches, the exports of that place decide. */
-    static <E extends Exception> Walk along(Tree<E> tree, Bytes path) throws E {
-        return new Walk().follow(tree, path, false);
+    /** Follows a client's path through any link, since the exports of the place that it reaches will decide. */
+    static <E extends Exception> PathWalk along(Tree<E> tree, Bytes path) throws E {
+        return new PathWalk().follow(tree, path, false);
     }
 
-    /** For an exported path, which gives rights to the place that it reaches. */
-    static <E extends Exception> Walk alongLinksOfRoot(Tree<E> tree, Bytes path) throws E {
-        return new Walk().follow(tree, path, true);
+    /** Follows an exported path only through root's links, since it gives rights to the place that it reaches. */
+    static <E extends Exception> PathWalk alongLinksOfRoot(Tree<E> tree, Bytes path) throws E {
+        return new PathWalk().follow(tree, path, true);
     }
 
-    /** Leaves out empty names and ".". */
+    /** Splits a path into its names, and leaves out empty ones and ".". */
     static List<Bytes> split(Bytes path) {
         List<Bytes> names = new ArrayList<>();
         int start = 0;
@@ -70,7 +77,7 @@ final class Walk {
             if (end == path.length() || path.byteAt(end) == '/') {
                 Bytes name = Bytes.wrap(Arrays.copyOfRange(path.unwrap(), start, end));
                 start = end + 1;
-                if (name.length() > 0 && !name.equals(Names.DOT)) {
+                if (name.length() > 0 && !Names.isDot(name.unwrap())) {
                     names.add(name);
                 }
             }
@@ -94,7 +101,7 @@ final class Walk {
         return directories.stream().anyMatch(each -> each.id() == directory);
     }
 
-    /** Of the last directory, without links; {@code fallback} if MOUNT could not carry that. */
+    /** Gives the last directory's path without links, or the fallback if MOUNT could not carry that. */
     Bytes realPathOr(Bytes fallback) {
         ByteArrayOutputStream path = new ByteArrayOutputStream();
         for (Bytes name : names) {
@@ -107,7 +114,7 @@ final class Walk {
         return names.isEmpty() ? Bytes.of("/") : Bytes.wrap(path.toByteArray());
     }
 
-    private <E extends Exception> Walk follow(Tree<E> tree, Bytes path, boolean onlyLinksOfRoot) throws E {
+    private <E extends Exception> PathWalk follow(Tree<E> tree, Bytes path, boolean onlyLinksOfRoot) throws E {
         directories.add(tree.root());
         ahead.addAll(split(path));
         for (int steps = 0; end == End.REACHED && !ahead.isEmpty(); steps++) {
@@ -117,7 +124,7 @@ final class Walk {
     }
 
     private <E extends Exception> End step(Tree<E> tree, Bytes name, boolean onlyLinksOfRoot) throws E {
-        if (name.equals(Names.DOT_DOT)) {
+        if (Names.isDotDot(name.unwrap())) {
             climbTo(Math.max(0, names.size() - 1));
             return End.REACHED;
         }

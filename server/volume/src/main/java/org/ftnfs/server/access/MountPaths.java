@@ -1,0 +1,119 @@
+package org.ftnfs.server.access;
+
+import java.net.InetSocketAddress;
+import java.util.List;
+import org.apiguardian.api.API;
+import org.ftnfs.containerfs.FsException;
+import org.ftnfs.containerfs.NewFile;
+import org.ftnfs.containerfs.Superblock;
+import org.ftnfs.containerfs.Transaction;
+import org.ftnfs.containerfs.store.CacheMiss;
+import org.ftnfs.protocol.mount.MountResult;
+import org.ftnfs.protocol.nfs.FileHandle;
+import org.ftnfs.protocol.xdr.Bytes;
+import org.ftnfs.server.access.ExportRoots.MissingExport;
+import org.ftnfs.server.exports.Export;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Turns the path that a client mounts into its first handle. A writer's first mount of an export makes the exported
+ * directory, since a volume may have no other way in.
+ */
+@API(status = API.Status.INTERNAL)
+public final class MountPaths {
+    private static final int PARENT_MODE = 0755;
+
+    /** {@code realPath} has no symbolic links. {@code wasMade} says that the transaction made the directory. */
+    public record Mounted(FileHandle handle, Bytes realPath, boolean wasMade) {}
+
+    private final AccessCheck access;
+
+    public MountPaths(AccessCheck access) {
+        this.access = access;
+    }
+
+    /** The caller discards the transaction if this fails. */
+    public Mounted mount(Transaction tx, InetSocketAddress client, Bytes path) throws CacheMiss, FsException {
+        PathWalk walk = PathWalk.along(new LiveTree(tx), path);
+        boolean isMissing = walk.end() != PathWalk.End.REACHED;
+        if (isMissing) {
+            makeOrRefuse(tx, client, path, walk);
+            walk = PathWalk.along(new LiveTree(tx), path);
+        }
+        long exportRoot = admittingRoot(access.roots(tx), client, path, walk);
+        return new Mounted(access.handles().encode(exportRoot, walk.last().id()), walk.realPathOr(path), isMissing);
+    }
+
+    /** Gives the path without its symbolic links, or as it is if it leads to no directory. */
+    public Bytes realPath(Transaction tx, Bytes path) throws CacheMiss {
+        PathWalk walk = PathWalk.along(new LiveTree(tx), path);
+        return walk.end() == PathWalk.End.REACHED ? walk.realPathOr(path) : path;
+    }
+
+    public List<MountResult.Export> exports(Transaction tx) throws CacheMiss {
+        return access.roots(tx).describe();
+    }
+
+    /** Only a client that an export admits there learns why a path ends where it does. */
+    private void makeOrRefuse(Transaction tx, InetSocketAddress client, Bytes path, PathWalk walk)
+            throws CacheMiss, FsException {
+        ExportRoots roots = access.roots(tx);
+        List<Bytes> names = PathWalk.split(path);
+        MissingExport missing = deepestMissingExport(roots, client, names);
+        if (missing == null) {
+            admittingRoot(roots, client, path, walk);
+        } else if (!access.grant(missing.export(), client).readOnly()
+                && missing.canBeMade()
+                && missing.names().equals(names)) {
+            makeDirectories(tx, roots, walk, names);
+            return;
+        }
+        throw access.refuse(client, "it cannot mount " + path + ", which " + walk.end().words, walk.end().reason());
+    }
+
+    /** The limit on a path's length bounds the directories that one transaction makes. */
+    private void makeDirectories(Transaction tx, ExportRoots roots, PathWalk walk, List<Bytes> names)
+            throws CacheMiss, FsException {
+        long parent = walk.last().id();
+        for (int depth = walk.names.size(); depth < names.size(); depth++) {
+            List<Bytes> made = names.subList(0, depth + 1);
+            boolean isExported = roots.missingExports().stream()
+                    .anyMatch(each -> each.canBeMade() && each.names().equals(made));
+            int mode = isExported ? Superblock.NEW_ROOT_MODE : PARENT_MODE;
+            parent = access.fileSystem()
+                    .install(tx, parent, names.get(depth).unwrap(), NewFile.DIRECTORY, mode)
+                    .file()
+                    .id();
+        }
+    }
+
+    /** Finds the deepest export at or above the path that names the client and has no directory. */
+    private @Nullable MissingExport deepestMissingExport(ExportRoots roots, InetSocketAddress client, List<Bytes> names)
+            throws CacheMiss, FsException {
+        MissingExport deepest = null;
+        for (MissingExport each : roots.missingExports()) {
+            int depth = each.names().size();
+            if (each.names().equals(names.subList(0, Math.min(depth, names.size())))
+                    && (deepest == null || depth > deepest.names().size())
+                    && access.findGrant(each.export(), client) != null) {
+                deepest = each;
+            }
+        }
+        return deepest;
+    }
+
+    /** Gives the id of the deepest exported directory, at or above the walk's end, that names the client. */
+    private long admittingRoot(ExportRoots roots, InetSocketAddress client, Bytes path, PathWalk walk)
+            throws CacheMiss, FsException {
+        for (int depth = walk.directories.size() - 1; depth >= 0; depth--) {
+            long id = walk.directories.get(depth).id();
+            Export export = roots.at(id);
+            if (export != null && access.findGrant(export, client) != null) {
+                access.grant(export, client);
+                return id;
+            }
+        }
+        String place = walk.followedLink() ? path + " leads to " + walk.realPathOr(path) + ", which" : path.toString();
+        throw access.refuse(client, place + " is not exported to it; add it to --exports");
+    }
+}
