@@ -8,7 +8,7 @@ import org.ftnfs.protocol.nfs.Stability;
 
 /** Does one operation at a time, and has each answer checked. */
 final class Client {
-    final HardMount mount;
+    final SimulatedMount mount;
 
     private final Clients clients;
     private final World world;
@@ -19,7 +19,7 @@ final class Client {
         this.clients = clients;
         world = cluster.world;
         name = "client " + number;
-        mount = new HardMount(cluster, number);
+        mount = new SimulatedMount(cluster, number);
     }
 
     boolean isBusy() {

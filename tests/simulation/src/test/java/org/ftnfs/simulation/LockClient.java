@@ -21,7 +21,7 @@ final class LockClient {
     int boot = 1;
 
     private final Scenario scenario;
-    private final HardMount mount;
+    private final SimulatedMount mount;
     private final FileHandle file;
     private final Bytes host;
     private final int svid;

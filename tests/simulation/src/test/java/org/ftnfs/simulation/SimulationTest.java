@@ -35,6 +35,8 @@ class SimulationTest {
             "the reaper worked",
             "refused with NOSPC",
             "refused with IO",
+            SimulatedChannel.FAILED_ATTEMPT,
+            SimulatedChannel.RESENT_ON_SAME_CONNECTION,
             Workload.MOVED,
             Workload.REPARENTED,
             "RENAME got INVAL",

@@ -1,14 +1,16 @@
 package org.ftnfs.simulation;
 
+import java.time.Duration;
 import java.util.Locale;
 import java.util.Map;
 import java.util.PriorityQueue;
 import java.util.SplittableRandom;
 import java.util.TreeMap;
 import java.util.function.BooleanSupplier;
+import org.ftnfs.protocol.client.Scheduler;
 
 /** Simulated time, the one source of randomness, and a count of what has happened. */
-final class World {
+final class World implements Scheduler {
     static final long MICROS = 1_000;
     static final long MILLIS = 1_000_000;
     static final long SECONDS = 1_000_000_000;
@@ -45,6 +47,24 @@ final class World {
 
     void after(long delay, Runnable action) {
         events.add(new Event(now + Math.max(0, delay), serial++, action));
+    }
+
+    @Override
+    public long nanoTime() {
+        return now;
+    }
+
+    /** Everything runs on one thread, so the task can run at once. */
+    @Override
+    public void execute(Runnable task) {
+        task.run();
+    }
+
+    @Override
+    public Runnable schedule(Duration delay, Runnable task) {
+        Event event = new Event(now + delay.toNanos(), serial++, task);
+        events.add(event);
+        return () -> events.remove(event);
     }
 
     void run(long duration) {
