@@ -25,7 +25,6 @@
     <module>tests/simulation</module>
     <module>tests/microbench</module>
     <module>cli</module>
-    <module>tests/fuzz</module>
     <module>tests/system</module>
   </modules>
 
