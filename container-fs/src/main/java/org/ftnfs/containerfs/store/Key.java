@@ -11,11 +11,11 @@ public final class Key implements Comparable<Key> {
 
     @API(status = API.Status.INTERNAL)
     public enum Access {
-        /** Read singly, through the cache. */
+        /** These rows are read singly, through the cache. */
         CACHED,
-        /** Read in ranges. */
+        /** These rows are read in ranges. */
         ORDERED,
-        /** Always in memory. */
+        /** These rows are always in memory. */
         RESIDENT
     }
 
@@ -117,7 +117,7 @@ public final class Key implements Comparable<Key> {
         return bytes;
     }
 
-    /** The least key above this one. */
+    /** Gives the least key above this one. */
     @API(status = API.Status.INTERNAL)
     public Key successor() {
         return new Key(Arrays.copyOf(bytes, bytes.length + 1));

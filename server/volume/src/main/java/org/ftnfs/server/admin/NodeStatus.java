@@ -60,7 +60,7 @@ public record NodeStatus(
         JOINING,
         WAITING;
 
-        /** As JSON and the command line spell it. */
+        /** Gives the name as JSON and the command line spell it. */
         public String label() {
             return name().toLowerCase(Locale.ROOT);
         }
@@ -98,7 +98,7 @@ public record NodeStatus(
                 refusal);
     }
 
-    /** The status of a node that has not yet opened its volume. */
+    /** Gives the status of a node that has not yet opened its volume. */
     public static NodeStatus starting(String volume) {
         return new NodeStatus(Role.WAITING, false, 0, volume, 0, "Starting.", 0, 0, 0, 0);
     }

@@ -11,7 +11,7 @@ import java.util.HashMap;
 import java.util.Locale;
 import java.util.Map;
 
-/** The body of {@code GET /status}. Streamed, because data binding would add a third of a second to a start. */
+/** The body of {@code GET /status}. It is streamed, because data binding would slow a start by 0.3 s. */
 final class StatusJson {
     private static final JsonFactory JSON = new JsonFactory();
 

@@ -72,7 +72,7 @@ public final class Chores {
         atClose.add(action);
     }
 
-    /** Whether the node may speak for the volume right now. */
+    /** Tells whether the node may speak for the volume right now. */
     public boolean isEntitled() {
         return !closed && leadership.committedSequence() != Leadership.NOT_ENTITLED;
     }

@@ -13,6 +13,11 @@ public final class Connection {
 
     private final InetSocketAddress address;
     private final long openedAt;
+
+    /** The replies to WRITEs are counted apart, so that a stream of them cannot evict the reply to a REMOVE. */
+    private final ReplyAccount writes = new ReplyAccount(this);
+
+    private final ReplyAccount otherChanges = new ReplyAccount(this);
     private long lastCallAt;
     private long calls;
     private boolean closed;
@@ -53,6 +58,15 @@ public final class Connection {
         return openedAt == BEFORE_START;
     }
 
+    ReplyAccount accountFor(Fingerprint call) {
+        boolean isWrite = call.program() == NfsProcedure.PROGRAM && call.procedure() == NfsProcedure.WRITE.number();
+        return isWrite ? writes : otherChanges;
+    }
+
+    boolean hasReplies() {
+        return writes.size() + otherChanges.size() > 0;
+    }
+
     void close(long nowNanos) {
         closed = true;
         lastUseNanos = nowNanos;
@@ -81,16 +95,16 @@ public final class Connection {
     }
 
     /**
-     * Whether the client first sent this xid on this connection. A mount awaits the reply to its NULL before it sends
-     * its FSINFO, so the two are never resent together, and whatever it numbers after them is new as well.
+     * Tells whether the client first sent this xid on this connection. A mount awaits the reply to its NULL before it
+     * sends its FSINFO, so the two are never resent together, and whatever it numbers after them is new as well.
      */
     boolean introduced(int xid) {
         return beganWithMount && xid - firstXid > 0;
     }
 
     /**
-     * Whether the two may be one client before and after it reconnected. Linux keeps its port, and libnfs does not; but
-     * a connection that speaks after another has opened is not its predecessor.
+     * Tells whether the two may be one client before and after it reconnected. Linux keeps its port, and libnfs does
+     * not; but a connection that speaks after another has opened is not its predecessor.
      */
     boolean mayBeSameAs(Connection other) {
         return address.getPort() == other.address.getPort()

@@ -2,14 +2,11 @@ package org.ftnfs.server.client;
 
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
-import java.util.Map;
-import java.util.NavigableSet;
-import java.util.Objects;
+import java.util.Set;
 import org.ftnfs.containerfs.Transaction;
 import org.ftnfs.containerfs.store.Store;
 import org.ftnfs.protocol.rpc.SenderTag;
 import org.ftnfs.protocol.xdr.Encodable;
-import org.ftnfs.server.client.ReplyIndex.Account;
 import org.ftnfs.server.client.ReplyIndex.Entry;
 import org.ftnfs.server.table.Table;
 import org.jspecify.annotations.Nullable;
@@ -20,10 +17,10 @@ import org.jspecify.annotations.Nullable;
  * which reply answers a resend, and which one gives up its slot.
  */
 final class ReplyCache {
-    static final int MAX_PER_ACCOUNT = 1024;
+    private static final int MAX_PER_ACCOUNT = 1024;
 
     /** Linux gives a connection up after 180 s. */
-    static final long KEEP_CLOSED_NANOS = 300_000_000_000L;
+    private static final long KEEP_CLOSED_NANOS = 300_000_000_000L;
 
     /** The server holds this many calls for a connection, so a reset can lose this many replies at once. */
     private static final int OPEN_ACCOUNT_FLOOR = 256;
@@ -65,7 +62,7 @@ final class ReplyCache {
     Encodable record(Transaction tx, Fingerprint call, int sender, Connection from, Encodable result) {
         result.encode(scratch.clear());
         long mark = ReplyMark.of(store.position().sequence() + 1, sender);
-        StoredReply row = StoredReply.of(chooseSlot(Account.of(from, call)), mark, from.address(), call, scratch);
+        StoredReply row = StoredReply.of(chooseSlot(from.accountFor(call)), mark, from.address(), call, scratch);
         table.put(tx, row);
         index.expect(row, from);
         return row.result();
@@ -77,9 +74,9 @@ final class ReplyCache {
         if (nowNanos - leadingSinceNanos <= KEEP_CLOSED_NANOS) {
             return;
         }
-        index.accounts().entrySet().stream()
-                .filter(account -> hasExpired(account.getKey().connection(), nowNanos))
-                .flatMap(account -> account.getValue().stream())
+        index.accounts().stream()
+                .filter(account -> hasExpired(account.connection, nowNanos))
+                .flatMap(ReplyAccount::entries)
                 .limit(MAX_PER_ACCOUNT)
                 .forEach(entry -> table.delete(tx, entry.row));
     }
@@ -103,27 +100,24 @@ final class ReplyCache {
      * When all slots are taken, only an account with at least an even share loses one. Many closed connections make
      * that share tiny, so open ones are spared up to a floor while there is another choice.
      */
-    private int chooseSlot(Account account) {
-        Map<Account, NavigableSet<Entry>> accounts = index.accounts();
-        NavigableSet<Entry> own = accounts.get(account);
-        int owned = own == null ? 0 : own.size();
-        if (owned < MAX_PER_ACCOUNT && table.size() < capacity) {
+    private int chooseSlot(ReplyAccount own) {
+        if (own.size() < MAX_PER_ACCOUNT && table.size() < capacity) {
             return index.freeSlot();
         }
+        Set<ReplyAccount> accounts = index.accounts();
         int share = table.size() / accounts.size();
         int floor = Math.max(share, Math.min(OPEN_ACCOUNT_FLOOR, capacity / 4));
-        if (own != null && owned >= Math.min(floor, MAX_PER_ACCOUNT)) {
-            return own.first().row.slot;
+        if (own.size() >= Math.min(floor, MAX_PER_ACCOUNT)) {
+            return own.oldest().row.slot;
         }
         for (int tries = 0; ; tries++) {
-            Account candidate = accounts.keySet().iterator().next();
-            NavigableSet<Entry> entries = Objects.requireNonNull(accounts.get(candidate));
-            if (entries.size() >= (candidate.connection().isClosed() || tries >= MAX_SEARCH ? share : floor)) {
-                return entries.first().row.slot;
+            ReplyAccount candidate = accounts.iterator().next();
+            if (candidate.size() >= (candidate.connection.isClosed() || tries >= MAX_SEARCH ? share : floor)) {
+                return candidate.oldest().row.slot;
             }
             // The account moves to the back, so that the next search does not pass it again.
             accounts.remove(candidate);
-            accounts.put(candidate, entries);
+            accounts.add(candidate);
         }
     }
 }

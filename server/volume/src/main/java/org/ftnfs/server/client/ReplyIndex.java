@@ -4,14 +4,12 @@ import java.net.InetSocketAddress;
 import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.HashMap;
-import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
-import java.util.NavigableSet;
 import java.util.Objects;
-import java.util.TreeSet;
+import java.util.Set;
 import java.util.function.LongSupplier;
-import org.ftnfs.protocol.nfs.NfsProcedure;
 import org.ftnfs.server.table.RowIndex;
 import org.jspecify.annotations.Nullable;
 
@@ -22,25 +20,6 @@ import org.jspecify.annotations.Nullable;
 final class ReplyIndex implements RowIndex<StoredReply> {
     /** A disk that restarts in the middle of a fill may hold rows that are ahead of its position. */
     private static final long MAX_SEQUENCES_AHEAD = 1L << 30;
-
-    /** A connection's WRITEs are counted apart, so that a stream of them cannot evict the reply to its REMOVE. */
-    record Account(Connection connection, boolean ofWrites) {
-        static Account of(Connection connection, Fingerprint call) {
-            boolean isWrite = call.program() == NfsProcedure.PROGRAM && call.procedure() == NfsProcedure.WRITE.number();
-            return new Account(connection, isWrite);
-        }
-
-        // These are written out for the same reason as in Fingerprint.
-        @Override
-        public boolean equals(@Nullable Object other) {
-            return other instanceof Account that && connection.equals(that.connection) && ofWrites == that.ofWrites;
-        }
-
-        @Override
-        public int hashCode() {
-            return connection.hashCode() + (ofWrites ? 1 : 0);
-        }
-    }
 
     /** Entries sort from the oldest to the newest. */
     static final class Entry implements Comparable<Entry> {
@@ -55,6 +34,13 @@ final class ReplyIndex implements RowIndex<StoredReply> {
         Entry next;
 
         private @Nullable Entry previous;
+
+        // These two belong to the entry's account.
+        @Nullable
+        Entry earlier;
+
+        @Nullable
+        Entry later;
 
         private Entry(StoredReply row, Connection connection, long latestSequence) {
             this.row = row;
@@ -81,7 +67,7 @@ final class ReplyIndex implements RowIndex<StoredReply> {
     private final List<@Nullable Entry> bySlot = new ArrayList<>();
 
     /** No account in here is empty. */
-    private final Map<Account, NavigableSet<Entry>> byAccount = new LinkedHashMap<>();
+    private final Set<ReplyAccount> accounts = new LinkedHashSet<>();
 
     /** These stand in for the connections of the rows that this process did not write. Each has a row. */
     private final Map<InetSocketAddress, Connection> inherited = new HashMap<>();
@@ -110,8 +96,8 @@ final class ReplyIndex implements RowIndex<StoredReply> {
     }
 
     /** The caller may change the order of the accounts, but nothing else. */
-    Map<Account, NavigableSet<Entry>> accounts() {
-        return byAccount;
+    Set<ReplyAccount> accounts() {
+        return accounts;
     }
 
     int freeSlot() {
@@ -137,7 +123,8 @@ final class ReplyIndex implements RowIndex<StoredReply> {
     public void onClear() {
         byFingerprint.clear();
         bySlot.clear();
-        byAccount.clear();
+        accounts.forEach(ReplyAccount::clear);
+        accounts.clear();
         inherited.clear();
         usedSlots.clear();
         lowestFreeSlot = 0;
@@ -157,9 +144,11 @@ final class ReplyIndex implements RowIndex<StoredReply> {
         if (entry.next != null) {
             entry.next.previous = entry;
         }
-        byAccount
-                .computeIfAbsent(Account.of(entry.connection, entry.call), unused -> new TreeSet<>())
-                .add(entry);
+        ReplyAccount account = entry.connection.accountFor(entry.call);
+        account.add(entry);
+        if (account.size() == 1) {
+            accounts.add(account);
+        }
         while (bySlot.size() <= entry.row.slot) {
             bySlot.add(null);
         }
@@ -168,13 +157,11 @@ final class ReplyIndex implements RowIndex<StoredReply> {
 
     private void remove(Entry entry) {
         unlink(entry);
-        Account account = Account.of(entry.connection, entry.call);
-        NavigableSet<Entry> entries = Objects.requireNonNull(byAccount.get(account));
-        entries.remove(entry);
-        if (entries.isEmpty()) {
-            byAccount.remove(account);
-            Account sibling = new Account(entry.connection, !account.ofWrites());
-            if (entry.connection.isInherited() && !byAccount.containsKey(sibling)) {
+        ReplyAccount account = entry.connection.accountFor(entry.call);
+        account.remove(entry);
+        if (account.size() == 0) {
+            accounts.remove(account);
+            if (entry.connection.isInherited() && !entry.connection.hasReplies()) {
                 inherited.remove(entry.connection.address());
             }
         }

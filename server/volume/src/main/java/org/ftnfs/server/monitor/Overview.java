@@ -16,10 +16,10 @@ public record Overview(
 
     public record Member(String name, String address, String state, boolean well, String detail) {}
 
-    /** Since the node's start. */
+    /** The sums since the node's start. */
     public record Totals(long calls, long callNanos, long receivedBytes, long readBytes) {}
 
-    /** Only the calls of its open connections count. */
+    /** A client host, of which only the open connections and their calls count. */
     public record Client(String host, int connections, long calls) {}
 
     public record RoleChange(long timeMillis, String role, long epoch, String reason) {}

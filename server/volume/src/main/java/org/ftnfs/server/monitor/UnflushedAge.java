@@ -11,7 +11,7 @@ public final class UnflushedAge {
 
     private final ArrayDeque<Span> spans = new ArrayDeque<>();
 
-    /** Call every few milliseconds. */
+    /** Call this every few milliseconds. */
     public void observe(long sequence, long checkpointedSequence, long nowNanos) {
         Span last = spans.peekLast();
         if (last == null || last.lastSequence() != sequence) {

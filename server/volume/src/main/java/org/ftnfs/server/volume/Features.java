@@ -33,7 +33,7 @@ public final class Features {
         seen = Superblock.features(store);
     }
 
-    /** This release, with a volume that has these features. */
+    /** Describes this release, with a volume that has these features. */
     public static Release releaseWith(long enabled) {
         return new Release(VERSION, Feature.labels(Feature.ALL), Feature.labels(enabled & Feature.ALL));
     }
@@ -42,22 +42,22 @@ public final class Features {
         return releaseWith(Superblock.features(store));
     }
 
-    /** Empty while the link has no session. */
+    /** Gives the peer's release, which is empty while the link has no session. */
     public Optional<Release> peerRelease() {
         return link == null || !replica.outlook().linked() ? Optional.empty() : link.peerRelease();
     }
 
-    /** Why the link refuses the other node, if it does so because of a feature. */
+    /** Tells why the link refuses the other node, if it does so because of a feature. */
     public Optional<String> conflict() {
         return link == null ? Optional.empty() : link.featureConflict();
     }
 
-    /** What an upgrade would enable. It is empty on a disk that holds no whole volume, since that cannot tell. */
+    /** Lists what an upgrade would enable. A disk that holds no whole volume cannot tell, and lists nothing. */
     public List<Feature> missing() {
         return holdsVolume() ? Feature.in(Feature.ALL & ~Superblock.features(store)) : List.of();
     }
 
-    /** Why the missing features cannot be enabled now. */
+    /** Tells why the missing features cannot be enabled now. */
     public Optional<String> obstacle() {
         if (link == null) {
             return Optional.empty();
@@ -82,7 +82,7 @@ public final class Features {
         });
     }
 
-    /** Whether all features are enabled, that change is committed, and it is in this node's checkpoint. */
+    /** Tells whether all features are enabled, that change is committed, and it is in this node's checkpoint. */
     public boolean isUpgraded() {
         Standing.Part part = replica.standing().part();
         boolean committed = part == Standing.Part.BACKUP || replica.committedSequence() >= seenAtSequence;
@@ -99,7 +99,7 @@ public final class Features {
         }
     }
 
-    /** What this node and the peer of its latest session both know. A node that has met no peer assumes nothing. */
+    /** Gives the features that this node and its latest peer both know. A node that has met no peer assumes none. */
     long agreed() {
         if (link == null) {
             return Feature.ALL;

@@ -8,10 +8,10 @@ import org.ftnfs.diskdriver.DiskDriver;
 import org.ftnfs.diskdriver.SharedMemory;
 
 /**
- * All that a volume knows of its machine.
+ * All that a volume knows of its machine. The simulation passes fakes here, and so runs the same code.
  *
  * @param loop runs a task later, on the volume's thread
- * @param wallClock nanoseconds since 1970
+ * @param wallClock gives nanoseconds since 1970
  * @param memory holds the memory log
  */
 public record Surroundings(
@@ -23,7 +23,7 @@ public record Surroundings(
         RandomGenerator random,
         SharedMemory memory) {
 
-    /** A machine without a memory log. */
+    /** Describes a machine without a memory log. */
     public Surroundings(
             Disk disk,
             DiskDriver driver,

@@ -14,13 +14,13 @@ import org.jspecify.annotations.Nullable;
 
 /** What a node has only while it leads. It outlasts a change of epoch in which the node stays primary. */
 public final class Term implements Mender.Host {
+    final Leadership leadership;
     final Chores chores;
     final Locks locks;
     final Mender mender;
     final ReaperSchedule reaper;
 
     private final Store store;
-    private final Leadership leadership;
     private @Nullable Scrub scrub;
 
     Term(Store store, Leadership leadership, Chores chores, Locks locks) {

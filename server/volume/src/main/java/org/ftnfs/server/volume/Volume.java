@@ -18,7 +18,6 @@ import org.ftnfs.replication.Identity;
 import org.ftnfs.replication.Leadership;
 import org.ftnfs.replication.Member;
 import org.ftnfs.replication.Replica;
-import org.ftnfs.replication.Standing;
 import org.ftnfs.server.access.AccessCheck;
 import org.ftnfs.server.access.ClientNames;
 import org.ftnfs.server.admin.NodeStatus;
@@ -34,8 +33,6 @@ import org.ftnfs.server.lock.NlmProgram;
 import org.ftnfs.server.lock.StatusMonitorProgram;
 import org.ftnfs.server.monitor.CallMeter;
 import org.ftnfs.server.monitor.Reading;
-import org.ftnfs.server.monitor.RoleHistory;
-import org.ftnfs.server.monitor.UnflushedAge;
 import org.ftnfs.server.nfs.LockGate;
 import org.ftnfs.server.nfs.MountProgram;
 import org.ftnfs.server.nfs.NfsProgram;
@@ -61,7 +58,6 @@ public final class Volume {
     }
 
     private final Surroundings surroundings;
-    private final String name;
     private final Store store;
     private final StoreState state;
     private final Replica replica;
@@ -70,13 +66,11 @@ public final class Volume {
     private final LockState lockState;
     private final Pipeline pipeline;
     private final Dispatcher dispatcher;
-    private final CallMeter meter;
+    private final StatusReporter reporter;
     private final AccessTimes accessTimes = new AccessTimes();
-    private final RoleHistory roleHistory = new RoleHistory();
-    private final UnflushedAge unflushedAge = new UnflushedAge();
     private final Runnable advance = this::advance;
 
-    /** One for each open request of an operator. */
+    /** This has one entry for each open request of an operator. */
     private final List<Runnable> awaitingHandOver = new ArrayList<>();
 
     private @Nullable Listener listener;
@@ -89,7 +83,6 @@ public final class Volume {
     private Volume(Surroundings surroundings, Settings settings, Store store, byte @Nullable [] listingNote) {
         this.surroundings = surroundings;
         this.store = store;
-        name = settings.label().name();
         state = new StoreState(
                 store,
                 surroundings,
@@ -115,7 +108,7 @@ public final class Volume {
         lockState = new LockState(store);
         Clients clients = new Clients(store, settings.cachedReplies(), surroundings.nanoClock());
         pipeline = new Pipeline(store, clients, surroundings.nanoClock(), surroundings.wallClock());
-        meter = new CallMeter(surroundings.nanoClock());
+        CallMeter meter = new CallMeter(surroundings.nanoClock());
         dispatcher = new Dispatcher(
                 pipeline,
                 List.of(
@@ -124,6 +117,7 @@ public final class Volume {
                         new NlmProgram(this::locks, new LockGate(access)),
                         new StatusMonitorProgram(this::locks)),
                 meter);
+        reporter = new StatusReporter(settings.label().name(), store, replica, dispatcher, meter);
     }
 
     /** Recovers the disk, which blocks. */
@@ -131,7 +125,7 @@ public final class Volume {
         return open(surroundings, settings, null);
     }
 
-    /** The same, going past the loss that has this id. */
+    /** Does the same, but goes past the loss that has this id, if an operator has accepted one. */
     @API(status = API.Status.INTERNAL)
     public static Volume open(Surroundings surroundings, Settings settings, @Nullable String acceptedLoss)
             throws IOException {
@@ -149,7 +143,7 @@ public final class Volume {
 
     public void start(Listener newListener) {
         listener = newListener;
-        // Deferred, because the store and the roles report progress from the middle of their own steps.
+        // The work is deferred, because the store and the roles report progress from the middle of their own steps.
         store.onProgress(() -> {
             storeProgressed = true;
             advanceSoon();
@@ -157,14 +151,14 @@ public final class Volume {
         replica.start();
     }
 
-    /** Call every few milliseconds. */
+    /** Drives all timers, and must be called every few milliseconds. */
     public void tick() {
         store.tick();
         state.flushIfNearCap();
         features.tick();
         replica.tick();
         pipeline.tick();
-        prepareForNewRoles();
+        prepareForRoleChange();
         if (term != null) {
             term.locks.tick();
             term.reaper.tick();
@@ -172,10 +166,10 @@ public final class Volume {
         if (accessTimes.hasWork()) {
             pipeline.housekeep(accessTimes::renew);
         }
-        unflushedAge.observe(state.sequence(), store.checkpointedSequence(), meter.now());
+        reporter.tick();
     }
 
-    /** Holds calls while the node does not lead. */
+    /** Gives the handler of RPC calls, which holds them while the node does not lead. */
     public RpcHandler handler() {
         return dispatcher;
     }
@@ -189,22 +183,22 @@ public final class Volume {
         return features;
     }
 
-    /** Whether the node takes calls. It may still have to hold their replies. */
+    /** Tells whether the node takes calls. It may still have to hold their replies. */
     public boolean isLeading() {
         return pipeline.isLeading();
     }
 
-    /** Whether the node is likely to lead in a moment. */
+    /** Tells whether the node is likely to lead in a moment. */
     public boolean isTakingOver() {
         return replica.isTakingOver();
     }
 
-    /** Whether the node may reply right now. */
+    /** Tells whether the node may reply right now. */
     public boolean isEntitled() {
         return replica.committedSequence() != Replica.NOT_ENTITLED;
     }
 
-    /** The primary's open and lately closed connections. A backup knows them too. */
+    /** Gives the primary's open and lately closed connections. A backup knows them too. */
     public List<InetSocketAddress> clients() {
         return pipeline.recordedClients();
     }
@@ -213,7 +207,7 @@ public final class Volume {
         return pipeline.isConnected(client);
     }
 
-    /** Zero if the node has no memory log. */
+    /** Gives the memory log's size, or zero if the node has none. */
     @API(status = API.Status.INTERNAL)
     public long memoryLogBytes() {
         return store.memoryLogBytes();
@@ -243,12 +237,12 @@ public final class Volume {
         state.setSize(bytes);
     }
 
-    /** Call before {@link #start}. */
+    /** Sets the way to the lock managers of clients. It must be called before {@link #start}. */
     public void setClientCaller(ClientCaller caller) {
         clientCaller = caller;
     }
 
-    /** Empty unless the node leads. */
+    /** Gives the present term, which is empty unless the node leads. */
     public Optional<Term> term() {
         return Optional.ofNullable(term);
     }
@@ -257,7 +251,7 @@ public final class Volume {
         replica.setServiceIsDead(dead);
     }
 
-    /** Whether something keeps the node from its service port. */
+    /** Says whether something keeps the node from its service port. */
     @API(status = API.Status.INTERNAL)
     public void setPortIsBlocked(boolean blocked) {
         replica.setPortIsBlocked(blocked);
@@ -275,51 +269,29 @@ public final class Volume {
         replica.setRetiring(diskHangs);
     }
 
-    /** Whether all that the node has acknowledged would be on some disk if its process ended now. */
+    /** Tells whether all that the node has acknowledged would be on some disk if its process ended now. */
     @API(status = API.Status.INTERNAL)
     public boolean isDispensable() {
         return replica.isDispensable();
     }
 
-    /** Sentences on what {@link #promote} would give up, or on why it would be refused. */
+    /** Gives sentences on what {@link #promote} would give up, or on why it would be refused. */
     @API(status = API.Status.INTERNAL)
     public String describePromotion() {
         return replica.describePromotion();
     }
 
     public NodeStatus status() {
-        Standing standing = replica.standing();
-        return new NodeStatus(
-                NodeStatus.Role.valueOf(standing.part().name()),
-                standing.isProtected(),
-                standing.epoch(),
-                name,
-                state.sequence(),
-                standing.detail(),
-                store.unflushedBytes(),
-                Superblock.usedBytes(store),
-                Math.max(0, replica.space().spareBytes()),
-                dispatcher.openConnections(),
-                standing.isReplicated(),
-                standing.refusal());
+        return reporter.status();
     }
 
     public Reading reading() {
-        NodeStatus status = status();
-        // What a joiner writes counts as a checkpoint only at the end.
-        boolean joining = status.role() == NodeStatus.Role.JOINING;
-        return new Reading(
-                status,
-                replica.outlook(),
-                joining ? 0 : unflushedAge.nanos(meter.now()),
-                meter.counts(),
-                dispatcher.hosts(),
-                roleHistory.list());
+        return reporter.reading();
     }
 
     /**
-     * Has both nodes do ahead what they can of a hand-over, while clients are still served, and tells when they have or
-     * their time is up. A node that cannot hand over only writes what it holds.
+     * Has both nodes do in advance what they can of a hand-over, while clients are still served, and tells when they
+     * have or their time is up. A node that cannot hand over only writes what it holds.
      */
     public void prepareHandOver(Runnable onPrepared) {
         replica.prepareHandOver();
@@ -330,17 +302,17 @@ public final class Volume {
         }
     }
 
-    /** Gives the reason if it refuses. */
+    /** Hands the primary's role to the backup, or else gives the reason why it cannot. */
     public Optional<String> handOver() {
         return replica.handOver();
     }
 
-    /** Gives the reason if it refuses. */
+    /** Has this node lead although it may lack acknowledged changes, or else gives the reason why it will not. */
     public Optional<String> promote() {
         return replica.promote();
     }
 
-    /** Stops replying for good, and lets the other node go on alone at once. Needs no disk. */
+    /** Stops replying for good, and lets the other node go on alone at once. It needs no disk. */
     public void leave() {
         replica.stop();
         endTerm();
@@ -355,12 +327,12 @@ public final class Volume {
         });
     }
 
-    /** Blocks. Call it when the disk driver has halted. */
+    /** Closes the files, which blocks. Call it when the disk driver has halted. */
     public void close() throws IOException {
         store.close();
     }
 
-    private void prepareForNewRoles() {
+    private void prepareForRoleChange() {
         store.setDraining(replica.isTakingOver() || replica.isHandingOver());
         replica.setPrepared((isLeading() || isTakingOver()) && store.isDrained() && portIsReady);
         if (!awaitingHandOver.isEmpty() && !replica.awaitsPreparation()) {
@@ -438,7 +410,7 @@ public final class Volume {
 
         @Override
         public void onRoleChange(String role, long epoch, String reason) {
-            roleHistory.add(surroundings.wallClock().getAsLong(), role, epoch, reason);
+            reporter.roleHistory.add(surroundings.wallClock().getAsLong(), role, epoch, reason);
         }
 
         @Override

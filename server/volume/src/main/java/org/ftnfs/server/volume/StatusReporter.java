@@ -1,0 +1,66 @@
+package org.ftnfs.server.volume;
+
+import org.ftnfs.containerfs.Superblock;
+import org.ftnfs.containerfs.store.Store;
+import org.ftnfs.replication.Replica;
+import org.ftnfs.replication.Standing;
+import org.ftnfs.server.admin.NodeStatus;
+import org.ftnfs.server.call.Dispatcher;
+import org.ftnfs.server.monitor.CallMeter;
+import org.ftnfs.server.monitor.Reading;
+import org.ftnfs.server.monitor.RoleHistory;
+import org.ftnfs.server.monitor.UnflushedAge;
+
+/** Puts together what a volume tells its operators. It only reads, and no decision of the volume depends on it. */
+final class StatusReporter {
+    final RoleHistory roleHistory = new RoleHistory();
+
+    private final String volumeName;
+    private final Store store;
+    private final Replica replica;
+    private final Dispatcher dispatcher;
+    private final CallMeter meter;
+    private final UnflushedAge unflushedAge = new UnflushedAge();
+
+    StatusReporter(String volumeName, Store store, Replica replica, Dispatcher dispatcher, CallMeter meter) {
+        this.volumeName = volumeName;
+        this.store = store;
+        this.replica = replica;
+        this.dispatcher = dispatcher;
+        this.meter = meter;
+    }
+
+    void tick() {
+        unflushedAge.observe(store.position().sequence(), store.checkpointedSequence(), meter.now());
+    }
+
+    NodeStatus status() {
+        Standing standing = replica.standing();
+        return new NodeStatus(
+                NodeStatus.Role.valueOf(standing.part().name()),
+                standing.isProtected(),
+                standing.epoch(),
+                volumeName,
+                store.position().sequence(),
+                standing.detail(),
+                store.unflushedBytes(),
+                Superblock.usedBytes(store),
+                Math.max(0, replica.space().spareBytes()),
+                dispatcher.openConnections(),
+                standing.isReplicated(),
+                standing.refusal());
+    }
+
+    Reading reading() {
+        NodeStatus status = status();
+        // What a joiner writes counts as a checkpoint only at the end of its fill.
+        boolean joining = status.role() == NodeStatus.Role.JOINING;
+        return new Reading(
+                status,
+                replica.outlook(),
+                joining ? 0 : unflushedAge.nanos(meter.now()),
+                meter.counts(),
+                dispatcher.hosts(),
+                roleHistory.list());
+    }
+}
