@@ -111,7 +111,8 @@ final class ConnectionTable implements RowIndex<InetSocketAddress> {
         unrecorded.stream().limit(MAX_ROWS_AT_ONCE).forEach(address -> table.put(tx, address));
         int deleted = 0;
         for (Map.Entry<InetSocketAddress, Long> closed : lingering.entrySet()) {
-            boolean mayStay = lingering.size() - deleted <= MAX_LINGERING && nowNanos - closed.getValue() <= LINGER_NANOS;
+            boolean mayStay =
+                    lingering.size() - deleted <= MAX_LINGERING && nowNanos - closed.getValue() <= LINGER_NANOS;
             if (mayStay || deleted == MAX_ROWS_AT_ONCE) {
                 break;
             }

@@ -181,11 +181,10 @@ final class LockEditor {
     }
 
     private void wakeWaiters(Claim freed) {
-        offerWhatIsFree(
-                select(
-                        freed.file(),
-                        lock -> lock.state() == Lock.State.WAITING
-                                && lock.claim().range().overlaps(freed.range())));
+        offerWhatIsFree(select(
+                freed.file(),
+                lock -> lock.state() == Lock.State.WAITING
+                        && lock.claim().range().overlaps(freed.range())));
     }
 
     private void offerWhatIsFree(List<Lock> oldestFirst) {

@@ -37,8 +37,8 @@ class PipelineTest {
 
     private final FakeLeader leader = FakeLeader.formatted();
     private final CallMeter meter = new CallMeter(() -> leader.nanos);
-    private final Pipeline pipeline = new Pipeline(
-            leader.store, new Clients(leader.store, 16, () -> leader.nanos), () -> leader.nanos, () -> 1);
+    private final Pipeline pipeline =
+            new Pipeline(leader.store, new Clients(leader.store, 16, () -> leader.nanos), () -> leader.nanos, () -> 1);
     private final ScriptedProgram program = new ScriptedProgram();
     private final Dispatcher dispatcher = new Dispatcher(pipeline, List.of(program), meter);
     private final MemoryConnection connection =

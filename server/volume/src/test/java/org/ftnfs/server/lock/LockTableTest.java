@@ -52,7 +52,9 @@ class LockTableTest {
         Transaction together = leader.begin();
         List<NlmStatus> statusesTogether =
                 steps.stream().map(step -> run(together, step)).toList();
-        assertThat(describe(table.in(together).all())).as("within one transaction").isEqualTo(locks);
+        assertThat(describe(table.in(together).all()))
+                .as("within one transaction")
+                .isEqualTo(locks);
         together.discard();
         assertThat(table.all()).as("after it was discarded").isEmpty();
 
@@ -65,7 +67,9 @@ class LockTableTest {
         assertThat(describe(backupTable.all())).as("on the backup").isEqualTo(locks);
 
         leader.cutPowerAfterSync();
-        assertThat(describe(new LockTable(leader.store).all())).as("after a restart").isEqualTo(locks);
+        assertThat(describe(new LockTable(leader.store).all()))
+                .as("after a restart")
+                .isEqualTo(locks);
     }
 
     @Test
@@ -89,7 +93,8 @@ class LockTableTest {
         List<Lock> offers = new ArrayList<>();
         table.onOffer(offers::add);
         for (int round = 0; round < 2; round++) {
-            Stream.of("B cancel 0-9", "A write 0-9", "B wait 0-9", "A unlock 0-9").forEach(this::apply);
+            Stream.of("B cancel 0-9", "A write 0-9", "B wait 0-9", "A unlock 0-9")
+                    .forEach(this::apply);
         }
         assertThat(offers).map(table::isStillOffered).containsExactly(false, true);
     }
