@@ -2,6 +2,8 @@ package org.ftnfs.containerfs.store;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.netty.buffer.ByteBuf;
+import io.netty.buffer.Unpooled;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.SplittableRandom;
@@ -28,6 +30,34 @@ class HistoryTest {
             """)
     void aFillMayEraseOnly(String what, String joiner, String source, boolean loses) {
         assertThat(parse(joiner).wouldLoseChangesTo(parse(source), 0)).as(what).isEqualTo(loses);
+    }
+
+    @ParameterizedTest
+    @CsvSource(textBlock = """
+            equal histories,            a:1:1 at:2:50,               a:1:1 at:2:50,               50
+            one is behind,              a:1:1 at:1:40,               a:1:1 at:2:50,               40
+            behind an era's start,      a:1:1 at:1:40,               a:1:1 b:3:60 at:3:70,        40
+            a tail past an era's start, a:1:1 at:2:65,               a:1:1 b:3:60 at:3:70,        59
+            each went on alone,         a:1:1 c:3:50 at:3:90,        a:1:1 b:4:60 at:4:70,        49
+            only the nonces differ,     a:1:1 c:3:60 at:3:70,        a:1:1 b:3:60 at:3:70,        59
+            the newest shared era,      a:1:1 b:3:60 at:3:80,        a:1:1 b:3:60 c:5:75 at:5:99, 74
+            an old era was dropped,     a:1:1 b:3:60 at:3:80,        b:3:60 at:3:99,              80
+            another volume,             c:1:1 at:1:50,               a:1:1 at:1:50,               -1
+            a blank disk,               at:0:0,                      a:1:1 at:1:50,               -1
+            """)
+    void bothSidesFindTheSameSharedPosition(String what, String one, String other, long shared) {
+        assertThat(parse(one).sharedWith(parse(other))).as(what).isEqualTo(shared);
+        assertThat(parse(other).sharedWith(parse(one))).as(what).isEqualTo(shared);
+    }
+
+    @ParameterizedTest
+    @CsvSource({"at:0:0, 18", "a:1:1 at:2:50, 42", "released:1:1 promoted:3:60 at:3:70, 66"})
+    void aHistoryIsReadBack(String text, int bytes) {
+        ByteBuf encoded = Unpooled.buffer();
+        parse(text).encode(encoded);
+
+        assertThat(encoded.readableBytes()).isEqualTo(bytes);
+        assertThat(History.decode(encoded)).isEqualTo(parse(text));
     }
 
     @Test

@@ -31,7 +31,7 @@ import org.slf4j.LoggerFactory;
  */
 @API(status = API.Status.INTERNAL)
 public final class Repairer {
-    private static final Logger LOG = LoggerFactory.getLogger(Mender.class);
+    private static final Logger LOG = LoggerFactory.getLogger(Repairer.class);
 
     /**
      * The outcome for one row or object. Each number is a mask with a bit for each part of its {@link Content}.
