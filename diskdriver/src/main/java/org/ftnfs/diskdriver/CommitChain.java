@@ -39,7 +39,7 @@ final class CommitChain {
         return links.size() != (anchored ? 1 : 0);
     }
 
-    /** Also mends a broken chain. The number differs for each batch. */
+    /** Adds the batch's link, which also mends a broken chain. The number must differ for each batch. */
     void extend(WriteBatch batch, long number) throws RocksDBException {
         for (byte[] link : links) {
             batch.delete(link);

@@ -19,7 +19,7 @@ final class CommitMark {
         file = indexDirectory.resolve("ftnfs-committed");
     }
 
-    /** Zero if there is none. */
+    /** Returns zero if the mark is missing or damaged. */
     long read() throws IOException {
         ByteBuffer in = ByteBuffer.wrap(Files.exists(file) ? Files.readAllBytes(file) : new byte[0]);
         return in.remaining() == BYTES && in.getLong(0) == ~in.getLong(Long.BYTES) ? in.getLong(0) : 0;

@@ -69,7 +69,7 @@ public final class DataDirectory implements Closeable {
         return directory;
     }
 
-    /** The same for a reader, who shares the lock with other readers and needs no right to write. */
+    /** Inspects the directory for a reader, who shares the lock with other readers and needs no right to write. */
     public static DataDirectory inspectToRead(Path path) throws IOException, Refused {
         if (Files.notExists(path.resolve(LABEL)) || !Files.isDirectory(path)) {
             throw new Refused(path + " holds no ftnfs volume; give --data a node's data directory");
@@ -88,7 +88,7 @@ public final class DataDirectory implements Closeable {
         return new ShadowDisk(new FileDisk(path, FileDisk.Mode.READ_ONLY, this));
     }
 
-    /** Null while the directory is blank. */
+    /** Returns null while the directory is blank. */
     public @Nullable String label() {
         return label;
     }

@@ -17,7 +17,7 @@ final class DirectIo {
 
     private DirectIo() {}
 
-    /** Null if the file system cannot do it. */
+    /** Returns null if the file system does not support direct I/O. */
     static @Nullable FileChannel open(Path file, FileStore store, OpenOption access) {
         try {
             return BLOCK_BYTES % store.getBlockSize() == 0 ? FileChannel.open(file, access, direct()) : null;

@@ -43,7 +43,7 @@ public interface Disk extends Closeable {
         private static final long MAX_WORKING_BYTES = 64 << 20;
         private static final long MAX_INDEX_RESERVE_BYTES = 1 << 30;
 
-        /** What stays free for removals, for compaction and for the index's own rewriting. */
+        /** Returns what must stay free for removals, for compaction and for the index's own rewriting. */
         @API(status = API.Status.INTERNAL)
         public long reserveBytes() {
             return Math.min(MAX_WORKING_BYTES, totalBytes / 4) + Math.min(MAX_INDEX_RESERVE_BYTES, totalBytes / 50);
@@ -64,7 +64,7 @@ public interface Disk extends Closeable {
     /** Fills the buffer, or as much of it as the file holds from the offset on. */
     void read(Area area, long number, long offset, ByteBuffer into) throws IOException;
 
-    /** The numbers of the area's files, in rising order. */
+    /** Returns the numbers of the area's files, in rising order. */
     List<Long> list(Area area) throws IOException;
 
     /** Deletes the files durably. */
@@ -74,7 +74,7 @@ public interface Disk extends Closeable {
 
     Peek peek(byte[] key);
 
-    /** Up to {@code limit} rows from {@code from} to just before {@code to}, in unsigned byte order. */
+    /** Returns up to {@code limit} rows from {@code from} to just before {@code to}, in unsigned byte order. */
     List<Row> scan(byte[] from, byte[] to, int limit) throws IOException;
 
     /** Applies the batch atomically and durably. */
@@ -83,7 +83,7 @@ public interface Disk extends Closeable {
     /** Replaces the label atomically and durably. */
     void writeLabel(String label) throws IOException;
 
-    /** The content of a small named file beside the label, or null if it was never written. */
+    /** Reads a note, which is a small named file beside the label. It returns null if the note was never written. */
     @API(status = API.Status.INTERNAL)
     default byte @Nullable [] readNote(String name) throws IOException {
         return null;
@@ -101,13 +101,13 @@ public interface Disk extends Closeable {
         writeNote(name, content);
     }
 
-    /** Zero for a file that is missing. A disk that cannot tell gives the largest length. */
+    /** Returns zero for a file that is missing. A disk that cannot tell returns the largest length. */
     @API(status = API.Status.INTERNAL)
     default long length(Area area, long number) throws IOException {
         return Long.MAX_VALUE;
     }
 
-    /** What the index has lost of the batches that it had synced, or null. It takes no batch until that is accepted. */
+    /** Describes the synced batches that the index has lost, if any. It takes no batch until that is accepted. */
     @API(status = API.Status.INTERNAL)
     default @Nullable String indexLoss() {
         return null;

@@ -24,7 +24,9 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Regions as mapped files on a tmpfs. A region's name is its path, so it is found wherever an earlier run put it. */
+/**
+ * Keeps regions as mapped files on a tmpfs. A region's name is its path, so it is found wherever an earlier run put it.
+ */
 @API(status = API.Status.INTERNAL)
 public final class FileSharedMemory implements SharedMemory {
     private static final Logger LOG = LoggerFactory.getLogger(FileSharedMemory.class);
@@ -46,17 +48,17 @@ public final class FileSharedMemory implements SharedMemory {
         prefix = MemoryLogFile.PREFIX + HexFormat.of().toHexDigits(nodeId) + "-";
     }
 
-    /** For the process that holds the directory's lock. Without a place it only finds what was left. */
+    /** Serves the process that holds the directory's lock. Without a place, it only finds what earlier runs left. */
     public static FileSharedMemory of(Path data, long nodeId, @Nullable Path place) {
         return new FileSharedMemory(data, nodeId, place, false);
     }
 
-    /** For a reader of the directory. What it finds is neither changed nor removed. */
+    /** Serves a reader of the directory. What it finds is neither changed nor removed. */
     public static FileSharedMemory toRead(Path data, long nodeId) {
         return new FileSharedMemory(data, nodeId, null, true);
     }
 
-    /** The most that one more log may take there. It leaves room for a second node, and for other programs. */
+    /** Returns the most that one more log may take there, which leaves room for a second node and other programs. */
     public static long roomIn(Path place) throws IOException {
         if (!Files.isDirectory(place) || !Files.isWritable(place)) {
             throw new IOException(place + " is not a directory that this user may write to");
@@ -70,7 +72,7 @@ public final class FileSharedMemory implements SharedMemory {
         return total == 0 ? Long.MAX_VALUE : Math.min(total / 4, store.getUsableSpace() / 2);
     }
 
-    /** The logs with this node's id in a place, apart from the one that was found or made here. */
+    /** Lists the logs with this node's id in a place, apart from the one that was found or made here. */
     public List<Path> othersIn(Path where) throws IOException {
         return MemoryLogFile.pathsIn(where, prefix).stream()
                 .filter(path -> !path.equals(inUse))

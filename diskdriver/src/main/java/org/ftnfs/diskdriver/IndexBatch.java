@@ -30,7 +30,7 @@ public final class IndexBatch {
         changes.add(new Change(Kind.DELETE_RANGE, from, to));
     }
 
-    /** A range counts as many rows, because it is used only for that. */
+    /** Estimates the deleted rows. A range counts as very many, because ranges are used only for large deletions. */
     long deletions() {
         return changes.stream()
                 .mapToLong(change -> switch (change.kind()) {

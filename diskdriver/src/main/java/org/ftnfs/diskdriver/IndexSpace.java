@@ -37,7 +37,7 @@ final class IndexSpace implements AutoCloseable {
             .setExclusiveManualCompaction(false)
             .setBottommostLevelCompaction(CompactRangeOptions.BottommostLevelCompaction.kForceOptimized);
 
-    /** What a compaction may free, at a guess. Nothing is known of earlier runs, so it starts at everything. */
+    /** This estimates what a compaction may free. Nothing is known of earlier runs, so it starts at everything. */
     private final AtomicLong garbageBytes = new AtomicLong(Long.MAX_VALUE / 2);
 
     private @Nullable Thread compaction;

@@ -28,10 +28,10 @@ public final class MemoryDisk implements Disk {
     private final NavigableMap<byte[], byte[]> index = new TreeMap<>(Arrays::compareUnsigned);
     private final NavigableMap<String, byte[]> notes = new TreeMap<>();
 
-    /** What each note that was updated held when it was last synced. */
+    /** For each note that was updated, this has what it held when it was last synced. */
     private final NavigableMap<String, byte[]> syncedNotes = new TreeMap<>();
 
-    /** What the last batch replaced. An empty value stands for no row. */
+    /** This has the rows that the last batch replaced. An empty value stands for no row. */
     private final NavigableMap<byte[], Optional<byte[]>> beforeLastBatch = new TreeMap<>(Arrays::compareUnsigned);
 
     private long batches;
@@ -50,7 +50,7 @@ public final class MemoryDisk implements Disk {
         return label;
     }
 
-    /** Other programs have taken {@code foreign} of the bytes. */
+    /** Sets the size of the disk, of which other programs have taken {@code foreign} bytes. */
     public void setCapacity(long bytes, long foreign) {
         capacityBytes = bytes;
         foreignBytes = foreign;
@@ -233,7 +233,7 @@ public final class MemoryDisk implements Disk {
         syncedNotes.putIfAbsent(name, old);
     }
 
-    /** An image of the disk as it is now, with what was not synced still at risk. */
+    /** Copies the disk as it is now. What was not synced is still at risk in the copy. */
     @API(status = API.Status.INTERNAL)
     public MemoryDisk copy() {
         MemoryDisk copy = new MemoryDisk(random);

@@ -70,7 +70,7 @@ public record MemoryLogFile(Path path, String boot, String inode, Path directory
         }
     }
 
-    /** Whether a running node holds it. */
+    /** Tells whether a running node holds this log. */
     public boolean isInUse() throws IOException {
         try (FileChannel channel = FileChannel.open(path, READ, NOFOLLOW_LINKS)) {
             return !tryLock(channel, true);
@@ -90,7 +90,7 @@ public record MemoryLogFile(Path path, String boot, String inode, Path directory
         return new MemoryLogFile(path, currentBoot(), inodeOf(data), data.toRealPath());
     }
 
-    /** Null if the file is no memory log. */
+    /** Returns null if the file is no memory log. */
     static @Nullable MemoryLogFile read(Path path, FileChannel channel) throws IOException {
         ByteBuffer bytes = ByteBuffer.allocate(PREAMBLE_BYTES);
         channel.read(bytes, 0);

@@ -9,7 +9,7 @@ import org.jspecify.annotations.Nullable;
 
 /** A fixed number of off-heap pages, owned by one thread. Memory is taken from the host on first use, and kept. */
 public final class PagePool {
-    /** Large enough for the host to use huge pages. */
+    /** A slab is large enough for the host to back it with huge pages. */
     private static final int SLAB_PAGES = 2048;
 
     private final int capacity;

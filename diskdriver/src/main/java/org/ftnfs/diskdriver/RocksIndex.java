@@ -84,7 +84,7 @@ final class RocksIndex implements AutoCloseable {
         }
     }
 
-    /** Null unless batches are missing. The index is then open only for reading. */
+    /** This is null unless batches are missing, in which case the index is open only for reading. */
     @Nullable
     String loss() {
         return loss;

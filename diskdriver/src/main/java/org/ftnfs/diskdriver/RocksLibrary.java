@@ -27,7 +27,7 @@ final class RocksLibrary {
                         : List.of(data, RocksLibrary::temporary, RocksLibrary::inMemory));
     }
 
-    /** For a process that must not write to the data directory. */
+    /** Loads the library for a process that must not write to the data directory. */
     static void loadOutside() throws IOException {
         loadFromFirstOf(List.of(RocksLibrary::temporary, RocksLibrary::inMemory));
     }

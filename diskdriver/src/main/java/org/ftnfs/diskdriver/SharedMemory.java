@@ -10,7 +10,7 @@ import org.jspecify.annotations.Nullable;
 /** Memory that outlives the process but not the machine, as one data directory sees it. Every method may block. */
 @API(status = API.Status.INTERNAL)
 public interface SharedMemory {
-    /** The name of no region. */
+    /** This name stands for the absence of a region. */
     String NO_NAME = "";
 
     /** Finds nothing and gives nothing. */
@@ -18,21 +18,21 @@ public interface SharedMemory {
 
     /** A named stretch of bytes that one process holds at a time. Closing it leaves it for the next. */
     interface Region extends Closeable {
-        /** Using them never blocks or fails, until the region is removed. */
+        /** Returns the region's bytes. Using them never blocks or fails, until the region is removed. */
         ByteBuffer bytes();
 
-        /** Whether the next run should use it too, instead of making another. */
+        /** Tells whether the next run should use this region too, instead of making another. */
         boolean isReusable();
 
         /** Gives the memory back and closes the region. */
         void remove() throws IOException;
     }
 
-    /** The region of that name, if this very directory made it since the machine started and nobody holds it. */
+    /** Returns the named region, if this very directory made it since the machine started and nobody holds it. */
     @Nullable
     Region find(String name) throws IOException;
 
-    /** A name that was never used, or {@link #NO_NAME} if no region is to be made. */
+    /** Returns a name that was never used, or {@link #NO_NAME} if no region is to be made. */
     String newName();
 
     /** Makes a region of zeros with a size between the two, or gives null if there is no room for one. */

@@ -20,7 +20,7 @@ public final class SteppedDriver implements DiskDriver {
     private final Consumer<IOException> onFatal;
     private boolean halted;
 
-    /** Makes one task of each job and its answer. A job that fails throws {@link UncheckedIOException} from its task. */
+    /** Makes one task of each job and its answer. The task of a failed job throws {@link UncheckedIOException}. */
     public SteppedDriver(Disk disk, Executor tasks) {
         this(disk, (lane, job) -> tasks.execute(() -> job.accept(Runnable::run)), failure -> {
             throw new UncheckedIOException(failure);

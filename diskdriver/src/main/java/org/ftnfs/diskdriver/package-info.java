@@ -1,4 +1,4 @@
-/** The only door to the disk. */
+/** The store reaches its files, its index and shared memory only through this package. */
 @NullMarked
 package org.ftnfs.diskdriver;
 

@@ -112,7 +112,8 @@ class StoreArchitectureTest {
                                 "org.ftnfs.containerfs..",
                                 "org.ftnfs.diskdriver",
                                 "java..",
-                                "io.netty.buffer", "io.netty.util",
+                                "io.netty.buffer",
+                                "io.netty.util",
                                 "org.slf4j",
                                 "org.jspecify..",
                                 "org.apiguardian..")
@@ -122,6 +123,7 @@ class StoreArchitectureTest {
 
     @Test
     void theClockAndRandomnessArePassedIn() {
-        ThreadRules.readNoClockOrRandomnessOfTheirOwn(DescribedPredicate.alwaysFalse()).check(MODULE);
+        ThreadRules.readNoClockOrRandomnessOfTheirOwn(DescribedPredicate.alwaysFalse())
+                .check(MODULE);
     }
 }

@@ -48,7 +48,8 @@ public final class ThreadRules {
     }
 
     public static ArchRule readNoClockOrRandomnessOfTheirOwn(DescribedPredicate<? super JavaClass> exempt) {
-        return noClasses().that(DescribedPredicate.not(exempt))
+        return noClasses()
+                .that(DescribedPredicate.not(exempt))
                 .should()
                 .accessTargetWhere(DescribedPredicate.describe(
                         "the target is the system's clock or a source of unseeded randomness",
@@ -93,7 +94,8 @@ public final class ThreadRules {
         do {
             known = blocking.size();
             for (JavaCodeUnit method : methods) {
-                if (method.getAccessesFromSelf().stream().anyMatch(each -> !isDeferred(each) && blocks(each, blocking))) {
+                if (method.getAccessesFromSelf().stream()
+                        .anyMatch(each -> !isDeferred(each) && blocks(each, blocking))) {
                     blocking.add(method.getFullName());
                 }
             }

@@ -38,7 +38,7 @@ final class Segments {
         /** These bytes have died. The rest of what does not live is padding, which a move would only make again. */
         long freedBytes;
 
-        /** Compaction could not empty it, and will not try again before a restart. */
+        /** Compaction could not read this segment, and will not try again before a restart. */
         boolean stuck;
 
         Segment(long number) {

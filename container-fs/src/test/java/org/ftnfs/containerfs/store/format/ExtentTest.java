@@ -73,7 +73,9 @@ class ExtentTest {
     private static Extent parse(String text) {
         Extent extent = new Extent();
         for (String word : text.split(" ", -1)) {
-            int[] fields = Arrays.stream(word.split(":", -1)).mapToInt(Integer::parseInt).toArray();
+            int[] fields = Arrays.stream(word.split(":", -1))
+                    .mapToInt(Integer::parseInt)
+                    .toArray();
             int checksum = 0xc0 + fields[0];
             extent.setPlace(
                     fields[0], new Extent.Place(fields[1], fields[2], fields[3], checksum, new Position(1, fields[4])));

@@ -22,7 +22,8 @@ class VolumeArchitectureTest {
                 .dependOnClassesThat(resideInAnyPackage("org.ftnfs.server..", "org.ftnfs.cli..")
                         .and(DescribedPredicate.describe(
                                 "are outside this module",
-                                type -> !MODULE.contain(type.getBaseComponentType().getName()))))
+                                type -> !MODULE.contain(
+                                        type.getBaseComponentType().getName()))))
                 .check(MODULE);
     }
 
@@ -31,7 +32,8 @@ class VolumeArchitectureTest {
         noClasses()
                 .should()
                 .dependOnClassesThat()
-                .resideInAnyPackage("..http..", "com.sun.net.httpserver..", "io.prometheus.metrics.exporter..", "com.sun.jna..")
+                .resideInAnyPackage(
+                        "..http..", "com.sun.net.httpserver..", "io.prometheus.metrics.exporter..", "com.sun.jna..")
                 .orShould()
                 .dependOnClassesThat()
                 .areAssignableTo(URLConnection.class)
@@ -50,7 +52,8 @@ class VolumeArchitectureTest {
     /** ClientAddresses is exempt, because the node runs it on a thread of its own to ask the name server. */
     @Test
     void theClockAndRandomnessArePassedIn() {
-        ThreadRules.readNoClockOrRandomnessOfTheirOwn(simpleName("ClientAddresses")).check(MODULE);
+        ThreadRules.readNoClockOrRandomnessOfTheirOwn(simpleName("ClientAddresses"))
+                .check(MODULE);
     }
 
     /** The in-memory server and the rehearsal open and close volumes as a node does, on a disk that never waits. */
