@@ -123,8 +123,9 @@ final class Waiting extends ReplicaRole {
     }
 
     private boolean isPromoted() {
-        // A primary that still leaves marks is running, although the link does not reach it.
-        return machine.now() - promotedUntilNanos < 0 && whyNotPromote().isEmpty() && primaryWatch.freshMark() == null;
+        // A primary that still leaves marks is running, although the link does not reach it. Only a full watch can
+        // show that it leaves none.
+        return machine.now() - promotedUntilNanos < 0 && whyNotPromote().isEmpty() && primaryWatch.isQuiet();
     }
 
     private Optional<String> whyNotPromote() {
