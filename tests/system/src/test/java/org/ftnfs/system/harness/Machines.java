@@ -74,7 +74,7 @@ public final class Machines implements AutoCloseable {
 
     /** The cable is 0 for {@code eth0} and 1 for {@code eth1}. */
     public void plug(int machine, int cable, boolean in) {
-        Unchecked.run(() -> network.plug(machine, in, Cable.values()[cable]));
+        Unchecked.run(() -> network.plug(machine, in, cable == 0 ? Cable.CLIENTS : Cable.PRIVATE));
     }
 
     /** Drops all that one machine receives from the other. */

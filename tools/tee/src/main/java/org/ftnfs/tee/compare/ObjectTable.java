@@ -18,8 +18,9 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * The {@link TrackedObject}s by the reference's handle, and the names that exist on the server under test, in a Chronicle Map
- * that outlives the comparer. Every value starts with its generation, so starting a new one voids them all at once.
+ * The {@link TrackedObject}s by the reference's handle, and the names that exist on the server under test, in a
+ * Chronicle Map that outlives the comparer. Every value starts with its generation, so starting a new one voids them
+ * all at once.
  */
 final class ObjectTable implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(ObjectTable.class);
