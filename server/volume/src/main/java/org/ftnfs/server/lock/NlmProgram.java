@@ -1,13 +1,16 @@
 package org.ftnfs.server.lock;
 
+import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.util.function.Supplier;
+import org.apiguardian.api.API;
 import org.ftnfs.protocol.nlm.LockCall;
 import org.ftnfs.protocol.nlm.NlmProcedure;
 import org.ftnfs.protocol.nlm.NlmResult;
 import org.ftnfs.protocol.nlm.Reboot;
 import org.ftnfs.protocol.nlm.ShareCall;
 import org.ftnfs.protocol.rpc.RpcCall;
+import org.ftnfs.server.access.AccessCheck;
 import org.ftnfs.server.call.Outcome;
 import org.ftnfs.server.call.Program;
 import org.ftnfs.server.call.Task;
@@ -17,12 +20,23 @@ import org.jspecify.annotations.Nullable;
 /** The network lock manager. Versions 1 to 3 differ from 4 only in their 32-bit ranges. */
 public final class NlmProgram implements Program {
     private final Supplier<Locks> leading;
-    private final LockGate gate;
+    private final AccessCheck access;
 
     /** {@code leading} is asked only while the node leads. */
-    public NlmProgram(Supplier<Locks> leading, LockGate gate) {
+    @API(status = API.Status.INTERNAL)
+    public NlmProgram(Supplier<Locks> leading, AccessCheck access) {
         this.leading = leading;
-        this.gate = gate;
+        this.access = access;
+    }
+
+    /**
+     * Makes the program with the gate's access check.
+     *
+     * @deprecated Pass the {@link AccessCheck} itself.
+     */
+    @Deprecated
+    public NlmProgram(Supplier<Locks> leading, LockGate gate) {
+        this(leading, gate.accessCheck());
     }
 
     @Override
@@ -54,7 +68,8 @@ public final class NlmProgram implements Program {
         if (procedure == null) {
             return null;
         }
-        LockGate.Caller caller = gate.callerOf(client, call.credentials(), called);
+        InetAddress known = called == null || called.getAddress().isAnyLocalAddress() ? null : called.getAddress();
+        LockCaller caller = new LockCaller(access, client, call.credentials(), known);
         return switch (procedure) {
             case TEST, LOCK, CANCEL, UNLOCK, NM_LOCK ->
                 new RangeTask(

@@ -1,6 +1,7 @@
 package org.ftnfs.server.lock;
 
 import java.util.function.Supplier;
+import org.ftnfs.containerfs.FsException;
 import org.ftnfs.containerfs.Transaction;
 import org.ftnfs.containerfs.store.CacheMiss;
 import org.ftnfs.protocol.nlm.LockCall;
@@ -11,11 +12,9 @@ import org.ftnfs.protocol.nlm.NlmStatus;
 import org.ftnfs.protocol.rpc.Request;
 import org.ftnfs.protocol.xdr.Encodable;
 import org.ftnfs.server.call.Outcome;
-import org.ftnfs.server.nfs.LockGate;
 
 /** TEST, LOCK, CANCEL and UNLOCK, as calls or as messages. */
-record RangeTask(Supplier<Locks> leading, LockGate.Caller caller, LockCall call, boolean byMessage)
-        implements LockTask {
+record RangeTask(Supplier<Locks> leading, LockCaller caller, LockCall call, boolean byMessage) implements LockTask {
     static final int MAX_OWNER_BYTES = 256;
 
     @Override
@@ -45,8 +44,8 @@ record RangeTask(Supplier<Locks> leading, LockGate.Caller caller, LockCall call,
                 case LOCK, NM_LOCK -> lock(tx, locks);
                 default -> release(tx, locks, claimOn(caller.fileOf(call.lock().handle()), locks));
             };
-        } catch (LockGate.Refused e) {
-            return Outcome.plain(result(e.status()));
+        } catch (FsException e) {
+            return Outcome.plain(result(LockCaller.statusOf(e)));
         }
     }
 
@@ -75,7 +74,7 @@ record RangeTask(Supplier<Locks> leading, LockGate.Caller caller, LockCall call,
         return new NlmResult(call.procedure(), call.version(), call.cookie(), NlmStatus.DENIED, holder);
     }
 
-    private Outcome lock(Transaction tx, Locks locks) throws CacheMiss, LockGate.Refused {
+    private Outcome lock(Transaction tx, Locks locks) throws CacheMiss, FsException {
         NlmLock lock = call.lock();
         long file = caller.admit(tx, lock.handle(), call.exclusive());
         if (lock.ownerHandle().length() > MAX_OWNER_BYTES

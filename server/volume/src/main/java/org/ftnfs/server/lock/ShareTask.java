@@ -1,6 +1,7 @@
 package org.ftnfs.server.lock;
 
 import java.util.function.Supplier;
+import org.ftnfs.containerfs.FsException;
 import org.ftnfs.containerfs.Transaction;
 import org.ftnfs.containerfs.store.CacheMiss;
 import org.ftnfs.protocol.nlm.NlmProcedure;
@@ -8,10 +9,9 @@ import org.ftnfs.protocol.nlm.NlmResult;
 import org.ftnfs.protocol.nlm.NlmStatus;
 import org.ftnfs.protocol.nlm.ShareCall;
 import org.ftnfs.server.call.Outcome;
-import org.ftnfs.server.nfs.LockGate;
 
 /** SHARE and UNSHARE. */
-record ShareTask(Supplier<Locks> leading, LockGate.Caller caller, ShareCall call) implements LockTask {
+record ShareTask(Supplier<Locks> leading, LockCaller caller, ShareCall call) implements LockTask {
     @Override
     public Outcome run(Transaction tx) throws CacheMiss {
         Locks locks = leading.get();
@@ -25,12 +25,12 @@ record ShareTask(Supplier<Locks> leading, LockGate.Caller caller, ShareCall call
         }
         try {
             return call.procedure() == NlmProcedure.SHARE ? share(tx, locks) : unshare(tx, locks);
-        } catch (LockGate.Refused e) {
-            return Outcome.plain(result(e.status()));
+        } catch (FsException e) {
+            return Outcome.plain(result(LockCaller.statusOf(e)));
         }
     }
 
-    private Outcome share(Transaction tx, Locks locks) throws CacheMiss, LockGate.Refused {
+    private Outcome share(Transaction tx, Locks locks) throws CacheMiss, FsException {
         long file = caller.admit(tx, call.handle(), (call.access() & ShareCall.WRITE) != 0);
         if (call.ownerHandle().length() > RangeTask.MAX_OWNER_BYTES
                 || locks.monitor(tx, host(), caller.called()) == Hosts.UNKNOWN) {
@@ -39,7 +39,7 @@ record ShareTask(Supplier<Locks> leading, LockGate.Caller caller, ShareCall call
         return Outcome.change(result(locks.shares.share(tx, shareOf(file, locks))));
     }
 
-    private Outcome unshare(Transaction tx, Locks locks) throws LockGate.Refused {
+    private Outcome unshare(Transaction tx, Locks locks) throws FsException {
         locks.shares.unshare(tx, shareOf(caller.fileOf(call.handle()), locks));
         return tx.hasEffects() ? Outcome.change(result(NlmStatus.GRANTED)) : Outcome.plain(result(NlmStatus.GRANTED));
     }

@@ -10,9 +10,13 @@ import org.ftnfs.protocol.nfs.FileHandle;
 import org.ftnfs.protocol.nlm.NlmStatus;
 import org.ftnfs.protocol.rpc.Credentials;
 import org.ftnfs.server.access.AccessCheck;
-import org.jspecify.annotations.Nullable;
 
-/** Applies the exports and the modes of files to lock calls. */
+/**
+ * Applies the exports and the modes of files to lock calls.
+ *
+ * @deprecated {@link AccessCheck} does that for every program.
+ */
+@Deprecated
 public final class LockGate {
     /** A lock call fails with this status. */
     public static final class Refused extends Exception {
@@ -36,14 +40,8 @@ public final class LockGate {
 
     private final AccessCheck access;
 
-    @Deprecated
     public LockGate(Gate gate) {
-        this(gate.access);
-    }
-
-    @API(status = API.Status.INTERNAL)
-    public LockGate(AccessCheck access) {
-        this.access = access;
+        access = gate.access;
     }
 
     @API(status = API.Status.INTERNAL)
@@ -52,35 +50,21 @@ public final class LockGate {
     }
 
     public Caller callerOf(InetSocketAddress client, Credentials credentials) {
-        return callerOf(client, credentials, null);
-    }
-
-    @API(status = API.Status.INTERNAL)
-    public Caller callerOf(InetSocketAddress client, Credentials credentials, @Nullable InetSocketAddress called) {
-        InetAddress known = called == null || called.getAddress().isAnyLocalAddress() ? null : called.getAddress();
-        return new Caller(client, credentials, known);
+        return new Caller(client, credentials);
     }
 
     /** Who has sent one call. */
     public final class Caller {
         private final InetSocketAddress client;
         private final Credentials credentials;
-        private final @Nullable InetAddress called;
 
-        private Caller(InetSocketAddress client, Credentials credentials, @Nullable InetAddress called) {
-            this.called = called;
+        private Caller(InetSocketAddress client, Credentials credentials) {
             this.client = client;
             this.credentials = credentials;
         }
 
         public InetAddress address() {
             return client.getAddress();
-        }
-
-        /** The server's address that the call was sent to; null if that is not known. */
-        @API(status = API.Status.INTERNAL)
-        public @Nullable InetAddress called() {
-            return called;
         }
 
         /** Gives the id of a file that the caller owns or could have opened, unless the export waives that. */

@@ -33,7 +33,6 @@ import org.ftnfs.server.lock.NlmProgram;
 import org.ftnfs.server.lock.StatusMonitorProgram;
 import org.ftnfs.server.monitor.CallMeter;
 import org.ftnfs.server.monitor.Reading;
-import org.ftnfs.server.nfs.LockGate;
 import org.ftnfs.server.nfs.MountProgram;
 import org.ftnfs.server.nfs.NfsProgram;
 import org.jspecify.annotations.Nullable;
@@ -114,7 +113,7 @@ public final class Volume {
                 List.of(
                         new NfsProgram(store, replica::leadership, access, () -> Objects.requireNonNull(term).mender),
                         new MountProgram(access),
-                        new NlmProgram(this::locks, new LockGate(access)),
+                        new NlmProgram(this::locks, access),
                         new StatusMonitorProgram(this::locks)),
                 meter);
         reporter = new StatusReporter(settings.label().name(), store, replica, dispatcher, meter);
