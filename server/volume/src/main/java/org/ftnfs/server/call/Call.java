@@ -1,5 +1,7 @@
 package org.ftnfs.server.call;
 
+import java.util.EnumSet;
+import java.util.Set;
 import org.ftnfs.containerfs.store.CacheMiss.Reason;
 import org.ftnfs.protocol.rpc.RpcCall;
 import org.ftnfs.protocol.rpc.RpcConnection;
@@ -23,8 +25,8 @@ final class Call {
     private final CallMeter meter;
     private final long arrivedAtNanos;
 
-    /** This has a bit for each reason for which the call has waited. */
-    private int waitedFor;
+    /** Most calls never wait, so they share one empty set. */
+    private Set<Reason> waitedFor = Set.of();
 
     private @Nullable Reason latestWait;
     private long spaceWaitStartNanos;
@@ -57,7 +59,9 @@ final class Call {
     void onWait(Reason reason, long nowNanos) {
         latestWait = reason;
         if (!hasWaitedFor(reason)) {
-            waitedFor |= 1 << reason.ordinal();
+            Set<Reason> reasons = EnumSet.of(reason);
+            reasons.addAll(waitedFor);
+            waitedFor = reasons;
             meter.onWait(reason);
             if (reason == Reason.SPACE) {
                 spaceWaitStartNanos = nowNanos;
@@ -80,6 +84,6 @@ final class Call {
     }
 
     boolean hasWaitedFor(Reason reason) {
-        return (waitedFor & (1 << reason.ordinal())) != 0;
+        return waitedFor.contains(reason);
     }
 }
