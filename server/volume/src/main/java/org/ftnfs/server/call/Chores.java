@@ -46,6 +46,7 @@ public final class Chores {
      * @deprecated Pass the term's {@link Leadership}.
      */
     @Deprecated
+    @SuppressWarnings("InlineMeSuggester")
     public Chores(Store store, Replica replica, Runnable wake) {
         this(store, replica.leadership(), wake);
     }

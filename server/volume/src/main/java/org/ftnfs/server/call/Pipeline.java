@@ -83,6 +83,7 @@ public final class Pipeline {
      * @deprecated The replica is not used, because each term's {@link Chores} bring its leadership.
      */
     @Deprecated
+    @SuppressWarnings("InlineMeSuggester")
     public Pipeline(Store store, Replica replica, int cachedReplies, LongSupplier nanoClock, LongSupplier wallClock) {
         this(store, new Clients(store, cachedReplies, nanoClock), nanoClock, wallClock);
     }
@@ -115,6 +116,7 @@ public final class Pipeline {
      * @deprecated A backup keeps its indexes up to date, so there is nothing to prepare.
      */
     @Deprecated
+    @SuppressWarnings("InlineMeSuggester")
     public void prepareToLead() {
         tick();
     }
@@ -125,6 +127,7 @@ public final class Pipeline {
      * @deprecated A backup keeps its indexes up to date, so there is nothing to prepare.
      */
     @Deprecated
+    @SuppressWarnings("InlineMeSuggester")
     public boolean isPrepared() {
         return true;
     }

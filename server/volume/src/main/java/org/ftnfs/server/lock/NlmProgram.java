@@ -35,6 +35,7 @@ public final class NlmProgram implements Program {
      * @deprecated Pass the {@link AccessCheck} itself.
      */
     @Deprecated
+    @SuppressWarnings("InlineMeSuggester")
     public NlmProgram(Supplier<Locks> leading, LockGate gate) {
         this(leading, gate.accessCheck());
     }

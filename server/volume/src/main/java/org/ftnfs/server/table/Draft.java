@@ -1,7 +1,6 @@
 package org.ftnfs.server.table;
 
 import java.util.HashMap;
-import java.util.IdentityHashMap;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
@@ -21,7 +20,7 @@ public final class Draft<R> {
     private final Table<R> table;
     private final Transaction tx;
     private final Map<Key, Optional<R>> changed = new HashMap<>();
-    private final Map<Grouping<?, R>, Grouping<?, R>> overlays = new IdentityHashMap<>(4);
+    private final Map<Grouping<?, R>, Grouping<?, R>> overlays = new HashMap<>(4);
     private int size;
     private @Nullable Key highestKey;
 
