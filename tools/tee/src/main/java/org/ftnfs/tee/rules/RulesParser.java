@@ -65,6 +65,9 @@ final class RulesParser {
         } catch (TomlParseError e) {
             // The parser collects most errors, but throws a few.
             error = e;
+        } catch (StackOverflowError e) {
+            // The parser recurses once for each bracket, and sets no limit of its own.
+            throw (RulesException) new RulesException(source, 1, "the file's brackets nest too deeply").initCause(e);
         }
         throw new RulesException(source, error.position().line(), String.valueOf(error.getMessage()));
     }

@@ -73,6 +73,11 @@ class RulesTest {
         assertThatThrownBy(() -> read("version = 2")).hasMessageContaining(":1: this release reads only version 1");
     }
 
+    @Test
+    void refusesBracketsThatNestTooDeeply() {
+        assertThatThrownBy(() -> read("a = " + "[".repeat(50_000))).hasMessageContaining("nest too deeply");
+    }
+
     private Rules read(String text) throws Exception {
         return Rules.read(Files.writeString(directory.resolve("rules.toml"), text));
     }
