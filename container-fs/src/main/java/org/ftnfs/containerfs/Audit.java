@@ -19,7 +19,7 @@ import org.jspecify.annotations.Nullable;
  * checksum. It blocks, and needs memory only for the files that have several links.
  */
 public final class Audit {
-    /** What was checked. Faults and damage are reported as they are found. */
+    /** The totals tell how much was checked. Faults and damage are reported as they are found. */
     public record Totals(long files, long dataBytes) {}
 
     public interface Damage {

@@ -120,7 +120,7 @@ final class OpenDescriptors {
             entry.touchedInOperation = NEVER;
             if (entry.storedValue == null) {
                 // A new file's id will be given again, so the object must never be saved.
-                entry.file.isDetached = true;
+                entry.file.isDetached = entry.isNew;
                 byId.remove(entry.file.id());
             }
         }

@@ -14,8 +14,9 @@ import org.ftnfs.containerfs.store.Store;
  * Frees the pages that removals and cuts leave, a bounded number in each transaction.
  *
  * <p>A cut effect is one row to the cache, but whoever applies it must visit all of the file's extents, and a fill
- * merges small cuts into large ones. So with {@link Feature#REAPER} there are none. A short tail is punched at once,
- * which counts as a row for each extent. A long one is recorded as {@link Garbage}, and punched by later steps.
+ * merges small cuts into large ones. So with {@link Feature#REAPER} no cut effect is written. A short tail is punched
+ * (turned into holes) at once, which counts as a row for each extent. A long one is recorded as {@link Garbage}, and
+ * punched by later steps.
  */
 @API(status = API.Status.INTERNAL)
 public final class Reaper {
@@ -68,9 +69,7 @@ public final class Reaper {
         }
     }
 
-    /**
-     * Drops the pages from {@code keptPages} on, of which the file's length covers at least one, and counts the rest.
-     */
+    /** Drops the pages from {@code keptPages} on, and counts the rest. The file must reach beyond the kept pages. */
     static void cut(Transaction tx, Descriptor file, long keptPages) throws CacheMiss {
         Garbage garbage = garbageOf(tx, file.id());
         Garbage counted = countKept(tx, file, garbage, keptPages);

@@ -35,7 +35,7 @@ final class AccessAcl {
         return read(value -> Libc.fgetxattr(file.descriptor, ATTRIBUTE, value, value.length));
     }
 
-    /** For a device, FIFO or socket, which must not be opened. */
+    /** Reads the ACL of a device, FIFO or socket by its name, because such a file must not be opened. */
     static AccessAcl of(HostDirectory directory, byte[] name) throws Failure {
         byte[] prefix = ("/proc/self/fd/" + directory.file.descriptor + "/").getBytes(StandardCharsets.US_ASCII);
         byte[] path = ByteBuffer.allocate(prefix.length + name.length + 1)
@@ -62,8 +62,8 @@ final class AccessAcl {
     }
 
     /**
-     * The widest mode that gives nobody more than this ACL did. Memberships are unknown here, so a named user may fall
-     * among the group or the others, and a named group's members among the others.
+     * Finds the widest mode that gives nobody more than this ACL did. Memberships are unknown here, so a named user may
+     * fall among the group or the others, and a named group's members among the others.
      */
     int narrow(int mode) {
         int mask = (mode >> 3) & 7;

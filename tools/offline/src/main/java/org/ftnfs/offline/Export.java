@@ -14,8 +14,8 @@ import org.ftnfs.offline.Libc.Failure;
 /** Copies a stopped volume to a Unix tree. A file that cannot be copied whole is reported, and the rest go on. */
 public final class Export {
     /**
-     * A directory in the target until the end. It also holds a link to each file that has several, named by its id, so
-     * that further links need neither memory nor a path.
+     * The target holds a directory of this name until the end. It has a link to each file that has several, named by
+     * the file's id, so that further links need neither memory nor a path.
      */
     private static final byte[] MARK = "FTNFS-EXPORT-UNFINISHED".getBytes(StandardCharsets.US_ASCII);
 

@@ -32,7 +32,7 @@ public final class ExportedPaths {
 
     private ExportedPaths() {}
 
-    /** As {@link ExportRoots#problems}. */
+    /** Gives the cause and then the remedy for each path that could not be mounted. */
     public static List<String> problems(Path data, Exports exports) throws IOException, DataDirectory.Refused {
         PrintWriter unheard = new PrintWriter(Writer.nullWriter());
         try (StoppedVolume volume = StoppedVolume.open(data, new Progress(unheard, unheard, false))) {

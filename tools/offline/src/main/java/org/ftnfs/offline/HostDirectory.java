@@ -42,7 +42,7 @@ final class HostDirectory implements AutoCloseable {
         return new HostDirectory(HostFile.openToRead(Libc.AT_FDCWD, bytes, Libc.O_DIRECTORY));
     }
 
-    /** Null at the end. Leaves out "." and "..". */
+    /** Gives the next name other than "." and "..", or null at the end. */
     byte @Nullable [] nextName() throws Failure {
         if (listing == null) {
             listing = ByteBuffer.allocateDirect(LISTING_BYTES)
@@ -78,7 +78,7 @@ final class HostDirectory implements AutoCloseable {
         return new HostDirectory(HostFile.openToRead(descriptor, name, Libc.O_DIRECTORY | Libc.O_NOFOLLOW));
     }
 
-    /** Does not hang if the name has come to be a FIFO's. */
+    /** Opens a file, and does not hang if a FIFO has taken its name meanwhile. */
     HostFile openFile(byte[] name) throws Failure {
         return HostFile.openToRead(descriptor, name, Libc.O_NOFOLLOW | Libc.O_NONBLOCK | Libc.O_NOCTTY);
     }
@@ -104,7 +104,7 @@ final class HostDirectory implements AutoCloseable {
     void createSpecial(byte[] name, Descriptor.Kind kind, long device) throws Failure {
         long major = device >>> Integer.SIZE;
         long minor = device & 0xffff_ffffL;
-        // As in makedev(3).
+        // The numbers are packed as in makedev(3).
         long packed = (minor & 0xff) | ((major & 0xfff) << 8) | ((minor >> 8) << 20) | ((major >> 12) << 44);
         check(Libc.mknodat(descriptor, terminated(name), HostStatus.typeBitsOf(kind) | 0600, packed));
     }
@@ -121,7 +121,7 @@ final class HostDirectory implements AutoCloseable {
         check(Libc.fchownat(descriptor, terminated(name), uid, gid, Libc.AT_SYMLINK_NOFOLLOW));
     }
 
-    /** Not for a symbolic link. */
+    /** The name must not be that of a symbolic link. */
     void setMode(byte[] name, int mode) throws Failure {
         check(Libc.fchmodat(descriptor, terminated(name), mode, 0));
     }

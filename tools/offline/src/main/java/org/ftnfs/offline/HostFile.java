@@ -38,7 +38,7 @@ final class HostFile implements AutoCloseable {
         return HostStatus.read(descriptor, new byte[0], Libc.AT_EMPTY_PATH);
     }
 
-    /** ACLs count. An SELinux label does not, because an NFSv3 client takes it from the mount. */
+    /** An ACL counts as an attribute. An SELinux label does not, because an NFSv3 client takes it from the mount. */
     boolean hasExtendedAttributes() {
         byte[] names = new byte[ATTRIBUTE_NAME_BYTES];
         long length = Libc.flistxattr(descriptor, names, 0);
@@ -51,7 +51,7 @@ final class HostFile implements AutoCloseable {
                         Arrays.copyOf(names, (int) length), "security.selinux\0".getBytes(StandardCharsets.US_ASCII));
     }
 
-    /** The first offset from this one on that is not in a hole; {@link Long#MAX_VALUE} if there is none. */
+    /** Gives the first offset from this one on that is not in a hole, or {@link Long#MAX_VALUE} if there is none. */
     long nextData(long offset) throws Failure {
         return seek(offset, Libc.SEEK_DATA, offset);
     }

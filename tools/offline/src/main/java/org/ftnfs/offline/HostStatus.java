@@ -42,7 +42,7 @@ record HostStatus(
         return new HostStatus(inode, kind, newMode, links, uid, gid, size, device, atime, mtime);
     }
 
-    /** Whether a time lay outside the years 1677 to 2262, and was moved to the nearer of them. */
+    /** Tells whether a time lay outside the years 1677 to 2262, and was moved to the nearer of them. */
     boolean hasClampedTime() {
         return Math.max(Math.abs(atime), Math.abs(mtime)) >= MAX_SECONDS * NANOS_PER_SECOND;
     }

@@ -49,7 +49,7 @@ final class Libc {
 
     private Libc() {}
 
-    /** Call before any other method. */
+    /** Call this before any other method. */
     static synchronized void load() throws IOException {
         if (loaded) {
             return;

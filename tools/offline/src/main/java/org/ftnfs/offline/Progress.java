@@ -53,7 +53,7 @@ public final class Progress {
         return bytes;
     }
 
-    /** Something was lost or is wrong, so the command will fail. */
+    /** Reports that something was lost or is wrong, which makes the command fail in the end. */
     void problem(String text) {
         problems++;
         closeLine();

@@ -78,7 +78,7 @@ record StoppedVolume(Disk disk, Inspection inspection, StoredTree tree, Descript
         return new StoppedVolume(disk, inspection, tree, root);
     }
 
-    /** Reports each loss and goes past it, which changes only the shadow. */
+    /** Reports each loss and goes past it, which changes nothing on the real disk. */
     private static void replay(Path data, Label label, ShadowDisk disk, Progress progress) {
         long nodeId = label.identity().nodeId();
         // Recovery does all its work on the calling thread, so the driver starts no thread.

@@ -14,7 +14,7 @@ final class TreeWalk {
         /** For a directory, tells whether to enter it. */
         boolean visit(TreePath path, Descriptor file) throws IOException;
 
-        /** Follows the entries of each directory that was entered, but not of the first. */
+        /** Runs after the entries of each directory that was entered, but not after those of the top one. */
         default void leave(TreePath path, Descriptor directory) throws IOException {}
     }
 

@@ -11,7 +11,7 @@ import org.jspecify.annotations.Nullable;
 public final class Client {
     private static final Pattern HOST_NAME = Pattern.compile("[A-Za-z0-9_][A-Za-z0-9_.-]{0,252}");
 
-    /** In the order of precedence that exports(5) gives. */
+    /** The kinds are in the order of precedence that exports(5) gives. */
     enum Kind {
         HOST,
         NETWORK,
@@ -71,7 +71,7 @@ public final class Client {
         return new Client(name, kind, found, grant);
     }
 
-    /** As written in the file; MOUNT's EXPORT lists it. */
+    /** Gives the name as it is written in the file, which is how MOUNT's EXPORT lists it. */
     public String name() {
         return name;
     }
@@ -84,7 +84,7 @@ public final class Client {
         return kind;
     }
 
-    /** {@code hostName} is empty if there is none. */
+    /** {@code hostName} is empty if the client has no name. */
     boolean matches(byte[] address, String hostName) {
         for (Network network : networks) {
             if (network.contains(address)) {
@@ -94,7 +94,7 @@ public final class Client {
         return kind == Kind.EVERYONE || (pattern != null && pattern.matches(hostName));
     }
 
-    /** The same for entries that have the same effect, however they were written. */
+    /** Gives a text that is equal for entries that have the same effect, however they were written. */
     String canonical() {
         Object whom = networks.isEmpty()
                 ? name.toLowerCase(Locale.ROOT)

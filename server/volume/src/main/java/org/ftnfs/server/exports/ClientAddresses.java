@@ -16,7 +16,7 @@ import org.slf4j.LoggerFactory;
 /** Keeps the addresses of the hosts that the exports name up to date. Its methods block, and may run side by side. */
 @API(status = API.Status.INTERNAL)
 public final class ClientAddresses {
-    /** How often to call {@link #refresh}, and so how often a name without an address is tried. */
+    /** Call {@link #refresh} this often. Each call tries the names that have no address again. */
     public static final Duration RETRY_INTERVAL = Duration.ofSeconds(2);
 
     private static final Logger LOG = LoggerFactory.getLogger(ClientAddresses.class);

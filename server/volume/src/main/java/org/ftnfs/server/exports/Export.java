@@ -16,7 +16,7 @@ public record Export(String path, List<Client> clients) {
         clients = clients.stream().sorted(Comparator.comparing(Client::kind)).toList();
     }
 
-    /** Whether the outcome for this address may depend on its name. */
+    /** Tells whether the outcome for this address may depend on its name. */
     public boolean needsNameOf(InetAddress address) {
         for (int i = clients.size() - 1; i >= 0 && clients.get(i).kind().compareTo(Client.Kind.WILDCARD) >= 0; i--) {
             if (clients.get(i).kind() == Client.Kind.WILDCARD) {
@@ -27,7 +27,7 @@ public record Export(String path, List<Client> clients) {
         return false;
     }
 
-    /** Null if the client may not use this export. {@code hostName} is empty if there is none. Never blocks. */
+    /** Gives null if the client is not admitted. {@code hostName} is empty if it has no name. This never blocks. */
     public @Nullable Grant grantFor(InetAddress address, String hostName) {
         byte[] bytes = address.getAddress();
         for (Client client : clients) {

@@ -7,7 +7,7 @@ import org.ftnfs.text.Spelling;
 
 /** Applies a comma-separated list of exports(5) options to a grant; a later option overrides an earlier one. */
 final class ExportOptions {
-    /** Options that tune the kernel server or NFSv4, or ask for no more than ftnfs always does. */
+    /** These options tune the kernel server or NFSv4, or ask for no more than ftnfs always does. */
     private static final Set<String> WITHOUT_EFFECT = Set.of(
             "sync",
             "async",

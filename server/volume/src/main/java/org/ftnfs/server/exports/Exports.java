@@ -11,7 +11,7 @@ import java.util.UUID;
 import java.util.stream.Collectors;
 import org.apiguardian.api.API;
 
-/** A server's exports. Immutable. */
+/** A server's exports, which are immutable. */
 public final class Exports {
     @API(status = API.Status.INTERNAL)
     public static final Exports NONE = new Exports(List.of(), Map.of());
@@ -19,7 +19,7 @@ public final class Exports {
     private final List<Export> list;
     private final Set<String> hostNames;
 
-    /** Of the host names that have any. */
+    /** Only the host names that have an address are in this map. */
     private final Map<String, List<InetAddress>> addresses;
 
     private Exports(List<Export> list, Map<String, List<InetAddress>> known) {
@@ -35,7 +35,7 @@ public final class Exports {
                 .collect(Collectors.toUnmodifiableMap(Map.Entry::getKey, Map.Entry::getValue));
     }
 
-    /** The whole volume, read-write, unsquashed and from any port, for this machine only. */
+    /** Exports the whole volume to this machine only, read-write, unsquashed and from any port. */
     public static Exports loopbackOnly() {
         Grant all = new Grant(false, false, false, false, Grant.NOBODY, Grant.NOBODY);
         List<Client> loopback = List.of(Client.parse("127.0.0.0/8", all), Client.parse("::1", all));
@@ -68,7 +68,7 @@ public final class Exports {
         return hostNames;
     }
 
-    /** In alphabetical order. */
+    /** Gives the host names that have no address, in alphabetical order. */
     @API(status = API.Status.INTERNAL)
     public Set<String> unresolvedNames() {
         Set<String> names = new TreeSet<>(hostNames);
@@ -91,7 +91,7 @@ public final class Exports {
         return new Exports(resolved, known);
     }
 
-    /** The same on two nodes whose rules are, whatever their files' layout, comments and order of paths. */
+    /** Gives a hash of the rules, which does not depend on the files' layout, comments or order of paths. */
     public long digest() {
         StringBuilder text = new StringBuilder();
         for (Export export :
@@ -103,7 +103,7 @@ public final class Exports {
         return hash.getMostSignificantBits() ^ hash.getLeastSignificantBits();
     }
 
-    /** One entry for each path, in the order of their first mention. */
+    /** Gives one entry for each path, in the order of their first mention. */
     public List<Export> list() {
         return list;
     }

@@ -11,7 +11,7 @@ public final class ExportsException extends Exception {
         this.line = line;
     }
 
-    /** Counted from 1. */
+    /** Lines are counted from 1. */
     public int line() {
         return line;
     }

@@ -13,7 +13,7 @@ import org.ftnfs.server.exports.ExportsLexer.Word;
 final class ExportsParser {
     private static final int MAX_EXPORTS = 4096;
     private static final int MAX_CLIENTS_PER_EXPORT = 4096;
-    /** MNTPATHLEN, RFC 1813 section 5.1.4. */
+    /** This is MNTPATHLEN of RFC 1813, section 5.1.4. */
     private static final int MAX_PATH_BYTES = 1024;
 
     private static final Pattern CLIENT = Pattern.compile("([^()]*)(?:\\(([^()]*)\\))?");

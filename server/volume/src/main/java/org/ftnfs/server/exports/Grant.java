@@ -6,8 +6,8 @@ package org.ftnfs.server.exports;
  * @param secure calls must come from a port below 1024
  * @param rootSquash uid 0 and gid 0 count as the anonymous ids
  * @param allSquash every caller counts as the anonymous ids
- * @param anonUid unsigned
- * @param anonGid unsigned
+ * @param anonUid the anonymous user, as an unsigned number
+ * @param anonGid the anonymous group, as an unsigned number
  * @param insecureLocks a lock needs no right to its file
  */
 public record Grant(
@@ -20,7 +20,7 @@ public record Grant(
         boolean insecureLocks) {
     static final int NOBODY = 65_534;
 
-    /** What exports(5) gives a client with no options. */
+    /** A client with no options gets this, as in exports(5). */
     static final Grant DEFAULT = new Grant(true, true, true, false, NOBODY, NOBODY);
 
     public Grant(boolean readOnly, boolean secure, boolean rootSquash, boolean allSquash, int anonUid, int anonGid) {

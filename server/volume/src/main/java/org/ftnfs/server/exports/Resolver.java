@@ -8,7 +8,7 @@ import java.util.Set;
 
 /** Finds the addresses of host names. */
 interface Resolver {
-    /** How long a start or a reload waits for the name servers. */
+    /** A start or a reload waits this long for the name servers. */
     Duration PATIENCE = Duration.ofSeconds(5);
 
     /** A name that does not exist has no addresses. One that got no answer in time is left out. */
