@@ -8,10 +8,10 @@ import java.util.Optional;
 import org.ftnfs.diskdriver.DataDirectory;
 import org.ftnfs.offline.ExportedPaths;
 import org.ftnfs.server.Maintenance;
+import org.ftnfs.server.access.ExportRoots;
 import org.ftnfs.server.admin.AdminClient;
 import org.ftnfs.server.config.ServerOptions;
 import org.ftnfs.server.doctor.Findings;
-import org.ftnfs.server.access.ExportRoots;
 import org.jspecify.annotations.Nullable;
 
 /** The part of {@code doctor} that looks into the volume: on the disk, or through the admin port if its node runs. */

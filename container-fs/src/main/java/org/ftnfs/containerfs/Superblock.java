@@ -155,11 +155,10 @@ public final class Superblock {
                     ByteBuffer.allocate(Long.BYTES).putLong(random.nextLong()).array());
         }
         Counters counters = tx.counters();
-        FileIds.Copy copy = promoted
-                        || tx.storeHasSkippedChanges()
-                        || epoch - tx.position().epoch() > MAX_EPOCH_STEP
-                ? FileIds.Copy.OF_ANY_AGE
-                : memoryWasLost ? FileIds.Copy.LACKS_UNFLUSHED : FileIds.Copy.CURRENT;
+        FileIds.Copy copy =
+                promoted || tx.storeHasSkippedChanges() || epoch - tx.position().epoch() > MAX_EPOCH_STEP
+                        ? FileIds.Copy.OF_ANY_AGE
+                        : memoryWasLost ? FileIds.Copy.LACKS_UNFLUSHED : FileIds.Copy.CURRENT;
         counters.nextId = blank ? FileIds.FIRST : FileIds.atEra(counters.nextId, epoch, copy);
         counters.files += blank ? 1 : 0;
     }

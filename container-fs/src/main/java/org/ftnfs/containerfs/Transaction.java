@@ -38,7 +38,8 @@ public final class Transaction {
 
     /** A file as the store has it and as the transaction leaves it. Null stands for a file that does not exist. */
     @API(status = API.Status.INTERNAL)
-    public record ChangedFile(@Nullable Descriptor before, @Nullable Descriptor after) {}
+    public record ChangedFile(
+            @Nullable Descriptor before, @Nullable Descriptor after) {}
 
     /** A state of the transaction to which {@link #rollbackTo} can return. */
     @API(status = API.Status.INTERNAL)

@@ -161,7 +161,8 @@ class PermissionsTest extends FileSystemFixture {
     }
 
     @ParameterizedTest
-    @CsvSource({"1777, OWNER, OK", "1777, MEMBER, OK", "1777, ROOT, OK", "1777, OTHER, NOT_PERMITTED", "777, OTHER, OK"})
+    @CsvSource({"1777, OWNER, OK", "1777, MEMBER, OK", "1777, ROOT, OK", "1777, OTHER, NOT_PERMITTED", "777, OTHER, OK"
+    })
     void inAStickyDirectoryOnlyOwnersTakeNamesAway(String mode, Who who, String expected) throws Exception {
         long dir = directory("d", octal(mode));
         for (String name : new String[] {"removed", "moved", "replaced"}) {

@@ -158,8 +158,8 @@ class TransactionModelTest {
     }
 
     private static void assertContent(Transaction tx, String name, byte[] content, int offset) throws Exception {
-        Descriptor file = tx.descriptor(
-                Directories.get(tx, tx.descriptor(ROOT_ID), name.getBytes(UTF_8)).fileId());
+        Descriptor file = tx.descriptor(Directories.get(tx, tx.descriptor(ROOT_ID), name.getBytes(UTF_8))
+                .fileId());
         assertThat(file.size()).isEqualTo(content.length);
         ByteBuf read = FileData.read(tx, file, offset, TRANSFER_BYTES);
         byte[] bytes = ByteBufUtil.getBytes(read);

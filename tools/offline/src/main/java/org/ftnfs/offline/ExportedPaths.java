@@ -10,9 +10,9 @@ import org.apiguardian.api.API;
 import org.ftnfs.containerfs.Descriptor;
 import org.ftnfs.containerfs.StoredTree;
 import org.ftnfs.diskdriver.DataDirectory;
-import org.ftnfs.server.exports.Exports;
 import org.ftnfs.server.access.ExportRoots;
 import org.ftnfs.server.access.Tree;
+import org.ftnfs.server.exports.Exports;
 import org.jspecify.annotations.Nullable;
 
 /** Looks for the exported paths in a stopped volume, without changing it. */

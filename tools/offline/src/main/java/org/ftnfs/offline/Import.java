@@ -91,7 +91,9 @@ public final class Import {
             id = volume.change(tx -> {
                 Directories.Entry entry = Directories.find(tx, tx.descriptor(parentId), name);
                 if (entry == null) {
-                    return fs.install(tx, parentId, name, NewFile.DIRECTORY, 0755).file().id();
+                    return fs.install(tx, parentId, name, NewFile.DIRECTORY, 0755)
+                            .file()
+                            .id();
                 }
                 if (!tx.descriptor(entry.fileId()).isDirectory()) {
                     throw new IOException("the volume has a file in the way of " + into + "; correct --into");
@@ -231,7 +233,8 @@ public final class Import {
                 if (count == 0) {
                     return false;
                 }
-                long written = volume.change(tx -> fs.write(tx, User.ROOT, id, offset, chunk.slice(0, count)).bytes());
+                long written = volume.change(tx -> fs.write(tx, User.ROOT, id, offset, chunk.slice(0, count))
+                        .bytes());
                 progress.addBytes(written);
                 at += written;
             }
@@ -241,12 +244,14 @@ public final class Import {
     }
 
     private long create(Level parent, byte[] name, NewFile what) throws IOException {
-        return volume.change(tx -> fs.install(tx, parent.id, name, what, 0).file().id());
+        return volume.change(
+                tx -> fs.install(tx, parent.id, name, what, 0).file().id());
     }
 
     private void linkAgain(Level parent, byte[] name, HostStatus.Inode inode) throws IOException {
         Linked file = Objects.requireNonNull(linked.remove(inode));
-        volume.change(tx -> fs.link(tx, User.ROOT, file.id, parent.id, name).file().id());
+        volume.change(
+                tx -> fs.link(tx, User.ROOT, file.id, parent.id, name).file().id());
         if (file.missingNames > 1) {
             linked.put(inode, new Linked(file.id, file.missingNames - 1));
         }

@@ -68,7 +68,10 @@ public final class MountPaths {
             makeDirectories(tx, roots, walk, names);
             return;
         }
-        throw access.refuse(client, "it cannot mount " + path + ", which " + walk.end().words, walk.end().reason());
+        throw access.refuse(
+                client,
+                "it cannot mount " + path + ", which " + walk.end().words,
+                walk.end().reason());
     }
 
     /** The limit on a path's length bounds the directories that one transaction makes. */
