@@ -11,10 +11,13 @@ public record NewFile(Kind kind, byte @Nullable [] linkTarget, long device) {
     public static final NewFile REGULAR = new NewFile(Kind.REGULAR, null, 0);
     public static final NewFile DIRECTORY = new NewFile(Kind.DIRECTORY, null, 0);
 
-    public NewFile {
+    public NewFile(Kind kind, byte @Nullable [] linkTarget, long device) {
         if ((kind == Kind.SYMLINK) != (linkTarget != null)) {
             throw new IllegalArgumentException("only a symbolic link has a target, and it must have one");
         }
+        this.kind = kind;
+        this.linkTarget = linkTarget;
+        this.device = device;
     }
 
     public static NewFile symlink(byte[] target) {
