@@ -141,8 +141,7 @@ class ServerFuzzTest {
             List<Object> facts = new ArrayList<>();
             for (FileHandle handle : handles) {
                 for (NfsCall call : List.of(new NfsCall.Read(handle, 0, 16 << 10), new NfsCall.ReadLink(handle))) {
-                    facts.add(
-                            Arrays.hashCode(client.call(call).toByteArray()));
+                    facts.add(Arrays.hashCode(client.call(call).toByteArray()));
                 }
                 list(handle, facts);
             }
