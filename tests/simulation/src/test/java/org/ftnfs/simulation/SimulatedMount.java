@@ -69,7 +69,7 @@ final class SimulatedMount {
         unfinished = call;
         // A future would swallow the failure of a check, so the reply is handled in an event of its own.
         call.whenComplete((reply, failure) -> world.after(0, () -> {
-            if (call.equals(unfinished)) {
+            if (call == unfinished) {
                 unfinished = null;
                 if (failure != null) {
                     throw new AssertionError("a hard mount gave up " + request, failure);
