@@ -93,7 +93,24 @@ public final class Descriptor {
 
     /** Gives a detached copy, which later changes to the file do not reach. */
     Descriptor snapshot() {
-        Descriptor copy = decode(id, encode());
+        Descriptor copy = new Descriptor(id, kind);
+        copy.mode = mode;
+        copy.uid = uid;
+        copy.gid = gid;
+        copy.atime = atime;
+        copy.mtime = mtime;
+        copy.links = links;
+        copy.length = length;
+        copy.allocatedPages = allocatedPages;
+        copy.ctime = ctime;
+        copy.birthTime = birthTime;
+        copy.changeCounter = changeCounter;
+        copy.changedAtSequence = changedAtSequence;
+        copy.parent = parent;
+        copy.nextCookieOrDevice = nextCookieOrDevice;
+        copy.createVerifier = createVerifier;
+        copy.exclusive = exclusive;
+        copy.unknownFields = unknownFields;
         copy.isDetached = true;
         return copy;
     }

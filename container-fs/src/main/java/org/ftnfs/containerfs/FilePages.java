@@ -14,24 +14,28 @@ import org.ftnfs.containerfs.store.Store;
 import org.ftnfs.diskdriver.Page;
 import org.jspecify.annotations.Nullable;
 
-/** One file's pages as a transaction sees them: its own images, then its cuts, then the store. */
+/**
+ * One file's pages as a transaction sees them: its own images, then its cuts, then the store. Do not read a page
+ * through it that was changed after it was made. That lets a write look at old pages without indexing its new ones.
+ */
 final class FilePages {
     private final Store store;
-    private final PendingEffects effects;
     private final long file;
-    private final boolean isNew;
+    private final @Nullable PageChanges changes;
+
+    /** The store's pages from this one on do not count. */
+    private final long storedEnd;
 
     /** {@code isNew} says that the transaction made the file, so the store has none of its pages. */
     FilePages(Store store, PendingEffects effects, long file, boolean isNew) {
         this.store = store;
-        this.effects = effects;
         this.file = file;
-        this.isNew = isNew;
+        changes = effects.pagesOf(file);
+        storedEnd = isNew ? 0 : changes == null ? Long.MAX_VALUE : changes.cutFrom;
     }
 
     /** Loads all missing pages in [first, end) in one read. */
     void require(long first, long end, long endOfFile) throws CacheMiss {
-        long storedEnd = storedEnd(effects.pagesOf(file));
         if (first < storedEnd) {
             store.requirePages(file, first, Math.min(end, storedEnd), Math.min(endOfFile, storedEnd));
         }
@@ -40,34 +44,29 @@ final class FilePages {
     /** Gives null for a hole. */
     @Nullable
     PageImage get(long page) throws CacheMiss, DamagedPage {
-        PageChanges changes = effects.pagesOf(file);
         PageImage own = changes == null ? null : changes.images.get(page);
         if (own != null) {
             return own.length() == 0 ? null : own;
         }
-        Page stored = page < storedEnd(changes) ? store.page(file, page) : null;
+        Page stored = page < storedEnd ? store.page(file, page) : null;
         return stored == null ? null : new PageImage.Stored(stored);
     }
 
     boolean isHole(long page) throws CacheMiss {
-        PageChanges changes = effects.pagesOf(file);
         PageImage own = changes == null ? null : changes.images.get(page);
-        return own != null ? own.length() == 0 : page >= storedEnd(changes) || store.isHole(file, page);
+        return own != null ? own.length() == 0 : page >= storedEnd || store.isHole(file, page);
     }
 
     /** Gives the pages in [first, end) without a copy, or null unless all are full and come from the store's cache. */
     @Nullable
     ByteBuf lend(long first, long end) {
-        PageChanges changes = effects.pagesOf(file);
         boolean isChanged =
                 changes != null && !changes.images.subMap(first, end).isEmpty();
-        return isChanged || end > storedEnd(changes) ? null : store.lend(file, first, end);
+        return isChanged || end > storedEnd ? null : store.lend(file, first, end);
     }
 
     /** Tells which pages at the start of a range are no holes. It looks at a bounded number of the store's extents. */
     PageMap map(PageRange range) throws CacheMiss {
-        PageChanges changes = effects.pagesOf(file);
-        long storedEnd = storedEnd(changes);
         PageMap stored = range.first() < storedEnd ? store.pageMap(file, range) : new PageMap(List.of(), range.end());
         if (changes == null) {
             return stored;
@@ -86,14 +85,6 @@ final class FilePages {
             }
         });
         return new PageMap(runsOf(pages), stored.end());
-    }
-
-    /** Gives the page from which on the store's pages do not count. */
-    private long storedEnd(@Nullable PageChanges changes) {
-        if (isNew) {
-            return 0;
-        }
-        return changes == null ? Long.MAX_VALUE : changes.cutFrom;
     }
 
     private static List<PageRange> runsOf(NavigableSet<Long> pages) {

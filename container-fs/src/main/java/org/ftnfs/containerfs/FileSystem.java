@@ -40,12 +40,23 @@ public final class FileSystem {
     /** To write to a directory is to change its entries, and to execute it is to search it. */
     public record Rights(boolean read, boolean write, boolean execute) {}
 
+    /**
+     * Hears when a path that led to a directory may have stopped leading there. It is told before the transaction's
+     * fate is known, so it should only drop what can be found again.
+     */
+    public interface PathListener {
+        /** Something was renamed, or a directory was removed. */
+        void onTreeChanged();
+
+        void onSymlinkRemoved();
+    }
+
     private interface Operation<T, E extends Exception> {
         T run() throws CacheMiss, FsException, E;
     }
 
     private final AccessTimes accessTimes;
-    private final List<Runnable> pathListeners = new ArrayList<>();
+    private final List<PathListener> pathListeners = new ArrayList<>();
 
     /** Makes a file system whose reads leave access times alone. */
     public FileSystem() {
@@ -56,11 +67,7 @@ public final class FileSystem {
         this.accessTimes = accessTimes;
     }
 
-    /**
-     * Runs the listener whenever a path that led to a directory may have stopped leading there. It runs before the
-     * transaction's fate is known, so it should only drop what can be found again.
-     */
-    public void onPathsChanged(Runnable listener) {
+    public void addPathListener(PathListener listener) {
         pathListeners.add(listener);
     }
 
@@ -239,7 +246,7 @@ public final class FileSystem {
         Descriptor toBefore = to.snapshot();
         return atomically(tx, () -> {
             NamespaceRules.rename(tx, user, from, fromName, to, toName);
-            pathListeners.forEach(Runnable::run);
+            pathListeners.forEach(PathListener::onTreeChanged);
             return new Renamed(changeFrom(fromBefore, from), changeFrom(toBefore, to));
         });
     }
@@ -271,8 +278,10 @@ public final class FileSystem {
         Descriptor before = directory.snapshot();
         return atomically(tx, () -> {
             Descriptor removed = NamespaceRules.remove(tx, user, directory, name, asDirectory);
-            if (removed.isDirectory() || removed.kind() == Kind.SYMLINK) {
-                pathListeners.forEach(Runnable::run);
+            if (removed.isDirectory()) {
+                pathListeners.forEach(PathListener::onTreeChanged);
+            } else if (removed.kind() == Kind.SYMLINK) {
+                pathListeners.forEach(PathListener::onSymlinkRemoved);
             }
             return changeFrom(before, directory);
         });
@@ -301,6 +310,7 @@ public final class FileSystem {
             if (!succeeded) {
                 tx.rollbackTo(start);
             }
+            tx.release(start);
         }
     }
 }

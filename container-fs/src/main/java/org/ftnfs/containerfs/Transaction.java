@@ -227,11 +227,8 @@ public final class Transaction {
      * to their earlier values. What was seen stays seen, because the reply may still depend on it.
      */
     @API(status = API.Status.INTERNAL)
-    @SuppressWarnings("ReferenceEquality")
     public void rollbackTo(Savepoint savepoint) {
-        if (savepoint.depth >= savepoints.size() || savepoints.get(savepoint.depth) != savepoint) {
-            throw new IllegalStateException("the savepoint has ended, or belongs to another transaction");
-        }
+        requireLive(savepoint);
         savepoints.subList(savepoint.depth + 1, savepoints.size()).clear();
         effects.truncate(savepoint.effectBytes);
         descriptors.restore(savepoint.descriptorsThen);
@@ -241,6 +238,13 @@ public final class Transaction {
         finalSteps.subList(savepoint.stepCount, finalSteps.size()).clear();
         stepsDone = savepoint.stepsDoneThen;
         undoAllBut(savepoint.undoCount);
+    }
+
+    /** Ends the savepoint and the later ones, and keeps what followed them. */
+    @API(status = API.Status.INTERNAL)
+    public void release(Savepoint savepoint) {
+        requireLive(savepoint);
+        savepoints.subList(savepoint.depth, savepoints.size()).clear();
     }
 
     /**
@@ -436,6 +440,13 @@ public final class Transaction {
 
     private static void layOver(Map<Key, byte[]> rows, Map<Key, byte[]> changes) {
         changes.forEach((key, value) -> rows.compute(key, (same, old) -> value.length == 0 ? null : value));
+    }
+
+    @SuppressWarnings("ReferenceEquality")
+    private void requireLive(Savepoint savepoint) {
+        if (savepoint.depth >= savepoints.size() || savepoints.get(savepoint.depth) != savepoint) {
+            throw new IllegalStateException("the savepoint has ended, or belongs to another transaction");
+        }
     }
 
     private void undoAllBut(int kept) {

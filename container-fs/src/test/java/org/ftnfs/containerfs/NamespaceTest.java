@@ -212,7 +212,17 @@ class NamespaceTest extends FileSystemFixture {
     void listenersHearOfEveryChangeThatCanBreakAPath() throws Exception {
         List<String> heard = new ArrayList<>();
         String[] step = {""};
-        fs.onPathsChanged(() -> heard.add(step[0]));
+        fs.addPathListener(new FileSystem.PathListener() {
+            @Override
+            public void onTreeChanged() {
+                heard.add(step[0] + ": tree");
+            }
+
+            @Override
+            public void onSymlinkRemoved() {
+                heard.add(step[0] + ": symlink");
+            }
+        });
         for (String name : List.of("file", "link", "empty", "full")) {
             step[0] = name;
             volume.change(tx -> {
@@ -223,7 +233,7 @@ class NamespaceTest extends FileSystemFixture {
                 }
             });
         }
-        assertThat(heard).containsExactly("link", "empty", "full");
+        assertThat(heard).containsExactly("link: symlink", "empty: tree", "full: tree");
     }
 
     private long id(String name) {

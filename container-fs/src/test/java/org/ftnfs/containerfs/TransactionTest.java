@@ -184,6 +184,27 @@ class TransactionTest {
     }
 
     @Test
+    void aReleasedSavepointEndsButItsChangesStay() throws Exception {
+        volume.change(tx -> {
+            Savepoint savepoint = tx.savepoint();
+            write(tx, 0, 1);
+            tx.release(savepoint);
+            assertThatIllegalStateException().isThrownBy(() -> tx.rollbackTo(savepoint));
+        });
+        assertThat(volume.read(FILE, 0, 1)).isEqualTo(ONE);
+    }
+
+    @Test
+    void aSnapshotHasEveryStoredField() {
+        byte[] row = new byte[110];
+        volume.random.nextBytes(row);
+        row[0] = 'f';
+        // The highest bits of the mode's field hold one flag.
+        row[1] = 0x1f;
+        assertThat(Descriptor.decode(FILE, row).snapshot().encode()).isEqualTo(row);
+    }
+
+    @Test
     void aDirectoryThatWasEmptiedOnlyInADiscardedRunKeepsItsNames() throws Exception {
         volume.checkpoint();
         volume.cutPower();

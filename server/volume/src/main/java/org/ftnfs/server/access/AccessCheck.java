@@ -52,7 +52,19 @@ public final class AccessCheck {
         this.fileSystem = fileSystem;
         this.clientNames = clientNames;
         this.exports = exports;
-        fileSystem.onPathsChanged(this::forgetRoots);
+        fileSystem.addPathListener(new FileSystem.PathListener() {
+            @Override
+            public void onTreeChanged() {
+                forgetRoots();
+            }
+
+            @Override
+            public void onSymlinkRemoved() {
+                if (roots != null && roots.dependsOnLinks()) {
+                    forgetRoots();
+                }
+            }
+        });
     }
 
     public FileSystem fileSystem() {

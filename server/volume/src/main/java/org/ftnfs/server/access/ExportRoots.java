@@ -28,6 +28,7 @@ public final class ExportRoots {
     private final Map<Bytes, List<Client>> listing = new LinkedHashMap<>();
     private final List<MissingExport> missingExports = new ArrayList<>();
     private final List<String> problems = new ArrayList<>();
+    private boolean dependsOnLinks;
 
     private ExportRoots() {}
 
@@ -75,6 +76,10 @@ public final class ExportRoots {
         return problems.isEmpty();
     }
 
+    boolean dependsOnLinks() {
+        return dependsOnLinks;
+    }
+
     /** Lists the exports as MOUNT's procedure EXPORT gives them. */
     List<MountResult.Export> describe() {
         return listing.entrySet().stream()
@@ -99,6 +104,7 @@ public final class ExportRoots {
     }
 
     private void add(Export export, PathWalk walk, Set<Long> writable) {
+        dependsOnLinks |= walk.followedLink();
         Bytes path = Bytes.of(export.path());
         // A client that can plant a link must not thereby choose what is exported beyond its own reach.
         boolean escapes = walk.aboveLinks.stream().anyMatch(id -> writable.contains(id) && !walk.endedWithin(id));

@@ -36,13 +36,14 @@ final class DataCalls {
             request.fs.checkWritable(request.tx, request.user, request.fileId);
             throw new FsException(FsException.Reason.INVALID_ARGUMENT);
         }
+        // A read after the write would make the transaction index all of its pages.
+        long verifier = Superblock.verifier(request.tx);
         FileSystem.Written written =
                 request.fs.write(request.tx, request.user, request.fileId, call.offset(), call.data());
         Durability asked = call.stability() == Stability.UNSTABLE ? Durability.UNSTABLE : Durability.STABLE;
         Durability granted = CommitPolicy.grant(leadership.get(), asked);
         Stability reached = granted == Durability.UNSTABLE ? Stability.UNSTABLE : Stability.FILE_SYNC;
-        return new NfsResult.Write(
-                request.wccOf(written.file()), written.bytes(), reached, Superblock.verifier(request.tx));
+        return new NfsResult.Write(request.wccOf(written.file()), written.bytes(), reached, verifier);
     }
 
     /** Some clients commit when they close a file that they only read, so a read-only export lets anyone do it. */

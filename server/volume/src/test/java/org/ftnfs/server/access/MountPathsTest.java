@@ -10,6 +10,7 @@ import org.ftnfs.protocol.nfs.FileHandle;
 import org.ftnfs.protocol.nfs.NfsCall;
 import org.ftnfs.protocol.nfs.NfsResult;
 import org.ftnfs.protocol.nfs.NfsStatus;
+import org.ftnfs.protocol.nfs.SetAttributes;
 import org.ftnfs.protocol.rpc.Credentials;
 import org.ftnfs.protocol.xdr.Bytes;
 import org.ftnfs.server.exports.Exports;
@@ -21,11 +22,12 @@ import org.junit.jupiter.api.Test;
 class MountPathsTest {
     private static final String TOO_LONG = "/x/" + "n".repeat(256);
 
+    private MemoryServer server;
     private MemoryClient client;
 
     @BeforeEach
     void start() throws Exception {
-        MemoryServer server = new MemoryServer();
+        server = new MemoryServer();
         server.volume()
                 .setExports(Exports.parse("/ *(rw,no_root_squash)\n/a *(rw)\n/a/b/c *(rw)\n" + TOO_LONG + " *(rw)\n"));
         client = server.connect(900);
@@ -51,6 +53,18 @@ class MountPathsTest {
         NfsCall getAttr = new NfsCall.GetAttr(mount("/a"));
         assertThat(client.call(getAttr).status()).isEqualTo(NfsStatus.OK);
         client.call(new NfsCall.Rename(root, Bytes.of("a"), root, Bytes.of("moved")));
+        assertThat(client.call(getAttr).status()).isEqualTo(NfsStatus.STALE);
+    }
+
+    @Test
+    void aDirectoryIsNoLongerExportedOnceTheLinkToItIsRemoved() throws Exception {
+        server.volume().setExports(Exports.parse("/ *(rw,no_root_squash)\n/link *(rw)\n"));
+        FileHandle root = client.mount();
+        client.call(new NfsCall.MkDir(root, Bytes.of("real"), SetAttributes.NONE));
+        client.call(new NfsCall.Symlink(root, Bytes.of("link"), SetAttributes.NONE, Bytes.of("real")));
+        NfsCall getAttr = new NfsCall.GetAttr(mount("/link"));
+        assertThat(client.call(getAttr).status()).isEqualTo(NfsStatus.OK);
+        client.call(new NfsCall.Remove(root, Bytes.of("link")));
         assertThat(client.call(getAttr).status()).isEqualTo(NfsStatus.STALE);
     }
 
