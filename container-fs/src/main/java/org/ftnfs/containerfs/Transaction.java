@@ -5,7 +5,6 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.NavigableMap;
 import java.util.TreeMap;
 import java.util.function.Consumer;
 import java.util.function.IntFunction;
@@ -133,27 +132,8 @@ public final class Transaction {
     @API(status = API.Status.INTERNAL)
     public Scan scan(Key from, Key to, int limit) throws CacheMiss {
         boolean nothingStored = belongsToNewDirectory(from) && to.type() == from.type() && to.number() == from.number();
-        Key next = from;
-        while (next.compareTo(to) < 0) {
-            NavigableMap<Key, byte[]> own = effects.rows().subMap(next, true, to, false);
-            Scan stored = nothingStored ? new Scan(List.of(), true) : store.scan(next, to, limit);
-            if (own.isEmpty()) {
-                return stored;
-            }
-            // The store's rows are known only up to the last one that it gave, so own rows beyond it must wait.
-            Key end = stored.exhausted()
-                    ? to
-                    : stored.rows().get(stored.rows().size() - 1).getKey().successor();
-            Map<Key, byte[]> merged = new TreeMap<>();
-            stored.rows().forEach(row -> merged.put(row.getKey(), row.getValue()));
-            layOver(merged, own.headMap(end));
-            if (!merged.isEmpty()) {
-                return new Scan(
-                        merged.entrySet().stream().limit(limit).toList(), stored.exhausted() && merged.size() <= limit);
-            }
-            next = end;
-        }
-        return new Scan(List.of(), true);
+        RowOverlay.Source stored = nothingStored ? (first, end, most) -> new Scan(List.of(), true) : store::scan;
+        return RowOverlay.scan(stored, effects.rows(), from, to, limit);
     }
 
     /**
@@ -367,7 +347,7 @@ public final class Transaction {
             return store.resident(type);
         }
         Map<Key, byte[]> merged = new HashMap<>(store.resident(type));
-        layOver(merged, own);
+        RowOverlay.layOver(merged, own);
         return merged;
     }
 
@@ -436,10 +416,6 @@ public final class Transaction {
      */
     private boolean belongsToNewDirectory(Key key) {
         return (key.type() == Key.Type.NAME || key.type() == Key.Type.COOKIE) && descriptors.isNew(key.number());
-    }
-
-    private static void layOver(Map<Key, byte[]> rows, Map<Key, byte[]> changes) {
-        changes.forEach((key, value) -> rows.compute(key, (same, old) -> value.length == 0 ? null : value));
     }
 
     @SuppressWarnings("ReferenceEquality")
