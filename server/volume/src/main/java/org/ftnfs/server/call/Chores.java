@@ -6,6 +6,7 @@ import java.util.List;
 import java.util.function.Consumer;
 import org.apiguardian.api.API;
 import org.ftnfs.containerfs.Transaction;
+import org.ftnfs.containerfs.store.CacheMiss;
 import org.ftnfs.containerfs.store.Store;
 import org.ftnfs.replication.Leadership;
 import org.ftnfs.replication.Replica;
@@ -15,6 +16,11 @@ import org.ftnfs.replication.Replica;
  * What has not run when the node steps down never does.
  */
 public final class Chores {
+    /** Runs a chore in a new transaction, and submits that or discards it. */
+    interface Runner {
+        void run(Consumer<Transaction> chore) throws CacheMiss;
+    }
+
     private record Held(long sequence, Runnable action) {}
 
     final Leadership leadership;
@@ -51,7 +57,10 @@ public final class Chores {
         this(store, replica.leadership(), wake);
     }
 
-    /** Runs the chore later, when there is room, and submits its effects at once. */
+    /**
+     * Runs the chore later, when there is room, and submits its effects at once. If a final step of its transaction has
+     * to wait, the chore runs again afterwards.
+     */
     public void run(Consumer<Transaction> chore) {
         if (!closed) {
             waiting.add(chore);
@@ -78,9 +87,9 @@ public final class Chores {
         return !closed && leadership.committedSequence() != Leadership.NOT_ENTITLED;
     }
 
-    void advance(Consumer<Consumer<Transaction>> transact) {
+    void advance(Runner runner) {
         while (!waiting.isEmpty() && leadership.acceptsChanges()) {
-            transact.accept(waiting.remove());
+            attempt(runner, waiting.remove());
         }
         while (!unsequenced.isEmpty()) {
             leadership.expectCommit(store.position().sequence());
@@ -88,6 +97,23 @@ public final class Chores {
         }
         while (!held.isEmpty() && held.element().sequence() <= leadership.committedSequence()) {
             held.remove().action().run();
+        }
+    }
+
+    private void attempt(Runner runner, Consumer<Transaction> chore) {
+        int waitingBefore = waiting.size();
+        int unsequencedBefore = unsequenced.size();
+        try {
+            runner.run(chore);
+        } catch (CacheMiss wait) {
+            // What the chore queued counts on its effects, and it will queue that again.
+            while (waiting.size() > waitingBefore) {
+                waiting.removeLast();
+            }
+            while (unsequenced.size() > unsequencedBefore) {
+                unsequenced.removeLast();
+            }
+            wait.whenLoaded(() -> run(chore));
         }
     }
 

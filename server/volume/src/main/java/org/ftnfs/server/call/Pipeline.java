@@ -46,7 +46,7 @@ public final class Pipeline {
     private final Waits waits;
     private final TimeSlice slice;
     private final HeldReplies replies = new HeldReplies();
-    private final Consumer<Consumer<Transaction>> runChore = this::runChore;
+    private final Chores.Runner runChore = this::runChore;
 
     /** These calls have run before, and go ahead of the calls that came after them. */
     private final ArrayDeque<Call> resumed = new ArrayDeque<>();
@@ -96,7 +96,11 @@ public final class Pipeline {
     public void lead(Chores ofThisTerm, Consumer<Transaction> firstTransaction) {
         chores = ofThisTerm;
         policy = new CommitPolicy(store, ofThisTerm.leadership, streams);
-        runChore(firstTransaction);
+        try {
+            runChore(firstTransaction);
+        } catch (CacheMiss wait) {
+            throw new IllegalStateException("an epoch's first transaction cannot wait", wait);
+        }
         if (!leading) {
             leading = true;
             clients.onLead();
@@ -178,13 +182,16 @@ public final class Pipeline {
         }
     }
 
-    /** Submits the work's effects at once if there is room, and otherwise does nothing. No reply waits for them. */
+    /** Submits the work's effects at once, or does nothing if that would mean a wait. No reply waits for them. */
     @API(status = API.Status.INTERNAL)
     public void housekeep(Consumer<Transaction> work) {
         if (leading && leadership().acceptsChanges()) {
-            Transaction tx = newTransaction();
-            work.accept(tx);
-            policy().submitHousekeeping(tx);
+            try {
+                policy().submitHousekeeping(prepare(work));
+            } catch (CacheMiss wait) {
+                // The work is still due, and its next turn finds what it missed.
+                wait.whenLoaded(this::advanceSoon);
+            }
         }
     }
 
@@ -269,8 +276,8 @@ public final class Pipeline {
             waitingForSpace.add(call);
         } else {
             Encodable result = call.task.noSpace();
-            boolean wasOnlyAStep = outcome.disposition() == Disposition.RUN_AGAIN;
-            complete(call, tx, wasOnlyAStep ? Outcome.plain(result) : Outcome.change(result));
+            boolean isRecorded = outcome.disposition() == Disposition.RECORD_AND_SEND;
+            complete(call, tx, isRecorded ? Outcome.change(result) : Outcome.plain(result));
         }
     }
 
@@ -316,10 +323,20 @@ public final class Pipeline {
         replies.dropAbandoned();
     }
 
-    private void runChore(Consumer<Transaction> work) {
+    private void runChore(Consumer<Transaction> work) throws CacheMiss {
+        policy().submitChore(prepare(work));
+    }
+
+    private Transaction prepare(Consumer<Transaction> work) throws CacheMiss {
         Transaction tx = newTransaction();
         work.accept(tx);
-        policy().submitChore(tx);
+        try {
+            tx.prepare();
+        } catch (CacheMiss wait) {
+            tx.discard();
+            throw wait;
+        }
+        return tx;
     }
 
     private void advanceSoon() {

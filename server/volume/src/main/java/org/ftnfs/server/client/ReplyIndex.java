@@ -1,6 +1,6 @@
 package org.ftnfs.server.client;
 
-import java.net.InetSocketAddress;
+import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.HashMap;
@@ -70,7 +70,7 @@ final class ReplyIndex implements RowIndex<StoredReply> {
     private final Set<ReplyAccount> accounts = new LinkedHashSet<>();
 
     /** These stand in for the connections of the rows that this process did not write. Each has a row. */
-    private final Map<InetSocketAddress, Connection> inherited = new HashMap<>();
+    private final Map<ByteBuffer, Connection> inherited = new HashMap<>();
 
     private final BitSet usedSlots = new BitSet();
 
@@ -136,7 +136,7 @@ final class ReplyIndex implements RowIndex<StoredReply> {
         if (own != null && own.row().isSameAs(row)) {
             return own.connection();
         }
-        return inherited.computeIfAbsent(row.client(), address -> Connection.inherited(address, startNanos));
+        return inherited.computeIfAbsent(row.encodedClient(), unused -> Connection.inherited(row.client(), startNanos));
     }
 
     private void add(Entry entry) {
@@ -162,7 +162,7 @@ final class ReplyIndex implements RowIndex<StoredReply> {
         if (account.size() == 0) {
             accounts.remove(account);
             if (entry.connection.isInherited() && !entry.connection.hasReplies()) {
-                inherited.remove(entry.connection.address());
+                inherited.remove(entry.row.encodedClient());
             }
         }
     }

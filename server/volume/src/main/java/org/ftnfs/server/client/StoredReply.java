@@ -59,6 +59,11 @@ final class StoredReply {
         return ByteBuffer.wrap(bytes).getLong();
     }
 
+    /** Gives the client's address undecoded, which is enough to compare it. */
+    ByteBuffer encodedClient() {
+        return ByteBuffer.wrap(bytes, ADDRESS_OFFSET, fingerprintOffset() - ADDRESS_OFFSET);
+    }
+
     InetSocketAddress client() {
         return AddressCodec.decode(ByteBuffer.wrap(bytes).position(ADDRESS_OFFSET));
     }

@@ -5,6 +5,7 @@ import io.netty.util.NetUtil;
 import java.net.InetAddress;
 import java.net.UnknownHostException;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -72,7 +73,8 @@ final class Hosts implements RowIndex<Hosts.Row> {
 
     /**
      * This holds the applied rows by id, the least recently used first. That order, and the order of a row's addresses,
-     * follow the calls that this node has seen. They are only hints, and not worth a write.
+     * follow the calls that this node has seen. They are only hints, and not worth a write. The addresses are the
+     * calls' own, because a row lacks the scope without which a link-local IPv6 address cannot be called back.
      */
     private final Map<Long, Row> byUse = new LinkedHashMap<>(16, 0.75f, true);
 
@@ -88,15 +90,17 @@ final class Hosts implements RowIndex<Hosts.Row> {
 
     /** Gives the host's id or {@link #UNKNOWN}, and counts as a use of the host. */
     long idOf(Name name) {
-        return byName.rows(name).stream()
-                .findFirst()
-                .map(row -> use(row.id()).id())
-                .orElse(UNKNOWN);
+        Collection<Row> found = byName.rows(name);
+        if (found.isEmpty()) {
+            return UNKNOWN;
+        }
+        Row row = use(found.iterator().next().id());
+        byUse.put(row.id(), new Row(row.id(), name, row.writtenAt(), row.called()));
+        return row.id();
     }
 
     Name nameOf(long id) {
-        return Objects.requireNonNull(table.get(LockRowCodec.Kind.HOST.key(id)), "a lock of no host")
-                .name();
+        return use(id).name();
     }
 
     long writtenAt(long id) {
@@ -106,7 +110,7 @@ final class Hosts implements RowIndex<Hosts.Row> {
     /** A client watches the server once for each address that it uses, so each needs a notice. */
     Set<Route> routes() {
         Set<Route> routes = new LinkedHashSet<>();
-        byName.rows().forEach(row -> {
+        byName.rows().map(row -> use(row.id())).forEach(row -> {
             InetAddress host = row.name().address();
             row.called().forEach(address -> routes.add(new Route(host, address)));
             if (row.called().isEmpty()) {

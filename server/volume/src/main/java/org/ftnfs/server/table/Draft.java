@@ -13,7 +13,7 @@ import org.jspecify.annotations.Nullable;
  * A table and its groupings, with one transaction's changes laid over them.
  *
  * <p>A draft starts from what the transaction holds, and afterwards sees only the writes that go through it. So use it
- * for one operation, and make a new one after a rollback. The first change to a group copies that group.
+ * for one operation, and make a new one after a rollback.
  */
 @API(status = API.Status.INTERNAL)
 public final class Draft<R> {

@@ -1,16 +1,12 @@
 package org.ftnfs.server.table;
 
 import java.util.Collection;
-import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.NavigableMap;
-import java.util.TreeMap;
 import java.util.function.Function;
 import java.util.stream.Stream;
 import org.apiguardian.api.API;
-import org.ftnfs.containerfs.store.Key;
 import org.jspecify.annotations.Nullable;
 
 /** An index of a table's rows by some property of theirs, such as the file that they are about. */
@@ -19,10 +15,10 @@ public final class Grouping<G, R> implements RowIndex<R> {
     private final RowCodec<R> codec;
     private final Function<R, @Nullable G> groupOf;
 
-    /** A {@link Draft}'s grouping lies over the table's, and holds a copy of each group that it has changed. */
+    /** A {@link Draft}'s grouping lies over the table's, and holds only the groups that it has changed. */
     private final @Nullable Grouping<G, R> base;
 
-    private final Map<G, NavigableMap<Key, R>> groups = new LinkedHashMap<>();
+    private final Map<G, Group<R>> groups = new LinkedHashMap<>();
 
     Grouping(RowCodec<R> codec, Function<R, @Nullable G> groupOf, @Nullable Grouping<G, R> base) {
         this.codec = codec;
@@ -32,9 +28,9 @@ public final class Grouping<G, R> implements RowIndex<R> {
 
     /** Gives a group's rows in the order of their keys. The view is valid until the next change. */
     public Collection<R> rows(G group) {
-        NavigableMap<Key, R> rows = groups.get(group);
+        Group<R> rows = groups.get(group);
         if (rows != null) {
-            return Collections.unmodifiableCollection(rows.values());
+            return rows;
         }
         return base == null ? List.of() : base.rows(group);
     }
@@ -53,15 +49,15 @@ public final class Grouping<G, R> implements RowIndex<R> {
         G from = before == null ? null : groupOf.apply(before);
         G to = after == null ? null : groupOf.apply(after);
         if (before != null && from != null) {
-            NavigableMap<Key, R> rows = editable(from);
-            rows.remove(codec.keyOf(before));
+            Group<R> rows = editable(from);
+            rows.delete(codec.keyOf(before));
             // Over a base, an empty group has to stay, so that it hides the base's rows.
             if (rows.isEmpty() && base == null && !from.equals(to)) {
                 groups.remove(from);
             }
         }
         if (after != null && to != null) {
-            editable(to).put(codec.keyOf(after), after);
+            editable(to).insert(codec.keyOf(after), after);
         }
     }
 
@@ -74,10 +70,10 @@ public final class Grouping<G, R> implements RowIndex<R> {
         return new Grouping<>(codec, groupOf, this);
     }
 
-    private NavigableMap<Key, R> editable(G group) {
+    private Group<R> editable(G group) {
         return groups.computeIfAbsent(group, unused -> {
-            NavigableMap<Key, R> below = base == null ? null : base.groups.get(group);
-            return below == null ? new TreeMap<>() : new TreeMap<>(below);
+            Group<R> below = base == null ? null : base.groups.get(group);
+            return below == null ? new Group<>() : new Group<>(below);
         });
     }
 }

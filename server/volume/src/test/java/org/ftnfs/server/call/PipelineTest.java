@@ -186,6 +186,41 @@ class PipelineTest {
                 .isZero();
     }
 
+    @ParameterizedTest
+    @CsvSource({"RECORD_AND_SEND, -28", "SEND, 2"})
+    void aRefusalForSpaceIsRecordedOnlyIfASuccessWouldBe(Outcome.Disposition disposition, int secondReply) {
+        leader.space = new Space(0, false);
+        ScriptedTask refused = change(1);
+        refused.disposition = disposition;
+        send(1, refused);
+        leader.space = new Space(1 << 30, false);
+        send(1, change(2));
+        assertThat(replies()).containsExactly(NO_SPACE, secondReply);
+    }
+
+    @Test
+    void aChoreWhoseFinalStepWaitsRunsAgainAndCountsOnce() {
+        Chores chores = new Chores(leader.store, leader, () -> {});
+        pipeline.lead(chores, tx -> {});
+        long before = leader.sequence();
+        CacheMiss wait = new CacheMiss(Reason.DISK_READ);
+        List<CacheMiss> waits = new ArrayList<>(List.of(wait));
+        List<Long> committedAt = new ArrayList<>();
+        chores.run(tx -> {
+            FakeLeader.write(tx, 1);
+            chores.afterCommit(() -> committedAt.add(leader.sequence()));
+            tx.beforeSeal(same -> {
+                if (!waits.isEmpty()) {
+                    throw waits.remove(0);
+                }
+            });
+        });
+        pipeline.advance();
+        wait.loaded();
+        pipeline.advance();
+        assertThat(committedAt).containsExactly(before + 1);
+    }
+
     @Test
     void aReadThatHasEffectsStopsTheNode() {
         ScriptedTask task = read(1);

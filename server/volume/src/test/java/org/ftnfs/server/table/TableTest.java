@@ -5,6 +5,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
+import java.util.SplittableRandom;
+import java.util.TreeMap;
 import org.ftnfs.containerfs.Transaction;
 import org.ftnfs.containerfs.store.Key;
 import org.jspecify.annotations.Nullable;
@@ -81,6 +84,32 @@ class TableTest {
 
         tx.discard();
         assertThat(byColor.rows()).containsExactly(RED_1, RED_2);
+    }
+
+    @Test
+    void aDraftAgreesWithAPlainMapThroughManyChanges() {
+        Map<Long, Row> model = new TreeMap<>();
+        for (long id = 0; id < 200; id += 2) {
+            model.put(id, new Row(id, "red"));
+        }
+        Row[] applied = model.values().toArray(Row[]::new);
+        put(applied);
+        Draft<Row> draft = table.in(leader.begin());
+        SplittableRandom random = new SplittableRandom(1);
+        for (int step = 0; step < 400; step++) {
+            Row row = new Row(random.nextInt(210), random.nextInt(4) == 0 ? "blue" : "red");
+            if (random.nextBoolean() && model.remove(row.id()) != null) {
+                draft.delete(row);
+            } else {
+                model.put(row.id(), row);
+                draft.put(row);
+            }
+            assertThat(List.copyOf(draft.view(byColor).rows("red")))
+                    .isEqualTo(model.values().stream()
+                            .filter(each -> each.color().equals("red"))
+                            .toList());
+        }
+        assertThat(byColor.rows("red")).containsExactly(applied);
     }
 
     @Test
