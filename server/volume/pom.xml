@@ -81,7 +81,8 @@
         <artifactId>maven-surefire-plugin</artifactId>
         <configuration>
           <!-- With a hosts file the JVM never asks the DNS, so a fuzzed host name stays on this machine. -->
-          <argLine>"-Djdk.net.hosts.file=${project.basedir}/src/test/resources/hosts" -Dslf4j.internal.verbosity=ERROR</argLine>
+          <argLine>${argLine} "-Djdk.net.hosts.file=${project.basedir}/src/test/resources/hosts"
+            -Dslf4j.internal.verbosity=ERROR</argLine>
         </configuration>
       </plugin>
     </plugins>

@@ -11,6 +11,12 @@
   <artifactId>ftnfs-simulation</artifactId>
   <description>Tests of whole pairs in one thread, on a simulated clock, network and disk.</description>
 
+  <properties>
+    <!-- A simulated crash releases no buffers, so the garbage collector has to. -->
+    <argLine>-Xmx1g -XX:+UseSerialGC -XX:MaxDirectMemorySize=1g -Dio.netty.allocator.type=unpooled
+      -Dio.netty.maxDirectMemory=0 -Dio.netty.leakDetection.level=disabled</argLine>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>org.ftnfs</groupId>
@@ -39,14 +45,37 @@
           <skipIfEmpty>true</skipIfEmpty>
         </configuration>
       </plugin>
-      <plugin>
-        <artifactId>maven-surefire-plugin</artifactId>
-        <configuration>
-          <!-- A simulated crash releases no buffers, so the garbage collector has to. -->
-          <argLine>-Xmx1g -XX:+UseSerialGC -XX:MaxDirectMemorySize=1g -Dio.netty.allocator.type=unpooled
-            -Dio.netty.maxDirectMemory=0 -Dio.netty.leakDetection.level=disabled</argLine>
-        </configuration>
-      </plugin>
     </plugins>
   </build>
+
+  <profiles>
+    <!-- Used by scripts/system-tests, which runs enough seeds to reach every fault. -->
+    <profile>
+      <id>privileged</id>
+      <build>
+        <plugins>
+          <plugin>
+            <artifactId>maven-failsafe-plugin</artifactId>
+            <configuration>
+              <classesDirectory>${project.build.outputDirectory}</classesDirectory>
+              <includes>
+                <include>**/SimulationTest.java</include>
+              </includes>
+              <systemPropertyVariables>
+                <simulation.seeds>600</simulation.seeds>
+              </systemPropertyVariables>
+            </configuration>
+            <executions>
+              <execution>
+                <goals>
+                  <goal>integration-test</goal>
+                  <goal>verify</goal>
+                </goals>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+  </profiles>
 </project>

@@ -13,8 +13,10 @@
 
   <properties>
     <system.forks>1</system.forks>
+    <!-- The tests' JVM makes load and takes figures, so it keeps the optimizing compiler. -->
+    <argLine/>
     <!-- These classes take seconds, so 'mvn verify' runs them. scripts/system-tests runs all the others. -->
-    <system.short>**/KeptVolumesIT.java,**/LocalIT.java,**/PackageIT.java</system.short>
+    <system.short>**/KeptVolumesIT.java,**/PackageIT.java</system.short>
   </properties>
 
   <dependencies>

@@ -11,7 +11,7 @@ import org.junit.jupiter.api.Test;
 
 class SimulationTest {
     private static final long FIRST_SEED = Long.getLong("simulation.first", 1);
-    private static final int SEEDS = Integer.getInteger("simulation.seeds", 600);
+    private static final int SEEDS = Integer.getInteger("simulation.seeds", 50);
     private static final int SEEDS_THAT_REACH_EVERYTHING = 600;
     private static final int MAX_FAILURES = Integer.getInteger("simulation.failures", 5);
     private static final List<String> OTHER_EVENTS = List.of(
