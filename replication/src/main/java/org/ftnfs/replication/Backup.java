@@ -101,7 +101,7 @@ final class Backup extends ReplicaRole {
         if (phase != Phase.FILLED || !isSeparated()) {
             return;
         }
-        // The test also starts the flush, so the disk is written from the first suspicion, while the lease runs out.
+        // Asking also starts a checkpoint, so the disk catches up while the lease runs out.
         if (mayClaim()) {
             checkRecord(CHECK_PAUSE_NANOS, this::onRecord);
         }

@@ -80,9 +80,9 @@ public final class ServiceAddress {
         }
         taken = true;
         List<InetSocketAddress> clients = volume.clients();
-        promptToReconnect(clients);
+        holdAndPromptClients(clients);
         if (command != null) {
-            command.start(() -> thread.execute(() -> promptToReconnect(clients)));
+            command.start(() -> thread.execute(() -> holdAndPromptClients(clients)));
         }
     }
 
@@ -97,7 +97,7 @@ public final class ServiceAddress {
         taken = false;
     }
 
-    private void promptToReconnect(List<InetSocketAddress> clients) {
+    private void holdAndPromptClients(List<InetSocketAddress> clients) {
         if (taken && mobile != null) {
             mobile.alert(clients);
             notReconnected.addAll(clients);

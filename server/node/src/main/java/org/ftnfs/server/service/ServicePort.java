@@ -20,7 +20,7 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Holds the service address while the node leads or is about to. A refused reconnect costs a Linux client 3 s, so the
+ * Listens on the service port while the node leads or is about to. A refused reconnect costs a Linux client 3 s, so the
  * next primary listens early, and the last one resets its connections a little after it has freed the port.
  */
 @SuppressWarnings("FutureReturnValueIgnored") // The callbacks handle failure.

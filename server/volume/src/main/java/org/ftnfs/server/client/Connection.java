@@ -81,7 +81,7 @@ public final class Connection {
     }
 
     void onCall(RpcCall call, long moment) {
-        // A call from the backlog does not show that its client still uses this connection.
+        // A call that lay unread while the server was busy does not show that its client still uses the connection.
         if (!call.wasHeldBack()) {
             lastCallAt = moment;
         }

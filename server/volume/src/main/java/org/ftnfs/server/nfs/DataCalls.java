@@ -36,7 +36,7 @@ final class DataCalls {
             request.fs.checkWritable(request.tx, request.user, request.fileId);
             throw new FsException(FsException.Reason.INVALID_ARGUMENT);
         }
-        // A read after the write would make the transaction index all of its pages.
+        // This comes first, because a read after a write makes the transaction build a table of its pending effects.
         long verifier = Superblock.verifier(request.tx);
         FileSystem.Written written =
                 request.fs.write(request.tx, request.user, request.fileId, call.offset(), call.data());

@@ -373,6 +373,7 @@ public final class Volume {
             replica.onStateProgress();
         }
         advancePending = false;
+        // The replica may have caused more progress in the store, whose wake-up advancePending then suppressed.
         if (storeProgressed) {
             advanceSoon();
         }
