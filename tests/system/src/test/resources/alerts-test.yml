@@ -1,5 +1,5 @@
 # For "promtool test rules". Each case lists every alert that fires at its end.
-rule_files: [../../../../docs/alerts.yml]
+rule_files: [../../../../../docs/alerts.yml]
 tests:
   - name: a healthy pair after one takeover, and a single server
     interval: 1m

@@ -127,8 +127,8 @@ class DeploymentIT {
     void whatATakeoverWouldLackIsFoundAtTheStart() throws IOException {
         assertRefused(node(1, "a", "--interface=eth9").command(), "there is no interface eth9");
         assertRefused(node(1, "b", "--listen=127.0.0.1:2049").command(), "cannot move between machines");
-        List<String> command = node(1, "c").command();
-        command.addAll(0, List.of("setpriv", "--bounding-set=-net_admin"));
+        List<String> command = Command.words(
+                "setpriv", "--bounding-set=-net_admin", node(1, "c").command());
         assertRefused(command, "CAP_NET_ADMIN");
     }
 

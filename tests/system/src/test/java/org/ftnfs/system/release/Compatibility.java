@@ -64,7 +64,8 @@ final class Compatibility {
     }
 
     private void note(String name, JApiCompatibility member, Optional<? extends CtMember> older) {
-        if (older.filter(each -> isInternal(each::getAnnotation)).isEmpty()) {
+        // japicmp also reports some constructors that no other package could call.
+        if (older.map(Compatibility::isOffered).orElse(true)) {
             note(name, member);
         }
     }
@@ -84,11 +85,20 @@ final class Compatibility {
     private static boolean isOffered(CtClass type) {
         try {
             CtClass outer = type.getDeclaringClass();
-            boolean visible = Modifier.isPublic(type.getModifiers()) || Modifier.isProtected(type.getModifiers());
-            return visible && !isInternal(type::getAnnotation) && (outer == null || isOffered(outer));
+            return isVisible(type.getModifiers())
+                    && !isInternal(type::getAnnotation)
+                    && (outer == null || isOffered(outer));
         } catch (NotFoundException e) {
             throw new AssertionError(e);
         }
+    }
+
+    private static boolean isOffered(CtMember member) {
+        return isVisible(member.getModifiers()) && !isInternal(member::getAnnotation);
+    }
+
+    private static boolean isVisible(int modifiers) {
+        return Modifier.isPublic(modifiers) || Modifier.isProtected(modifiers);
     }
 
     private interface Annotated {

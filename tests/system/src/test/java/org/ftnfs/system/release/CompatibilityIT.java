@@ -26,6 +26,9 @@ class CompatibilityIT {
             public interface A {} | public interface A { void m(); } | METHOD_ADDED_TO_INTERFACE
             public class A {} | class A {} | CLASS_LESS_ACCESSIBLE
             public class A { public void m() {} } | MARK public class A {} | METHOD_REMOVED
+            public class A { protected A(int a) {} } | public class A { protected A(long a) {} } | CONSTRUCTOR_REMOVED
+            public class A { public A(int a) {} } | public class A { A(int a) {} } | CONSTRUCTOR_LESS_ACCESSIBLE
+            public final class A { A(int a) {} } | public final class A { A(long a) {} } |
             public interface A {} | public interface A { default void m() {} } |
             MARK public class A { public void m() {} } | MARK public class A {} |
             public class A { MARK public void m() {} } | public class A {} |
