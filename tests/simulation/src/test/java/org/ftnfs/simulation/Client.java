@@ -15,6 +15,9 @@ final class Client {
     private final String name;
     private boolean busy;
 
+    /** The server answered an earlier attempt of the present write, but may or may not have kept it. */
+    private boolean isInDoubt;
+
     Client(Clients clients, Cluster cluster, int number) {
         this.clients = clients;
         world = cluster.world;
@@ -35,13 +38,17 @@ final class Client {
         busy = true;
         world.note(name, op);
         clients.history.onCall(op);
-        send(op, false, result -> {
+        isInDoubt = false;
+        send(op, result -> {
             Answer answer = clients.codec.answerOf(op, result);
             world.note(name, "#" + op.id() + " " + answer);
             world.count("operation");
             boolean partial = result instanceof NfsResult.Listing listing && !listing.eof();
             if (partial || clients.excuses(op, result.status())) {
-                clients.history.onRefusal(op);
+                // The refusal of a repeated write says nothing of its first attempt, so it stays unfinished.
+                if (!isInDoubt) {
+                    clients.history.onRefusal(op);
+                }
             } else {
                 clients.history.onAnswer(op, answer);
                 world.count(op.kind() + " got " + answer.status());
@@ -51,13 +58,13 @@ final class Client {
         });
     }
 
-    /** A write that may already be on the disk cannot be taken as refused, so it is sent until it succeeds. */
-    private void send(Operation op, boolean mayHaveEffect, Consumer<NfsResult> onResult) {
+    /** A write that may already be on the disk cannot be taken as refused, so it is sent until there is space. */
+    private void send(Operation op, Consumer<NfsResult> onResult) {
         mount.call(clients.codec.callFor(op), result -> {
             if (result instanceof NfsResult.Write write && write.committed() == Stability.UNSTABLE) {
                 commit(op, write, onResult);
-            } else if (mayHaveEffect && result.status() == NfsStatus.NOSPC) {
-                send(op, true, onResult);
+            } else if (isInDoubt && result.status() == NfsStatus.NOSPC) {
+                send(op, onResult);
             } else {
                 onResult.accept(result);
             }
@@ -70,7 +77,8 @@ final class Client {
                 onResult.accept(write);
             } else {
                 world.count("verifier changed");
-                send(op, true, onResult);
+                isInDoubt = true;
+                send(op, onResult);
             }
         });
     }
