@@ -8,6 +8,7 @@ import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.TimeUnit;
 import org.ftnfs.diskdriver.MemoryLogFile;
 import org.ftnfs.protocol.client.NfsClient;
 import org.ftnfs.protocol.nfs.FileHandle;
@@ -22,6 +23,7 @@ import org.ftnfs.system.harness.Product;
 import org.ftnfs.system.harness.Trees;
 import org.ftnfs.system.harness.Workload;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
 /** Processes die while their machine stays up. */
@@ -34,6 +36,7 @@ class MemoryLogIT {
     final Lab lab = new Lab();
 
     @Test
+    @Timeout(value = 30, unit = TimeUnit.MINUTES)
     void killingBothNodesUnderLoadLosesNothing() throws IOException {
         Pair pair = lab.pair()
                 .set("--cache-size", "32M")
