@@ -12,7 +12,6 @@ import org.ftnfs.diskdriver.Page;
 public final class Descriptor {
     private static final int ENCODED_BYTES = 103;
     private static final int NOMINAL_ENTRY_BYTES = 32;
-    private static final byte[] NO_FIELDS = {};
 
     public enum Kind {
         REGULAR('f'),
@@ -73,8 +72,8 @@ public final class Descriptor {
     private long createVerifier;
     private boolean exclusive;
 
-    /** Fields that a later release appended are written back as they were read. */
-    private byte[] unknownFields = NO_FIELDS;
+    /** These are encoded as {@link TaggedFields}, and the array is never changed in place. */
+    private byte[] taggedFields = TaggedFields.NONE;
 
     Descriptor(long id, Kind kind) {
         this.id = id;
@@ -110,7 +109,7 @@ public final class Descriptor {
         copy.nextCookieOrDevice = nextCookieOrDevice;
         copy.createVerifier = createVerifier;
         copy.exclusive = exclusive;
-        copy.unknownFields = unknownFields;
+        copy.taggedFields = taggedFields;
         copy.isDetached = true;
         return copy;
     }
@@ -135,16 +134,26 @@ public final class Descriptor {
         parent = in.getLong();
         nextCookieOrDevice = in.getLong();
         createVerifier = in.getLong();
-        unknownFields = in.hasRemaining() ? Arrays.copyOfRange(value, in.position(), value.length) : NO_FIELDS;
+        taggedFields = in.hasRemaining() ? Arrays.copyOfRange(value, in.position(), value.length) : TaggedFields.NONE;
     }
 
     byte[] encode() {
-        ByteBuffer out = ByteBuffer.allocate(ENCODED_BYTES + unknownFields.length);
+        ByteBuffer out = ByteBuffer.allocate(ENCODED_BYTES + taggedFields.length);
         out.put(kind.letter).putChar((char) (mode | (exclusive ? 1 << 12 : 0)));
         out.putInt(links).putInt(uid).putInt(gid).putLong(length).putLong(allocatedPages);
         out.putLong(atime).putLong(mtime).putLong(ctime).putLong(birthTime);
         out.putLong(changeCounter).putLong(changedAtSequence).putLong(parent).putLong(nextCookieOrDevice);
-        return out.putLong(createVerifier).put(unknownFields).array();
+        return out.putLong(createVerifier).put(taggedFields).array();
+    }
+
+    /** Gives an optional field, which is zero if the file does not have it. */
+    long tagged(int tag) {
+        return TaggedFields.get(taggedFields, tag);
+    }
+
+    /** Sets an optional field. Each tag belongs to a {@link Feature}, which must be enabled. */
+    void setTagged(int tag, long value) {
+        taggedFields = TaggedFields.with(taggedFields, tag, value);
     }
 
     public long id() {
