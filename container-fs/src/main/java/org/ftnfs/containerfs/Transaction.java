@@ -5,6 +5,7 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.NavigableMap;
 import java.util.TreeMap;
 import java.util.function.Consumer;
 import java.util.function.IntFunction;
@@ -134,6 +135,27 @@ public final class Transaction {
         boolean nothingStored = belongsToNewDirectory(from) && to.type() == from.type() && to.number() == from.number();
         RowOverlay.Source stored = nothingStored ? (first, end, most) -> new Scan(List.of(), true) : store::scan;
         return RowOverlay.scan(stored, effects.rows(), from, to, limit);
+    }
+
+    /**
+     * Gives the first rows in [from, to) of any one type, at most {@code limit} of them. It is meant for long passes:
+     * it reads far ahead, and evicts none of the rows that clients use. The rows that it has just given can be read
+     * singly without a miss.
+     */
+    @API(status = API.Status.INTERNAL)
+    public Scan walk(Key from, Key to, int limit) throws CacheMiss {
+        seeEverything();
+        NavigableMap<Key, byte[]> own = effects.rows();
+        if (counters != null || descriptors.hasChanges()) {
+            own = new TreeMap<>(own);
+            for (Descriptor file : descriptors.changed()) {
+                own.put(Descriptor.keyOf(file.id()), file.links > 0 ? file.encode() : Effects.DELETED);
+            }
+            if (counters != null) {
+                own.put(Superblock.COUNTERS, counters.encode());
+            }
+        }
+        return RowOverlay.scan(store::walk, own, from, to, limit);
     }
 
     /**

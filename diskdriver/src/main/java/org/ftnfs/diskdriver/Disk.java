@@ -77,6 +77,12 @@ public interface Disk extends Closeable {
     /** Returns up to {@code limit} rows from {@code from} to just before {@code to}, in unsigned byte order. */
     List<Row> scan(byte[] from, byte[] to, int limit) throws IOException;
 
+    /** Scans rows that are unlikely to be read again soon, and so should take no room in a cache. */
+    @API(status = API.Status.INTERNAL)
+    default List<Row> scanOnce(byte[] from, byte[] to, int limit) throws IOException {
+        return scan(from, to, limit);
+    }
+
     /** Applies the batch atomically and durably. */
     void commit(IndexBatch batch) throws IOException;
 

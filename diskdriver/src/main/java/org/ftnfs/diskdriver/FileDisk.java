@@ -165,7 +165,12 @@ public final class FileDisk implements Disk {
 
     @Override
     public List<Row> scan(byte[] from, byte[] to, int limit) throws IOException {
-        return watch.call(() -> index.scan(from, to, limit));
+        return watch.call(() -> index.scan(from, to, limit, true));
+    }
+
+    @Override
+    public List<Row> scanOnce(byte[] from, byte[] to, int limit) throws IOException {
+        return watch.call(() -> index.scan(from, to, limit, false));
     }
 
     @Override

@@ -131,9 +131,10 @@ final class RocksIndex implements AutoCloseable {
         return found == null || found.length == 0 ? Disk.NotFound.NEEDS_READ : new Disk.Found(found);
     }
 
-    List<Disk.Row> scan(byte[] from, byte[] to, int limit) throws IOException {
+    List<Disk.Row> scan(byte[] from, byte[] to, int limit, boolean fillCache) throws IOException {
         try (Slice end = new Slice(to);
-                ReadOptions bounded = new ReadOptions().setIterateUpperBound(end);
+                ReadOptions bounded =
+                        new ReadOptions().setIterateUpperBound(end).setFillCache(fillCache);
                 RocksIterator cursor = db.newIterator(bounded)) {
             List<Disk.Row> rows = new ArrayList<>();
             for (cursor.seek(from); rows.size() < limit && cursor.isValid(); cursor.next()) {

@@ -145,6 +145,12 @@ public final class Store {
         return cache.scan(from, to, limit);
     }
 
+    /** Scans rows of any one type as part of a long pass, which evicts none of the rows that clients use. */
+    @API(status = API.Status.INTERNAL)
+    public Scan walk(Key from, Key to, int limit) throws CacheMiss {
+        return cache.walk(from, to, limit);
+    }
+
     /** Loads all missing pages in [first, end) in one read, and reads ahead of a stream of large ranges. */
     public void requirePages(long file, long first, long end, long endOfFile) throws CacheMiss {
         if (end - first >= Math.min(ObjectId.SLOTS, options.transferBytes() / Page.BYTES)) {

@@ -38,6 +38,7 @@ public final class StableCache {
     private final Reads reads;
     private final KeyCache keys;
     private final RangeCache ranges;
+    private final Walks walks;
     private final PageCache pages;
     private final PageMaps maps;
     private History history;
@@ -48,6 +49,7 @@ public final class StableCache {
         reads = new Reads(driver);
         keys = new KeyCache(disk, reads, generations, options.keyCacheBytes());
         ranges = new RangeCache(reads, generations, options.keyCacheBytes() / 4);
+        walks = new Walks(reads, generations, options.keyCacheBytes() / 2);
         pages = new PageCache(disk, reads, generations, options.cachePages());
         maps = new PageMaps(reads, pages, options.reapObjects());
     }
@@ -86,6 +88,10 @@ public final class StableCache {
     }
 
     public byte @Nullable [] get(Key key) throws CacheMiss {
+        byte[] walked = walks.valueOf(key);
+        if (walked != null) {
+            return walked.length == 0 ? null : walked;
+        }
         return keys.get(key);
     }
 
@@ -124,6 +130,10 @@ public final class StableCache {
 
     public Scan scan(Key from, Key to, int limit) throws CacheMiss {
         return ranges.scan(from, to, limit);
+    }
+
+    public Scan walk(Key from, Key to, int limit) throws CacheMiss {
+        return walks.walk(from, to, limit);
     }
 
     public void requirePages(long file, long first, long end) throws CacheMiss {
@@ -208,6 +218,7 @@ public final class StableCache {
         generations.frozen = new Generation(0);
         maps.clear();
         ranges.clear();
+        walks.dropIdle();
     }
 
     /** Forgets everything, after the disk was emptied for a full copy. Nothing may be held. */
@@ -215,12 +226,14 @@ public final class StableCache {
         keys.clear();
         maps.clear();
         ranges.clear();
+        walks.clear();
         pages.clear();
     }
 
     private final class Applier implements Effects.Target {
         @Override
         public void put(Key key, byte[] value) {
+            walks.onPut(key, value);
             keys.put(key, value);
             if (tracker != null) {
                 tracker.onPut(key);
