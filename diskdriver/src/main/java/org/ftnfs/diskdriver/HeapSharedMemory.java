@@ -1,6 +1,7 @@
 package org.ftnfs.diskdriver;
 
 import java.nio.ByteBuffer;
+import java.util.Arrays;
 import java.util.HexFormat;
 import java.util.Map;
 import java.util.TreeMap;
@@ -78,6 +79,8 @@ public final class HeapSharedMemory implements SharedMemory {
         @Override
         public void remove() {
             regions.remove(name);
+            // Real memory is gone now, so whoever still reads it must not find its content.
+            Arrays.fill(bytes().array(), (byte) 0);
         }
 
         @Override

@@ -2,16 +2,26 @@ package org.ftnfs.diskdriver;
 
 import io.netty.buffer.ByteBuf;
 import java.nio.ByteBuffer;
+import org.apiguardian.api.API;
+import org.jspecify.annotations.Nullable;
 
-/** Up to 4 KiB of off-heap memory. Bytes past its length count as zeros. Only the pool's owner may change it. */
+/**
+ * Up to 4 KiB of off-heap memory. Bytes past its length count as zeros. Only the pool's owner may change it.
+ *
+ * <p>A page is <em>borrowed</em> while its bytes lie in memory that is not the pool's; see {@link PagePool#borrow}.
+ */
 public final class Page {
     public static final int BYTES = 4096;
 
     private final PagePool pool;
-    private final ByteBuf slab;
-    private final int offset;
+    private ByteBuf slab;
+    private int offset;
     private int length;
     private int references;
+    private boolean borrowed;
+
+    /** This is the pool's page whose memory a page that was borrowed has moved to. */
+    private @Nullable Page host;
 
     Page(PagePool pool, ByteBuf slab, int offset) {
         this.pool = pool;
@@ -19,12 +29,19 @@ public final class Page {
         this.offset = offset;
     }
 
+    static Page borrowed(PagePool pool, ByteBuf memory, int index, int length) {
+        Page page = new Page(pool, memory, index);
+        page.length = length;
+        page.borrowed = true;
+        return page.retain();
+    }
+
     public int length() {
         return length;
     }
 
     public void fill(ByteBuf source, int index, int count) {
-        if (references != 1 || count > BYTES) {
+        if (references != 1 || count > BYTES || borrowed) {
             throw new IllegalStateException(count + " bytes into a page with " + references + " references");
         }
         slab.setBytes(offset, source, index, count);
@@ -51,9 +68,38 @@ public final class Page {
         if (references <= 0) {
             throw new IllegalStateException("a free page was released");
         }
-        if (--references == 0) {
+        if (--references > 0) {
+            return;
+        }
+        if (borrowed) {
+            borrowed = false;
+            pool.onBorrowEnded();
+        } else if (host != null) {
+            host.release();
+        } else {
             pool.recycle(this);
         }
+    }
+
+    /** Copies the page into the pool if it is still borrowed. No other thread may be reading it. */
+    @API(status = API.Status.INTERNAL)
+    public void moveIntoPool() {
+        if (borrowed) {
+            borrowed = false;
+            pool.onBorrowEnded();
+            host = pool.allocate();
+            host.fill(slab, offset, length);
+            slab = host.slab;
+            offset = host.offset;
+        }
+    }
+
+    /** A loan may last for any time, so it needs the pool's memory. A second holder may be another thread. */
+    boolean prepareLoan() {
+        if (references == 1) {
+            moveIntoPool();
+        }
+        return !borrowed;
     }
 
     @SuppressWarnings("ReferenceEquality")

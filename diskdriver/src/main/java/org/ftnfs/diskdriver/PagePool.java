@@ -5,6 +5,7 @@ import io.netty.buffer.Unpooled;
 import java.nio.ByteBuffer;
 import java.util.ArrayDeque;
 import java.util.List;
+import org.apiguardian.api.API;
 import org.jspecify.annotations.Nullable;
 
 /** A fixed number of off-heap pages, owned by one thread. Memory is taken from the host on first use, and kept. */
@@ -17,6 +18,7 @@ public final class PagePool {
     private final int maxLent;
     private int created;
     private int lent;
+    private int borrowed;
 
     public PagePool(int capacityPages) {
         capacity = capacityPages;
@@ -29,12 +31,12 @@ public final class PagePool {
 
     /** Lent pages come on top of the capacity, since the owner cannot have them back at will. */
     public int used() {
-        return created - free.size() - lent;
+        return created - free.size() - lent + borrowed;
     }
 
-    /** Gives full pages as one buffer without copying them, or null if too many are lent already. */
+    /** Gives full pages as one buffer without copying them, or null if too many are lent or one cannot be. */
     public @Nullable ByteBuf lend(List<Page> pages) {
-        if (lent + pages.size() > maxLent) {
+        if (lent + pages.size() > maxLent || !pages.stream().allMatch(Page::prepareLoan)) {
             return null;
         }
         lent += pages.size();
@@ -51,6 +53,20 @@ public final class PagePool {
             addSlab();
         }
         return free.removeLast().retain();
+    }
+
+    /**
+     * Gives a page with one reference whose bytes stay where they are, which saves a copy. The caller has made room,
+     * since the page counts as used. It must call {@link Page#moveIntoPool} before that memory changes or goes.
+     */
+    @API(status = API.Status.INTERNAL)
+    public Page borrow(ByteBuf memory, int index, int length) {
+        borrowed++;
+        return Page.borrowed(this, memory, index, length);
+    }
+
+    void onBorrowEnded() {
+        borrowed--;
     }
 
     void recycle(Page page) {

@@ -37,6 +37,33 @@ class PagePoolTest {
         assertThat(pool.lend(pages)).isNotNull();
     }
 
+    @Test
+    void aBorrowedPageCountsAsUsedWhereverItLies() {
+        ByteBuf memory = Unpooled.buffer().writeZero(10).writeInt(7);
+        Page moved = pool.borrow(memory, 10, Integer.BYTES);
+        Page dropped = pool.borrow(memory, 0, 10);
+        assertThat(pool.used()).isEqualTo(2);
+
+        dropped.release();
+        dropped.moveIntoPool();
+        moved.moveIntoPool();
+        memory.setInt(10, 8);
+        assertThat(moved.view().getInt()).isEqualTo(7);
+        assertThat(pool.used()).isOne();
+
+        moved.release();
+        assertThat(pool.used()).isZero();
+    }
+
+    @Test
+    void aBorrowedPageIsNotLentWhileAnotherThreadMayReadIt() {
+        Page page = pool.borrow(Unpooled.buffer().writeZero(Page.BYTES), 0, Page.BYTES)
+                .retain();
+        assertThat(pool.lend(List.of(page))).isNull();
+        page.release();
+        assertThat(pool.lend(List.of(page))).isNotNull();
+    }
+
     private Page filled(int value) {
         byte[] bytes = new byte[Page.BYTES];
         Arrays.fill(bytes, (byte) value);

@@ -222,8 +222,7 @@ public final class Store {
      */
     public void apply(Position position, ByteBuf effects, boolean journaled) {
         boolean inJournal = journaled && journal(position, effects);
-        cache.apply(position, effects);
-        log.append(cache.history(), effects);
+        log.applyAndAppend(cache, position, effects);
         skipped = false;
         changeTimes.onApplied(position.sequence(), durableSequence(), nanoClock.getAsLong());
         if (journaled && !inJournal) {
@@ -339,6 +338,9 @@ public final class Store {
             onRemoved.run();
             return;
         }
+        // What is evicted need not be moved out of the log.
+        cache.evictPages();
+        log.reclaimAll();
         writes.submit(
                 DiskDriver.Lane.CHECKPOINT,
                 unused -> {

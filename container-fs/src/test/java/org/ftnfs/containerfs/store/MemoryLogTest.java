@@ -1,11 +1,14 @@
 package org.ftnfs.containerfs.store;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
 import static org.assertj.core.api.Assertions.assertThatIOException;
 import static org.assertj.core.api.Assertions.catchThrowableOfType;
 
+import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import java.io.IOException;
+import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.SplittableRandom;
 import org.ftnfs.containerfs.store.format.IndexKeys;
@@ -37,6 +40,42 @@ final class MemoryLogTest {
         }
         assertThat(node.soundPages()).isEqualTo(written);
         assertThat(node.memory.regionCount()).isOne();
+    }
+
+    @Test
+    void cachedPagesKeepTheirContentWhileTheRingIsOverwritten() throws Exception {
+        for (int round = 0; round < 60; round++) {
+            node.write(1, false);
+            if (round % 7 == 0) {
+                node.checkpoint();
+            }
+            for (long page = 1; page <= node.sequence(); page++) {
+                assertCached(page);
+            }
+        }
+        assertThat(node.sequence() * Page.BYTES).isGreaterThan(node.store.memoryLogBytes());
+    }
+
+    @Test
+    void aLoanKeepsItsContentWhileTheRingIsOverwritten() {
+        node.write(2, false);
+        ByteBuf loan = node.store.lend(1, 1, 3);
+        node.write(60, false);
+
+        assertThat(loan.getByte(0)).isEqualTo((byte) 1);
+        assertThat(loan.getByte(2 * Page.BYTES - 1)).isEqualTo((byte) 2);
+    }
+
+    @Test
+    void aReadAfterTheLogWasRemovedFindsTheData() throws Exception {
+        node.write(3, false);
+        node.store.stop(true, () -> {});
+        node.runJobs();
+        assertThat(node.memory.regionCount()).isZero();
+
+        assertThatExceptionOfType(CacheMiss.class).isThrownBy(() -> node.store.page(1, 2));
+        node.runJobs();
+        assertCached(2);
     }
 
     @Test
@@ -195,6 +234,12 @@ final class MemoryLogTest {
         assertThat(node.store.hasSkippedChanges()).isFalse();
         assertThat(node.restart(node.memory, loss.id()).hasSkippedChanges()).isFalse();
         assertThat(node.soundPages()).isEqualTo(4);
+    }
+
+    private void assertCached(long page) throws Exception {
+        byte[] expected = new byte[Page.BYTES];
+        Arrays.fill(expected, (byte) page);
+        assertThat(node.store.page(1, page).view()).isEqualTo(ByteBuffer.wrap(expected));
     }
 
     private void appendUnknownEffect() throws IOException {

@@ -154,11 +154,19 @@ final class PageCache {
         return objects.held(from, end, limit);
     }
 
-    void write(long file, long page, ByteBuf source, int index, int length) {
+    /** Copies the bytes into the pool, or if there is a list for {@code borrowed} pages, leaves them where they are. */
+    void write(long file, long page, ByteBuf source, int index, int length, @Nullable List<Page> borrowed) {
         CacheObject object = change(file, page);
         if (length > 0) {
-            Page fresh = allocate();
-            fresh.fill(source, index, length);
+            makeRoom(1);
+            Page fresh;
+            if (borrowed == null) {
+                fresh = pool.allocate();
+                fresh.fill(source, index, length);
+            } else {
+                fresh = pool.borrow(source, index, length);
+                borrowed.add(fresh);
+            }
             object.pages[ObjectId.slotOf(page)] = fresh;
             generations.active.pageCount++;
         } else {
@@ -223,9 +231,14 @@ final class PageCache {
         }
     }
 
+    /** Forgets all that is not held. */
+    void evictAll() {
+        evictWhile(() -> true);
+    }
+
     /** Forgets everything. Nothing may be held. */
     void clear() {
-        evictWhile(() -> true);
+        evictAll();
         if (objects.size() > 0) {
             throw new IllegalStateException("the cache still holds changes");
         }
@@ -253,11 +266,6 @@ final class PageCache {
         }
         objects.touch(object);
         return object;
-    }
-
-    private Page allocate() {
-        makeRoom(1);
-        return pool.allocate();
     }
 
     private void makeRoom(int pages) {

@@ -1,6 +1,7 @@
 package org.ftnfs.containerfs.store.cache;
 
 import io.netty.buffer.ByteBuf;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.function.BiConsumer;
@@ -34,7 +35,7 @@ import org.jspecify.annotations.Nullable;
 @API(status = API.Status.INTERNAL)
 public final class StableCache {
     private final Generations generations = new Generations();
-    private final Effects.Target applier = new Applier();
+    private final Effects.Target applier = new Applier(null);
     private final Reads reads;
     private final KeyCache keys;
     private final RangeCache ranges;
@@ -64,12 +65,24 @@ public final class StableCache {
 
     /** Applies the transaction that follows the current position. */
     public void apply(Position position, ByteBuf effects) {
+        advanceTo(position);
+        Effects.replay(effects, applier);
+    }
+
+    /** Does the same, but borrows the pages from the buffer. Move them into the pool before that changes. */
+    public List<Page> applyInPlace(Position position, ByteBuf effects) {
+        List<Page> borrowed = new ArrayList<>(effects.readableBytes() / Page.BYTES + 1);
+        advanceTo(position);
+        Effects.replay(effects, new Applier(borrowed));
+        return borrowed;
+    }
+
+    private void advanceTo(Position position) {
         if (position.sequence() != sequence() + 1
                 || position.epoch() < history.position().epoch()) {
             throw new IllegalStateException(position + " does not follow " + history.position());
         }
         history = history.at(position);
-        Effects.replay(effects, applier);
     }
 
     /** Takes over the history of a fill's source, whose transactions follow from there. */
@@ -230,7 +243,18 @@ public final class StableCache {
         pages.clear();
     }
 
+    /** Forgets the pages that the disk has too. */
+    public void evictPages() {
+        pages.evictAll();
+    }
+
     private final class Applier implements Effects.Target {
+        private final @Nullable List<Page> borrowed;
+
+        Applier(@Nullable List<Page> borrowed) {
+            this.borrowed = borrowed;
+        }
+
         @Override
         public void put(Key key, byte[] value) {
             walks.onPut(key, value);
@@ -242,7 +266,7 @@ public final class StableCache {
 
         @Override
         public void page(long file, long page, ByteBuf source, int index, int length) {
-            pages.write(file, page, source, index, length);
+            pages.write(file, page, source, index, length, borrowed);
             onPages(file, page, page + 1);
         }
 

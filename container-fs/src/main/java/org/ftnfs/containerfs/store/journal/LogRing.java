@@ -40,6 +40,7 @@ public final class LogRing {
     }
 
     private final ByteBuffer bytes;
+    private final ByteBuffer checksumView;
     private final int capacity;
     private final CRC32C crc = new CRC32C();
 
@@ -51,6 +52,7 @@ public final class LogRing {
 
     public LogRing(ByteBuffer bytes) {
         this.bytes = bytes;
+        checksumView = bytes.duplicate();
         capacity = bytes.capacity() - HEADER_BYTES;
         tail = bytes.getLong(TAIL_AT);
         head = bytes.getLong(HEAD_AT);
@@ -86,25 +88,43 @@ public final class LogRing {
 
     /** Adds an entry for the point that the history has reached. The caller must have made sure that it fits. */
     public void append(History history, @Nullable ByteBuf effects) {
-        int length = effects == null ? 0 : effects.readableBytes();
-        if (ENTRY_BYTES + length > freeBytes()) {
-            throw new IllegalStateException("the memory log has no room for " + length + " bytes");
+        if (effects != null) {
+            stage(effects);
         }
+        complete(history, effects == null ? NO_EFFECTS : effects.readableBytes());
+    }
+
+    /** Copies the effects to their place in the next entry, which does not exist until {@link #complete}. */
+    void stage(ByteBuf effects) {
+        requireRoom(effects.readableBytes());
+        long at = head + ENTRY_BYTES;
+        for (ByteBuffer part : effects.nioBuffers()) {
+            put(at, part, part.position(), part.remaining());
+            at += part.remaining();
+        }
+    }
+
+    /** Gives the staged effects where they lie, or null if they wrap around the ring's end. */
+    @Nullable
+    ByteBuf staged(int length) {
+        int start = (int) ((head + ENTRY_BYTES) % capacity);
+        return length > capacity - start ? null : Unpooled.wrappedBuffer(bytes.slice(HEADER_BYTES + start, length));
+    }
+
+    /** Adds the entry whose effects were staged, for the point that the history has reached. */
+    void complete(History history, int length) {
+        int count = Math.max(0, length);
+        requireRoom(count);
         scratch.clear().putLong(history.position().epoch());
         scratch.putLong(history.position().sequence()).putLong(eraOf(history));
-        scratch.putInt(effects == null ? NO_EFFECTS : length);
+        scratch.putInt(length);
         beginChecksum(head);
-        long at = head + ENTRY_BYTES;
-        if (effects != null) {
-            for (ByteBuffer part : effects.nioBuffers()) {
-                int count = part.remaining();
-                put(at, part, part.position(), count);
-                crc.update(part);
-                at += count;
-            }
-        }
+        int start = (int) ((head + ENTRY_BYTES) % capacity);
+        int first = Math.min(count, capacity - start);
+        addToChecksum(start, first);
+        addToChecksum(0, count - first);
         put(head, scratch.putInt(CHECKSUM_AT, (int) crc.getValue()), 0, ENTRY_BYTES);
-        head = at;
+        head += ENTRY_BYTES + count;
         publish(HEAD_AT, head);
     }
 
@@ -158,6 +178,16 @@ public final class LogRing {
     private void beginChecksum(long offset) {
         crc.reset();
         crc.update(scratch.putInt(CHECKSUM_AT, 0).putLong(ENTRY_BYTES, offset).array());
+    }
+
+    private void addToChecksum(int start, int count) {
+        crc.update(checksumView.limit(HEADER_BYTES + start + count).position(HEADER_BYTES + start));
+    }
+
+    private void requireRoom(int length) {
+        if (ENTRY_BYTES + length > freeBytes()) {
+            throw new IllegalStateException("the memory log has no room for " + length + " bytes");
+        }
     }
 
     private void put(long offset, ByteBuffer source, int index, int count) {

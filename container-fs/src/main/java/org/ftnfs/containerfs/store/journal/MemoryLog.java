@@ -1,9 +1,14 @@
 package org.ftnfs.containerfs.store.journal;
 
 import io.netty.buffer.ByteBuf;
+import java.util.ArrayDeque;
+import java.util.List;
 import org.apiguardian.api.API;
 import org.ftnfs.containerfs.store.History;
+import org.ftnfs.containerfs.store.Position;
 import org.ftnfs.containerfs.store.StoreOptions;
+import org.ftnfs.containerfs.store.cache.StableCache;
+import org.ftnfs.diskdriver.Page;
 import org.ftnfs.diskdriver.SharedMemory;
 import org.jspecify.annotations.Nullable;
 
@@ -18,6 +23,10 @@ import org.jspecify.annotations.Nullable;
  * acknowledged. If a transaction does not fit, the flag is cleared before that is acknowledged, nothing more is
  * appended, and writers wait until a checkpoint holds the transaction. During a fill the log takes nothing, since the
  * disk has no position that it could continue.
+ *
+ * <p>The cache borrows the pages of a large transaction from its entry, so the data is copied once and not twice.
+ * Before an entry is overwritten, those of its pages that the cache still has move into the cache's pool. No checkpoint
+ * reads them by then, because the entry was released.
  */
 @API(status = API.Status.INTERNAL)
 public final class MemoryLog {
@@ -28,6 +37,15 @@ public final class MemoryLog {
     public static final long FILLING = 2;
 
     private static final long NO_GAP = -1;
+
+    /** The pages that the cache has borrowed from the entry at this offset. */
+    private record BorrowedPages(long offset, List<Page> pages) {}
+
+    /** These are in the order of the ring, whose size bounds them. */
+    private final ArrayDeque<BorrowedPages> borrowed = new ArrayDeque<>();
+
+    /** A smaller transaction is cheaper to copy than to keep track of. */
+    private final int minBorrowedBytes;
 
     private final int reserveBytes;
     private SharedMemory.@Nullable Region region;
@@ -44,6 +62,7 @@ public final class MemoryLog {
         this.region = region;
         ring = region == null ? null : new LogRing(region.bytes());
         reserveBytes = options.memoryLogReserveBytes();
+        minBorrowedBytes = options.transferBytes() / 16;
         paused = (flags & FILLING) != 0;
         restart(history, flags);
     }
@@ -72,19 +91,28 @@ public final class MemoryLog {
     }
 
     /**
-     * Takes the transaction that has just brought the history to its position. One that could not be applied never gets
-     * here, so it cannot stop the next run too.
+     * Applies the transaction to the cache, and then takes it. One that cannot be applied never becomes an entry, so it
+     * cannot stop the next run too.
      */
-    public void append(History history, ByteBuf effects) {
+    public void applyAndAppend(StableCache cache, Position position, ByteBuf effects) {
+        int length = effects.readableBytes();
         if (ring == null || paused) {
-            return;
-        }
-        // The marks of two checkpoints must always fit.
-        if (hasGap() || effects.readableBytes() + 3L * LogRing.ENTRY_BYTES > ring.freeBytes()) {
-            gapSequence = history.position().sequence();
+            cache.apply(position, effects);
+        } else if (hasGap() || length + 3L * LogRing.ENTRY_BYTES > ring.freeBytes()) {
+            // The marks of two checkpoints must always fit.
+            cache.apply(position, effects);
+            gapSequence = position.sequence();
             setFlags(flags & ~WHOLE);
         } else {
-            ring.append(history, effects);
+            reclaim(ring, length);
+            ring.stage(effects);
+            ByteBuf staged = length < minBorrowedBytes ? null : ring.staged(length);
+            if (staged == null) {
+                cache.apply(position, effects);
+            } else {
+                borrowed.add(new BorrowedPages(ring.head(), cache.applyInPlace(position, staged)));
+            }
+            ring.complete(cache.history(), length);
             // A node applies transactions only once it leads or has been filled, which settles any earlier loss.
             setFlags(flags | WHOLE);
         }
@@ -94,6 +122,7 @@ public final class MemoryLog {
     public long mark(History history) {
         if (ring != null && !paused) {
             lastMark = ring.head();
+            reclaim(ring, 0);
             ring.append(history, null);
         }
         return lastMark;
@@ -124,12 +153,28 @@ public final class MemoryLog {
         restart(history, WHOLE | FILLING);
     }
 
+    /** Moves all borrowed pages into the cache's pool, as a removal of the region needs. All must be checkpointed. */
+    public void reclaimAll() {
+        reclaimBefore(Long.MAX_VALUE);
+    }
+
     /** Ends the use of the region, and gives it to the caller to close or remove. */
     public SharedMemory.@Nullable Region detach() {
         SharedMemory.Region last = region;
         region = null;
         ring = null;
         return last;
+    }
+
+    /** Frees the part of the ring that the next entry will overwrite, if its effects have this length. */
+    private void reclaim(LogRing ring, int length) {
+        reclaimBefore(ring.head() + LogRing.ENTRY_BYTES + length - ring.capacity());
+    }
+
+    private void reclaimBefore(long offset) {
+        while (!borrowed.isEmpty() && borrowed.element().offset() < offset) {
+            borrowed.remove().pages().forEach(Page::moveIntoPool);
+        }
     }
 
     private boolean hasGap() {
