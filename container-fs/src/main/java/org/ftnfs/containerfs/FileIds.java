@@ -51,6 +51,11 @@ final class FileIds {
         return ownRangeOf(epoch) > id ? ownRangeOf(epoch) : largeRangeOf(epoch);
     }
 
+    /** Gives a bound on the next id of a volume that has reached this epoch. */
+    static long endOfEpoch(long epoch) {
+        return Math.max(1, epoch) << LARGE_RANGE_BITS;
+    }
+
     private static long endOfRange(long id) {
         if (id < COMMON_END) {
             return COMMON_END;

@@ -38,6 +38,9 @@ public final class Superblock {
          */
         long textBytes;
 
+        /** This is added to the epoch to choose a range of file ids. Only an {@link IdMark} raises it. */
+        long epochOffset;
+
         static Counters decode(byte @Nullable [] value) {
             Counters counters = new Counters();
             if (value != null) {
@@ -45,6 +48,7 @@ public final class Superblock {
                 counters.nextId = in.getLong();
                 counters.files = in.getLong();
                 counters.textBytes = in.hasRemaining() ? in.getLong() : 0;
+                counters.epochOffset = in.hasRemaining() ? in.getLong() : 0;
             }
             return counters;
         }
@@ -54,8 +58,11 @@ public final class Superblock {
         }
 
         byte[] encode() {
-            ByteBuffer out = ByteBuffer.allocate(3 * Long.BYTES).putLong(nextId).putLong(files);
-            return out.putLong(Math.max(0, textBytes)).array();
+            ByteBuffer out = ByteBuffer.allocate((epochOffset == 0 ? 3 : 4) * Long.BYTES)
+                    .putLong(nextId)
+                    .putLong(files);
+            out.putLong(Math.max(0, textBytes));
+            return (epochOffset == 0 ? out : out.putLong(epochOffset)).array();
         }
     }
 
@@ -159,7 +166,7 @@ public final class Superblock {
                 promoted || tx.storeHasSkippedChanges() || epoch - tx.position().epoch() > MAX_EPOCH_STEP
                         ? FileIds.Copy.OF_ANY_AGE
                         : memoryWasLost ? FileIds.Copy.LACKS_UNFLUSHED : FileIds.Copy.CURRENT;
-        counters.nextId = blank ? FileIds.FIRST : FileIds.atEra(counters.nextId, epoch, copy);
+        counters.nextId = blank ? FileIds.FIRST : FileIds.atEra(counters.nextId, epoch + counters.epochOffset, copy);
         counters.files += blank ? 1 : 0;
     }
 
@@ -175,7 +182,7 @@ public final class Superblock {
     static long addFile(Transaction tx) {
         Counters counters = tx.counters();
         long id = counters.nextId;
-        counters.nextId = FileIds.after(id, tx.position().epoch());
+        counters.nextId = FileIds.after(id, tx.position().epoch() + counters.epochOffset);
         counters.files++;
         return id;
     }

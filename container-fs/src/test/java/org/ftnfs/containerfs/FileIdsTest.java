@@ -95,6 +95,43 @@ class FileIdsTest {
         assertThat(FileIds.atEra(2, 513, FileIds.Copy.OF_ANY_AGE)).isEqualTo((512L << 40) + 2);
     }
 
+    @Test
+    void aCopyWithEpochsOfItsOwnStaysOutOfTheRangesOfItsSource() throws Exception {
+        volume = TestVolume.formatted(Feature.ALL);
+        beginEra(3, true, true);
+        create(2);
+        beginEra(9, true, true);
+        create(2);
+        List<IdMark> marks = new ArrayList<>();
+        volume.change(tx -> marks.add(IdMark.of(tx)));
+        assertThat(marks.get(0).isValid()).isTrue();
+
+        volume = TestVolume.formatted(Feature.ALL);
+        volume.change(marks.get(0)::continueIn);
+        for (int epoch = 2; epoch < 10; epoch++) {
+            create(2);
+            beginEra(epoch, true, true);
+        }
+        assertThat(ids).doesNotHaveDuplicates().isSorted().allMatch(id -> id < 1L << 32);
+    }
+
+    @Test
+    void aPromotedCopyLeavesRoomForWhatItsSourceGaveUnseen() throws Exception {
+        for (IdMark mark : List.of(new IdMark(100, 4), new IdMark(FileIds.COMMON_END + 3 * FileIds.SMALL_RANGE, 4))) {
+            volume = TestVolume.formatted(Feature.ALL);
+            volume.change(mark::continueIn);
+            volume.change(IdMark::skipAhead);
+            create(1);
+        }
+        assertThat(ids).containsExactly(100 + IdMark.SKIPPED_IDS, FileIds.COMMON_END + 36 * FileIds.SMALL_RANGE);
+    }
+
+    @Test
+    void aMarkThatNoVolumeCanHaveIsInvalid() {
+        assertThat(List.of(new IdMark(0, 1), new IdMark(2, -1), new IdMark(2, 1L << 23), new IdMark(1L << 50, 3)))
+                .noneMatch(IdMark::isValid);
+    }
+
     private void beginEra(long epoch, boolean memoryWasLost, boolean promoted) throws Exception {
         volume.epoch = epoch;
         volume.change(tx -> Superblock.beginEra(tx, epoch, memoryWasLost, volume.random, Feature.ALL, promoted));
