@@ -7,7 +7,9 @@ import io.netty.channel.ChannelHandler;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
 import io.netty.channel.socket.DuplexChannel;
+import java.net.InetSocketAddress;
 import java.util.concurrent.TimeUnit;
+import org.apiguardian.api.API;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -72,6 +74,17 @@ public final class Connection {
     /** Returns true while the other end does not keep up with what is sent. */
     public boolean isCongested() {
         return !channel.isWritable();
+    }
+
+    /** Returns about how many bytes wait for the other end to take them. */
+    @API(status = API.Status.INTERNAL)
+    public long queuedBytes() {
+        return channel.isActive() ? channel.bytesBeforeWritable() : 0;
+    }
+
+    @API(status = API.Status.INTERNAL)
+    public String remoteHost() {
+        return channel.remoteAddress() instanceof InetSocketAddress remote ? remote.getHostString() : "";
     }
 
     /** Sends what is queued and ends the connection. */

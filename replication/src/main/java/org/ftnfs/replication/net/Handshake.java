@@ -132,7 +132,7 @@ final class Handshake extends SimpleChannelInboundHandler<ByteBuf> {
         if (code != service.code) {
             answerHello(channel);
             String cause = side == Side.DIALER ? " is not " : " wants something other than ";
-            refuse(channel, remote + cause + service.description + "; check the ports in --peer and --arbiter");
+            refuse(channel, remote + cause + service.description + "; " + service.portRemedy());
         } else if (Math.min(newest, service.newestVersion) < Math.max(oldest, service.oldestVersion)) {
             answerHello(channel);
             refuse(
@@ -191,7 +191,7 @@ final class Handshake extends SimpleChannelInboundHandler<ByteBuf> {
                 send(channel, Unpooled.buffer().writeByte(0));
             }
             String cause = certificate == null ? " has another secret" : " has another secret, or TLS is intercepted";
-            refuse(channel, remote + cause + "; give both nodes and the witness the same --secret-file");
+            refuse(channel, remote + cause + "; " + service.secretRemedy());
             return;
         }
         if (side == Side.ACCEPTOR) {
@@ -234,8 +234,7 @@ final class Handshake extends SimpleChannelInboundHandler<ByteBuf> {
         if (cause instanceof ProtocolException) {
             refuse(
                     context.channel(),
-                    remote + " does not speak ftnfs (" + cause.getMessage()
-                            + "); check the ports in --peer and --arbiter");
+                    remote + " does not speak ftnfs (" + cause.getMessage() + "); " + service.portRemedy());
             return;
         }
         giveUp(context.channel(), SocketText.ofFailure(cause));

@@ -28,7 +28,8 @@ public final class Secret {
     private static final int MAX_BYTES = 4096;
     private static final String ALGORITHM = "HmacSHA256";
     private static final String REMEDY =
-            "make one with `head -c 32 /dev/urandom | base64 > FILE` and copy it to both nodes and the witness";
+            "make one with `head -c 32 /dev/urandom | base64 > FILE` and copy it to both nodes and the witness,"
+                    + " or to both sites of a mirror";
 
     private final Path file;
     private volatile List<SecretKeySpec> keys;
