@@ -1,6 +1,7 @@
 package org.ftnfs.protocol.rpc;
 
 import io.netty.buffer.ByteBuf;
+import io.netty.buffer.ByteBufUtil;
 import io.netty.buffer.Unpooled;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelFuture;
@@ -38,17 +39,14 @@ final class RecordWriter {
         body.encodeHead(out);
         ByteBuf bulk = body.bulk();
         int bulkBytes = bulk == null ? 0 : bulk.readableBytes();
-        int total = out.writerIndex() - recordStart + bulkBytes + Xdr.padding(bulkBytes);
+        int headEnd = out.writerIndex();
+        if (bulk != null) {
+            body.encodeTail(out.writeZero(Xdr.padding(bulkBytes)));
+        }
+        int total = out.writerIndex() - recordStart + bulkBytes;
         out.setInt(recordStart, RecordReader.LAST_FRAGMENT | (total - Integer.BYTES));
-        if (bulk != null && bulkBytes < MIN_BULK_BYTES) {
-            Xdr.writePadded(out, bulk);
-            bulk.release();
-        } else if (bulk != null) {
-            writeBatch();
-            channel.write(bulk, channel.voidPromise());
-            if (Xdr.padding(bulkBytes) > 0) {
-                batch().writeZero(Xdr.padding(bulkBytes));
-            }
+        if (bulk != null) {
+            insert(bulk, headEnd);
         }
         if (batch != null && batch.readableBytes() >= MAX_BATCH_BYTES) {
             writeBatch();
@@ -75,6 +73,23 @@ final class RecordWriter {
             batch = null;
         }
         unflushedBytes = 0;
+    }
+
+    /** Puts the data at an index of the batch. What follows that index is short, and is moved behind the data. */
+    private void insert(ByteBuf bulk, int index) {
+        ByteBuf out = batch();
+        byte[] tail = ByteBufUtil.getBytes(out, index, out.writerIndex() - index);
+        out.writerIndex(index);
+        if (bulk.readableBytes() < MIN_BULK_BYTES) {
+            out.writeBytes(bulk, bulk.readerIndex(), bulk.readableBytes());
+            bulk.release();
+        } else {
+            writeBatch();
+            channel.write(bulk, channel.voidPromise());
+        }
+        if (tail.length > 0) {
+            batch().writeBytes(tail);
+        }
     }
 
     private ByteBuf batch() {

@@ -5,6 +5,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.function.BiConsumer;
 import java.util.function.Function;
+import org.apiguardian.api.API;
 import org.jspecify.annotations.Nullable;
 
 /** XDR's primitives. Every read throws {@link XdrException} on bad input, and checks a length before it allocates. */
@@ -99,6 +100,28 @@ public final class Xdr {
             values[i] = readInt(in);
         }
         return List.of(values);
+    }
+
+    /** Reads a counted array. The list grows only as elements are read, so a false count allocates nothing. */
+    @API(status = API.Status.INTERNAL)
+    public static <T> List<T> readArray(ByteBuf in, int maxCount, Function<ByteBuf, T> decoder) {
+        int count = readInt(in);
+        if (count < 0 || count > maxCount) {
+            throw new XdrException(Integer.toUnsignedString(count) + " elements, but the limit is " + maxCount);
+        }
+        List<T> elements = new ArrayList<>();
+        for (int i = 0; i < count; i++) {
+            elements.add(decoder.apply(in));
+        }
+        return elements;
+    }
+
+    @API(status = API.Status.INTERNAL)
+    public static <T> void writeArray(ByteBuf out, List<T> elements, BiConsumer<T, ByteBuf> encoder) {
+        out.writeInt(elements.size());
+        for (T element : elements) {
+            encoder.accept(element, out);
+        }
     }
 
     public static void writeBoolean(ByteBuf out, boolean value) {
