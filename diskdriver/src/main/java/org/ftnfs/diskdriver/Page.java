@@ -51,7 +51,7 @@ public final class Page {
     /** Appends {@code count} bytes of the page, starting at {@code from}. */
     public void appendTo(ByteBuf target, int from, int count) {
         int stored = Math.max(0, Math.min(count, length - from));
-        target.writeBytes(slab, offset + from, stored);
+        target.writeBytes(slab, offset + Math.min(from, length), stored);
         target.writeZero(count - stored);
     }
 

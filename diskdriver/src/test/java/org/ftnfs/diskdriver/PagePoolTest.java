@@ -64,6 +64,13 @@ class PagePoolTest {
         assertThat(pool.lend(List.of(page))).isNotNull();
     }
 
+    @Test
+    void aBorrowedPageHasZerosPastItsLengthEvenWhereItsMemoryEnds() {
+        ByteBuf out = Unpooled.buffer();
+        pool.borrow(Unpooled.buffer(1, 1).writeByte(1), 0, 1).appendTo(out, 100, Integer.BYTES);
+        assertThat(out.readInt()).isZero();
+    }
+
     private Page filled(int value) {
         byte[] bytes = new byte[Page.BYTES];
         Arrays.fill(bytes, (byte) value);

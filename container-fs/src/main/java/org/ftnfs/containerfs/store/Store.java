@@ -222,7 +222,13 @@ public final class Store {
      */
     public void apply(Position position, ByteBuf effects, boolean journaled) {
         boolean inJournal = journaled && journal(position, effects);
-        log.applyAndAppend(cache, position, effects);
+        ByteBuf inLog = log.stage(effects);
+        if (inLog == null) {
+            cache.apply(position, effects);
+        } else {
+            log.onBorrowed(cache.applyInPlace(position, inLog));
+        }
+        log.append(cache.history(), effects.readableBytes());
         skipped = false;
         changeTimes.onApplied(position.sequence(), durableSequence(), nanoClock.getAsLong());
         if (journaled && !inJournal) {

@@ -3,11 +3,10 @@ package org.ftnfs.containerfs.store.journal;
 import io.netty.buffer.ByteBuf;
 import java.util.ArrayDeque;
 import java.util.List;
+import java.util.Objects;
 import org.apiguardian.api.API;
 import org.ftnfs.containerfs.store.History;
-import org.ftnfs.containerfs.store.Position;
 import org.ftnfs.containerfs.store.StoreOptions;
-import org.ftnfs.containerfs.store.cache.StableCache;
 import org.ftnfs.diskdriver.Page;
 import org.ftnfs.diskdriver.SharedMemory;
 import org.jspecify.annotations.Nullable;
@@ -91,30 +90,39 @@ public final class MemoryLog {
     }
 
     /**
-     * Applies the transaction to the cache, and then takes it. One that cannot be applied never becomes an entry, so it
-     * cannot stop the next run too.
+     * Copies the next transaction into the ring, where it does not count until {@link #append}. If the cache should
+     * borrow its pages, this gives the copy to apply.
      */
-    public void applyAndAppend(StableCache cache, Position position, ByteBuf effects) {
+    public @Nullable ByteBuf stage(ByteBuf effects) {
         int length = effects.readableBytes();
+        if (ring == null || paused || !fits(ring, length)) {
+            return null;
+        }
+        reclaim(ring, length);
+        ring.stage(effects);
+        return length < minBorrowedBytes ? null : ring.staged(length);
+    }
+
+    /** Notes the pages that the cache has borrowed from the staged transaction. */
+    public void onBorrowed(List<Page> pages) {
+        borrowed.add(new BorrowedPages(Objects.requireNonNull(ring).head(), pages));
+    }
+
+    /**
+     * Takes the staged transaction, which has just brought the history to its position. One that could not be applied
+     * never gets here, so it cannot stop the next run too.
+     */
+    public void append(History history, int length) {
         if (ring == null || paused) {
-            cache.apply(position, effects);
-        } else if (hasGap() || length + 3L * LogRing.ENTRY_BYTES > ring.freeBytes()) {
-            // The marks of two checkpoints must always fit.
-            cache.apply(position, effects);
-            gapSequence = position.sequence();
-            setFlags(flags & ~WHOLE);
-        } else {
-            reclaim(ring, length);
-            ring.stage(effects);
-            ByteBuf staged = length < minBorrowedBytes ? null : ring.staged(length);
-            if (staged == null) {
-                cache.apply(position, effects);
-            } else {
-                borrowed.add(new BorrowedPages(ring.head(), cache.applyInPlace(position, staged)));
-            }
-            ring.complete(cache.history(), length);
+            return;
+        }
+        if (fits(ring, length)) {
+            ring.complete(history, length);
             // A node applies transactions only once it leads or has been filled, which settles any earlier loss.
             setFlags(flags | WHOLE);
+        } else {
+            gapSequence = history.position().sequence();
+            setFlags(flags & ~WHOLE);
         }
     }
 
@@ -164,6 +172,11 @@ public final class MemoryLog {
         region = null;
         ring = null;
         return last;
+    }
+
+    /** The marks of two checkpoints must always fit after the transaction. */
+    private boolean fits(LogRing ring, int length) {
+        return !hasGap() && length + 3L * LogRing.ENTRY_BYTES <= ring.freeBytes();
     }
 
     /** Frees the part of the ring that the next entry will overwrite, if its effects have this length. */
