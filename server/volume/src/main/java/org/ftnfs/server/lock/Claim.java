@@ -1,13 +1,48 @@
 package org.ftnfs.server.lock;
 
+import org.apiguardian.api.API;
+import io.netty.buffer.ByteBuf;
+
 /**
- * A process's lock on a range, or its wish for one.
+ * An owner's lock on a range, or its wish for one.
  *
- * @param boot the state of the host's status monitor when it asked
+ * @param boot the state of an NLM host's status monitor when it asked, and zero for NFSv4
  */
-record Claim(long file, long host, int svid, int boot, boolean exclusive, Range range) {
+@API(status = API.Status.INTERNAL)
+public record Claim(long file, LockOwner owner, int boot, boolean exclusive, Range range) {
+    /** An owner of NFSv4 has no boot, so its digest fills the place of both of NLM's numbers. */
+    static Claim decode(ByteBuf in) {
+        long file = in.readLong();
+        LockOwner owner = new LockOwner(in.readLong(), in.readLong());
+        int boot = 0;
+        if (!owner.isOfSession()) {
+            boot = (int) owner.process();
+            owner = new LockOwner(owner.holder(), owner.process() >> Integer.SIZE);
+        }
+        return new Claim(file, owner, boot, in.readBoolean(), new Range(in.readLong(), in.readLong()));
+    }
+
+    void encode(ByteBuf out) {
+        out.writeLong(file).writeLong(owner.holder());
+        if (owner.isOfSession()) {
+            out.writeLong(owner.process());
+        } else {
+            out.writeInt(svid()).writeInt(boot);
+        }
+        out.writeBoolean(exclusive).writeLong(range.first()).writeLong(range.last());
+    }
+
+    long host() {
+        return owner.holder();
+    }
+
+    /** Gives the process number that NLM and operators are shown. */
+    int svid() {
+        return owner.isOfSession() ? 0 : (int) owner.process();
+    }
+
     boolean hasOwnerOf(Claim other) {
-        return host == other.host && svid == other.svid;
+        return owner.equals(other.owner);
     }
 
     boolean conflictsWith(Claim other) {
@@ -19,6 +54,6 @@ record Claim(long file, long host, int svid, int boot, boolean exclusive, Range 
     }
 
     Claim over(Range other) {
-        return new Claim(file, host, svid, boot, exclusive, other);
+        return new Claim(file, owner, boot, exclusive, other);
     }
 }

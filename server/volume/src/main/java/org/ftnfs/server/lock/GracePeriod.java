@@ -77,7 +77,9 @@ final class GracePeriod {
         if (row.active() && !row.equals(timed)) {
             startTimers(row, now);
         }
-        if (row.active() && !ending && now - endNanos >= 0) {
+        // NLM cannot say that a host has reclaimed all, so with any host on record the period runs its length.
+        boolean allHaveReclaimed = locks.hosts.isEmpty() && !locks.clients.awaitsReclaims();
+        if (row.active() && !ending && (allHaveReclaimed || now - endNanos >= 0)) {
             ending = true;
             locks.chores.run(tx -> end(tx, row));
         }
@@ -101,7 +103,7 @@ final class GracePeriod {
         untold.clear();
         untold.addAll(locks.hosts.routes());
         LOG.warn(
-                "Locks may have been lost. For {} s only reclaims are granted; telling {} hosts",
+                "Locks may have been lost. For up to {} s only reclaims are granted; telling {} hosts",
                 PERIOD_SECONDS,
                 untold.stream().map(Hosts.Route::host).distinct().count());
     }
@@ -110,6 +112,7 @@ final class GracePeriod {
         // Another loss may have begun a new period while this chore waited for room.
         if (row().equals(period)) {
             table.put(tx, new Row(period.state(), false));
+            locks.clients.onGraceEnd(tx);
             LOG.info("The grace period is over");
         }
     }

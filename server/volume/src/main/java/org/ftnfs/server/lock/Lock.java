@@ -1,5 +1,6 @@
 package org.ftnfs.server.lock;
 
+import java.util.Collection;
 import io.netty.buffer.ByteBuf;
 import java.util.Arrays;
 import org.ftnfs.protocol.nfs.FileHandle;
@@ -31,13 +32,7 @@ record Lock(long id, State state, Claim claim, @Nullable Callback callback) {
                 .filter(each -> each.letter == letter)
                 .findFirst()
                 .orElseThrow();
-        Claim claim = new Claim(
-                in.readLong(),
-                in.readLong(),
-                in.readInt(),
-                in.readInt(),
-                in.readBoolean(),
-                new Range(in.readLong(), in.readLong()));
+        Claim claim = Claim.decode(in);
         Callback callback = state == State.HELD
                 ? null
                 : new Callback(
@@ -45,10 +40,17 @@ record Lock(long id, State state, Claim claim, @Nullable Callback callback) {
         return new Lock(id, state, claim, callback);
     }
 
+    static @Nullable Lock firstThatBlocks(Collection<Lock> locks, Claim claim) {
+        for (Lock lock : locks) {
+            if (lock.blocks(claim)) {
+                return lock;
+            }
+        }
+        return null;
+    }
+
     void encode(ByteBuf out) {
-        out.writeByte(state.letter).writeLong(claim.file()).writeLong(claim.host());
-        out.writeInt(claim.svid()).writeInt(claim.boot()).writeBoolean(claim.exclusive());
-        out.writeLong(claim.range().first()).writeLong(claim.range().last());
+        claim.encode(out.writeByte(state.letter));
         if (callback != null) {
             callback.handle().encode(out.writeByte(callback.version()).writeBoolean(callback.byMessage()));
             Xdr.writeBytes(out, callback.ownerHandle());

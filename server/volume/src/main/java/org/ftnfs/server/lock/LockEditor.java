@@ -4,7 +4,6 @@ import java.util.Collection;
 import java.util.List;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
-import org.ftnfs.protocol.nlm.NlmStatus;
 import org.ftnfs.server.table.Draft;
 import org.ftnfs.server.table.Grouping;
 import org.jspecify.annotations.Nullable;
@@ -37,16 +36,11 @@ final class LockEditor {
     /** Gives the oldest lock that keeps the claim out, if there is one. */
     @Nullable
     Lock conflictWith(Claim claim) {
-        for (Lock lock : of(claim.file())) {
-            if (lock.blocks(claim)) {
-                return lock;
-            }
-        }
-        return null;
+        return Lock.firstThatBlocks(of(claim.file()), claim);
     }
 
     /** The caller waits for the lock if it gives a callback. */
-    NlmStatus lock(Claim claim, Lock.@Nullable Callback callback) {
+    LockResult lock(Claim claim, Lock.@Nullable Callback callback) {
         settleOffers(claim);
         Lock waiter = findPending(claim);
         if (waiter != null && waiter.claim().boot() != claim.boot()) {
@@ -56,57 +50,57 @@ final class LockEditor {
         }
         if (conflictWith(claim) == null) {
             if (isFull(claim.file())) {
-                return NlmStatus.DENIED_NOLOCKS;
+                return LockResult.FULL;
             }
             if (waiter != null) {
                 draft.delete(waiter);
             }
             hold(claim);
             wakeWaiters(claim);
-            return NlmStatus.GRANTED;
+            return LockResult.GRANTED;
         }
         if (callback == null) {
-            return NlmStatus.DENIED;
+            return LockResult.DENIED;
         }
         if (waiter == null) {
             if (wouldDeadlock(claim)) {
-                return NlmStatus.DEADLCK;
+                return LockResult.DEADLOCK;
             }
             if (isFull(claim.file()) || pending().size() >= MAX_WAITERS) {
-                return NlmStatus.DENIED_NOLOCKS;
+                return LockResult.FULL;
             }
             add(Lock.State.WAITING, claim, callback);
         }
-        return NlmStatus.BLOCKED;
+        return LockResult.BLOCKED;
     }
 
-    NlmStatus unlock(Claim claim) {
+    LockResult unlock(Claim claim) {
         settleOffers(claim);
         List<Lock> own = ownHeld(claim, claim.range()::overlaps);
         boolean splits = own.size() == 1
                 && own.get(0).claim().range().without(claim.range()).size() == 2;
         if (splits && isFull(claim.file())) {
-            return NlmStatus.DENIED_NOLOCKS;
+            return LockResult.FULL;
         }
         own.forEach(lock -> trim(lock, claim.range()));
         wakeWaiters(claim);
-        return NlmStatus.GRANTED;
+        return LockResult.GRANTED;
     }
 
     /**
      * Withdraws a wait, also if it has just ended in an offer. It is too late once the lock is held: Linux unlocks
      * after DENIED, but after GRANTED believes that it has nothing.
      */
-    NlmStatus cancel(Claim claim) {
+    LockResult cancel(Claim claim) {
         Lock lock = findPending(claim);
         if (lock != null) {
             draft.delete(lock);
             wakeWaiters(claim);
-            return NlmStatus.GRANTED;
+            return LockResult.GRANTED;
         }
         boolean held = ownHeld(claim, range -> range.contains(claim.range())).stream()
                 .anyMatch(own -> own.claim().exclusive() == claim.exclusive());
-        return held ? NlmStatus.DENIED : NlmStatus.GRANTED;
+        return held ? LockResult.DENIED : LockResult.GRANTED;
     }
 
     /** Turns an offer into a held lock, because its waiter has taken it. */
@@ -124,6 +118,28 @@ final class LockEditor {
         return locks.size();
     }
 
+    boolean holdsAny(long file, LockOwner owner) {
+        return of(file).stream().anyMatch(lock -> lock.state() == Lock.State.HELD && lock.claim().owner().equals(owner));
+    }
+
+    /** Removes the owner's locks and waits on one file, and gives their number. */
+    int release(long file, LockOwner owner) {
+        List<Lock> own = select(file, lock -> lock.claim().owner().equals(owner));
+        if (!own.isEmpty()) {
+            own.forEach(draft::delete);
+            offerWhatIsFree(select(file, lock -> lock.state() == Lock.State.WAITING));
+        }
+        return own.size();
+    }
+
+    /** Removes those of these waits and offers that are still as they were. */
+    void withdraw(List<Lock> unwanted) {
+        unwanted.stream()
+                .filter(lock -> lock.equals(draft.get(LockRowCodec.Kind.LOCK.key(lock.id()))))
+                .forEach(draft::delete);
+        offerWhatIsFree(List.copyOf(pending()));
+    }
+
     private Collection<Lock> of(long file) {
         return byFile.rows(file);
     }
@@ -136,7 +152,7 @@ final class LockEditor {
         return of(file).stream().filter(wanted).toList();
     }
 
-    private @Nullable Lock findPending(Claim claim) {
+    @Nullable Lock findPending(Claim claim) {
         List<Lock> found = select(
                 claim.file(),
                 lock -> lock.state() != Lock.State.HELD && lock.claim().isSameAs(claim));
@@ -153,6 +169,10 @@ final class LockEditor {
 
     /** A process that acts on a range which it was offered has the lock, although its answer is still on the way. */
     private void settleOffers(Claim claim) {
+        if (claim.owner().isOfSession()) {
+            // NFSv4 only says that a lock is free, and the client has nothing until it asks.
+            return;
+        }
         Predicate<Lock> isOwnOffer = lock -> lock.state() == Lock.State.OFFERED
                 && lock.claim().hasOwnerOf(claim)
                 && lock.claim().range().overlaps(claim.range());

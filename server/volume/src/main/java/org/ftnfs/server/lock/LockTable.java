@@ -42,6 +42,11 @@ final class LockTable {
         return byFile.rows();
     }
 
+    @Nullable
+    Lock conflictWith(Claim claim) {
+        return Lock.firstThatBlocks(byFile.rows(claim.file()), claim);
+    }
+
     /** Gives the locks that wait or are offered, oldest first. */
     Collection<Lock> pending() {
         return pending.rows(PENDING);

@@ -38,6 +38,8 @@ public final class Locks {
     final Shares shares;
     final OfferDelivery offers;
     final GracePeriod grace;
+    final SessionLocks sessions;
+    SessionClients clients = SessionClients.NONE;
 
     private final LockState state;
 
@@ -56,6 +58,7 @@ public final class Locks {
         shares = state.shares;
         offers = new OfferDelivery(this, epoch);
         grace = new GracePeriod(this, state.grace);
+        sessions = new SessionLocks(this);
         offers.start();
     }
 
@@ -70,12 +73,22 @@ public final class Locks {
         chores.whenClosed(state::dropIndexes);
     }
 
+    /** Lets the clients of NFSv4 into the table. Call it once, before the term's first transaction. */
+    @API(status = API.Status.INTERNAL)
+    public SessionLocks share(SessionClients withClients) {
+        clients = withClients;
+        return sessions;
+    }
+
     /** The volume has gone back in time, so the rows no longer tell who holds what. */
     public void onChangesLost(Transaction tx, long epoch) {
-        if (!hosts.isEmpty()) {
-            table.in(tx).removeIf(claim -> true);
-            shares.removeIf(tx, share -> true);
+        boolean sessionsMayReclaim = clients.onChangesLost(tx);
+        table.in(tx).removeIf(claim -> true);
+        shares.removeIf(tx, share -> true);
+        if (sessionsMayReclaim || !hosts.isEmpty()) {
             grace.begin(tx, epoch);
+        } else {
+            clients.onGraceEnd(tx);
         }
     }
 
@@ -83,6 +96,7 @@ public final class Locks {
     public void tick() {
         offers.tick();
         grace.tick();
+        sessions.tick();
     }
 
     public LockListing list() {
@@ -93,7 +107,11 @@ public final class Locks {
     public void clear(String host, IntConsumer onCleared) {
         InetAddress address = NetUtil.createInetAddressFromIpAddressString(host);
         chores.run(tx -> {
-            int count = free(
+            Set<Long> expelled = clients.expel(tx, address, host);
+            int ofSessions = expelled.isEmpty()
+                    ? 0
+                    : table.in(tx).removeIf(claim -> claim.owner().isOfSession() && expelled.contains(claim.owner().client()));
+            int count = ofSessions + free(
                     tx,
                     hosts.select(each -> each.address().equals(address)
                             || each.name().toString().equals(host)),
@@ -127,7 +145,25 @@ public final class Locks {
             return Hosts.UNKNOWN;
         }
         store.requireDurable(hosts.writtenAt(id));
+        clients.requireGraceEndDurable();
         return id;
+    }
+
+    /** Gives the oldest lock that keeps the claim out. If its client's lease has run out, the call waits instead. */
+    @Nullable
+    Lock liveConflictWith(Transaction tx, Claim claim) throws CacheMiss {
+        Lock conflict = table.in(tx).conflictWith(claim);
+        if (conflict != null && conflict.claim().owner().isOfSession()) {
+            clients.evictIfLapsed(conflict.claim().owner().client());
+        }
+        return conflict;
+    }
+
+    /** Has the call wait if a client whose lease has run out is in the claim's way. */
+    void evictFor(Transaction tx, Claim claim) throws CacheMiss {
+        if (!clients.isEmpty()) {
+            liveConflictWith(tx, claim);
+        }
     }
 
     /** An UNLOCK must not overtake its host's LOCK that waits for the disk, or the lock would outlive its process. */

@@ -92,7 +92,11 @@ final class OfferDelivery {
     }
 
     private void deliver(Delivery delivery) {
-        locks.chores.afterCommit(() -> send(delivery));
+        if (delivery.offer.claim().owner().isOfSession()) {
+            locks.sessions.onOffer(delivery.offer);
+        } else {
+            locks.chores.afterCommit(() -> send(delivery));
+        }
     }
 
     private void send(Delivery delivery) {

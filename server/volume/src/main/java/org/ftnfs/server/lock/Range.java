@@ -1,18 +1,20 @@
 package org.ftnfs.server.lock;
 
+import org.apiguardian.api.API;
 import java.util.ArrayList;
 import java.util.List;
 
 /** The bytes from {@code first} to {@code last}, inclusive. */
-record Range(long first, long last) {
+@API(status = API.Status.INTERNAL)
+public record Range(long first, long last) {
     /** The offset must not be negative. */
-    static Range of(long offset, long length) {
+    public static Range of(long offset, long length) {
         boolean endless = length <= 0 || length > Long.MAX_VALUE - offset;
         return new Range(offset, endless ? Long.MAX_VALUE : offset + length - 1);
     }
 
     /** Gives zero if the range has no end. */
-    long length() {
+    public long length() {
         return last == Long.MAX_VALUE ? 0 : last - first + 1;
     }
 

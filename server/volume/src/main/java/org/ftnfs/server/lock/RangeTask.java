@@ -14,39 +14,27 @@ import org.ftnfs.protocol.xdr.Encodable;
 import org.ftnfs.server.call.Outcome;
 
 /** TEST, LOCK, CANCEL and UNLOCK, as calls or as messages. */
-record RangeTask(Supplier<Locks> leading, LockCaller caller, LockCall call, boolean byMessage) implements LockTask {
-    static final int MAX_OWNER_BYTES = 256;
-
+record RangeTask(Supplier<Locks> leading, LockCaller caller, LockCall call, boolean byMessage) implements HostTask {
     @Override
     public boolean mayChange() {
         return call.procedure() != NlmProcedure.TEST;
     }
 
     @Override
-    public Outcome run(Transaction tx) throws CacheMiss {
-        Locks locks = leading.get();
-        return locks.inOrder(host(), () -> run(tx, locks));
+    public boolean isReclaim() {
+        return call.reclaim();
     }
 
-    private Outcome run(Transaction tx, Locks locks) throws CacheMiss {
-        tx.seeEverything();
-        if (locks.grace.isActive() && !call.reclaim()) {
-            return Outcome.plain(result(NlmStatus.DENIED_GRACE_PERIOD));
-        }
+    @Override
+    public Outcome run(Transaction tx, Locks locks) throws CacheMiss, FsException {
         if (call.lock().offset() < 0) {
             return Outcome.plain(result(NlmStatus.FBIG));
         }
-        try {
-            return switch (call.procedure()) {
-                case TEST ->
-                    Outcome.plain(
-                            test(tx, locks, claimOn(caller.admit(tx, call.lock().handle(), false), locks)));
-                case LOCK, NM_LOCK -> lock(tx, locks);
-                default -> release(tx, locks, claimOn(caller.fileOf(call.lock().handle()), locks));
-            };
-        } catch (FsException e) {
-            return Outcome.plain(result(LockCaller.statusOf(e)));
-        }
+        return switch (call.procedure()) {
+            case TEST -> Outcome.plain(test(tx, locks, claimOn(caller.admit(tx, call.lock().handle(), false), locks)));
+            case LOCK, NM_LOCK -> lock(tx, locks);
+            default -> release(tx, locks, claimOn(caller.fileOf(call.lock().handle()), locks));
+        };
     }
 
     @Override
@@ -60,8 +48,8 @@ record RangeTask(Supplier<Locks> leading, LockCaller caller, LockCall call, bool
         return NOTHING;
     }
 
-    private NlmResult test(Transaction tx, Locks locks, Claim claim) {
-        Lock conflict = locks.table.in(tx).conflictWith(claim);
+    private NlmResult test(Transaction tx, Locks locks, Claim claim) throws CacheMiss {
+        Lock conflict = locks.liveConflictWith(tx, claim);
         if (conflict == null) {
             return result(NlmStatus.GRANTED);
         }
@@ -77,33 +65,38 @@ record RangeTask(Supplier<Locks> leading, LockCaller caller, LockCall call, bool
     private Outcome lock(Transaction tx, Locks locks) throws CacheMiss, FsException {
         NlmLock lock = call.lock();
         long file = caller.admit(tx, lock.handle(), call.exclusive());
-        if (lock.ownerHandle().length() > MAX_OWNER_BYTES
-                || locks.monitor(tx, host(), caller.called()) == Hosts.UNKNOWN) {
-            return tx.hasEffects() ? Outcome.AGAIN : Outcome.plain(result(NlmStatus.DENIED_NOLOCKS));
+        Outcome notYet = enrol(tx, locks, lock.ownerHandle());
+        if (notYet != null) {
+            return notYet;
         }
+        Claim claim = claimOn(file, locks);
+        locks.evictFor(tx, claim);
         boolean waits = call.block() && !call.reclaim() && call.procedure() == NlmProcedure.LOCK;
         var callback = waits ? new Lock.Callback(call.version(), byMessage, lock.handle(), lock.ownerHandle()) : null;
-        return Outcome.change(result(locks.table.in(tx).lock(claimOn(file, locks), callback)));
+        return Outcome.change(result(locks.table.in(tx).lock(claim, callback)));
     }
 
     private Outcome release(Transaction tx, Locks locks, Claim claim) {
         LockEditor editor = locks.table.in(tx);
-        NlmStatus status = call.procedure() == NlmProcedure.UNLOCK ? editor.unlock(claim) : editor.cancel(claim);
+        LockResult status = call.procedure() == NlmProcedure.UNLOCK ? editor.unlock(claim) : editor.cancel(claim);
         // An unknown host holds nothing, so its call gets no place in the reply cache.
         return claim.host() == Hosts.UNKNOWN ? Outcome.plain(result(status)) : Outcome.change(result(status));
     }
 
-    private Hosts.Name host() {
+    @Override
+    public Hosts.Name host() {
         return new Hosts.Name(caller.address(), call.lock().callerName());
     }
 
     private Claim claimOn(long file, Locks locks) {
         NlmLock lock = call.lock();
         Range range = Range.of(lock.offset(), lock.length());
-        return new Claim(file, locks.hosts.idOf(host()), lock.svid(), call.state(), call.exclusive(), range);
+        LockOwner owner = new LockOwner(locks.hosts.idOf(host()), lock.svid());
+        return new Claim(file, owner, call.state(), call.exclusive(), range);
     }
 
-    private NlmResult result(NlmStatus status) {
+    @Override
+    public NlmResult result(NlmStatus status) {
         return new NlmResult(call.procedure(), call.version(), call.cookie(), status, null);
     }
 }

@@ -11,32 +11,25 @@ import org.ftnfs.protocol.nlm.ShareCall;
 import org.ftnfs.server.call.Outcome;
 
 /** SHARE and UNSHARE. */
-record ShareTask(Supplier<Locks> leading, LockCaller caller, ShareCall call) implements LockTask {
+record ShareTask(Supplier<Locks> leading, LockCaller caller, ShareCall call) implements HostTask {
     @Override
-    public Outcome run(Transaction tx) throws CacheMiss {
-        Locks locks = leading.get();
-        return locks.inOrder(host(), () -> run(tx, locks));
+    public boolean isReclaim() {
+        return call.reclaim();
     }
 
-    private Outcome run(Transaction tx, Locks locks) throws CacheMiss {
-        tx.seeEverything();
-        if (locks.grace.isActive() && !call.reclaim()) {
-            return Outcome.plain(result(NlmStatus.DENIED_GRACE_PERIOD));
-        }
-        try {
-            return call.procedure() == NlmProcedure.SHARE ? share(tx, locks) : unshare(tx, locks);
-        } catch (FsException e) {
-            return Outcome.plain(result(LockCaller.statusOf(e)));
-        }
+    @Override
+    public Outcome run(Transaction tx, Locks locks) throws CacheMiss, FsException {
+        return call.procedure() == NlmProcedure.SHARE ? share(tx, locks) : unshare(tx, locks);
     }
 
     private Outcome share(Transaction tx, Locks locks) throws CacheMiss, FsException {
         long file = caller.admit(tx, call.handle(), (call.access() & ShareCall.WRITE) != 0);
-        if (call.ownerHandle().length() > RangeTask.MAX_OWNER_BYTES
-                || locks.monitor(tx, host(), caller.called()) == Hosts.UNKNOWN) {
-            return tx.hasEffects() ? Outcome.AGAIN : Outcome.plain(result(NlmStatus.DENIED_NOLOCKS));
+        Outcome notYet = enrol(tx, locks, call.ownerHandle());
+        if (notYet != null) {
+            return notYet;
         }
-        return Outcome.change(result(locks.shares.share(tx, shareOf(file, locks))));
+        boolean denied = locks.clients.deniesShare(tx, file, call.access(), call.deny());
+        return Outcome.change(result(denied ? LockResult.DENIED : locks.shares.share(tx, shareOf(file, locks))));
     }
 
     private Outcome unshare(Transaction tx, Locks locks) throws FsException {
@@ -44,7 +37,8 @@ record ShareTask(Supplier<Locks> leading, LockCaller caller, ShareCall call) imp
         return tx.hasEffects() ? Outcome.change(result(NlmStatus.GRANTED)) : Outcome.plain(result(NlmStatus.GRANTED));
     }
 
-    private Hosts.Name host() {
+    @Override
+    public Hosts.Name host() {
         return new Hosts.Name(caller.address(), call.callerName());
     }
 
@@ -52,7 +46,8 @@ record ShareTask(Supplier<Locks> leading, LockCaller caller, ShareCall call) imp
         return new Shares.Share(file, locks.hosts.idOf(host()), call.ownerHandle(), call.deny(), call.access());
     }
 
-    private NlmResult result(NlmStatus status) {
+    @Override
+    public NlmResult result(NlmStatus status) {
         return new NlmResult(call.procedure(), call.version(), call.cookie(), status, null);
     }
 }

@@ -7,14 +7,13 @@ import java.util.function.Predicate;
 import java.util.stream.Stream;
 import org.ftnfs.containerfs.Transaction;
 import org.ftnfs.containerfs.store.Store;
-import org.ftnfs.protocol.nlm.NlmStatus;
 import org.ftnfs.protocol.xdr.Bytes;
 import org.ftnfs.protocol.xdr.Xdr;
 import org.ftnfs.server.table.Draft;
 import org.ftnfs.server.table.Grouping;
 import org.ftnfs.server.table.Table;
 
-/** The reservations of whole files that Windows clients make. They bind only each other. */
+/** The reservations of whole files that Windows clients make. They bind each other and the opens of NFSv4. */
 final class Shares {
     private static final int MAX_SHARES = 32_768;
 
@@ -25,7 +24,11 @@ final class Shares {
         }
 
         boolean conflictsWith(Share other) {
-            return !hasOwnerOf(other) && ((deny & other.access) | (access & other.deny)) != 0;
+            return !hasOwnerOf(other) && excludes(other.access, other.deny);
+        }
+
+        boolean excludes(int otherAccess, int otherDeny) {
+            return ((deny & otherAccess) | (access & otherDeny)) != 0;
         }
     }
 
@@ -64,19 +67,23 @@ final class Shares {
         return table.in(tx).view(byFile).rows().map(Row::share);
     }
 
+    boolean denies(long file, int access, int deny) {
+        return table.size() > 0 && byFile.rows(file).stream().anyMatch(row -> row.share().excludes(access, deny));
+    }
+
     /** Replaces the owner's earlier share of the file. */
-    NlmStatus share(Transaction tx, Share share) {
+    LockResult share(Transaction tx, Share share) {
         Draft<Row> draft = table.in(tx);
         Collection<Row> ofFile = draft.view(byFile).rows(share.file());
         if (ofFile.stream().anyMatch(row -> row.share().conflictsWith(share))) {
-            return NlmStatus.DENIED;
+            return LockResult.DENIED;
         }
         int replaced = remove(tx, ofFile.stream(), share::hasOwnerOf);
         if (draft.size() - replaced >= MAX_SHARES) {
-            return NlmStatus.DENIED_NOLOCKS;
+            return LockResult.FULL;
         }
         table.put(tx, new Row(LockRowCodec.nextId(draft), share));
-        return NlmStatus.GRANTED;
+        return LockResult.GRANTED;
     }
 
     void unshare(Transaction tx, Share share) {

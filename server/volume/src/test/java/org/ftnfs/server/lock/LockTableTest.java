@@ -2,20 +2,25 @@ package org.ftnfs.server.lock;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.netty.buffer.ByteBuf;
+import io.netty.buffer.ByteBufUtil;
+import io.netty.buffer.Unpooled;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.ftnfs.containerfs.Transaction;
 import org.ftnfs.protocol.nfs.FileHandle;
-import org.ftnfs.protocol.nlm.NlmStatus;
 import org.ftnfs.protocol.xdr.Bytes;
 import org.ftnfs.server.table.FakeLeader;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
-/** A step is an owner, a verb and a range. A lock is written as its owner, r or w, its range and its state. */
+/**
+ * A step is an owner, a verb and a range. A lock is written as its owner, r or w, its range and its state. Owners in
+ * lower case speak NFSv4.
+ */
 class LockTableTest {
     private static final Lock.Callback CALLBACK =
             new Lock.Callback(4, false, FileHandle.wrap(new byte[8]), Bytes.of("owner"));
@@ -44,13 +49,20 @@ class LockTableTest {
             a cancel passes it on | A write 0-9, B wait 0-9, C wait 0-9, A unlock 0-9, B cancel 0-9 \
                                                                             | GRANTED | Cw0-9:OFFERED
             a cancel is too late  | A write 0-9, A cancel 0-9               | DENIED  | Aw0-9
+            NFSv4 excludes NLM    | a write 0-9, A read 0-0                 | DENIED  | aw0-9
+            NLM wakes NFSv4       | A write 0-9, b wait 0-9, A unlock 0-9   | GRANTED | bw0-9:OFFERED
+            NFSv4 wakes NLM       | a write 0-9, B wait 0-9, a unlock 0-9   | GRANTED | Bw0-9:OFFERED
+            NFSv4 must ask again  | A write 0-9, b wait 0-9, A unlock 0-9, b unlock 0-4 \
+                                                                            | GRANTED | bw0-9:OFFERED
+            and then has the lock | A write 0-9, b wait 0-9, A unlock 0-9, b wait 0-9 \
+                                                                            | GRANTED | bw0-9
             a deadlock is refused | A write 0-0, B write 1-1, A wait 1-1, B wait 0-0 \
-                                                                            | DEADLCK | Aw0-0 Bw1-1 Aw1-1:WAITING
+                                                                            | DEADLOCK | Aw0-0 Bw1-1 Aw1-1:WAITING
             """)
-    void followsPosix(String rule, String script, NlmStatus lastStatus, String locks) {
+    void followsPosix(String rule, String script, LockResult lastStatus, String locks) {
         List<String> steps = List.of(script.split(", ", -1));
         Transaction together = leader.begin();
-        List<NlmStatus> statusesTogether =
+        List<LockResult> statusesTogether =
                 steps.stream().map(step -> run(together, step)).toList();
         assertThat(describe(table.in(together).all()))
                 .as("within one transaction")
@@ -61,7 +73,7 @@ class LockTableTest {
         FakeLeader backup = new FakeLeader();
         LockTable backupTable = new LockTable(backup.store);
         leader.backup = backup;
-        List<NlmStatus> statuses = steps.stream().map(this::apply).toList();
+        List<LockResult> statuses = steps.stream().map(this::apply).toList();
         assertThat(statuses).isEqualTo(statusesTogether).endsWith(lastStatus);
         assertThat(describe(table.all())).isEqualTo(locks);
         assertThat(describe(backupTable.all())).as("on the backup").isEqualTo(locks);
@@ -107,14 +119,26 @@ class LockTableTest {
         assertThat(describe(table.pending().stream())).isEqualTo("Bw0-9:OFFERED");
     }
 
-    private NlmStatus apply(String step) {
+    @Test
+    void aRowOfNlmHasTheBytesOfTheFirstRelease() {
+        Lock lock = new Lock(0, Lock.State.HELD, new Claim(5, new LockOwner(6, -2), -3, true, new Range(8, 9)), null);
+        ByteBuf row = Unpooled.buffer();
+        lock.encode(row);
+        assertThat(ByteBufUtil.hexDump(row))
+                .isEqualTo("68%016x%016xfffffffefffffffd01%016x%016x".formatted(5, 6, 8, 9));
+        assertThat(Lock.decode(0, row)).isEqualTo(lock);
+    }
+
+    private LockResult apply(String step) {
         return leader.compute(tx -> run(tx, step));
     }
 
-    private NlmStatus run(Transaction tx, String step) {
+    private LockResult run(Transaction tx, String step) {
         String[] words = step.split("[ -]", -1);
         Range range = new Range(Long.parseLong(words[2]), Long.parseLong(words[3]));
-        Claim claim = new Claim(5, words[0].charAt(0), 1, 1, !words[1].equals("read"), range);
+        char name = words[0].charAt(0);
+        LockOwner owner = Character.isLowerCase(name) ? LockOwner.ofSession(name, -7) : new LockOwner(name, -7);
+        Claim claim = new Claim(5, owner, owner.isOfSession() ? 0 : 1, !words[1].equals("read"), range);
         LockEditor editor = table.in(tx);
         return switch (words[1]) {
             case "read", "write" -> editor.lock(claim, null);
