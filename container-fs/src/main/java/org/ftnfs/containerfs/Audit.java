@@ -77,7 +77,11 @@ public final class Audit {
             missingEntries += file.length;
             addLinks(file.id(), file.links - 2L);
         }
-        if (file.isDirectory() || file.links == 1) {
+        if (file.isOrphan()) {
+            if (disk.get(Orphans.keyOf(file.id())) == null) {
+                faults.accept("file " + file.id() + " was removed while open, and is not listed to be freed");
+            }
+        } else if (file.isDirectory() || file.links == 1) {
             missingSingleLinks += file.id() == Superblock.ROOT_ID ? 0 : file.id();
         } else {
             addLinks(file.id(), file.links);

@@ -2,6 +2,7 @@ package org.ftnfs.containerfs;
 
 import java.nio.ByteBuffer;
 import java.util.Arrays;
+import org.apiguardian.api.API;
 import org.ftnfs.containerfs.store.Key;
 import org.ftnfs.diskdriver.Page;
 
@@ -185,7 +186,13 @@ public final class Descriptor {
     }
 
     public int links() {
-        return links;
+        return isOrphan() ? 0 : links;
+    }
+
+    /** Tells whether the file has no name, and lives on only because it is open. See {@link Orphans}. */
+    @API(status = API.Status.INTERNAL)
+    public boolean isOrphan() {
+        return tagged(Orphans.TAG) != 0;
     }
 
     public long parent() {

@@ -98,6 +98,7 @@ public final class Directories {
         if (file.isDirectory()) {
             throw new FsException(Reason.IS_A_DIRECTORY);
         }
+        FsException.require(!file.isOrphan(), Reason.NO_SUCH_NAME);
         addLink(file);
         file.parent = directory.id();
         tx.touch(file);
@@ -215,6 +216,12 @@ public final class Directories {
             }
             directory.links--;
         }
+        if (!Orphans.adopt(tx, file)) {
+            dropLink(tx, file);
+        }
+    }
+
+    static void dropLink(Transaction tx, Descriptor file) {
         file.links = file.isDirectory() ? 0 : file.links - 1;
         tx.touch(file);
         if (file.links == 0) {

@@ -67,6 +67,7 @@ public final class Transaction {
     private final List<Savepoint> savepoints = new ArrayList<>(0);
     private final List<Runnable> undoActions = new ArrayList<>(0);
     private final List<FinalStep> finalSteps = new ArrayList<>(0);
+    private Orphans.OpenFiles openFiles = Orphans.OpenFiles.NONE;
     private int stepsDone;
     private long seenSequence;
     private long growthBytes;
@@ -98,6 +99,16 @@ public final class Transaction {
             throw new FsException(FsException.Reason.NO_SUCH_FILE);
         }
         return file;
+    }
+
+    /** Has these files live on as {@link Orphans} if this transaction removes their last names. */
+    @API(status = API.Status.INTERNAL)
+    public void keep(Orphans.OpenFiles files) {
+        openFiles = files;
+    }
+
+    boolean isOpen(long file) {
+        return openFiles.isOpen(this, file);
     }
 
     /** Loads the descriptors that are not in memory in one read. */

@@ -20,12 +20,16 @@ public final class Key implements Comparable<Key> {
     }
 
     public enum Type {
+        CLIENT('A', Access.RESIDENT),
         COOKIE('C', Access.ORDERED),
         DESCRIPTOR('D', Access.CACHED),
+        SLOT('E', Access.CACHED),
+        ORPHAN('F', Access.RESIDENT),
         GARBAGE('G', Access.RESIDENT),
         CONNECTION('K', Access.RESIDENT),
         LOCK('L', Access.RESIDENT),
         NAME('N', Access.CACHED),
+        OPEN('O', Access.RESIDENT),
         REPLY('R', Access.RESIDENT),
         SYMLINK('S', Access.CACHED),
         VOLUME('V', Access.RESIDENT);

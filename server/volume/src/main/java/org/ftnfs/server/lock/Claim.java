@@ -1,7 +1,7 @@
 package org.ftnfs.server.lock;
 
-import org.apiguardian.api.API;
 import io.netty.buffer.ByteBuf;
+import org.apiguardian.api.API;
 
 /**
  * An owner's lock on a range, or its wish for one.

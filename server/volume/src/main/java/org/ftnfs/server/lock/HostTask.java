@@ -1,14 +1,14 @@
 package org.ftnfs.server.lock;
 
-import org.ftnfs.protocol.xdr.Bytes;
-import org.ftnfs.containerfs.store.CacheMiss;
+import java.util.function.Supplier;
 import org.ftnfs.containerfs.FsException;
+import org.ftnfs.containerfs.Transaction;
+import org.ftnfs.containerfs.store.CacheMiss;
 import org.ftnfs.protocol.nlm.NlmResult;
 import org.ftnfs.protocol.nlm.NlmStatus;
-import org.jspecify.annotations.Nullable;
+import org.ftnfs.protocol.xdr.Bytes;
 import org.ftnfs.server.call.Outcome;
-import java.util.function.Supplier;
-import org.ftnfs.containerfs.Transaction;
+import org.jspecify.annotations.Nullable;
 
 /** A call by which an NLM host asks for something or gives it up. A host's calls take effect in their order. */
 interface HostTask extends LockTask {

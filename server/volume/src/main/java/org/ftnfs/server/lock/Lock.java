@@ -1,8 +1,8 @@
 package org.ftnfs.server.lock;
 
-import java.util.Collection;
 import io.netty.buffer.ByteBuf;
 import java.util.Arrays;
+import java.util.Collection;
 import org.ftnfs.protocol.nfs.FileHandle;
 import org.ftnfs.protocol.xdr.Bytes;
 import org.ftnfs.protocol.xdr.Xdr;

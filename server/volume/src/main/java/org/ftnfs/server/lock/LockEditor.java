@@ -119,7 +119,9 @@ final class LockEditor {
     }
 
     boolean holdsAny(long file, LockOwner owner) {
-        return of(file).stream().anyMatch(lock -> lock.state() == Lock.State.HELD && lock.claim().owner().equals(owner));
+        return of(file).stream()
+                .anyMatch(lock ->
+                        lock.state() == Lock.State.HELD && lock.claim().owner().equals(owner));
     }
 
     /** Removes the owner's locks and waits on one file, and gives their number. */
@@ -152,7 +154,8 @@ final class LockEditor {
         return of(file).stream().filter(wanted).toList();
     }
 
-    @Nullable Lock findPending(Claim claim) {
+    @Nullable
+    Lock findPending(Claim claim) {
         List<Lock> found = select(
                 claim.file(),
                 lock -> lock.state() != Lock.State.HELD && lock.claim().isSameAs(claim));

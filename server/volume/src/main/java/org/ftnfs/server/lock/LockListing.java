@@ -46,7 +46,9 @@ public record LockListing(boolean inGrace, int total, List<Holder> holders, List
                 locks.grace.isActive(),
                 counts.values().stream().mapToInt(Integer::intValue).sum(),
                 holders,
-                Stream.concat(ranges, Stream.concat(shares, opens)).limit(MAX_LISTED).toList());
+                Stream.concat(ranges, Stream.concat(shares, opens))
+                        .limit(MAX_LISTED)
+                        .toList());
     }
 
     private static long holderOf(SessionClients.Reservation open) {

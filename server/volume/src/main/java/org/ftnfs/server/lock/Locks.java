@@ -110,12 +110,15 @@ public final class Locks {
             Set<Long> expelled = clients.expel(tx, address, host);
             int ofSessions = expelled.isEmpty()
                     ? 0
-                    : table.in(tx).removeIf(claim -> claim.owner().isOfSession() && expelled.contains(claim.owner().client()));
-            int count = ofSessions + free(
-                    tx,
-                    hosts.select(each -> each.address().equals(address)
-                            || each.name().toString().equals(host)),
-                    null);
+                    : table.in(tx)
+                            .removeIf(claim -> claim.owner().isOfSession()
+                                    && expelled.contains(claim.owner().client()));
+            int count = ofSessions
+                    + free(
+                            tx,
+                            hosts.select(each -> each.address().equals(address)
+                                    || each.name().toString().equals(host)),
+                            null);
             LOG.warn("An operator cleared {} locks of {}", count, Bytes.of(host));
             chores.afterCommit(() -> onCleared.accept(count));
         });

@@ -1,8 +1,8 @@
 package org.ftnfs.server.lock;
 
-import org.apiguardian.api.API;
 import java.util.ArrayList;
 import java.util.List;
+import org.apiguardian.api.API;
 
 /** The bytes from {@code first} to {@code last}, inclusive. */
 @API(status = API.Status.INTERNAL)

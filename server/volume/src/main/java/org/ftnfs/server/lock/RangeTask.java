@@ -31,7 +31,9 @@ record RangeTask(Supplier<Locks> leading, LockCaller caller, LockCall call, bool
             return Outcome.plain(result(NlmStatus.FBIG));
         }
         return switch (call.procedure()) {
-            case TEST -> Outcome.plain(test(tx, locks, claimOn(caller.admit(tx, call.lock().handle(), false), locks)));
+            case TEST ->
+                Outcome.plain(
+                        test(tx, locks, claimOn(caller.admit(tx, call.lock().handle(), false), locks)));
             case LOCK, NM_LOCK -> lock(tx, locks);
             default -> release(tx, locks, claimOn(caller.fileOf(call.lock().handle()), locks));
         };

@@ -1,14 +1,14 @@
 package org.ftnfs.server.lock;
 
-import org.apiguardian.api.API;
-import org.ftnfs.protocol.xdr.Bytes;
-import org.ftnfs.containerfs.store.CacheMiss;
-import org.ftnfs.protocol.nfs.FileHandle;
 import java.net.InetAddress;
-import org.jspecify.annotations.Nullable;
 import java.util.Set;
 import java.util.stream.Stream;
+import org.apiguardian.api.API;
 import org.ftnfs.containerfs.Transaction;
+import org.ftnfs.containerfs.store.CacheMiss;
+import org.ftnfs.protocol.nfs.FileHandle;
+import org.ftnfs.protocol.xdr.Bytes;
+import org.jspecify.annotations.Nullable;
 
 /** What the lock manager of one term needs to know of the clients of NFSv4, whose locks lie in its table. */
 @API(status = API.Status.INTERNAL)

@@ -1,20 +1,20 @@
 package org.ftnfs.server.lock;
 
-import org.apiguardian.api.API;
 import java.util.ArrayList;
-import org.ftnfs.protocol.xdr.Bytes;
-import org.ftnfs.containerfs.store.CacheMiss;
-import org.ftnfs.protocol.nfs.FileHandle;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
-import java.util.stream.LongStream;
 import java.util.Map;
-import org.jspecify.annotations.Nullable;
 import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.TimeUnit;
+import java.util.stream.LongStream;
+import org.apiguardian.api.API;
 import org.ftnfs.containerfs.Transaction;
+import org.ftnfs.containerfs.store.CacheMiss;
+import org.ftnfs.protocol.nfs.FileHandle;
+import org.ftnfs.protocol.xdr.Bytes;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The lock table as NFSv4 uses it, for one term.
@@ -62,7 +62,8 @@ public final class SessionLocks {
         if (lock == null) {
             return null;
         }
-        return new Obstacle(lock.claim(), lock.callback() == null ? null : lock.callback().ownerHandle());
+        return new Obstacle(
+                lock.claim(), lock.callback() == null ? null : lock.callback().ownerHandle());
     }
 
     /** Call {@link #test} first, which clears away clients that are gone. A request without a waiter ends a wait. */

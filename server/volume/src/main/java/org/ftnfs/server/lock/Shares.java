@@ -68,7 +68,8 @@ final class Shares {
     }
 
     boolean denies(long file, int access, int deny) {
-        return table.size() > 0 && byFile.rows(file).stream().anyMatch(row -> row.share().excludes(access, deny));
+        return table.size() > 0
+                && byFile.rows(file).stream().anyMatch(row -> row.share().excludes(access, deny));
     }
 
     /** Replaces the owner's earlier share of the file. */
