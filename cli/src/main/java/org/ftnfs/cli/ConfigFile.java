@@ -16,6 +16,7 @@ import org.tomlj.TomlArray;
 import org.tomlj.TomlParseError;
 import org.tomlj.TomlParseResult;
 import org.tomlj.TomlTable;
+import picocli.CommandLine;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Model.OptionSpec;
 import picocli.CommandLine.ParameterException;
@@ -40,12 +41,15 @@ final class ConfigFile {
         }
     }
 
-    /** Parses the command line again, with the file's value for each flag that it lacks. */
-    static ParseResult parseWith(ParseResult given) {
-        return new ConfigFile(given.matchedOption(FLAG).getValue()).addTo(given);
+    /**
+     * Parses the command line again, with the file's value for each flag that it lacks. The flags are those of the
+     * innermost command, which {@code given} belongs to.
+     */
+    static ParseResult parseWith(CommandLine root, ParseResult given) {
+        return new ConfigFile(given.matchedOption(FLAG).getValue()).addTo(root, given);
     }
 
-    private ParseResult addTo(ParseResult given) {
+    private ParseResult addTo(CommandLine root, ParseResult given) {
         CommandSpec command = given.commandSpec();
         List<String> knownKeys = keysOf(CommandSpec.forAnnotatedObject(new ServeFlags()));
         List<String> arguments = new ArrayList<>();
@@ -61,9 +65,10 @@ final class ConfigFile {
                 fromFile.add(option);
             }
         }
-        arguments.addAll(given.originalArgs());
+        List<String> all = new ArrayList<>(root.getParseResult().originalArgs());
+        all.addAll(command.commandLine().equals(root) ? 0 : all.indexOf(command.name()) + 1, arguments);
         try {
-            return command.commandLine().parseArgs(arguments.toArray(String[]::new));
+            return root.parseArgs(all.toArray(String[]::new));
         } catch (ParameterException e) {
             if (e.getArgSpec() instanceof OptionSpec option && fromFile.contains(option)) {
                 throw (UsageException)

@@ -76,8 +76,12 @@ final class Invocation {
 
     static ParseResult parse(CommandLine commandLine, List<String> arguments) {
         ParseResult parsed = commandLine.parseArgs(arguments.toArray(String[]::new));
-        boolean configured = parsed.hasMatchedOption(ConfigFile.FLAG) && !parsed.isUsageHelpRequested();
-        return configured ? ConfigFile.parseWith(parsed) : parsed;
+        ParseResult last = parsed;
+        while (last.hasSubcommand()) {
+            last = last.subcommand();
+        }
+        boolean configured = last.hasMatchedOption(ConfigFile.FLAG) && !last.isUsageHelpRequested();
+        return configured ? ConfigFile.parseWith(commandLine, last) : parsed;
     }
 
     static String describe(ParameterException e) {

@@ -6,8 +6,11 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
 import java.util.concurrent.Callable;
+import org.ftnfs.server.admin.AdminClient;
+import org.ftnfs.server.admin.Json;
 import org.ftnfs.server.admin.NodeStatus;
 import org.ftnfs.server.monitor.Overview;
+import org.ftnfs.server.monitor.Section;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Model.CommandSpec;
@@ -34,6 +37,7 @@ final class StatusCommand implements Callable<Integer> {
             NodeStatus status = target.client().status();
             Optional<String> overview = target.client().document(Overview.ROUTE);
             print(status, out);
+            printSections(target.client(), out);
             UpgradeCommand.printState(target.client(), out);
             out.println();
             if (overview.isPresent()) {
@@ -53,6 +57,16 @@ final class StatusCommand implements Callable<Integer> {
         out.println("space      " + size(status.usedBytes()) + " used, " + size(status.freeBytes()) + " free");
         out.println("unflushed  " + size(status.unflushedBytes()));
         out.println("clients    " + status.clients());
+    }
+
+    /** A node of the first release has no sections. */
+    private static void printSections(AdminClient node, PrintWriter out) throws IOException {
+        Optional<String> body = node.document(Section.ROUTE);
+        if (body.isPresent()) {
+            for (Section section : Json.parse(body.get(), Section.All.class).sections()) {
+                out.printf("%-10s %s%n", section.name(), section.summary());
+            }
+        }
     }
 
     /** This node's sentence follows the table, since it may be long. */

@@ -7,9 +7,11 @@ import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Function;
+import java.util.stream.Collectors;
 import org.ftnfs.server.admin.Document;
 import org.ftnfs.server.admin.NodeStatus;
 import org.ftnfs.server.admin.Operations;
+import org.ftnfs.server.admin.Routes;
 import org.ftnfs.server.admin.UpgradeState;
 import org.ftnfs.server.control.RoleRequests;
 import org.ftnfs.server.control.Upgrades;
@@ -26,6 +28,7 @@ final class AdminView implements Operations {
     private static final long ANSWER_SECONDS = 2;
 
     final PeerClock peerClock = new PeerClock();
+    final Routes routes = FeatureRoutes.all();
 
     private final String volumeName;
     private volatile @Nullable Components components;
@@ -42,6 +45,7 @@ final class AdminView implements Operations {
         if (network != null) {
             peerClock.start(running.thread(), network.asides(), running.volume()::isLinked);
         }
+        routes.start(running.thread(), running.volume()::term, network == null ? null : network.asides());
         components = running;
     }
 
@@ -82,6 +86,10 @@ final class AdminView implements Operations {
                 + running.exports().warnings()
                 + (lacksMemoryLog ? " This node found no room for a memory log; see 'ftnfs doctor'." : "")
                 + peerClock.warnings()
+                + running.volume().sections().stream()
+                        .flatMap(section -> section.warnings().stream())
+                        .map(warning -> " " + warning)
+                        .collect(Collectors.joining())
                 + Objects.requireNonNull(upgrades).warnings());
     }
 

@@ -88,7 +88,8 @@ final class Startup {
                         view::status,
                         view,
                         view.withMaintenance(
-                                Monitor.documents(options, diskMeter, view::reading, view.peerClock::leadMillis))));
+                                Monitor.documents(options, diskMeter, view::reading, view.peerClock::leadMillis)),
+                        view.routes));
 
         FileDisk disk = acquire(directory.open(label.text()));
         if (directory.label() != null && !label.text().equals(directory.label())) {

@@ -11,6 +11,7 @@ import java.net.URI;
 import java.nio.charset.StandardCharsets;
 import java.time.Duration;
 import java.util.Optional;
+import org.apiguardian.api.API;
 import org.ftnfs.replication.net.Secret;
 import org.ftnfs.server.config.Addresses;
 import org.jspecify.annotations.Nullable;
@@ -19,7 +20,7 @@ import org.jspecify.annotations.Nullable;
 public final class AdminClient {
     private static final Duration TIMEOUT = Duration.ofSeconds(5);
     private static final Duration OPERATION_TIMEOUT = Duration.ofMinutes(2);
-    private static final int MAX_BODY_BYTES = 1 << 20;
+    private static final int MAX_BODY_BYTES = Forwarding.MAX_ANSWER_BYTES;
     /** A challenge may expire, or be spent by another operator, before our answer arrives. */
     private static final int MAX_PROOFS = 3;
 
@@ -61,6 +62,24 @@ public final class AdminClient {
         return change(routeAndQuery, secret);
     }
 
+    /**
+     * Gives the JSON of an open one of the {@link Routes}. The parameters are names and values, of which null is none.
+     */
+    @API(status = API.Status.INTERNAL)
+    public String get(String route, @Nullable Object... parameters) throws IOException {
+        return bodyOf(exchange("GET", Arguments.target(route, parameters), null, OPERATION_TIMEOUT));
+    }
+
+    /** Gives the JSON of a guarded one of the {@link Routes}. A single server needs no secret. */
+    @API(status = API.Status.INTERNAL)
+    public String call(String route, @Nullable Secret secret, @Nullable Object... parameters) throws IOException {
+        String target = Arguments.target(route, parameters);
+        if (target.length() > AdminServer.MAX_REQUEST_LINE_BYTES - "POST  HTTP/1.1".length()) {
+            throw new IOException("the arguments are too long");
+        }
+        return change(target, secret);
+    }
+
     private String statusBody() throws IOException {
         return exchange("GET", AdminRoutes.STATUS, null, TIMEOUT).body();
     }
@@ -74,7 +93,9 @@ public final class AdminClient {
     }
 
     private String change(String path, @Nullable Secret secret) throws IOException {
-        Response response = exchange("POST", path, null, secret == null ? OPERATION_TIMEOUT : TIMEOUT);
+        // A single server asks for no proof, and does the work at once, even if a secret was given.
+        Response response =
+                exchange("POST", path, null, secret == null || !isRoleChange(path) ? OPERATION_TIMEOUT : TIMEOUT);
         for (int proofs = 0; response.challenge() != null; proofs++) {
             if (secret == null) {
                 throw new IOException(address + " is one of a pair; give the --secret-file that it was started with");
@@ -84,11 +105,23 @@ public final class AdminClient {
             }
             response = exchange("POST", path, Challenge.answer(secret, response.challenge(), path), OPERATION_TIMEOUT);
         }
+        return bodyOf(response);
+    }
+
+    private String bodyOf(Response response) throws IOException {
+        if (response.code() == HttpURLConnection.HTTP_NOT_FOUND
+                && response.body().startsWith("no such route")) {
+            throw new IOException(address + " runs a release without this command; run this release on both nodes");
+        }
         return switch (response.code()) {
             case HttpURLConnection.HTTP_OK -> response.body();
             case HttpURLConnection.HTTP_CONFLICT -> throw new IOException(response.body());
             default -> throw notAnAdminPort(null);
         };
+    }
+
+    private static boolean isRoleChange(String path) {
+        return path.equals(AdminRoutes.SWITCHOVER) || path.equals(AdminRoutes.PROMOTE);
     }
 
     private Response exchange(String method, String path, @Nullable String authorization, Duration patience)

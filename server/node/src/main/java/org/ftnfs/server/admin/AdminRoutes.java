@@ -27,6 +27,7 @@ final class AdminRoutes {
     private final Operations operations;
     private final @Nullable Challenge challenge;
     private final Map<String, Document> documents;
+    private final Routes features;
     private final boolean onLoopback;
     private CompletableFuture<String> lastOperation = CompletableFuture.completedFuture("");
 
@@ -35,7 +36,9 @@ final class AdminRoutes {
             Operations operations,
             @Nullable Challenge challenge,
             Map<String, Document> documents,
+            Routes features,
             boolean onLoopback) {
+        this.features = features;
         this.onLoopback = onLoopback;
         this.documents = documents;
         this.status = status;
@@ -53,8 +56,27 @@ final class AdminRoutes {
             case PRIMARY -> now(read(request, this::primary));
             case SWITCHOVER -> change(request, path, operations::switchover);
             case PROMOTE -> change(request, path, operations::promote);
-            default -> document(request, documents.get(path));
+            default -> features.has(path) ? feature(request, path) : document(request, documents.get(path));
         };
+    }
+
+    private CompletableFuture<FullHttpResponse> feature(HttpRequest request, String path) {
+        HttpMethod method = features.isGuarded(path) ? HttpMethod.POST : HttpMethod.GET;
+        if (!request.method().equals(method)) {
+            return now(wrongMethod(method.name()));
+        }
+        FullHttpResponse refusal = features.isGuarded(path) ? refuseUnlessTrusted(request) : null;
+        if (refusal != null) {
+            return now(refusal);
+        }
+        return features.answer(request.uri(), true)
+                .thenApply(answer -> answer.isJson()
+                        ? response(HttpResponseStatus.OK, "application/json", answer.body())
+                        : text(HttpResponseStatus.CONFLICT, answer.body()));
+    }
+
+    private @Nullable FullHttpResponse refuseUnlessTrusted(HttpRequest request) {
+        return challenge == null ? refuseUnlessLocal(request) : refuseUnlessProven(challenge, request, request.uri());
     }
 
     private CompletableFuture<FullHttpResponse> document(HttpRequest request, @Nullable Document document) {
@@ -65,8 +87,7 @@ final class AdminRoutes {
         if (action == null || !request.method().equals(HttpMethod.POST)) {
             return now(show(request, document));
         }
-        FullHttpResponse refusal =
-                challenge == null ? refuseUnlessLocal(request) : refuseUnlessProven(challenge, request, request.uri());
+        FullHttpResponse refusal = refuseUnlessTrusted(request);
         if (refusal != null) {
             return now(refusal);
         }
@@ -149,7 +170,7 @@ final class AdminRoutes {
                 : text(HttpResponseStatus.CONFLICT, messageOf(failure)));
     }
 
-    private static String messageOf(Throwable failure) {
+    static String messageOf(Throwable failure) {
         Throwable cause =
                 failure instanceof CompletionException && failure.getCause() != null ? failure.getCause() : failure;
         return cause.getMessage() != null ? cause.getMessage() : cause.toString();

@@ -18,13 +18,16 @@ import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Supplier;
+import org.apiguardian.api.API;
 import org.ftnfs.replication.net.Secret;
 import org.ftnfs.server.config.StartupException;
 import org.jspecify.annotations.Nullable;
 
 /** The admin port. It has a thread of its own, so it neither slows the volume's thread nor waits for it. */
 public final class AdminServer implements AutoCloseable {
-    private static final int MAX_REQUEST_LINE_BYTES = 2048;
+    /** This has room for the longest path of a file, with every byte escaped. */
+    static final int MAX_REQUEST_LINE_BYTES = 16_384;
+
     private static final int MAX_HEADER_BYTES = 16_384;
 
     private final EventLoopGroup thread;
@@ -55,11 +58,25 @@ public final class AdminServer implements AutoCloseable {
             Operations operations,
             Map<String, Document> documents)
             throws StartupException {
+        return start(address, secret, status, operations, documents, new Routes());
+    }
+
+    /** Does the same, also for the routes of features. */
+    @API(status = API.Status.INTERNAL)
+    public static AdminServer start(
+            InetSocketAddress address,
+            @Nullable Secret secret,
+            Supplier<NodeStatus> status,
+            Operations operations,
+            Map<String, Document> documents,
+            Routes features)
+            throws StartupException {
         AdminRoutes routes = new AdminRoutes(
                 status,
                 operations,
                 secret == null ? null : new Challenge(secret, System::nanoTime),
                 documents,
+                features,
                 address.getAddress().isLoopbackAddress());
         EventLoopGroup thread =
                 new MultiThreadIoEventLoopGroup(1, new DefaultThreadFactory("admin", true), NioIoHandler.newFactory());

@@ -14,6 +14,7 @@ import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
@@ -47,6 +48,7 @@ final class Metrics {
         all.addProcedures(reading.calls());
         all.addTotals(reading.calls());
         all.addDisk(disk);
+        all.addSections(reading.sections());
         ByteArrayOutputStream out = new ByteArrayOutputStream();
         try {
             PrometheusTextFormatWriter.create().write(out, new MetricSnapshots(all.metrics));
@@ -122,6 +124,25 @@ final class Metrics {
         counts.forEach((reason, count) ->
                 counter.dataPoint(total(volume.add("reason", reason.name().toLowerCase(Locale.ROOT)), count)));
         metrics.add(counter.build());
+    }
+
+    private void addSections(List<Section> sections) {
+        Map<String, GaugeSnapshot.Builder> byName = new HashMap<>();
+        for (Section section : sections) {
+            for (Section.Gauge gauge : section.gauges()) {
+                Labels labels = volume;
+                for (Map.Entry<String, String> label : gauge.labels().entrySet()) {
+                    labels = labels.add(label.getKey(), label.getValue());
+                }
+                byName.computeIfAbsent(
+                                gauge.name(),
+                                name -> GaugeSnapshot.builder()
+                                        .name(PREFIX + name)
+                                        .help(gauge.help()))
+                        .dataPoint(level(labels, gauge.value()));
+            }
+        }
+        byName.values().forEach(gauge -> metrics.add(gauge.build()));
     }
 
     private void addDisk(DiskMeter disk) {

@@ -44,7 +44,11 @@ public final class Monitor {
                 () -> readings.get().map(reading -> Metrics.write(reading, disk, paired, peerLeadMillis.get())));
         Document overview = new Document(
                 "application/json", () -> readings.get().map(reading -> Json.write(overview(options, reading))));
+        Document sections = new Document(
+                "application/json",
+                () -> readings.get().map(reading -> Json.write(new Section.All(reading.sections()))));
         return Map.ofEntries(
+                Map.entry(Section.ROUTE, sections),
                 Map.entry("/metrics", metrics),
                 Map.entry(Overview.ROUTE, overview),
                 Map.entry("/", resource("page.html", "text/html")),

@@ -99,7 +99,7 @@ function moment(millis) {
   return time.toDateString() === new Date().toDateString() ? time.toLocaleTimeString() : time.toLocaleString();
 }
 
-function render(status, overview) {
+function render(status, overview, {sections}) {
   show('volume', status.volume);
   show('service', `NFS at ${overview.service}, epoch ${status.epoch}`);
   showBanner(...judge(status, overview.members));
@@ -108,6 +108,8 @@ function render(status, overview) {
   show('unflushed', size(status.unflushed_bytes));
   show('used', size(status.used_bytes));
   show('free', size(status.free_bytes));
+  byId('features-section').hidden = sections.length === 0;
+  fillTable('features', sections.map(section => [section.name, section.summary, section.warnings.join(' ')]));
   fillTable('clients', overview.clients.map(client => [client.host, client.connections, count(client.calls)]));
   fillTable('changes', overview.role_changes.map(change =>
     [moment(change.time_millis), change.role, change.epoch, change.reason]));
@@ -126,7 +128,7 @@ async function poll() {
 /** Gives the milliseconds that it took. */
 async function refresh() {
   const start = performance.now();
-  const answers = await Promise.all([get('status'), get('overview')]).catch(() => null);
+  const answers = await Promise.all([get('status'), get('overview'), get('sections')]).catch(() => null);
   document.querySelector('main').classList.toggle('stale', !answers);
   if (answers) {
     lastAnswer = new Date();

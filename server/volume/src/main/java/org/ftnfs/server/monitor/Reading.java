@@ -12,9 +12,20 @@ public record Reading(
         long unflushedAgeNanos,
         CallMeter.Counts calls,
         List<Overview.Client> clients,
-        List<Overview.RoleChange> roleChanges) {
+        List<Overview.RoleChange> roleChanges,
+        List<Section> sections) {
+    public Reading(
+            NodeStatus status,
+            Outlook outlook,
+            long unflushedAgeNanos,
+            CallMeter.Counts calls,
+            List<Overview.Client> clients,
+            List<Overview.RoleChange> roleChanges) {
+        this(status, outlook, unflushedAgeNanos, calls, clients, roleChanges, List.of());
+    }
+
     @API(status = API.Status.INTERNAL)
     public Reading withStatus(NodeStatus other) {
-        return new Reading(other, outlook, unflushedAgeNanos, calls, clients, roleChanges);
+        return new Reading(other, outlook, unflushedAgeNanos, calls, clients, roleChanges, sections);
     }
 }

@@ -1,5 +1,6 @@
 package org.ftnfs.server.volume;
 
+import java.util.List;
 import org.ftnfs.containerfs.Superblock;
 import org.ftnfs.containerfs.store.Store;
 import org.ftnfs.replication.Replica;
@@ -9,6 +10,7 @@ import org.ftnfs.server.call.Dispatcher;
 import org.ftnfs.server.monitor.CallMeter;
 import org.ftnfs.server.monitor.Reading;
 import org.ftnfs.server.monitor.RoleHistory;
+import org.ftnfs.server.monitor.Section;
 import org.ftnfs.server.monitor.UnflushedAge;
 
 /** Puts together what a volume tells its operators. It only reads, and no decision of the volume depends on it. */
@@ -51,7 +53,7 @@ final class StatusReporter {
                 standing.refusal());
     }
 
-    Reading reading() {
+    Reading reading(List<Section> sections) {
         NodeStatus status = status();
         // What a joiner writes counts as a checkpoint only at the end of its fill.
         boolean joining = status.role() == NodeStatus.Role.JOINING;
@@ -61,6 +63,7 @@ final class StatusReporter {
                 joining ? 0 : unflushedAge.nanos(meter.now()),
                 meter.counts(),
                 dispatcher.hosts(),
-                roleHistory.list());
+                roleHistory.list(),
+                sections);
     }
 }

@@ -1,7 +1,10 @@
 package org.ftnfs.server.volume;
 
 import io.netty.buffer.ByteBuf;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
 import org.apiguardian.api.API;
 import org.ftnfs.containerfs.store.Mender;
@@ -20,10 +23,15 @@ public final class Term implements Mender.Host {
     final Mender mender;
     final ReaperSchedule reaper;
 
+    final List<DutySchedule> duties = new ArrayList<>();
     private final Store store;
+    private final Surroundings surroundings;
+    private final Submissions submissions;
     private @Nullable Scrub scrub;
 
-    Term(Store store, Leadership leadership, Chores chores, Locks locks) {
+    Term(Store store, Leadership leadership, Chores chores, Locks locks, Surroundings surroundings) {
+        this.surroundings = surroundings;
+        submissions = new Submissions(leadership, chores);
         this.store = store;
         this.leadership = leadership;
         this.chores = chores;
@@ -34,6 +42,46 @@ public final class Term implements Mender.Host {
 
     public Locks locks() {
         return locks;
+    }
+
+    /**
+     * Runs the work as a transaction, and again after each cache miss. The future completes on the volume's thread,
+     * once all that the work wrote or saw is committed. It fails with a {@link Refusal} if the work is refused, the
+     * volume has no space for what it adds, or the term ends.
+     */
+    @API(status = API.Status.INTERNAL)
+    public <T> CompletableFuture<T> submit(Work<T> work) {
+        return submissions.submit(work);
+    }
+
+    /** Gives this term's duty of a class that was added to the {@link Extensions}. */
+    @API(status = API.Status.INTERNAL)
+    public <T extends Duty> Optional<T> duty(Class<T> type) {
+        return duties.stream()
+                .map(schedule -> schedule.duty)
+                .filter(type::isInstance)
+                .map(type::cast)
+                .findFirst();
+    }
+
+    @API(status = API.Status.INTERNAL)
+    public Store store() {
+        return store;
+    }
+
+    @API(status = API.Status.INTERNAL)
+    public Leadership leadership() {
+        return leadership;
+    }
+
+    @API(status = API.Status.INTERNAL)
+    public Chores chores() {
+        return chores;
+    }
+
+    @API(status = API.Status.INTERNAL)
+    public Surroundings surroundings() {
+        return surroundings;
     }
 
     /** Tells how many transactions the reaper has made in this term. */

@@ -33,6 +33,7 @@ import org.ftnfs.server.lock.NlmProgram;
 import org.ftnfs.server.lock.StatusMonitorProgram;
 import org.ftnfs.server.monitor.CallMeter;
 import org.ftnfs.server.monitor.Reading;
+import org.ftnfs.server.monitor.Section;
 import org.ftnfs.server.nfs.MountProgram;
 import org.ftnfs.server.nfs.NfsProgram;
 import org.jspecify.annotations.Nullable;
@@ -66,6 +67,7 @@ public final class Volume {
     private final Pipeline pipeline;
     private final Dispatcher dispatcher;
     private final StatusReporter reporter;
+    private final Extensions extensions = new Extensions();
     private final AccessTimes accessTimes = new AccessTimes();
     private final Runnable advance = this::advance;
 
@@ -161,6 +163,7 @@ public final class Volume {
         if (term != null) {
             term.locks.tick();
             term.reaper.tick();
+            extensions.tick(term);
         }
         if (accessTimes.hasWork()) {
             pipeline.housekeep(accessTimes::renew);
@@ -180,6 +183,11 @@ public final class Volume {
     @API(status = API.Status.INTERNAL)
     public Features features() {
         return features;
+    }
+
+    @API(status = API.Status.INTERNAL)
+    public Extensions extensions() {
+        return extensions;
     }
 
     /** Tells whether the node takes calls. It may still have to hold their replies. */
@@ -285,7 +293,12 @@ public final class Volume {
     }
 
     public Reading reading() {
-        return reporter.reading();
+        return reporter.reading(sections());
+    }
+
+    @API(status = API.Status.INTERNAL)
+    public List<Section> sections() {
+        return extensions.sections(store, term());
     }
 
     /**
@@ -348,7 +361,7 @@ public final class Volume {
         Leadership leadership = replica.leadership();
         Chores chores = new Chores(store, leadership, this::advanceSoon);
         Locks locks = new Locks(store, lockState, chores, clientCaller, surroundings.nanoClock(), epoch);
-        return new Term(store, leadership, chores, locks);
+        return new Term(store, leadership, chores, locks, surroundings);
     }
 
     private void endTerm() {
@@ -397,6 +410,7 @@ public final class Volume {
                     leading.locks.onChangesLost(tx, epoch);
                 }
             });
+            extensions.equip(leading);
             advanceSoon();
         }
 

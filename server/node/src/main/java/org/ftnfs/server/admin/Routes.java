@@ -1,0 +1,134 @@
+package org.ftnfs.server.admin;
+
+import io.netty.handler.codec.http.QueryStringDecoder;
+import java.time.Duration;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.Executor;
+import java.util.concurrent.Semaphore;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Supplier;
+import org.apiguardian.api.API;
+import org.ftnfs.replication.net.Asides;
+import org.ftnfs.server.runtime.VolumeThread;
+import org.ftnfs.server.volume.Term;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The routes that features add to the admin port. The primary answers them, and any other node forwards them to its
+ * peer. Routes may be added from any thread.
+ */
+@API(status = API.Status.INTERNAL)
+public final class Routes {
+    /** This is shorter than the time for which {@link AdminClient} waits. */
+    static final Duration TIMEOUT = Duration.ofSeconds(100);
+
+    private static final int MAX_OPEN_REQUESTS = 64;
+
+    /** Runs on the primary's volume thread. The result is written as JSON on another thread, so it must not change. */
+    public interface Handler {
+        CompletableFuture<?> handle(Term term, Arguments arguments) throws Refusal;
+    }
+
+    private record Route(boolean isGuarded, Handler handler) {}
+
+    private record Node(
+            Executor thread,
+            Supplier<Optional<Term>> term,
+            @Nullable Forwarding forwarding) {}
+
+    private final Map<String, Route> routes = new ConcurrentHashMap<>();
+    private final Semaphore places = new Semaphore(MAX_OPEN_REQUESTS);
+    private volatile @Nullable Node node;
+
+    /** Adds a GET that anyone may make. It must change nothing, and reveal no name of a file. */
+    public void addOpen(String path, Handler handler) {
+        add(path, new Route(false, handler));
+    }
+
+    /** Adds a POST that needs the secret, or on a single server an admin port on the loopback. */
+    public void addGuarded(String path, Handler handler) {
+        add(path, new Route(true, handler));
+    }
+
+    /** Starts to answer. Call it on the volume's thread. {@code asides} is null for a single server. */
+    public void start(VolumeThread thread, Supplier<Optional<Term>> term, @Nullable Asides asides) {
+        Forwarding forwarding = null;
+        if (asides != null) {
+            forwarding = new Forwarding(thread, asides::ask);
+            asides.answerWith(
+                    Forwarding.TOPIC,
+                    new ForwardedRequests(thread, System::nanoTime, target -> answer(target, false))::onMessage);
+        }
+        node = new Node(thread, term, forwarding);
+    }
+
+    boolean has(String path) {
+        return routes.containsKey(path);
+    }
+
+    boolean isGuarded(String path) {
+        return Objects.requireNonNull(routes.get(path)).isGuarded();
+    }
+
+    /** Answers a path with its query. The caller has checked the secret. The future never fails. */
+    CompletableFuture<Answer> answer(String target, boolean mayForward) {
+        Node running = node;
+        if (running == null) {
+            return refuse("the node is still starting; try again");
+        }
+        if (!places.tryAcquire()) {
+            return refuse("too many requests are waiting; try again");
+        }
+        CompletableFuture<CompletableFuture<Answer>> begun = new CompletableFuture<>();
+        running.thread().execute(() -> begun.complete(begin(running, target, mayForward)));
+        return begun.thenCompose(answer -> answer)
+                .completeOnTimeout(
+                        Answer.refusal("the request has not finished in time, and may yet; see 'ftnfs status'"),
+                        TIMEOUT.toSeconds(),
+                        TimeUnit.SECONDS)
+                .whenComplete((answer, failure) -> places.release());
+    }
+
+    private void add(String path, Route route) {
+        if (routes.putIfAbsent(path, route) != null) {
+            throw new IllegalArgumentException("two features have the route " + path);
+        }
+    }
+
+    private CompletableFuture<Answer> begin(Node running, String target, boolean mayForward) {
+        Optional<Term> term = running.term().get();
+        if (term.isEmpty()) {
+            Forwarding forwarding = running.forwarding();
+            return mayForward && forwarding != null
+                    ? forwarding.send(target)
+                    : refuse("no node is the primary just now; see 'ftnfs status', and try again");
+        }
+        QueryStringDecoder query = new QueryStringDecoder(target);
+        Route route = routes.get(query.rawPath());
+        if (route == null) {
+            return refuse("the primary runs a release without this command");
+        }
+        Arguments arguments;
+        try {
+            arguments = new Arguments(query.parameters());
+        } catch (IllegalArgumentException e) {
+            return refuse("the query is malformed");
+        }
+        try {
+            return route.handler()
+                    .handle(term.get(), arguments)
+                    .thenApplyAsync(result -> new Answer(true, Json.write(result)))
+                    .exceptionally(failure -> Answer.refusal(AdminRoutes.messageOf(failure)));
+        } catch (Refusal e) {
+            return refuse(AdminRoutes.messageOf(e));
+        }
+    }
+
+    private static CompletableFuture<Answer> refuse(String reason) {
+        return CompletableFuture.completedFuture(Answer.refusal(reason));
+    }
+}
