@@ -164,9 +164,12 @@ final class Backup extends ReplicaRole {
             machine.listingFile.refreshSoon();
         } else if (started && isOrdered(message)) {
             stage(message);
+            return;
         } else {
             machine.rejectMessage(message);
+            return;
         }
+        acknowledgeIfDue();
     }
 
     @Override
@@ -286,7 +289,12 @@ final class Backup extends ReplicaRole {
             }
             release(message);
         }
-        if (started && acknowledgeable() > acknowledged) {
+        acknowledgeIfDue();
+    }
+
+    /** An acknowledgement covers all before it, so messages that arrive together get one, after the last of them. */
+    private void acknowledgeIfDue() {
+        if (started && acknowledgeable() > acknowledged && !peer.hasNextMessage()) {
             acknowledge();
         }
     }

@@ -42,6 +42,12 @@ public interface Link {
         /** Takes ownership of the message. The caller bounds what is in flight. */
         void send(ByteBuf message);
 
+        /** Tells, during {@link Listener#onMessage}, whether another message has arrived and will follow at once. */
+        @API(status = API.Status.INTERNAL)
+        default boolean hasNextMessage() {
+            return false;
+        }
+
         /** Hands queued messages to the kernel and ends the session. No callback for it follows. */
         void close();
     }

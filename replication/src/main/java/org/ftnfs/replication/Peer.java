@@ -61,6 +61,10 @@ final class Peer {
         return member.equals(member());
     }
 
+    boolean hasNextMessage() {
+        return session != null && session.hasNextMessage();
+    }
+
     /** Drops the message if there is no session. */
     void send(Message message) {
         ByteBuf encoded = message.encode();

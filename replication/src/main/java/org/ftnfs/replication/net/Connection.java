@@ -19,6 +19,8 @@ import org.jspecify.annotations.Nullable;
 @SuppressWarnings("FutureReturnValueIgnored") // Netty returns a future from close, write and schedule.
 public final class Connection {
     private static final long LINGER_MS = 2_000;
+    private static final int MAX_GATHERED_MESSAGE_BYTES = 2 << 10;
+    private static final int GATHERED_BYTES = 8 << 10;
 
     public interface Receiver {
         /** The receiver owns the message. */
@@ -34,6 +36,7 @@ public final class Connection {
     private final Runnable flush = this::flush;
     private @Nullable Receiver receiver;
     private @Nullable String failure;
+    private @Nullable ByteBuf gathered;
     private boolean flushScheduled;
     private boolean ended;
 
@@ -59,15 +62,47 @@ public final class Connection {
             message.release();
             return;
         }
-        frames.write(channel, message);
+        gather(message);
         if (!flushScheduled) {
             flushScheduled = true;
             channel.eventLoop().execute(flush);
         }
     }
 
+    /** Copying small messages into one buffer is cheaper than queueing each header and each body. */
+    private void gather(ByteBuf message) {
+        int bytes = Frames.HEADER_BYTES + message.readableBytes();
+        if (gathered != null && gathered.writableBytes() < bytes) {
+            queueGathered();
+        }
+        if (bytes > MAX_GATHERED_MESSAGE_BYTES) {
+            queueGathered();
+            frames.write(channel, message);
+            return;
+        }
+        if (gathered == null) {
+            // Most turns send one message, and those that send two tend to send many.
+            gathered = channel.alloc().ioBuffer(flushScheduled ? GATHERED_BYTES : bytes);
+        }
+        frames.append(gathered, message);
+    }
+
+    private void queueGathered() {
+        if (gathered != null) {
+            ByteBuf full = gathered;
+            gathered = null;
+            channel.write(full, channel.voidPromise());
+        }
+    }
+
+    /** Tells, while a message is being received, whether the next one has arrived whole. */
+    boolean hasNextMessage() {
+        return frames.hasNextFrame();
+    }
+
     private void flush() {
         flushScheduled = false;
+        queueGathered();
         channel.flush();
     }
 
@@ -93,6 +128,7 @@ public final class Connection {
             return;
         }
         ended = true;
+        queueGathered();
         // Closing a socket with unread input resets it, which could destroy the last messages. So this end only stops
         // writing, and discards input until the other end closes too.
         var deadline = channel.eventLoop().schedule(this::abort, LINGER_MS, TimeUnit.MILLISECONDS);

@@ -15,13 +15,14 @@ import org.jspecify.annotations.Nullable;
  */
 @SuppressWarnings("FutureReturnValueIgnored") // Netty returns a future from close, write and schedule.
 final class Frames extends ChannelInboundHandlerAdapter {
-    private static final int HEADER_BYTES = 8;
+    static final int HEADER_BYTES = 8;
 
     private final CRC32C crc = new CRC32C();
     private int maxBodyBytes;
     private long header;
     private int headerBytesRead;
     private @Nullable ByteBuf partialBody;
+    private boolean hasNextFrame;
     private boolean broken;
 
     Frames(int maxBodyBytes) {
@@ -43,6 +44,18 @@ final class Frames extends ChannelInboundHandlerAdapter {
         channel.write(body, channel.voidPromise());
     }
 
+    /** Copies the body's frame to the buffer, and releases the body. */
+    void append(ByteBuf out, ByteBuf body) {
+        out.writeInt(body.readableBytes()).writeInt(checksum(body));
+        out.writeBytes(body, body.readerIndex(), body.readableBytes());
+        body.release();
+    }
+
+    /** Tells, while a frame is being passed on, whether the same read holds all of another. */
+    boolean hasNextFrame() {
+        return hasNextFrame;
+    }
+
     @Override
     public void channelRead(ChannelHandlerContext context, Object message) throws ProtocolException {
         ByteBuf in = (ByteBuf) message;
@@ -57,9 +70,12 @@ final class Frames extends ChannelInboundHandlerAdapter {
                     body.release();
                     throw breakOff("a frame failed its checksum");
                 }
+                hasNextFrame = in.readableBytes() >= HEADER_BYTES
+                        && in.readableBytes() - HEADER_BYTES >= in.getUnsignedInt(in.readerIndex());
                 context.fireChannelRead(body);
             }
         } finally {
+            hasNextFrame = false;
             in.release();
         }
     }

@@ -304,6 +304,11 @@ public final class TcpLink implements Link, AutoCloseable {
         }
 
         @Override
+        public boolean hasNextMessage() {
+            return connection.hasNextMessage();
+        }
+
+        @Override
         public void close() {
             if (session == this) {
                 session = null;

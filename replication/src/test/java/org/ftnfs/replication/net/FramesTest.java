@@ -6,6 +6,8 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
+import io.netty.channel.ChannelHandlerContext;
+import io.netty.channel.ChannelInboundHandlerAdapter;
 import io.netty.channel.embedded.EmbeddedChannel;
 import java.util.ArrayList;
 import java.util.HexFormat;
@@ -39,6 +41,25 @@ class FramesTest {
             assertThat(bodies).containsExactly("123456789", "", "123456789");
             assertThat(stream.refCnt()).isOne();
         }
+    }
+
+    @Test
+    void aNextFrameIsAnnouncedOnlyIfItHasArrivedWhole() {
+        Frames frames = new Frames(9);
+        List<Boolean> announced = new ArrayList<>();
+        EmbeddedChannel watched = new EmbeddedChannel(frames, new ChannelInboundHandlerAdapter() {
+            @Override
+            public void channelRead(ChannelHandlerContext context, Object body) {
+                announced.add(frames.hasNextFrame());
+                ((ByteBuf) body).release();
+            }
+        });
+
+        watched.writeInbound(bytes(DIGITS + EMPTY + DIGITS + DIGITS.substring(0, DIGITS.length() - 2)));
+        watched.writeInbound(bytes("39" + "00"));
+
+        assertThat(announced).containsExactly(true, true, false, false);
+        assertThat(frames.hasNextFrame()).isFalse();
     }
 
     @Test
