@@ -4,6 +4,7 @@ import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.HexFormat;
 import org.apiguardian.api.API;
+import org.jspecify.annotations.Nullable;
 
 /** A key that both nodes share: a type letter, a number, and an optional suffix. */
 public final class Key implements Comparable<Key> {
@@ -34,7 +35,13 @@ public final class Key implements Comparable<Key> {
         SYMLINK('S', Access.CACHED),
         VOLUME('V', Access.RESIDENT);
 
-        private static final Type[] ALL = values();
+        private static final @Nullable Type[] BY_LETTER = new Type[Byte.MAX_VALUE + 1];
+
+        static {
+            for (Type type : values()) {
+                BY_LETTER[type.letter] = type;
+            }
+        }
 
         private final byte letter;
         private final Access access;
@@ -61,10 +68,9 @@ public final class Key implements Comparable<Key> {
         }
 
         static Type of(byte letter) {
-            for (Type type : ALL) {
-                if (type.letter == letter) {
-                    return type;
-                }
+            Type type = letter < 0 ? null : BY_LETTER[letter];
+            if (type != null) {
+                return type;
             }
             throw new IllegalArgumentException("unknown key type " + letter);
         }

@@ -41,7 +41,7 @@ final class Generation {
     private int extraRows;
 
     Generation(int expectedKeys) {
-        keys = new HashMap<>(expectedKeys * 4 / 3);
+        keys = new ChangedRows(expectedKeys);
     }
 
     void put(Key key, byte[] value) {

@@ -1,9 +1,9 @@
 package org.ftnfs.containerfs.store.format;
 
 import java.util.ArrayList;
+import java.util.EnumMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import org.apiguardian.api.API;
 import org.ftnfs.containerfs.store.Key;
 import org.ftnfs.containerfs.store.ObjectId;
@@ -26,15 +26,17 @@ public record FrozenChanges(
     public record ChangedObject(
             ObjectId id, int slots, int lostSlots, @Nullable Page[] pages) {}
 
-    /** Sorting takes time, so it is left to the lane. */
-    public List<Key> sortedKeys() {
-        List<Key> keys = new ArrayList<>(rows.keySet());
-        keys.addAll(orderedRows.keySet());
-        keys.sort(null);
-        return keys;
-    }
-
-    public byte[] valueOf(Key key) {
-        return Objects.requireNonNull((key.type().access() == Key.Access.ORDERED ? orderedRows : rows).get(key));
+    /**
+     * Sorting takes time, so it is left to the lane. Rows of one type mostly change in the order of their keys, so they
+     * are grouped by type first, which leaves long runs that need no sorting.
+     */
+    public List<Map.Entry<Key, byte[]>> sortedRows() {
+        Map<Key.Type, List<Map.Entry<Key, byte[]>>> byType = new EnumMap<>(Key.Type.class);
+        rows.forEach((key, value) ->
+                byType.computeIfAbsent(key.type(), unused -> new ArrayList<>()).add(Map.entry(key, value)));
+        List<Map.Entry<Key, byte[]>> sorted = new ArrayList<>(orderedRows.entrySet());
+        byType.values().forEach(sorted::addAll);
+        sorted.sort(Map.Entry.comparingByKey());
+        return sorted;
     }
 }

@@ -105,9 +105,11 @@ public final class DiskImage {
         FrozenChanges changes = checkpoint.changes();
         IndexBatch batch = new IndexBatch();
         writePages(changes, checkpoint.history().position(), batch);
-        List<Key> keys = changes.sortedKeys();
-        for (Key key : keys) {
-            byte[] value = changes.valueOf(key);
+        List<Key> keys = new ArrayList<>();
+        for (Map.Entry<Key, byte[]> row : changes.sortedRows()) {
+            Key key = row.getKey();
+            byte[] value = row.getValue();
+            keys.add(key);
             if (value.length == 0) {
                 batch.delete(key.bytes());
             } else {
