@@ -1,11 +1,13 @@
 package org.ftnfs.protocol.nfs;
 
 import io.netty.buffer.ByteBuf;
+import org.ftnfs.protocol.nfs4.CompoundCall;
 import org.ftnfs.protocol.rpc.RpcCall;
 import org.ftnfs.protocol.rpc.RpcLimits;
 import org.ftnfs.protocol.xdr.Xdr;
+import org.ftnfs.protocol.xdr.XdrException;
 
-/** Tells from a call, without decoding it, how large a reply it asks for. */
+/** Tells from a call how large a reply it asks for. A call of NFSv3 is not decoded for that. */
 public final class ReplySize {
     private static final int NO_COUNT = -1;
 
@@ -13,6 +15,9 @@ public final class ReplySize {
 
     /** Returns zero for a call whose reply is always small, and for a malformed one. */
     public static int of(RpcCall call) {
+        if (CompoundCall.isIn(call)) {
+            return ofCompound(call);
+        }
         int gap = call.program() == NfsProcedure.PROGRAM ? bytesBetweenHandleAndCount(call.procedure()) : NO_COUNT;
         ByteBuf arguments = call.arguments();
         if (gap == NO_COUNT || !arguments.isReadable(Integer.BYTES)) {
@@ -23,6 +28,14 @@ public final class ReplySize {
         return countAt + Integer.BYTES > arguments.writerIndex()
                 ? 0
                 : (int) Math.min(arguments.getUnsignedInt((int) countAt), RpcLimits.MAX_RECORD_BYTES);
+    }
+
+    private static int ofCompound(RpcCall call) {
+        try {
+            return (int) Math.min(CompoundCall.of(call).expectedReplyBytes(), RpcLimits.MAX_RECORD_BYTES);
+        } catch (XdrException malformed) {
+            return 0;
+        }
     }
 
     private static int bytesBetweenHandleAndCount(int procedure) {

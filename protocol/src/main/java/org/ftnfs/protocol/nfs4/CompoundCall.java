@@ -5,6 +5,7 @@ import java.util.ArrayList;
 import java.util.List;
 import org.apiguardian.api.API;
 import org.ftnfs.protocol.rpc.Request;
+import org.ftnfs.protocol.rpc.RpcCall;
 import org.ftnfs.protocol.xdr.Bytes;
 import org.ftnfs.protocol.xdr.Xdr;
 import org.ftnfs.protocol.xdr.XdrException;
@@ -21,6 +22,16 @@ public record CompoundCall(Bytes tag, int minorVersion, List<Op> ops, int declar
         return new CompoundCall(Bytes.EMPTY, minorVersion, List.copyOf(ops), ops.size());
     }
 
+    /** Tells whether the call is a COMPOUND. */
+    public static boolean isIn(RpcCall call) {
+        return call.program() == Nfs4.PROGRAM && call.version() == Nfs4.VERSION && call.procedure() == Nfs4.COMPOUND;
+    }
+
+    /** Gives what {@link #decode} does, but decodes each call only once. */
+    public static CompoundCall of(RpcCall call) {
+        return call.decodeOnce(CompoundCall.class, CompoundCall::decode);
+    }
+
     /** Throws {@link XdrException} only if the header is malformed. A count above 2^31 is read as the largest. */
     public static CompoundCall decode(ByteBuf in) {
         Bytes tag = Xdr.readBytes(in, Nfs4.MAX_OPAQUE_BYTES);
@@ -34,6 +45,27 @@ public record CompoundCall(Bytes tag, int minorVersion, List<Op> ops, int declar
             goesOn = !(op instanceof Op.Refused);
         }
         return new CompoundCall(tag, minorVersion, ops, count);
+    }
+
+    /** Gives the operation that the call is made for. The others only find its file or ask for attributes. */
+    public OpCode purpose() {
+        OpCode purpose = OpCode.ILLEGAL;
+        int weight = -1;
+        for (Op op : ops) {
+            int next =
+                    switch (op.code()) {
+                        case SEQUENCE -> 0;
+                        case PUTFH, PUTROOTFH, PUTPUBFH, SAVEFH, RESTOREFH, GETFH -> 1;
+                        case GETATTR -> 2;
+                        case ACCESS, LOOKUP, LOOKUPP -> 3;
+                        default -> 4;
+                    };
+            if (next > weight) {
+                weight = next;
+                purpose = op.code();
+            }
+        }
+        return purpose;
     }
 
     /** Gives the bytes of file data, entries and attribute values that the operations may return. */

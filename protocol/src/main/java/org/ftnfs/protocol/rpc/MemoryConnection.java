@@ -1,5 +1,6 @@
 package org.ftnfs.protocol.rpc;
 
+import io.netty.buffer.Unpooled;
 import io.netty.util.ReferenceCountUtil;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
@@ -19,6 +20,7 @@ public final class MemoryConnection implements RpcConnection {
 
     private final InetSocketAddress client;
     private final List<Reply> replies = new ArrayList<>();
+    private final List<RpcCall> calls = new ArrayList<>();
     private final List<String> refusals = new ArrayList<>();
 
     public MemoryConnection(InetSocketAddress client) {
@@ -27,6 +29,11 @@ public final class MemoryConnection implements RpcConnection {
 
     public List<Reply> replies() {
         return replies;
+    }
+
+    /** Gives the calls that the server has sent. They need no release. */
+    public List<RpcCall> calls() {
+        return calls;
     }
 
     /** Describes each rejected call, each dropped call and each reset. */
@@ -61,6 +68,11 @@ public final class MemoryConnection implements RpcConnection {
     public void drop(RpcCall call) {
         refusals.add("dropped");
         call.release();
+    }
+
+    @Override
+    public void call(int xid, Encodable credentials, Request request) {
+        calls.add(RpcCall.of(xid, Credentials.decode(Unpooled.wrappedBuffer(credentials.toByteArray())), request));
     }
 
     @Override

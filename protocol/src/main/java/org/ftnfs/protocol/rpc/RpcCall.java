@@ -2,11 +2,13 @@ package org.ftnfs.protocol.rpc;
 
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
+import java.util.function.Function;
 import java.util.zip.CRC32C;
 import org.apiguardian.api.API;
 import org.ftnfs.protocol.xdr.Encodable;
 import org.ftnfs.protocol.xdr.Xdr;
 import org.ftnfs.protocol.xdr.XdrException;
+import org.jspecify.annotations.Nullable;
 
 /** A received call: its header, and its arguments still encoded. */
 public final class RpcCall {
@@ -22,6 +24,7 @@ public final class RpcCall {
     private final int argumentsStart;
     private final int argumentBytes;
     private boolean released;
+    private @Nullable Object decodedArguments;
 
     /** The credentials start at this index of the record. They take no bytes in a call that was never encoded. */
     private int credentialsStart;
@@ -123,7 +126,8 @@ public final class RpcCall {
     }
 
     /** Returns the credentials with their stamp and machine name. They are valid until the call is finished. */
-    Encodable credentialsAsSent() {
+    @API(status = API.Status.INTERNAL)
+    public Encodable credentialsAsSent() {
         return credentialBytes == 0 ? credentials : out -> out.writeBytes(record, credentialsStart, credentialBytes);
     }
 
@@ -140,6 +144,15 @@ public final class RpcCall {
      */
     public ByteBuf arguments() {
         return record.readerIndex(argumentsStart);
+    }
+
+    /** Decodes the arguments the first time that it is asked, and gives the same object from then on. */
+    @API(status = API.Status.INTERNAL)
+    public <T> T decodeOnce(Class<T> type, Function<ByteBuf, T> decoder) {
+        if (decodedArguments == null) {
+            decodedArguments = decoder.apply(arguments());
+        }
+        return type.cast(decodedArguments);
     }
 
     /** Whether it came over UDP, where a reply may carry at most {@link UdpServer#MAX_TRANSFER_BYTES} of data. */

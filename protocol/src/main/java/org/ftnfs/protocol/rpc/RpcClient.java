@@ -18,6 +18,7 @@ import java.util.concurrent.Future;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Consumer;
 import java.util.function.Function;
 import org.apiguardian.api.API;
 import org.ftnfs.protocol.Transport;
@@ -49,6 +50,7 @@ public final class RpcClient implements RpcChannel {
     private final AtomicInteger xids =
             new AtomicInteger(ThreadLocalRandom.current().nextInt());
     private boolean flushScheduled;
+    private volatile @Nullable Consumer<RpcCall> callbacks;
 
     RpcClient(Channel channel, ConnectOptions options) {
         this.channel = channel;
@@ -111,6 +113,27 @@ public final class RpcClient implements RpcChannel {
         CompletableFuture<T> result = new CompletableFuture<>();
         channel.eventLoop().execute(() -> write(xid, record, decoder, result));
         return result;
+    }
+
+    /** Lets the server call back. The listener runs on the loop, and each call is only lent to it. */
+    @API(status = API.Status.INTERNAL)
+    public void onCallback(Consumer<RpcCall> listener) {
+        callbacks = listener;
+    }
+
+    /** Answers a call of the server. */
+    @API(status = API.Status.INTERNAL)
+    public void answer(RpcReply reply) {
+        ByteBuf record = channel.alloc().ioBuffer().writeInt(0);
+        RpcError error = reply.error();
+        if (error == null) {
+            RpcReply.encodeSuccessHeader(record, reply.xid());
+            record.writeBytes(reply.result());
+        } else {
+            RpcReply.encodeError(record, reply.xid(), error);
+        }
+        record.setInt(0, RecordReader.LAST_FRAGMENT | (record.readableBytes() - Integer.BYTES));
+        channel.writeAndFlush(record, channel.voidPromise());
     }
 
     @Override
@@ -190,11 +213,16 @@ public final class RpcClient implements RpcChannel {
         }
 
         @Override
-        public void channelRead(ChannelHandlerContext context, Object message) {
+        public void channelRead(ChannelHandlerContext context, Object message) throws RpcException {
             reader.add((ByteBuf) message);
             for (ByteBuf record = reader.next(); record != null; record = reader.next()) {
                 try {
-                    deliver(RpcReply.decode(record));
+                    Consumer<RpcCall> listener = callbacks;
+                    if (listener == null || RpcReply.isReply(record)) {
+                        deliver(RpcReply.decode(record));
+                    } else {
+                        listener.accept(RpcCall.decode(record));
+                    }
                 } finally {
                     record.release();
                 }

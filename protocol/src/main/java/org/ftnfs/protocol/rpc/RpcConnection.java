@@ -1,6 +1,7 @@
 package org.ftnfs.protocol.rpc;
 
 import java.net.InetSocketAddress;
+import org.apiguardian.api.API;
 import org.ftnfs.protocol.xdr.Encodable;
 import org.jspecify.annotations.Nullable;
 
@@ -24,6 +25,13 @@ public interface RpcConnection {
     void reject(RpcCall call, RpcError error);
 
     void drop(RpcCall call);
+
+    /**
+     * Sends a call to the client, whose reply reaches {@link RpcHandler#onReply}. It is sent once, and not at all if
+     * the transport cannot carry it. The caller bounds the number of its calls.
+     */
+    @API(status = API.Status.INTERNAL)
+    default void call(int xid, Encodable credentials, Request request) {}
 
     /** Aborts the connection, discarding unsent replies. */
     void reset();

@@ -1,5 +1,6 @@
 package org.ftnfs.protocol.rpc;
 
+import org.apiguardian.api.API;
 import org.slf4j.LoggerFactory;
 
 /** What an {@link RpcServer} serves. Every method runs on the server's loop, and never inside another of them. */
@@ -15,6 +16,10 @@ public interface RpcHandler {
     default int expectedReplyBytes(RpcCall call) {
         return 0;
     }
+
+    /** Hears a reply on a connection that has carried a {@link RpcConnection#call}. Its buffer is only lent. */
+    @API(status = API.Status.INTERNAL)
+    default void onReply(RpcConnection connection, RpcReply reply) {}
 
     default void onOpen(RpcConnection connection) {}
 

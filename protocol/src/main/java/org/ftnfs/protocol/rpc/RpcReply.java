@@ -26,6 +26,11 @@ public record RpcReply(int xid, @Nullable RpcError error, ByteBuf result) {
         return new RpcReply(xid, accepted && code == SUCCESS ? null : RpcError.decode(accepted, code, record), record);
     }
 
+    /** Tells whether a record that has not been read yet claims to be a reply. */
+    static boolean isReply(ByteBuf record) {
+        return record.isReadable(2 * Integer.BYTES) && record.getInt(record.readerIndex() + Integer.BYTES) == REPLY;
+    }
+
     /** Appends everything that comes before a result, without a record mark. */
     public static void encodeSuccessHeader(ByteBuf out, int xid) {
         out.writeInt(xid).writeInt(REPLY).writeInt(ACCEPTED);

@@ -51,6 +51,9 @@ final class ServerConnection extends ChannelInboundHandlerAdapter implements Rpc
     private boolean closed;
     private boolean paused;
 
+    /** Until this is true, a reply shows that the stream is not that of a client. */
+    private boolean hasCalledOut;
+
     /** Whether the next call or reply is large, and waits for {@link LargeTransfers} to admit it. */
     private boolean awaitingAdmission;
 
@@ -120,6 +123,17 @@ final class ServerConnection extends ChannelInboundHandlerAdapter implements Rpc
     @Override
     public void drop(RpcCall call) {
         finish(call);
+    }
+
+    @Override
+    public void call(int xid, Encodable credentials, Request request) {
+        if (!closed) {
+            hasCalledOut = true;
+            RpcCall.encodeHeader(writer.begin(), xid, credentials, request);
+            unsentBytes += writer.end(request);
+            account();
+            requestTurn();
+        }
     }
 
     @Override
@@ -310,6 +324,15 @@ final class ServerConnection extends ChannelInboundHandlerAdapter implements Rpc
         }
     }
 
+    private void handOver(RpcReply reply) {
+        try {
+            handler.onReply(this, reply);
+        } catch (RuntimeException | Error e) {
+            reset();
+            handler.onFailure(e);
+        }
+    }
+
     private boolean hasRoom() {
         if (calls == 0 && unsentBytes == 0) {
             return true;
@@ -351,6 +374,10 @@ final class ServerConnection extends ChannelInboundHandlerAdapter implements Rpc
                 record = reader.next(admission);
                 if (record == null) {
                     return null;
+                }
+                if (hasCalledOut && RpcReply.isReply(record)) {
+                    handOver(RpcReply.decode(record));
+                    continue;
                 }
                 int footprint = RecordReader.footprint(record.capacity());
                 RpcCall call = RpcCall.decode(record);

@@ -5,10 +5,12 @@ import java.security.SecureRandom;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.function.BooleanSupplier;
+import org.ftnfs.protocol.rpc.Request;
 import org.ftnfs.protocol.rpc.RpcCall;
 import org.ftnfs.protocol.rpc.RpcConnection;
 import org.ftnfs.protocol.rpc.RpcError;
 import org.ftnfs.protocol.rpc.RpcHandler;
+import org.ftnfs.protocol.rpc.RpcReply;
 import org.ftnfs.protocol.xdr.Bytes;
 import org.ftnfs.protocol.xdr.Encodable;
 import org.ftnfs.replication.net.Secret;
@@ -61,6 +63,18 @@ public final class RedirectGate implements RpcHandler {
         }
     }
 
+    @Override
+    public void onReply(RpcConnection connection, RpcReply reply) {
+        RpcConnection shown = shown(connection, redirectors.get(connection));
+        if (shown != null) {
+            handler.onReply(shown, reply);
+        }
+    }
+
+    private static @Nullable RpcConnection shown(RpcConnection connection, @Nullable Session session) {
+        return session == null ? connection : session.client;
+    }
+
     private void answer(RpcConnection connection, RpcCall call, @Nullable Session known) {
         if (call.version() != Introduction.VERSION) {
             connection.reject(call, RpcError.programMismatch(Introduction.VERSION, Introduction.VERSION));
@@ -98,8 +112,7 @@ public final class RedirectGate implements RpcHandler {
 
     @Override
     public void onClose(RpcConnection connection) {
-        Session session = redirectors.remove(connection);
-        RpcConnection shown = session == null ? connection : session.client;
+        RpcConnection shown = shown(connection, redirectors.remove(connection));
         if (shown != null) {
             handler.onClose(shown);
         }
@@ -124,6 +137,11 @@ public final class RedirectGate implements RpcHandler {
         @Override
         public void drop(RpcCall call) {
             connection.drop(call);
+        }
+
+        @Override
+        public void call(int xid, Encodable credentials, Request request) {
+            connection.call(xid, credentials, request);
         }
 
         @Override

@@ -17,6 +17,7 @@ import org.ftnfs.protocol.rpc.RpcConnection;
 import org.ftnfs.protocol.rpc.RpcException;
 import org.ftnfs.protocol.rpc.RpcHandler;
 import org.ftnfs.protocol.rpc.RpcLimits;
+import org.ftnfs.protocol.rpc.RpcReply;
 import org.ftnfs.protocol.rpc.RpcServer;
 import org.ftnfs.replication.net.DistinctWarnings;
 import org.ftnfs.replication.net.Secret;
@@ -120,6 +121,11 @@ public final class Redirector implements AutoCloseable {
         @Override
         public void onCall(RpcConnection client, RpcCall call) {
             Objects.requireNonNull(relays.get(client)).forward(call);
+        }
+
+        @Override
+        public void onReply(RpcConnection client, RpcReply reply) {
+            Objects.requireNonNull(relays.get(client)).forward(reply);
         }
 
         @Override

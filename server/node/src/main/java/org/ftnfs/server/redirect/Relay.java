@@ -4,14 +4,19 @@ import io.netty.buffer.ByteBuf;
 import io.netty.channel.EventLoop;
 import java.net.InetSocketAddress;
 import java.time.Duration;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.TimeUnit;
+import org.ftnfs.protocol.rpc.Request;
 import org.ftnfs.protocol.rpc.RpcCall;
 import org.ftnfs.protocol.rpc.RpcClient;
 import org.ftnfs.protocol.rpc.RpcConnection;
 import org.ftnfs.protocol.rpc.RpcException;
+import org.ftnfs.protocol.rpc.RpcReply;
+import org.ftnfs.protocol.xdr.Encodable;
 import org.ftnfs.replication.net.DistinctWarnings;
 import org.ftnfs.replication.net.Secret;
 import org.ftnfs.server.config.Addresses;
@@ -24,6 +29,9 @@ final class Relay {
     private static final Duration TIMEOUT = Duration.ofSeconds(30);
 
     private static final int RETRY_MS = 25;
+
+    /** A client that leaves this many callbacks unanswered gets no more. */
+    private static final int MAX_CALLBACKS = 64;
 
     private final EventLoop loop;
     private final Secret secret;
@@ -58,6 +66,13 @@ final class Relay {
         connectIfNeeded();
     }
 
+    /** A reply to a callback of an earlier primary is dropped, and the present one calls again if it must. */
+    void forward(RpcReply reply) {
+        if (upstream != null && upstream.connection != null && upstream.callbacks.remove(reply.xid())) {
+            upstream.connection.answer(reply);
+        }
+    }
+
     void close() {
         follow(null);
         unanswered.values().forEach(client::drop);
@@ -82,6 +97,7 @@ final class Relay {
     private final class Upstream {
         private final InetSocketAddress node;
         private @Nullable RpcClient connection;
+        private final Set<Integer> callbacks = new HashSet<>();
         private boolean ready;
 
         Upstream(InetSocketAddress node) {
@@ -92,6 +108,7 @@ final class Relay {
             RpcClient.connect(loop, node, TIMEOUT)
                     .thenCompose(opened -> {
                         connection = opened;
+                        opened.onCallback(this::callClient);
                         if (upstream != this) {
                             opened.close();
                         }
@@ -112,8 +129,18 @@ final class Relay {
             fail();
         }
 
-        void send(RpcCall call) {
+        private void callClient(RpcCall call) {
+            if (upstream == this && callbacks.size() < MAX_CALLBACKS) {
+                callbacks.add(call.xid());
+                Encodable arguments = out -> out.writeBytes(call.arguments());
+                client.call(
+                        call.xid(),
+                        call.credentialsAsSent(),
+                        Request.raw(call.program(), call.version(), call.procedure(), arguments));
+            }
+        }
 
+        void send(RpcCall call) {
             if (connection != null) {
                 connection
                         .forward(call, result -> answer(call, result))

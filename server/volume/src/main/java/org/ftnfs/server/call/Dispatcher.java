@@ -1,23 +1,32 @@
 package org.ftnfs.server.call;
 
 import io.netty.util.NetUtil;
+import java.util.ArrayList;
+import java.util.EnumSet;
 import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Set;
 import java.util.TreeMap;
-import org.ftnfs.protocol.nfs.ReplySize;
+import org.apiguardian.api.API;
+import org.ftnfs.protocol.nfs.NfsVersion;
+import org.ftnfs.protocol.nfs4.CompoundCall;
+import org.ftnfs.protocol.nfs4.Nfs4;
 import org.ftnfs.protocol.rpc.RpcCall;
 import org.ftnfs.protocol.rpc.RpcConnection;
 import org.ftnfs.protocol.rpc.RpcError;
 import org.ftnfs.protocol.rpc.RpcHandler;
+import org.ftnfs.protocol.rpc.RpcReply;
 import org.ftnfs.protocol.xdr.Encodable;
 import org.ftnfs.protocol.xdr.XdrException;
+import org.ftnfs.replication.net.DistinctWarnings;
 import org.ftnfs.server.client.Clients;
 import org.ftnfs.server.client.Connection;
 import org.ftnfs.server.client.Replay;
 import org.ftnfs.server.monitor.CallMeter;
 import org.ftnfs.server.monitor.Overview;
+import org.jspecify.annotations.Nullable;
 
 /** Finds each call's program, answers what RPC itself answers, and hands the rest to the pipeline. */
 public final class Dispatcher implements RpcHandler {
@@ -28,7 +37,12 @@ public final class Dispatcher implements RpcHandler {
     private final List<Program> programs;
     private final CallMeter meter;
     private final Clients clients;
-    private final IdentityHashMap<RpcConnection, Connection> open = new IdentityHashMap<>();
+    private final DistinctWarnings warnings = new DistinctWarnings(Dispatcher.class);
+    private final IdentityHashMap<RpcConnection, Open> open = new IdentityHashMap<>();
+    private boolean servesNfs3 = true;
+
+    /** An open connection, and the versions of NFS in which it has called. */
+    private record Open(Connection client, Set<NfsVersion> versions) {}
 
     public Dispatcher(Pipeline pipeline, List<Program> programs, CallMeter meter) {
         this.meter = meter;
@@ -41,44 +55,58 @@ public final class Dispatcher implements RpcHandler {
         return open.size();
     }
 
+    /** Without NFSv3 its side protocols are not served either. */
+    @API(status = API.Status.INTERNAL)
+    public void setServesNfs3(boolean serves) {
+        servesNfs3 = serves;
+    }
+
     public List<Overview.Client> hosts() {
-        Map<String, Overview.Client> hosts = new TreeMap<>();
-        for (Connection client : open.values()) {
-            String host = NetUtil.toAddressString(client.address().getAddress());
-            Overview.Client others = hosts.getOrDefault(host, new Overview.Client(host, 0, 0));
-            hosts.put(host, new Overview.Client(host, others.connections() + 1, others.calls() + client.calls()));
+        Map<String, List<Open>> hosts = new TreeMap<>();
+        for (Open each : open.values()) {
+            hosts.computeIfAbsent(
+                            NetUtil.toAddressString(each.client().address().getAddress()), host -> new ArrayList<>())
+                    .add(each);
         }
-        return List.copyOf(hosts.values());
+        return hosts.entrySet().stream()
+                .map(host -> describe(host.getKey(), host.getValue()))
+                .toList();
     }
 
     @Override
     public void onOpen(RpcConnection connection) {
-        open.put(connection, clients.open(connection.remoteAddress()));
+        open.put(connection, new Open(clients.open(connection.remoteAddress()), EnumSet.noneOf(NfsVersion.class)));
         pipeline.onConnectionOpened();
     }
 
     @Override
     public int expectedReplyBytes(RpcCall call) {
-        return ReplySize.of(call);
+        Program program = find(call);
+        return program == null ? 0 : program.expectedReplyBytes(call);
     }
 
     @Override
     public void onClose(RpcConnection connection) {
-        clients.close(Objects.requireNonNull(open.remove(connection)));
+        clients.close(Objects.requireNonNull(open.remove(connection)).client());
+        programs.forEach(program -> program.onClose(connection));
         pipeline.onConnectionClosed();
     }
 
     @Override
     public void onCall(RpcConnection connection, RpcCall call) {
-        Connection client = Objects.requireNonNull(open.get(connection));
-        clients.onCall(client, call);
-        for (Program program : programs) {
-            if (program.number() == call.program()) {
-                dispatch(program, connection, call, client);
-                return;
-            }
+        Open from = Objects.requireNonNull(open.get(connection));
+        clients.onCall(from.client(), call);
+        Program program = find(call);
+        if (program == null) {
+            reject(connection, call, refusalOf(call));
+        } else {
+            dispatch(program, connection, call, from);
         }
-        reject(connection, call, RpcError.PROG_UNAVAIL);
+    }
+
+    @Override
+    public void onReply(RpcConnection connection, RpcReply reply) {
+        programs.forEach(program -> program.onReply(connection, reply));
     }
 
     /** The state may be half changed, so the node must not go on. */
@@ -88,11 +116,61 @@ public final class Dispatcher implements RpcHandler {
         thread.getUncaughtExceptionHandler().uncaughtException(thread, cause);
     }
 
-    private void dispatch(Program program, RpcConnection connection, RpcCall call, Connection client) {
-        if (call.version() < program.lowestVersion() || call.version() > program.highestVersion()) {
-            reject(connection, call, RpcError.programMismatch(program.lowestVersion(), program.highestVersion()));
-            return;
+    private static Overview.Client describe(String host, List<Open> connections) {
+        return new Overview.Client(
+                host,
+                connections.size(),
+                connections.stream().mapToLong(each -> each.client().calls()).sum(),
+                connections.stream()
+                        .flatMap(each -> each.versions().stream())
+                        .distinct()
+                        .sorted()
+                        .map(NfsVersion::label)
+                        .toList());
+    }
+
+    private @Nullable Program find(RpcCall call) {
+        for (Program program : programs) {
+            if (offers(program, call)
+                    && call.version() >= program.lowestVersion()
+                    && call.version() <= program.highestVersion()) {
+                return program;
+            }
         }
+        return null;
+    }
+
+    /** NFSv4 needs a transport that controls congestion (RFC 8881, section 2.9.1), so it is not offered over UDP. */
+    private boolean offers(Program program, RpcCall call) {
+        boolean isNfs4 = program.number() == Nfs4.PROGRAM && program.lowestVersion() == Nfs4.VERSION;
+        return program.number() == call.program() && (isNfs4 ? !call.isDatagram() : servesNfs3) && program.isServed();
+    }
+
+    private RpcError refusalOf(RpcCall call) {
+        List<Program> offered =
+                programs.stream().filter(program -> offers(program, call)).toList();
+        if (offered.isEmpty()) {
+            return RpcError.PROG_UNAVAIL;
+        }
+        return RpcError.programMismatch(
+                offered.stream().mapToInt(Program::lowestVersion).min().orElseThrow(),
+                offered.stream().mapToInt(Program::highestVersion).max().orElseThrow());
+    }
+
+    private void noteVersion(RpcCall call, Open from) {
+        NfsVersion version = NfsVersion.of(call);
+        if (version != null) {
+            from.versions().add(version);
+        } else if (CompoundCall.isIn(call) && CompoundCall.of(call).minorVersion() == 0) {
+            warnings.warn(
+                    "Refused " + NetUtil.toAddressString(from.client().address().getAddress())
+                            + ": it asks for NFSv4.0, which ftnfs does not serve; mount with -o vers=4.1 or vers=4.2"
+                            + (servesNfs3 ? ", or with vers=3 if the client has neither" : ""));
+        }
+    }
+
+    private void dispatch(Program program, RpcConnection connection, RpcCall call, Open from) {
+        Connection client = from.client();
         if (call.procedure() == NULL_PROCEDURE) {
             meter.onReply(call, NOTHING, meter.now());
             connection.reply(call, NOTHING);
@@ -100,7 +178,8 @@ public final class Dispatcher implements RpcHandler {
         }
         Task task;
         try {
-            task = program.decode(call, client.address(), connection.localAddress());
+            task = program.decode(call, connection);
+            noteVersion(call, from);
         } catch (XdrException e) {
             reject(connection, call, RpcError.GARBAGE_ARGS);
             return;

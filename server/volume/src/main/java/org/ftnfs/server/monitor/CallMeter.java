@@ -9,6 +9,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.function.LongSupplier;
+import java.util.stream.Stream;
 import org.apiguardian.api.API;
 import org.ftnfs.containerfs.store.CacheMiss;
 import org.ftnfs.protocol.mount.MountProcedure;
@@ -16,6 +17,12 @@ import org.ftnfs.protocol.mount.MountResult;
 import org.ftnfs.protocol.nfs.NfsProcedure;
 import org.ftnfs.protocol.nfs.NfsResult;
 import org.ftnfs.protocol.nfs.NfsStatus;
+import org.ftnfs.protocol.nfs.NfsVersion;
+import org.ftnfs.protocol.nfs4.CompoundCall;
+import org.ftnfs.protocol.nfs4.CompoundReply;
+import org.ftnfs.protocol.nfs4.Nfs4;
+import org.ftnfs.protocol.nfs4.OpCode;
+import org.ftnfs.protocol.nfs4.Status4;
 import org.ftnfs.protocol.rpc.RpcCall;
 import org.ftnfs.protocol.rpc.RpcError;
 import org.ftnfs.protocol.xdr.Encodable;
@@ -56,6 +63,9 @@ public final class CallMeter {
     private final Counts counts = new Counts();
     private final int firstOfMount;
     private final int other;
+    private final Procedure nfs4Null = new Procedure("nfs4", "NULL");
+    private final Procedure nfs4OtherMinor = new Procedure("nfs4", "COMPOUND");
+    private final Map<NfsVersion, Map<OpCode, Procedure>> compounds = new EnumMap<>(NfsVersion.class);
     private final ByteBuf scratch = Unpooled.buffer();
 
     public CallMeter(LongSupplier nanoClock) {
@@ -83,19 +93,14 @@ public final class CallMeter {
 
     /** Counts a reply. The procedure must exist, and the reply must not have been sent yet. */
     public void onReply(RpcCall call, Encodable result, long arrivedAtNanos) {
-        Procedure procedure = counts.procedures.get(
-                switch (call.program()) {
-                    case NfsProcedure.PROGRAM -> call.procedure();
-                    case MountProcedure.PROGRAM ->
-                        MountProcedure.of(call.procedure()) == null ? other : firstOfMount + call.procedure();
-                    default -> other;
-                });
+        boolean isNfs4 = call.program() == Nfs4.PROGRAM && call.version() == Nfs4.VERSION;
+        Procedure procedure = isNfs4 ? nfs4ProcedureOf(call) : procedureOf(call);
         procedure.latency().add(now() - arrivedAtNanos);
         counts.receivedBytes += call.argumentBytes();
         ByteBuf data = result.bulk();
         counts.readBytes += data == null ? 0 : data.readableBytes();
-        NfsStatus status = statusOf(call, result);
-        if (status != NfsStatus.OK) {
+        Enum<?> status = isNfs4 ? nfs4StatusOf(call, result) : statusOf(call, result);
+        if (status != NfsStatus.OK && status != Status4.OK) {
             procedure.errors().merge(status.name(), 1L, Long::sum);
         }
     }
@@ -128,6 +133,11 @@ public final class CallMeter {
     public Counts counts() {
         Counts copy = new Counts();
         counts.procedures.forEach(procedure -> copy.procedures.add(procedure.copy()));
+        Stream.concat(
+                        Stream.of(nfs4Null, nfs4OtherMinor),
+                        compounds.values().stream().flatMap(ofVersion -> ofVersion.values().stream()))
+                .filter(procedure -> procedure.latency().count() > 0)
+                .forEach(procedure -> copy.procedures.add(procedure.copy()));
         copy.rejections.putAll(counts.rejections);
         copy.waits.putAll(counts.waits);
         copy.overdue.putAll(counts.overdue);
@@ -136,6 +146,39 @@ public final class CallMeter {
         copy.cacheHits = counts.cacheHits;
         copy.cacheMisses = counts.cacheMisses;
         return copy;
+    }
+
+    private Procedure procedureOf(RpcCall call) {
+        return counts.procedures.get(
+                switch (call.program()) {
+                    case NfsProcedure.PROGRAM -> call.procedure();
+                    case MountProcedure.PROGRAM ->
+                        MountProcedure.of(call.procedure()) == null ? other : firstOfMount + call.procedure();
+                    default -> other;
+                });
+    }
+
+    /** A COMPOUND counts once, under its minor version and the operation that it was made for. */
+    private Procedure nfs4ProcedureOf(RpcCall call) {
+        NfsVersion version = NfsVersion.of(call);
+        if (version == null) {
+            return CompoundCall.isIn(call) ? nfs4OtherMinor : nfs4Null;
+        }
+        Map<OpCode, Procedure> ofVersion = compounds.computeIfAbsent(version, unused -> new EnumMap<>(OpCode.class));
+        return ofVersion.computeIfAbsent(
+                CompoundCall.of(call).purpose(), code -> new Procedure("nfs" + version.label(), code.name()));
+    }
+
+    private Status4 nfs4StatusOf(RpcCall call, Encodable result) {
+        if (result instanceof CompoundReply reply) {
+            return reply.status();
+        }
+        if (!CompoundCall.isIn(call)) {
+            return Status4.OK;
+        }
+        // A slot holds its reply encoded.
+        result.encodeHead(scratch.clear());
+        return Status4.decode(scratch);
     }
 
     private NfsStatus statusOf(RpcCall call, Encodable result) {

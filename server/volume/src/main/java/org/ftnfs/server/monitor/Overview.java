@@ -3,6 +3,7 @@ package org.ftnfs.server.monitor;
 import java.io.IOException;
 import java.util.List;
 import org.ftnfs.server.admin.Json;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The body of {@code GET /overview}, which the page and {@code ftnfs status} show beside the status.
@@ -20,7 +21,19 @@ public record Overview(
     public record Totals(long calls, long callNanos, long receivedBytes, long readBytes) {}
 
     /** A client host, of which only the open connections and their calls count. */
-    public record Client(String host, int connections, long calls) {}
+    public record Client(String host, int connections, long calls, List<String> versions) {
+        /** A node of release 0.1.0 names no versions of NFS. */
+        public Client(String host, int connections, long calls, @Nullable List<String> versions) {
+            this.host = host;
+            this.connections = connections;
+            this.calls = calls;
+            this.versions = versions == null ? List.of() : versions;
+        }
+
+        public Client(String host, int connections, long calls) {
+            this(host, connections, calls, List.of());
+        }
+    }
 
     public record RoleChange(long timeMillis, String role, long epoch, String reason) {}
 
