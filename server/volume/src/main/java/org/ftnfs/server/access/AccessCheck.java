@@ -42,6 +42,8 @@ public final class AccessCheck {
     private final Set<String> warned = new HashSet<>();
     private final DistinctWarnings pathWarnings = new DistinctWarnings(AccessCheck.class);
     private Exports exports;
+    private LiveView liveView = tx -> LiveView.Shown.WRITABLE;
+    private LiveView.Shown lastShown = LiveView.Shown.WRITABLE;
     private @Nullable Handles handles;
 
     /** This is a cache. It is null until the exported paths are looked up, and again when they may have changed. */
@@ -83,6 +85,25 @@ public final class AccessCheck {
         forgetRoots();
     }
 
+    public void setLiveView(LiveView view) {
+        liveView = view;
+    }
+
+    /** Tells what the ordinary handles show. */
+    public LiveView.Shown shown(Transaction tx) {
+        LiveView.Shown shown = liveView.shown(tx);
+        if (!shown.equals(lastShown)) {
+            lastShown = shown;
+            forgetRoots();
+        }
+        return shown;
+    }
+
+    /** Gives the transaction that reads what the ordinary handles show. */
+    Transaction treeOf(Transaction tx, LiveView.Shown shown) {
+        return tx;
+    }
+
     /** Call it when the volume has changed other than through the file system, as it does on a backup. */
     public void forgetRoots() {
         roots = null;
@@ -104,8 +125,9 @@ public final class AccessCheck {
     }
 
     ExportRoots roots(Transaction tx) throws CacheMiss {
+        LiveView.Shown shown = shown(tx);
         if (roots == null || !roots.isComplete()) {
-            roots = ExportRoots.find(exports, new LiveTree(tx));
+            roots = ExportRoots.find(exports, new LiveTree(treeOf(tx, shown)));
             roots.problems().forEach(problem -> pathWarnings.warn("In the exports, " + problem));
             if (tx.hasEffects()) {
                 tx.onRollback(this::forgetRoots);
@@ -126,6 +148,8 @@ public final class AccessCheck {
     public Admission admit(Transaction tx, FileHandle handle, InetSocketAddress client, Credentials credentials)
             throws CacheMiss, FsException {
         Handles.Target target = handles().decode(handle);
+        LiveView.Shown shown = shown(tx);
+        FsException.require(shown.isReady(), Reason.TRY_LATER);
         Export export = roots == null ? null : roots.at(target.exportRoot());
         if (export == null) {
             export = roots(tx).at(target.exportRoot());
@@ -134,7 +158,11 @@ public final class AccessCheck {
             throw new FsException(Reason.NO_SUCH_FILE);
         }
         Grant grant = grant(export, client);
-        return new Admission(handles(), target.exportRoot(), grant, credentials, tx.descriptor(target.fileId()));
+        Transaction tree = treeOf(tx, shown);
+        boolean mayWrite = shown.isWritable() && !grant.readOnly();
+        Caller caller =
+                new Caller(this, tx, tree, mayWrite, target.exportRoot(), grant, Admission.squash(credentials, grant));
+        return new Admission(caller, tree.descriptor(target.fileId()));
     }
 
     /** Gives the id of a file that the caller owns or could have opened, unless the export waives that for locks. */
@@ -142,12 +170,13 @@ public final class AccessCheck {
             Transaction tx, FileHandle handle, InetSocketAddress client, Credentials credentials, boolean forWriting)
             throws CacheMiss, FsException {
         Admission admission = admit(tx, handle, client, credentials);
-        long id = admission.file().id();
+
         if (!admission.grant().insecureLocks()) {
-            fileSystem.checkOpenable(tx, admission.user(), id);
+            fileSystem.checkOpenable(
+                    admission.tx(), admission.user(), admission.file().id());
         }
-        FsException.require(!(forWriting && admission.grant().readOnly()), Reason.READ_ONLY);
-        return id;
+        FsException.require(!(forWriting && admission.isReadOnly()), Reason.READ_ONLY);
+        return admission.number();
     }
 
     /** Checks only the handle, since giving up a lock must work even when the file or the right to it is gone. */

@@ -34,7 +34,9 @@ public final class MountPaths {
 
     /** The caller discards the transaction if this fails. */
     public Mounted mount(Transaction tx, InetSocketAddress client, Bytes path) throws CacheMiss, FsException {
-        PathWalk walk = PathWalk.along(new LiveTree(tx), path);
+        LiveView.Shown shown = access.shown(tx);
+        FsException.require(shown.isReady(), FsException.Reason.TRY_LATER);
+        PathWalk walk = PathWalk.along(new LiveTree(access.treeOf(tx, shown)), path);
         boolean isMissing = walk.end() != PathWalk.End.REACHED;
         if (isMissing) {
             makeOrRefuse(tx, client, path, walk);
@@ -46,7 +48,7 @@ public final class MountPaths {
 
     /** Gives the path without its symbolic links, or as it is if it leads to no directory. */
     public Bytes realPath(Transaction tx, Bytes path) throws CacheMiss {
-        PathWalk walk = PathWalk.along(new LiveTree(tx), path);
+        PathWalk walk = PathWalk.along(new LiveTree(access.treeOf(tx, access.shown(tx))), path);
         return walk.end() == PathWalk.End.REACHED ? walk.realPathOr(path) : path;
     }
 
@@ -63,6 +65,7 @@ public final class MountPaths {
         if (missing == null) {
             admittingRoot(roots, client, path, walk);
         } else if (!access.grant(missing.export(), client).readOnly()
+                && access.shown(tx).isWritable()
                 && missing.canBeMade()
                 && missing.names().equals(names)) {
             makeDirectories(tx, roots, walk, names);

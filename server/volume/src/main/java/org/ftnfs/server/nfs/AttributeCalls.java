@@ -19,7 +19,7 @@ final class AttributeCalls {
     private AttributeCalls() {}
 
     static NfsResult access(NfsRequest request, Access call) throws CacheMiss, FsException {
-        FileSystem.Rights rights = request.fs.rights(request.tx, request.user, request.fileId, request.readOnly);
+        FileSystem.Rights rights = request.admission.rights();
         boolean isDirectory = request.admission.file().isDirectory();
         int granted = rights.read() ? Access.READ : 0;
         if (rights.execute()) {

@@ -2,7 +2,6 @@ package org.ftnfs.server.nfs;
 
 import java.util.ArrayList;
 import java.util.List;
-import org.ftnfs.containerfs.Descriptor;
 import org.ftnfs.containerfs.Directories.Entry;
 import org.ftnfs.containerfs.Directories.Listing;
 import org.ftnfs.containerfs.FsException;
@@ -13,6 +12,7 @@ import org.ftnfs.protocol.nfs.DirectoryEntry;
 import org.ftnfs.protocol.nfs.NfsCall;
 import org.ftnfs.protocol.nfs.NfsResult;
 import org.ftnfs.protocol.xdr.Bytes;
+import org.ftnfs.server.access.Admission;
 import org.ftnfs.server.access.Handles;
 import org.jspecify.annotations.Nullable;
 
@@ -34,20 +34,19 @@ final class ListingCalls {
 
     static NfsResult readDirPlus(NfsRequest request, NfsCall.ReadDirPlus call) throws CacheMiss, FsException {
         Listing listing = listWhatFits(request, call.cookie(), call.maxCount(), true);
-        List<Descriptor> files = request.fs.lookupListed(request.tx, request.user, request.fileId, listing.entries());
+        List<Admission> files = request.admission.lookupListed(listing.entries());
         return new NfsResult.ReadDirPlus(request.attributes(), 0, translate(request, listing, files), listing.atEnd());
     }
 
     private static Listing listWhatFits(NfsRequest request, long cookie, int replyBytes, boolean plus)
             throws CacheMiss, FsException {
         int room = (int) Math.min(Integer.toUnsignedLong(replyBytes), MAX_REPLY_BYTES) - OVERHEAD_BYTES;
-        int limit = Math.min(MAX_ENTRIES, Math.max(0, room) / sizeOf(1, plus) + 1);
-        Listing listing = request.fs.list(
-                request.tx, request.user, request.fileId, cookie, limit, request.admission.exportRoot());
+        int limit = Math.min(MAX_ENTRIES, Math.max(0, room) / sizeOf(request, 1, plus) + 1);
+        Listing listing = request.admission.list(cookie, limit);
         FsException.require(room >= 0, Reason.REPLY_TOO_SMALL);
         List<Entry> entries = listing.entries();
         for (int fitting = 0; fitting < entries.size(); fitting++) {
-            room -= sizeOf(entries.get(fitting).name().length, plus);
+            room -= sizeOf(request, entries.get(fitting).name().length, plus);
             if (room < 0) {
                 FsException.require(fitting > 0, Reason.REPLY_TOO_SMALL);
                 return new Listing(entries.subList(0, fitting), false);
@@ -58,24 +57,24 @@ final class ListingCalls {
 
     /** Without the files, the entries get neither attributes nor handles. */
     private static List<DirectoryEntry> translate(
-            NfsRequest request, Listing listing, @Nullable List<Descriptor> files) {
+            NfsRequest request, Listing listing, @Nullable List<Admission> files) {
         List<DirectoryEntry> entries = new ArrayList<>(listing.entries().size());
         for (Entry entry : listing.entries()) {
             Bytes name = Bytes.wrap(entry.name());
             if (files == null) {
                 entries.add(new DirectoryEntry(entry.fileId(), name, entry.cookie()));
             } else {
-                Descriptor file = files.get(entries.size());
+                Admission file = files.get(entries.size());
                 entries.add(new DirectoryEntry(
-                        file.id(), name, entry.cookie(), request.attributesOf(file), request.handleOf(file)));
+                        file.number(), name, entry.cookie(), request.attributesOf(file), file.handle()));
             }
         }
         return entries;
     }
 
-    private static int sizeOf(int nameBytes, boolean plus) {
+    private static int sizeOf(NfsRequest request, int nameBytes, boolean plus) {
         return plus
-                ? DirectoryEntry.encodedPlusBytes(nameBytes, Handles.BYTES)
+                ? DirectoryEntry.encodedPlusBytes(nameBytes, request.admission.handleBytes())
                 : DirectoryEntry.encodedBytes(nameBytes);
     }
 }

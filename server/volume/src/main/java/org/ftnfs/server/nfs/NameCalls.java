@@ -1,22 +1,20 @@
 package org.ftnfs.server.nfs;
 
-import org.ftnfs.containerfs.Descriptor;
 import org.ftnfs.containerfs.FileSystem;
 import org.ftnfs.containerfs.FsException;
 import org.ftnfs.containerfs.store.CacheMiss;
 import org.ftnfs.protocol.nfs.NfsCall;
 import org.ftnfs.protocol.nfs.NfsResult;
 import org.ftnfs.protocol.xdr.Bytes;
+import org.ftnfs.server.access.Admission;
 
 /** Translates LOOKUP, READLINK, LINK, REMOVE, RMDIR and RENAME. */
 final class NameCalls {
     private NameCalls() {}
 
     static NfsResult lookup(NfsRequest request, NfsCall.Lookup call) throws CacheMiss, FsException {
-        byte[] name = call.name().unwrap();
-        Descriptor file =
-                request.fs.lookup(request.tx, request.user, request.fileId, name, request.admission.exportRoot());
-        return new NfsResult.Lookup(request.handleOf(file), request.attributesOf(file), request.attributes());
+        Admission file = request.admission.lookup(call.name().unwrap());
+        return new NfsResult.Lookup(file.handle(), request.attributesOf(file), request.attributes());
     }
 
     static NfsResult readLink(NfsRequest request) throws CacheMiss, FsException {

@@ -126,14 +126,14 @@ public final class NfsProgram implements Program {
         public Outcome run(Transaction tx) throws CacheMiss {
             NfsRequest request;
             try {
-                request = new NfsRequest(tx, access.fileSystem(), access.admit(tx, call.handle(), client, credentials));
+                request = new NfsRequest(access.fileSystem(), access.admit(tx, call.handle(), client, credentials));
             } catch (FsException e) {
                 return Outcome.plain(procedure.failure(Statuses.of(e)));
             }
             if (request.readOnly && mayChange()) {
-                return Outcome.plain(failure(request, Statuses.of(FsException.Reason.READ_ONLY)));
+                return Outcome.plain(failure(tx, request, Statuses.of(FsException.Reason.READ_ONLY)));
             }
-            NfsResult result = attempt(request);
+            NfsResult result = attempt(tx, request);
             return new Outcome(
                     datagram ? Datagrams.withLimits(result) : result,
                     durabilityOf(result),
@@ -145,16 +145,16 @@ public final class NfsProgram implements Program {
             return procedure.failure(NfsStatus.NOSPC);
         }
 
-        private NfsResult attempt(NfsRequest request) throws CacheMiss {
+        private NfsResult attempt(Transaction tx, NfsRequest request) throws CacheMiss {
             try {
                 return repair.run(() -> execute(request, call));
             } catch (FsException e) {
-                return failure(request, Statuses.of(e));
+                return failure(tx, request, Statuses.of(e));
             }
         }
 
-        private NfsResult failure(NfsRequest request, NfsStatus status) {
-            request.tx.discard();
+        private NfsResult failure(Transaction tx, NfsRequest request, NfsStatus status) {
+            tx.discard();
             Attributes unchanged = request.attributes();
             Wcc wcc = Wcc.of(unchanged, unchanged);
             boolean withinDirectory = call instanceof NfsCall.Rename rename

@@ -22,12 +22,12 @@ final class NfsRequest {
     /** This is the file of the call's first handle. */
     final long fileId;
 
-    NfsRequest(Transaction tx, FileSystem fs, Admission admission) {
-        this.tx = tx;
+    NfsRequest(FileSystem fs, Admission admission) {
+        tx = admission.tx();
         this.fs = fs;
         this.admission = admission;
         user = admission.user();
-        readOnly = admission.grant().readOnly();
+        readOnly = admission.isReadOnly();
         fileId = admission.file().id();
     }
 
@@ -45,10 +45,19 @@ final class NfsRequest {
 
     /** Gives the present attributes of the file of the call's first handle. */
     Attributes attributes() {
-        return attributesOf(admission.file());
+        return attributesOf(admission);
     }
 
+    Attributes attributesOf(Admission file) {
+        return attributesOf(file.file(), file.number());
+    }
+
+    /** Translates the attributes of a live file. */
     Attributes attributesOf(Descriptor file) {
+        return attributesOf(file, file.id());
+    }
+
+    private Attributes attributesOf(Descriptor file, long number) {
         return new Attributes(
                 typeOf(file.kind()),
                 file.mode(),
@@ -60,7 +69,7 @@ final class NfsRequest {
                 (int) (file.device() >>> Integer.SIZE),
                 (int) file.device(),
                 admission.fsid(),
-                file.id(),
+                number,
                 NfsTime.ofEpochNanos(file.atime()),
                 NfsTime.ofEpochNanos(file.mtime()),
                 NfsTime.ofEpochNanos(file.ctime()));

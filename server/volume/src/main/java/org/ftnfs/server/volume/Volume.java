@@ -11,6 +11,7 @@ import org.apiguardian.api.API;
 import org.ftnfs.containerfs.AccessTimes;
 import org.ftnfs.containerfs.FileSystem;
 import org.ftnfs.containerfs.Superblock;
+import org.ftnfs.containerfs.Transaction;
 import org.ftnfs.containerfs.store.Store;
 import org.ftnfs.containerfs.store.StoreOptions;
 import org.ftnfs.protocol.rpc.RpcHandler;
@@ -20,6 +21,7 @@ import org.ftnfs.replication.Member;
 import org.ftnfs.replication.Replica;
 import org.ftnfs.server.access.AccessCheck;
 import org.ftnfs.server.access.ClientNames;
+import org.ftnfs.server.access.LiveView;
 import org.ftnfs.server.admin.NodeStatus;
 import org.ftnfs.server.call.Chores;
 import org.ftnfs.server.call.Dispatcher;
@@ -166,7 +168,7 @@ public final class Volume {
             extensions.tick(term);
         }
         if (accessTimes.hasWork()) {
-            pipeline.housekeep(accessTimes::renew);
+            pipeline.housekeep(this::renewAccessTimes);
         }
         reporter.tick();
     }
@@ -226,6 +228,11 @@ public final class Volume {
 
     public void setExports(Exports exports) {
         access.setExports(exports);
+    }
+
+    @API(status = API.Status.INTERNAL)
+    public void setLiveView(LiveView view) {
+        access.setLiveView(view);
     }
 
     /** Logs and tells which exported paths cannot be mounted. It never answers unless the node leads. */
@@ -342,6 +349,14 @@ public final class Volume {
     /** Closes the files, which blocks. Call it when the disk driver has halted. */
     public void close() throws IOException {
         store.close();
+    }
+
+    private void renewAccessTimes(Transaction tx) {
+        if (access.shown(tx).isWritable()) {
+            accessTimes.renew(tx);
+        } else {
+            accessTimes.forget();
+        }
     }
 
     private void prepareForRoleChange() {
