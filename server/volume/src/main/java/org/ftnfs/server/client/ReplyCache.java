@@ -45,7 +45,7 @@ final class ReplyCache {
     @Nullable
     Encodable find(Fingerprint call, int sender, Connection from, long nowNanos) {
         Entry found = null;
-        for (Entry entry = index.withFingerprint(call); entry != null; entry = entry.next) {
+        for (Entry entry : index.withFingerprint(call)) {
             if (mayAnswer(entry, call, sender, from) && (found == null || isBetter(entry, found, from))) {
                 found = entry;
             }

@@ -26,14 +26,8 @@ final class ReplyIndex implements RowIndex<StoredReply> {
         final StoredReply row;
         final Connection connection;
         final int sender;
-        private final Fingerprint call;
+        private final ReplyAccount account;
         private final long sequence;
-
-        /** The entries that have one fingerprint, from different connections or processes, form an unordered list. */
-        @Nullable
-        Entry next;
-
-        private @Nullable Entry previous;
 
         // These two belong to the entry's account.
         @Nullable
@@ -42,10 +36,10 @@ final class ReplyIndex implements RowIndex<StoredReply> {
         @Nullable
         Entry later;
 
-        private Entry(StoredReply row, Connection connection, long latestSequence) {
+        private Entry(StoredReply row, ReplyAccount account, long latestSequence) {
             this.row = row;
-            this.connection = connection;
-            call = row.fingerprint(connection.address().getAddress());
+            this.account = account;
+            connection = account.connection;
             long mark = row.mark();
             sender = ReplyMark.sender(mark);
             sequence = ReplyMark.sequence(mark, latestSequence + MAX_SEQUENCES_AHEAD);
@@ -63,7 +57,7 @@ final class ReplyIndex implements RowIndex<StoredReply> {
 
     private final LongSupplier latestSequence;
     private final long startNanos;
-    private final Map<Fingerprint, Entry> byFingerprint = new HashMap<>();
+    private final SlotsByHash byFingerprint = new SlotsByHash();
     private final List<@Nullable Entry> bySlot = new ArrayList<>();
 
     /** No account in here is empty. */
@@ -89,10 +83,17 @@ final class ReplyIndex implements RowIndex<StoredReply> {
         expected = new Expected(row, connection);
     }
 
-    /** Gives the head of the list of entries that have this fingerprint. */
-    @Nullable
-    Entry withFingerprint(Fingerprint call) {
-        return byFingerprint.get(call);
+    /** Gives the entries that have this fingerprint, which come from different connections or processes. */
+    List<Entry> withFingerprint(Fingerprint call) {
+        int first = byFingerprint.first(call.hashCode());
+        List<Entry> entries = first == SlotsByHash.NONE ? List.of() : new ArrayList<>();
+        for (int slot = first; slot != SlotsByHash.NONE; slot = byFingerprint.next(slot)) {
+            Entry entry = Objects.requireNonNull(bySlot.get(slot));
+            if (call.equals(entry.row.fingerprint(entry.connection.address().getAddress()))) {
+                entries.add(entry);
+            }
+        }
+        return entries;
     }
 
     /** The caller may change the order of the accounts, but nothing else. */
@@ -111,7 +112,7 @@ final class ReplyIndex implements RowIndex<StoredReply> {
             remove(Objects.requireNonNull(bySlot.set(before.slot, null), "a reply that was never indexed"));
         }
         if (after != null) {
-            add(new Entry(after, connectionOf(after), latestSequence.getAsLong()));
+            add(after, connectionOf(after));
             usedSlots.set(after.slot);
         } else if (before != null) {
             usedSlots.clear(before.slot);
@@ -139,12 +140,11 @@ final class ReplyIndex implements RowIndex<StoredReply> {
         return inherited.computeIfAbsent(row.encodedClient(), unused -> Connection.inherited(row.client(), startNanos));
     }
 
-    private void add(Entry entry) {
-        entry.next = byFingerprint.put(entry.call, entry);
-        if (entry.next != null) {
-            entry.next.previous = entry;
-        }
-        ReplyAccount account = entry.connection.accountFor(entry.call);
+    private void add(StoredReply row, Connection connection) {
+        Fingerprint call = row.fingerprint(connection.address().getAddress());
+        ReplyAccount account = connection.accountFor(call);
+        Entry entry = new Entry(row, account, latestSequence.getAsLong());
+        byFingerprint.add(row.slot, call.hashCode());
         account.add(entry);
         if (account.size() == 1) {
             accounts.add(account);
@@ -156,27 +156,14 @@ final class ReplyIndex implements RowIndex<StoredReply> {
     }
 
     private void remove(Entry entry) {
-        unlink(entry);
-        ReplyAccount account = entry.connection.accountFor(entry.call);
+        byFingerprint.remove(entry.row.slot);
+        ReplyAccount account = entry.account;
         account.remove(entry);
         if (account.size() == 0) {
             accounts.remove(account);
             if (entry.connection.isInherited() && !entry.connection.hasReplies()) {
                 inherited.remove(entry.row.encodedClient());
             }
-        }
-    }
-
-    private void unlink(Entry entry) {
-        if (entry.next != null) {
-            entry.next.previous = entry.previous;
-        }
-        if (entry.previous != null) {
-            entry.previous.next = entry.next;
-        } else if (entry.next != null) {
-            byFingerprint.put(entry.call, entry.next);
-        } else {
-            byFingerprint.remove(entry.call);
         }
     }
 }
