@@ -74,7 +74,12 @@ final class ChangedRows extends AbstractMap<Key, byte[]> {
 
     @Override
     public void forEach(BiConsumer<? super Key, ? super byte[]> action) {
-        for (int row = 0; row < size; row++) {
+        forEachFrom(0, action);
+    }
+
+    /** Leaves out this many of the oldest rows. */
+    void forEachFrom(int skipped, BiConsumer<? super Key, ? super byte[]> action) {
+        for (int row = skipped; row < size; row++) {
             action.accept(keys[row], values[row]);
         }
     }

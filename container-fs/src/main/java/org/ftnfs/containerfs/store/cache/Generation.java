@@ -12,7 +12,7 @@ import org.ftnfs.diskdriver.Page;
 
 /**
  * The changes between two checkpoints. Only the last value of each row and page is kept, so no state between two
- * checkpoints can be recovered from it. Once it is frozen it does not change, and the checkpoint lane reads it.
+ * checkpoints can be recovered from it. Once it is frozen its rows stay, and the checkpoint lane reads them.
  */
 final class Generation {
 
@@ -22,7 +22,12 @@ final class Generation {
     private static final int ROW_DISK_BYTES = 256;
 
     final Map<Key, byte[]> keys;
-    final NavigableMap<Key, byte[]> orderedKeys = new TreeMap<>();
+
+    /** These are the rows of the types that are read in ranges. */
+    private final ChangedRows orderedKeys;
+
+    /** This has the first of those rows in order. Only a scan needs it, so a backup never fills it. */
+    private final NavigableMap<Key, byte[]> sorted = new TreeMap<>();
 
     /** This has the lowest page at which each file was cut. The cuts take effect before this generation's pages. */
     final Map<Long, Long> cuts = new HashMap<>();
@@ -40,13 +45,29 @@ final class Generation {
     /** A long name or link target counts as several rows, on the heap and on the disk alike. */
     private int extraRows;
 
-    Generation(int expectedKeys) {
-        keys = new ChangedRows(expectedKeys);
+    Generation() {
+        keys = new ChangedRows(0);
+        orderedKeys = new ChangedRows(0);
+    }
+
+    /** Expects about as many rows as the previous generation had. */
+    Generation(Generation previous) {
+        keys = new ChangedRows(previous.keys.size());
+        orderedKeys = new ChangedRows(previous.orderedKeys.size());
     }
 
     void put(Key key, byte[] value) {
         byte[] old = mapOf(key).put(key, value);
+        if (old != null && key.type().access() == Key.Access.ORDERED) {
+            sorted.replace(key, value);
+        }
         extraRows += extraRowsOf(key, value) - (old == null ? 0 : extraRowsOf(key, old));
+    }
+
+    /** Gives the rows of the types that are read in ranges. The view is valid until the next change. */
+    NavigableMap<Key, byte[]> sortedRows() {
+        orderedKeys.forEachFrom(sorted.size(), sorted::put);
+        return sorted;
     }
 
     FrozenChanges changes() {

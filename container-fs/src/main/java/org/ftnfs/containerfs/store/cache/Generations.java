@@ -12,10 +12,10 @@ import org.jspecify.annotations.Nullable;
  */
 @API(status = API.Status.INTERNAL)
 public final class Generations {
-    Generation active = new Generation(0);
+    Generation active = new Generation();
 
     /** This generation is empty while no checkpoint runs. */
-    Generation frozen = new Generation(0);
+    Generation frozen = new Generation();
 
     Generations() {}
 

@@ -68,8 +68,8 @@ final class RangeCache {
     /** Adds the range's current rows to {@code out}, and tells whether all of them fitted within the limit. */
     private boolean merge(LoadedRange loaded, Range range, int limit, List<Map.Entry<Key, byte[]>> out) {
         List<Layer> newestFirst = List.of(
-                new Layer(generations.active.orderedKeys, range),
-                new Layer(generations.frozen.orderedKeys, range),
+                new Layer(generations.active.sortedRows(), range),
+                new Layer(generations.frozen.sortedRows(), range),
                 new Layer(loaded.rows(), range));
         while (true) {
             Map.Entry<Key, byte[]> least = null;

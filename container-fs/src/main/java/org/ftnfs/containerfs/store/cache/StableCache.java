@@ -220,7 +220,7 @@ public final class StableCache {
     /** Freezes the active generation for a checkpoint and starts a new one. The last one must have been retired. */
     public FrozenChanges freeze() {
         generations.frozen = generations.active;
-        generations.active = new Generation(generations.frozen.keys.size());
+        generations.active = new Generation(generations.frozen);
         pages.freeze(generations.frozen);
         return generations.frozen.changes();
     }
@@ -228,7 +228,7 @@ public final class StableCache {
     /** Drops the frozen generation. The disk must hold it, and the reads that began before that must have ended. */
     public void retire() {
         pages.retire(generations.frozen);
-        generations.frozen = new Generation(0);
+        generations.frozen = new Generation();
         maps.clear();
         ranges.clear();
         walks.dropIdle();

@@ -136,10 +136,9 @@ final class Walks {
 
     /** Rows that are read singly are held in no order, so this is one pass over them, whose number has a bound. */
     private static void layOver(Window window, Generation generation) {
-        Map<Key, byte[]> held = generation.mapOf(window.from);
-        if (held instanceof NavigableMap<Key, byte[]> ordered) {
-            held = ordered.subMap(window.from, window.end);
-        }
+        Map<Key, byte[]> held = window.from.type().access() == Key.Access.ORDERED
+                ? generation.sortedRows().subMap(window.from, window.end)
+                : generation.keys;
         held.forEach((key, value) -> {
             if (key.type() == window.from.type() && key.compareTo(window.from) >= 0 && key.compareTo(window.end) < 0) {
                 window.put(key, value);
