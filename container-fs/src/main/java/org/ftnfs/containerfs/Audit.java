@@ -58,6 +58,7 @@ public final class Audit {
         audit.disk.forEachRow(Key.Type.COOKIE, audit::checkEntry);
         audit.disk.forEachRow(Key.Type.NAME, (key, value) -> audit.missingNames--);
         audit.checkCounts();
+        QuotaAudit.run(audit.disk, faults);
         audit.disk.forEachPage(
                 (file, page, bytes) -> {
                     audit.checkPage(file, page, bytes == null ? 0 : bytes.remaining());

@@ -26,7 +26,7 @@ public final class Directories {
     private static final int MAX_FREE_NAME_BYTES = 64;
 
     /** One call looks at no more parents than this. No path within PATH_MAX has more. */
-    private static final int MAX_CLIMB = 2048;
+    static final int MAX_CLIMB = 2048;
 
     @SuppressWarnings("ArrayRecordComponent") // Never compared.
     public record Entry(byte[] name, long fileId, long cookie) {}
@@ -74,6 +74,7 @@ public final class Directories {
             throws CacheMiss, FsException {
         reserveName(tx, directory, name);
         Descriptor file = initialize(tx, tx.create(Superblock.addFile(tx), kind), directory.id());
+        QuotaTrees.onCreated(file, directory);
         if (file.isDirectory()) {
             addLink(directory);
         }
@@ -99,6 +100,7 @@ public final class Directories {
             throw new FsException(Reason.IS_A_DIRECTORY);
         }
         FsException.require(!file.isOrphan(), Reason.NO_SUCH_NAME);
+        QuotaTrees.beforeLink(tx, file, directory);
         addLink(file);
         file.parent = directory.id();
         tx.touch(file);

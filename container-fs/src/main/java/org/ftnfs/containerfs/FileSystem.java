@@ -171,7 +171,8 @@ public final class FileSystem {
             throws CacheMiss, DamagedPage, FsException {
         Descriptor file = tx.descriptor(fileId);
         Descriptor before = file.snapshot();
-        return atomically(tx, () -> {
+        // Root may give a file to an owner who has no room for it.
+        return atomically(tx, !user.isRoot(), () -> {
             AttributeRules.set(tx, user, file, wanted);
             return changeFrom(before, file);
         });
@@ -221,7 +222,7 @@ public final class FileSystem {
             throws CacheMiss, FsException {
         Descriptor file = tx.descriptor(fileId);
         Descriptor directory = tx.descriptor(directoryId);
-        return add(tx, directory, () -> {
+        return add(tx, directory, false, () -> {
             NamespaceRules.link(tx, user, file, directory, name);
             return file;
         });
@@ -244,7 +245,8 @@ public final class FileSystem {
         Descriptor to = tx.descriptor(toId);
         Descriptor fromBefore = from.snapshot();
         Descriptor toBefore = to.snapshot();
-        return atomically(tx, () -> {
+        // Only a move into another directory's quota can be refused, which QuotaTrees sees to.
+        return atomically(tx, false, () -> {
             NamespaceRules.rename(tx, user, from, fromName, to, toName);
             pathListeners.forEach(PathListener::onTreeChanged);
             return new Renamed(changeFrom(fromBefore, from), changeFrom(toBefore, to));
@@ -255,7 +257,7 @@ public final class FileSystem {
     public Added install(Transaction tx, long directoryId, byte[] name, NewFile what, int mode)
             throws CacheMiss, FsException {
         Descriptor directory = User.ROOT.requireDirectory(tx.descriptor(directoryId), NamespaceRules.EDIT);
-        return add(tx, directory, () -> {
+        return add(tx, directory, false, () -> {
             Names.requireEntryName(name, Reason.NAME_EXISTS);
             Descriptor file = CreationRules.createBare(tx, directory, name, what);
             file.setMode(mode);
@@ -267,7 +269,7 @@ public final class FileSystem {
     public Change restore(Transaction tx, long fileId, NewAttributes exact) throws CacheMiss, DamagedPage, FsException {
         Descriptor file = tx.descriptor(fileId);
         Descriptor before = file.snapshot();
-        return atomically(tx, () -> {
+        return atomically(tx, false, () -> {
             AttributeRules.restore(tx, file, exact);
             return changeFrom(before, file);
         });
@@ -276,7 +278,7 @@ public final class FileSystem {
     private Change remove(Transaction tx, User user, Descriptor directory, byte[] name, boolean asDirectory)
             throws CacheMiss, FsException {
         Descriptor before = directory.snapshot();
-        return atomically(tx, () -> {
+        return atomically(tx, false, () -> {
             Descriptor removed = NamespaceRules.remove(tx, user, directory, name, asDirectory);
             if (removed.isDirectory()) {
                 pathListeners.forEach(PathListener::onTreeChanged);
@@ -289,8 +291,14 @@ public final class FileSystem {
 
     private static <E extends Exception> Added add(Transaction tx, Descriptor directory, Operation<Descriptor, E> adder)
             throws CacheMiss, FsException, E {
+        return add(tx, directory, true, adder);
+    }
+
+    private static <E extends Exception> Added add(
+            Transaction tx, Descriptor directory, boolean obeysQuotas, Operation<Descriptor, E> adder)
+            throws CacheMiss, FsException, E {
         Descriptor before = directory.snapshot();
-        Descriptor file = atomically(tx, adder);
+        Descriptor file = atomically(tx, obeysQuotas, adder);
         return new Added(file.snapshot(), changeFrom(before, directory));
     }
 
@@ -300,10 +308,19 @@ public final class FileSystem {
 
     private static <T, E extends Exception> T atomically(Transaction tx, Operation<T, E> operation)
             throws CacheMiss, FsException, E {
+        return atomically(tx, true, operation);
+    }
+
+    private static <T, E extends Exception> T atomically(Transaction tx, boolean obeysQuotas, Operation<T, E> operation)
+            throws CacheMiss, FsException, E {
+        Charges earlier = obeysQuotas ? Charges.of(tx) : null;
         Transaction.Savepoint start = tx.beginOperation();
         boolean succeeded = false;
         try {
             T result = operation.run();
+            if (earlier != null) {
+                earlier.requireRoomForLaterChanges(tx);
+            }
             succeeded = true;
             return result;
         } finally {

@@ -31,6 +31,10 @@ public final class FsException extends Exception {
         READ_ONLY,
         /** The two handles of a call belong to different exports. */
         CROSSES_EXPORTS,
+        /** The change would take a user, a group or a directory tree beyond its limit. */
+        QUOTA_EXCEEDED,
+        /** A link or a rename would need more than one file's charge to move to another directory's quota. */
+        CROSSES_QUOTA_TREES,
         MALFORMED_HANDLE,
         /** The server is too busy to find out whether the client is admitted. */
         TRY_LATER,

@@ -90,6 +90,7 @@ final class NamespaceRules {
             // The moved directory's ".." changes. This check is last because the faults of the move win over it.
             user.requireMode(file, User.WRITE);
         }
+        QuotaTrees.onRenamed(tx, file, from, to);
     }
 
     /** ".." leads nowhere from the top directory, nor from a directory that was moved out from under it. */

@@ -75,6 +75,12 @@ final class OpenDescriptors {
         return entry != null && entry.isNew;
     }
 
+    /** Gives the row that the descriptor was read from, if this transaction has read it. */
+    byte @Nullable [] storedValue(long id) {
+        Entry entry = byId.get(id);
+        return entry == null ? null : entry.storedValue;
+    }
+
     boolean isEmptyInStore(long id) {
         Entry entry = byId.get(id);
         return entry != null && entry.isEmptyInStore;

@@ -69,6 +69,7 @@ public final class Transaction {
     private final List<FinalStep> finalSteps = new ArrayList<>(0);
     private Orphans.OpenFiles openFiles = Orphans.OpenFiles.NONE;
     private int stepsDone;
+    private boolean mayHaveChangedQuotas;
     private long seenSequence;
     private long growthBytes;
     private long overwrittenBytes;
@@ -290,7 +291,10 @@ public final class Transaction {
     public List<ChangedFile> changedFiles() throws CacheMiss {
         List<ChangedFile> files = new ArrayList<>();
         for (Descriptor file : descriptors.changed()) {
-            byte[] stored = descriptors.isNew(file.id()) ? null : store.get(Descriptor.keyOf(file.id()));
+            byte[] stored = descriptors.storedValue(file.id());
+            if (stored == null && !descriptors.isNew(file.id())) {
+                stored = store.get(Descriptor.keyOf(file.id()));
+            }
             files.add(new ChangedFile(
                     stored == null ? null : Descriptor.decode(file.id(), stored).snapshot(),
                     file.links == 0 ? null : file.snapshot()));
@@ -313,6 +317,9 @@ public final class Transaction {
     public ByteBuf seal() {
         if (stepsDone < finalSteps.size()) {
             throw new IllegalStateException("a transaction was sealed without being prepared");
+        }
+        if (descriptors.hasChanges()) {
+            Charges.settle(this);
         }
         if (counters != null) {
             put(Superblock.COUNTERS, counters.encode());
@@ -371,6 +378,27 @@ public final class Transaction {
             return own.length == 0 ? null : own;
         }
         return store.resident(key.type()).get(key);
+    }
+
+    boolean mayHaveQuotas() {
+        return mayHaveChangedQuotas || !store.resident(Key.Type.QUOTA).isEmpty();
+    }
+
+    /** Reads a row that only {@link #putQuotaRow} writes, which spares most calls the index of their effects. */
+    byte @Nullable [] getQuotaRow(Key key) {
+        return mayHaveChangedQuotas
+                ? getResident(key)
+                : store.resident(key.type()).get(key);
+    }
+
+    /** Null deletes the row. */
+    void putQuotaRow(Key key, byte @Nullable [] value) {
+        mayHaveChangedQuotas = true;
+        if (value == null) {
+            delete(key);
+        } else {
+            put(key, value);
+        }
     }
 
     /** Gives all rows of a resident type. It copies them if the transaction has changed any. */

@@ -27,10 +27,12 @@ public final class Key implements Comparable<Key> {
         SLOT('E', Access.CACHED),
         ORPHAN('F', Access.RESIDENT),
         GARBAGE('G', Access.RESIDENT),
+        QUOTA_DIRECTORY('J', Access.CACHED),
         CONNECTION('K', Access.RESIDENT),
         LOCK('L', Access.RESIDENT),
         NAME('N', Access.CACHED),
         OPEN('O', Access.RESIDENT),
+        QUOTA('Q', Access.RESIDENT),
         REPLY('R', Access.RESIDENT),
         SYMLINK('S', Access.CACHED),
         VOLUME('V', Access.RESIDENT);

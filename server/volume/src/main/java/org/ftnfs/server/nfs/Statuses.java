@@ -28,7 +28,8 @@ final class Statuses {
             case BAD_COOKIE -> NfsStatus.BAD_COOKIE;
             case DAMAGED_DATA -> NfsStatus.IO;
             case READ_ONLY -> NfsStatus.ROFS;
-            case CROSSES_EXPORTS -> NfsStatus.XDEV;
+            case QUOTA_EXCEEDED -> NfsStatus.DQUOT;
+            case CROSSES_EXPORTS, CROSSES_QUOTA_TREES -> NfsStatus.XDEV;
             case MALFORMED_HANDLE -> NfsStatus.BADHANDLE;
             case TRY_LATER -> NfsStatus.JUKEBOX;
             case CHANGED_MEANWHILE -> NfsStatus.NOT_SYNC;

@@ -1,9 +1,11 @@
 package org.ftnfs.server.nfs;
 
 import java.util.function.Supplier;
+import org.ftnfs.containerfs.Capacity;
 import org.ftnfs.containerfs.Directories;
 import org.ftnfs.containerfs.FileData;
 import org.ftnfs.containerfs.Names;
+import org.ftnfs.containerfs.Quotas;
 import org.ftnfs.containerfs.Superblock;
 import org.ftnfs.containerfs.store.Store;
 import org.ftnfs.diskdriver.Page;
@@ -30,7 +32,18 @@ final class VolumeCalls {
         long freeFiles = free / Directories.ENTRY_DISK_BYTES;
         long files = Superblock.fileCount(request.tx) + freeFiles;
         long total = Superblock.usedBytes(store) + free;
-        return new NfsResult.FsStat(request.attributes(), total, free, free, files, freeFiles, freeFiles, 0);
+        Capacity volume = new Capacity(total, free, free, files, freeFiles, freeFiles);
+        Capacity shown =
+                request.admission.isLive() ? Quotas.capacity(request.tx, request.admission.file(), volume) : volume;
+        return new NfsResult.FsStat(
+                request.attributes(),
+                shown.totalBytes(),
+                shown.freeBytes(),
+                shown.availableBytes(),
+                shown.totalFiles(),
+                shown.freeFiles(),
+                shown.availableFiles(),
+                0);
     }
 
     NfsResult fsInfo(NfsRequest request) {
