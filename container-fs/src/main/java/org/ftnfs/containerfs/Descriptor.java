@@ -223,6 +223,12 @@ public final class Descriptor {
         return ctime;
     }
 
+    /** Gives a number that rises with each change of the file, and never comes back with another content. */
+    @API(status = API.Status.INTERNAL)
+    public long changeCounter() {
+        return changeCounter;
+    }
+
     /** The verifier counts only until the file is first used, which shows that its creator has had the reply. */
     public boolean wasCreatedWith(long verifier) {
         return exclusive && createVerifier == verifier && length == 0 && mtime == birthTime;

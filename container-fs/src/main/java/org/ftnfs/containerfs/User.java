@@ -6,9 +6,13 @@ import java.util.List;
 import org.apiguardian.api.API;
 import org.ftnfs.containerfs.FsException.Reason;
 
-/** The identity that an operation runs under, after any squashing. Every test of a file's mode is made here. */
+/**
+ * The identity that an operation runs under, after any squashing. Every test of a file's mode is made here.
+ *
+ * @param holdsOpen the caller has shown an open of the file, which carries the right to its content
+ */
 @API(status = API.Status.INTERNAL)
-public record User(int uid, int gid, List<Integer> groups) {
+public record User(int uid, int gid, List<Integer> groups, boolean holdsOpen) {
     public static final User ROOT = new User(0, 0, List.of());
 
     static final int READ = 4;
@@ -18,6 +22,14 @@ public record User(int uid, int gid, List<Integer> groups) {
     static final int SET_UID = 04000;
     static final int SET_GID = 02000;
     static final int STICKY = 01000;
+
+    public User(int uid, int gid, List<Integer> groups) {
+        this(uid, gid, groups, false);
+    }
+
+    public User withOpen() {
+        return new User(uid, gid, groups, true);
+    }
 
     boolean isRoot() {
         return uid == 0;
@@ -53,12 +65,12 @@ public record User(int uid, int gid, List<Integer> groups) {
 
     /** The owner may have opened the file before its mode changed, and programs are paged in by reading. */
     void requireContentRead(Descriptor file) throws FsException {
-        require(isOwnerOrRoot(file) || may(file, READ) || may(file, EXECUTE), Reason.ACCESS_DENIED);
+        require(holdsOpen || isOwnerOrRoot(file) || may(file, READ) || may(file, EXECUTE), Reason.ACCESS_DENIED);
     }
 
     /** The owner may have opened the file before its mode changed. */
     void requireContentWrite(Descriptor file) throws FsException {
-        require(isOwnerOrRoot(file) || may(file, WRITE), Reason.ACCESS_DENIED);
+        require(holdsOpen || isOwnerOrRoot(file) || may(file, WRITE), Reason.ACCESS_DENIED);
     }
 
     /** In a sticky directory only the owner of the file or of the directory may take a name away. */

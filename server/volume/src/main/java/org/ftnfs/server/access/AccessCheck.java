@@ -136,6 +136,11 @@ public final class AccessCheck {
         return roots;
     }
 
+    /** Gives the cached roots even if a path was missing, so they may lack a directory that was made since. */
+    ExportRoots knownRoots(Transaction tx) throws CacheMiss {
+        return roots == null ? roots(tx) : roots;
+    }
+
     /** A blank disk learns the secret when it is formatted or filled, which is before its first call runs. */
     Handles handles() {
         if (handles == null) {

@@ -9,6 +9,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.stream.Stream;
 import org.apiguardian.api.API;
+import org.ftnfs.containerfs.store.CacheMiss;
 import org.ftnfs.protocol.mount.MountResult;
 import org.ftnfs.protocol.xdr.Bytes;
 import org.ftnfs.server.exports.Client;
@@ -22,13 +23,18 @@ public final class ExportRoots {
     /** An export whose path leads to no directory. */
     record MissingExport(Export export, List<Bytes> names, boolean canBeMade) {}
 
+    /** An export that is served or may yet be, and how far its path leads. */
+    record Located(Export export, PathWalk walk, boolean canBeMade) {}
+
     /** Paths that lead to one directory share one export here. */
     private final Map<Long, Export> byDirectory = new HashMap<>();
 
     private final Map<Bytes, List<Client>> listing = new LinkedHashMap<>();
     private final List<MissingExport> missingExports = new ArrayList<>();
     private final List<String> problems = new ArrayList<>();
+    private final List<Located> located = new ArrayList<>();
     private boolean dependsOnLinks;
+    private @Nullable PseudoTree pseudoTree;
 
     private ExportRoots() {}
 
@@ -69,6 +75,18 @@ public final class ExportRoots {
 
     List<MissingExport> missingExports() {
         return missingExports;
+    }
+
+    List<Located> located() {
+        return located;
+    }
+
+    /** Builds the tree when it is first needed, which it never is for NFSv3. */
+    PseudoTree pseudoTree(LiveTree tree) throws CacheMiss {
+        if (pseudoTree == null) {
+            pseudoTree = PseudoTree.of(located, tree);
+        }
+        return pseudoTree;
     }
 
     /** Tells whether every path was found, so that a new name in the volume cannot add an export. */
@@ -118,11 +136,13 @@ public final class ExportRoots {
         } else if (walk.end() == PathWalk.End.REACHED) {
             byDirectory.merge(walk.last().id(), export, ExportRoots::merge);
             list(walk.realPathOr(path), export);
+            located.add(new Located(export, walk, false));
         } else {
             boolean canBeMade = walk.end() == PathWalk.End.MISSING && !walk.followedLink() && isWritable(export);
             missingExports.add(new MissingExport(export, PathWalk.split(path), canBeMade));
             problems.add(describeMissingExport(export, walk.end(), canBeMade));
             list(path, export);
+            located.add(new Located(export, walk, canBeMade));
         }
     }
 

@@ -66,6 +66,12 @@ public final class Handles {
         return target;
     }
 
+    /** Tells whether a handle of a live file claims to be of this export, without checking it. */
+    static boolean namesExport(FileHandle handle, long exportRoot) {
+        return handle.bytes().length() == BYTES
+                && ByteBuffer.wrap(handle.bytes().unwrap()).getLong(Long.BYTES) == exportRoot;
+    }
+
     private long mac(long head, long exportRoot, long fileId) {
         message.clear().putLong(head).putLong(exportRoot).putLong(fileId);
         try {

@@ -27,7 +27,6 @@ final class ExportOptions {
             "mountpoint",
             "mp",
             "fsid",
-            "refer",
             "replicas",
             "reexport");
 
@@ -45,7 +44,8 @@ final class ExportOptions {
             "secure_locks",
             "insecure_locks",
             "auth_nlm",
-            "no_auth_nlm");
+            "no_auth_nlm",
+            "refer");
 
     private static final long MAX_ID = 0xFFFF_FFFFL;
 
@@ -56,6 +56,7 @@ final class ExportOptions {
     private int anonUid;
     private int anonGid;
     private boolean insecureLocks;
+    private List<Referral> referrals;
 
     private ExportOptions(Grant base) {
         readOnly = base.readOnly();
@@ -65,6 +66,7 @@ final class ExportOptions {
         anonUid = base.anonUid();
         anonGid = base.anonGid();
         insecureLocks = base.insecureLocks();
+        referrals = base.referrals();
     }
 
     static Grant apply(Grant base, String list) {
@@ -78,7 +80,7 @@ final class ExportOptions {
     }
 
     private Grant grant() {
-        return new Grant(readOnly, secure, rootSquash, allSquash, anonUid, anonGid, insecureLocks);
+        return new Grant(readOnly, secure, rootSquash, allSquash, anonUid, anonGid, insecureLocks, referrals);
     }
 
     private void set(String option) {
@@ -104,6 +106,7 @@ final class ExportOptions {
         switch (name) {
             case "anonuid" -> anonUid = parseId(option, value);
             case "anongid" -> anonGid = parseId(option, value);
+            case "refer" -> referrals = Referral.parse(value);
             case "sec" -> requireAmong("sys", value, option, "ftnfs has only sec=sys");
             case "xprtsec" -> requireAmong("none", value, option, "ftnfs does not encrypt NFS traffic");
             case "security_label" -> throw unsupported(option, "ftnfs keeps no security labels");

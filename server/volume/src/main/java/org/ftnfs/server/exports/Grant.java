@@ -1,5 +1,7 @@
 package org.ftnfs.server.exports;
 
+import java.util.List;
+
 /**
  * What an export allows one client.
  *
@@ -9,6 +11,7 @@ package org.ftnfs.server.exports;
  * @param anonUid the anonymous user, as an unsigned number
  * @param anonGid the anonymous group, as an unsigned number
  * @param insecureLocks a lock needs no right to its file
+ * @param referrals where an NFSv4 client finds the files instead; empty if they are here
  */
 public record Grant(
         boolean readOnly,
@@ -17,11 +20,23 @@ public record Grant(
         boolean allSquash,
         int anonUid,
         int anonGid,
-        boolean insecureLocks) {
+        boolean insecureLocks,
+        List<Referral> referrals) {
     static final int NOBODY = 65_534;
 
     /** A client with no options gets this, as in exports(5). */
     static final Grant DEFAULT = new Grant(true, true, true, false, NOBODY, NOBODY);
+
+    public Grant(
+            boolean readOnly,
+            boolean secure,
+            boolean rootSquash,
+            boolean allSquash,
+            int anonUid,
+            int anonGid,
+            boolean insecureLocks) {
+        this(readOnly, secure, rootSquash, allSquash, anonUid, anonGid, insecureLocks, List.of());
+    }
 
     public Grant(boolean readOnly, boolean secure, boolean rootSquash, boolean allSquash, int anonUid, int anonGid) {
         this(readOnly, secure, rootSquash, allSquash, anonUid, anonGid, false);

@@ -1,0 +1,219 @@
+package org.ftnfs.server.access;
+
+import java.net.InetSocketAddress;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Objects;
+import java.util.stream.Collectors;
+import org.apiguardian.api.API;
+import org.ftnfs.containerfs.FsException;
+import org.ftnfs.containerfs.NewFile;
+import org.ftnfs.containerfs.Superblock;
+import org.ftnfs.containerfs.Transaction;
+import org.ftnfs.containerfs.store.CacheMiss;
+import org.ftnfs.protocol.nfs.FileHandle;
+import org.ftnfs.protocol.rpc.Credentials;
+import org.ftnfs.protocol.xdr.Bytes;
+import org.ftnfs.server.exports.Export;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The one tree that an NFSv4 client sees: its exports, joined by read-only pseudo directories that show nothing but the
+ * way to them. A pseudo directory has the id of the real one, and a handle that names no export. It is good for one
+ * transaction.
+ */
+@API(status = API.Status.INTERNAL)
+public final class Namespace {
+    private static final long NO_EXPORT = 0;
+    private static final int PARENT_MODE = 0755;
+    private static final byte[] DOT_DOT = {'.', '.'};
+
+    /** A file in an export, or a pseudo directory if {@code file} is null. */
+    public record Place(long number, @Nullable Admission file) {
+        public static Place of(Admission file) {
+            return new Place(file.number(), file);
+        }
+    }
+
+    /** An entry of a pseudo directory. */
+    public record Child(Bytes name, long number) {}
+
+    private final AccessCheck access;
+    private final Transaction tx;
+    private final InetSocketAddress client;
+    private final Credentials credentials;
+
+    public Namespace(AccessCheck access, Transaction tx, InetSocketAddress client, Credentials credentials) {
+        this.access = access;
+        this.tx = tx;
+        this.client = client;
+        this.credentials = credentials;
+    }
+
+    public Place root() throws CacheMiss, FsException {
+        return enter(node(Superblock.ROOT_ID));
+    }
+
+    public Place at(FileHandle handle) throws CacheMiss, FsException {
+        if (Handles.namesExport(handle, NO_EXPORT)) {
+            return new Place(node(access.handles().decode(handle).fileId()).id, null);
+        }
+        return Place.of(access.admit(tx, handle, client, credentials));
+    }
+
+    public FileHandle handleOf(Place place) {
+        Admission file = place.file();
+        return file == null ? access.handles().encode(NO_EXPORT, place.number()) : file.handle();
+    }
+
+    public long fsid() {
+        return access.handles().fsid();
+    }
+
+    /** The name must be one that an entry can have. */
+    public Place lookup(Place directory, Bytes name) throws CacheMiss, FsException {
+        Admission real = directory.file();
+        if (real != null) {
+            return cross(real.lookup(name.unwrap()), name);
+        }
+        PseudoTree.Node node = node(directory.number());
+        PseudoTree.Node child = node.children.getOrDefault(name, node.aliases.get(name));
+        FsException.require(child != null && isVisible(child), FsException.Reason.NO_SUCH_NAME);
+        return enter(Objects.requireNonNull(child));
+    }
+
+    /** Logs why a lookup in a pseudo directory has found nothing, since that is how a refused mount shows. */
+    public FsException refuse(Place directory, Bytes name) throws CacheMiss, FsException {
+        String path =
+                pathOf(directory.number()).stream().map(each -> "/" + each).collect(Collectors.joining());
+        return access.refuse(
+                client,
+                path + "/" + name + " is not exported to it, or does not exist; see --exports",
+                FsException.Reason.NO_SUCH_NAME);
+    }
+
+    /** Gives an entry that was found under this name, in its own export if it is the root of one for this client. */
+    public Place cross(Admission entry, Bytes name) throws CacheMiss, FsException {
+        long id = entry.file().id();
+        if (!entry.isLive() || !entry.file().isDirectory()) {
+            return Place.of(entry);
+        }
+        ExportRoots roots = access.knownRoots(tx);
+        boolean mayBeNew =
+                roots.missingExports().stream().anyMatch(each -> each.names().contains(name));
+        return isExported((mayBeNew ? access.roots(tx) : roots).at(id)) ? admit(id, id) : Place.of(entry);
+    }
+
+    /** Above an export lies another export of this client, or else a pseudo directory. The root has no parent. */
+    public Place parent(Place directory) throws CacheMiss, FsException {
+        Admission real = directory.file();
+        if (real != null) {
+            Admission above = real.lookup(DOT_DOT);
+            if (!real.isExportRoot()) {
+                FsException.require(above.number() != real.number(), FsException.Reason.NO_SUCH_NAME);
+                return Place.of(above);
+            }
+        }
+        PseudoTree.Node parent = node(directory.number()).parent;
+        if (parent == null) {
+            throw new FsException(FsException.Reason.NO_SUCH_NAME);
+        }
+        for (PseudoTree.Node top = parent; top != null; top = top.parent) {
+            if (isExported(access.knownRoots(tx).at(top.id))) {
+                return admit(top.id, parent.id);
+            }
+        }
+        return new Place(parent.id, null);
+    }
+
+    /** Lists a pseudo directory in the order of the entries' numbers. */
+    public List<Child> list(Place directory) throws CacheMiss, FsException {
+        List<Child> children = new ArrayList<>();
+        for (PseudoTree.Node child : node(directory.number()).children.values()) {
+            if (isVisible(child)) {
+                children.add(new Child(child.name, child.id));
+            }
+        }
+        children.sort(Comparator.comparingLong(Child::number));
+        return children;
+    }
+
+    /** Gives the names that lead to a pseudo directory or to the root of an export. */
+    public List<Bytes> pathOf(long directory) throws CacheMiss, FsException {
+        List<Bytes> names = new ArrayList<>();
+        for (PseudoTree.Node node = node(directory); node.parent != null; node = node.parent) {
+            names.add(0, node.name);
+        }
+        return names;
+    }
+
+    /** Tells whether the name is the next on the way to an export that this client's first mount may make. */
+    public boolean mayMake(long directory, Bytes name) throws CacheMiss, FsException {
+        return modeToMake(directory, name) != 0;
+    }
+
+    /** Makes that directory, as MOUNT does for NFSv3, unless it is no longer wanted. */
+    public void make(long directory, Bytes name) throws CacheMiss, FsException {
+        int mode = modeToMake(directory, name);
+        if (mode != 0) {
+            access.fileSystem().install(tx, directory, name.unwrap(), NewFile.DIRECTORY, mode);
+        }
+    }
+
+    /** Gives zero if the directory is not to be made. */
+    private int modeToMake(long directory, Bytes name) throws CacheMiss, FsException {
+        if (access.knownRoots(tx).isComplete() || !access.shown(tx).isWritable()) {
+            return 0;
+        }
+        boolean isWanted = false;
+        boolean isExport = false;
+        for (ExportRoots.Located each : access.roots(tx).located()) {
+            List<Bytes> names = PathWalk.split(Bytes.of(each.export().path()));
+            int depth = each.walk().names.size();
+            if (each.canBeMade()
+                    && each.walk().last().id() == directory
+                    && names.get(depth).equals(name)) {
+                isWanted |= isExported(each.export())
+                        && !access.grant(each.export(), client).readOnly();
+                isExport |= names.size() == depth + 1;
+            }
+        }
+        return !isWanted ? 0 : isExport ? Superblock.NEW_ROOT_MODE : PARENT_MODE;
+    }
+
+    private PseudoTree.Node node(long directory) throws CacheMiss, FsException {
+        LiveView.Shown shown = access.shown(tx);
+        FsException.require(shown.isReady(), FsException.Reason.TRY_LATER);
+        // The exported paths were found by earlier transactions, which may not be committed yet.
+        tx.seeEverything();
+        PseudoTree.Node node = access.roots(tx)
+                .pseudoTree(new LiveTree(access.treeOf(tx, shown)))
+                .find(directory);
+        if (node == null) {
+            throw new FsException(FsException.Reason.NO_SUCH_FILE);
+        }
+        return node;
+    }
+
+    private Place enter(PseudoTree.Node node) throws CacheMiss, FsException {
+        return isExported(access.knownRoots(tx).at(node.id)) ? admit(node.id, node.id) : new Place(node.id, null);
+    }
+
+    private Place admit(long exportRoot, long directory) throws CacheMiss, FsException {
+        return Place.of(access.admit(tx, access.handles().encode(exportRoot, directory), client, credentials));
+    }
+
+    private boolean isVisible(PseudoTree.Node node) throws CacheMiss, FsException {
+        for (Export export : node.exports) {
+            if (isExported(export)) {
+                return true;
+            }
+        }
+        return false;
+    }
+
+    private boolean isExported(@Nullable Export export) throws CacheMiss, FsException {
+        return export != null && access.findGrant(export, client) != null;
+    }
+}

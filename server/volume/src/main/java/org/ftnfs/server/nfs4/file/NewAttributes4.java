@@ -1,0 +1,101 @@
+package org.ftnfs.server.nfs4.file;
+
+import io.netty.buffer.ByteBuf;
+import java.util.Map;
+import org.apiguardian.api.API;
+import org.ftnfs.containerfs.NewAttributes;
+import org.ftnfs.protocol.nfs4.Attribute;
+import org.ftnfs.protocol.nfs4.Bitmap;
+import org.ftnfs.protocol.nfs4.Fattr;
+import org.ftnfs.protocol.nfs4.Status4;
+import org.ftnfs.protocol.nfs4.Time4;
+import org.ftnfs.protocol.xdr.Xdr;
+import org.ftnfs.protocol.xdr.XdrException;
+import org.jspecify.annotations.Nullable;
+
+/** The attributes that a client wants set, and the bitmap that tells it which were. */
+@API(status = API.Status.INTERNAL)
+public record NewAttributes4(NewAttributes wanted, Bitmap set) {
+    /** An exclusive create keeps its verifier apart from the times, so it can set every attribute that is writable. */
+    public static final Bitmap EXCLUSIVE_CREATE = Bitmap.of(
+            Attribute.SIZE,
+            Attribute.MODE,
+            Attribute.OWNER,
+            Attribute.OWNER_GROUP,
+            Attribute.TIME_ACCESS_SET,
+            Attribute.TIME_MODIFY_SET,
+            Attribute.MODE_UMASK);
+
+    private static final int MODE_BITS = 07777;
+    private static final int UMASK_BITS = 0777;
+    private static final long MAX_ID = 0xffff_ffffL;
+    private static final int MAX_ID_DIGITS = 10;
+
+    public static NewAttributes4 decode(Fattr attributes, int minorVersion) throws Nfs4Exception {
+        Bitmap mask = attributes.mask();
+        Nfs4Exception.require(
+                mask.without(AttributeWriter.supportedIn(minorVersion)).isEmpty(), Status4.ATTRNOTSUPP);
+        Nfs4Exception.require(mask.without(EXCLUSIVE_CREATE).isEmpty(), Status4.INVAL);
+        Map<Attribute, ByteBuf> values = split(attributes);
+        ByteBuf size = values.get(Attribute.SIZE);
+        return new NewAttributes4(
+                new NewAttributes(
+                        modeIn(values),
+                        idIn(values.get(Attribute.OWNER)),
+                        idIn(values.get(Attribute.OWNER_GROUP)),
+                        size == null ? null : size.readLong(),
+                        timeIn(values.get(Attribute.TIME_ACCESS_SET)),
+                        timeIn(values.get(Attribute.TIME_MODIFY_SET))),
+                mask);
+    }
+
+    static Map<Attribute, ByteBuf> split(Fattr attributes) throws Nfs4Exception {
+        try {
+            return attributes.split();
+        } catch (XdrException malformed) {
+            throw new Nfs4Exception(Status4.BADXDR);
+        }
+    }
+
+    static @Nullable Integer modeIn(Map<Attribute, ByteBuf> values) throws Nfs4Exception {
+        ByteBuf plain = values.get(Attribute.MODE);
+        ByteBuf masked = values.get(Attribute.MODE_UMASK);
+        ByteBuf given = plain == null ? masked : plain;
+        if (given == null) {
+            return null;
+        }
+        Nfs4Exception.require(plain == null || masked == null, Status4.INVAL);
+        int mode = given.readInt();
+        int umask = masked == null ? 0 : masked.readInt();
+        Nfs4Exception.require((mode & ~MODE_BITS) == 0 && (umask & ~UMASK_BITS) == 0, Status4.INVAL);
+        return mode & ~umask;
+    }
+
+    /** Owners are decimal ids, since AUTH_SYS names users by number too (RFC 8881, section 5.9). */
+    private static @Nullable Integer idIn(@Nullable ByteBuf value) throws Nfs4Exception {
+        if (value == null) {
+            return null;
+        }
+        byte[] digits = Xdr.readBytes(value, Xdr.UNBOUNDED).unwrap();
+        Nfs4Exception.require(digits.length > 0, Status4.INVAL);
+        Nfs4Exception.require(digits.length <= MAX_ID_DIGITS, Status4.BADOWNER);
+        long id = 0;
+        for (byte digit : digits) {
+            Nfs4Exception.require(digit >= '0' && digit <= '9', Status4.BADOWNER);
+            id = id * 10 + (digit - '0');
+        }
+        Nfs4Exception.require(id <= MAX_ID, Status4.BADOWNER);
+        return (int) id;
+    }
+
+    private static NewAttributes.@Nullable Time timeIn(@Nullable ByteBuf value) {
+        if (value == null) {
+            return null;
+        }
+        Time4 time = Xdr.readOptional(value, Time4::decode);
+        if (time == null) {
+            return NewAttributes.Time.NOW;
+        }
+        return time.isValid() ? NewAttributes.Time.at(time.toEpochNanos()) : NewAttributes.Time.MALFORMED;
+    }
+}
