@@ -171,8 +171,15 @@ public final class RpcCall {
 
     /** Returns the CRC-32C of the encoded arguments, or of their first {@code maxBytes} if they are longer. */
     public int argumentChecksum(int maxBytes) {
+        return argumentChecksum(0, maxBytes);
+    }
+
+    /** Does the same for what follows the first {@code skippedBytes} of the arguments, which may be nothing. */
+    @API(status = API.Status.INTERNAL)
+    public int argumentChecksum(int skippedBytes, int maxBytes) {
+        int start = Math.min(skippedBytes, argumentBytes);
         CRC32C checksum = new CRC32C();
-        checksum.update(record.nioBuffer(argumentsStart, Math.min(maxBytes, argumentBytes)));
+        checksum.update(record.nioBuffer(argumentsStart + start, Math.min(maxBytes, argumentBytes - start)));
         return (int) checksum.getValue();
     }
 

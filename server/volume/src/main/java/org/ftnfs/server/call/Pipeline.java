@@ -7,6 +7,7 @@ import java.util.Objects;
 import java.util.function.Consumer;
 import java.util.function.LongSupplier;
 import org.apiguardian.api.API;
+import org.ftnfs.containerfs.Orphans;
 import org.ftnfs.containerfs.Transaction;
 import org.ftnfs.containerfs.store.CacheMiss;
 import org.ftnfs.containerfs.store.CacheMiss.Reason;
@@ -62,6 +63,7 @@ public final class Pipeline {
     private @Nullable CommitPolicy policy;
 
     private boolean leading;
+    private Orphans.OpenFiles openFiles = Orphans.OpenFiles.NONE;
 
     /** The queues may hold calls of closed connections. One sweep serves any number that closed together. */
     private boolean sweepDue;
@@ -86,6 +88,12 @@ public final class Pipeline {
     @SuppressWarnings("InlineMeSuggester")
     public Pipeline(Store store, Replica replica, int cachedReplies, LongSupplier nanoClock, LongSupplier wallClock) {
         this(store, new Clients(store, cachedReplies, nanoClock), nanoClock, wallClock);
+    }
+
+    /** Has these files outlive their last names when a call removes them. */
+    @API(status = API.Status.INTERNAL)
+    public void keep(Orphans.OpenFiles files) {
+        openFiles = files;
     }
 
     public boolean isLeading() {
@@ -244,6 +252,7 @@ public final class Pipeline {
             return;
         }
         Transaction tx = newTransaction();
+        tx.keep(openFiles);
         Outcome outcome;
         try {
             outcome = call.task.run(tx);
@@ -274,6 +283,8 @@ public final class Pipeline {
         if (mustWaitForSpace(call)) {
             waits.begin(call, Reason.SPACE);
             waitingForSpace.add(call);
+        } else if (call.task.onNoSpace()) {
+            resume(call);
         } else {
             Encodable result = call.task.noSpace();
             boolean isRecorded = outcome.disposition() == Disposition.RECORD_AND_SEND;

@@ -29,6 +29,15 @@ public interface Task {
         return result;
     }
 
+    /**
+     * Hears that the disks have no space for the last run's effects. A task that gives true runs again and must then
+     * ask for less. Any other is answered with {@link #noSpace}.
+     */
+    @API(status = API.Status.INTERNAL)
+    default boolean onNoSpace() {
+        return false;
+    }
+
     /** Gives the result for the case that the disks have no space for the effects. */
     Encodable noSpace();
 }

@@ -4,14 +4,20 @@ import io.netty.buffer.ByteBuf;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.function.Consumer;
 import org.apiguardian.api.API;
+import org.ftnfs.containerfs.Feature;
 import org.ftnfs.replication.Arbiter;
+import org.ftnfs.replication.Arbiter.Answer;
+import org.ftnfs.replication.Arbiter.Known;
 import org.ftnfs.replication.Identity;
 import org.ftnfs.replication.Link;
 import org.ftnfs.replication.Member;
+import org.ftnfs.replication.Release;
 import org.ftnfs.replication.Replica;
 import org.ftnfs.replication.Roles;
+import org.ftnfs.server.volume.Features;
 import org.jspecify.annotations.Nullable;
 
 /** Two nodes on one loop, with a link and an arbiter that never fail. */
@@ -91,6 +97,11 @@ public final class MemoryPair {
         @Override
         public void start(Listener newListener) {
             listener = newListener;
+        }
+
+        @Override
+        public Optional<Release> peerRelease() {
+            return Optional.of(Features.releaseWith(Feature.NONE));
         }
 
         @Override

@@ -6,6 +6,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.Set;
 import java.util.function.Consumer;
 import org.apiguardian.api.API;
 import org.ftnfs.containerfs.AccessTimes;
@@ -14,6 +15,7 @@ import org.ftnfs.containerfs.Superblock;
 import org.ftnfs.containerfs.Transaction;
 import org.ftnfs.containerfs.store.Store;
 import org.ftnfs.containerfs.store.StoreOptions;
+import org.ftnfs.protocol.nfs.NfsVersion;
 import org.ftnfs.protocol.rpc.RpcHandler;
 import org.ftnfs.replication.Identity;
 import org.ftnfs.replication.Leadership;
@@ -38,6 +40,7 @@ import org.ftnfs.server.monitor.Reading;
 import org.ftnfs.server.monitor.Section;
 import org.ftnfs.server.nfs.MountProgram;
 import org.ftnfs.server.nfs.NfsProgram;
+import org.ftnfs.server.nfs4.Nfs4Program;
 import org.jspecify.annotations.Nullable;
 
 /** One node without its sockets and threads. It is opened on any thread, and from then on one thread owns it. */
@@ -66,6 +69,7 @@ public final class Volume {
     private final Features features;
     private final AccessCheck access;
     private final LockState lockState;
+    private final Nfs4Program nfs4;
     private final Pipeline pipeline;
     private final Dispatcher dispatcher;
     private final StatusReporter reporter;
@@ -111,14 +115,23 @@ public final class Volume {
         lockState = new LockState(store);
         Clients clients = new Clients(store, settings.cachedReplies(), surroundings.nanoClock());
         pipeline = new Pipeline(store, clients, surroundings.nanoClock(), surroundings.wallClock());
+        nfs4 = new Nfs4Program(
+                store,
+                replica::leadership,
+                access,
+                () -> leading().mender,
+                work -> leading().submit(work));
+        pipeline.keep(nfs4.openFiles());
+        extensions.addSection((same, ofTerm) -> nfs4.report());
         CallMeter meter = new CallMeter(surroundings.nanoClock());
         dispatcher = new Dispatcher(
                 pipeline,
                 List.of(
-                        new NfsProgram(store, replica::leadership, access, () -> Objects.requireNonNull(term).mender),
+                        new NfsProgram(store, replica::leadership, access, () -> leading().mender),
+                        nfs4,
                         new MountProgram(access),
-                        new NlmProgram(this::locks, access),
-                        new StatusMonitorProgram(this::locks)),
+                        new NlmProgram(() -> leading().locks, access),
+                        new StatusMonitorProgram(() -> leading().locks)),
                 meter);
         reporter = new StatusReporter(settings.label().name(), store, replica, dispatcher, meter);
     }
@@ -164,6 +177,7 @@ public final class Volume {
         prepareForRoleChange();
         if (term != null) {
             term.locks.tick();
+            nfs4.tick();
             term.reaper.tick();
             extensions.tick(term);
         }
@@ -244,6 +258,18 @@ public final class Volume {
     @API(status = API.Status.INTERNAL)
     public void setRenewsAccessTimes(boolean renews) {
         accessTimes.setEnabled(renews);
+    }
+
+    /** Sets the versions that are served. Until then that is NFSv3 alone. */
+    @API(status = API.Status.INTERNAL)
+    public void setNfsVersions(Set<NfsVersion> versions) {
+        dispatcher.setServesNfs3(versions.contains(NfsVersion.V3));
+        nfs4.setVersions(versions);
+    }
+
+    @API(status = API.Status.INTERNAL)
+    public Nfs4Program nfs4() {
+        return nfs4;
     }
 
     /** Caps what the volume holds. In a pair, the lower of the two caps counts. */
@@ -368,14 +394,15 @@ public final class Volume {
         }
     }
 
-    private Locks locks() {
-        return Objects.requireNonNull(term).locks;
+    private Term leading() {
+        return Objects.requireNonNull(term);
     }
 
     private Term newTerm(long epoch) {
         Leadership leadership = replica.leadership();
         Chores chores = new Chores(store, leadership, this::advanceSoon);
         Locks locks = new Locks(store, lockState, chores, clientCaller, surroundings.nanoClock(), epoch);
+        nfs4.lead(chores, locks, surroundings.nanoClock(), surroundings.random());
         return new Term(store, leadership, chores, locks, surroundings);
     }
 
