@@ -151,6 +151,15 @@ public final class Store {
         return cache.walk(from, to, limit);
     }
 
+    /**
+     * While this is set, reads belong to a long pass. The pages and rows that they load replace each other in a small
+     * part of the cache, and so evict next to nothing that clients use. Clear it before anything else runs.
+     */
+    @API(status = API.Status.INTERNAL)
+    public void setPassing(boolean isPassing) {
+        cache.setPassing(isPassing);
+    }
+
     /** Loads all missing pages in [first, end) in one read, and reads ahead of a stream of large ranges. */
     public void requirePages(long file, long first, long end, long endOfFile) throws CacheMiss {
         if (end - first >= Math.min(ObjectId.SLOTS, options.transferBytes() / Page.BYTES)) {

@@ -24,6 +24,9 @@ final class CacheObject {
     /** These slots were changed in the frozen generation, and not again since. */
     int frozen;
 
+    /** This is zero unless the object is among the {@link PassingObjects}. */
+    int passingPages;
+
     /** This link and the next two belong to the {@link ObjectTable}. */
     @Nullable
     CacheObject nextInBucket;

@@ -24,6 +24,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class KeyCache {
     private static final int ENTRY_OVERHEAD_BYTES = 112;
+    private static final int MAX_PASSING_BYTES = 2 << 20;
 
     private final NameFilter names;
     private final Disk disk;
@@ -31,11 +32,16 @@ final class KeyCache {
     private final Generations generations;
     private final long capacityBytes;
     private final Map<Key, byte[]> recent = new LinkedHashMap<>(1024, 0.75f, true);
+
+    /** The rows that only a long pass has read replace each other here. */
+    private final Map<Key, byte[]> passing = new LinkedHashMap<>();
+
     private final Map<Key.Type, Map<Key, byte[]>> resident = new EnumMap<>(Key.Type.class);
     private final Map<Key.Type, List<RowObserver>> observers = new EnumMap<>(Key.Type.class);
     private @Nullable BiConsumer<Key.Type, Key> residentWatcher;
     private long residentChanges;
     private long usedBytes;
+    private long passingBytes;
 
     /** The last key that the disk lacked is kept, because a name is looked up several times before it is made. */
     private @Nullable Key lastAbsent;
@@ -108,6 +114,7 @@ final class KeyCache {
             // A change shadows the disk until it is written, so only a key that is being read needs a place here.
             byte[] old = recent.replace(key, value);
             usedBytes += old == null ? 0 : value.length - old.length;
+            forgetPassing(key);
             lastAbsent = Objects.equals(key, lastAbsent) ? null : lastAbsent;
             if (key.type() == Key.Type.NAME && value.length > 0) {
                 names.onPut(key);
@@ -128,6 +135,8 @@ final class KeyCache {
 
     void clear() {
         recent.clear();
+        passing.clear();
+        passingBytes = 0;
         names.clear();
         usedBytes = 0;
         resident.values().forEach(Map::clear);
@@ -145,6 +154,7 @@ final class KeyCache {
             return Effects.DELETED;
         }
         byte[] value = recent.get(key);
+        value = value == null && reads.isPassing ? passing.get(key) : value;
         if (value != null) {
             return value;
         }
@@ -165,7 +175,7 @@ final class KeyCache {
     }
 
     private CacheMiss load(List<Key> keys) {
-        return reads.miss(keys, from -> IndexReader.values(from, keys), values -> {
+        return reads.miss(List.of(keys, reads.isPassing), from -> IndexReader.values(from, keys), values -> {
             for (int i = 0; i < keys.size(); i++) {
                 // A row that has changed meanwhile is newer than what was read.
                 if (generations.valueOf(keys.get(i)) == null) {
@@ -175,7 +185,21 @@ final class KeyCache {
         });
     }
 
+    private void forgetPassing(Key key) {
+        byte[] old = passing.isEmpty() ? null : passing.remove(key);
+        passingBytes -= old == null ? 0 : sizeOf(key, old);
+    }
+
     private void remember(Key key, byte[] value) {
+        if (reads.isPassing) {
+            forgetPassing(key);
+            passing.put(key, value);
+            passingBytes += sizeOf(key, value);
+            while (passingBytes > MAX_PASSING_BYTES) {
+                forgetPassing(passing.keySet().iterator().next());
+            }
+            return;
+        }
         byte[] old = recent.put(key, value);
         usedBytes += old == null ? sizeOf(key, value) : value.length - old.length;
         if (usedBytes > capacityBytes) {

@@ -23,12 +23,15 @@ final class ObjectTable {
     /** This sentinel closes the ring of objects that may have something to evict. The oldest comes after it. */
     private final CacheObject ring = new CacheObject(new ObjectId(-1, -1));
 
+    final PassingObjects passing;
+
     private int size;
 
     ObjectTable(int maxObjects) {
         int bits = Integer.SIZE - 1 - Integer.numberOfLeadingZeros(maxObjects);
         buckets = new CacheObject[1 << bits];
         shift = Long.SIZE - bits;
+        passing = new PassingObjects(maxObjects);
     }
 
     int size() {
@@ -71,6 +74,7 @@ final class ObjectTable {
         if (object.id.index() > 0) {
             laterObjects.remove(object.id);
         }
+        passing.remove(object);
         unlink(object);
         size--;
     }

@@ -263,9 +263,23 @@ final class PageCache {
             // Objects that are all holes take no pages, so their number needs a bound of its own.
             evictWhile(() -> objects.size() >= pool.capacity());
             object = objects.add(id);
+            if (reads.isPassing) {
+                countAsPassing(object, 1);
+            }
+        } else if (!reads.isPassing) {
+            objects.passing.remove(object);
         }
         objects.touch(object);
         return object;
+    }
+
+    /** Such an object holds no change, because a change is never made in passing. */
+    private void countAsPassing(CacheObject object, int pages) {
+        objects.passing.add(object, pages);
+        for (CacheObject old = objects.passing.excess(); old != null; old = objects.passing.excess()) {
+            old.forget(ObjectId.ALL_SLOTS);
+            objects.remove(old);
+        }
     }
 
     private void makeRoom(int pages) {
@@ -321,7 +335,11 @@ final class PageCache {
     }
 
     private void install(ObjectReader.Loaded loaded) {
-        makeRoom(Integer.bitCount(loaded.readSlots()));
+        int pages = Integer.bitCount(loaded.readSlots());
+        if (reads.isPassing && use(loaded.id()).passingPages > 0) {
+            countAsPassing(use(loaded.id()), pages);
+        }
+        makeRoom(pages);
         CacheObject object = use(loaded.id());
         learnHoles(object, loaded.slotsOnDisk());
         // A slot that is known already may be newer than what was read, so it is left alone.

@@ -28,6 +28,9 @@ final class Reads {
 
     private long nextTicket;
 
+    /** This is set while a long pass reads, and while what it asked for is installed. */
+    boolean isPassing;
+
     Reads(DiskDriver driver) {
         this.driver = driver;
     }
@@ -40,9 +43,12 @@ final class Reads {
         }
         CacheMiss miss = new CacheMiss(CacheMiss.Reason.DISK_READ);
         misses.put(subject, miss);
+        boolean askedInPassing = isPassing;
         submit(job, result -> {
             misses.remove(subject);
+            isPassing = askedInPassing;
             install.accept(result);
+            isPassing = false;
             miss.loaded();
         });
         return miss;

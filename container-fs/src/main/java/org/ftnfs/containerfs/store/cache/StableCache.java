@@ -149,6 +149,10 @@ public final class StableCache {
         return walks.walk(from, to, limit);
     }
 
+    public void setPassing(boolean isPassing) {
+        reads.isPassing = isPassing;
+    }
+
     public void requirePages(long file, long first, long end) throws CacheMiss {
         pages.require(file, first, end);
     }
