@@ -59,6 +59,7 @@ public final class Audit {
         audit.disk.forEachRow(Key.Type.NAME, (key, value) -> audit.missingNames--);
         audit.checkCounts();
         QuotaAudit.run(audit.disk, faults);
+        Xattrs.audit(audit.disk, faults);
         audit.disk.forEachPage(
                 (file, page, bytes) -> {
                     audit.checkPage(file, page, bytes == null ? 0 : bytes.remaining());
@@ -89,6 +90,9 @@ public final class Audit {
         }
         if (file.kind() == Descriptor.Kind.SYMLINK && disk.get(Key.of(Key.Type.SYMLINK, file.id())) == null) {
             faults.accept("symbolic link " + file.id() + " has no target");
+        }
+        if (Xattrs.bytesOf(file) > 0 && !Xattrs.isWhole(file, disk.get(Xattrs.keyOf(file.id())))) {
+            faults.accept("the extended attributes of file " + file.id() + " are damaged");
         }
     }
 

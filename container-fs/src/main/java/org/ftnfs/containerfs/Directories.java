@@ -228,6 +228,7 @@ public final class Directories {
         tx.touch(file);
         if (file.links == 0) {
             Superblock.removeFile(tx);
+            Xattrs.onRemoved(tx, file);
             if (file.kind() == Descriptor.Kind.SYMLINK) {
                 tx.delete(targetKey(file));
                 tx.counters().textBytes -= file.length;

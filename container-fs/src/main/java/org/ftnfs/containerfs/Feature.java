@@ -15,7 +15,8 @@ import org.ftnfs.containerfs.store.Store;
 public enum Feature {
     REAPER(0, "reaper", "removing or cutting a large file does not delay other calls or a takeover"),
     QUOTAS(2, "quotas", "users, groups and directories can be given limits"),
-    NFS4(4, "nfs4", "clients can use NFSv4.1 and 4.2");
+    NFS4(4, "nfs4", "clients can use NFSv4.1 and 4.2"),
+    XATTRS(5, "xattrs", "files can have extended attributes");
 
     public static final long NONE = 0;
 

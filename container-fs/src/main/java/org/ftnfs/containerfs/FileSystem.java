@@ -178,6 +178,18 @@ public final class FileSystem {
         });
     }
 
+    /** Sets an extended attribute, or removes it if the value is null. {@link Xattrs} reads them. */
+    public Change setXattr(
+            Transaction tx, User user, long fileId, byte[] name, byte @Nullable [] value, Xattrs.Expected expected)
+            throws CacheMiss, FsException {
+        Descriptor file = tx.descriptor(fileId);
+        Descriptor before = file.snapshot();
+        return atomically(tx, () -> {
+            Xattrs.set(tx, user, file, name, value, expected);
+            return changeFrom(before, file);
+        });
+    }
+
     /** Makes a file of any kind, and fails if the name exists. Only root can choose the owner or make a device. */
     public Added create(Transaction tx, User user, long directoryId, byte[] name, NewFile what, NewAttributes wanted)
             throws CacheMiss, DamagedPage, FsException {

@@ -4,6 +4,8 @@ import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Map;
+import org.apiguardian.api.API;
 import org.ftnfs.containerfs.store.Inspection;
 import org.ftnfs.containerfs.store.Key;
 import org.jspecify.annotations.Nullable;
@@ -37,6 +39,13 @@ public final class StoredTree {
     public @Nullable Descriptor find(Descriptor directory, byte[] name) throws IOException {
         byte[] value = disk.get(Key.of(Key.Type.NAME, directory.id(), name));
         return value == null ? null : descriptor(ByteBuffer.wrap(value).getLong());
+    }
+
+    /** Gives the file's extended attributes by name, or null if they are damaged. */
+    @API(status = API.Status.INTERNAL)
+    public @Nullable Map<byte[], byte[]> xattrs(Descriptor file) throws IOException {
+        byte[] row = Xattrs.bytesOf(file) == 0 ? new byte[0] : disk.get(Xattrs.keyOf(file.id()));
+        return row == null ? null : Xattrs.decode(row);
     }
 
     public byte @Nullable [] linkTarget(Descriptor symlink) throws IOException {

@@ -30,6 +30,21 @@ class QuotasTest extends FileSystemFixture {
     }
 
     @Test
+    void extendedAttributesCountAsBytes() throws Exception {
+        long file = file("f", 0666);
+        set(OWNER, pages(1));
+        byte[] value = new byte[Page.BYTES / 2];
+
+        assertThat(outcome(tx -> fs.setXattr(tx, Who.OWNER.user, file, name("a"), value, Xattrs.Expected.EITHER)))
+                .isEqualTo("OK");
+        assertThat(outcome(tx -> fs.setXattr(tx, Who.OWNER.user, file, name("b"), value, Xattrs.Expected.EITHER)))
+                .isEqualTo(REFUSED);
+        assertThat(used(OWNER).bytes()).isEqualTo(value.length + 1 + Xattrs.HEADER_BYTES);
+        volume.change(tx -> fs.remove(tx, User.ROOT, ROOT_ID, name("f")));
+        assertThat(used(OWNER)).isEqualTo(Usage.ZERO);
+    }
+
+    @Test
     void aboveTheLimitAllThatAddsNothingStillWorks() throws Exception {
         long file = file("f", 0666);
         file("g", 0666);

@@ -35,7 +35,8 @@ public final class Key implements Comparable<Key> {
         QUOTA('Q', Access.RESIDENT),
         REPLY('R', Access.RESIDENT),
         SYMLINK('S', Access.CACHED),
-        VOLUME('V', Access.RESIDENT);
+        VOLUME('V', Access.RESIDENT),
+        XATTRS('Y', Access.CACHED);
 
         private static final @Nullable Type[] BY_LETTER = new Type[Byte.MAX_VALUE + 1];
 

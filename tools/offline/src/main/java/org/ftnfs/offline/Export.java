@@ -6,6 +6,7 @@ import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayDeque;
+import java.util.Map;
 import java.util.stream.Stream;
 import org.ftnfs.containerfs.Descriptor;
 import org.ftnfs.diskdriver.DataDirectory;
@@ -100,6 +101,7 @@ public final class Export {
         // The mark must not go before the files are on the disk.
         root.syncFileSystem();
         root.remove(MARK, true);
+        copyXattrs(root.file, from, top);
         setAttributes(root, HostDirectory.SELF, top);
         root.syncFileSystem();
         progress.addFile();
@@ -118,6 +120,7 @@ public final class Export {
             case REGULAR -> {
                 try (HostFile copy = directory.createFile(path.name())) {
                     new PageWriter(copy, buffer, progress).copy(volume.inspection(), file, path);
+                    copyXattrs(copy, path, file);
                 }
             }
             case SYMLINK -> {
@@ -146,6 +149,22 @@ public final class Export {
                 throw e;
             }
             return false;
+        }
+    }
+
+    /** The file is still of use without them, so it gets its owner and its mode in any case. */
+    private void copyXattrs(HostFile copy, TreePath path, Descriptor file) throws IOException {
+        Map<byte[], byte[]> all = volume.tree().xattrs(file);
+        if (all == null) {
+            progress.problem(path, "its extended attributes are damaged");
+            return;
+        }
+        for (Map.Entry<byte[], byte[]> each : all.entrySet()) {
+            try {
+                HostXattrs.set(copy, each.getKey(), each.getValue());
+            } catch (Failure e) {
+                progress.problem(path, "the target refuses one of its extended attributes: " + e.getMessage());
+            }
         }
     }
 
@@ -189,6 +208,7 @@ public final class Export {
         @Override
         public void leave(TreePath path, Descriptor directory) throws IOException {
             try (HostDirectory left = directories.pop()) {
+                copyXattrs(left.file, path, directory);
                 setAttributes(left, HostDirectory.SELF, directory);
                 progress.addFile();
             } catch (Failure e) {

@@ -4,14 +4,10 @@ import static org.ftnfs.offline.Libc.check;
 import static org.ftnfs.offline.Libc.terminated;
 
 import java.nio.ByteBuffer;
-import java.nio.charset.StandardCharsets;
-import java.util.Arrays;
 import org.ftnfs.offline.Libc.Failure;
 
 /** An open file of the host. Its buffers must be direct. */
 final class HostFile implements AutoCloseable {
-    private static final int ATTRIBUTE_NAME_BYTES = 256;
-
     final int descriptor;
 
     private HostFile(int descriptor) {
@@ -36,19 +32,6 @@ final class HostFile implements AutoCloseable {
 
     HostStatus status() throws Failure {
         return HostStatus.read(descriptor, new byte[0], Libc.AT_EMPTY_PATH);
-    }
-
-    /** An ACL counts as an attribute. An SELinux label does not, because an NFSv3 client takes it from the mount. */
-    boolean hasExtendedAttributes() {
-        byte[] names = new byte[ATTRIBUTE_NAME_BYTES];
-        long length = Libc.flistxattr(descriptor, names, 0);
-        if (length <= 0) {
-            return false;
-        }
-        length = Libc.flistxattr(descriptor, names, names.length);
-        return length < 0
-                || !Arrays.equals(
-                        Arrays.copyOf(names, (int) length), "security.selinux\0".getBytes(StandardCharsets.US_ASCII));
     }
 
     /** Gives the first offset from this one on that is not in a hole, or {@link Long#MAX_VALUE} if there is none. */

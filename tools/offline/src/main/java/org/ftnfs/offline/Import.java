@@ -15,13 +15,16 @@ import java.util.Objects;
 import org.ftnfs.containerfs.Descriptor;
 import org.ftnfs.containerfs.Descriptor.Kind;
 import org.ftnfs.containerfs.Directories;
+import org.ftnfs.containerfs.Feature;
 import org.ftnfs.containerfs.FileSystem;
+import org.ftnfs.containerfs.FsException;
 import org.ftnfs.containerfs.Names;
 import org.ftnfs.containerfs.NewAttributes;
 import org.ftnfs.containerfs.NewAttributes.Time;
 import org.ftnfs.containerfs.NewFile;
 import org.ftnfs.containerfs.Superblock;
 import org.ftnfs.containerfs.User;
+import org.ftnfs.containerfs.Xattrs;
 import org.ftnfs.diskdriver.DataDirectory;
 import org.ftnfs.offline.Libc.Failure;
 import org.jspecify.annotations.Nullable;
@@ -45,6 +48,7 @@ public final class Import {
     private final Map<HostStatus.Inode, Linked> linked = new HashMap<>();
     private final ByteBuffer buffer = ByteBuffer.allocateDirect(CHUNK_BYTES);
     private final ByteBuf chunk = Unpooled.wrappedBuffer(buffer);
+    private final HostXattrs xattrs = new HostXattrs();
     private long withAttributes;
     private @Nullable TreePath firstWithAttributes;
     private long narrowed;
@@ -66,8 +70,8 @@ public final class Import {
             try (VolumeWriter volume = VolumeWriter.open(data);
                     HostDirectory own = open(data)) {
                 Import copy = new Import(volume, own.file.status().inode(), progress);
-                HostStatus status = copy.statusOf(top.file, into);
-                copy.copyTree(new Level(top, status, into, copy.prepareTarget(into)));
+                long id = copy.prepareTarget(into);
+                copy.copyTree(new Level(top, copy.copyAttributes(top.file, id, into), into, id));
             }
         } finally {
             progress.closeLine();
@@ -132,7 +136,8 @@ public final class Import {
         finishFile(top.id, top.status, top.path);
         if (firstWithAttributes != null) {
             progress.remark("The extended attributes or ACLs of " + Progress.count(withAttributes, "file")
-                    + ", such as " + firstWithAttributes + ", were left out, because a volume does not store them.");
+                    + ", such as " + firstWithAttributes
+                    + ", were left out, because a volume stores only the attributes user.*.");
         }
         if (firstNarrowed != null) {
             progress.remark("The modes of " + Progress.count(narrowed, "file") + ", such as " + firstNarrowed
@@ -185,8 +190,8 @@ public final class Import {
     private void enter(Level parent, TreePath path) throws IOException {
         HostDirectory directory = parent.source.openDirectory(path.name());
         try {
-            HostStatus status = statusOf(directory.file, path);
-            levels.push(new Level(directory, status, path, create(parent, path.name(), NewFile.DIRECTORY)));
+            long id = create(parent, path.name(), NewFile.DIRECTORY);
+            levels.push(new Level(directory, copyAttributes(directory.file, id, path), path, id));
         } catch (IOException e) {
             directory.close();
             throw e;
@@ -207,8 +212,8 @@ public final class Import {
     /** The attributes come from the open file, so that swapping a name cannot give one user's data to another. */
     private long copyRegular(Level parent, TreePath path, HostStatus listed) throws IOException {
         try (HostFile source = parent.source.openFile(path.name())) {
-            HostStatus status = statusOf(source, path);
             long id = create(parent, path.name(), NewFile.REGULAR);
+            HostStatus status = copyAttributes(source, id, path);
             boolean whole = copyData(source, id, status.size());
             finishFile(id, status, path);
             HostStatus after = source.status();
@@ -271,11 +276,42 @@ public final class Import {
         progress.addFile();
     }
 
-    /** Gives the file's status, with the mode that its copy gets. */
-    private HostStatus statusOf(HostFile file, TreePath path) throws Failure {
+    /** Copies the file's extended attributes. Gives its status, with the mode that its copy gets. */
+    private HostStatus copyAttributes(HostFile file, long id, TreePath path) throws IOException {
         HostStatus status = file.status();
         AccessAcl acl = AccessAcl.of(file);
-        return acl.isPresent() || file.hasExtendedAttributes() ? withoutAttributes(status, acl, path) : status;
+        boolean leavesSomeOut = acl.isPresent();
+        try {
+            for (byte[] name : xattrs.namesOf(file)) {
+                if (HostXattrs.isOfUser(name)) {
+                    copyXattr(id, HostXattrs.withoutPrefix(name), xattrs.get(file, name), path);
+                } else {
+                    leavesSomeOut = true;
+                }
+            }
+        } catch (Failure e) {
+            progress.problem(path, "its extended attributes were not imported: " + e.getMessage());
+        }
+        return leavesSomeOut ? withoutAttributes(status, acl, path) : status;
+    }
+
+    private void copyXattr(long id, byte[] name, byte[] value, TreePath path) throws IOException {
+        long copied = volume.change(tx -> {
+            try {
+                fs.setXattr(tx, User.ROOT, id, name, value, Xattrs.Expected.EITHER);
+                return 1;
+            } catch (FsException refused) {
+                return 0;
+            }
+        });
+        if (copied == 0) {
+            progress.problem(
+                    path,
+                    "an extended attribute was not imported: "
+                            + (volume.has(Feature.XATTRS)
+                                    ? "the file has more than 64 KiB of them, or its quota is full"
+                                    : "the volume lacks the feature xattrs; run `ftnfs upgrade` first"));
+        }
     }
 
     private HostStatus withoutAttributes(HostStatus status, AccessAcl acl, TreePath path) {

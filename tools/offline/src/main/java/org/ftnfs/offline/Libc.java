@@ -91,6 +91,8 @@ final class Libc {
 
     static native long fgetxattr(int file, byte[] name, byte[] value, long bytes);
 
+    static native int fsetxattr(int file, byte[] name, byte[] value, long bytes, int flags);
+
     static native long lgetxattr(byte[] path, byte[] name, byte[] value, long bytes);
 
     static native long lseek(int file, long offset, int whence);

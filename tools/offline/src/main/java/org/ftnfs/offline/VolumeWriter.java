@@ -125,6 +125,10 @@ final class VolumeWriter implements AutoCloseable {
                 + "copy the files through a mount, or import into a new directory and make a new pair from it");
     }
 
+    boolean has(Feature feature) {
+        return feature.isEnabled(store);
+    }
+
     /** Runs one transaction, and waits for the disk where it must. */
     long change(Work work) throws IOException {
         await(store::hasRoom);
