@@ -72,3 +72,9 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: 'More than 1% of the calls to {{ $labels.volume }} take over 250 ms.'
+      - alert: FtnfsQuotaNearlyFull
+        expr: max by (volume, kind) (ftnfs_quotas_nearly_full) > 0
+        for: 15m
+        labels: {severity: info}
+        annotations:
+          summary: 'A {{ $labels.kind }} of {{ $labels.volume }} has used 90% of its quota. "ftnfs quota list" says which.'

@@ -16,6 +16,7 @@ tests:
       - {series: 'ftnfs_unflushed_age_seconds{volume="v"}', values: 4x20}
       - {series: 'ftnfs_free_bytes{volume="v"}', values: 20x20}
       - {series: 'ftnfs_used_bytes{volume="v"}', values: 80x20}
+      - {series: 'ftnfs_quotas_nearly_full{volume="v", kind="user"}', values: 0x20}
       - {series: 'ftnfs_call_errors_total{volume="v", status="NOENT"}', values: 0+100x20}
       - {series: 'ftnfs_call_errors_total{volume="v", status="IO"}', values: 3x20}
       - {series: 'ftnfs_call_duration_seconds_bucket{volume="v", le="0.1"}', values: 0+100x20}
@@ -37,6 +38,7 @@ tests:
       - {series: 'ftnfs_peer_clock_offset_seconds{volume="v"}', values: -7200x20}
       - {series: 'ftnfs_free_bytes{volume="v"}', values: 5x20}
       - {series: 'ftnfs_used_bytes{volume="v"}', values: 95x20}
+      - {series: 'ftnfs_quotas_nearly_full{volume="v", kind="user"}', values: 1x20}
       - {series: 'ftnfs_call_errors_total{volume="v", status="IO"}', values: _x18 1x2}
       - {series: 'ftnfs_call_duration_seconds_bucket{volume="v", le="0.25"}', values: 0+90x20}
       - {series: 'ftnfs_call_duration_seconds_bucket{volume="v", le="1.0"}', values: 0+100x20}
@@ -54,5 +56,6 @@ tests:
           - {labels: '{alertname="FtnfsClocksDiffer"}', value: 1}
           - {labels: '{alertname="FtnfsFlushStalled"}', value: 1}
           - {labels: '{alertname="FtnfsSpaceLow"}', value: 1}
+          - {labels: '{alertname="FtnfsQuotaNearlyFull"}', value: 1}
           - {labels: '{alertname="FtnfsIoErrors"}', value: 1}
           - {labels: '{alertname="FtnfsSlowCalls"}', value: 1}

@@ -19,6 +19,7 @@ enum Subcommand {
     FSCK("Check a stopped volume and name its damaged files"),
     SCRUB("Check the checksums of a running pair, compare its nodes and repair damage"),
     LOCKS("List the locks, or clear those of a dead client"),
+    QUOTA("Limit the bytes and files of users, groups and directories, or show their use"),
     CHECK("Test any NFSv3 server against a model"),
     BENCH("Measure the speed of any NFSv3 server"),
     TEE("Verify any NFSv3 server against a reference, on live traffic"),
@@ -68,6 +69,7 @@ enum Subcommand {
             case FSCK -> new OfflineCommand.FsckCommand();
             case SCRUB -> new ScrubCommand();
             case LOCKS -> new LocksCommand();
+            case QUOTA -> new QuotaCommand();
             case CHECK -> new CheckCommand();
             case BENCH -> new BenchCommand();
             case TEE -> new TeeCommand();

@@ -1,6 +1,7 @@
 package org.ftnfs.containerfs;
 
 import org.apiguardian.api.API;
+import org.ftnfs.diskdriver.Page;
 
 /**
  * A limit, and what counts against it.
@@ -9,8 +10,13 @@ import org.apiguardian.api.API;
  */
 @API(status = API.Status.INTERNAL)
 public record Quota(QuotaId id, Usage limit, Usage used, boolean isCounted) {
-    /** Tells whether at least this share of either limit is used. */
+    /** Tells whether there is no room for another page, or for another file. */
+    public boolean isFull() {
+        return limit.bytes() - used.bytes() < Page.BYTES || used.files() >= limit.files();
+    }
+
+    /** Tells whether the quota is full, or at least this share of either limit is used. */
     public boolean hasReached(double share) {
-        return used.bytes() >= share * limit.bytes() || used.files() >= share * limit.files();
+        return isFull() || used.bytes() >= share * limit.bytes() || used.files() >= share * limit.files();
     }
 }

@@ -1,6 +1,7 @@
 package org.ftnfs.server;
 
 import org.ftnfs.server.admin.Routes;
+import org.ftnfs.server.control.QuotaRoutes;
 
 /** Lists the features that have routes on the admin port. */
 final class FeatureRoutes {
@@ -8,6 +9,7 @@ final class FeatureRoutes {
 
     static Routes all() {
         Routes routes = new Routes();
+        QuotaRoutes.addTo(routes);
         return routes;
     }
 }

@@ -61,6 +61,8 @@ class MonitoringIT {
         awaitBanner(page, "Protected\nThe primary is this node.");
         page.screenshot("page-protected");
         workload.verify();
+        limitRoot(pair, watched);
+        Wait.forThe("quota on the page").until(() -> page.text("features").contains("1 set, 1 full"));
         assertThat(page.complaints()).isEmpty();
         assertThat((List<?>) page.evaluate("performance.getEntriesByType('resource').map(entry => entry.name)"))
                 .isNotEmpty()
@@ -113,6 +115,8 @@ class MonitoringIT {
         assertThat(metrics(primary).get("reintegration_sent_bytes_total")).isGreaterThanOrEqualTo(MIB);
 
         Wait.forThe("comparison of the clocks").until(() -> metrics(primary).containsKey("peer_clock_offset_seconds"));
+        limitRoot(pair, backup);
+        assertThat(metrics(primary)).containsEntry("quotas_full user", 1.0).containsEntry("quotas group", 0.0);
         Path scraped = lab.file("metrics", scrape(primary));
         Command.run("sh", "-c", "promtool check metrics <\"$0\"", scraped).succeeded();
         List<String> alertedOn = Pattern.compile("ftnfs_\\w+")
@@ -144,6 +148,11 @@ class MonitoringIT {
                         "rules",
                         Product.CHECKOUT.resolve("tests/system/src/test/resources/alerts-test.yml"))
                 .succeeded();
+    }
+
+    private static void limitRoot(Pair pair, Node node) {
+        List<Object> target = List.of("--admin", node.flag("--admin"), "--secret-file", pair.secretFile());
+        Product.run("quota", "set", "--user", 0, "--files", 1, target).succeeded();
     }
 
     private static void awaitBanner(Browser page, String start) {

@@ -6,12 +6,9 @@ import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Map;
-import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Supplier;
-import java.util.stream.Collectors;
 import org.ftnfs.protocol.client.Portmap;
 import org.ftnfs.protocol.mount.MountProcedure;
 import org.ftnfs.protocol.nfs.NfsProcedure;
@@ -24,6 +21,7 @@ import org.ftnfs.protocol.rpc.RpcHandler;
 import org.ftnfs.protocol.rpc.RpcLimits;
 import org.ftnfs.protocol.rpc.RpcServer;
 import org.ftnfs.protocol.rpc.UdpServer;
+import org.ftnfs.protocol.rquota.QuotaQuery;
 import org.ftnfs.server.config.Addresses;
 import org.ftnfs.server.config.ServerOptions;
 import org.ftnfs.server.lock.ClientCaller;
@@ -59,7 +57,7 @@ public final class SidePorts {
         InetSocketAddress listen = options.listen();
         UdpServer udp = options.udp()
                 ? addUdp(listen, handler, List.of(), "Clients must use TCP. " + LOCK_ADVICE)
-                : addUdp(listen, new LockCallsOnly(handler), List.of(), LOCK_ADVICE);
+                : addUdp(listen, new SideCallsOnly(handler), List.of(), LOCK_ADVICE);
         clientCaller = new UdpClientCaller(udp, NetUtil.toAddressString(listen.getAddress()));
         String advice = "Clients must name the port: " + PortmapAccess.mountCommand(listen);
         if (!options.portmap()) {
@@ -106,16 +104,22 @@ public final class SidePorts {
         }
     }
 
-    /** Locking is registered apart, since a machine that is an NFS client too has a lock manager of its own. */
+    /** Locks and quotas are registered apart, since the machine may have a lock manager or an rquotad of its own. */
     private void register(ServerOptions options, String advice) {
+        String lockAdvice = "Locks do not work until this machine's own lockd and rpc.statd are stopped.";
+        String quotaAdvice = "Clients cannot ask for their quotas until this machine's own rpc.rquotad is stopped.";
+        register(options, advice, List.of(NfsProcedure.PROGRAM, MountProcedure.PROGRAM));
+        register(options, lockAdvice, List.of(NlmProcedure.PROGRAM, Reboot.MONITOR_PROGRAM));
+        register(options, quotaAdvice, List.of(QuotaQuery.PROGRAM));
+    }
+
+    private void register(ServerOptions options, String advice, List<Integer> programs) {
         // One node of a pair leaves its entries, since the other may be on this machine and need them.
         boolean removesAtStop = options.pair() == null;
-        Map<Boolean, List<Mapping>> isOfFiles = mappings(options).stream()
-                .collect(Collectors.partitioningBy(mapping ->
-                        mapping.program() == NfsProcedure.PROGRAM || mapping.program() == MountProcedure.PROGRAM));
-        String lockAdvice = "Locks do not work until this machine's own lockd and rpc.statd are stopped.";
-        registrations.add(new Registration(Objects.requireNonNull(isOfFiles.get(true)), advice, removesAtStop));
-        registrations.add(new Registration(Objects.requireNonNull(isOfFiles.get(false)), lockAdvice, removesAtStop));
+        List<Mapping> entries = mappings(options).stream()
+                .filter(mapping -> programs.contains(mapping.program()))
+                .toList();
+        registrations.add(new Registration(entries, advice, removesAtStop));
     }
 
     private static List<Mapping> mappings(ServerOptions options) {
@@ -131,6 +135,8 @@ public final class SidePorts {
             NlmProcedure.VERSIONS.forEach(
                     version -> mappings.add(new Mapping(NlmProcedure.PROGRAM, version, netid, port)));
             mappings.add(new Mapping(Reboot.MONITOR_PROGRAM, Reboot.MONITOR_VERSION, netid, port));
+            mappings.add(new Mapping(QuotaQuery.PROGRAM, QuotaQuery.FIRST_VERSION, netid, port));
+            mappings.add(new Mapping(QuotaQuery.PROGRAM, QuotaQuery.EXTENDED_VERSION, netid, port));
         }
         return mappings;
     }

@@ -7,6 +7,8 @@ import java.util.function.Function;
 import org.apiguardian.api.API;
 import org.ftnfs.containerfs.store.Store;
 import org.ftnfs.server.monitor.Section;
+import org.ftnfs.server.quota.QuotaDuty;
+import org.ftnfs.server.quota.QuotaSection;
 
 /** Where features add their background work and their part of the status to a volume. The volume's thread owns it. */
 @API(status = API.Status.INTERNAL)
@@ -20,7 +22,10 @@ public final class Extensions {
     private final List<Reporter> reporters = new ArrayList<>();
 
     /** Registers what every volume has, also in the simulation. The node adds what needs its options or sockets. */
-    Extensions() {}
+    Extensions() {
+        addDuty(term -> new QuotaDuty(term.store()));
+        addSection((store, term) -> QuotaSection.of(store));
+    }
 
     /** Has each term make and run such a duty, from the next tick on. */
     public void addDuty(Function<Term, Duty> factory) {

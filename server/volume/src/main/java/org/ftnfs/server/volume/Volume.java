@@ -41,6 +41,7 @@ import org.ftnfs.server.monitor.Section;
 import org.ftnfs.server.nfs.MountProgram;
 import org.ftnfs.server.nfs.NfsProgram;
 import org.ftnfs.server.nfs4.Nfs4Program;
+import org.ftnfs.server.quota.RquotaProgram;
 import org.jspecify.annotations.Nullable;
 
 /** One node without its sockets and threads. It is opened on any thread, and from then on one thread owns it. */
@@ -130,6 +131,7 @@ public final class Volume {
                         new NfsProgram(store, replica::leadership, access, () -> leading().mender),
                         nfs4,
                         new MountProgram(access),
+                        new RquotaProgram(access),
                         new NlmProgram(() -> leading().locks, access),
                         new StatusMonitorProgram(() -> leading().locks)),
                 meter);

@@ -6,15 +6,18 @@ import org.ftnfs.protocol.rpc.RpcCall;
 import org.ftnfs.protocol.rpc.RpcConnection;
 import org.ftnfs.protocol.rpc.RpcError;
 import org.ftnfs.protocol.rpc.RpcHandler;
+import org.ftnfs.protocol.rquota.QuotaQuery;
 
 /**
- * Answers only lock calls. These stay on UDP when files are not served there, because a Linux client tells of its
- * reboot in no other way.
+ * Answers only calls about locks and quotas. These stay on UDP when files are not served there, because a Linux client
+ * tells of its reboot and asks for a quota in no other way.
  */
-record LockCallsOnly(RpcHandler handler) implements RpcHandler {
+record SideCallsOnly(RpcHandler handler) implements RpcHandler {
     @Override
     public void onCall(RpcConnection connection, RpcCall call) {
-        if (call.program() == NlmProcedure.PROGRAM || call.program() == Reboot.MONITOR_PROGRAM) {
+        if (call.program() == NlmProcedure.PROGRAM
+                || call.program() == Reboot.MONITOR_PROGRAM
+                || call.program() == QuotaQuery.PROGRAM) {
             handler.onCall(connection, call);
         } else {
             connection.reject(call, RpcError.PROG_UNAVAIL);
