@@ -107,8 +107,20 @@ public final class Directories {
         addEntry(tx, directory, name, file);
     }
 
-    /** Removes the entry, and with its last link the file. */
+    /**
+     * Removes the entry, and with its last link the file. It cannot wait for the disk, so a volume with snapshots or
+     * clones needs {@link FileSystem#remove} instead.
+     */
     public static void remove(Transaction tx, Descriptor directory, Entry entry, Descriptor file) throws FsException {
+        try {
+            unlink(tx, directory, entry, file);
+        } catch (CacheMiss miss) {
+            throw new IllegalStateException("file " + file.id() + " shares its data", miss);
+        }
+    }
+
+    static void unlink(Transaction tx, Descriptor directory, Entry entry, Descriptor file)
+            throws CacheMiss, FsException {
         dropLink(tx, directory, file);
         removeEntry(tx, directory, entry);
     }
@@ -211,7 +223,7 @@ public final class Directories {
         file.links++;
     }
 
-    private static void dropLink(Transaction tx, Descriptor directory, Descriptor file) throws FsException {
+    private static void dropLink(Transaction tx, Descriptor directory, Descriptor file) throws CacheMiss, FsException {
         if (file.isDirectory()) {
             if (file.length > 0) {
                 throw new FsException(Reason.NOT_EMPTY);
@@ -223,7 +235,10 @@ public final class Directories {
         }
     }
 
-    static void dropLink(Transaction tx, Descriptor file) {
+    static void dropLink(Transaction tx, Descriptor file) throws CacheMiss {
+        if (file.isRegular() && file.links == 1) {
+            tx.beforeDataChange(file);
+        }
         file.links = file.isDirectory() ? 0 : file.links - 1;
         tx.touch(file);
         if (file.links == 0) {
@@ -232,8 +247,8 @@ public final class Directories {
             if (file.kind() == Descriptor.Kind.SYMLINK) {
                 tx.delete(targetKey(file));
                 tx.counters().textBytes -= file.length;
-            } else if (file.allocatedPages > 0) {
-                Reaper.remove(tx, file);
+            } else if (file.isRegular()) {
+                Reaper.dropData(tx, file);
             }
         }
     }

@@ -1,5 +1,7 @@
 package org.ftnfs.containerfs;
 
+import org.ftnfs.containerfs.store.ObjectId;
+
 /**
  * Chooses file ids. None is ever given twice, because clients keep handles, and they stay below 2^32 while they can,
  * because 32-bit programs fail on larger ones.
@@ -70,7 +72,7 @@ final class FileIds {
     }
 
     private static long largeRangeOf(long epoch) {
-        if (epoch >> (Long.SIZE - 1 - LARGE_RANGE_BITS) != 0) {
+        if (epoch >= ObjectId.FIRST_LAYER_STREAM >> LARGE_RANGE_BITS) {
             throw new IllegalStateException("epoch " + epoch + " has no file ids");
         }
         return Math.max(LOW_END, ((epoch - 1) << LARGE_RANGE_BITS) + FIRST);

@@ -52,6 +52,11 @@ final class FilePages {
         return stored == null ? null : new PageImage.Stored(stored);
     }
 
+    /** Tells whether the transaction alone knows what the page holds. */
+    boolean isOwn(long page) {
+        return page >= storedEnd || (changes != null && changes.images.containsKey(page));
+    }
+
     boolean isHole(long page) throws CacheMiss {
         PageImage own = changes == null ? null : changes.images.get(page);
         return own != null ? own.length() == 0 : page >= storedEnd || store.isHole(file, page);

@@ -51,7 +51,7 @@ public final class FileSystem {
         void onSymlinkRemoved();
     }
 
-    private interface Operation<T, E extends Exception> {
+    interface Operation<T, E extends Exception> {
         T run() throws CacheMiss, FsException, E;
     }
 
@@ -318,7 +318,7 @@ public final class FileSystem {
         return new Change(before, now.snapshot());
     }
 
-    private static <T, E extends Exception> T atomically(Transaction tx, Operation<T, E> operation)
+    static <T, E extends Exception> T atomically(Transaction tx, Operation<T, E> operation)
             throws CacheMiss, FsException, E {
         return atomically(tx, true, operation);
     }

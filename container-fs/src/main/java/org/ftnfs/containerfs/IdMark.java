@@ -16,7 +16,7 @@ public record IdMark(long nextId, long epoch) {
     static final long SKIPPED_EPOCHS = 32;
 
     /** Half of all epochs that have file ids are left to the volume that takes a mark. */
-    private static final long MAX_EPOCH = 1 << 22;
+    private static final long MAX_EPOCH = 1 << 21;
 
     public static IdMark of(Transaction tx) {
         Superblock.Counters counters = Superblock.Counters.decode(tx.getResident(Superblock.COUNTERS));

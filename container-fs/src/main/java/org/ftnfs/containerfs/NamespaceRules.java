@@ -64,7 +64,7 @@ final class NamespaceRules {
         user.requireUnlink(directory, file);
         require(file.isDirectory() == asDirectory, asDirectory ? Reason.NOT_A_DIRECTORY : Reason.IS_A_DIRECTORY);
         Reaper.requireRoomToRemove(tx, file);
-        Directories.remove(tx, directory, entry, file);
+        Directories.unlink(tx, directory, entry, file);
         return file;
     }
 

@@ -16,7 +16,7 @@ import org.ftnfs.containerfs.store.Store;
  * <p>A cut effect is one row to the cache, but whoever applies it must visit all of the file's extents, and a fill
  * merges small cuts into large ones. So with {@link Feature#REAPER} no cut effect is written. A short tail is punched
  * (turned into holes) at once, which counts as a row for each extent. A long one is recorded as {@link Garbage}, and
- * punched by later steps.
+ * punched by later steps. What page maps leave is freed by the {@link MapCleaner}, whose steps run from here too.
  */
 @API(status = API.Status.INTERNAL)
 public final class Reaper {
@@ -28,12 +28,18 @@ public final class Reaper {
     private Reaper() {}
 
     public static boolean hasWork(Store store) {
-        return !store.resident(Key.Type.GARBAGE).isEmpty();
+        return !store.resident(Key.Type.GARBAGE).isEmpty() || MapCleaner.hasWork(store);
     }
 
     /** Does a bounded part of the work, if there is any. */
     public static void step(Transaction tx) throws CacheMiss {
         Map<Key, byte[]> rows = tx.resident(Key.Type.GARBAGE);
+        // The two kinds of work take turns, in an order that no rhythm of other transactions can match.
+        boolean isCleanersTurn = rows.isEmpty() || Long.bitCount(tx.position().sequence()) % 2 == 0;
+        if (isCleanersTurn && MapCleaner.hasWork(tx.store())) {
+            MapCleaner.step(tx);
+            return;
+        }
         if (rows.isEmpty()) {
             return;
         }
@@ -51,7 +57,14 @@ public final class Reaper {
 
     /** Has the call wait if removing a name of this file would leave the reaper more files than it may have. */
     static void requireRoomToRemove(Transaction tx, Descriptor file) throws CacheMiss {
-        if (file.links == 1 && file.allocatedPages > 0 && FileData.pagesFor(file.length) > tx.reapPages()) {
+        if (file.links == 1) {
+            requireRoomToDrop(tx, file);
+        }
+    }
+
+    /** Has the call wait if dropping this file's data would leave the reaper more files than it may have. */
+    static void requireRoomToDrop(Transaction tx, Descriptor file) throws CacheMiss {
+        if (file.allocatedPages > 0 && !SharedData.isMapped(file) && FileData.pagesFor(file.length) > tx.reapPages()) {
             requireRow(tx, garbageOf(tx, file.id()));
         }
     }
@@ -60,10 +73,18 @@ public final class Reaper {
         return Garbage.decode(tx.getResident(Garbage.keyOf(file)));
     }
 
-    /** Drops all pages of a file that has some. */
-    static void remove(Transaction tx, Descriptor file) {
+    /** Drops the data of a file that is removed or gets other data. Call {@link Transaction#beforeDataChange} first. */
+    static void dropData(Transaction tx, Descriptor file) throws CacheMiss {
+        if (file.allocatedPages == 0 && !SharedData.isMapped(file)) {
+            return;
+        }
         Garbage garbage = garbageOf(tx, file.id());
-        Garbage next = drop(tx, file, garbage, 0).notCounting();
+        Garbage next = garbage.notCounting();
+        if (SharedData.isMapped(file)) {
+            SharedData.release(tx, file);
+        } else {
+            next = drop(tx, file, next, 0);
+        }
         if (!next.equals(garbage)) {
             save(tx, file.id(), next);
         }
@@ -72,8 +93,26 @@ public final class Reaper {
     /** Drops the pages from {@code keptPages} on, and counts the rest. The file must reach beyond the kept pages. */
     static void cut(Transaction tx, Descriptor file, long keptPages) throws CacheMiss {
         Garbage garbage = garbageOf(tx, file.id());
-        Garbage counted = countKept(tx, file, garbage, keptPages);
-        Garbage next = drop(tx, file, Feature.REAPER.isEnabled(tx) ? counted : garbage, keptPages);
+        Garbage next = countKept(tx, file, garbage, keptPages);
+        if (SharedData.isMapped(file)) {
+            SharedData.punch(tx, file, new PageRange(keptPages, NodeId.END));
+        } else {
+            next = drop(tx, file, Feature.REAPER.isEnabled(tx) ? next : garbage, keptPages);
+        }
+        replace(tx, file.id(), garbage, next);
+    }
+
+    /** Turns pages within the file into holes, and counts the rest. */
+    static void punch(Transaction tx, Descriptor file, PageRange range) throws CacheMiss {
+        Garbage garbage = garbageOf(tx, file.id());
+        Garbage next = countWithout(tx, file, garbage, range);
+        if (SharedData.isMapped(file)) {
+            SharedData.punch(tx, file, range);
+        } else if (range.pages() <= tx.reapPages()) {
+            Effects.punch(tx.effects(0), file.id(), range);
+        } else {
+            next = next.with(range);
+        }
         replace(tx, file.id(), garbage, next);
     }
 
@@ -117,17 +156,37 @@ public final class Reaper {
         }
         long atMost = file.allocatedPages;
         if (keptPages > tx.reapPages() && !garbage.isCounting()) {
-            PageMap tail = tx.pagesOf(file.id()).map(new PageRange(keptPages, oldPages));
-            atMost -= garbage.livePagesOf(tail);
+            PageMap tail = DataRanges.lookUp(tx, file, new PageRange(keptPages, oldPages));
+            atMost -= tail.pages();
             if (tail.end() == oldPages) {
                 file.allocatedPages = Math.min(atMost, keptPages);
                 return garbage;
             }
         }
-        PageMap head = tx.pagesOf(file.id()).map(new PageRange(0, keptPages));
-        long pages = garbage.livePagesOf(head);
+        PageMap head = DataRanges.lookUp(tx, file, new PageRange(0, keptPages));
+        long pages = head.pages();
         file.allocatedPages = head.end() == keptPages ? pages : Math.min(atMost, keptPages);
         return head.end() == keptPages ? garbage.notCounting() : garbage.counted(head.end(), pages);
+    }
+
+    /** Takes the range's pages from the count. If they are too many to look at, a new count starts. */
+    private static Garbage countWithout(Transaction tx, Descriptor file, Garbage garbage, PageRange range)
+            throws CacheMiss {
+        long others = FileData.pagesFor(file.length) - range.pages();
+        if (others == 0 || (file.allocatedPages == others + range.pages() && !garbage.isCounting())) {
+            file.allocatedPages = others;
+            return garbage.notCounting();
+        }
+        PageMap gone = DataRanges.lookUp(tx, file, range);
+        file.allocatedPages = Math.min(others, file.allocatedPages - gone.pages());
+        if (file.allocatedPages == 0) {
+            return garbage.notCounting();
+        }
+        if (gone.end() < range.end()) {
+            return garbage.counted(0, 0);
+        }
+        long counted = gone.pagesIn(new PageRange(0, garbage.countedUpTo()));
+        return garbage.counted(garbage.countedUpTo(), garbage.countedPages() - counted);
     }
 
     private static Garbage count(Transaction tx, long id, Garbage garbage) throws CacheMiss {
@@ -140,8 +199,8 @@ public final class Reaper {
         long end = FileData.pagesFor(file.length);
         long pages = garbage.countedPages();
         if (garbage.countedUpTo() < end) {
-            PageMap map = tx.pagesOf(id).map(new PageRange(garbage.countedUpTo(), end));
-            pages += garbage.livePagesOf(map);
+            PageMap map = DataRanges.lookUp(tx, file, new PageRange(garbage.countedUpTo(), end));
+            pages += map.pages();
             if (map.end() < end) {
                 return garbage.counted(map.end(), pages);
             }

@@ -412,6 +412,20 @@ public final class Transaction {
         return merged;
     }
 
+    Store store() {
+        return store;
+    }
+
+    /** Tells whether this transaction made the file under an id that was never used. */
+    boolean isNew(long file) {
+        return descriptors.isNew(file);
+    }
+
+    /** Runs before a regular file's data or length changes, or the file is removed, while it still has the old data. */
+    void beforeDataChange(Descriptor file) throws CacheMiss {
+        // Whoever shares the data already holds it.
+    }
+
     FilePages pagesOf(long file) {
         return new FilePages(store, effects, file, descriptors.isNew(file));
     }

@@ -135,7 +135,7 @@ final class TestVolume {
             Directories.Entry entry = Directories.get(tx, root, name.getBytes(UTF_8));
             Descriptor file = tx.descriptor(entry.fileId());
             Reaper.requireRoomToRemove(tx, file);
-            Directories.remove(tx, root, entry, file);
+            Directories.unlink(tx, root, entry, file);
         });
     }
 

@@ -2,6 +2,7 @@ package org.ftnfs.containerfs.store;
 
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.List;
 import org.apiguardian.api.API;
 import org.jspecify.annotations.Nullable;
@@ -65,13 +66,6 @@ public record Garbage(List<PageRange> ranges, long countedUpTo, long countedPage
         return pages;
     }
 
-    /** Counts the map's pages that still belong to the file. */
-    public long livePagesOf(PageMap map) {
-        return map.stored().stream()
-                .mapToLong(run -> run.pages() - pagesIn(run))
-                .sum();
-    }
-
     /** Adds a file's tail. The file has no pages beyond it, so it may swallow the ranges there. */
     public Garbage withTail(PageRange tail) {
         List<PageRange> next = new ArrayList<>();
@@ -86,6 +80,23 @@ public record Garbage(List<PageRange> ranges, long countedUpTo, long countedPage
             }
         }
         next.add(new PageRange(first, end));
+        return new Garbage(next, countedUpTo, countedPages);
+    }
+
+    public Garbage with(PageRange added) {
+        List<PageRange> next = new ArrayList<>();
+        long first = added.first();
+        long end = added.end();
+        for (PageRange range : ranges) {
+            if (range.end() < added.first() || range.first() > added.end()) {
+                next.add(range);
+            } else {
+                first = Math.min(first, range.first());
+                end = Math.max(end, range.end());
+            }
+        }
+        next.add(new PageRange(first, end));
+        next.sort(Comparator.comparingLong(PageRange::first));
         return new Garbage(next, countedUpTo, countedPages);
     }
 

@@ -35,7 +35,10 @@ public final class Key implements Comparable<Key> {
         QUOTA('Q', Access.RESIDENT),
         REPLY('R', Access.RESIDENT),
         SYMLINK('S', Access.CACHED),
+        MAP_NODE('T', Access.CACHED),
+        FAMILY('U', Access.CACHED),
         VOLUME('V', Access.RESIDENT),
+        MAP_WORK('W', Access.ORDERED),
         XATTRS('Y', Access.CACHED);
 
         private static final @Nullable Type[] BY_LETTER = new Type[Byte.MAX_VALUE + 1];

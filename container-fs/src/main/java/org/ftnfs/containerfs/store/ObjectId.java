@@ -13,6 +13,9 @@ public record ObjectId(long file, long index) implements Comparable<ObjectId> {
     public static final int ALL_SLOTS = (1 << SLOTS) - 1;
     public static final int BYTES = SLOTS * Page.BYTES;
 
+    /** The store's files from this number on hold pages that page maps name. No file id is as large. */
+    public static final long FIRST_LAYER_STREAM = 1L << 62;
+
     public static ObjectId holding(long file, long page) {
         return new ObjectId(file, page / SLOTS);
     }

@@ -9,4 +9,12 @@ import org.apiguardian.api.API;
  * @param end how far the map reaches, which is past the range's first page but may be short of its end
  */
 @API(status = API.Status.INTERNAL)
-public record PageMap(List<PageRange> stored, long end) {}
+public record PageMap(List<PageRange> stored, long end) {
+    public long pages() {
+        return stored.stream().mapToLong(PageRange::pages).sum();
+    }
+
+    public long pagesIn(PageRange range) {
+        return stored.stream().mapToLong(range::pagesSharedWith).sum();
+    }
+}

@@ -169,6 +169,24 @@ public final class Store {
         }
     }
 
+    /** Loads the missing ones among consecutive pages in one read. Each has its own file, or zero to be left out. */
+    @API(status = API.Status.INTERNAL)
+    public void requirePages(long[] files, long first) throws CacheMiss {
+        cache.requirePages(files, first);
+    }
+
+    /** Tells whether this page was used lately, and the cache and the disk can spare a load of so many more. */
+    @API(status = API.Status.INTERNAL)
+    public boolean mayReadAhead(long file, long page, int pages) {
+        return cache.mayReadAhead(file, page, pages);
+    }
+
+    /** Lends consecutive pages, each of its own file, as {@link #lend(long, long, long)} does those of one. */
+    @API(status = API.Status.INTERNAL)
+    public @Nullable ByteBuf lend(long[] files, long first) {
+        return cache.lend(files, first);
+    }
+
     /** Returns null for a hole. The page is valid until the next call to this store. */
     public @Nullable Page page(long file, long page) throws CacheMiss, DamagedPage {
         return cache.page(file, page);

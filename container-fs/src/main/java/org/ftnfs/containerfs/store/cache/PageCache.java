@@ -2,7 +2,9 @@ package org.ftnfs.containerfs.store.cache;
 
 import io.netty.buffer.ByteBuf;
 import java.util.ArrayList;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.function.BooleanSupplier;
 import org.ftnfs.containerfs.store.CacheMiss;
 import org.ftnfs.containerfs.store.DamagedPage;
@@ -75,6 +77,29 @@ final class PageCache {
         }
     }
 
+    /** Loads only the named pages, since whole objects of so many files might not fit into the pool. */
+    void require(long[] files, long first) throws CacheMiss {
+        Map<ObjectId, Integer> missing = new LinkedHashMap<>();
+        for (int i = 0; i < files.length; i++) {
+            if (files[i] != 0) {
+                CacheObject object = use(ObjectId.holding(files[i], first + i));
+                int slot = ObjectId.slotOf(first + i);
+                if (!ObjectId.has(object.known, slot)) {
+                    missing.merge(object.id, 1 << slot, (a, b) -> a | b);
+                }
+            }
+        }
+        if (!missing.isEmpty()) {
+            throw reads.miss(missing, from -> ObjectReader.readSlots(from, missing), this::installAll);
+        }
+    }
+
+    boolean mayReadAhead(long file, long page, int count) {
+        return count <= pool.capacity() / AHEAD_SHARE
+                && reads.hasRoomToSpare()
+                && objects.get(file, page / ObjectId.SLOTS) != null;
+    }
+
     private @Nullable CacheMiss loadMissing(long file, long first, long end) {
         List<ObjectId> missing = null;
         for (long index = first / ObjectId.SLOTS; index * ObjectId.SLOTS < end; index++) {
@@ -116,6 +141,20 @@ final class PageCache {
                 object = use(ObjectId.holding(file, page));
             }
             Page next = object.pages[ObjectId.slotOf(page)];
+            if (next == null || next.length() < Page.BYTES) {
+                return null;
+            }
+            pages.add(next);
+        }
+        return pool.lend(pages);
+    }
+
+    @Nullable
+    ByteBuf lend(long[] files, long first) {
+        List<Page> pages = new ArrayList<>(files.length);
+        for (int i = 0; i < files.length; i++) {
+            CacheObject object = objects.get(files[i], (first + i) / ObjectId.SLOTS);
+            Page next = object == null ? null : object.pages[ObjectId.slotOf(first + i)];
             if (next == null || next.length() < Page.BYTES) {
                 return null;
             }
@@ -325,13 +364,15 @@ final class PageCache {
                 from -> load.withData()
                         ? ObjectReader.readWithNeighbours(from, load.objects())
                         : ObjectReader.readSlotsOnly(from, load.objects().get(0)),
-                loaded -> {
-                    // Neighbours come last in the list, and must be the first to be evicted.
-                    for (int i = loaded.objects().size() - 1; i >= 0; i--) {
-                        install(loaded.objects().get(i));
-                    }
-                    loaded.release();
-                });
+                this::installAll);
+    }
+
+    private void installAll(ObjectReader loaded) {
+        // Neighbours come last in the list, and must be the first to be evicted.
+        for (int i = loaded.objects().size() - 1; i >= 0; i--) {
+            install(loaded.objects().get(i));
+        }
+        loaded.release();
     }
 
     private void install(ObjectReader.Loaded loaded) {

@@ -161,6 +161,18 @@ public final class StableCache {
         pages.requireAndReadAhead(file, first, end, endOfFile);
     }
 
+    public void requirePages(long[] files, long first) throws CacheMiss {
+        pages.require(files, first);
+    }
+
+    public boolean mayReadAhead(long file, long page, int count) {
+        return pages.mayReadAhead(file, page, count);
+    }
+
+    public @Nullable ByteBuf lend(long[] files, long first) {
+        return pages.lend(files, first);
+    }
+
     public @Nullable Page page(long file, long page) throws CacheMiss, DamagedPage {
         return pages.page(file, page);
     }

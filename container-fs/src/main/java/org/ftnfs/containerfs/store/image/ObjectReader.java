@@ -5,7 +5,9 @@ import io.netty.buffer.ByteBufAllocator;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.List;
+import java.util.Map;
 import org.apiguardian.api.API;
 import org.ftnfs.containerfs.store.ObjectId;
 import org.ftnfs.containerfs.store.format.Extent;
@@ -62,6 +64,19 @@ public final class ObjectReader {
             reader.wantNeighbours(
                     ids.get(0), reader.wanted.get(reader.wanted.size() - 1).place());
         }
+        reader.read();
+        return reader;
+    }
+
+    /** Reads the slots that each object's mask names. */
+    public static ObjectReader readSlots(Disk disk, Map<ObjectId, Integer> slots) throws IOException {
+        ObjectReader reader = new ObjectReader(disk);
+        for (Map.Entry<ObjectId, Integer> each : slots.entrySet()) {
+            reader.want(each.getKey(), IndexReader.extent(disk, each.getKey()), each.getValue());
+        }
+        reader.wanted.sort(
+                Comparator.comparingLong((Wanted page) -> page.place().segment())
+                        .thenComparingInt(page -> page.place().offset()));
         reader.read();
         return reader;
     }

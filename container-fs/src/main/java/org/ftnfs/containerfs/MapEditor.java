@@ -1,0 +1,157 @@
+package org.ftnfs.containerfs;
+
+import static org.ftnfs.containerfs.NodeId.BASE;
+import static org.ftnfs.containerfs.NodeId.HOLE;
+
+import org.ftnfs.containerfs.store.CacheMiss;
+import org.ftnfs.containerfs.store.PageRange;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Changes a live file's page map for one write or one punch. It copies each node on the way that others can see, so
+ * whatever a node that it hands out owns belongs to this file alone.
+ */
+final class MapEditor {
+    private final MapRows rows;
+    private final MapNode root;
+    private @Nullable MapNode lastLeaf;
+    private int pagesInPlace;
+
+    MapEditor(MapRows rows, Descriptor file) throws CacheMiss {
+        this.rows = rows;
+        MapNode old = rows.get(SharedData.rootOf(file));
+        if (old.holds == 1 && !old.hasCopies()) {
+            root = old;
+            if (root.isCountInexact) {
+                rows.change(root).isCountInexact = false;
+            }
+            return;
+        }
+        root = copy(old, rows.newLayer());
+        root.holds = 1;
+        root.writeLayer = root.id.layer();
+        if (--old.holds == 0) {
+            rows.enqueue(old.id);
+        }
+        SharedData.setRoot(file, root.id);
+    }
+
+    /** Gives the stream that takes the page's new content. {@code isHole} says that the file has none there yet. */
+    long place(long page, boolean isHole) throws CacheMiss {
+        if (root.writeLayer == BASE) {
+            pagesInPlace += isHole ? 0 : 1;
+            return placeWhileFolding(page);
+        }
+        MapNode leaf = lastLeaf;
+        if (leaf == null || leaf.id.index() != page / NodeId.SLOTS) {
+            leaf = root;
+            while (!leaf.id.isLeaf()) {
+                leaf = ownChild(leaf, leaf.id.slotOf(page));
+            }
+            lastLeaf = leaf;
+        }
+        int slot = leaf.id.slotOf(page);
+        // A hole of the family's stream may be garbage that the reaper is yet to punch, so it is never filled.
+        if (leaf.owns(slot) && !isHole) {
+            pagesInPlace++;
+        } else {
+            rows.set(leaf, slot, writeLayer());
+        }
+        return leaf.id.streamOf(leaf.slots[slot]);
+    }
+
+    /** Counts the placed pages that replace a page which nobody else has. */
+    int pagesInPlace() {
+        return pagesInPlace;
+    }
+
+    /** Turns the pages into holes. Whole nodes are left to the cleaner, so this changes only the ways to both ends. */
+    void punch(PageRange range) throws CacheMiss {
+        if (punch(root, range) && root.writeLayer != MapNode.NONE) {
+            // The layer still has what the cleaner is yet to free, so nothing new may be put in its place.
+            rows.change(root).writeLayer = MapNode.NONE;
+        }
+    }
+
+    /** Tells whether it left a node to the cleaner. */
+    private boolean punch(MapNode node, PageRange range) throws CacheMiss {
+        boolean hasReleased = false;
+        for (int slot = node.id.firstSlot(); slot < node.id.endSlot(); slot++) {
+            long first = node.id.startOf(slot);
+            long end = Math.min(NodeId.END, node.id.startOf(slot + 1));
+            if (node.slots[slot] == HOLE || end <= range.first() || first >= range.end()) {
+                continue;
+            }
+            if (first < range.first() || end > range.end()) {
+                MapNode child = ownChild(node, slot);
+                hasReleased |= punch(child, range);
+                if (child.filled() != 0) {
+                    continue;
+                }
+            }
+            hasReleased |= node.owns(slot) && !node.id.isLeaf();
+            rows.clear(node, slot);
+        }
+        return hasReleased;
+    }
+
+    /** While {@link MapFolder} is at work the map shares nothing, and its holes are holes of the family's stream. */
+    private long placeWhileFolding(long page) throws CacheMiss {
+        MapNode node = root;
+        int slot = node.id.slotOf(page);
+        while (!node.id.isLeaf() && node.slots[slot] > BASE) {
+            node = rows.child(node, slot, 0);
+            slot = node.id.slotOf(page);
+        }
+        if (node.slots[slot] == HOLE) {
+            rows.set(node, slot, BASE);
+        }
+        return node.id.streamOf(node.slots[slot]);
+    }
+
+    /** Gives a child that may be changed, in a parent that may be. */
+    private MapNode ownChild(MapNode parent, int slot) throws CacheMiss {
+        if (parent.slots[slot] == HOLE) {
+            rows.set(parent, slot, writeLayer());
+            return rows.change(new MapNode(parent.id.child(slot, writeLayer())));
+        }
+        MapNode old = rows.child(parent, slot, 0);
+        // A node of the family's stream is never changed, so that a read need not look for its row.
+        if (parent.owns(slot) && !old.hasCopies() && old.id.layer() != BASE) {
+            return old;
+        }
+        if (parent.owns(slot)) {
+            rows.enqueue(old.id);
+        }
+        rows.set(parent, slot, writeLayer());
+        return copy(old, writeLayer());
+    }
+
+    private MapNode copy(MapNode node, long layer) throws CacheMiss {
+        MapNode source = node;
+        if (node.firstCopy != MapNode.NONE && node.secondCopy != MapNode.NONE) {
+            // A node has room for two copies, so a dead one comes between it and all further copies.
+            MapNode moved = rows.change(rows.get(node.id.withLayer(node.secondCopy)));
+            node.secondCopy = MapNode.NONE;
+            source = copy(node, rows.newLayer());
+            source.isDead = true;
+            source.firstCopy = moved.id.layer();
+            moved.source = source.id.layer();
+            moved.isSourceDead = true;
+        }
+        MapNode copy = rows.change(new MapNode(node.id.withLayer(layer)));
+        System.arraycopy(node.slots, 0, copy.slots, 0, NodeId.SLOTS);
+        copy.inherited = node.filled();
+        copy.source = source.id.layer();
+        copy.isSourceDead = source.isDead;
+        rows.change(source).replaceCopy(MapNode.NONE, layer);
+        return copy;
+    }
+
+    private long writeLayer() {
+        if (root.writeLayer < NodeId.FIRST_LAYER) {
+            rows.change(root).writeLayer = rows.newLayer();
+        }
+        return root.writeLayer;
+    }
+}
