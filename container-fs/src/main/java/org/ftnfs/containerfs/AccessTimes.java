@@ -29,7 +29,7 @@ public final class AccessTimes {
     }
 
     void onRead(Transaction tx, Descriptor file) {
-        if (enabled && isStale(file, tx.nowNanos) && notes.size() < MAX_NOTES) {
+        if (enabled && tx.snapshot() == null && isStale(file, tx.nowNanos) && notes.size() < MAX_NOTES) {
             long id = file.id();
             Note earlier = notes.put(id, new Note(file.changeCounter, tx.nowNanos));
             tx.onRollback(() -> notes.compute(id, (same, note) -> earlier));

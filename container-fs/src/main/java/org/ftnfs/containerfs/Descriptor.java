@@ -42,7 +42,7 @@ public final class Descriptor {
     }
 
     private final long id;
-    private final Kind kind;
+    private Kind kind;
     private int mode;
     private int uid;
     private int gid;
@@ -117,6 +117,7 @@ public final class Descriptor {
 
     /** Takes all attributes from an encoded descriptor of the same file. */
     void assign(byte[] value) {
+        kind = Kind.of(value[0]);
         ByteBuffer in = ByteBuffer.wrap(value).position(1);
         int modeAndFlags = in.getChar();
         mode = modeAndFlags & 07777;

@@ -1,8 +1,6 @@
 package org.ftnfs.containerfs;
 
-import java.nio.ByteBuffer;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -38,12 +36,8 @@ public final class Directories {
 
     public static @Nullable Entry find(Transaction tx, Descriptor directory, byte[] name) throws CacheMiss {
         tx.beforeLookupIn(directory);
-        byte[] value = tx.get(nameKey(directory, name));
-        if (value == null) {
-            return null;
-        }
-        ByteBuffer in = ByteBuffer.wrap(value);
-        return new Entry(name, in.getLong(), in.getLong());
+        byte[] value = tx.get(EntryRows.nameKey(directory.id(), name));
+        return value == null ? null : EntryRows.fromName(name, value);
     }
 
     public static Entry get(Transaction tx, Descriptor directory, byte[] name) throws CacheMiss, FsException {
@@ -58,13 +52,13 @@ public final class Directories {
         if (directory.length == 0 || afterCookie >= directory.nextCookieOrDevice - 1) {
             return new Listing(List.of(), true);
         }
-        Scan scan = tx.scan(cookieKey(directory, afterCookie + 1), cookieKey(directory, Long.MAX_VALUE), limit);
+        Scan scan = tx.scan(
+                EntryRows.cookieKey(directory.id(), afterCookie + 1),
+                EntryRows.cookieKey(directory.id(), Long.MAX_VALUE),
+                limit);
         List<Entry> entries = new ArrayList<>(scan.rows().size());
         for (Map.Entry<Key, byte[]> row : scan.rows()) {
-            byte[] value = row.getValue();
-            byte[] name = Arrays.copyOfRange(value, Long.BYTES, value.length);
-            entries.add(new Entry(
-                    name, ByteBuffer.wrap(value).getLong(), row.getKey().suffixNumber()));
+            entries.add(EntryRows.fromCookie(row.getKey(), row.getValue()));
         }
         return new Listing(entries, scan.exhausted());
     }
@@ -253,38 +247,22 @@ public final class Directories {
         }
     }
 
-    private static void addEntry(Transaction tx, Descriptor directory, byte[] name, Descriptor file) {
+    static void addEntry(Transaction tx, Descriptor directory, byte[] name, Descriptor file) {
         directory.length++;
         tx.counters().textBytes += 2L * name.length;
         putEntry(tx, directory, new Entry(name, file.id(), directory.nextCookieOrDevice++));
     }
 
     private static void putEntry(Transaction tx, Descriptor directory, Entry entry) {
-        ByteBuffer byName = ByteBuffer.allocate(2 * Long.BYTES);
-        ByteBuffer byCookie = ByteBuffer.allocate(Long.BYTES + entry.name().length);
-        tx.put(
-                nameKey(directory, entry.name()),
-                byName.putLong(entry.fileId()).putLong(entry.cookie()).array());
-        tx.put(
-                cookieKey(directory, entry.cookie()),
-                byCookie.putLong(entry.fileId()).put(entry.name()).array());
+        EntryRows.put(tx, directory.id(), entry);
         tx.touchContent(directory);
     }
 
-    private static void removeEntry(Transaction tx, Descriptor directory, Entry entry) {
+    static void removeEntry(Transaction tx, Descriptor directory, Entry entry) {
         directory.length--;
         tx.counters().textBytes -= 2L * entry.name().length;
-        tx.delete(nameKey(directory, entry.name()));
-        tx.delete(cookieKey(directory, entry.cookie()));
+        EntryRows.delete(tx, directory.id(), entry);
         tx.touchContent(directory);
-    }
-
-    private static Key nameKey(Descriptor directory, byte[] name) {
-        return Key.of(Key.Type.NAME, directory.id(), name);
-    }
-
-    private static Key cookieKey(Descriptor directory, long cookie) {
-        return Key.of(Key.Type.COOKIE, directory.id(), cookie);
     }
 
     private static Key targetKey(Descriptor symlink) {

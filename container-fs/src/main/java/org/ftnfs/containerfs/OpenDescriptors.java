@@ -31,7 +31,9 @@ final class OpenDescriptors {
         final byte @Nullable [] storedValue;
 
         final boolean isEmptyInStore;
+        final long storedSequence;
         boolean isNew;
+        boolean isAbsentInStore;
         boolean isChanged;
         int touchedInOperation = NEVER;
 
@@ -39,6 +41,7 @@ final class OpenDescriptors {
             this.file = file;
             this.storedValue = storedValue;
             isEmptyInStore = storedValue != null && file.length == 0;
+            storedSequence = storedValue == null ? NEVER : file.changedAtSequence;
         }
     }
 
@@ -66,8 +69,33 @@ final class OpenDescriptors {
 
     Descriptor create(long id, Descriptor.Kind kind) {
         Descriptor file = new Descriptor(id, kind);
-        change(file).isNew = true;
+        Entry entry = change(file);
+        entry.isNew = true;
+        entry.isAbsentInStore = true;
         return file;
+    }
+
+    /** Makes a blank descriptor for an id that no file has now, but that one may have had. */
+    Descriptor install(long id, Descriptor.Kind kind) {
+        Descriptor file = new Descriptor(id, kind);
+        Entry removed = byId.get(id);
+        if (removed != null) {
+            removed.file.assign(file.encode());
+            return removed.file;
+        }
+        change(file).isAbsentInStore = true;
+        return file;
+    }
+
+    boolean isAbsentInStore(long id) {
+        Entry entry = byId.get(id);
+        return entry != null && entry.isAbsentInStore;
+    }
+
+    /** Gives the sequence of the stored row's last change, or -1 if this transaction has read no such row. */
+    long storedSequence(long id) {
+        Entry entry = byId.get(id);
+        return entry == null ? NEVER : entry.storedSequence;
     }
 
     boolean isNew(long id) {
@@ -126,7 +154,7 @@ final class OpenDescriptors {
             entry.touchedInOperation = NEVER;
             if (entry.storedValue == null) {
                 // A new file's id will be given again, so the object must never be saved.
-                entry.file.isDetached = entry.isNew;
+                entry.file.isDetached = entry.isAbsentInStore;
                 byId.remove(entry.file.id());
             }
         }

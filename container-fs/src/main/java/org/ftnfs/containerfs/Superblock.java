@@ -167,6 +167,7 @@ public final class Superblock {
                         ? FileIds.Copy.OF_ANY_AGE
                         : memoryWasLost ? FileIds.Copy.LACKS_UNFLUSHED : FileIds.Copy.CURRENT;
         counters.nextId = blank ? FileIds.FIRST : FileIds.atEra(counters.nextId, epoch + counters.epochOffset, copy);
+        SnapshotIds.atEra(tx, epoch, copy);
         counters.files += blank ? 1 : 0;
     }
 

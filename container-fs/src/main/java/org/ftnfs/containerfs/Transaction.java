@@ -2,11 +2,8 @@ package org.ftnfs.containerfs;
 
 import io.netty.buffer.ByteBuf;
 import java.util.ArrayList;
-import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.NavigableMap;
-import java.util.TreeMap;
 import java.util.function.Consumer;
 import java.util.function.IntFunction;
 import org.apiguardian.api.API;
@@ -28,6 +25,8 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>Rows and pages are encoded as they are written, into the buffer that {@link #seal} gives up. Descriptors and the
  * volume's counters change several times in most calls, so they are kept as objects and encoded once, at the seal.
+ *
+ * <p>{@link #asOf} gives a transaction that only reads, and sees the files of a snapshot.
  */
 public final class Transaction {
     /** Work that depends on all of a transaction's changes, such as keeping a sum over the changed files. */
@@ -64,9 +63,14 @@ public final class Transaction {
     private final Store store;
     private final PendingEffects effects;
     private final OpenDescriptors descriptors = new OpenDescriptors();
+    private final Changes changes;
     private final List<Savepoint> savepoints = new ArrayList<>(0);
     private final List<Runnable> undoActions = new ArrayList<>(0);
     private final List<FinalStep> finalSteps = new ArrayList<>(0);
+
+    /** This is null unless the transaction is a snapshot's view. */
+    private final @Nullable SnapshotRows past;
+
     private Orphans.OpenFiles openFiles = Orphans.OpenFiles.NONE;
     private int stepsDone;
     private boolean mayHaveChangedQuotas;
@@ -79,25 +83,60 @@ public final class Transaction {
 
     /** {@code nowNanos} counts from 1970. The allocator makes a buffer of at least the given size. */
     public Transaction(Store store, long nowNanos, IntFunction<ByteBuf> allocator) {
+        this(store, nowNanos, allocator, null);
+    }
+
+    private Transaction(Store store, long nowNanos, IntFunction<ByteBuf> allocator, @Nullable SnapshotRows past) {
         this.store = store;
         this.nowNanos = nowNanos;
+        this.past = past;
         effects = new PendingEffects(allocator);
+        changes = new Changes(store, effects, descriptors);
+    }
+
+    /**
+     * Gives a view of a snapshot that exists, for any code that only reads files. It is good until this transaction
+     * ends, sees none of its changes, and need not be discarded. Its descriptors are detached.
+     */
+    @API(status = API.Status.INTERNAL)
+    public Transaction asOf(Snapshot snapshot) {
+        Snapshots.requireExisting(this, snapshot);
+        IntFunction<ByteBuf> refusal = bytes -> {
+            throw new IllegalStateException("snapshot " + snapshot.name() + " was changed");
+        };
+        return new Transaction(store, nowNanos, refusal, new SnapshotRows(store, snapshot));
+    }
+
+    /** Gives the snapshot that this is a view of, or null if it sees the live files. */
+    @API(status = API.Status.INTERNAL)
+    public @Nullable Snapshot snapshot() {
+        return past == null ? null : past.snapshot;
     }
 
     /** Gives the same object for the same id throughout the transaction, so all of its code sees each change. */
     public Descriptor descriptor(long id) throws CacheMiss, FsException {
+        Descriptor file = descriptorOrNull(id);
+        if (file == null) {
+            throw new FsException(FsException.Reason.NO_SUCH_FILE);
+        }
+        return file;
+    }
+
+    @API(status = API.Status.INTERNAL)
+    public @Nullable Descriptor descriptorOrNull(long id) throws CacheMiss {
         Descriptor file = descriptors.get(id);
         if (file == null) {
-            byte[] value = store.get(Descriptor.keyOf(id));
+            byte[] value = stored(Descriptor.keyOf(id));
             if (value != null) {
                 file = descriptors.load(id, value);
-                seenSequence = Math.max(seenSequence, file.changedAtSequence);
+                file.isDetached = past != null;
+                see(file.changedAtSequence);
             }
         }
         if (file == null || file.links == 0) {
             // The file's removal may be the latest change of all.
             seeEverything();
-            throw new FsException(FsException.Reason.NO_SUCH_FILE);
+            return null;
         }
         return file;
     }
@@ -114,10 +153,15 @@ public final class Transaction {
 
     /** Loads the descriptors that are not in memory in one read. */
     public void requireDescriptors(List<Long> ids) throws CacheMiss {
-        store.require(ids.stream()
+        List<Key> keys = ids.stream()
                 .filter(id -> descriptors.get(id) == null)
                 .map(Descriptor::keyOf)
-                .toList());
+                .toList();
+        if (past == null) {
+            store.require(keys);
+        } else {
+            past.requireDescriptors(keys);
+        }
     }
 
     /**
@@ -138,13 +182,17 @@ public final class Transaction {
         if (own != null) {
             return own.length == 0 ? null : own;
         }
-        return belongsToNewDirectory(key) ? null : store.get(key);
+        return changes.belongsToNewDirectory(key) ? null : stored(key);
     }
 
     /** Gives the first rows in [from, to) of a type that is read in ranges, at most {@code limit} of them. */
     @API(status = API.Status.INTERNAL)
     public Scan scan(Key from, Key to, int limit) throws CacheMiss {
-        boolean nothingStored = belongsToNewDirectory(from) && to.type() == from.type() && to.number() == from.number();
+        if (past != null && StoredSnapshot.keeps(from.type())) {
+            return past.scan(from, to, limit);
+        }
+        boolean nothingStored =
+                changes.belongsToNewDirectory(from) && to.type() == from.type() && to.number() == from.number();
         RowOverlay.Source stored = nothingStored ? (first, end, most) -> new Scan(List.of(), true) : store::scan;
         return RowOverlay.scan(stored, effects.rows(), from, to, limit);
     }
@@ -156,18 +204,11 @@ public final class Transaction {
      */
     @API(status = API.Status.INTERNAL)
     public Scan walk(Key from, Key to, int limit) throws CacheMiss {
-        seeEverything();
-        NavigableMap<Key, byte[]> own = effects.rows();
-        if (counters != null || descriptors.hasChanges()) {
-            own = new TreeMap<>(own);
-            for (Descriptor file : descriptors.changed()) {
-                own.put(Descriptor.keyOf(file.id()), file.links > 0 ? file.encode() : Effects.DELETED);
-            }
-            if (counters != null) {
-                own.put(Superblock.COUNTERS, counters.encode());
-            }
+        if (past != null && StoredSnapshot.keeps(from.type())) {
+            return past.walk(from, to, limit);
         }
-        return RowOverlay.scan(store::walk, own, from, to, limit);
+        seeEverything();
+        return RowOverlay.scan(store::walk, changes.allRows(counters), from, to, limit);
     }
 
     /**
@@ -176,6 +217,7 @@ public final class Transaction {
      * what clients' caches go by.
      */
     public void touch(Descriptor file) {
+        changes.areUnsaved = true;
         if (descriptors.touch(file)) {
             file.ctime = file.ctime > nowNanos + MAX_LEAD_NANOS ? nowNanos : Math.max(nowNanos, file.ctime + 1);
             file.changeCounter++;
@@ -192,10 +234,12 @@ public final class Transaction {
     /** Writes a row. A descriptor is changed through {@link #touch} instead. */
     public void put(Key key, byte[] value) {
         Effects.put(effects(0), key, value);
+        changes.onWritten(key.type());
     }
 
     public void delete(Key key) {
         Effects.delete(effects(0), key);
+        changes.onWritten(key.type());
     }
 
     /** Lets the writer append encoded effects, or none. */
@@ -251,6 +295,7 @@ public final class Transaction {
         overwrittenBytes = savepoint.overwrittenThen;
         finalSteps.subList(savepoint.stepCount, finalSteps.size()).clear();
         stepsDone = savepoint.stepsDoneThen;
+        changes.onRollback();
         undoAllBut(savepoint.undoCount);
     }
 
@@ -278,28 +323,25 @@ public final class Transaction {
         }
     }
 
-    /** Runs the steps of {@link #beforeSeal}. They may add effects, so call it before {@link #growthBytes}. */
+    /**
+     * Runs the steps of {@link #beforeSeal}, and saves the old rows that snapshots need. Both may add effects, so call
+     * it before {@link #growthBytes}.
+     */
     @API(status = API.Status.INTERNAL)
     public void prepare() throws CacheMiss {
         for (; stepsDone < finalSteps.size(); stepsDone++) {
             finalSteps.get(stepsDone).run(this);
+        }
+        if (changes.areUnsaved) {
+            SavedRows.saveAll(this, snapshots());
+            changes.areUnsaved = false;
         }
     }
 
     /** Lists the files whose descriptors have changed, in the order of their first change. */
     @API(status = API.Status.INTERNAL)
     public List<ChangedFile> changedFiles() throws CacheMiss {
-        List<ChangedFile> files = new ArrayList<>();
-        for (Descriptor file : descriptors.changed()) {
-            byte[] stored = descriptors.storedValue(file.id());
-            if (stored == null && !descriptors.isNew(file.id())) {
-                stored = store.get(Descriptor.keyOf(file.id()));
-            }
-            files.add(new ChangedFile(
-                    stored == null ? null : Descriptor.decode(file.id(), stored).snapshot(),
-                    file.links == 0 ? null : file.snapshot()));
-        }
-        return files;
+        return changes.files();
     }
 
     /**
@@ -308,14 +350,12 @@ public final class Transaction {
      */
     @API(status = API.Status.INTERNAL)
     public Map<Key, byte[]> changedRows(Key.Type type) {
-        Map<Key, byte[]> rows = new TreeMap<>(effects.rows());
-        rows.keySet().removeIf(key -> key.type() != type);
-        return rows;
+        return changes.rowsOf(type);
     }
 
     /** Gives up the encoded effects, which the caller then owns. */
     public ByteBuf seal() {
-        if (stepsDone < finalSteps.size()) {
+        if (stepsDone < finalSteps.size() || (changes.areUnsaved && !snapshots().isEmpty())) {
             throw new IllegalStateException("a transaction was sealed without being prepared");
         }
         if (descriptors.hasChanges()) {
@@ -355,17 +395,55 @@ public final class Transaction {
 
     /** Makes a descriptor for an id that was never used. */
     Descriptor create(long id, Descriptor.Kind kind) {
+        changes.areUnsaved = true;
         return descriptors.create(id, kind);
+    }
+
+    /**
+     * Makes a blank descriptor with one link for an id that no file has now, and counts the file. The id may have been
+     * in use. The caller sets the attributes, and then calls {@link #save}.
+     */
+    Descriptor install(long id, Descriptor.Kind kind) throws CacheMiss {
+        if (descriptorOrNull(id) != null) {
+            throw new IllegalStateException("file " + id + " was installed, but exists");
+        }
+        Descriptor file = descriptors.install(id, kind);
+        file.links = 1;
+        counters().files++;
+        save(file);
+        return file;
+    }
+
+    /** Call this before a regular file's length or pages change, or it is removed, so that a snapshot keeps them. */
+    void beforeDataChange(Descriptor file) throws CacheMiss {
+        SavedRows.saveEarly(this, snapshots(), file);
+    }
+
+    Changes changes() {
+        return changes;
+    }
+
+    SnapshotCatalog snapshots() {
+        return changes.snapshots();
+    }
+
+    void see(long sequence) {
+        seenSequence = Math.max(seenSequence, Math.min(sequence, position().sequence()));
+    }
+
+    Store store() {
+        return store;
     }
 
     /** Saves the descriptor after a change that moves none of its times. */
     void save(Descriptor file) {
-        descriptors.markChanged(file);
+        saveUnnoticed(file);
         file.changedAtSequence = position().sequence() + 1;
     }
 
     /** Saves the descriptor after a change so slight that no reader has to wait until it is committed. */
     void saveUnnoticed(Descriptor file) {
+        changes.areUnsaved = true;
         descriptors.markChanged(file);
     }
 
@@ -403,27 +481,12 @@ public final class Transaction {
 
     /** Gives all rows of a resident type. It copies them if the transaction has changed any. */
     Map<Key, byte[]> resident(Key.Type type) {
-        Map<Key, byte[]> own = changedRows(type);
-        if (own.isEmpty()) {
-            return store.resident(type);
-        }
-        Map<Key, byte[]> merged = new HashMap<>(store.resident(type));
-        RowOverlay.layOver(merged, own);
-        return merged;
-    }
-
-    Store store() {
-        return store;
+        return changes.resident(type);
     }
 
     /** Tells whether this transaction made the file under an id that was never used. */
     boolean isNew(long file) {
         return descriptors.isNew(file);
-    }
-
-    /** Runs before a regular file's data or length changes, or the file is removed, while it still has the old data. */
-    void beforeDataChange(Descriptor file) throws CacheMiss {
-        // Whoever shares the data already holds it.
     }
 
     FilePages pagesOf(long file) {
@@ -435,7 +498,7 @@ public final class Transaction {
      * this transaction's version, so it stays true whatever becomes of the transaction.
      */
     void beforeLookupIn(Descriptor directory) {
-        if (descriptors.isEmptyInStore(directory.id())) {
+        if (past == null && descriptors.isEmptyInStore(directory.id())) {
             store.onEmptyDirectory(directory.id());
         }
     }
@@ -485,12 +548,8 @@ public final class Transaction {
         return store.nextTick();
     }
 
-    /**
-     * The store has no entry of a directory that this transaction made, and must not be asked: after a miss the call
-     * would run again with another id, and could miss again without end.
-     */
-    private boolean belongsToNewDirectory(Key key) {
-        return (key.type() == Key.Type.NAME || key.type() == Key.Type.COOKIE) && descriptors.isNew(key.number());
+    private byte @Nullable [] stored(Key key) throws CacheMiss {
+        return past != null && StoredSnapshot.keeps(key.type()) ? past.get(key) : store.get(key);
     }
 
     @SuppressWarnings("ReferenceEquality")
@@ -512,5 +571,6 @@ public final class Transaction {
         savepoints.clear();
         finalSteps.clear();
         stepsDone = 0;
+        changes.clear();
     }
 }

@@ -100,6 +100,7 @@ final class TestVolume {
             Transaction tx = new Transaction(store, wallNanos, Unpooled::buffer);
             try {
                 T result = step.run(tx);
+                tx.prepare();
                 if (tx.hasEffects()) {
                     store.apply(new Position(epoch, store.position().sequence() + 1), tx.seal(), journaled);
                 }

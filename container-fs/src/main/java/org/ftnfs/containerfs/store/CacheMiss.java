@@ -31,7 +31,9 @@ public final class CacheMiss extends Exception {
         /** The node takes no change for now, because its cache or its link is full or its storage is stalled. */
         ROOM,
         /** The node is not the primary, or not yet. */
-        NOT_LEADING
+        NOT_LEADING,
+        /** A snapshot is being restored over the files that the call needs. */
+        RESTORE
     }
 
     private final Reason reason;

@@ -3,10 +3,12 @@ package org.ftnfs.containerfs.store;
 import io.netty.buffer.ByteBuf;
 import java.io.IOException;
 import java.time.Duration;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.BiConsumer;
 import java.util.function.Consumer;
+import java.util.function.Function;
 import java.util.function.LongSupplier;
 import org.apiguardian.api.API;
 import org.ftnfs.containerfs.store.cache.StableCache;
@@ -31,6 +33,9 @@ import org.jspecify.annotations.Nullable;
  * closing block. A read that needs the disk throws {@link CacheMiss}, and the caller tries again when that says so.
  */
 public final class Store {
+    private static final int MAX_STEP_ROWS = 256;
+    private static final int TRANSFER_BYTES_PER_STEP_ROW = 2048;
+
     private final StableCache cache;
     private final Checkpointer checkpointer;
     private final Journal journal;
@@ -43,6 +48,8 @@ public final class Store {
     private final ChangeTimes changeTimes;
     private final MemoryLog log;
     private final boolean lostNothing;
+
+    private final Map<Class<?>, Object> attachments = new HashMap<>();
 
     private boolean skipped;
     private Runnable onProgress = () -> {};
@@ -141,6 +148,35 @@ public final class Store {
         cache.observe(type, observer);
     }
 
+    /** Returns this store's one object of a class, such as an index that an observer keeps. The first call makes it. */
+    @API(status = API.Status.INTERNAL)
+    public <T> T attachment(Class<T> type, Function<Store, T> maker) {
+        return type.cast(attachments.computeIfAbsent(type, unused -> maker.apply(this)));
+    }
+
+    /** Returns the answer of a {@link Finding} that is still in memory, or null. */
+    @API(status = API.Status.INTERNAL)
+    public @Nullable Object found(Object question) {
+        return cache.findings().answerTo(question);
+    }
+
+    /**
+     * Starts a search of one checkpoint that is not older than {@code sequence}, or else asks for such a checkpoint.
+     * After the wait the caller looks again, and may have to ask again. If a new checkpoint comes between the search's
+     * reads, it must not fail, but its findings are dropped.
+     */
+    @API(status = API.Status.INTERNAL)
+    public CacheMiss find(Object subject, long sequence, DiskDriver.Job<List<Finding>> search) {
+        if (checkpointedSequence() < sequence) {
+            return nextCheckpoint();
+        }
+        return cache.findings().load(subject, disk -> {
+            Position before = new Inspection(disk).position();
+            List<Finding> found = search.run(disk);
+            return new Inspection(disk).position().equals(before) ? found : List.of();
+        });
+    }
+
     public Scan scan(Key from, Key to, int limit) throws CacheMiss {
         return cache.scan(from, to, limit);
     }
@@ -216,6 +252,12 @@ public final class Store {
         return (long) options.reapObjects() * ObjectId.SLOTS;
     }
 
+    /** Returns the most files or names that one step of background work should take on. */
+    @API(status = API.Status.INTERNAL)
+    public int stepRows() {
+        return Math.max(1, Math.min(MAX_STEP_ROWS, options.transferBytes() / TRANSFER_BYTES_PER_STEP_ROW));
+    }
+
     /** Returns a wait that ends at the next {@link #tick}, for a call that has to let the reaper work first. */
     @API(status = API.Status.INTERNAL)
     public CacheMiss nextTick() {
@@ -228,10 +270,14 @@ public final class Store {
     /** Returns if this transaction is on the disk. Otherwise it asks for a checkpoint, and throws a wait for that. */
     public void requireDurable(long sequence) throws CacheMiss {
         if (durableSequence() < sequence) {
-            CacheMiss miss = new CacheMiss(CacheMiss.Reason.CHECKPOINT);
-            checkpointer.checkpoint(miss::loaded);
-            throw miss;
+            throw nextCheckpoint();
         }
+    }
+
+    private CacheMiss nextCheckpoint() {
+        CacheMiss miss = new CacheMiss(CacheMiss.Reason.CHECKPOINT);
+        checkpointer.checkpoint(miss::loaded);
+        return miss;
     }
 
     public Position position() {

@@ -42,6 +42,7 @@ public final class StableCache {
     private final Walks walks;
     private final PageCache pages;
     private final PageMaps maps;
+    private final Findings findings;
     private History history;
     private @Nullable ChangeTracker tracker;
 
@@ -53,6 +54,7 @@ public final class StableCache {
         walks = new Walks(reads, generations, options.keyCacheBytes() / 2);
         pages = new PageCache(disk, reads, generations, options.cachePages());
         maps = new PageMaps(reads, pages, options.reapObjects());
+        findings = new Findings(reads, options.keyCacheBytes() / 4);
     }
 
     public History history() {
@@ -88,6 +90,7 @@ public final class StableCache {
     /** Takes over the history of a fill's source, whose transactions follow from there. */
     public void adoptHistory(History source) {
         history = source;
+        findings.clear();
     }
 
     /** Applies a chunk of a fill, which is no transaction and so leaves the position alone. */
@@ -151,6 +154,10 @@ public final class StableCache {
 
     public void setPassing(boolean isPassing) {
         reads.isPassing = isPassing;
+    }
+
+    public Findings findings() {
+        return findings;
     }
 
     public void requirePages(long file, long first, long end) throws CacheMiss {
@@ -256,6 +263,7 @@ public final class StableCache {
         maps.clear();
         ranges.clear();
         walks.clear();
+        findings.clear();
         pages.clear();
     }
 
