@@ -3,6 +3,8 @@ package org.ftnfs.simulation;
 import java.util.ArrayList;
 import java.util.List;
 import org.ftnfs.protocol.nfs.FileType;
+import org.ftnfs.protocol.nfs.NfsCall;
+import org.ftnfs.protocol.nfs.NfsResult;
 import org.ftnfs.protocol.nfs.NfsStatus;
 import org.ftnfs.simulation.Operation.Entry;
 import org.ftnfs.simulation.Operation.Kind;
@@ -11,11 +13,16 @@ import org.ftnfs.simulation.Operation.Kind;
 final class Clients {
     static final long MAX_WAIT = 60 * World.SECONDS;
 
+    private interface Reader {
+        Answer ask(Operation op);
+    }
+
     final Linearizability history = new Linearizability();
     final OperationCodec codec = new OperationCodec();
     final List<Client> all = new ArrayList<>();
     boolean spaceWasShort;
     boolean bitsWereFlipped;
+    boolean quotasWereSet;
 
     private final Cluster cluster;
     private int lastId;
@@ -35,7 +42,11 @@ final class Clients {
     }
 
     Operation operation(Kind kind, Entry entry, Entry newEntry, int object, int cell, int cells) {
-        return new Operation(++lastId, kind, entry, newEntry, object, cell, cells);
+        return new Operation(nextId(), kind, entry, newEntry, object, cell, cells, Operation.LIVE);
+    }
+
+    int nextId() {
+        return ++lastId;
     }
 
     /** Makes an operation on a name in the root directory. */
@@ -55,15 +66,33 @@ final class Clients {
         return operation(kind, Entry.NONE, Entry.NONE, file, cell, cells);
     }
 
-    /** Whether a planted fault allows this refusal. */
+    /** Whether a planted fault or a quota allows this refusal. */
     boolean excuses(Operation op, NfsStatus status) {
         boolean excused =
                 (status == NfsStatus.NOSPC && spaceWasShort && op.kind().mayNeedSpace())
-                        || (status == NfsStatus.IO && bitsWereFlipped);
+                        || (status == NfsStatus.IO && bitsWereFlipped)
+                        || (quotasWereSet && mayBreakQuota(op.kind(), status));
         if (excused) {
             cluster.world.count("refused with " + status);
         }
         return excused;
+    }
+
+    /** Removing and shrinking must work beyond any quota. */
+    private static boolean mayBreakQuota(Kind kind, NfsStatus status) {
+        return status == NfsStatus.XDEV
+                ? kind == Kind.RENAME || kind == Kind.LINK
+                : status == NfsStatus.DQUOT && kind != Kind.LINK && (kind == Kind.RENAME || kind.mayNeedSpace());
+    }
+
+    /** Runs the world until the call is answered. The model does not hear of it, so it must change nothing. */
+    NfsResult await(Client client, NfsCall call) {
+        NfsResult[] result = new NfsResult[1];
+        client.mount.call(call, given -> result[0] = given);
+        if (!cluster.world.runUntil(() -> result[0] != null, MAX_WAIT)) {
+            throw new AssertionError("no answer to " + call + "\n" + cluster.describe());
+        }
+        return result[0];
     }
 
     /** Runs the world until the operation is answered. */
@@ -85,28 +114,33 @@ final class Clients {
 
     /** Walks the whole tree. It looks up each of the names in each directory, and reads every link and every byte. */
     void readEverything(Client client, List<String> names) {
-        readDirectory(client, Operation.ROOT, names);
+        readEverything(client, names, Operation.LIVE);
     }
 
-    private void readDirectory(Client client, int directory, List<String> names) {
+    /** A snapshot must have been entered before. */
+    void readEverything(Client client, List<String> names, int snapshot) {
+        readDirectory(op -> await(client, op.in(snapshot)), Operation.ROOT, names);
+    }
+
+    private void readDirectory(Reader reader, int directory, List<String> names) {
         for (String name : names) {
-            Answer found = await(client, onEntry(Kind.LOOKUP, new Entry(directory, name)));
+            Answer found = reader.ask(onEntry(Kind.LOOKUP, new Entry(directory, name)));
             if (found.isOk()) {
-                readObject(client, found.stat(), names);
+                readObject(reader, found.stat(), names);
             }
         }
-        await(client, onObject(Kind.LIST, directory));
+        reader.ask(onObject(Kind.LIST, directory));
     }
 
-    private void readObject(Client client, Answer.Stat object, List<String> names) {
+    private void readObject(Reader reader, Answer.Stat object, List<String> names) {
         if (object.type() == FileType.DIRECTORY) {
-            await(client, onEntry(Kind.LOOKUP, new Entry(object.id(), "..")));
-            readDirectory(client, object.id(), names);
+            reader.ask(onEntry(Kind.LOOKUP, new Entry(object.id(), "..")));
+            readDirectory(reader, object.id(), names);
         } else if (object.type() == FileType.SYMLINK) {
-            await(client, onObject(Kind.READLINK, object.id()));
+            reader.ask(onObject(Kind.READLINK, object.id()));
         } else {
             for (int cell = 0; cell < object.size() / Operation.CELL_BYTES; cell += Operation.MAX_CELLS) {
-                await(client, onFile(Kind.READ, object.id(), cell, Operation.MAX_CELLS));
+                reader.ask(onFile(Kind.READ, object.id(), cell, Operation.MAX_CELLS));
             }
         }
     }

@@ -9,8 +9,6 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
-import org.ftnfs.check.model.ModelState;
-import org.ftnfs.check.script.Credential;
 
 /**
  * Checks, as it happens, that each operation seems to take effect once, at one moment between its call and its answer.
@@ -18,14 +16,14 @@ import org.ftnfs.check.script.Credential;
  */
 final class Linearizability {
     /** A state, and the answers owed to the unfinished operations that have taken effect in it. */
-    private record Explanation(ModelState model, Map<Integer, Answer> owed) {}
+    private record Explanation(VolumeState model, Map<Integer, Answer> owed) {}
 
     /** Links a state to those before it. States that only refuted explanations passed through become garbage. */
     private static final class StateHistory {
-        final ModelState model;
+        final VolumeState model;
         final List<StateHistory> before = new ArrayList<>(1);
 
-        StateHistory(ModelState model) {
+        StateHistory(VolumeState model) {
             this.model = model;
         }
     }
@@ -33,15 +31,15 @@ final class Linearizability {
     /** Failing at this bound reports the seed, which running out of memory would not. */
     private static final int MAX_EXPLANATIONS = 500_000;
 
-    private final List<Operation> unfinished = new ArrayList<>();
-    private final Set<ModelState> pastStates = new LinkedHashSet<>(List.of(ModelState.empty(Credential.ROOT)));
+    private final List<Step> unfinished = new ArrayList<>();
+    private final Set<VolumeState> pastStates = new LinkedHashSet<>(List.of(VolumeState.empty()));
     private Map<Explanation, StateHistory> explanations = startingFromAnyPastState();
 
-    void onCall(Operation op) {
+    void onCall(Step op) {
         unfinished.add(op);
     }
 
-    void onAnswer(Operation op, Answer answer) {
+    void onAnswer(Step op, Answer answer) {
         Map<Explanation, StateHistory> tried = extendUntil(op);
         tried.keySet().removeIf(explanation -> !explanation.owed().containsKey(op.id()));
         Map<Explanation, StateHistory> fitting = new LinkedHashMap<>();
@@ -65,7 +63,7 @@ final class Linearizability {
     }
 
     /** The server refused the operation, so it must have had no effect. */
-    void onRefusal(Operation op) {
+    void onRefusal(Step op) {
         explanations.keySet().removeIf(explanation -> explanation.owed().containsKey(op.id()));
         if (explanations.isEmpty()) {
             throw new AssertionError(op + " was refused, but has had an effect");
@@ -94,7 +92,7 @@ final class Linearizability {
     }
 
     /** Lets unfinished operations take effect in every order until {@code last} has, and returns every stage. */
-    private Map<Explanation, StateHistory> extendUntil(Operation last) {
+    private Map<Explanation, StateHistory> extendUntil(Step last) {
         Map<Explanation, StateHistory> seen = new LinkedHashMap<>(explanations);
         for (var queue = new ArrayDeque<>(explanations.entrySet()); !queue.isEmpty(); ) {
             Map.Entry<Explanation, StateHistory> from = queue.remove();
@@ -102,11 +100,11 @@ final class Linearizability {
             if (last != null && explanation.owed().containsKey(last.id())) {
                 continue;
             }
-            for (Operation op : unfinished) {
+            for (Step op : unfinished) {
                 if (explanation.owed().containsKey(op.id())) {
                     continue;
                 }
-                for (Expectations.Outcome outcome : Expectations.of(explanation.model(), op)) {
+                for (Step.Outcome outcome : op.outcomesIn(explanation.model())) {
                     Map<Integer, Answer> owed = new HashMap<>(explanation.owed());
                     owed.put(op.id(), outcome.answer());
                     StateHistory history = seen.computeIfAbsent(new Explanation(outcome.next(), owed), next -> {

@@ -1,5 +1,7 @@
 package org.ftnfs.simulation;
 
+import java.util.List;
+
 /**
  * What a client asks for. Each kind uses only some of the fields. An object goes by the id of the operation that made
  * it, and files are measured in cells.
@@ -7,10 +9,17 @@ package org.ftnfs.simulation;
  * @param entry the name that the operation looks up, makes, removes or moves
  * @param newEntry the name that a RENAME moves to
  * @param object the file, link or directory whose handle is sent
+ * @param snapshot the snapshot that is read, or {@link #LIVE}
  */
-record Operation(int id, Kind kind, Entry entry, Entry newEntry, int object, int cell, int cells) {
+record Operation(int id, Kind kind, Entry entry, Entry newEntry, int object, int cell, int cells, int snapshot)
+        implements Step {
     /** The id of the root directory, which no operation has. */
     static final int ROOT = 0;
+
+    /** The id of the root's {@code .snapshot}, which can be listed, and in which a snapshot can be looked up. */
+    static final int SNAPSHOTS = -2;
+
+    static final int LIVE = 0;
 
     /** A cell is not a multiple of a page, so that writes and truncations end inside pages. */
     static final int CELL_BYTES = 2_400;
@@ -53,6 +62,15 @@ record Operation(int id, Kind kind, Entry entry, Entry newEntry, int object, int
         }
     }
 
+    Operation in(int otherSnapshot) {
+        return new Operation(id, kind, entry, newEntry, object, cell, cells, otherSnapshot);
+    }
+
+    @Override
+    public List<Outcome> outcomesIn(VolumeState state) {
+        return state.outcomesOf(this);
+    }
+
     long offset() {
         return (long) cell * CELL_BYTES;
     }
@@ -77,6 +95,6 @@ record Operation(int id, Kind kind, Entry entry, Entry newEntry, int object, int
                     case READ, WRITE, UNSTABLE_WRITE -> "#" + object + " at " + cell + "+" + cells;
                     case RESIZE -> "#" + object + " to " + cell;
                 };
-        return "#" + id + " " + kind + " " + operands;
+        return "#" + id + " " + kind + " " + operands + (snapshot == LIVE ? "" : " in " + VolumeState.nameOf(snapshot));
     }
 }

@@ -10,6 +10,9 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
+import java.util.TreeSet;
+import java.util.stream.Collectors;
+import org.ftnfs.containerfs.Superblock;
 import org.ftnfs.protocol.nfs.Attributes;
 import org.ftnfs.protocol.nfs.CreateMode;
 import org.ftnfs.protocol.nfs.DirectoryEntry;
@@ -30,25 +33,44 @@ final class OperationCodec {
     private static final int CELL = Operation.CELL_BYTES;
 
     /** A listing from this cookie leaves out "." and "..". */
-    private static final long AFTER_DOTS = 2;
+    static final long AFTER_DOTS = 2;
 
-    private final Map<Integer, FileHandle> handles = new HashMap<>();
+    /** Objects are spread over so many groups, which gives the quotas of groups something to tell apart. */
+    static final int GROUPS = 3;
+
+    private record Place(int snapshot, int object) {}
+
+    private final Map<Place, FileHandle> handles = new HashMap<>();
     private final Map<Long, Integer> objectsByFileId = new HashMap<>();
+    private final Map<Integer, Long> fileIds = new HashMap<>(Map.of(Operation.ROOT, Superblock.ROOT_ID));
 
     void onMounted(FileHandle root) {
-        handles.put(Operation.ROOT, root);
+        handles.put(new Place(Operation.LIVE, Operation.ROOT), root);
+    }
+
+    void onSnapshotsFound(FileHandle directory) {
+        handles.put(new Place(Operation.LIVE, Operation.SNAPSHOTS), directory);
     }
 
     /** Returns null unless a reply has shown the object's handle. */
     FileHandle handleOf(int object) {
-        return handles.get(object);
+        return handleOf(Operation.LIVE, object);
+    }
+
+    FileHandle handleOf(int snapshot, int object) {
+        return handles.get(new Place(object == Operation.SNAPSHOTS ? Operation.LIVE : snapshot, object));
+    }
+
+    /** Returns null unless a reply has shown the object in the live tree. */
+    Long fileIdOf(int object) {
+        return fileIds.get(object);
     }
 
     NfsCall callFor(Operation op) {
-        FileHandle directory = handleOf(op.entry().directory());
+        FileHandle directory = handleOf(op.snapshot(), op.entry().directory());
         Bytes name = Bytes.of(op.entry().name());
-        FileHandle object = handleOf(op.object());
-        SetAttributes marked = SetAttributes.NONE.withUid(op.id());
+        FileHandle object = handleOf(op.snapshot(), op.object());
+        SetAttributes marked = SetAttributes.NONE.withUid(op.id()).withGid(op.id() % GROUPS);
         return switch (op.kind()) {
             case LOOKUP -> new NfsCall.Lookup(directory, name);
             case LIST -> new NfsCall.ReadDirPlus(object, AFTER_DOTS, 0, 1 << 16, 1 << 16);
@@ -77,9 +99,9 @@ final class OperationCodec {
         if (result.status() != NfsStatus.OK) {
             return Answer.failure(result.status());
         } else if (result instanceof NfsResult.Created created) {
-            learn(created.handle(), created.attributes());
+            learn(op.snapshot(), created.handle(), created.attributes());
         } else if (result instanceof NfsResult.Lookup found) {
-            learn(found.handle(), found.attributes());
+            learn(op.snapshot(), found.handle(), found.attributes());
             return Answer.ok(statOf(found.attributes()));
         } else if (result instanceof NfsResult.GetAttr found) {
             return Answer.ok(statOf(found.attributes()));
@@ -87,10 +109,14 @@ final class OperationCodec {
             return Answer.ok(cellsOf(read.data(), op.cell()), read.attributes().size());
         } else if (result instanceof NfsResult.ReadLink link) {
             return Answer.ok(link.target().toString());
+        } else if (result instanceof NfsResult.Listing listing && op.object() == Operation.SNAPSHOTS) {
+            return Answer.ok(listing.entries().stream()
+                    .map(entry -> entry.name().toString())
+                    .collect(Collectors.toCollection(TreeSet::new)));
         } else if (result instanceof NfsResult.Listing listing) {
             Map<String, Integer> names = new TreeMap<>();
             for (DirectoryEntry entry : listing.entries()) {
-                learn(entry.handle(), entry.attributes());
+                learn(op.snapshot(), entry.handle(), entry.attributes());
                 require(names.put(entry.name().toString(), entry.attributes().uid()) == null, "a name is listed twice");
             }
             return Answer.ok(names);
@@ -98,12 +124,18 @@ final class OperationCodec {
         return Answer.DONE;
     }
 
-    private void learn(FileHandle handle, Attributes attributes) {
+    private void learn(int snapshot, FileHandle handle, Attributes attributes) {
         int object = attributes.uid();
-        require(handles.computeIfAbsent(object, unused -> handle).equals(handle), "an object's handle has changed");
+        require(
+                handles.computeIfAbsent(new Place(snapshot, object), unused -> handle)
+                        .equals(handle),
+                "an object's handle has changed");
         require(
                 objectsByFileId.computeIfAbsent(attributes.fileId(), unused -> object) == object,
                 "a file id was reused");
+        if (snapshot == Operation.LIVE) {
+            fileIds.put(object, attributes.fileId());
+        }
     }
 
     private static Answer.Stat statOf(Attributes attributes) {

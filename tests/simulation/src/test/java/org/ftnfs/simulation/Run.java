@@ -41,6 +41,10 @@ final class Run {
         for (int left = 2 + world.random.nextInt(3); left > 0; left--) {
             workload.add(clients.add());
         }
+        QuotaSetter quotas = new QuotaSetter(cluster, clients, workload);
+        if (world.chance(0.4)) {
+            quotas.start();
+        }
         nemesis.start();
         world.run(FAULT_PHASE);
         nemesis.stop();
@@ -59,6 +63,9 @@ final class Run {
             await("a switchover", () -> primary.process.volume.handOver().isEmpty());
             await("protection", cluster::isHealthy);
             clients.readEverything(auditor, workload.names());
+        }
+        if (clients.quotasWereSet) {
+            quotas.requireExactFigures(auditor);
         }
         boolean pagesAreLost = clients.bitsWereFlipped && cluster.scrub().lostPages() > 0;
         stopInStep();

@@ -76,6 +76,7 @@ class SimulationTest {
                             .toList())
                     .containsAll(LogCapture.COUNTED_LINES)
                     .containsAll(LogCapture.REFUSALS)
+                    .containsAll(QuotaSetter.EVENTS)
                     .containsAll(OTHER_EVENTS);
         }
     }

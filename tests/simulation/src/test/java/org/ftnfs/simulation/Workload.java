@@ -98,11 +98,20 @@ final class Workload {
         stopped = true;
     }
 
-    private <T> T pick(List<T> choices) {
+    boolean isStopped() {
+        return stopped;
+    }
+
+    /** Returns the shared files that were seen last. */
+    List<Integer> files() {
+        return files.ids;
+    }
+
+    <T> T pick(List<T> choices) {
         return choices.get(world.random.nextInt(choices.size()));
     }
 
-    private int someDirectory() {
+    int someDirectory() {
         return directories.ids.isEmpty() || world.chance(0.4) ? Operation.ROOT : pick(directories.ids);
     }
 
