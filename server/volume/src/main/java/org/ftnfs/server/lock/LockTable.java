@@ -1,5 +1,8 @@
 package org.ftnfs.server.lock;
 
+import org.ftnfs.server.table.Tally;
+
+
 import java.util.Collection;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
@@ -19,12 +22,14 @@ final class LockTable {
     final Table<Lock> table;
     private final Grouping<Long, Lock> byFile;
     private final Grouping<Boolean, Lock> pending;
+    private final Tally<Long, Lock> ofHolder;
     private Consumer<Lock> onOffer = offer -> {};
 
     LockTable(Store store) {
         table = new Table<>(store, new LockRowCodec<>(LockRowCodec.Kind.LOCK, Lock::id, Lock::encode, Lock::decode));
         byFile = table.groupBy(lock -> lock.claim().file());
         pending = table.groupBy(LockTable::pendingGroupOf);
+        ofHolder = new Tally<>(table, lock -> lock.claim().host(), lock -> 1);
         table.addIndex(new OfferWatch());
     }
 
@@ -36,6 +41,10 @@ final class LockTable {
     LockEditor in(Transaction tx) {
         Draft<Lock> draft = table.in(tx);
         return new LockEditor(draft, draft.view(byFile), draft.view(pending));
+    }
+
+    int countOf(long holder) {
+        return ofHolder.of(holder);
     }
 
     Stream<Lock> all() {

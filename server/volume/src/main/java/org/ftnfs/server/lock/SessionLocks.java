@@ -84,6 +84,11 @@ public final class SessionLocks {
         return locks.table.in(tx).unlock(claim);
     }
 
+    /** Counts the applied locks that the client holds or waits for. */
+    public int countOf(long client) {
+        return locks.table.countOf(LockOwner.ofSession(client, 0).holder());
+    }
+
     public boolean holdsAny(Transaction tx, long file, LockOwner owner) {
         return locks.table.in(tx).holdsAny(file, owner);
     }

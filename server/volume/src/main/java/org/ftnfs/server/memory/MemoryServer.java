@@ -93,6 +93,12 @@ public final class MemoryServer {
         loop.advance(duration);
     }
 
+    /** Lets hours pass quickly, in steps of a second, which a pair would take for a failure. */
+    public void skip(Duration duration) {
+        requireSingle();
+        loop.skip(duration);
+    }
+
     /** Stops a single server in order, and starts it again. */
     public void restart() throws IOException {
         requireSingle();

@@ -1,5 +1,7 @@
 package org.ftnfs.server.memory;
 
+import java.util.concurrent.TimeUnit;
+
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -37,6 +39,14 @@ final class SteppedLoop {
     void advance(Duration duration) {
         tasks.runUntilIdle();
         for (long left = duration.toNanos(); left > 0; left -= TICK_NANOS) {
+            tick();
+        }
+    }
+
+    /** Ticks only once a second. */
+    void skip(Duration duration) {
+        for (long left = duration.toSeconds(); left > 0; left--) {
+            nowNanos += TimeUnit.SECONDS.toNanos(1) - TICK_NANOS;
             tick();
         }
     }

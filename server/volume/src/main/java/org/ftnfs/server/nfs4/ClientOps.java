@@ -82,7 +82,7 @@ final class ClientOps {
                     && other.who().isPrincipal(run.credentials);
             if (other.id() != client.id()
                     && (generation.isLive(other) || (generation.isEntitled(other) && !isSameBoot))) {
-                end(run, other);
+                run.state.end(run.tx, other);
             }
         }
         return client.in(ClientRow.Phase.RECLAIMING, run.state.nextSequence());
@@ -108,7 +108,7 @@ final class ClientOps {
         run.state.clients.put(run.tx, client.in(ClientRow.Phase.ACTIVE, run.state.nextSequence()));
         namesakes(run, client.who().name()).stream()
                 .filter(run.state.generation()::isEntitled)
-                .forEach(predecessor -> end(run, predecessor));
+                .forEach(predecessor -> run.state.end(run.tx, predecessor));
         return Result.OK;
     }
 
@@ -116,7 +116,7 @@ final class ClientOps {
         ClientRow replaced = find(run, who.name(), client -> !client.isConfirmed());
         if (replaced != null) {
             delete(run, replaced);
-        } else if (run.state.clients.size() >= run.state.limits.clients() && !isReturning(run, who)) {
+        } else if (!run.state.hasRoomForClient(who.address()) && !isReturning(run, who)) {
             run.term.janitor.makeRoom();
             throw new Nfs4Exception(Status4.DELAY);
         }
@@ -138,9 +138,6 @@ final class ClientOps {
         return namesakes(run, who.name()).size() == 1;
     }
 
-    private static void end(Run run, ClientRow client) {
-        run.state.end(run.tx, client);
-    }
 
     private static void delete(Run run, ClientRow client) {
         run.state.clients.delete(run.tx, client);

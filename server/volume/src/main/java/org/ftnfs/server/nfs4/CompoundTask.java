@@ -56,6 +56,12 @@ final class CompoundTask implements Task, Replay {
     private final boolean mayChange;
     private final long fingerprint;
 
+    /**
+     * The call came before this node led. Its client may since have had an answer from the other node, of which no row
+     * tells. So the call must have no effect, and says nothing certain about its slot.
+     */
+    private final boolean wasHeld;
+
     /** The disks have no space for this operation's effects. */
     private int refusedIndex = Integer.MAX_VALUE;
 
@@ -65,7 +71,8 @@ final class CompoundTask implements Task, Replay {
     private int lastChangingIndex;
     private int lastGrowingIndex;
 
-    CompoundTask(Nfs4Program program, RpcCall rpc, RpcConnection connection, CompoundCall call, FileCall files) {
+    CompoundTask(Nfs4Program program, RpcCall rpc, RpcConnection connection, CompoundCall call, FileCall files, boolean wasHeld) {
+        this.wasHeld = wasHeld;
         this.program = program;
         this.rpc = rpc;
         this.connection = connection;
@@ -138,7 +145,7 @@ final class CompoundTask implements Task, Replay {
         SessionRow session = run.session;
         if (session != null && !run.hasEndedItsSession) {
             var sequence = (SessionOp.Sequence) call.ops().get(0);
-            run.term.slots.advance(tx, session, sequence, fingerprint, result, replyBytes);
+            run.term.slots.advance(tx, session, sequence, fingerprint, result, replyBytes, !wasHeld);
         }
         run.onCounted();
         return result;
@@ -177,6 +184,7 @@ final class CompoundTask implements Task, Replay {
         SlotRow earlier = run.term.slots.check(run.tx, session.id(), op, fingerprint);
         // The call shows that its client lives, whatever becomes of this run.
         run.term.leases.renew(session.client());
+        run.term.bindings.bind(connection, session.id());
         return earlier;
     }
 
@@ -235,6 +243,7 @@ final class CompoundTask implements Task, Replay {
         Transaction.Savepoint start = Operations.mayChange(op) ? tx.savepoint() : null;
         long growthBefore = tx.growthBytes();
         try {
+            require(!(wasHeld && mayChange && run.session != null), Status4.DELAY);
             require(start == null || index < refusedIndex, Status4.NOSPC);
             OpReply reply = new OpReply(op.code(), program.operations.run(run, op, room));
             require(reply.status() != Status4.REP_TOO_BIG, tooBig(run, room + 1));

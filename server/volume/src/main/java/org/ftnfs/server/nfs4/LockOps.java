@@ -52,7 +52,9 @@ final class LockOps {
             }
             return denied(run, obstacle);
         }
-        requireRoom(run, result == LockResult.GRANTED && (locker.seqid() != 0 || run.state.hasRoomForLocker()));
+        long client = run.session().client();
+        requireRoom(run, result == LockResult.GRANTED && run.term.locks.countOf(client) < StateLimits.LOCKS_PER_CLIENT);
+        requireRoom(run, locker.seqid() != 0 || run.state.hasRoomForLocker(client));
         return advance(run, locker);
     }
 

@@ -134,7 +134,7 @@ public final class Nfs4Program implements Program {
         }
         CompoundCall compound = CompoundCall.of(call);
         FileCall fileCall = files.newCall(connection.remoteAddress(), call.credentials(), compound.minorVersion());
-        return new CompoundTask(this, call, connection, compound, fileCall);
+        return new CompoundTask(this, call, connection, compound, fileCall, term == null);
     }
 
     @Override
@@ -147,6 +147,7 @@ public final class Nfs4Program implements Program {
     @Override
     public void onClose(RpcConnection connection) {
         if (term != null) {
+            term.bindings.onClose(connection);
             term.backChannels.onClose(connection);
         }
     }

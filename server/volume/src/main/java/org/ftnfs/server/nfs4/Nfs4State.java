@@ -1,5 +1,8 @@
 package org.ftnfs.server.nfs4;
 
+import org.ftnfs.server.table.Tally;
+
+
 import java.util.Objects;
 import org.ftnfs.containerfs.Transaction;
 import org.ftnfs.containerfs.store.CacheMiss;
@@ -27,7 +30,8 @@ final class Nfs4State {
     final Grouping<LockerRow.Holding, LockerRow> lockersByHolding;
     StateLimits limits = StateLimits.FULL;
     private final ById<Generation> generation;
-    private long lockerNameBytes;
+    private final Tally<Bytes, ClientRow> clientsAtAddress;
+    private final Tally<Long, LockerRow> lockersOfClient;
 
     Nfs4State(Store store) {
         this.store = store;
@@ -43,26 +47,23 @@ final class Nfs4State {
         sessionsByClient = sessions.groupBy(SessionRow::client);
         lockersByOpen = lockers.groupBy(LockerRow::open);
         lockersByHolding = lockers.groupBy(LockerRow::holding);
-        lockers.addIndex(new RowIndex<>() {
-            @Override
-            public void onChange(@Nullable LockerRow before, @Nullable LockerRow after) {
-                lockerNameBytes += (after == null ? 0 : after.name().length())
-                        - (before == null ? 0 : before.name().length());
-            }
-
-            @Override
-            public void onClear() {
-                lockerNameBytes = 0;
-            }
-        });
+        clientsAtAddress = new Tally<>(clients, client -> client.who().address(), client -> 1);
+        lockersOfClient = new Tally<>(
+                lockers,
+                locker -> locker.holding().owner().client(),
+                locker -> 1 + locker.name().length() / StateLimits.NAME_BYTES_PER_LOCK_OWNER);
     }
 
     Generation generation() {
         return Objects.requireNonNullElse(generation.get(0), Generation.FIRST);
     }
 
-    boolean hasRoomForLocker() {
-        return lockers.size() + lockerNameBytes / StateLimits.NAME_BYTES_PER_LOCK_OWNER < limits.lockOwners();
+    boolean hasRoomForClient(Bytes address) {
+        return clients.size() < limits.clients() && clientsAtAddress.of(address) < limits.clientsPerAddress();
+    }
+
+    boolean hasRoomForLocker(long client) {
+        return lockersOfClient.total() < limits.lockOwners() && lockersOfClient.of(client) < limits.lockOwnersPerClient();
     }
 
     /** Gives the sequence number that the transaction being made will have. */

@@ -34,6 +34,7 @@ final class Nfs4Term implements SessionClients {
     final Leases leases;
     final Slots slots;
     final BackChannels backChannels;
+    final Bindings bindings = new Bindings();
     final Janitor janitor;
     final SessionLocks locks;
     private final RandomGenerator random;

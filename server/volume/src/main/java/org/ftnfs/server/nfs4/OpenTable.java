@@ -1,5 +1,8 @@
 package org.ftnfs.server.nfs4;
 
+import org.ftnfs.server.table.Tally;
+
+
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashMap;
@@ -35,11 +38,12 @@ final class OpenTable implements RowIndex<OpenRow> {
     /** An open that denies nothing can conflict only with these, however many clients have the file open. */
     private final NavigableSet<OpenRow> denying = new TreeSet<>(BY_FILE);
 
-    private final Map<Long, Integer> countsByClient = new HashMap<>();
+    private final Tally<Long, OpenRow> countsByClient;
 
     OpenTable(Store store) {
         table = new Table<>(store, OpenRow.CODEC);
         table.addIndex(this);
+        countsByClient = new Tally<>(table, OpenRow::client, open -> 1);
     }
 
     /** Goes by the applied rows, and costs next to nothing on a volume without opens. */
@@ -87,7 +91,7 @@ final class OpenTable implements RowIndex<OpenRow> {
 
     /** Counts the client's applied opens. */
     int countOf(long client) {
-        return countsByClient.getOrDefault(client, 0);
+        return countsByClient.of(client);
     }
 
     Stream<OpenRow> denying() {
@@ -100,7 +104,6 @@ final class OpenTable implements RowIndex<OpenRow> {
             byFile.remove(before);
             byClient.remove(before);
             denying.remove(before);
-            countsByClient.compute(before.client(), (client, count) -> count == null || count == 1 ? null : count - 1);
         }
         if (after != null) {
             byFile.add(after);
@@ -108,7 +111,6 @@ final class OpenTable implements RowIndex<OpenRow> {
             if (after.deny() != 0) {
                 denying.add(after);
             }
-            countsByClient.merge(after.client(), 1, Integer::sum);
         }
     }
 
@@ -117,7 +119,6 @@ final class OpenTable implements RowIndex<OpenRow> {
         byFile.clear();
         byClient.clear();
         denying.clear();
-        countsByClient.clear();
     }
 
     private static OpenRow least(long file, long client, long owner) {

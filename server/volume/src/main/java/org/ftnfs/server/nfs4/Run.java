@@ -1,5 +1,7 @@
 package org.ftnfs.server.nfs4;
 
+import org.ftnfs.containerfs.FsException;
+
 import static org.ftnfs.server.nfs4.file.Nfs4Exception.require;
 
 import java.util.ArrayList;
@@ -80,9 +82,14 @@ final class Run {
     }
 
     /** Gives the current file, which must be a regular one. */
-    Admission regularFile() throws Nfs4Exception {
+    Admission regularFile() throws CacheMiss, Nfs4Exception {
         Admission admission = cursor.current();
-        requireRegular(admission.file());
+        try {
+            // An earlier operation of this COMPOUND may have removed the file.
+            requireRegular(admission.tx().descriptor(admission.file().id()));
+        } catch (FsException e) {
+            throw Nfs4Exception.of(e);
+        }
         return admission;
     }
 

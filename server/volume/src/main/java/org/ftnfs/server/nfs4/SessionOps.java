@@ -55,6 +55,10 @@ final class SessionOps {
 
     static Result destroy(Run run, SessionOp.DestroySession op) throws CacheMiss, Nfs4Exception {
         SessionRow session = found(run.state.liveSession(run.tx, op.session()), Status4.BADSESSION);
+        // Bindings are not replicated, so a session of an earlier term may be ended from anywhere.
+        require(
+                run.term.slots.isInherited(session.id()) || run.term.bindings.isBound(run.connection, session.id()),
+                Status4.CONN_NOT_BOUND_TO_SESSION);
         if (run.session != null && run.session.id() == session.id()) {
             require(run.isLastOperation, Status4.NOT_ONLY_OP);
             run.hasEndedItsSession = true;
@@ -76,6 +80,7 @@ final class SessionOps {
                         SessionResult.BindConnToSession.BOTH;
                     default -> throw new Nfs4Exception(Status4.INVAL);
                 };
+        run.term.bindings.bind(run.connection, session.id());
         if (granted != SessionResult.BindConnToSession.FORE) {
             run.whenCounted(() -> run.term.backChannels.bind(session, run.connection));
         }
@@ -145,6 +150,7 @@ final class SessionOps {
 
     private static void bindIfGranted(Run run, SessionResult.CreateSession created) throws CacheMiss {
         SessionRow session = SessionRow.CODEC.read(run.tx, created.session().low());
+        run.whenCounted(() -> run.term.bindings.bind(run.connection, created.session().low()));
         if (session != null && (created.flags() & SessionOp.CreateSession.CONN_BACK_CHAN) != 0) {
             run.whenCounted(() -> run.term.backChannels.bind(session, run.connection));
         }

@@ -1,5 +1,6 @@
 package org.ftnfs.server.nfs4;
 
+
 import static org.ftnfs.server.nfs4.file.Nfs4Exception.require;
 
 import java.util.HashMap;
@@ -44,6 +45,9 @@ final class Slots {
 
         Bytes reply = Bytes.EMPTY;
         boolean isRowDue;
+
+        /** This is true once the sequence id is known to be the last that the client has sent. */
+        boolean isSure;
     }
 
     private final Nfs4State state;
@@ -66,6 +70,10 @@ final class Slots {
         madeInThisTerm.add(session);
     }
 
+    boolean isInherited(long session) {
+        return !madeInThisTerm.contains(session);
+    }
+
     void forget(long session) {
         madeInThisTerm.remove(session);
         @Nullable Slot[] slots = bySession.remove(session);
@@ -82,7 +90,7 @@ final class Slots {
         Slot slot = find(session, call.slot());
         SlotRow last;
         if (slot != null) {
-            if (call.sequence() == slot.sequence + 1) {
+            if (isNew(call.sequence() - slot.sequence, slot.isSure)) {
                 return null;
             }
             last = slot.kind == null
@@ -91,8 +99,7 @@ final class Slots {
         } else {
             boolean isSure = madeInThisTerm.contains(session);
             last = isSure ? SlotRow.NONE : SlotRow.read(tx, session, call.slot());
-            int lead = call.sequence() - last.sequence();
-            if (isSure ? lead == 1 : lead > 0) {
+            if (isNew(call.sequence() - last.sequence(), isSure)) {
                 return null;
             }
         }
@@ -108,7 +115,7 @@ final class Slots {
             SessionOp.Sequence call,
             long fingerprint,
             Encodable encoded,
-            int replyBytes) {
+            int replyBytes, boolean isSure) {
         @Nullable
         Slot[] slots = bySession.computeIfAbsent(
                 session.id(), id -> new Slot[session.limits().maxRequests()]);
@@ -118,6 +125,7 @@ final class Slots {
             slots[call.slot()] = slot;
             slot.rowSequence = madeInThisTerm.contains(session.id()) ? 0 : storedSequence(tx, session, call);
         }
+        slot.isSure |= isSure;
         slot.sequence = call.sequence();
         slot.fingerprint = fingerprint;
         keptBytes -= slot.reply.length();
@@ -141,6 +149,10 @@ final class Slots {
             slot.isRowDue = true;
             chores.run(chore -> catchUp(chore, session.id(), call.slot()));
         }
+    }
+
+    private static boolean isNew(int lead, boolean isSure) {
+        return isSure ? lead == 1 : lead > 0;
     }
 
     private static int storedSequence(Transaction tx, SessionRow session, SessionOp.Sequence call) {

@@ -2,11 +2,12 @@ package org.ftnfs.server.nfs4;
 
 import org.apiguardian.api.API;
 
-/** How much state the clients of NFSv4 may have. No client may have more than half of the opens. */
+/** How much state the clients of NFSv4 may have. None can take all of it from the others. */
 @API(status = API.Status.INTERNAL)
 public record StateLimits(int clients, int opens, int lockOwners) {
     public static final StateLimits FULL = new StateLimits(16_384, 1 << 20, 65_536);
     static final int SESSIONS_PER_CLIENT = 8;
+    static final int LOCKS_PER_CLIENT = 32_768;
     static final int SLOTS = 64;
     static final int OPERATIONS = 32;
     static final int CACHED_REPLY_BYTES = 8 << 10;
@@ -25,6 +26,15 @@ public record StateLimits(int clients, int opens, int lockOwners) {
 
     int sessions() {
         return 2 * clients;
+    }
+
+    /** Many clients may share one address behind a router or a redirector. */
+    int clientsPerAddress() {
+        return clients - clients / 4;
+    }
+
+    int lockOwnersPerClient() {
+        return lockOwners / 2;
     }
 
     int opensPerClient() {

@@ -1,5 +1,12 @@
 package org.ftnfs.server.nfs4;
 
+import org.ftnfs.protocol.nfs4.CallbackCall;
+import org.ftnfs.protocol.nfs4.CallbackReply;
+import org.ftnfs.protocol.nfs4.LockType;
+import org.ftnfs.protocol.nfs4.Nfs4;
+import org.ftnfs.protocol.rpc.RpcCall;
+import org.ftnfs.protocol.rpc.RpcReply;
+
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.netty.buffer.Unpooled;
@@ -41,6 +48,7 @@ public final class Client4 {
 
     public static final ChannelLimits BACK = new ChannelLimits(0, 4_096, 4_096, 0, 2, 16);
     public static final int CALLBACK_PROGRAM = 0x4000_0000;
+    static final Op ROOT = new HandleOp.PutRootFh();
     private static final AtomicInteger NEXT_PORT = new AtomicInteger();
 
     /** An open file. */
@@ -143,6 +151,45 @@ public final class Client4 {
                 .last(DataResult.Read.class)
                 .data()
                 .toString(StandardCharsets.UTF_8);
+    }
+
+    /** Takes a lock as the owner of this name, and gives the whole reply. */
+    CompoundReply lock(Opened file, String owner, LockType type, long offset, long length) {
+        return call(file.put(), new StateOp.Lock(type, false, offset, length, file.stateid(), owner(owner)));
+    }
+
+    /** Locks the whole file for writing. */
+    Stateid lock(Opened file) {
+        return stateidIn(lock(file, "locker", LockType.WRITE, 0, Nfs4.TO_THE_END));
+    }
+
+    void unlock(Opened file, Stateid lock) {
+        ok(file.put(), new StateOp.LockU(lock, 0, Nfs4.TO_THE_END));
+    }
+
+    static Stateid stateidIn(CompoundReply reply) {
+        return reply.last(StateResult.NewStateid.class).stateid();
+    }
+
+    int flags() {
+        return ok().last(SessionResult.Sequence.class).flags();
+    }
+
+    /** Takes the one callback that the server has sent, and answers its CB_SEQUENCE with this status. */
+    CallbackCall answerCallback(MemoryServer server, Status4 status) {
+        List<RpcCall> calls = wire.connection().calls();
+        server.runUntil(() -> !calls.isEmpty());
+        assertThat(calls).hasSize(1);
+        RpcCall rpc = calls.remove(0);
+        CallbackCall call = CallbackCall.decode(rpc.program(), rpc.arguments());
+        var done = new CallbackReply.Sequence(session, call.sequence().sequence(), 0, 0, 0);
+        var reply = new CallbackReply(status, status == Status4.OK ? done : null, call.notifyLock() != null);
+        server.volume().handler().onReply(wire.connection(), new RpcReply(rpc.xid(), null, Unpooled.wrappedBuffer(reply.toByteArray())));
+        return call;
+    }
+
+    Status4 bind() {
+        return alone(new SessionOp.BindConnToSession(session, SessionOp.BindConnToSession.FORE_OR_BOTH, false)).status();
     }
 
     /** Gets a client id and a session. */
