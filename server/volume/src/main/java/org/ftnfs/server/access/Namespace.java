@@ -55,6 +55,17 @@ public final class Namespace {
         return enter(node(Superblock.ROOT_ID));
     }
 
+    /** Fails unless the client is in some export, whether or not its directory exists yet. */
+    public void requireAnyExport() throws CacheMiss, FsException {
+        FsException.require(access.shown(tx).isReady(), FsException.Reason.TRY_LATER);
+        for (ExportRoots.Located each : access.roots(tx).located()) {
+            if (isExported(each.export())) {
+                return;
+            }
+        }
+        throw access.refuse(client, "nothing is exported to it; see --exports", FsException.Reason.ACCESS_DENIED);
+    }
+
     public Place at(FileHandle handle) throws CacheMiss, FsException {
         if (Handles.namesExport(handle, NO_EXPORT)) {
             return new Place(node(access.handles().decode(handle).fileId()).id, null);

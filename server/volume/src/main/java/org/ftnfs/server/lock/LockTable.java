@@ -1,8 +1,5 @@
 package org.ftnfs.server.lock;
 
-import org.ftnfs.server.table.Tally;
-
-
 import java.util.Collection;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
@@ -12,6 +9,7 @@ import org.ftnfs.server.table.Draft;
 import org.ftnfs.server.table.Grouping;
 import org.ftnfs.server.table.RowIndex;
 import org.ftnfs.server.table.Table;
+import org.ftnfs.server.table.Tally;
 import org.jspecify.annotations.Nullable;
 
 /** The byte-range locks that have been applied. A transaction reads and changes them through a {@link LockEditor}. */

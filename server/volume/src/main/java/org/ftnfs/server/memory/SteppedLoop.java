@@ -1,10 +1,9 @@
 package org.ftnfs.server.memory;
 
-import java.util.concurrent.TimeUnit;
-
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.concurrent.TimeUnit;
 import java.util.function.BooleanSupplier;
 import org.ftnfs.diskdriver.TaskQueue;
 

@@ -3,8 +3,8 @@ package org.ftnfs.server.nfs4;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.Map;
-import org.ftnfs.protocol.rpc.RpcConnection;
 import java.util.Set;
+import org.ftnfs.protocol.rpc.RpcConnection;
 
 /** Tells which sessions each connection has been bound to in this term (RFC 8881, section 2.10.3.1). */
 final class Bindings {

@@ -46,7 +46,7 @@ final class ClientOps {
         require(op.protection() != SessionOp.Protection.MACHINE_CREDENTIAL, Status4.INVAL);
         require(op.protection() != SessionOp.Protection.SSV, Status4.ENCR_ALG_UNSUPP);
         // A host that can mount nothing must not fill the table or take another client's name.
-        new Namespace(access, run.tx, run.connection.remoteAddress(), run.credentials).root();
+        new Namespace(access, run.tx, run.connection.remoteAddress(), run.credentials).requireAnyExport();
         ClientRow confirmed = find(run, op.owner(), ClientRow::isConfirmed);
         if ((op.flags() & SessionOp.ExchangeId.UPD_CONFIRMED_REC_A) != 0) {
             ClientRow client = found(confirmed, Status4.NOENT);
@@ -137,7 +137,6 @@ final class ClientOps {
     private static boolean isReturning(Run run, ClientRow.Who who) {
         return namesakes(run, who.name()).size() == 1;
     }
-
 
     private static void delete(Run run, ClientRow client) {
         run.state.clients.delete(run.tx, client);

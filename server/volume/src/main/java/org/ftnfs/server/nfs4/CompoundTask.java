@@ -71,7 +71,13 @@ final class CompoundTask implements Task, Replay {
     private int lastChangingIndex;
     private int lastGrowingIndex;
 
-    CompoundTask(Nfs4Program program, RpcCall rpc, RpcConnection connection, CompoundCall call, FileCall files, boolean wasHeld) {
+    CompoundTask(
+            Nfs4Program program,
+            RpcCall rpc,
+            RpcConnection connection,
+            CompoundCall call,
+            FileCall files,
+            boolean wasHeld) {
         this.wasHeld = wasHeld;
         this.program = program;
         this.rpc = rpc;

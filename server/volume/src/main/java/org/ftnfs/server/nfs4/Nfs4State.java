@@ -1,8 +1,5 @@
 package org.ftnfs.server.nfs4;
 
-import org.ftnfs.server.table.Tally;
-
-
 import java.util.Objects;
 import org.ftnfs.containerfs.Transaction;
 import org.ftnfs.containerfs.store.CacheMiss;
@@ -10,8 +7,8 @@ import org.ftnfs.containerfs.store.Store;
 import org.ftnfs.protocol.nfs4.SessionId;
 import org.ftnfs.protocol.xdr.Bytes;
 import org.ftnfs.server.table.Grouping;
-import org.ftnfs.server.table.RowIndex;
 import org.ftnfs.server.table.Table;
+import org.ftnfs.server.table.Tally;
 import org.jspecify.annotations.Nullable;
 
 /** The replicated tables of NFSv4. They live as long as the store, and are current on the backup too. */
@@ -63,7 +60,8 @@ final class Nfs4State {
     }
 
     boolean hasRoomForLocker(long client) {
-        return lockersOfClient.total() < limits.lockOwners() && lockersOfClient.of(client) < limits.lockOwnersPerClient();
+        return lockersOfClient.total() < limits.lockOwners()
+                && lockersOfClient.of(client) < limits.lockOwnersPerClient();
     }
 
     /** Gives the sequence number that the transaction being made will have. */

@@ -67,7 +67,8 @@ final class OpenOps {
         }
         // The owner's own open counts too (RFC 8881, section 9.7), except against the repetition of its creation.
         boolean isDenied = run.term.locks.isDeniedByShare(file.number(), used, op.deny())
-                || run.term.isDeniedByOpen(run.tx, file.number(), used, op.deny(), other -> target.isOwn() && other.equals(earlier));
+                || run.term.isDeniedByOpen(
+                        run.tx, file.number(), used, op.deny(), other -> target.isOwn() && other.equals(earlier));
         require(!isDenied, reclaim ? Status4.RECLAIM_CONFLICT : Status4.SHARE_DENIED);
         if (target.truncates()) {
             run.cursor.repaired(() ->

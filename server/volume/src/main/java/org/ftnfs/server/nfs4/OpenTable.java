@@ -1,11 +1,7 @@
 package org.ftnfs.server.nfs4;
 
-import org.ftnfs.server.table.Tally;
-
-
 import java.util.ArrayList;
 import java.util.Comparator;
-import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableSet;
@@ -17,6 +13,7 @@ import org.ftnfs.containerfs.store.Key;
 import org.ftnfs.containerfs.store.Store;
 import org.ftnfs.server.table.RowIndex;
 import org.ftnfs.server.table.Table;
+import org.ftnfs.server.table.Tally;
 import org.jspecify.annotations.Nullable;
 
 /**

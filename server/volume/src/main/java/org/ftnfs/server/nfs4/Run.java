@@ -1,13 +1,12 @@
 package org.ftnfs.server.nfs4;
 
-import org.ftnfs.containerfs.FsException;
-
 import static org.ftnfs.server.nfs4.file.Nfs4Exception.require;
 
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
 import org.ftnfs.containerfs.Descriptor;
+import org.ftnfs.containerfs.FsException;
 import org.ftnfs.containerfs.Transaction;
 import org.ftnfs.containerfs.store.CacheMiss;
 import org.ftnfs.protocol.nfs4.OpCode;

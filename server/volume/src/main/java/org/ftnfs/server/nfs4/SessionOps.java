@@ -150,7 +150,8 @@ final class SessionOps {
 
     private static void bindIfGranted(Run run, SessionResult.CreateSession created) throws CacheMiss {
         SessionRow session = SessionRow.CODEC.read(run.tx, created.session().low());
-        run.whenCounted(() -> run.term.bindings.bind(run.connection, created.session().low()));
+        run.whenCounted(
+                () -> run.term.bindings.bind(run.connection, created.session().low()));
         if (session != null && (created.flags() & SessionOp.CreateSession.CONN_BACK_CHAN) != 0) {
             run.whenCounted(() -> run.term.backChannels.bind(session, run.connection));
         }

@@ -1,6 +1,5 @@
 package org.ftnfs.server.nfs4;
 
-
 import static org.ftnfs.server.nfs4.file.Nfs4Exception.require;
 
 import java.util.HashMap;
@@ -115,7 +114,8 @@ final class Slots {
             SessionOp.Sequence call,
             long fingerprint,
             Encodable encoded,
-            int replyBytes, boolean isSure) {
+            int replyBytes,
+            boolean isSure) {
         @Nullable
         Slot[] slots = bySession.computeIfAbsent(
                 session.id(), id -> new Slot[session.limits().maxRequests()]);

@@ -1,10 +1,10 @@
 package org.ftnfs.server.table;
-import java.util.function.ToIntFunction;
 
-import org.apiguardian.api.API;
-import java.util.function.Function;
 import java.util.HashMap;
 import java.util.Map;
+import java.util.function.Function;
+import java.util.function.ToIntFunction;
+import org.apiguardian.api.API;
 import org.jspecify.annotations.Nullable;
 
 /** Sums a weight over the applied rows of each group, without keeping the rows. */

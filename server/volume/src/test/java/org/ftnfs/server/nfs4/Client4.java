@@ -1,12 +1,5 @@
 package org.ftnfs.server.nfs4;
 
-import org.ftnfs.protocol.nfs4.CallbackCall;
-import org.ftnfs.protocol.nfs4.CallbackReply;
-import org.ftnfs.protocol.nfs4.LockType;
-import org.ftnfs.protocol.nfs4.Nfs4;
-import org.ftnfs.protocol.rpc.RpcCall;
-import org.ftnfs.protocol.rpc.RpcReply;
-
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.netty.buffer.Unpooled;
@@ -18,6 +11,8 @@ import java.util.concurrent.atomic.AtomicInteger;
 import org.ftnfs.protocol.nfs.FileHandle;
 import org.ftnfs.protocol.nfs.NfsVersion;
 import org.ftnfs.protocol.nfs.Stability;
+import org.ftnfs.protocol.nfs4.CallbackCall;
+import org.ftnfs.protocol.nfs4.CallbackReply;
 import org.ftnfs.protocol.nfs4.ChannelLimits;
 import org.ftnfs.protocol.nfs4.CompoundCall;
 import org.ftnfs.protocol.nfs4.CompoundReply;
@@ -25,8 +20,10 @@ import org.ftnfs.protocol.nfs4.DataOp;
 import org.ftnfs.protocol.nfs4.DataResult;
 import org.ftnfs.protocol.nfs4.Fattr;
 import org.ftnfs.protocol.nfs4.HandleOp;
+import org.ftnfs.protocol.nfs4.LockType;
 import org.ftnfs.protocol.nfs4.NameOp;
 import org.ftnfs.protocol.nfs4.NameResult;
+import org.ftnfs.protocol.nfs4.Nfs4;
 import org.ftnfs.protocol.nfs4.Op;
 import org.ftnfs.protocol.nfs4.Owner;
 import org.ftnfs.protocol.nfs4.SessionId;
@@ -37,6 +34,8 @@ import org.ftnfs.protocol.nfs4.StateResult;
 import org.ftnfs.protocol.nfs4.Stateid;
 import org.ftnfs.protocol.nfs4.Status4;
 import org.ftnfs.protocol.rpc.Credentials;
+import org.ftnfs.protocol.rpc.RpcCall;
+import org.ftnfs.protocol.rpc.RpcReply;
 import org.ftnfs.protocol.xdr.Bytes;
 import org.ftnfs.server.memory.MemoryClient;
 import org.ftnfs.server.memory.MemoryServer;
@@ -184,12 +183,15 @@ public final class Client4 {
         CallbackCall call = CallbackCall.decode(rpc.program(), rpc.arguments());
         var done = new CallbackReply.Sequence(session, call.sequence().sequence(), 0, 0, 0);
         var reply = new CallbackReply(status, status == Status4.OK ? done : null, call.notifyLock() != null);
-        server.volume().handler().onReply(wire.connection(), new RpcReply(rpc.xid(), null, Unpooled.wrappedBuffer(reply.toByteArray())));
+        server.volume()
+                .handler()
+                .onReply(wire.connection(), new RpcReply(rpc.xid(), null, Unpooled.wrappedBuffer(reply.toByteArray())));
         return call;
     }
 
     Status4 bind() {
-        return alone(new SessionOp.BindConnToSession(session, SessionOp.BindConnToSession.FORE_OR_BOTH, false)).status();
+        return alone(new SessionOp.BindConnToSession(session, SessionOp.BindConnToSession.FORE_OR_BOTH, false))
+                .status();
     }
 
     /** Gets a client id and a session. */

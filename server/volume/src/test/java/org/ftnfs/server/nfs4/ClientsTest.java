@@ -1,34 +1,30 @@
 package org.ftnfs.server.nfs4;
 
-import org.ftnfs.protocol.xdr.Bytes;
-import org.ftnfs.protocol.rpc.Credentials;
-import java.time.Duration;
-import org.ftnfs.protocol.nfs4.HandleOp;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.ftnfs.protocol.nfs4.StateOp.Open.BOTH;
+import static org.ftnfs.protocol.nfs4.StateOp.Open.READ;
+import static org.ftnfs.server.nfs4.Client4.ROOT;
+import static org.ftnfs.server.nfs4.Client4.opening;
+import static org.ftnfs.server.nfs4.Client4.owner;
+
+import io.netty.util.NetUtil;
 import java.io.IOException;
 import java.net.InetSocketAddress;
+import java.time.Duration;
+import org.ftnfs.protocol.nfs4.HandleOp;
 import org.ftnfs.protocol.nfs4.LockType;
-import org.ftnfs.server.memory.MemoryServer;
 import org.ftnfs.protocol.nfs4.NameOp;
-import io.netty.util.NetUtil;
 import org.ftnfs.protocol.nfs4.Op;
 import org.ftnfs.protocol.nfs4.SessionOp;
 import org.ftnfs.protocol.nfs4.SessionResult;
 import org.ftnfs.protocol.nfs4.StateOp;
 import org.ftnfs.protocol.nfs4.Stateid;
 import org.ftnfs.protocol.nfs4.Status4;
-import org.junit.jupiter.api.Test;
-import static org.assertj.core.api.Assertions.assertThat;
-
-import static org.ftnfs.server.nfs4.Client4.ROOT;
-import static org.ftnfs.server.nfs4.Client4.mkdir;
-import static org.ftnfs.server.nfs4.Client4.opening;
-import static org.ftnfs.server.nfs4.Client4.owner;
-import static org.ftnfs.server.nfs4.Client4.write;
-import static org.ftnfs.server.nfs4.Client4.stateidIn;
-import static org.ftnfs.protocol.nfs4.StateOp.Open.READ;
-import static org.ftnfs.protocol.nfs4.StateOp.Open.WRITE;
-import static org.ftnfs.protocol.nfs4.StateOp.Open.BOTH;
+import org.ftnfs.protocol.rpc.Credentials;
+import org.ftnfs.protocol.xdr.Bytes;
+import org.ftnfs.server.memory.MemoryServer;
 import org.ftnfs.server.nfs4.Client4.Opened;
+import org.junit.jupiter.api.Test;
 
 /** Client ids, their leases and their limits (RFC 8881, sections 8.3, 8.4 and 18.35). */
 class ClientsTest {
@@ -85,7 +81,9 @@ class ClientsTest {
 
         assertThat(client.alone(client.exchangeId(update)).status()).isEqualTo(Status4.OK);
         assertThat(unknown.alone(unknown.exchangeId(update)).status()).isEqualTo(Status4.NOENT);
-        assertThat(client.alone(client.exchangeId(SessionOp.ExchangeId.CONFIRMED_R)).status()).isEqualTo(Status4.INVAL);
+        assertThat(client.alone(client.exchangeId(SessionOp.ExchangeId.CONFIRMED_R))
+                        .status())
+                .isEqualTo(Status4.INVAL);
         client.user = STRANGER;
         assertThat(client.alone(client.exchangeId(update)).status()).isEqualTo(Status4.PERM);
         client.verifier++;
@@ -95,7 +93,8 @@ class ClientsTest {
     @Test
     void aHostThatMayMountNothingGetsNoClientId() {
         Client4 outsider = new Client4(server, "two");
-        outsider.wire = server.connect(new InetSocketAddress(NetUtil.createInetAddressFromIpAddressString("192.0.2.1"), 700));
+        outsider.wire =
+                server.connect(new InetSocketAddress(NetUtil.createInetAddressFromIpAddressString("192.0.2.1"), 700));
 
         assertThat(outsider.alone(outsider.exchangeId(0)).status()).isEqualTo(Status4.ACCESS);
         assertThat(counts().clients()).isOne();
@@ -126,7 +125,8 @@ class ClientsTest {
         fresh.ok(ROOT, new SessionOp.ReclaimComplete(true));
 
         assertThat(fresh.status(ROOT, opening("f", "owner", READ, 0))).isEqualTo(Status4.GRACE);
-        assertThat(fresh.status(file.put(), new StateOp.Open(READ, 0, owner("owner"), null, StateOp.Claim.PREVIOUS))).isEqualTo(Status4.NO_GRACE);
+        assertThat(fresh.status(file.put(), new StateOp.Open(READ, 0, owner("owner"), null, StateOp.Claim.PREVIOUS)))
+                .isEqualTo(Status4.NO_GRACE);
         assertThat(fresh.status(new SessionOp.ReclaimComplete(true))).isEqualTo(Status4.NOFILEHANDLE);
         fresh.ok(new SessionOp.ReclaimComplete(false));
         assertThat(fresh.status(new SessionOp.ReclaimComplete(false))).isEqualTo(Status4.COMPLETE_ALREADY);
@@ -142,7 +142,8 @@ class ClientsTest {
         Client4 next = Client4.mount(server, "two");
 
         assertThat(next.clientId >>> 40).isGreaterThan(client.clientId >>> 40);
-        assertThat(next.lock(next.open("f"), "locker", LockType.READ, 0, 1).status()).isEqualTo(Status4.DENIED);
+        assertThat(next.lock(next.open("f"), "locker", LockType.READ, 0, 1).status())
+                .isEqualTo(Status4.DENIED);
         client.unlock(file, lock);
     }
 
@@ -155,7 +156,8 @@ class ClientsTest {
 
         assertThat(client.flags()).isZero();
         Client4 other = Client4.mount(server, "two");
-        assertThat(other.lock(other.open("f"), "locker", LockType.READ, 0, 1).status()).isEqualTo(Status4.DENIED);
+        assertThat(other.lock(other.open("f"), "locker", LockType.READ, 0, 1).status())
+                .isEqualTo(Status4.DENIED);
         client.unlock(file, lock);
     }
 
@@ -213,11 +215,15 @@ class ClientsTest {
         Client4 other = Client4.mount(server, "two");
         other.lock(other.open("g"));
         other.open("h");
-        assertThat(Client4.mount(server, "three").status(ROOT, opening("f", "owner", READ, 0))).isEqualTo(Status4.NOSPC);
-        assertThat(server.volume().sections()).filteredOn(section -> section.name().equals("nfs4")).singleElement().satisfies(section -> {
-            assertThat(section.summary()).isEqualTo("clients: 3, sessions: 3, opens: 4, removed but open: 0");
-            assertThat(section.warnings()).contains("NFSv4 has 4 of at most 4 opens.");
-        });
+        assertThat(Client4.mount(server, "three").status(ROOT, opening("f", "owner", READ, 0)))
+                .isEqualTo(Status4.NOSPC);
+        assertThat(server.volume().sections())
+                .filteredOn(section -> section.name().equals("nfs4"))
+                .singleElement()
+                .satisfies(section -> {
+                    assertThat(section.summary()).isEqualTo("clients: 3, sessions: 3, opens: 4, removed but open: 0");
+                    assertThat(section.warnings()).contains("NFSv4 has 4 of at most 4 opens.");
+                });
     }
 
     @Test
@@ -228,7 +234,8 @@ class ClientsTest {
         Client4 late = new Client4(server, "four");
         assertThat(late.alone(late.exchangeId(0)).status()).isEqualTo(Status4.DELAY);
         Client4 elsewhere = new Client4(server, "five");
-        elsewhere.wire = server.connect(new InetSocketAddress(NetUtil.createInetAddressFromIpAddressString("127.0.0.2"), 700));
+        elsewhere.wire =
+                server.connect(new InetSocketAddress(NetUtil.createInetAddressFromIpAddressString("127.0.0.2"), 700));
         elsewhere.establish();
 
         server.skip(LEASE.plusSeconds(1));
@@ -246,7 +253,9 @@ class ClientsTest {
             client.newSession(Client4.FORE);
         }
 
-        assertThat(client.alone(client.createSession(++client.createSequence, Client4.FORE)).status()).isEqualTo(Status4.NOSPC);
+        assertThat(client.alone(client.createSession(++client.createSequence, Client4.FORE))
+                        .status())
+                .isEqualTo(Status4.NOSPC);
         client.ok(new SessionOp.DestroySession(client.session));
         client.newSession(Client4.FORE);
     }

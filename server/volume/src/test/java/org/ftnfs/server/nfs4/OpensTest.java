@@ -1,41 +1,41 @@
 package org.ftnfs.server.nfs4;
 
-import org.ftnfs.protocol.nfs4.Attribute;
-import org.ftnfs.protocol.nfs4.AttributeOp;
-import org.ftnfs.protocol.nfs4.AttributeResult;
-import org.ftnfs.protocol.nfs4.Bitmap;
-import org.ftnfs.protocol.xdr.Bytes;
-import org.ftnfs.protocol.nfs4.CompoundReply;
-import org.ftnfs.protocol.rpc.Credentials;
-import org.ftnfs.protocol.nfs4.DataOp;
-import org.ftnfs.protocol.nfs4.Fattr;
-import org.ftnfs.protocol.nfs4.HandleOp;
-import java.io.IOException;
-import java.util.List;
-import java.util.Map;
-import org.ftnfs.server.memory.MemoryServer;
-import org.ftnfs.protocol.nfs4.NameOp;
-import org.ftnfs.protocol.nfs.NfsCall;
-import org.ftnfs.protocol.nfs4.Op;
-import org.junit.jupiter.params.ParameterizedTest;
-import org.ftnfs.protocol.nfs4.StateOp;
-import org.ftnfs.protocol.nfs4.StateResult;
-import org.ftnfs.protocol.nfs4.Stateid;
-import org.ftnfs.protocol.nfs4.Status4;
-import org.junit.jupiter.api.Test;
-import org.junit.jupiter.params.provider.ValueSource;
 import static org.assertj.core.api.Assertions.assertThat;
-
+import static org.ftnfs.protocol.nfs4.StateOp.Open.BOTH;
+import static org.ftnfs.protocol.nfs4.StateOp.Open.READ;
+import static org.ftnfs.protocol.nfs4.StateOp.Open.WRITE;
 import static org.ftnfs.server.nfs4.Client4.ROOT;
 import static org.ftnfs.server.nfs4.Client4.mkdir;
 import static org.ftnfs.server.nfs4.Client4.opening;
 import static org.ftnfs.server.nfs4.Client4.owner;
-import static org.ftnfs.server.nfs4.Client4.write;
 import static org.ftnfs.server.nfs4.Client4.stateidIn;
-import static org.ftnfs.protocol.nfs4.StateOp.Open.READ;
-import static org.ftnfs.protocol.nfs4.StateOp.Open.WRITE;
-import static org.ftnfs.protocol.nfs4.StateOp.Open.BOTH;
+import static org.ftnfs.server.nfs4.Client4.write;
+
+import java.io.IOException;
+import java.util.List;
+import java.util.Map;
+import org.ftnfs.protocol.nfs.NfsCall;
+import org.ftnfs.protocol.nfs4.Attribute;
+import org.ftnfs.protocol.nfs4.AttributeOp;
+import org.ftnfs.protocol.nfs4.AttributeResult;
+import org.ftnfs.protocol.nfs4.Bitmap;
+import org.ftnfs.protocol.nfs4.CompoundReply;
+import org.ftnfs.protocol.nfs4.DataOp;
+import org.ftnfs.protocol.nfs4.Fattr;
+import org.ftnfs.protocol.nfs4.HandleOp;
+import org.ftnfs.protocol.nfs4.NameOp;
+import org.ftnfs.protocol.nfs4.Op;
+import org.ftnfs.protocol.nfs4.StateOp;
+import org.ftnfs.protocol.nfs4.StateResult;
+import org.ftnfs.protocol.nfs4.Stateid;
+import org.ftnfs.protocol.nfs4.Status4;
+import org.ftnfs.protocol.rpc.Credentials;
+import org.ftnfs.protocol.xdr.Bytes;
+import org.ftnfs.server.memory.MemoryServer;
 import org.ftnfs.server.nfs4.Client4.Opened;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** Opens, their stateids and their reservations (RFC 8881, sections 8.2, 9.7 and 18.16). */
 class OpensTest {
@@ -62,7 +62,8 @@ class OpensTest {
         assertThat(second.stateid()).isEqualTo(first.stateid().withSeqid(2));
         assertThat(third.stateid().seqid()).isOne();
         assertThat(third.stateid()).isNotEqualTo(first.stateid());
-        assertThat(client.status(second.put(), new StateOp.Close(second.stateid()))).isEqualTo(Status4.BAD_STATEID);
+        assertThat(client.status(second.put(), new StateOp.Close(second.stateid())))
+                .isEqualTo(Status4.BAD_STATEID);
     }
 
     @Test
@@ -76,7 +77,10 @@ class OpensTest {
             var expected = List.of(Status4.OK, Status4.OLD_STATEID, Status4.OK, Status4.BAD_STATEID);
 
             assertThat(ids).map(each -> client.status(file.put(), read(each))).isEqualTo(expected);
-            assertThat(client.ok(new StateOp.TestStateid(ids)).last(StateResult.TestStateid.class).statuses()).isEqualTo(expected);
+            assertThat(client.ok(new StateOp.TestStateid(ids))
+                            .last(StateResult.TestStateid.class)
+                            .statuses())
+                    .isEqualTo(expected);
         }
     }
 
@@ -87,8 +91,10 @@ class OpensTest {
 
         assertThat(other.status(file.put(), read(file.stateid()))).isEqualTo(Status4.BAD_STATEID);
         assertThat(client.status(another.put(), read(file.stateid()))).isEqualTo(Status4.BAD_STATEID);
-        assertThat(client.status(another.put(), new StateOp.Close(file.stateid()))).isEqualTo(Status4.BAD_STATEID);
-        assertThat(client.status(file.put(), new StateOp.DelegReturn(file.stateid()))).isEqualTo(Status4.BAD_STATEID);
+        assertThat(client.status(another.put(), new StateOp.Close(file.stateid())))
+                .isEqualTo(Status4.BAD_STATEID);
+        assertThat(client.status(file.put(), new StateOp.DelegReturn(file.stateid())))
+                .isEqualTo(Status4.BAD_STATEID);
         assertThat(client.status(new StateOp.Close(file.stateid()))).isEqualTo(Status4.NOFILEHANDLE);
         assertThat(client.status(new StateOp.FreeStateid(file.stateid()))).isEqualTo(Status4.LOCKS_HELD);
     }
@@ -103,7 +109,8 @@ class OpensTest {
             assertThat(client.status(file.put(), write(id, "x"))).isEqualTo(Status4.ACCESS);
         }
         assertThat(client.status(file.put(), read(Stateid.INVALID))).isEqualTo(Status4.BAD_STATEID);
-        assertThat(client.status(file.put(), new StateOp.Close(Stateid.ANONYMOUS))).isEqualTo(Status4.BAD_STATEID);
+        assertThat(client.status(file.put(), new StateOp.Close(Stateid.ANONYMOUS)))
+                .isEqualTo(Status4.BAD_STATEID);
     }
 
     @Test
@@ -139,7 +146,8 @@ class OpensTest {
         client.ok(writer.put(), write(writer.stateid(), "x"));
         assertThat(client.read(writer)).isEqualTo("x");
         assertThat(client.status(reader.put(), write(reader.stateid(), "y"))).isEqualTo(Status4.OPENMODE);
-        assertThat(client.status(reader.put(), new AttributeOp.SetAttr(reader.stateid(), size(0)))).isEqualTo(Status4.OPENMODE);
+        assertThat(client.status(reader.put(), new AttributeOp.SetAttr(reader.stateid(), size(0))))
+                .isEqualTo(Status4.OPENMODE);
     }
 
     @Test
@@ -148,10 +156,12 @@ class OpensTest {
         client.ok(file.put(), write(file.stateid(), "text"));
 
         create(StateOp.CreateHow.UNCHECKED, 0, size(2));
-        assertThat(client.read(create(StateOp.CreateHow.UNCHECKED, 0, mode(0600)))).isEqualTo("text");
+        assertThat(client.read(create(StateOp.CreateHow.UNCHECKED, 0, mode(0600))))
+                .isEqualTo("text");
         client.ok(file.put(), new AttributeOp.Verify(mode(0644)));
         assertThat(client.read(create(StateOp.CreateHow.UNCHECKED, 0, size(0)))).isEmpty();
-        assertThat(client.status(ROOT, creating(StateOp.CreateHow.GUARDED, 0, Fattr.EMPTY))).isEqualTo(Status4.EXIST);
+        assertThat(client.status(ROOT, creating(StateOp.CreateHow.GUARDED, 0, Fattr.EMPTY)))
+                .isEqualTo(Status4.EXIST);
     }
 
     @Test
@@ -159,10 +169,14 @@ class OpensTest {
         long verifier = 0x7000_0000_7000_0000L;
         Opened file = create(StateOp.CreateHow.EXCLUSIVE_1, verifier, mode(0640));
 
-        assertThat(create(StateOp.CreateHow.EXCLUSIVE_1, verifier, mode(0640)).handle()).isEqualTo(file.handle());
-        assertThat(client.status(ROOT, creating(StateOp.CreateHow.EXCLUSIVE_1, 1, mode(0640)))).isEqualTo(Status4.EXIST);
-        Fattr times = client.ok(file.put(), new AttributeOp.GetAttr(Bitmap.of(Attribute.TIME_ACCESS, Attribute.TIME_MODIFY)))
-                .last(AttributeResult.GetAttr.class).attributes();
+        assertThat(create(StateOp.CreateHow.EXCLUSIVE_1, verifier, mode(0640)).handle())
+                .isEqualTo(file.handle());
+        assertThat(client.status(ROOT, creating(StateOp.CreateHow.EXCLUSIVE_1, 1, mode(0640))))
+                .isEqualTo(Status4.EXIST);
+        Fattr times = client.ok(
+                        file.put(), new AttributeOp.GetAttr(Bitmap.of(Attribute.TIME_ACCESS, Attribute.TIME_MODIFY)))
+                .last(AttributeResult.GetAttr.class)
+                .attributes();
         // The clock of a server in memory starts at zero.
         assertThat(times.split().values()).hasSize(2).allMatch(time -> time.readLong() < 60);
     }
@@ -176,7 +190,8 @@ class OpensTest {
                 Op open = opening("f", "owner", 1 + asked % 3, asked / 3);
                 Status4 expected = conflicts ? Status4.SHARE_DENIED : Status4.OK;
 
-                assertThat(other.status(ROOT, open, new StateOp.Close(Stateid.CURRENT))).isEqualTo(expected);
+                assertThat(other.status(ROOT, open, new StateOp.Close(Stateid.CURRENT)))
+                        .isEqualTo(expected);
                 assertThat(client.status(ROOT, open)).isEqualTo(expected);
                 client.ok(file.put(), new StateOp.Close(file.stateid().withSeqid(0)));
             }
@@ -189,7 +204,10 @@ class OpensTest {
 
         client.ok(disk.put(), new AttributeOp.SetAttr(disk.stateid(), size(10)));
         client.ok(disk.put(), new AttributeOp.SetAttr(Stateid.ANONYMOUS, size(20)));
-        for (Op op : List.of(read(Stateid.ANONYMOUS), write(Stateid.BYPASS, "x"), new AttributeOp.SetAttr(Stateid.ANONYMOUS, size(0)))) {
+        for (Op op : List.of(
+                read(Stateid.ANONYMOUS),
+                write(Stateid.BYPASS, "x"),
+                new AttributeOp.SetAttr(Stateid.ANONYMOUS, size(0)))) {
             assertThat(other.status(disk.put(), op)).isEqualTo(Status4.LOCKED);
         }
         other.ok(disk.put(), read(Stateid.BYPASS));
@@ -201,8 +219,10 @@ class OpensTest {
         client.open("f", "owner", READ, 0);
         Opened file = client.open("f", "owner", WRITE, WRITE);
 
-        assertThat(client.status(both.put(), new StateOp.OpenDowngrade(both.stateid(), READ, 0))).isEqualTo(Status4.INVAL);
-        assertThat(client.status(file.put(), new StateOp.OpenDowngrade(file.stateid(), READ, READ))).isEqualTo(Status4.INVAL);
+        assertThat(client.status(both.put(), new StateOp.OpenDowngrade(both.stateid(), READ, 0)))
+                .isEqualTo(Status4.INVAL);
+        assertThat(client.status(file.put(), new StateOp.OpenDowngrade(file.stateid(), READ, READ)))
+                .isEqualTo(Status4.INVAL);
         Stateid less = stateidIn(client.ok(file.put(), new StateOp.OpenDowngrade(file.stateid(), READ, 0)));
 
         assertThat(less).isEqualTo(file.stateid().withSeqid(3));
@@ -213,7 +233,11 @@ class OpensTest {
     @Test
     void aWrongOpenGetsTheErrorThatNamesItsFault() {
         Opened file = client.open("f");
-        client.ok(ROOT, mkdir("d"), ROOT, new NameOp.Create(NameOp.Create.SYMLINK, Bytes.of("f"), 0, Bytes.of("l"), Fattr.EMPTY));
+        client.ok(
+                ROOT,
+                mkdir("d"),
+                ROOT,
+                new NameOp.Create(NameOp.Create.SYMLINK, Bytes.of("f"), 0, Bytes.of("l"), Fattr.EMPTY));
         client.ok(ROOT, new NameOp.Create(NameOp.Create.FIFO, Bytes.EMPTY, 0, Bytes.of("p"), Fattr.EMPTY));
         Map<Op, Status4> expected = Map.of(
                 opening("d", "owner", READ, 0), Status4.ISDIR,
@@ -225,18 +249,25 @@ class OpensTest {
                 opening("f", "owner", READ, 4), Status4.INVAL,
                 claiming(StateOp.Claim.named(Bytes.of("missing"))), Status4.NOENT,
                 claiming(StateOp.Claim.CURRENT_FILE), Status4.ISDIR,
-                claiming(new StateOp.Claim(StateOp.ClaimType.DELEG_CUR_FH, 0, file.stateid(), Bytes.EMPTY)), Status4.BAD_STATEID);
+                claiming(new StateOp.Claim(StateOp.ClaimType.DELEG_CUR_FH, 0, file.stateid(), Bytes.EMPTY)),
+                        Status4.BAD_STATEID);
 
-        expected.forEach((op, status) -> assertThat(client.status(ROOT, op)).as("%s", op).isEqualTo(status));
+        expected.forEach(
+                (op, status) -> assertThat(client.status(ROOT, op)).as("%s", op).isEqualTo(status));
         assertThat(client.status(file.put(), opening("g", "owner", READ, 0))).isEqualTo(Status4.NOTDIR);
         assertThat(client.status(opening("g", "owner", READ, 0))).isEqualTo(Status4.NOFILEHANDLE);
     }
 
     @Test
     void anOpenPromisesPosixLocksAndThatTheFileOutlivesItsName() {
-        int flags = client.ok(ROOT, opening("f", "owner", READ, 0)).last(StateResult.Open.class).flags();
+        int flags = client.ok(ROOT, opening("f", "owner", READ, 0))
+                .last(StateResult.Open.class)
+                .flags();
 
-        assertThat(flags).isEqualTo(StateResult.Open.LOCKTYPE_POSIX | StateResult.Open.PRESERVE_UNLINKED | StateResult.Open.MAY_NOTIFY_LOCK);
+        assertThat(flags)
+                .isEqualTo(StateResult.Open.LOCKTYPE_POSIX
+                        | StateResult.Open.PRESERVE_UNLINKED
+                        | StateResult.Open.MAY_NOTIFY_LOCK);
     }
 
     @ParameterizedTest
@@ -268,8 +299,15 @@ class OpensTest {
         Op restore = new HandleOp.RestoreFh();
 
         CompoundReply reply = client.call(
-                ROOT, opening("f", "owner", BOTH, 0), save, ROOT, remove, restore, write(Stateid.CURRENT, "x"),
-                new StateOp.Close(Stateid.CURRENT), claiming(StateOp.Claim.CURRENT_FILE));
+                ROOT,
+                opening("f", "owner", BOTH, 0),
+                save,
+                ROOT,
+                remove,
+                restore,
+                write(Stateid.CURRENT, "x"),
+                new StateOp.Close(Stateid.CURRENT),
+                claiming(StateOp.Claim.CURRENT_FILE));
 
         assertThat(reply.replies()).hasSize(10);
         assertThat(reply.status()).isEqualTo(Status4.STALE);
@@ -281,7 +319,12 @@ class OpensTest {
     }
 
     private static Op creating(StateOp.CreateHow how, long verifier, Fattr attributes) {
-        return new StateOp.Open(BOTH, 0, owner("owner"), new StateOp.Creation(how, verifier, attributes), StateOp.Claim.named(Bytes.of("f")));
+        return new StateOp.Open(
+                BOTH,
+                0,
+                owner("owner"),
+                new StateOp.Creation(how, verifier, attributes),
+                StateOp.Claim.named(Bytes.of("f")));
     }
 
     private static Op claiming(StateOp.Claim claim) {

@@ -1,46 +1,43 @@
 package org.ftnfs.server.nfs4;
 
-import java.util.ArrayList;
-import org.ftnfs.protocol.xdr.Bytes;
-import org.ftnfs.protocol.nfs4.CallbackCall;
-import org.ftnfs.protocol.rpc.Credentials;
-import java.time.Duration;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.ftnfs.protocol.nfs4.StateOp.Open.READ;
+import static org.ftnfs.protocol.nfs4.StateOp.Open.WRITE;
+import static org.ftnfs.server.nfs4.Client4.ROOT;
+import static org.ftnfs.server.nfs4.Client4.opening;
+import static org.ftnfs.server.nfs4.Client4.owner;
+import static org.ftnfs.server.nfs4.Client4.stateidIn;
+
 import java.io.IOException;
+import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
-import org.ftnfs.protocol.nlm.LockCall;
-import org.ftnfs.server.lock.LockListing;
+import org.ftnfs.protocol.nfs4.CallbackCall;
 import org.ftnfs.protocol.nfs4.LockType;
-import org.ftnfs.server.memory.MemoryPair;
-import org.ftnfs.server.memory.MemoryServer;
 import org.ftnfs.protocol.nfs4.Nfs4;
-import org.ftnfs.protocol.nlm.NlmLock;
-import org.ftnfs.protocol.nlm.NlmProcedure;
-import org.ftnfs.protocol.nlm.NlmResult;
-import org.ftnfs.protocol.nlm.NlmStatus;
 import org.ftnfs.protocol.nfs4.Op;
 import org.ftnfs.protocol.nfs4.Owner;
-import org.ftnfs.protocol.rpc.Request;
 import org.ftnfs.protocol.nfs4.SessionId;
 import org.ftnfs.protocol.nfs4.SessionOp;
 import org.ftnfs.protocol.nfs4.SessionResult;
-import org.ftnfs.protocol.nlm.ShareCall;
 import org.ftnfs.protocol.nfs4.StateOp;
 import org.ftnfs.protocol.nfs4.StateResult;
 import org.ftnfs.protocol.nfs4.Stateid;
 import org.ftnfs.protocol.nfs4.Status4;
-import org.junit.jupiter.api.Test;
-import static org.assertj.core.api.Assertions.assertThat;
-
-import static org.ftnfs.server.nfs4.Client4.ROOT;
-import static org.ftnfs.server.nfs4.Client4.mkdir;
-import static org.ftnfs.server.nfs4.Client4.opening;
-import static org.ftnfs.server.nfs4.Client4.owner;
-import static org.ftnfs.server.nfs4.Client4.write;
-import static org.ftnfs.server.nfs4.Client4.stateidIn;
-import static org.ftnfs.protocol.nfs4.StateOp.Open.READ;
-import static org.ftnfs.protocol.nfs4.StateOp.Open.WRITE;
-import static org.ftnfs.protocol.nfs4.StateOp.Open.BOTH;
+import org.ftnfs.protocol.nlm.LockCall;
+import org.ftnfs.protocol.nlm.NlmLock;
+import org.ftnfs.protocol.nlm.NlmProcedure;
+import org.ftnfs.protocol.nlm.NlmResult;
+import org.ftnfs.protocol.nlm.NlmStatus;
+import org.ftnfs.protocol.nlm.ShareCall;
+import org.ftnfs.protocol.rpc.Credentials;
+import org.ftnfs.protocol.rpc.Request;
+import org.ftnfs.protocol.xdr.Bytes;
+import org.ftnfs.server.lock.LockListing;
+import org.ftnfs.server.memory.MemoryPair;
+import org.ftnfs.server.memory.MemoryServer;
 import org.ftnfs.server.nfs4.Client4.Opened;
+import org.junit.jupiter.api.Test;
 
 /** The byte-range locks of NFSv4, their callbacks, and the table that they share with NLM. */
 class SessionLocksTest {
@@ -60,7 +57,8 @@ class SessionLocksTest {
         var denied = new StateResult.Denied(10, 10, LockType.WRITE, new Owner(ann.clientId, Bytes.of("locker")));
         Op test = new StateOp.LockT(LockType.READ, 0, Nfs4.TO_THE_END, new Owner(bob.clientId, Bytes.of("locker")));
 
-        assertThat(bob.lock(bobs, "locker", LockType.READ, 19, 1).last(StateResult.Denied.class)).isEqualTo(denied);
+        assertThat(bob.lock(bobs, "locker", LockType.READ, 19, 1).last(StateResult.Denied.class))
+                .isEqualTo(denied);
         assertThat(bob.call(bobs.put(), test).last(StateResult.Denied.class)).isEqualTo(denied);
         assertThat(ann.lock(anns, "another", LockType.READ, 10, 1).status()).isEqualTo(Status4.DENIED);
         ann.ok(anns.put(), test);
@@ -72,12 +70,16 @@ class SessionLocksTest {
 
         assertThat(ann.lock(anns, "locker", LockType.WRITE, 0, 0).status()).isEqualTo(Status4.INVAL);
         assertThat(ann.lock(anns, "locker", LockType.WRITE, 2, -2).status()).isEqualTo(Status4.INVAL);
-        assertThat(ann.lock(anns, "locker", LockType.WRITE, Long.MIN_VALUE, 1).status()).isEqualTo(Status4.BAD_RANGE);
+        assertThat(ann.lock(anns, "locker", LockType.WRITE, Long.MIN_VALUE, 1).status())
+                .isEqualTo(Status4.BAD_RANGE);
         assertThat(ann.lock(reader, "locker", LockType.WRITE, 0, 1).status()).isEqualTo(Status4.OPENMODE);
         assertThat(ann.lock(bobs, "locker", LockType.WRITE, 0, 1).status()).isEqualTo(Status4.BAD_STATEID);
-        assertThat(ann.status(anns.put(), new StateOp.LockU(anns.stateid(), 0, 1))).isEqualTo(Status4.BAD_STATEID);
-        assertThat(ann.status(anns.put(), new StateOp.Lock(LockType.READ, true, 0, 1, anns.stateid(), owner("locker")))).isEqualTo(Status4.NO_GRACE);
-        assertThat(ann.status(ROOT, new StateOp.LockT(LockType.READ, 0, 1, owner("locker")))).isEqualTo(Status4.ISDIR);
+        assertThat(ann.status(anns.put(), new StateOp.LockU(anns.stateid(), 0, 1)))
+                .isEqualTo(Status4.BAD_STATEID);
+        assertThat(ann.status(anns.put(), new StateOp.Lock(LockType.READ, true, 0, 1, anns.stateid(), owner("locker"))))
+                .isEqualTo(Status4.NO_GRACE);
+        assertThat(ann.status(ROOT, new StateOp.LockT(LockType.READ, 0, 1, owner("locker"))))
+                .isEqualTo(Status4.ISDIR);
         assertThat(listing().total()).isZero();
     }
 
@@ -117,9 +119,12 @@ class SessionLocksTest {
 
         CallbackCall callback = bob.answerCallback(server, Status4.OK);
 
-        assertThat(callback).isEqualTo(new CallbackCall(
-                Client4.CALLBACK_PROGRAM, 1, new SessionOp.Sequence(bob.session, 1, 0, 0, false),
-                new CallbackCall.NotifyLock(bobs.handle(), new Owner(bob.clientId, Bytes.of("locker")))));
+        assertThat(callback)
+                .isEqualTo(new CallbackCall(
+                        Client4.CALLBACK_PROGRAM,
+                        1,
+                        new SessionOp.Sequence(bob.session, 1, 0, 0, false),
+                        new CallbackCall.NotifyLock(bobs.handle(), new Owner(bob.clientId, Bytes.of("locker")))));
         assertThat(ann.lock(anns, "locker", LockType.WRITE, 0, 1).status()).isEqualTo(Status4.DENIED);
         assertThat(bobWaits()).isEqualTo(Status4.OK);
     }
@@ -142,7 +147,8 @@ class SessionLocksTest {
         bob.bind();
 
         assertThat(bob.answerCallback(server, Status4.OK).sequence().sequence()).isOne();
-        assertThat(bob.answerCallback(server, Status4.SEQ_MISORDERED).notifyLock()).isNotNull();
+        assertThat(bob.answerCallback(server, Status4.SEQ_MISORDERED).notifyLock())
+                .isNotNull();
         assertThat(bob.flags()).isEqualTo(SessionResult.Sequence.BACKCHANNEL_FAULT);
     }
 
@@ -165,7 +171,8 @@ class SessionLocksTest {
         CallbackCall probe = bob.answerCallback(server, Status4.RETRY_UNCACHED_REP);
         CallbackCall notice = bob.answerCallback(server, Status4.OK);
 
-        assertThat(List.of(probe.sequence().sequence(), notice.sequence().sequence())).containsExactly(1, 2);
+        assertThat(List.of(probe.sequence().sequence(), notice.sequence().sequence()))
+                .containsExactly(1, 2);
         assertThat(probe.notifyLock()).isNull();
         assertThat(notice.notifyLock()).isNotNull();
         assertThat(bob.flags()).isZero();
@@ -193,7 +200,9 @@ class SessionLocksTest {
         assertThat(nlm(NlmProcedure.LOCK, true)).isEqualTo(NlmStatus.BLOCKED);
         bob.unlock(bobs, held);
 
-        assertThat(listing().locks()).singleElement().matches(lock -> lock.process() == 77 && lock.state().equals("offered"));
+        assertThat(listing().locks())
+                .singleElement()
+                .matches(lock -> lock.process() == 77 && lock.state().equals("offered"));
     }
 
     @Test
@@ -244,10 +253,22 @@ class SessionLocksTest {
     }
 
     private NlmStatus share(Opened file, int access, int deny) {
-        return exchange(NlmProcedure.SHARE, new ShareCall(NlmProcedure.SHARE, 4, Bytes.EMPTY, Bytes.of("cat"), file.handle(), Bytes.EMPTY, deny, access, false));
+        return exchange(
+                NlmProcedure.SHARE,
+                new ShareCall(
+                        NlmProcedure.SHARE,
+                        4,
+                        Bytes.EMPTY,
+                        Bytes.of("cat"),
+                        file.handle(),
+                        Bytes.EMPTY,
+                        deny,
+                        access,
+                        false));
     }
 
     private NlmStatus exchange(NlmProcedure procedure, Request request) {
-        return NlmResult.decode(procedure, 4, ann.wire.exchange(Credentials.ROOT, request)).status();
+        return NlmResult.decode(procedure, 4, ann.wire.exchange(Credentials.ROOT, request))
+                .status();
     }
 }

@@ -1,43 +1,39 @@
 package org.ftnfs.server.nfs4;
 
-import org.ftnfs.protocol.xdr.Bytes;
-import org.ftnfs.protocol.nfs4.ChannelLimits;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.ftnfs.protocol.nfs4.StateOp.Open.BOTH;
+import static org.ftnfs.server.nfs4.Client4.ROOT;
+import static org.ftnfs.server.nfs4.Client4.mkdir;
+import static org.ftnfs.server.nfs4.Client4.opening;
+import static org.ftnfs.server.nfs4.Client4.write;
+
+import java.io.IOException;
+import java.nio.charset.StandardCharsets;
 import java.util.Collections;
+import java.util.List;
+import java.util.Set;
+import org.ftnfs.protocol.nfs.NfsVersion;
+import org.ftnfs.protocol.nfs4.ChannelLimits;
 import org.ftnfs.protocol.nfs4.CompoundCall;
 import org.ftnfs.protocol.nfs4.CompoundReply;
-import org.ftnfs.protocol.rpc.Credentials;
 import org.ftnfs.protocol.nfs4.DataOp;
 import org.ftnfs.protocol.nfs4.DataResult;
 import org.ftnfs.protocol.nfs4.HandleOp;
-import java.io.IOException;
-import java.util.List;
-import org.ftnfs.server.memory.MemoryServer;
 import org.ftnfs.protocol.nfs4.NameOp;
-import org.ftnfs.protocol.nfs.NfsVersion;
 import org.ftnfs.protocol.nfs4.Op;
 import org.ftnfs.protocol.nfs4.OpCode;
 import org.ftnfs.protocol.nfs4.OpReply;
 import org.ftnfs.protocol.nfs4.SessionId;
 import org.ftnfs.protocol.nfs4.SessionOp;
 import org.ftnfs.protocol.nfs4.SessionResult;
-import java.util.Set;
-import java.nio.charset.StandardCharsets;
 import org.ftnfs.protocol.nfs4.StateOp;
 import org.ftnfs.protocol.nfs4.Stateid;
 import org.ftnfs.protocol.nfs4.Status4;
-import org.junit.jupiter.api.Test;
-import static org.assertj.core.api.Assertions.assertThat;
-
-import static org.ftnfs.server.nfs4.Client4.ROOT;
-import static org.ftnfs.server.nfs4.Client4.mkdir;
-import static org.ftnfs.server.nfs4.Client4.opening;
-import static org.ftnfs.server.nfs4.Client4.owner;
-import static org.ftnfs.server.nfs4.Client4.write;
-import static org.ftnfs.server.nfs4.Client4.stateidIn;
-import static org.ftnfs.protocol.nfs4.StateOp.Open.READ;
-import static org.ftnfs.protocol.nfs4.StateOp.Open.WRITE;
-import static org.ftnfs.protocol.nfs4.StateOp.Open.BOTH;
+import org.ftnfs.protocol.rpc.Credentials;
+import org.ftnfs.protocol.xdr.Bytes;
+import org.ftnfs.server.memory.MemoryServer;
 import org.ftnfs.server.nfs4.Client4.Opened;
+import org.junit.jupiter.api.Test;
 
 /** The rules of COMPOUND, sessions and slots (RFC 8881, sections 2.10 and 18.46). */
 class SessionsTest {
@@ -72,7 +68,8 @@ class SessionsTest {
         for (int sequence : List.of(0, 2, -1)) {
             assertThat(client.send(client.on(1, sequence, false)).status()).isEqualTo(Status4.SEQ_MISORDERED);
         }
-        assertThat(client.send(client.on(0, client.sequence + 2, false)).status()).isEqualTo(Status4.SEQ_MISORDERED);
+        assertThat(client.send(client.on(0, client.sequence + 2, false)).status())
+                .isEqualTo(Status4.SEQ_MISORDERED);
         assertThat(client.send(client.on(63, 1, false)).status()).isEqualTo(Status4.OK);
     }
 
@@ -80,9 +77,11 @@ class SessionsTest {
     void anotherCallOrUserWithAUsedIdIsAFalseRetry() {
         client.send(client.on(1, 1, true, ROOT, mkdir("d")));
 
-        assertThat(client.send(client.on(1, 1, true, ROOT, mkdir("e"))).status()).isEqualTo(Status4.SEQ_FALSE_RETRY);
+        assertThat(client.send(client.on(1, 1, true, ROOT, mkdir("e"))).status())
+                .isEqualTo(Status4.SEQ_FALSE_RETRY);
         client.user = Credentials.sys(7, 7);
-        assertThat(client.send(client.on(1, 1, true, ROOT, mkdir("d"))).status()).isEqualTo(Status4.SEQ_FALSE_RETRY);
+        assertThat(client.send(client.on(1, 1, true, ROOT, mkdir("d"))).status())
+                .isEqualTo(Status4.SEQ_FALSE_RETRY);
     }
 
     @Test
@@ -90,7 +89,9 @@ class SessionsTest {
         CompoundCall call = client.next(ROOT, GETFH);
         client.send(call);
 
-        assertThat(client.send(call).replies()).extracting(OpReply::status).containsExactly(Status4.OK, Status4.RETRY_UNCACHED_REP);
+        assertThat(client.send(call).replies())
+                .extracting(OpReply::status)
+                .containsExactly(Status4.OK, Status4.RETRY_UNCACHED_REP);
     }
 
     @Test
@@ -115,18 +116,22 @@ class SessionsTest {
         Op read = new DataOp.Read(file.stateid(), 0, 20_000);
         CompoundCall call = client.next(ROOT, mkdir("d"), file.put(), read);
 
-        assertThat(client.send(call).last(DataResult.Read.class).data().readableBytes()).isEqualTo(20_000);
+        assertThat(client.send(call).last(DataResult.Read.class).data().readableBytes())
+                .isEqualTo(20_000);
         assertThat(client.send(call).status()).isEqualTo(Status4.RETRY_UNCACHED_REP);
     }
 
     @Test
     void anOperationWhoseReplyDoesNotFitHasNoEffect() {
         client.newSession(new ChannelLimits(0, 400, 116, 100, 8, 4));
-        assertThat(client.send(client.on(1, 1, true, ROOT, mkdir("d"))).status()).isEqualTo(Status4.REP_TOO_BIG);
+        assertThat(client.send(client.on(1, 1, true, ROOT, mkdir("d"))).status())
+                .isEqualTo(Status4.REP_TOO_BIG);
         assertThat(client.status(ROOT, mkdir("d"))).isEqualTo(Status4.REP_TOO_BIG);
-        assertThat(client.status(ROOT, mkdir("d".repeat(255)), ROOT, mkdir("e".repeat(255)))).isEqualTo(Status4.REQ_TOO_BIG);
+        assertThat(client.status(ROOT, mkdir("d".repeat(255)), ROOT, mkdir("e".repeat(255))))
+                .isEqualTo(Status4.REQ_TOO_BIG);
         client.newSession(new ChannelLimits(0, 400, 400, 110, 8, 4));
-        assertThat(client.send(client.on(1, 1, true, ROOT, mkdir("d"))).status()).isEqualTo(Status4.REP_TOO_BIG_TO_CACHE);
+        assertThat(client.send(client.on(1, 1, true, ROOT, mkdir("d"))).status())
+                .isEqualTo(Status4.REP_TOO_BIG_TO_CACHE);
 
         client.ok(ROOT, mkdir("d"));
     }
@@ -141,7 +146,8 @@ class SessionsTest {
         assertThat(client.alone(client.exchangeId(0), ROOT).status()).isEqualTo(Status4.NOT_ONLY_OP);
         assertThat(client.status(bind)).isEqualTo(Status4.NOT_ONLY_OP);
         assertThat(client.status(sequence)).isEqualTo(Status4.SEQUENCE_POS);
-        assertThat(client.status(new Op.Refused(OpCode.ILLEGAL, Status4.OP_ILLEGAL))).isEqualTo(Status4.OP_ILLEGAL);
+        assertThat(client.status(new Op.Refused(OpCode.ILLEGAL, Status4.OP_ILLEGAL)))
+                .isEqualTo(Status4.OP_ILLEGAL);
         assertThat(client.alone().status()).isEqualTo(Status4.OK);
     }
 
@@ -165,9 +171,13 @@ class SessionsTest {
         ChannelLimits most = client.newSession(huge).fore();
 
         assertThat(most.maxRequestBytes()).isGreaterThanOrEqualTo(Client4.FORE.maxRequestBytes());
-        assertThat(List.of(most.maxCachedReplyBytes(), most.maxOperations(), most.maxRequests())).containsExactly(8_192, 32, 64);
-        for (ChannelLimits tiny : List.of(new ChannelLimits(0, 10, 400, 0, 8, 1), new ChannelLimits(0, 400, 400, 0, 8, 0))) {
-            assertThat(client.alone(client.createSession(++client.createSequence, tiny)).status()).isEqualTo(Status4.TOOSMALL);
+        assertThat(List.of(most.maxCachedReplyBytes(), most.maxOperations(), most.maxRequests()))
+                .containsExactly(8_192, 32, 64);
+        for (ChannelLimits tiny :
+                List.of(new ChannelLimits(0, 10, 400, 0, 8, 1), new ChannelLimits(0, 400, 400, 0, 8, 0))) {
+            assertThat(client.alone(client.createSession(++client.createSequence, tiny))
+                            .status())
+                    .isEqualTo(Status4.TOOSMALL);
         }
     }
 
@@ -175,8 +185,12 @@ class SessionsTest {
     void aRepeatedCreateSessionMakesNoSecondSession() {
         SessionResult.CreateSession first = client.newSession(Client4.FORE);
 
-        assertThat(client.alone(client.createSession(client.createSequence, Client4.FORE)).last(SessionResult.CreateSession.class)).isEqualTo(first);
-        assertThat(client.alone(client.createSession(client.createSequence + 2, Client4.FORE)).status()).isEqualTo(Status4.SEQ_MISORDERED);
+        assertThat(client.alone(client.createSession(client.createSequence, Client4.FORE))
+                        .last(SessionResult.CreateSession.class))
+                .isEqualTo(first);
+        assertThat(client.alone(client.createSession(client.createSequence + 2, Client4.FORE))
+                        .status())
+                .isEqualTo(Status4.SEQ_MISORDERED);
         assertThat(server.volume().nfs4().counts().sessions()).isEqualTo(2);
     }
 
@@ -217,7 +231,8 @@ class SessionsTest {
                 new DataOp.Read(Stateid.CURRENT, 0, 100),
                 new StateOp.Close(Stateid.CURRENT));
 
-        assertThat(reply.last(DataResult.Read.class).data().toString(StandardCharsets.UTF_8)).isEqualTo("2irst");
+        assertThat(reply.last(DataResult.Read.class).data().toString(StandardCharsets.UTF_8))
+                .isEqualTo("2irst");
         assertThat(server.volume().nfs4().counts().opens()).isZero();
     }
 
@@ -227,7 +242,8 @@ class SessionsTest {
         client.ok(ROOT, mkdir("old"));
         server.volume().setSize(1);
 
-        CompoundReply reply = client.call(ROOT, new NameOp.Remove(Bytes.of("old")), file.put(), write(file.stateid(), "x".repeat(30_000)));
+        CompoundReply reply = client.call(
+                ROOT, new NameOp.Remove(Bytes.of("old")), file.put(), write(file.stateid(), "x".repeat(30_000)));
 
         assertThat(reply.replies()).hasSize(5);
         assertThat(reply.status()).isEqualTo(Status4.NOSPC);

@@ -1,25 +1,23 @@
 package org.ftnfs.server.nfs4;
 
-import org.ftnfs.protocol.xdr.Bytes;
-import org.ftnfs.protocol.rpc.Credentials;
-import org.ftnfs.protocol.nfs4.DataOp;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.ftnfs.server.nfs4.Client4.ROOT;
+
+import java.io.IOException;
 import java.time.Duration;
+import org.ftnfs.protocol.nfs4.CompoundCall;
+import org.ftnfs.protocol.nfs4.CompoundReply;
+import org.ftnfs.protocol.nfs4.DataOp;
+import org.ftnfs.protocol.nfs4.HandleOp;
 import org.ftnfs.protocol.nfs4.LockType;
-import org.ftnfs.server.memory.MemoryClient;
 import org.ftnfs.protocol.nfs4.NameOp;
 import org.ftnfs.protocol.nfs4.SessionOp;
 import org.ftnfs.protocol.nfs4.SessionResult;
-
-import static org.ftnfs.server.nfs4.Client4.ROOT;
-import static org.assertj.core.api.Assertions.assertThat;
-
-import java.io.IOException;
-import org.ftnfs.protocol.nfs4.CompoundCall;
-import org.ftnfs.protocol.nfs4.CompoundReply;
-import org.ftnfs.protocol.nfs4.HandleOp;
-import org.ftnfs.protocol.nfs4.Op;
 import org.ftnfs.protocol.nfs4.StateOp;
 import org.ftnfs.protocol.nfs4.Status4;
+import org.ftnfs.protocol.rpc.Credentials;
+import org.ftnfs.protocol.xdr.Bytes;
+import org.ftnfs.server.memory.MemoryClient;
 import org.ftnfs.server.memory.MemoryPair;
 import org.ftnfs.server.memory.MemoryServer;
 import org.junit.jupiter.api.Test;
@@ -84,7 +82,8 @@ class TakeoverTest {
         assertThat(client.send(client.on(0, ofRow - 1, false)).status()).isEqualTo(Status4.SEQ_MISORDERED);
         assertThat(client.send(client.on(0, ofRow, false, ROOT)).status()).isEqualTo(Status4.SEQ_FALSE_RETRY);
         client.ok();
-        assertThat(client.send(client.on(0, client.sequence + 2, false)).status()).isEqualTo(Status4.SEQ_MISORDERED);
+        assertThat(client.send(client.on(0, client.sequence + 2, false)).status())
+                .isEqualTo(Status4.SEQ_MISORDERED);
         assertThat(client.send(client.on(1, 0, false)).status()).isEqualTo(Status4.SEQ_MISORDERED);
         assertThat(client.send(client.on(1, 1_000, false)).status()).isEqualTo(Status4.OK);
     }
@@ -101,7 +100,8 @@ class TakeoverTest {
         }
         client.reconnect(pair.switchOver());
 
-        assertThat(client.send(client.on(0, client.sequence, false, ROOT)).status()).isEqualTo(Status4.OK);
+        assertThat(client.send(client.on(0, client.sequence, false, ROOT)).status())
+                .isEqualTo(Status4.OK);
         client.ok();
     }
 
@@ -125,14 +125,18 @@ class TakeoverTest {
     @Test
     void aClientThatIsCutOffBetweenItsFirstCallsGoesOn() {
         Client4 fresh = new Client4(pair.first(), "two");
-        fresh.clientId = fresh.alone(fresh.exchangeId(0)).last(SessionResult.ExchangeId.class).clientId();
+        fresh.clientId = fresh.alone(fresh.exchangeId(0))
+                .last(SessionResult.ExchangeId.class)
+                .clientId();
         fresh.reconnect(pair.switchOver());
         SessionResult.CreateSession created = fresh.newSession(Client4.FORE);
         fresh.reconnect(pair.switchOver());
 
-        assertThat(fresh.alone(fresh.createSession(1, Client4.FORE)).last(SessionResult.CreateSession.class)).isEqualTo(created);
+        assertThat(fresh.alone(fresh.createSession(1, Client4.FORE)).last(SessionResult.CreateSession.class))
+                .isEqualTo(created);
         fresh.reconnect(pair.first());
-        assertThat(fresh.alone(new SessionOp.DestroySession(fresh.session)).status()).isEqualTo(Status4.OK);
+        assertThat(fresh.alone(new SessionOp.DestroySession(fresh.session)).status())
+                .isEqualTo(Status4.OK);
     }
 
     @Test
@@ -154,7 +158,8 @@ class TakeoverTest {
         next.advance(Duration.ofSeconds(20));
         Client4 other = Client4.mount(next, "two");
 
-        assertThat(other.lock(other.open("f"), "locker", LockType.READ, 0, 1).status()).isEqualTo(Status4.DENIED);
+        assertThat(other.lock(other.open("f"), "locker", LockType.READ, 0, 1).status())
+                .isEqualTo(Status4.DENIED);
     }
 
     private static SessionResult.ExchangeId identityOf(Client4 of) {
