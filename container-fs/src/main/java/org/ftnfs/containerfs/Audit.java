@@ -84,7 +84,8 @@ public final class Audit {
                 faults.accept("file " + file.id() + " was removed while open, and is not listed to be freed");
             }
         } else if (file.isDirectory() || file.links == 1) {
-            missingSingleLinks += file.id() == Superblock.ROOT_ID ? 0 : file.id();
+            // A mirror that was stopped in the middle of a stream has files that wait for their names.
+            missingSingleLinks += file.id() == Superblock.ROOT_ID || FileItems.isNameless(file) ? 0 : file.id();
         } else {
             addLinks(file.id(), file.links);
         }

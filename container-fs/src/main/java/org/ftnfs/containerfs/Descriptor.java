@@ -2,6 +2,7 @@ package org.ftnfs.containerfs;
 
 import java.nio.ByteBuffer;
 import java.util.Arrays;
+import java.util.List;
 import org.apiguardian.api.API;
 import org.ftnfs.containerfs.store.Key;
 import org.ftnfs.diskdriver.Page;
@@ -25,7 +26,7 @@ public final class Descriptor {
 
         private static final Kind[] ALL = values();
 
-        private final byte letter;
+        final byte letter;
 
         Kind(char letter) {
             this.letter = (byte) letter;
@@ -70,8 +71,8 @@ public final class Descriptor {
     /** A detached descriptor is a copy, or is of a file whose creation was rolled back. It cannot be saved. */
     boolean isDetached;
 
-    private long createVerifier;
-    private boolean exclusive;
+    long createVerifier;
+    boolean exclusive;
 
     /** These are encoded as {@link TaggedFields}, and the array is never changed in place. */
     private byte[] taggedFields = TaggedFields.NONE;
@@ -151,6 +152,10 @@ public final class Descriptor {
     /** Gives an optional field, which is zero if the file does not have it. */
     long tagged(int tag) {
         return TaggedFields.get(taggedFields, tag);
+    }
+
+    List<Integer> tags() {
+        return TaggedFields.tags(taggedFields);
     }
 
     /** Sets an optional field. Each tag belongs to a {@link Feature}, which must be enabled. */

@@ -28,6 +28,10 @@ public final class Names {
         return name.length <= MAX_BYTES && isWellFormed(name) && !isDot(name) && !isDotDot(name);
     }
 
+    static boolean isLinkTarget(byte[] target) {
+        return target.length > 0 && target.length <= MAX_TARGET_BYTES && !contains(target, 0);
+    }
+
     /** Gives the name back if an entry can have it. The operations differ in how they refuse "." and "..". */
     static byte[] requireEntryName(byte[] name, Reason ifDots) throws FsException {
         require(!isDot(name) && !isDotDot(name), ifDots);

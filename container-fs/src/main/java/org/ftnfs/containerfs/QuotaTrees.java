@@ -23,7 +23,7 @@ import org.jspecify.annotations.Nullable;
 final class QuotaTrees {
     static final long NONE = 0;
 
-    private static final int TAG = 6;
+    static final int TAG = 6;
 
     private QuotaTrees() {}
 
@@ -118,7 +118,8 @@ final class QuotaTrees {
         return hasQuota(tx, tagOf(file)) ? tagOf(file) : NONE;
     }
 
-    private static void adopt(Transaction tx, Descriptor file, Descriptor directory) {
+    /** Passes a directory's tag on to a file that gets a name in it. */
+    static void adopt(Transaction tx, Descriptor file, Descriptor directory) {
         if (setTag(tx, file, tagOf(directory))) {
             push(tx, file);
         }

@@ -1,6 +1,8 @@
 package org.ftnfs.containerfs;
 
 import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.List;
 
 /**
  * The optional numbers that follow a descriptor's fixed fields. A field that is zero is left out, so a file that uses
@@ -43,6 +45,15 @@ final class TaggedFields {
             }
         }
         return out.put(fields, rest, fields.length - rest).array();
+    }
+
+    /** Lists the tags of the fields, in ascending order. */
+    static List<Integer> tags(byte[] fields) {
+        List<Integer> tags = new ArrayList<>(0);
+        for (int at = 0; at < fields.length; at = next(fields, at)) {
+            tags.add(tagAt(fields, at));
+        }
+        return tags;
     }
 
     /** Gives the offset at which the field is, or would be inserted. */

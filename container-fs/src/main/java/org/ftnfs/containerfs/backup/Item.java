@@ -71,7 +71,10 @@ public sealed interface Item {
         }
     }
 
-    /** Of the ids from {@code firstId} to {@code id} of this kind of quota, only the last may have limits. */
+    /**
+     * The quota of this kind and id has these limits, and no id from {@code firstId} up to it has one.
+     * Negative limits say that it has none either.
+     */
     record Limit(byte kind, long firstId, long id, long bytes, long files) implements Item {
         @Override
         public Section section() {

@@ -14,7 +14,7 @@ final class ItemCodec {
         if (item instanceof Item.File file) {
             int bytes = FILE_BYTES + 9 * file.tags().size();
             for (Item.Row row : file.rows()) {
-                bytes += 5 + row.suffix().length + row.value().length;
+                bytes += 7 + row.suffix().length + row.value().length;
             }
             return bytes;
         } else if (item instanceof Item.Link link) {
@@ -80,7 +80,8 @@ final class ItemCodec {
         file.tags().forEach(tag -> out.put((byte) tag.tag()).putLong(tag.value()));
         out.putChar((char) file.rows().size());
         for (Item.Row row : file.rows()) {
-            Fields.putBytes(Fields.putBytes(out.put(row.letter()), row.suffix()), row.value());
+            Fields.putBytes(out.put(row.letter()), row.suffix());
+            out.putInt(row.value().length).put(row.value());
         }
     }
 
@@ -111,7 +112,7 @@ final class ItemCodec {
     private static List<Item.Row> readRows(ByteBuffer in) {
         List<Item.Row> rows = new ArrayList<>(0);
         for (int left = in.getChar(); left > 0; left--) {
-            rows.add(new Item.Row(in.get(), Fields.getBytes(in), Fields.getBytes(in)));
+            rows.add(new Item.Row(in.get(), Fields.getBytes(in), Fields.getBytes(in, in.getInt())));
         }
         return rows;
     }

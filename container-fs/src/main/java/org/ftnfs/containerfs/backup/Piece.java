@@ -47,6 +47,18 @@ public final class Piece {
         return to.isEnd();
     }
 
+    /** Counts the bytes of files' data in the piece. */
+    public long dataBytes() {
+        return items.stream()
+                .mapToLong(item -> item instanceof Item.Data data ? data.bytes().length : 0)
+                .sum();
+    }
+
+    /** Counts the files that are new or changed. */
+    public long files() {
+        return items.stream().filter(Item.File.class::isInstance).count();
+    }
+
     /** Tells this piece from another that starts at the same cursor. */
     public int checksum() {
         if (checksum < 0) {
