@@ -72,7 +72,9 @@ final class ScrubCommand implements Callable<Integer> {
         if (result.differences() > 0) {
             out.println("The backup now has the primary's copy. Test both machines' memory, and report this.");
         }
-        if (result.lostPages() > 0) {
+        if (result.lostPages() > 0 && result.damagedFiles().isEmpty()) {
+            out.println("No live file has the lost pages. Snapshots that have them give an I/O error there.");
+        } else if (result.lostPages() > 0) {
             out.println("Parts of these files have no good copy. Find each with 'find MOUNT -inum N' and restore it:");
             result.damagedFiles().forEach(file -> out.println("  " + file));
         }

@@ -28,6 +28,7 @@ public final class Audit {
 
     private final Inspection disk;
     private final Consumer<String> faults;
+    private final MapAudit maps;
 
     /** These counts hold what the descriptors say less what the entries show, so all must come to zero. */
     private final Map<Long, Long> missingLinks = new HashMap<>();
@@ -41,10 +42,12 @@ public final class Audit {
     private @Nullable Descriptor lastFile;
     private Garbage lastGarbage = Garbage.NONE;
     private long lastFilePages;
+    private boolean isLastShared;
 
-    private Audit(Disk disk, Consumer<String> faults) {
+    private Audit(Disk disk, Consumer<String> faults) throws IOException {
         this.disk = new Inspection(disk);
         this.faults = faults;
+        maps = new MapAudit(this.disk, faults);
     }
 
     /** {@code onFile} runs for each file, and {@code progress} is told the bytes of data checked so far. */
@@ -62,19 +65,21 @@ public final class Audit {
         Xattrs.audit(audit.disk, faults);
         audit.disk.forEachPage(
                 (file, page, bytes) -> {
-                    audit.checkPage(file, page, bytes == null ? 0 : bytes.remaining());
-                    if (bytes == null && !audit.lastGarbage.covers(page)) {
+                    audit.checkPage(file, page, bytes);
+                    if (bytes == null && !audit.isLastShared && !audit.lastGarbage.covers(page)) {
                         damage.found(file, page * Page.BYTES);
                     }
                     progress.accept(audit.dataBytes);
                 },
                 faults);
+        audit.maps.finish(damage);
         return new Totals(audit.files, audit.dataBytes);
     }
 
     private void checkDescriptor(Key key, byte[] value) throws IOException {
         Descriptor file = Descriptor.decode(key.number(), value);
         files++;
+        maps.onLiveFile(file);
         if (file.isDirectory()) {
             missingEntries += file.length;
             addLinks(file.id(), file.links - 2L);
@@ -138,18 +143,25 @@ public final class Audit {
         }
     }
 
-    private void checkPage(long id, long page, int length) throws IOException {
+    private void checkPage(long id, long page, @Nullable ByteBuffer bytes) throws IOException {
+        int length = bytes == null ? 0 : bytes.remaining();
         dataBytes += length;
         if (lastId != id) {
             lastId = id;
             lastFile = descriptor(id);
             lastGarbage = Garbage.decode(disk.get(Garbage.keyOf(id)));
             lastFilePages = 0;
+            isLastShared = DamagedFiles.isShared(disk, id);
         }
         if (lastGarbage.covers(page)) {
             return;
         }
-        if (lastFile == null || !lastFile.isRegular() || page * Page.BYTES + Math.max(1, length) > lastFile.length) {
+        if (isLastShared) {
+            maps.onPage(id, page, bytes == null);
+        } else if (lastFile == null
+                || !lastFile.isRegular()
+                || SharedData.isMapped(lastFile)
+                || page * Page.BYTES + Math.max(1, length) > lastFile.length) {
             faults.accept("page " + page + " of file " + id + " is leaked");
         } else if (lastFilePages++ == lastFile.allocatedPages) {
             faults.accept("file " + id + " has more pages than it counts");

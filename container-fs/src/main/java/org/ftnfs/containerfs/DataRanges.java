@@ -17,7 +17,7 @@ import org.jspecify.annotations.Nullable;
  */
 @API(status = API.Status.INTERNAL)
 public final class DataRanges {
-    /** All pages from some page up to {@code end} are left out, are those of the family's stream, or else count. */
+    /** All pages from some page up to {@code end} are as a slot with this value says. */
     private record Span(long end, long value) {}
 
     private interface Spans {
@@ -25,6 +25,9 @@ public final class DataRanges {
     }
 
     private static final long COUNTS = NodeId.FIRST_LAYER;
+
+    /** Each loan may need a read of its own. */
+    private static final int MAX_LOANS_AT_ONCE = 8;
 
     private DataRanges() {}
 
@@ -85,17 +88,24 @@ public final class DataRanges {
         if (!SharedData.isMapped(file)) {
             return inStream(tx, file.id(), range);
         }
-        MapRows rows = new MapRows(tx);
-        NodeId root = SharedData.rootOf(file);
+        return inMap(new MapRows(tx), SharedData.rootOf(file), range);
+    }
+
+    private static PageMap inMap(MapRows rows, NodeId root, PageRange range) throws CacheMiss {
         return collect(rows, root, range, page -> {
             MapNode node = MappedPages.lastNodeTowards(rows, root, page, range.end());
             int slot = node.id.slotOf(page);
-            int end = slot + 1;
-            while (end < node.id.endSlot() && node.slots[end] == node.slots[slot]) {
-                end++;
-            }
-            return new Span(node.id.startOf(end), node.slots[slot]);
+            return new Span(node.endOfRun(slot), node.slots[slot]);
         });
+    }
+
+    /** Adds the pages that a loan gives to a run, and tells how far it has come. */
+    private static long inLoan(MapRows rows, Loan loan, PageRange run, List<PageRange> found) throws CacheMiss {
+        PageMap lent = inMap(rows, loan.root(), loan.inSource(run));
+        lent.stored()
+                .forEach(part -> append(found, new PageRange(part.first() - loan.shift(), part.end() - loan.shift())));
+        rows.countReads(rows.nodeBudget() / MAX_LOANS_AT_ONCE);
+        return lent.end() - loan.shift();
     }
 
     private static PageRange restOf(Descriptor file, long fromPage) {
@@ -111,7 +121,7 @@ public final class DataRanges {
             int slot = place.slotOf(page);
             oldValue = oldNode == null ? oldValue : oldNode.slots[slot];
             value = node == null ? value : node.slots[slot];
-            if (oldValue == value || place.isLeaf() || Math.max(oldValue, value) <= BASE) {
+            if (oldValue == value || place.isLeaf() || !(NodeId.isLayer(oldValue) || NodeId.isLayer(value))) {
                 return new Span(place.startOf(slot + 1), oldValue == value ? HOLE : COUNTS);
             }
             oldNode = childOrNull(rows, oldNode, slot);
@@ -121,13 +131,14 @@ public final class DataRanges {
     }
 
     private static @Nullable MapNode childOrNull(MapRows rows, @Nullable MapNode node, int slot) throws CacheMiss {
-        return node == null || node.slots[slot] <= BASE ? null : rows.child(node, slot, 0);
+        return node == null || !NodeId.isLayer(node.slots[slot]) ? null : rows.child(node, slot, 0);
     }
 
     private static Span alone(MapRows rows, NodeId root, long page) throws CacheMiss {
         for (MapNode node = rows.get(root); ; ) {
             int slot = node.id.slotOf(page);
-            long value = node.owns(slot) && !MapNode.has(rows.passedOn(node), slot) ? node.slots[slot] : HOLE;
+            boolean isAlone = node.owns(slot) && !MapNode.has(rows.passedOn(node), slot);
+            long value = isAlone && !NodeId.isLoan(node.slots[slot]) ? node.slots[slot] : HOLE;
             MapNode child = value == HOLE || node.id.isLeaf() ? null : rows.find(node.id.child(slot, value));
             if (child == null) {
                 return new Span(node.id.startOf(slot + 1), value);
@@ -144,10 +155,13 @@ public final class DataRanges {
         while (page < range.end() && rows.nodesRead() <= maxNodes) {
             Span span = spans.at(page);
             PageRange run = new PageRange(page, Math.min(range.end(), span.end()));
-            if (span.value() != HOLE) {
+            page = run.end();
+            if (NodeId.isLoan(span.value())) {
+                page = inLoan(rows, Loan.of(rows.tx, span.value()), run, counted);
+                maxNodes = page < run.end() ? 0 : maxNodes;
+            } else if (span.value() != HOLE) {
                 append(span.value() == BASE ? inBase : counted, run);
             }
-            page = run.end();
             maxNodes = Math.min(maxNodes, rows.nodesRead() + rows.nodeBudget());
         }
         if (inBase.isEmpty()) {

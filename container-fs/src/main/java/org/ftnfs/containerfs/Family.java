@@ -9,9 +9,9 @@ import org.ftnfs.containerfs.store.Key;
  * maps, and not to a file with that id.
  *
  * @param basePages the maps have no page of that stream from this one on
- * @param firstFile the file that had the first map, which reports of damage name
+ * @param loanDepth the depth of the deepest {@link Loan} that any of the maps has had, or zero
  */
-record Family(long basePages, long firstFile) {
+record Family(long basePages, int loanDepth) {
     /** The value of a family's row in the cleaner's queue once its last root is gone. Any other is a fold's cursor. */
     static final long ENDED = -1;
 
@@ -40,11 +40,11 @@ record Family(long basePages, long firstFile) {
 
     static Family decode(byte[] value) {
         ByteBuffer in = ByteBuffer.wrap(value);
-        return new Family(in.getLong(), in.getLong());
+        return new Family(in.getLong(), in.get());
     }
 
     void save(Transaction tx, long family) {
-        ByteBuffer out = ByteBuffer.allocate(2 * Long.BYTES);
-        tx.put(keyOf(family), out.putLong(basePages).putLong(firstFile).array());
+        ByteBuffer out = ByteBuffer.allocate(Long.BYTES + 1);
+        tx.put(keyOf(family), out.putLong(basePages).put((byte) loanDepth).array());
     }
 }

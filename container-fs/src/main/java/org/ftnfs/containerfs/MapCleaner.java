@@ -72,8 +72,12 @@ final class MapCleaner {
     private static int workOnNode(Transaction tx, NodeId id, long cursor) throws CacheMiss {
         MapRows rows = new MapRows(tx);
         MapNode node = rows.find(id);
-        if (node == null) {
+        if (node == null && id.layer() == NodeId.BASE) {
             return freeBase(tx, id, cursor);
+        } else if (node == null) {
+            rows.giveBack(id.layer(), id.range().pages());
+            tx.delete(id.key(Key.Type.MAP_WORK));
+            return 1 + rows.flush();
         }
         List<MapNode> copies = rows.copiesOf(node);
         long unused = node.filled() & ~rows.passedOn(node);
@@ -107,7 +111,7 @@ final class MapCleaner {
             neighbour.replaceCopy(node.id.layer(), heir);
             if (neighbour.isDead && heir == MapNode.NONE) {
                 rows.enqueue(neighbour.id);
-            } else if (neighbour.id.layer() == NodeId.BASE && !neighbour.hasCopies()) {
+            } else if (!NodeId.isLayer(neighbour.id.layer()) && !neighbour.hasCopies()) {
                 rows.delete(neighbour);
             }
         }

@@ -8,18 +8,19 @@ import org.ftnfs.containerfs.store.PageRange;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Changes a live file's page map for one write or one punch. It copies each node on the way that others can see, so
- * whatever a node that it hands out owns belongs to this file alone.
+ * Changes a page map for one of its holders, who then holds {@link #root} in place of the old one. It copies each node
+ * on the way that others can see, so whatever a changed node owns belongs to this holder alone.
  */
 final class MapEditor {
     private final MapRows rows;
     private final MapNode root;
     private @Nullable MapNode lastLeaf;
     private int pagesInPlace;
+    private boolean hasReleasedNodes;
 
-    MapEditor(MapRows rows, Descriptor file) throws CacheMiss {
+    MapEditor(MapRows rows, NodeId held) throws CacheMiss {
         this.rows = rows;
-        MapNode old = rows.get(SharedData.rootOf(file));
+        MapNode old = rows.get(held);
         if (old.holds == 1 && !old.hasCopies()) {
             root = old;
             if (root.isCountInexact) {
@@ -33,7 +34,10 @@ final class MapEditor {
         if (--old.holds == 0) {
             rows.enqueue(old.id);
         }
-        SharedData.setRoot(file, root.id);
+    }
+
+    NodeId root() {
+        return root.id;
     }
 
     /** Gives the stream that takes the page's new content. {@code isHole} says that the file has none there yet. */
@@ -51,6 +55,9 @@ final class MapEditor {
             lastLeaf = leaf;
         }
         int slot = leaf.id.slotOf(page);
+        if (NodeId.isLoan(leaf.slots[slot])) {
+            rows.clear(leaf, slot);
+        }
         // A hole of the family's stream may be garbage that the reaper is yet to punch, so it is never filled.
         if (leaf.owns(slot) && !isHole) {
             pagesInPlace++;
@@ -67,32 +74,47 @@ final class MapEditor {
 
     /** Turns the pages into holes. Whole nodes are left to the cleaner, so this changes only the ways to both ends. */
     void punch(PageRange range) throws CacheMiss {
-        if (punch(root, range) && root.writeLayer != MapNode.NONE) {
+        if (range.pages() > 0) {
+            fill(root, range, HOLE);
+        }
+        if (hasReleasedNodes && root.writeLayer != MapNode.NONE) {
             // The layer still has what the cleaner is yet to free, so nothing new may be put in its place.
             rows.change(root).writeLayer = MapNode.NONE;
         }
+        hasReleasedNodes = false;
     }
 
-    /** Tells whether it left a node to the cleaner. */
-    private boolean punch(MapNode node, PageRange range) throws CacheMiss {
-        boolean hasReleased = false;
+    /** Makes the pages those of a new loan, as cheaply as a punch. It gives what the loan must count. */
+    long borrow(PageRange range, long loan) throws CacheMiss {
+        long pages = fill(root, range, loan);
+        if (hasReleasedNodes || root.writeLayer == BASE) {
+            rows.change(root).writeLayer = MapNode.NONE;
+        }
+        return pages;
+    }
+
+    /** Gives the value to the highest slots that lie within the range, and counts their pages. */
+    private long fill(MapNode node, PageRange range, long value) throws CacheMiss {
+        long pages = 0;
         for (int slot = node.id.firstSlot(); slot < node.id.endSlot(); slot++) {
             long first = node.id.startOf(slot);
             long end = Math.min(NodeId.END, node.id.startOf(slot + 1));
-            if (node.slots[slot] == HOLE || end <= range.first() || first >= range.end()) {
+            if (node.slots[slot] == value || end <= range.first() || first >= range.end()) {
                 continue;
             }
             if (first < range.first() || end > range.end()) {
                 MapNode child = ownChild(node, slot);
-                hasReleased |= punch(child, range);
+                pages += fill(child, range, value);
                 if (child.filled() != 0) {
                     continue;
                 }
             }
-            hasReleased |= node.owns(slot) && !node.id.isLeaf();
+            hasReleasedNodes |= node.owns(slot) && !node.id.isLeaf();
             rows.clear(node, slot);
+            rows.set(node, slot, value);
+            pages += node.id.startOf(slot + 1) - first;
         }
-        return hasReleased;
+        return pages;
     }
 
     /** While {@link MapFolder} is at work the map shares nothing, and its holes are holes of the family's stream. */
@@ -116,8 +138,8 @@ final class MapEditor {
             return rows.change(new MapNode(parent.id.child(slot, writeLayer())));
         }
         MapNode old = rows.child(parent, slot, 0);
-        // A node of the family's stream is never changed, so that a read need not look for its row.
-        if (parent.owns(slot) && !old.hasCopies() && old.id.layer() != BASE) {
+        // A node of a loan or of the family's stream is never changed, so that a read need not look for its row.
+        if (parent.owns(slot) && !old.hasCopies() && NodeId.isLayer(old.id.layer())) {
             return old;
         }
         if (parent.owns(slot)) {

@@ -4,10 +4,12 @@ import static org.ftnfs.containerfs.NodeId.BASE;
 
 import java.util.ArrayList;
 import java.util.List;
+import java.util.stream.LongStream;
 import org.ftnfs.containerfs.store.CacheMiss;
 import org.ftnfs.containerfs.store.DamagedPage;
 import org.ftnfs.containerfs.store.Effects;
 import org.ftnfs.containerfs.store.Garbage;
+import org.ftnfs.containerfs.store.PageRange;
 import org.ftnfs.diskdriver.Page;
 
 /**
@@ -61,7 +63,7 @@ final class MapFolder {
         }
         MapRows rows = new MapRows(tx);
         MapNode root = rows.get(SharedData.rootOf(file));
-        if (root.holds != 1 || !root.isAlone()) {
+        if (root.holds != 1 || !root.isAlone() || Family.of(tx, family).loanDepth() > 0) {
             return NodeId.END;
         }
         Garbage garbage = Reaper.garbageOf(tx, family);
@@ -85,7 +87,7 @@ final class MapFolder {
             tx.saveUnnoticed(file);
         } else if (root.writeLayer != BASE) {
             rows.change(root).writeLayer = BASE;
-            new Family(NodeId.END, family).save(tx, family);
+            new Family(NodeId.END, 0).save(tx, family);
         }
         rows.flush();
         return isDone || root.isAllBase() ? NodeId.END : folder.cursor;
@@ -140,7 +142,11 @@ final class MapFolder {
         CacheMiss last = null;
         for (Move move : moves) {
             try {
-                tx.store().requirePages(move.streams(), move.leaf().id.startOf(0));
+                PageRange pages = move.leaf().id.range();
+                tx.store()
+                        .requirePages(
+                                move.streams(),
+                                LongStream.range(pages.first(), pages.end()).toArray());
             } catch (CacheMiss miss) {
                 last = miss;
             }

@@ -7,7 +7,8 @@ import static org.ftnfs.containerfs.NodeId.SLOTS;
 import java.nio.ByteBuffer;
 
 /**
- * One version of one node of a page map. Each slot names the layer of a child, or in a leaf that of a page.
+ * One version of one node of a page map. Each slot names the layer of a child, or in a leaf that of a page. A
+ * child that stands for the family's stream or for a {@link Loan} has a row only while it has a copy.
  *
  * <p>A node that others can see is never changed, but copied. The copy and its source know each other, and the copy
  * knows which slots it has inherited. So each child has exactly one owner, which is the one version that has it without
@@ -59,11 +60,11 @@ final class MapNode {
         this.id = id;
     }
 
-    /** Makes a node for a part of the family's stream. Such a node has a row only while it has a copy. */
-    static MapNode ofBase(NodeId id, long basePages) {
+    /** Makes a node whose slots before the page {@code end} all stand for the family's stream, or all for one loan. */
+    static MapNode uniform(NodeId id, long slotValue, long end) {
         MapNode node = new MapNode(id);
-        for (int slot = id.firstSlot(); slot < id.endSlot() && id.startOf(slot) < basePages; slot++) {
-            node.slots[slot] = BASE;
+        for (int slot = id.firstSlot(); slot < id.endSlot() && id.startOf(slot) < end; slot++) {
+            node.slots[slot] = slotValue;
         }
         return node;
     }
@@ -129,6 +130,15 @@ final class MapNode {
             mask |= slots[slot] == HOLE ? 0 : 1L << slot;
         }
         return mask;
+    }
+
+    /** Gives the page up to which the next slots say the same as this one. A slot with a child is a run of its own. */
+    long endOfRun(int slot) {
+        int end = slot + 1;
+        while (end < id.endSlot() && slots[end] == slots[slot] && (id.isLeaf() || !NodeId.isLayer(slots[slot]))) {
+            end++;
+        }
+        return id.startOf(end);
     }
 
     boolean owns(int slot) {

@@ -26,7 +26,9 @@ final class MapRows {
 
     private final Map<Key, Long> queued = new LinkedHashMap<>(0);
     private final List<Freed> freed = new ArrayList<>(0);
+    private final Map<Long, Long> givenBack = new LinkedHashMap<>(0);
     private int newLayers;
+    private int otherReads;
 
     private record Freed(long stream, PageRange pages) {}
 
@@ -40,10 +42,15 @@ final class MapRows {
     }
 
     int nodesRead() {
-        return open.size();
+        return open.size() + otherReads;
     }
 
-    /** Gives null if the node has no row, which only a node of the family's stream may lack. */
+    /** Counts a read of something else, which costs as much as so many nodes. */
+    void countReads(int nodes) {
+        otherReads += nodes;
+    }
+
+    /** Gives null if the node has no row, which only a node of a loan or of the family's stream may lack. */
     @Nullable
     MapNode find(NodeId id) throws CacheMiss {
         MapNode node = open.get(id);
@@ -52,7 +59,7 @@ final class MapRows {
             if (value != null) {
                 node = MapNode.decode(id, value);
                 open.put(id, node);
-            } else if (id.layer() != NodeId.BASE) {
+            } else if (NodeId.isLayer(id.layer())) {
                 throw new IllegalStateException(id + " is missing");
             }
         }
@@ -68,7 +75,8 @@ final class MapRows {
     MapNode get(NodeId id) throws CacheMiss {
         MapNode node = find(id);
         if (node == null) {
-            node = MapNode.ofBase(id, Family.of(tx, id.family()).basePages());
+            long end = id.layer() == NodeId.BASE ? Family.of(tx, id.family()).basePages() : Long.MAX_VALUE;
+            node = MapNode.uniform(id, id.layer(), end);
             open.put(id, node);
         }
         return node;
@@ -81,7 +89,7 @@ final class MapRows {
         } catch (CacheMiss miss) {
             List<Key> keys = new ArrayList<>();
             for (int next = slot + 1; next < parent.id.endSlot() && parent.id.startOf(next) < horizon; next++) {
-                if (parent.slots[next] > NodeId.BASE && keys.size() < nodeBudget()) {
+                if (NodeId.isLayer(parent.slots[next]) && keys.size() < nodeBudget()) {
                     keys.add(parent.id.child(next, parent.slots[next]).key(Key.Type.MAP_NODE));
                 }
             }
@@ -111,7 +119,7 @@ final class MapRows {
 
     /** Gives a number that no layer has had. */
     long newLayer() {
-        return MapState.of(tx).nextLayer() + newLayers++;
+        return MapState.of(tx).nextLayer() + NodeId.LAYER_STEP * newLayers++;
     }
 
     /** Has {@link #flush} save the node, as it is then. */
@@ -137,12 +145,32 @@ final class MapRows {
     /** Makes a slot a hole, and frees what it owned. */
     void clear(MapNode node, int slot) {
         long value = node.slots[slot];
-        if (node.owns(slot) && node.id.isLeaf()) {
+        if (node.owns(slot) && node.id.isLeaf() && NodeId.isLoan(value)) {
+            giveBack(value, 1);
+        } else if (node.owns(slot) && node.id.isLeaf()) {
             free(node.id.streamOf(value), node.id.startOf(slot));
         } else if (node.owns(slot)) {
             enqueue(node.id.child(slot, value));
         }
         set(node, slot, NodeId.HOLE);
+    }
+
+    /** Says that no map has these pages of a loan any more. */
+    void giveBack(long loan, long pages) {
+        givenBack.merge(loan, pages, Long::sum);
+    }
+
+    /** Drops one hold on a root. {@code mayFold} is false if its family's own file is known to be gone. */
+    void release(NodeId id, boolean mayFold) throws CacheMiss {
+        MapNode root = change(get(id));
+        if (root.holds <= 0) {
+            throw new IllegalStateException("nobody holds " + id);
+        }
+        if (--root.holds == 0) {
+            enqueue(id);
+        } else if (mayFold && root.holds == 1 && root.isAlone()) {
+            enqueueFamily(id.family(), 0);
+        }
     }
 
     /** Tells the {@link MapCleaner} that no map has this node. */
@@ -156,11 +184,15 @@ final class MapRows {
     }
 
     /** Writes the changes to the transaction, and gives about how many rows and extents they touch. */
-    int flush() {
+    int flush() throws CacheMiss {
+        int loans = settleLoans();
         if (newLayers > 0 || !queued.isEmpty()) {
             MapState state = MapState.of(tx);
             if (newLayers > 0 || !state.hasWork()) {
-                new MapState(state.nextLayer() + newLayers, state.hasWork() || !queued.isEmpty(), state.cursor())
+                new MapState(
+                                state.nextLayer() + NodeId.LAYER_STEP * newLayers,
+                                state.hasWork() || !queued.isEmpty(),
+                                state.cursor())
                         .save(tx);
             }
         }
@@ -173,7 +205,7 @@ final class MapRows {
         });
         queued.forEach((key, cursor) -> tx.put(key, cursorValue(cursor)));
         freed.forEach(run -> Effects.punch(tx.effects(0), run.stream(), run.pages()));
-        int cost = changed.size() + queued.size() + freed.size();
+        int cost = loans + changed.size() + queued.size() + freed.size();
         changed.clear();
         queued.clear();
         freed.clear();
@@ -187,6 +219,24 @@ final class MapRows {
 
     static long cursorOf(byte[] value) {
         return ByteBuffer.wrap(value).getLong();
+    }
+
+    private int settleLoans() throws CacheMiss {
+        for (Map.Entry<Long, Long> back : givenBack.entrySet()) {
+            Loan loan = Loan.of(tx, back.getKey());
+            long rest = loan.pages() - back.getValue();
+            if (rest < 0) {
+                throw new IllegalStateException("loan " + back.getKey() + " got back more than it had lent");
+            } else if (rest > 0) {
+                new Loan(loan.root(), loan.shift(), rest, loan.depth()).save(tx, back.getKey());
+            } else {
+                tx.delete(Loan.keyOf(back.getKey()));
+                release(loan.root(), true);
+            }
+        }
+        int loans = givenBack.size();
+        givenBack.clear();
+        return loans;
     }
 
     private void free(long stream, long page) {

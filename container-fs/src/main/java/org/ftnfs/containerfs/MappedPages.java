@@ -1,6 +1,7 @@
 package org.ftnfs.containerfs;
 
 import io.netty.buffer.ByteBuf;
+import java.util.Arrays;
 import org.ftnfs.containerfs.store.CacheMiss;
 import org.ftnfs.containerfs.store.DamagedPage;
 import org.ftnfs.containerfs.store.Garbage;
@@ -12,37 +13,31 @@ import org.jspecify.annotations.Nullable;
 final class MappedPages implements PageSpan {
     private static final long NO_STREAM = 0;
 
-    /** A stream of large reads loads the range that lies this many reads ahead. */
+    /** A series of large reads loads the range that lies this many reads ahead. */
     private static final int RANGES_AHEAD = 4;
 
     private final MapRows rows;
     private final NodeId root;
     private final long first;
+
+    /** These say where each page is. Its number in its stream differs from that in the file only under a loan. */
     private final long[] streams;
-    private boolean isOneStream = true;
+
+    private final long[] pages;
 
     MappedPages(MapRows rows, NodeId root, PageRange range) throws CacheMiss {
         this.rows = rows;
         this.root = root;
         first = range.first();
-        long end = range.end();
-        streams = new long[(int) (end - first)];
-        Garbage garbage = Reaper.garbageOf(rows.tx, root.family());
-        for (long page = first; page < end; ) {
-            MapNode node = lastNodeTowards(rows, root, page, end);
-            for (long stop = Math.min(end, stopIn(node, page)); page < stop; page++) {
-                long value = node.slots[node.id.slotOf(page)];
-                boolean isHole = value == NodeId.HOLE || (value == NodeId.BASE && garbage.covers(page));
-                streams[(int) (page - first)] = isHole ? NO_STREAM : root.streamOf(value);
-                isOneStream &= streams[(int) (page - first)] == streams[0];
-            }
-        }
+        streams = new long[(int) range.pages()];
+        pages = new long[streams.length];
+        find(root, range, 0);
     }
 
-    /** Gives the page's leaf, or the node above it whose slot is all holes or all in the family's stream. */
+    /** Gives the page's leaf, or the node above it whose slot leads to no further node. */
     static MapNode lastNodeTowards(MapRows rows, NodeId root, long page, long horizon) throws CacheMiss {
         MapNode node = rows.get(root);
-        while (!node.id.isLeaf() && node.slots[node.id.slotOf(page)] > NodeId.BASE) {
+        while (!node.id.isLeaf() && NodeId.isLayer(node.slots[node.id.slotOf(page)])) {
             node = rows.child(node, node.id.slotOf(page), horizon);
         }
         return node;
@@ -53,43 +48,82 @@ final class MappedPages implements PageSpan {
         Transaction tx = rows.tx;
         if (tx.hasEffects()) {
             long[] stored = streams.clone();
-            for (int i = 0; i < stored.length; i++) {
-                stored[i] = stored[i] == NO_STREAM || tx.pagesOf(stored[i]).isOwn(first + i) ? NO_STREAM : stored[i];
-            }
-            tx.store().requirePages(stored, first);
-        } else if (!isOneStream) {
+            Arrays.setAll(
+                    stored,
+                    i -> stored[i] == NO_STREAM || tx.pagesOf(stored[i]).isOwn(pages[i]) ? NO_STREAM : stored[i]);
+            tx.store().requirePages(stored, pages);
+        } else if (!isOneRun()) {
             try {
-                tx.store().requirePages(streams, first);
+                tx.store().requirePages(streams, pages);
             } finally {
                 readAhead(endOfFile);
             }
         } else if (streams[0] != NO_STREAM) {
-            tx.pagesOf(streams[0]).require(first, first + streams.length, endOfFile);
+            tx.pagesOf(streams[0]).require(pages[0], pages[0] + pages.length, endOfFile - first + pages[0]);
         }
     }
 
     @Override
     public @Nullable PageImage get(long page) throws CacheMiss, DamagedPage {
-        long stream = streams[(int) (page - first)];
-        return stream == NO_STREAM ? null : rows.tx.pagesOf(stream).get(page);
+        int i = (int) (page - first);
+        return streams[i] == NO_STREAM ? null : rows.tx.pagesOf(streams[i]).get(pages[i]);
     }
 
     @Override
     public boolean isHole(long page, boolean isDense) throws CacheMiss {
-        long stream = streams[(int) (page - first)];
-        return stream == NO_STREAM
-                || (stream == root.family()
-                        && !isDense
-                        && rows.tx.pagesOf(stream).isHole(page));
+        int i = (int) (page - first);
+        // A map names a layer only for a page that the layer has.
+        return streams[i] == NO_STREAM
+                || (!isDense
+                        && streams[i] < ObjectId.FIRST_LAYER_STREAM
+                        && rows.tx.pagesOf(streams[i]).isHole(pages[i]));
     }
 
     @Override
     public @Nullable ByteBuf lend() {
-        return rows.tx.hasEffects() ? null : rows.tx.store().lend(streams, first);
+        return rows.tx.hasEffects() ? null : rows.tx.store().lend(streams, pages);
     }
 
-    private static long stopIn(MapNode node, long page) {
-        return node.id.startOf(node.id.isLeaf() ? NodeId.SLOTS : node.id.slotOf(page) + 1);
+    /** Fills in the places of a range of one map, from index {@code at} on. */
+    private void find(NodeId map, PageRange range, int at) throws CacheMiss {
+        Garbage garbage = Reaper.garbageOf(rows.tx, map.family());
+        CacheMiss lastMiss = null;
+        MapNode node = null;
+        for (long page = range.first(); page < range.end(); ) {
+            if (node == null || !node.id.isLeaf() || page % NodeId.SLOTS == 0) {
+                node = lastNodeTowards(rows, map, page, range.end());
+            }
+            long value = node.slots[node.id.slotOf(page)];
+            long end = Math.min(range.end(), node.endOfRun(node.id.slotOf(page)));
+            int i = at + (int) (page - range.first());
+            if (NodeId.isLoan(value)) {
+                try {
+                    Loan loan = Loan.of(rows.tx, value);
+                    find(loan.root(), loan.inSource(new PageRange(page, end)), i);
+                } catch (CacheMiss miss) {
+                    // The reads for the other loans start too, so that the call does not run again for each.
+                    lastMiss = miss;
+                }
+            } else if (value != NodeId.HOLE) {
+                for (; page < end; page++, i++) {
+                    streams[i] = value == NodeId.BASE && garbage.covers(page) ? NO_STREAM : map.streamOf(value);
+                    pages[i] = page;
+                }
+            }
+            page = end;
+        }
+        if (lastMiss != null) {
+            throw lastMiss;
+        }
+    }
+
+    private boolean isOneRun() {
+        for (int i = 1; i < streams.length; i++) {
+            if (streams[i] != streams[0] || (streams[0] != NO_STREAM && pages[i] != pages[0] + i)) {
+                return false;
+            }
+        }
+        return true;
     }
 
     private void readAhead(long endOfFile) {
@@ -98,10 +132,11 @@ final class MappedPages implements PageSpan {
             return;
         }
         try {
-            long before = new MappedPages(rows, root, new PageRange(first - 1, first)).streams[0];
-            if (rows.tx.store().mayReadAhead(before, first - 1, (RANGES_AHEAD + 1) * streams.length)) {
+            MappedPages before = new MappedPages(rows, root, new PageRange(first - 1, first));
+            if (rows.tx.store().mayReadAhead(before.streams[0], before.pages[0], (RANGES_AHEAD + 1) * streams.length)) {
                 long end = Math.min(endOfFile, ahead + streams.length);
-                rows.tx.store().requirePages(new MappedPages(rows, root, new PageRange(ahead, end)).streams, ahead);
+                MappedPages next = new MappedPages(rows, root, new PageRange(ahead, end));
+                rows.tx.store().requirePages(next.streams, next.pages);
             }
         } catch (CacheMiss started) {
             // The load goes on, and nobody waits for it yet.

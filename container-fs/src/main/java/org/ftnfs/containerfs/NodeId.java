@@ -29,13 +29,29 @@ record NodeId(long family, int level, long index, long layer) {
     /** A slot with this value has what the family's stream has, holes included. */
     static final long BASE = 1;
 
+    /** Layers have the even numbers from this one on. The odd ones above it name loans. */
     static final long FIRST_LAYER = 2;
+
+    static final long LAYER_STEP = 2;
 
     private static final int SLOT_BITS = 6;
     private static final int SUFFIX_BYTES = 1 + 2 * Long.BYTES;
 
     static NodeId root(long family, long layer) {
         return new NodeId(family, ROOT_LEVEL, 0, layer);
+    }
+
+    static boolean isLayer(long slotValue) {
+        return slotValue != HOLE && slotValue % LAYER_STEP == 0;
+    }
+
+    static boolean isLoan(long slotValue) {
+        return slotValue != BASE && slotValue % LAYER_STEP != 0;
+    }
+
+    /** Gives the value for a new {@link Loan}, which uses up a layer's number. */
+    static long loanOf(long unusedLayer) {
+        return unusedLayer + 1;
     }
 
     static NodeId of(Key key) {

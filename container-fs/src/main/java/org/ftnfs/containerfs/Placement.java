@@ -41,12 +41,13 @@ final class Placement {
         MapRows rows = new MapRows(tx);
         old = new MappedPages(rows, SharedData.rootOf(file), range);
         findHoles();
-        MapEditor editor = new MapEditor(rows, file);
+        MapEditor editor = new MapEditor(rows, SharedData.rootOf(file));
         streams = new long[wasHole.length];
         for (int i = 0; i < wasHole.length; i++) {
             streams[i] = editor.place(range.first() + i, wasHole[i]);
         }
         freedPages = editor.pagesInPlace();
+        SharedData.setRoot(file, editor.root());
         rows.flush();
     }
 

@@ -170,8 +170,7 @@ public final class Reaper {
     }
 
     /** Takes the range's pages from the count. If they are too many to look at, a new count starts. */
-    private static Garbage countWithout(Transaction tx, Descriptor file, Garbage garbage, PageRange range)
-            throws CacheMiss {
+    static Garbage countWithout(Transaction tx, Descriptor file, Garbage garbage, PageRange range) throws CacheMiss {
         long others = FileData.pagesFor(file.length) - range.pages();
         if (others == 0 || (file.allocatedPages == others + range.pages() && !garbage.isCounting())) {
             file.allocatedPages = others;

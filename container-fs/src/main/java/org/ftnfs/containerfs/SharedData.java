@@ -56,15 +56,7 @@ final class SharedData {
             return;
         }
         MapRows rows = new MapRows(tx);
-        MapNode root = rows.change(rows.get(rootOf(held)));
-        if (root.holds <= 0) {
-            throw new IllegalStateException("nobody holds " + root.id);
-        }
-        if (--root.holds == 0) {
-            rows.enqueue(root.id);
-        } else if (root.holds == 1 && root.isAlone() && (held.links > 0 || held.id() != root.id.family())) {
-            rows.enqueueFamily(root.id.family(), 0);
-        }
+        rows.release(rootOf(held), held.links > 0 || held.id() != rootOf(held).family());
         rows.flush();
     }
 
@@ -77,7 +69,7 @@ final class SharedData {
         long pages = source.allocatedPages;
         MapRows rows = new MapRows(tx);
         // The new hold comes first, because the file may be the only holder of the source's map.
-        MapNode root = pages > 0 ? addHold(rows, isMapped(source) ? source : liveOf(tx, source)) : null;
+        MapNode root = pages > 0 ? addHold(rows, holderOf(tx, source)) : null;
         rows.flush();
         Reaper.requireRoomToDrop(tx, file);
         Reaper.dropData(tx, file);
@@ -110,20 +102,26 @@ final class SharedData {
     /** Turns pages of a live file that has a map into holes. The caller counts them. */
     static void punch(Transaction tx, Descriptor file, PageRange range) throws CacheMiss {
         MapRows rows = new MapRows(tx);
-        new MapEditor(rows, file).punch(range);
+        MapEditor editor = new MapEditor(rows, rootOf(file));
+        editor.punch(range);
+        setRoot(file, editor.root());
         rows.flush();
     }
 
-    private static MapNode addHold(MapRows rows, Descriptor file) throws CacheMiss {
-        MapNode root;
+    /** Gives the root of a file's map, and makes one if the file is live and plain. */
+    static MapNode requireMap(MapRows rows, Descriptor file) throws CacheMiss {
         if (isMapped(file)) {
-            root = rows.change(rows.get(rootOf(file)));
-        } else if (Family.exists(rows.tx, file.id())) {
-            throw new IllegalStateException("file " + file.id() + " is plain, but page maps have its stream");
-        } else {
-            root = found(rows, file, file.id(), FileData.pagesFor(file.length));
-            rows.tx.saveUnnoticed(file);
+            return rows.get(rootOf(file));
         }
+        if (Family.exists(rows.tx, file.id())) {
+            throw new IllegalStateException("file " + file.id() + " is plain, but page maps have its stream");
+        }
+        rows.tx.saveUnnoticed(file);
+        return found(rows, file, file.id(), FileData.pagesFor(file.length));
+    }
+
+    static MapNode addHold(MapRows rows, Descriptor file) throws CacheMiss {
+        MapNode root = rows.change(requireMap(rows, file));
         root.holds++;
         root.writeLayer = MapNode.NONE;
         root.isCountInexact |= Reaper.garbageOf(rows.tx, file.id()).isCounting();
@@ -131,18 +129,18 @@ final class SharedData {
     }
 
     /** A snapshot has a plain file with data only while that is unchanged, so the live file can stand for it. */
-    private static Descriptor liveOf(Transaction tx, Descriptor copy) throws CacheMiss {
+    static Descriptor holderOf(Transaction tx, Descriptor file) throws CacheMiss {
         try {
-            return tx.descriptor(copy.id());
+            return isMapped(file) || file.allocatedPages == 0 ? file : tx.descriptor(file.id());
         } catch (FsException removed) {
-            throw new IllegalStateException("a copy of file " + copy.id() + " holds no data", removed);
+            throw new IllegalStateException("a copy of file " + file.id() + " holds no data", removed);
         }
     }
 
     private static MapNode found(MapRows rows, Descriptor file, long family, long basePages) {
-        MapNode root = rows.change(MapNode.ofBase(NodeId.root(family, rows.newLayer()), basePages));
+        MapNode root = rows.change(MapNode.uniform(NodeId.root(family, rows.newLayer()), NodeId.BASE, basePages));
         root.holds = 1;
-        new Family(basePages, file.id()).save(rows.tx, family);
+        new Family(basePages, 0).save(rows.tx, family);
         setRoot(file, root.id);
         return root;
     }

@@ -22,6 +22,9 @@ public final class SparseFiles {
     /** A seek takes what lies beyond so many lookups for data, which is always allowed. */
     private static final int MAX_SEEK_LOOKUPS = 32;
 
+    /** This allows for the rows that a clone adds. */
+    private static final int CLONE_DISK_BYTES = 4096;
+
     private SparseFiles() {}
 
     /**
@@ -72,7 +75,8 @@ public final class SparseFiles {
     /**
      * Gives a range of the target the data of a range of the source, and lets the target grow to hold it. A count of
      * zero reaches to the source's end. Both offsets must be multiples of the page size, and so must the count, unless
-     * the range reaches the ends of both files. It needs the feature {@code snapshots}.
+     * the range reaches the ends of both files. It needs the feature {@code snapshots}. No data is copied. A part of a
+     * file is refused as an invalid argument if it has itself come through too many clones of parts.
      *
      * @param source is the descriptor of a live file, or of one in a snapshot, as this transaction has read it
      */
@@ -106,6 +110,7 @@ public final class SparseFiles {
             } else {
                 RangeClone.run(tx, source, sourceOffset, target, targetOffset, length);
             }
+            tx.grow(CLONE_DISK_BYTES);
             tx.touchContent(target);
         });
     }

@@ -14,6 +14,7 @@ import java.util.NavigableSet;
 import java.util.OptionalLong;
 import java.util.SplittableRandom;
 import java.util.TreeSet;
+import java.util.UUID;
 import java.util.stream.LongStream;
 import org.ftnfs.containerfs.store.Inspection;
 import org.ftnfs.containerfs.store.Key;
@@ -25,7 +26,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 
 /**
- * Writes, cuts, punches, clones, holds and removes files at random on a tiny cache, between background steps,
+ * Writes, cuts, punches, clones and removes files at random on a tiny cache, between snapshots, background steps,
  * checkpoints and power cuts. Run more seeds with {@code -Dshared.seeds=N}.
  */
 class SharedDataModelTest extends FileSystemFixture {
@@ -37,10 +38,23 @@ class SharedDataModelTest extends FileSystemFixture {
 
     private record Live(String name, long id, ModelFile model) {}
 
-    private record Held(Descriptor file, ModelFile model) {}
+    /** A file in a snapshot, or with null for that a live one. */
+    private record FileVersion(Snapshot snapshot, long id, ModelFile model) {
+        FileVersion(Live file) {
+            this(null, file.id(), file.model().copy());
+        }
+
+        Transaction view(Transaction tx) throws Exception {
+            return snapshot == null ? tx : tx.asOf(snapshot);
+        }
+
+        Descriptor in(Transaction tx) throws Exception {
+            return view(tx).descriptor(id);
+        }
+    }
 
     private final List<Live> files = new ArrayList<>();
-    private final List<Held> held = new ArrayList<>();
+    private final List<FileVersion> held = new ArrayList<>();
     private SplittableRandom random = new SplittableRandom(0);
     private int spots;
     private int names;
@@ -66,17 +80,18 @@ class SharedDataModelTest extends FileSystemFixture {
             }
         }
         while (!held.isEmpty()) {
-            release();
+            deleteSnapshot();
         }
-        volume.reapAll();
+        finishWork();
         checkAll();
         while (!files.isEmpty()) {
             remove(files.get(0));
         }
-        volume.reapAll();
+        finishWork();
         assertThat(volume.faults()).isEmpty();
         assertThat(volume.extentRows()).isZero();
-        for (Key.Type type : List.of(Key.Type.MAP_NODE, Key.Type.FAMILY, Key.Type.MAP_WORK, Key.Type.GARBAGE)) {
+        for (Key.Type type :
+                List.of(Key.Type.MAP_NODE, Key.Type.FAMILY, Key.Type.LOAN, Key.Type.MAP_WORK, Key.Type.GARBAGE)) {
             assertThat(new Inspection(volume.disk).scan(Key.of(type, 0), Key.of(type, -1), 9))
                     .isEmpty();
         }
@@ -100,25 +115,25 @@ class SharedDataModelTest extends FileSystemFixture {
             long length = 1 + (random.nextBoolean() ? random.nextInt(5 * Page.BYTES) : offset());
             apply(tx -> SparseFiles.punch(tx, User.ROOT, file.id(), offset, length));
             file.model().punch(offset, offset + length);
-        } else if (choice < 74) {
-            hold(file);
-        } else if (choice < 83 && !held.isEmpty()) {
-            release();
-        } else if (choice < 85) {
+        } else if (choice < 72) {
+            takeSnapshot();
+        } else if (choice < 80 && !held.isEmpty()) {
+            deleteSnapshot();
+        } else if (choice < 83) {
             remove(file);
-        } else if (choice < 90) {
+        } else if (choice < 89) {
             adopt(file);
         } else {
             cloneRange(file);
         }
         if (files.contains(file)) {
-            checkRead(stat(file.id()), file.model(), offset());
+            checkRead(new FileVersion(file), offset());
         }
     }
 
     private void disturb() throws Exception {
         for (int steps = random.nextInt(20) == 0 ? 200 : random.nextInt(3); steps > 0; steps--) {
-            volume.change(Reaper::step);
+            volume.change(random.nextInt(8) == 0 ? Snapshots::step : Reaper::step);
         }
         int choice = random.nextInt(60);
         if (choice == 0) {
@@ -159,19 +174,26 @@ class SharedDataModelTest extends FileSystemFixture {
         });
     }
 
-    private void hold(Live file) throws Exception {
-        Descriptor copy = volume.run(tx -> {
-            Descriptor made = tx.descriptor(file.id()).snapshot();
-            SharedData.hold(tx, tx.descriptor(file.id()), made);
-            return made;
-        });
-        held.add(new Held(copy, file.model().copy()));
+    private void takeSnapshot() throws Exception {
+        String name = "s" + names++;
+        Snapshot made = volume.run(tx -> Snapshots.create(tx, name, Snapshot.Origin.OPERATOR, "", new UUID(1, names)));
+        files.forEach(
+                file -> held.add(new FileVersion(made, file.id(), file.model().copy())));
     }
 
-    private void release() throws Exception {
-        Held gone = held.remove(random.nextInt(held.size()));
-        checkContent(gone.file(), gone.model());
-        volume.change(tx -> SharedData.release(tx, gone.file()));
+    private void deleteSnapshot() throws Exception {
+        FileVersion last = any(held);
+        checkContent(last);
+        volume.change(
+                tx -> Snapshots.delete(tx, Snapshots.get(tx, last.snapshot().name())));
+        held.removeIf(version -> version.snapshot().equals(last.snapshot()));
+    }
+
+    private void finishWork() throws Exception {
+        while (Snapshots.hasWork(volume.store)) {
+            volume.change(Snapshots::step);
+        }
+        volume.reapAll();
     }
 
     private void remove(Live file) throws Exception {
@@ -179,72 +201,90 @@ class SharedDataModelTest extends FileSystemFixture {
         files.remove(file);
     }
 
-    private Held anySource() throws Exception {
-        Live live = any(files);
-        return held.isEmpty() || random.nextBoolean()
-                ? new Held(stat(live.id()), live.model().copy())
-                : any(held);
-    }
-
-    private static Descriptor current(Transaction tx, Held source) throws Exception {
-        return source.file().isDetached
-                ? source.file()
-                : tx.descriptor(source.file().id());
+    private FileVersion anyVersion() {
+        return held.isEmpty() || random.nextBoolean() ? new FileVersion(any(files)) : any(held);
     }
 
     private void adopt(Live file) throws Exception {
-        Held source = anySource();
-        apply(tx -> SharedData.adopt(tx, tx.descriptor(file.id()), current(tx, source)));
+        FileVersion source = anyVersion();
+        apply(tx -> {
+            SharedData.adopt(tx, tx.descriptor(file.id()), source.in(tx));
+            tx.touchContent(tx.descriptor(file.id()));
+        });
         file.model().resize(0);
         file.model().cloneRange(source.model(), 0, 0, source.model().length);
     }
 
     private void cloneRange(Live file) throws Exception {
-        Held source = anySource();
+        FileVersion source = anyVersion();
         long from = offset() / Page.BYTES * Page.BYTES;
         long to = random.nextInt(3) == 0 ? from : offset() / Page.BYTES * Page.BYTES;
-        long rest = source.model().length - from;
-        long wanted = Math.min(rest, (1L + random.nextInt(8)) * Page.BYTES);
+        long wanted = Math.min(source.model().length - from, offset() / Page.BYTES * Page.BYTES);
         long count = to + wanted >= file.model().length ? wanted : wanted / Page.BYTES * Page.BYTES;
-        if (count > 0 && (source.file().id() != file.id() || Math.abs(from - to) >= count)) {
-            apply(tx -> SparseFiles.clone(tx, User.ROOT, current(tx, source), from, User.ROOT, file.id(), to, count));
-            file.model().write(to, source.model().read(from, (int) count));
+        boolean overlaps = source.snapshot() == null && source.id() == file.id() && Math.abs(from - to) < count;
+        if (count <= 0 || overlaps) {
+            return;
+        }
+        try {
+            apply(tx -> SparseFiles.clone(tx, User.ROOT, source.in(tx), from, User.ROOT, file.id(), to, count));
+            file.model().cloneRange(source.model(), from, to, count);
+        } catch (FsException refused) {
+            int depth = volume.run(tx ->
+                    Family.of(tx, SharedData.rootOf(source.in(tx)).family()).loanDepth());
+            assertThat(depth)
+                    .as("the depth of a clone that failed with %s", refused.reason())
+                    .isEqualTo(Loan.MAX_DEPTH);
         }
     }
 
     private void checkAll() throws Exception {
+        assertThat(volume.faults()).isEmpty();
         for (Live file : files) {
-            checkContent(stat(file.id()), file.model());
+            checkContent(new FileVersion(file));
             checkSeek(file);
+            checkExport(file);
             if (!volume.run(tx -> Reaper.garbageOf(tx, file.id()).isCounting())) {
                 assertThat(stat(file.id()).allocatedPages)
                         .isEqualTo(file.model().pages.size());
             }
         }
-        for (Held version : held) {
-            checkContent(version.file(), version.model());
-            checkChanges(any(held), version);
+        for (int i = 0; i < Math.min(10, held.size()); i++) {
+            FileVersion version = any(held);
+            checkContent(version);
+            checkChanges(
+                    any(held.stream().filter(old -> old.id() == version.id()).toList()), version);
         }
     }
 
-    private void checkContent(Descriptor file, ModelFile model) throws Exception {
-        assertThat(file.size()).isEqualTo(model.length);
+    private void checkContent(FileVersion file) throws Exception {
+        assertThat(volume.run(file::in).size()).isEqualTo(file.model().length);
         NavigableSet<Long> stored = new TreeSet<>();
-        for (PageRange run : runs(file, (tx, page) -> DataRanges.stored(tx, file, page))) {
+        for (PageRange run : runs(file, (tx, page) -> DataRanges.stored(file.view(tx), file.in(tx), page))) {
             LongStream.range(run.first(), run.end()).forEach(stored::add);
         }
-        assertThat(stored).isEqualTo(model.pages.keySet());
+        assertThat(List.copyOf(stored)).isEqualTo(List.copyOf(file.model().pages.keySet()));
         for (Long page = stored.ceiling(0L); page != null; page = stored.ceiling(page + TRANSFER_BYTES / Page.BYTES)) {
-            checkRead(file, model, page * Page.BYTES);
+            checkRead(file, page * Page.BYTES);
         }
-        checkRead(file, model, offset());
+        checkRead(file, offset());
     }
 
-    private void checkChanges(Held old, Held now) throws Exception {
-        List<PageRange> changed = runs(now.file(), (tx, page) -> DataRanges.changed(tx, old.file(), now.file(), page));
+    private void checkExport(Live file) throws Exception {
+        List<Long> pages = new ArrayList<>();
+        new StoredData(new Inspection(volume.disk)).forEachPage(stat(file.id()), (id, page, bytes) -> {
+            byte[] whole = new byte[Page.BYTES];
+            bytes.get(whole, 0, bytes.remaining());
+            assertThat(Arrays.mismatch(whole, file.model().page(page))).isEqualTo(-1);
+            pages.add(page);
+        });
+        assertThat(pages).isEqualTo(List.copyOf(file.model().pages.keySet()));
+    }
+
+    private void checkChanges(FileVersion old, FileVersion now) throws Exception {
+        List<PageRange> changed = runs(now, (tx, page) -> DataRanges.changed(tx, old.in(tx), now.in(tx), page));
         NavigableSet<Long> pages = new TreeSet<>(old.model().pages.keySet());
         pages.addAll(now.model().pages.keySet());
-        for (long page : pages.headSet(DataRanges.pages(now.file()))) {
+        for (long page : pages.headSet(FileData.pagesFor(now.model().length))) {
             if (!Arrays.equals(old.model().page(page), now.model().page(page))) {
                 assertThat(changed).anyMatch(run -> run.first() <= page && page < run.end());
             }
@@ -271,9 +311,9 @@ class SharedDataModelTest extends FileSystemFixture {
         PageMap from(Transaction tx, long page) throws Exception;
     }
 
-    private List<PageRange> runs(Descriptor file, Lookup lookup) throws Exception {
+    private List<PageRange> runs(FileVersion file, Lookup lookup) throws Exception {
         List<PageRange> runs = new ArrayList<>();
-        for (long page = 0; page < DataRanges.pages(file); ) {
+        for (long page = 0; page < FileData.pagesFor(file.model().length); ) {
             long from = page;
             PageMap map = volume.run(tx -> lookup.from(tx, from));
             assertThat(map.end()).isGreaterThan(from);
@@ -283,9 +323,9 @@ class SharedDataModelTest extends FileSystemFixture {
         return runs;
     }
 
-    private void checkRead(Descriptor file, ModelFile model, long offset) throws Exception {
-        byte[] bytes = volume.run(tx -> read(tx, file, offset));
-        assertThat(Arrays.mismatch(bytes, model.read(offset, TRANSFER_BYTES)))
+    private void checkRead(FileVersion file, long offset) throws Exception {
+        byte[] bytes = volume.run(tx -> read(file.view(tx), file.in(tx), offset));
+        assertThat(Arrays.mismatch(bytes, file.model().read(offset, TRANSFER_BYTES)))
                 .as("the first wrong byte after %d in file %d", offset, file.id())
                 .isEqualTo(-1);
     }

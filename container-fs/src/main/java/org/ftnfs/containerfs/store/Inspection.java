@@ -72,6 +72,17 @@ public final class Inspection {
 
     /** Visits the pages of one file that are neither holes nor garbage, in order. */
     public void forEachPageOf(long file, PageVisitor visitor) throws IOException {
-        new PageWalk(disk).forEachPageOf(file, visitor);
+        forEachPageOf(file, new PageRange(0, Long.MAX_VALUE), visitor);
+    }
+
+    @API(status = API.Status.INTERNAL)
+    public void forEachPageOf(long file, PageRange range, PageVisitor visitor) throws IOException {
+        new PageWalk(disk).forEachPageOf(file, range, visitor);
+    }
+
+    /** Counts the pages that {@link #forEachPageOf} would visit, and reads none of them. */
+    @API(status = API.Status.INTERNAL)
+    public long countPages(long file, PageRange range) throws IOException {
+        return new PageWalk(disk).countPages(file, range);
     }
 }

@@ -43,6 +43,7 @@ public final class Key implements Comparable<Key> {
         FAMILY('U', Access.CACHED),
         VOLUME('V', Access.RESIDENT),
         MAP_WORK('W', Access.ORDERED),
+        LOAN('X', Access.CACHED),
         XATTRS('Y', Access.CACHED);
 
         private static final @Nullable Type[] BY_LETTER = new Type[Byte.MAX_VALUE + 1];

@@ -2,6 +2,7 @@ package org.ftnfs.containerfs.store;
 
 import io.netty.buffer.ByteBuf;
 import java.util.function.Consumer;
+import org.apiguardian.api.API;
 import org.ftnfs.containerfs.store.repair.Repairer;
 import org.jspecify.annotations.Nullable;
 
@@ -32,7 +33,13 @@ public final class Mender {
 
     /** Starts a scrub. It reports {@code liveBytes} as its total. */
     public Scrub scrub(long liveBytes) {
-        return new Scrub(repairer.scrub(liveBytes));
+        return new Scrub(repairer.scrub(liveBytes, null));
+    }
+
+    /** Starts a scrub of a volume whose files may share pages. */
+    @API(status = API.Status.INTERNAL)
+    public Scrub scrub(long liveBytes, Scrub.Owners owners) {
+        return new Scrub(repairer.scrub(liveBytes, owners));
     }
 
     /** Ends all work, because the node no longer leads. Calls that wait for a repair are let go. */

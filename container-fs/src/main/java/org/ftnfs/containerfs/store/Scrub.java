@@ -1,7 +1,11 @@
 package org.ftnfs.containerfs.store;
 
+import java.io.IOException;
 import java.util.List;
+import java.util.NavigableMap;
+import org.apiguardian.api.API;
 import org.ftnfs.containerfs.store.repair.Scrubber;
+import org.ftnfs.diskdriver.Disk;
 
 /** Shows the progress of one pass over both nodes' disks, which {@link Mender#scrub} has started. */
 public final class Scrub {
@@ -11,7 +15,7 @@ public final class Scrub {
      * @param compared the other node's disk was read too, all along
      * @param totalBytes the file data on the disk when the scrub began
      * @param differences rows and pages that were readable on both nodes, but not equal
-     * @param damagedFiles the first thousand files with a lost page, by id
+     * @param damagedFiles the first thousand live files with a lost page, by id
      */
     public record Progress(
             boolean finished,
@@ -22,6 +26,15 @@ public final class Scrub {
             long differences,
             long lostPages,
             List<Long> damagedFiles) {}
+
+    /** Finds out which files have the lost pages, in bounded steps that run one after the other on the read lane. */
+    @API(status = API.Status.INTERNAL)
+    public interface Owners {
+        /** Gives the ids of some more files. {@code lost} has a mask of slots for each object, and does not change. */
+        List<Long> step(Disk disk, NavigableMap<ObjectId, Integer> lost) throws IOException;
+
+        boolean isDone();
+    }
 
     private final Scrubber scrubber;
 

@@ -205,10 +205,10 @@ public final class Store {
         }
     }
 
-    /** Loads the missing ones among consecutive pages in one read. Each has its own file, or zero to be left out. */
+    /** Loads the missing ones among pages of several files in one read. A page of file zero is left out. */
     @API(status = API.Status.INTERNAL)
-    public void requirePages(long[] files, long first) throws CacheMiss {
-        cache.requirePages(files, first);
+    public void requirePages(long[] files, long[] pages) throws CacheMiss {
+        cache.requirePages(files, pages);
     }
 
     /** Tells whether this page was used lately, and the cache and the disk can spare a load of so many more. */
@@ -217,10 +217,10 @@ public final class Store {
         return cache.mayReadAhead(file, page, pages);
     }
 
-    /** Lends consecutive pages, each of its own file, as {@link #lend(long, long, long)} does those of one. */
+    /** Lends pages of several files, as {@link #lend(long, long, long)} does those of one. */
     @API(status = API.Status.INTERNAL)
-    public @Nullable ByteBuf lend(long[] files, long first) {
-        return cache.lend(files, first);
+    public @Nullable ByteBuf lend(long[] files, long[] pages) {
+        return cache.lend(files, pages);
     }
 
     /** Returns null for a hole. The page is valid until the next call to this store. */

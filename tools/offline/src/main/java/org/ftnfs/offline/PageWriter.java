@@ -3,6 +3,7 @@ package org.ftnfs.offline;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import org.ftnfs.containerfs.Descriptor;
+import org.ftnfs.containerfs.StoredData;
 import org.ftnfs.containerfs.store.Inspection;
 import org.ftnfs.diskdriver.Page;
 import org.jspecify.annotations.Nullable;
@@ -23,7 +24,7 @@ final class PageWriter {
     }
 
     void copy(Inspection disk, Descriptor file, TreePath path) throws IOException {
-        disk.forEachPageOf(file.id(), (id, page, bytes) -> add(page * Page.BYTES, bytes));
+        new StoredData(disk).forEachPage(file, (id, page, bytes) -> add(page * Page.BYTES, bytes));
         flush();
         target.setSize(file.size());
         if (damagedPages > 0) {

@@ -78,12 +78,12 @@ final class PageCache {
     }
 
     /** Loads only the named pages, since whole objects of so many files might not fit into the pool. */
-    void require(long[] files, long first) throws CacheMiss {
+    void require(long[] files, long[] numbers) throws CacheMiss {
         Map<ObjectId, Integer> missing = new LinkedHashMap<>();
         for (int i = 0; i < files.length; i++) {
             if (files[i] != 0) {
-                CacheObject object = use(ObjectId.holding(files[i], first + i));
-                int slot = ObjectId.slotOf(first + i);
+                CacheObject object = use(ObjectId.holding(files[i], numbers[i]));
+                int slot = ObjectId.slotOf(numbers[i]);
                 if (!ObjectId.has(object.known, slot)) {
                     missing.merge(object.id, 1 << slot, (a, b) -> a | b);
                 }
@@ -150,11 +150,11 @@ final class PageCache {
     }
 
     @Nullable
-    ByteBuf lend(long[] files, long first) {
+    ByteBuf lend(long[] files, long[] numbers) {
         List<Page> pages = new ArrayList<>(files.length);
         for (int i = 0; i < files.length; i++) {
-            CacheObject object = objects.get(files[i], (first + i) / ObjectId.SLOTS);
-            Page next = object == null ? null : object.pages[ObjectId.slotOf(first + i)];
+            CacheObject object = objects.get(files[i], numbers[i] / ObjectId.SLOTS);
+            Page next = object == null ? null : object.pages[ObjectId.slotOf(numbers[i])];
             if (next == null || next.length() < Page.BYTES) {
                 return null;
             }

@@ -168,16 +168,16 @@ public final class StableCache {
         pages.requireAndReadAhead(file, first, end, endOfFile);
     }
 
-    public void requirePages(long[] files, long first) throws CacheMiss {
-        pages.require(files, first);
+    public void requirePages(long[] files, long[] numbers) throws CacheMiss {
+        pages.require(files, numbers);
     }
 
     public boolean mayReadAhead(long file, long page, int count) {
         return pages.mayReadAhead(file, page, count);
     }
 
-    public @Nullable ByteBuf lend(long[] files, long first) {
-        return pages.lend(files, first);
+    public @Nullable ByteBuf lend(long[] files, long[] numbers) {
+        return pages.lend(files, numbers);
     }
 
     public @Nullable Page page(long file, long page) throws CacheMiss, DamagedPage {

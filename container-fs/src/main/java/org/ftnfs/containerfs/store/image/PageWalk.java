@@ -11,6 +11,7 @@ import org.apiguardian.api.API;
 import org.ftnfs.containerfs.store.Garbage;
 import org.ftnfs.containerfs.store.Inspection;
 import org.ftnfs.containerfs.store.ObjectId;
+import org.ftnfs.containerfs.store.PageRange;
 import org.ftnfs.containerfs.store.format.Extent;
 import org.ftnfs.containerfs.store.format.IndexKeys;
 import org.ftnfs.containerfs.store.format.Owners;
@@ -41,14 +42,30 @@ public final class PageWalk {
         checkSegments(liveBytes, faults);
     }
 
-    /** Visits the pages of one file that are neither holes nor garbage, in order. */
-    public void forEachPageOf(long file, Inspection.PageVisitor visitor) throws IOException {
+    /** Visits the pages in a range of one file that are neither holes nor garbage, in order. */
+    public void forEachPageOf(long file, PageRange range, Inspection.PageVisitor visitor) throws IOException {
+        forEachExtent(file, range, (id, extent, slots) -> visitPages(id, extent, slots, visitor));
+    }
+
+    /** Counts the same pages, and reads none of them. */
+    public long countPages(long file, PageRange range) throws IOException {
+        long[] count = {0};
+        forEachExtent(file, range, (id, extent, slots) -> count[0] += Integer.bitCount(extent.slots() & slots));
+        return count[0];
+    }
+
+    private interface ExtentVisitor {
+        void visit(ObjectId id, Extent extent, int slots) throws IOException;
+    }
+
+    private void forEachExtent(long file, PageRange range, ExtentVisitor visitor) throws IOException {
         Garbage garbage = Garbage.decode(disk.get(Garbage.keyOf(file).bytes()));
-        RowCursor rows =
-                new RowCursor(disk, IndexKeys.extent(new ObjectId(file, 0)), IndexKeys.extentsEnd(file), STEP_ROWS);
+        byte[] end = IndexKeys.extent(new ObjectId(file, (range.end() - 1) / ObjectId.SLOTS + 1));
+        RowCursor rows = new RowCursor(disk, IndexKeys.extent(ObjectId.holding(file, range.first())), end, STEP_ROWS);
         for (Disk.Row row = rows.next(); row != null; row = rows.next()) {
             ObjectId id = IndexKeys.objectOf(row.key());
-            visitPages(id, Extent.decode(row.value()), ObjectId.ALL_SLOTS & ~garbage.slotsOf(id), visitor);
+            int slots = id.slotsFrom(range.first()) & ~id.slotsFrom(range.end()) & ~garbage.slotsOf(id);
+            visitor.visit(id, Extent.decode(row.value()), slots);
         }
     }
 

@@ -13,6 +13,7 @@ import org.ftnfs.containerfs.store.DamagedPage;
 import org.ftnfs.containerfs.store.Key;
 import org.ftnfs.containerfs.store.Mender;
 import org.ftnfs.containerfs.store.ObjectId;
+import org.ftnfs.containerfs.store.Scrub;
 import org.ftnfs.containerfs.store.cache.ChangeTracker;
 import org.ftnfs.containerfs.store.cache.StableCache;
 import org.ftnfs.containerfs.store.format.IndexKeys;
@@ -77,8 +78,8 @@ public final class Repairer {
         return miss;
     }
 
-    public Scrubber scrub(long liveBytes) {
-        return new Scrubber(cache, host, this, liveBytes);
+    public Scrubber scrub(long liveBytes, Scrub.@Nullable Owners owners) {
+        return new Scrubber(cache, host, this, liveBytes, owners);
     }
 
     /** Ends all work, because the node no longer leads. Calls that wait for a repair are let go. */

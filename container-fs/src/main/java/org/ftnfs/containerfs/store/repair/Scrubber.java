@@ -29,6 +29,7 @@ import org.jspecify.annotations.Nullable;
 @API(status = API.Status.INTERNAL)
 public final class Scrubber {
     private static final int MAX_LISTED_FILES = 1000;
+    private static final int MAX_LOST_OBJECTS = 1 << 16;
 
     private final StableCache cache;
     private final Mender.Host host;
@@ -36,6 +37,8 @@ public final class Scrubber {
     private final long totalBytes;
     private final NavigableMap<byte[], Integer> suspects = new TreeMap<>(Arrays::compareUnsigned);
     private final Set<Long> damagedFiles = new TreeSet<>();
+    private final NavigableMap<ObjectId, Integer> lostSlots = new TreeMap<>();
+    private final Scrub.@Nullable Owners owners;
     private byte[] from = IndexKeys.SHARED_FROM;
     private byte[] to = IndexKeys.SHARED_TO;
     private boolean finished;
@@ -45,7 +48,8 @@ public final class Scrubber {
     private long differences;
     private long lostPages;
 
-    Scrubber(StableCache cache, Mender.Host host, Repairer repairer, long totalBytes) {
+    Scrubber(StableCache cache, Mender.Host host, Repairer repairer, long totalBytes, Scrub.@Nullable Owners owners) {
+        this.owners = owners;
         this.totalBytes = totalBytes;
         this.cache = cache;
         this.host = host;
@@ -80,9 +84,23 @@ public final class Scrubber {
             from = IndexKeys.EXTENTS_FROM;
             to = IndexKeys.EXTENTS_TO;
             next();
-        } else {
+        } else if (owners == null || lostSlots.isEmpty()) {
             finished = true;
+        } else {
+            // A page that is shared may no longer belong to the file under whose number it is stored.
+            damagedFiles.clear();
+            findOwners(owners);
         }
+    }
+
+    private void findOwners(Scrub.Owners search) {
+        cache.readDisk(disk -> search.step(disk, lostSlots), files -> {
+            files.stream().limit(MAX_LISTED_FILES - damagedFiles.size()).forEach(damagedFiles::add);
+            finished = search.isDone() || damagedFiles.size() == MAX_LISTED_FILES;
+            if (!finished && !repairer.isClosed()) {
+                findOwners(search);
+            }
+        });
     }
 
     private void onOwnDigest(RangeDigest ours) {
@@ -126,8 +144,14 @@ public final class Scrubber {
         differences += Integer.bitCount(result.differed());
         int lost = result.lost() & ~garbageSlots(indexKey);
         lostPages += Integer.bitCount(lost);
-        if (lost != 0 && damagedFiles.size() < MAX_LISTED_FILES) {
-            damagedFiles.add(IndexKeys.objectOf(indexKey).file());
+        if (lost != 0) {
+            ObjectId id = IndexKeys.objectOf(indexKey);
+            boolean isNewFile = id.file() < ObjectId.FIRST_LAYER_STREAM
+                    && damagedFiles.size() < MAX_LISTED_FILES
+                    && damagedFiles.add(id.file());
+            if (isNewFile || lostSlots.size() < MAX_LOST_OBJECTS) {
+                lostSlots.put(id, lost);
+            }
         }
         next();
     }

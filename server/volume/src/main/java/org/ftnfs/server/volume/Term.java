@@ -7,6 +7,7 @@ import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
 import org.apiguardian.api.API;
+import org.ftnfs.containerfs.DamagedFiles;
 import org.ftnfs.containerfs.store.Mender;
 import org.ftnfs.containerfs.store.Scrub;
 import org.ftnfs.containerfs.store.Store;
@@ -93,7 +94,7 @@ public final class Term implements Mender.Host {
     /** Starts a scrub, unless one is running. */
     public void startScrub() {
         if (scrub == null || scrub.progress().finished()) {
-            scrub = mender.scrub(store.liveBytes());
+            scrub = mender.scrub(store.liveBytes(), new DamagedFiles());
         }
     }
 
