@@ -1,15 +1,15 @@
 #!/bin/bash
-# Runs in the Linux guest: ordinary programs on a mount that names no NFS version.
+# Runs in the Linux guest: ordinary programs on a mount with these options, which must lead to this NFS version.
 set -euo pipefail
-server=$1 port=$2 mount_port=$3 export=$4 checkout=$5
+source=$1 options=$2 version=$3 checkout=$4
 
 step() { echo "$1 (at $SECONDS s)"; }
-mount_it() { mount -t nfs -o "port=$port,mountport=$mount_port,mountproto=tcp,nolock" "$server:$export" /mnt; }
+mount_it() { mount ${options:+-o "$options"} "$source" /mnt; }
 # Empties the client's caches, so that what follows is read from the server.
 remount() { cd / && umount /mnt && mount_it && cd /mnt; }
 
 mount_it
-grep ' /mnt nfs .*vers=3,rsize=1048576,wsize=1048576' /proc/mounts
+grep -E " /mnt nfs4? .*vers=$version,rsize=1048576,wsize=1048576" /proc/mounts
 
 step 'untar and diff'
 mkdir /tmp/tree
@@ -50,4 +50,6 @@ step 'remove everything'
 rm -r tree clone
 remount
 [[ -z $(ls -A) ]]
+cd / && umount /mnt
+rm -r /tmp/tree /tmp/tree.tar
 step 'all done'

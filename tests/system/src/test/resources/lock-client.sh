@@ -71,6 +71,6 @@ waiter() {
   sleep infinity
 }
 
-mount "$server:/" /mnt
+mount -o vers=3 "$server:/" /mnt
 cd /mnt
 "$role"

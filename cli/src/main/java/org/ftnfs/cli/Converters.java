@@ -2,6 +2,8 @@ package org.ftnfs.cli;
 
 import java.net.InetSocketAddress;
 import java.time.Duration;
+import java.util.stream.Stream;
+import org.ftnfs.protocol.nfs.NfsVersion;
 import org.ftnfs.server.config.Addresses;
 import org.ftnfs.text.Quantities;
 import picocli.CommandLine.ITypeConverter;
@@ -19,6 +21,17 @@ final class Converters {
             return Quantities.bytes(text)
                     .orElseThrow(
                             () -> new TypeConversionException("'" + text + "' is not a size, such as 512M or 2GiB"));
+        }
+    }
+
+    /** A version of NFS, as a mount option names it. */
+    static final class Version implements ITypeConverter<NfsVersion> {
+        @Override
+        public NfsVersion convert(String text) {
+            return Stream.of(NfsVersion.values())
+                    .filter(version -> version.label().equals(text.strip()))
+                    .findFirst()
+                    .orElseThrow(() -> new TypeConversionException("'" + text + "' is not one of 3, 4.1 and 4.2"));
         }
     }
 

@@ -9,15 +9,19 @@ import java.time.Duration;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
+import org.ftnfs.containerfs.Feature;
 import org.ftnfs.diskdriver.DataDirectory;
 import org.ftnfs.drill.lab.ManagedProcess;
 import org.ftnfs.drill.lab.PairProcesses;
 import org.ftnfs.offline.MemoryLogFlush;
 import org.ftnfs.server.admin.AdminClient;
+import org.ftnfs.server.admin.Json;
 import org.ftnfs.server.admin.NodeStatus;
+import org.ftnfs.server.admin.UpgradeState;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine;
 
@@ -103,7 +107,8 @@ final class LocalPair {
                     reviveIfEnded(child);
                 }
                 for (int node = 0; node < LocalLayout.NODES; node++) {
-                    reporter.observe(processes.nodes().get(node), statusOf(node));
+                    int asked = node;
+                    reporter.observe(processes.nodes().get(node), statusOf(node), () -> servesNfs4(asked));
                 }
             }
             return true;
@@ -140,6 +145,17 @@ final class LocalPair {
                 .map(line -> line.substring(ERROR_PREFIX.length()))
                 .findFirst()
                 .orElse("it ended with status " + child.exitStatus() + "; see " + child.log());
+    }
+
+    /** A volume that an earlier release made lacks the feature until it is upgraded. */
+    private boolean servesNfs4(int node) {
+        try {
+            Optional<String> body = new AdminClient(layout.admin(node)).document(UpgradeState.ROUTE);
+            return body.isPresent()
+                    && Json.parse(body.get(), UpgradeState.class).features().contains(Feature.NFS4.label());
+        } catch (IOException notUp) {
+            return false;
+        }
     }
 
     private @Nullable NodeStatus statusOf(int node) {

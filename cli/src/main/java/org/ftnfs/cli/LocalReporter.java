@@ -8,9 +8,11 @@ import java.time.ZoneId;
 import java.time.format.DateTimeFormatter;
 import java.util.HashMap;
 import java.util.Map;
+import java.util.function.BooleanSupplier;
 import org.ftnfs.drill.lab.ManagedProcess;
 import org.ftnfs.server.admin.NodeStatus;
 import org.ftnfs.server.config.Addresses;
+import org.ftnfs.server.discovery.PortmapAccess;
 import org.jspecify.annotations.Nullable;
 
 /** Prints the output of {@code ftnfs local}: how to use the pair once it is up, then each change of roles. */
@@ -32,13 +34,13 @@ final class LocalReporter {
         out.println("Starting two nodes and a witness. Their data and logs are in " + layout.directory());
     }
 
-    void observe(ManagedProcess node, @Nullable NodeStatus status) {
+    void observe(ManagedProcess node, @Nullable NodeStatus status, BooleanSupplier servesNfs4) {
         if (status == null) {
             return;
         }
         if (status.role() == NodeStatus.Role.PRIMARY && status.isProtected() && !ready) {
             ready = true;
-            printInstructions(node);
+            printInstructions(node, servesNfs4.getAsBoolean());
         }
         if (!ready && node.age().compareTo(PATIENCE) < 0) {
             return;
@@ -61,7 +63,7 @@ final class LocalReporter {
         };
     }
 
-    private void printInstructions(ManagedProcess primary) {
+    private void printInstructions(ManagedProcess primary, boolean servesNfs4) {
         InetAddress address = layout.listen().getAddress();
         String host = address.isAnyLocalAddress() ? "127.0.0.1" : address.getHostAddress();
         host = host.contains(":") ? "[" + host + "]" : host;
@@ -73,7 +75,7 @@ final class LocalReporter {
 
                 Mount it:
                     mkdir -p /tmp/ftnfs
-                    sudo mount -t nfs -o vers=3,tcp,port=%2$d,mountport=%2$d,nolock %1$s:/ /tmp/ftnfs
+                    sudo mount %6$s%1$s:/ /tmp/ftnfs
                 Or, without root, use libnfs:
                     nfs-ls 'nfs://%1$s/?nfsport=%2$d&mountport=%2$d'
 
@@ -86,7 +88,13 @@ final class LocalReporter {
 
                 Ctrl-C stops everything and keeps the data. Unmount first.
 
-                """, host, port, primary.pid(), Addresses.format(layout.admin(0)), Addresses.format(layout.admin(1)));
+                """,
+                host,
+                port,
+                primary.pid(),
+                Addresses.format(layout.admin(0)),
+                Addresses.format(layout.admin(1)),
+                servesNfs4 ? PortmapAccess.optionsForNfs4(port) : PortmapAccess.optionsForNfs3(port));
     }
 
     void ended(ManagedProcess child, boolean failed, Duration restartDelay) {

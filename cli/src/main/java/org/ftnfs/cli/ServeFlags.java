@@ -5,6 +5,7 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import org.ftnfs.protocol.nfs.NfsVersion;
 import org.ftnfs.protocol.rpc.RpcLimits;
 import org.ftnfs.server.config.Atime;
 import org.ftnfs.server.config.ConfigFiles;
@@ -42,6 +43,15 @@ final class ServeFlags {
             description = "Who may mount: a file in exports(5) syntax, or a directory of *.exports; may be repeated. "
                     + "Default: only this machine, read-write.")
     List<Path> exports = new ArrayList<>();
+
+    @Option(
+            names = "--nfs-versions",
+            paramLabel = "VERSION",
+            split = ",",
+            converter = Converters.Version.class,
+            description = "The versions of NFS to serve. Default: 3,4.1,4.2.")
+    @Nullable
+    List<NfsVersion> nfsVersions;
 
     @Option(names = "--udp", arity = "1", paramLabel = "true|false", description = "Also serve UDP. Default: true.")
     boolean udp = true;
@@ -158,6 +168,7 @@ final class ServeFlags {
                     .admin(admin)
                     .maxConnections(maxConnections)
                     .atime(atime)
+                    .nfsVersions(nfsVersions == null ? ServerOptions.DEFAULT_NFS_VERSIONS : nfsVersions)
                     .udp(udp)
                     .portmap(portmap)
                     .sizeBytes(sizeBytes)

@@ -9,6 +9,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
+import org.ftnfs.protocol.nfs.NfsVersion;
 import org.ftnfs.server.config.ArbiterChoice;
 import org.ftnfs.server.config.Durability;
 import org.ftnfs.server.config.ServerOptions;
@@ -57,6 +58,19 @@ class ServeFlagsTest {
         assertThat(options.admin()).isNull();
         assertThat(options.volume()).isEqualTo("default");
         assertThat(options.cacheBytes()).isEqualTo(512L << 20);
+    }
+
+    @Test
+    void theVersionsAreAListInEitherSpelling() throws IOException {
+        for (String value : List.of("\"4.1, 3\"", "[3, 4.1]", "[\"3\", \"4.1\"]")) {
+            assertThat(parse("--config", config(EVERY_KEY + "nfs-versions = " + value))
+                            .nfsVersions())
+                    .containsExactlyInAnyOrder(NfsVersion.V3, NfsVersion.V4_1);
+        }
+        assertThatThrownBy(() -> parse("--config", config(EVERY_KEY), "--nfs-versions", "3,4.0"))
+                .hasMessageContaining("'4.0' is not one of 3, 4.1 and 4.2");
+        assertThatThrownBy(() -> parse("--config", config(EVERY_KEY), "--nfs-versions", ","))
+                .hasMessageContaining("one of 3, 4.1 and 4.2");
     }
 
     @Test

@@ -24,6 +24,7 @@ import org.ftnfs.server.control.LiveExports;
 import org.ftnfs.server.control.RoleRequests;
 import org.ftnfs.server.monitor.DiskMeter;
 import org.ftnfs.server.monitor.Monitor;
+import org.ftnfs.server.nfs4.StateLimits;
 import org.ftnfs.server.pair.PairNetwork;
 import org.ftnfs.server.preflight.MemoryLogs;
 import org.ftnfs.server.preflight.Preflight;
@@ -107,6 +108,8 @@ final class Startup {
         view.setLacksMemoryLog(options.memoryLog() != null && opened.memoryLogBytes() == 0);
         opened.setSize(options.sizeBytes());
         opened.setRenewsAccessTimes(options.atime() == Atime.RELATIVE);
+        opened.setNfsVersions(options.nfsVersions());
+        opened.nfs4().setLimits(StateLimits.forHeap(Runtime.getRuntime().maxMemory()));
         volume = opened;
         ServicePort port = portOf(opened, network);
         LiveExports exports =

@@ -74,6 +74,8 @@ class DiscoveryIT {
             assertThat(Command.run("rpcinfo", "-T", netid, host, "nfs").succeeded())
                     .contains("version 3 ready");
         }
+        assertThat(Command.run("rpcinfo", "-T", "tcp", "127.0.0.1", "nfs", "4").succeeded())
+                .contains("version 4 ready");
         assertThat(Command.run("rpcinfo", "-l", "127.0.0.1", "nfs", "3").succeeded())
                 .contains("127.0.0.1.8.1");
         assertThat(Command.run("rpcinfo", "127.0.0.1").succeeded()).contains("::.8.1");

@@ -20,7 +20,7 @@ class LinuxClientIT {
     final Lab lab = new Lab();
 
     @Test
-    void mountsWithoutAVersionAndRunsTarDiffGitAndPostmark() throws IOException {
+    void onNfs3RunsTarDiffGitAndPostmark() throws IOException {
         LinuxGuest guest = LinuxGuest.prepare(lab);
         Pair pair = lab.pairAt(guest.hostAddress())
                 .set("--exports", lab.file("exports", LinuxGuest.EXPORTS))
@@ -28,8 +28,7 @@ class LinuxClientIT {
         NfsUrl url = pair.service().url("/");
         String script =
                 Files.readString(Product.CHECKOUT.resolve("tests/system/src/test/resources/linux-workloads.sh"));
-        String output = Command.run(
-                        guest.command(script, url.host(), url.nfsPort(), url.mountPort(), url.path(), Product.CHECKOUT))
+        String output = Command.run(guest.command(script, LinuxGuest.workloadArguments(url.host(), url)))
                 .succeeded();
         System.out.print(output);
         assertThat(output).contains("Deleting files...Done", "all done");

@@ -41,7 +41,7 @@ class LocalIT {
     void survivesTheFailoverThatItSuggestsKeepsItsDataAndLeavesNoProcess() throws IOException {
         Daemon local = startLocal("first-run");
         assertThat(local.log())
-                .contains("mount -t nfs", "port=" + service.address().getPort());
+                .contains("sudo mount -o port=" + service.address().getPort() + " 127.0.0.1:/ /tmp/ftnfs");
         NfsClient nfs = lab.closing(service.mount());
         FileHandle file = nfs.create(nfs.root(), "file");
         Outcome second = Product.run("local", "--data", lab.path("home/ftnfs/local"));

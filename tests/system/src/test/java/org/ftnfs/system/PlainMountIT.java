@@ -16,7 +16,10 @@ import org.ftnfs.system.harness.Wait;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
-/** One machine of the pair runs rpcbind and the other does not, so a takeover shows a Linux client both. */
+/**
+ * The pair serves only NFSv3. One of its machines runs rpcbind and the other does not, so a takeover shows a Linux
+ * client both.
+ */
 @Privileged
 class PlainMountIT {
     private static final String SERVICE = "10.0.0.100";
@@ -34,6 +37,7 @@ class PlainMountIT {
             seq $i | cmp - journal
             [[ $(echo *) == "file-$i journal" ]]
             showmount -e "$1"
+            grep /mnt /proc/mounts
 
             modprobe ipv6
             ip address add fd00::50/64 dev eth0 nodad
@@ -42,6 +46,8 @@ class PlainMountIT {
             umount /media && mount '[fd00::200]:/' /media
             cmp journal /media/journal
             grep /media /proc/mounts
+            umount /media && mount -o vers=3 '[fd00::200]:/' /media
+            cmp journal /media/journal
             """;
 
     @RegisterExtension
@@ -66,7 +72,7 @@ class PlainMountIT {
         survivor.await("work of the guest", status -> status.sequence() > sequence + 100);
         lab.file("stop", "");
         assertThat(client.awaitExit()).isZero();
-        assertThat(client.log()).contains("/ 10.0.0.0/24", "proto=tcp6");
+        assertThat(client.log()).contains("/ 10.0.0.0/24", "proto=tcp6", "vers=3", "vers=4.2");
     }
 
     private Pair startPair(Machines machines) throws IOException {
@@ -75,6 +81,7 @@ class PlainMountIT {
         Wait.forThe("rpcbind")
                 .until(() -> Command.run("rpcinfo", "-p", "10.0.0.1").status() == 0);
         return machines.pair(SERVICE + ":2049")
+                .set("--nfs-versions", "3")
                 .set("--exports", lab.file("exports", "/ 10.0.0.0/24(rw)\n"))
                 .start();
     }

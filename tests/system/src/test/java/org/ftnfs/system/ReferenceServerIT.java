@@ -27,8 +27,7 @@ class ReferenceServerIT {
         String script =
                 Files.readString(Product.CHECKOUT.resolve("tests/system/src/test/resources/linux-workloads.sh"));
         String host = guest.hostAddress().getHostAddress();
-        String output = Command.run(
-                        guest.command(script, host, url.nfsPort(), url.mountPort(), url.path(), Product.CHECKOUT))
+        String output = Command.run(guest.command(script, LinuxGuest.workloadArguments(host, url)))
                 .succeeded();
         System.out.print(output);
         assertThat(output).contains("Deleting files...Done", "all done");

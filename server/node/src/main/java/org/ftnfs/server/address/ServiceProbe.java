@@ -10,6 +10,7 @@ import org.ftnfs.protocol.nfs.NfsProcedure;
 import org.ftnfs.protocol.rpc.Credentials;
 import org.ftnfs.protocol.rpc.Request;
 import org.ftnfs.protocol.rpc.RpcClient;
+import org.ftnfs.protocol.rpc.RpcException;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -102,7 +103,11 @@ public final class ServiceProbe {
     }
 
     private static CompletableFuture<Boolean> callOn(RpcClient client) {
-        return client.call(client.nextXid(), Credentials.NONE, NULL, result -> true);
+        // A primary that does not serve NFSv3 refuses the call, which shows as well that clients reach it.
+        return client.call(client.nextXid(), Credentials.NONE, NULL, result -> true)
+                .exceptionallyCompose(failure -> failure instanceof RpcException
+                        ? CompletableFuture.completedFuture(true)
+                        : CompletableFuture.failedFuture(failure));
     }
 
     private void call() {

@@ -3,8 +3,12 @@ package org.ftnfs.server.config;
 import java.net.InetSocketAddress;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.Collection;
+import java.util.Set;
 import java.util.regex.Pattern;
+import org.apiguardian.api.API;
 import org.ftnfs.diskdriver.MemoryLogFile;
+import org.ftnfs.protocol.nfs.NfsVersion;
 import org.ftnfs.protocol.rpc.RpcLimits;
 import org.ftnfs.server.exports.Exports;
 import org.jspecify.annotations.Nullable;
@@ -17,6 +21,9 @@ public final class ServerOptions {
     public static final long DEFAULT_CACHE_BYTES = 512L << 20;
     public static final long MIN_CACHE_BYTES = 8L << 20;
     public static final Duration DEFAULT_FLUSH_INTERVAL = Duration.ofSeconds(5);
+
+    @API(status = API.Status.INTERNAL)
+    public static final Set<NfsVersion> DEFAULT_NFS_VERSIONS = Set.of(NfsVersion.values());
 
     private static final int MOST_CONNECTIONS = 1_000_000;
     private static final long MIN_SIZE_BYTES = 8L << 20;
@@ -37,6 +44,7 @@ public final class ServerOptions {
     private final Exports exports;
     private final int maxConnections;
     private final Atime atime;
+    private final Set<NfsVersion> nfsVersions;
     private final boolean udp;
     private final boolean portmap;
     private final @Nullable PairOptions pair;
@@ -54,6 +62,7 @@ public final class ServerOptions {
         exports = builder.exports;
         maxConnections = builder.maxConnections;
         atime = builder.atime;
+        nfsVersions = builder.nfsVersions;
         udp = builder.udp;
         boolean trial = listen.getAddress().isLoopbackAddress() && listen.getPort() != NFS_PORT;
         portmap = builder.portmap != null ? builder.portmap : !trial;
@@ -119,6 +128,11 @@ public final class ServerOptions {
         return atime;
     }
 
+    @API(status = API.Status.INTERNAL)
+    public Set<NfsVersion> nfsVersions() {
+        return nfsVersions;
+    }
+
     public boolean udp() {
         return udp;
     }
@@ -146,6 +160,7 @@ public final class ServerOptions {
         private Exports exports = Exports.loopbackOnly();
         private int maxConnections = RpcLimits.DEFAULT.connections();
         private Atime atime = Atime.OFF;
+        private Set<NfsVersion> nfsVersions = DEFAULT_NFS_VERSIONS;
         private boolean udp = true;
         private @Nullable Boolean portmap;
         private @Nullable PairOptions pair;
@@ -222,6 +237,15 @@ public final class ServerOptions {
 
         public Builder atime(Atime atime) {
             this.atime = atime;
+            return this;
+        }
+
+        @API(status = API.Status.INTERNAL)
+        public Builder nfsVersions(Collection<NfsVersion> versions) {
+            if (versions.isEmpty()) {
+                throw new IllegalArgumentException("--nfs-versions needs at least one of 3, 4.1 and 4.2");
+            }
+            this.nfsVersions = Set.copyOf(versions);
             return this;
         }
 

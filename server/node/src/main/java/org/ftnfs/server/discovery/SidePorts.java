@@ -6,12 +6,15 @@ import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Supplier;
 import org.ftnfs.protocol.client.Portmap;
 import org.ftnfs.protocol.mount.MountProcedure;
 import org.ftnfs.protocol.nfs.NfsProcedure;
+import org.ftnfs.protocol.nfs.NfsVersion;
+import org.ftnfs.protocol.nfs4.Nfs4;
 import org.ftnfs.protocol.nlm.NlmProcedure;
 import org.ftnfs.protocol.nlm.Reboot;
 import org.ftnfs.protocol.portmap.Mapping;
@@ -59,7 +62,7 @@ public final class SidePorts {
                 ? addUdp(listen, handler, List.of(), "Clients must use TCP. " + LOCK_ADVICE)
                 : addUdp(listen, new SideCallsOnly(handler), List.of(), LOCK_ADVICE);
         clientCaller = new UdpClientCaller(udp, NetUtil.toAddressString(listen.getAddress()));
-        String advice = "Clients must name the port: " + PortmapAccess.mountCommand(listen);
+        String advice = PortmapAccess.adviceWithout(options);
         if (!options.portmap()) {
             LOG.info("The portmapper is off. {}", advice);
             return;
@@ -119,13 +122,23 @@ public final class SidePorts {
         List<Mapping> entries = mappings(options).stream()
                 .filter(mapping -> programs.contains(mapping.program()))
                 .toList();
-        registrations.add(new Registration(entries, advice, removesAtStop));
+        if (!entries.isEmpty()) {
+            registrations.add(new Registration(entries, advice, removesAtStop));
+        }
     }
 
     private static List<Mapping> mappings(ServerOptions options) {
         int port = options.listen().getPort();
         List<Mapping> mappings = new ArrayList<>();
         for (Netid netid : Netid.reaching(options.listen().getAddress())) {
+            mappings.add(new Mapping(QuotaQuery.PROGRAM, QuotaQuery.FIRST_VERSION, netid, port));
+            mappings.add(new Mapping(QuotaQuery.PROGRAM, QuotaQuery.EXTENDED_VERSION, netid, port));
+            if (!netid.isDatagram() && !options.nfsVersions().equals(Set.of(NfsVersion.V3))) {
+                mappings.add(new Mapping(Nfs4.PROGRAM, Nfs4.VERSION, netid, port));
+            }
+            if (!options.nfsVersions().contains(NfsVersion.V3)) {
+                continue;
+            }
             if (options.udp() || !netid.isDatagram()) {
                 mappings.add(new Mapping(NfsProcedure.PROGRAM, NfsProcedure.VERSION, netid, port));
                 for (int version = 1; version <= MountProcedure.VERSION; version++) {
@@ -135,8 +148,6 @@ public final class SidePorts {
             NlmProcedure.VERSIONS.forEach(
                     version -> mappings.add(new Mapping(NlmProcedure.PROGRAM, version, netid, port)));
             mappings.add(new Mapping(Reboot.MONITOR_PROGRAM, Reboot.MONITOR_VERSION, netid, port));
-            mappings.add(new Mapping(QuotaQuery.PROGRAM, QuotaQuery.FIRST_VERSION, netid, port));
-            mappings.add(new Mapping(QuotaQuery.PROGRAM, QuotaQuery.EXTENDED_VERSION, netid, port));
         }
         return mappings;
     }

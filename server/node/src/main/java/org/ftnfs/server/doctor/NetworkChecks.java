@@ -21,7 +21,7 @@ public final class NetworkChecks {
     private NetworkChecks() {}
 
     public static void portmap(ServerOptions options, Findings findings) {
-        String mount = PortmapAccess.mountCommand(options.listen());
+        String mount = PortmapAccess.mountCommand(options);
         if (!options.portmap()) {
             findings.ok("portmap", "off, so clients use: " + mount);
             return;

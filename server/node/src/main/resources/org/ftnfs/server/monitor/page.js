@@ -110,7 +110,8 @@ function render(status, overview, {sections}) {
   show('free', size(status.free_bytes));
   byId('features-section').hidden = sections.length === 0;
   fillTable('features', sections.map(section => [section.name, section.summary, section.warnings.join(' ')]));
-  fillTable('clients', overview.clients.map(client => [client.host, client.connections, count(client.calls)]));
+  fillTable('clients', overview.clients.map(client =>
+    [client.host, client.versions.join(', '), client.connections, count(client.calls)]));
   fillTable('changes', overview.role_changes.map(change =>
     [moment(change.time_millis), change.role, change.epoch, change.reason]));
 }

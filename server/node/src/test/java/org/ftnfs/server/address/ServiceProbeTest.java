@@ -15,6 +15,7 @@ import java.util.concurrent.atomic.AtomicInteger;
 import org.ftnfs.protocol.Transport;
 import org.ftnfs.protocol.rpc.RpcCall;
 import org.ftnfs.protocol.rpc.RpcConnection;
+import org.ftnfs.protocol.rpc.RpcError;
 import org.ftnfs.protocol.rpc.RpcHandler;
 import org.ftnfs.protocol.rpc.RpcLimits;
 import org.ftnfs.protocol.rpc.RpcServer;
@@ -28,10 +29,13 @@ class ServiceProbeTest implements RpcHandler {
     private final AtomicInteger calls = new AtomicInteger();
     private final AtomicInteger verdicts = new AtomicInteger();
     private volatile boolean answering;
+    private volatile boolean refusing;
 
     @Override
     public void onCall(RpcConnection connection, RpcCall call) {
-        if (answering) {
+        if (answering && refusing) {
+            connection.reject(call, RpcError.programMismatch(4, 4));
+        } else if (answering) {
             connection.reply(call, out -> {});
         } else {
             connection.drop(call);
@@ -63,6 +67,16 @@ class ServiceProbeTest implements RpcHandler {
     @AfterEach
     void stop() {
         loop.parent().shutdownGracefully(0, 1, SECONDS).awaitUninterruptibly();
+    }
+
+    @Test
+    void aRefusalOfNfs3CountsAsAnAnswer() throws InterruptedException {
+        refusing = true;
+        start(true);
+        answering = false;
+        assertThat(checks.poll(30, SECONDS))
+                .as("a check, which only a primary that has answered causes")
+                .isNotNull();
     }
 
     @Test

@@ -201,11 +201,15 @@ public final class AccessCheck {
         if (grant == null) {
             throw refuse(client, export.path() + " is not exported to it; add it to --exports");
         }
-        if (grant.secure() && client.getPort() >= FIRST_UNRESERVED_PORT) {
+        if (grant.secure() && !hasReservedPort(client)) {
             throw refuse(
                     client, "it calls from a port above 1023; to allow that, export " + export.path() + " 'insecure'");
         }
         return grant;
+    }
+
+    static boolean hasReservedPort(InetSocketAddress client) {
+        return client.getPort() < FIRST_UNRESERVED_PORT;
     }
 
     FsException refuse(InetSocketAddress client, String explanation) {

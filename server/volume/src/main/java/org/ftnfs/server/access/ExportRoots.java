@@ -59,7 +59,7 @@ public final class ExportRoots {
     public static List<String> problemsWhenBlank(Exports exports) {
         return exports.list().stream()
                 .filter(export -> !export.path().equals("/"))
-                .map(export -> describeMissingExport(export, PathWalk.End.MISSING, isWritable(export)))
+                .map(export -> describeMissingExport(export, PathWalk.End.MISSING, mayBeMade(export)))
                 .toList();
     }
 
@@ -114,6 +114,16 @@ public final class ExportRoots {
         return export.clients().stream().anyMatch(client -> !client.grant().readOnly());
     }
 
+    static boolean isReferral(Export export) {
+        return export.clients().stream()
+                .anyMatch(client -> !client.grant().referrals().isEmpty());
+    }
+
+    /** A referral needs an empty directory, on which clients mount the other server. */
+    private static boolean mayBeMade(Export export) {
+        return isWritable(export) || isReferral(export);
+    }
+
     private static boolean grantsRoot(Export export) {
         return export.clients().stream()
                 .map(Client::grant)
@@ -138,7 +148,7 @@ public final class ExportRoots {
             list(walk.realPathOr(path), export);
             located.add(new Located(export, walk, false));
         } else {
-            boolean canBeMade = walk.end() == PathWalk.End.MISSING && !walk.followedLink() && isWritable(export);
+            boolean canBeMade = walk.end() == PathWalk.End.MISSING && !walk.followedLink() && mayBeMade(export);
             missingExports.add(new MissingExport(export, PathWalk.split(path), canBeMade));
             problems.add(describeMissingExport(export, walk.end(), canBeMade));
             list(path, export);
@@ -151,6 +161,9 @@ public final class ExportRoots {
     }
 
     private static String describeMissingExport(Export export, PathWalk.End end, boolean canBeMade) {
+        if (canBeMade && isReferral(export)) {
+            return export.path() + " " + end.words + ", so the first client to be referred from there will make it";
+        }
         return export.path() + " " + end.words
                 + (canBeMade
                         ? ", so the first mount by a client with 'rw' will make it, with mode 1777; correct"

@@ -3,8 +3,12 @@ package org.ftnfs.server.access;
 import java.net.InetSocketAddress;
 import java.util.ArrayList;
 import java.util.Comparator;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
+import java.util.Set;
 import java.util.stream.Collectors;
 import org.apiguardian.api.API;
 import org.ftnfs.containerfs.FsException;
@@ -16,6 +20,7 @@ import org.ftnfs.protocol.nfs.FileHandle;
 import org.ftnfs.protocol.rpc.Credentials;
 import org.ftnfs.protocol.xdr.Bytes;
 import org.ftnfs.server.exports.Export;
+import org.ftnfs.server.exports.Grant;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -96,6 +101,16 @@ public final class Namespace {
 
     /** Logs why a lookup in a pseudo directory has found nothing, since that is how a refused mount shows. */
     public FsException refuse(Place directory, Bytes name) throws CacheMiss, FsException {
+        for (ExportRoots.Located each : access.roots(tx).located()) {
+            int depth = each.walk().names.size();
+            if (each.canBeMade()
+                    && each.walk().last().id() == directory.number()
+                    && PathWalk.split(Bytes.of(each.export().path())).get(depth).equals(name)
+                    && isExported(each.export())) {
+                // This tells a client at the wrong port why the directory was not made.
+                access.grant(each.export(), client);
+            }
+        }
         String path =
                 pathOf(directory.number()).stream().map(each -> "/" + each).collect(Collectors.joining());
         return access.refuse(
@@ -159,38 +174,52 @@ public final class Namespace {
         return names;
     }
 
-    /** Tells whether the name is the next on the way to an export that this client's first mount may make. */
-    public boolean mayMake(long directory, Bytes name) throws CacheMiss, FsException {
-        return modeToMake(directory, name) != 0;
+    /**
+     * Gives the missing names in a directory that lie on the way to an export, and that this client's visit may make.
+     * Where the client can make names itself, only a referral's are made for it.
+     */
+    public List<Bytes> namesToMake(Place directory) throws CacheMiss, FsException {
+        Admission real = directory.file();
+        boolean onlyReferrals = real != null && !real.isReadOnly();
+        boolean mayHaveSome = access.knownRoots(tx).missingExports().stream()
+                .anyMatch(each -> each.canBeMade() && (!onlyReferrals || ExportRoots.isReferral(each.export())));
+        return mayHaveSome && (real == null || real.isLive())
+                ? List.copyOf(modesToMake(directory.number(), onlyReferrals).keySet())
+                : List.of();
     }
 
-    /** Makes that directory, as MOUNT does for NFSv3, unless it is no longer wanted. */
+    /** Makes such a directory, as MOUNT does for NFSv3, unless it is no longer wanted. */
     public void make(long directory, Bytes name) throws CacheMiss, FsException {
-        int mode = modeToMake(directory, name);
-        if (mode != 0) {
+        Integer mode = modesToMake(directory, false).get(name);
+        if (mode != null) {
             access.fileSystem().install(tx, directory, name.unwrap(), NewFile.DIRECTORY, mode);
         }
     }
 
-    /** Gives zero if the directory is not to be made. */
-    private int modeToMake(long directory, Bytes name) throws CacheMiss, FsException {
-        if (access.knownRoots(tx).isComplete() || !access.shown(tx).isWritable()) {
-            return 0;
+    private Map<Bytes, Integer> modesToMake(long directory, boolean onlyReferrals) throws CacheMiss, FsException {
+        Map<Bytes, Integer> modes = new LinkedHashMap<>();
+        if (!access.shown(tx).isWritable()) {
+            return modes;
         }
-        boolean isWanted = false;
-        boolean isExport = false;
+        Set<Bytes> exported = new HashSet<>();
         for (ExportRoots.Located each : access.roots(tx).located()) {
+            if (!each.canBeMade() || each.walk().last().id() != directory) {
+                continue;
+            }
             List<Bytes> names = PathWalk.split(Bytes.of(each.export().path()));
-            int depth = each.walk().names.size();
-            if (each.canBeMade()
-                    && each.walk().last().id() == directory
-                    && names.get(depth).equals(name)) {
-                isWanted |= isExported(each.export())
-                        && !access.grant(each.export(), client).readOnly();
-                isExport |= names.size() == depth + 1;
+            Bytes next = names.get(each.walk().names.size());
+            Grant grant = access.findGrant(each.export(), client);
+            if (grant != null
+                    && (!grant.secure() || AccessCheck.hasReservedPort(client))
+                    && (!grant.referrals().isEmpty() || !(onlyReferrals || grant.readOnly()))) {
+                modes.put(next, PARENT_MODE);
+            }
+            if (names.size() == each.walk().names.size() + 1 && !ExportRoots.isReferral(each.export())) {
+                exported.add(next);
             }
         }
-        return !isWanted ? 0 : isExport ? Superblock.NEW_ROOT_MODE : PARENT_MODE;
+        modes.replaceAll((name, mode) -> exported.contains(name) ? Superblock.NEW_ROOT_MODE : mode);
+        return modes;
     }
 
     private PseudoTree.Node node(long directory) throws CacheMiss, FsException {

@@ -18,6 +18,7 @@ import org.ftnfs.protocol.rpc.RpcConnection;
 import org.ftnfs.protocol.rpc.RpcError;
 import org.ftnfs.protocol.rpc.RpcHandler;
 import org.ftnfs.protocol.rpc.RpcReply;
+import org.ftnfs.protocol.rquota.QuotaQuery;
 import org.ftnfs.protocol.xdr.Encodable;
 import org.ftnfs.protocol.xdr.XdrException;
 import org.ftnfs.replication.net.DistinctWarnings;
@@ -55,7 +56,7 @@ public final class Dispatcher implements RpcHandler {
         return open.size();
     }
 
-    /** Without NFSv3 its side protocols are not served either. */
+    /** Without NFSv3, MOUNT and the lock protocols are not served either. Clients of NFSv4 use rquota too. */
     @API(status = API.Status.INTERNAL)
     public void setServesNfs3(boolean serves) {
         servesNfs3 = serves;
@@ -143,7 +144,8 @@ public final class Dispatcher implements RpcHandler {
     /** NFSv4 needs a transport that controls congestion (RFC 8881, section 2.9.1), so it is not offered over UDP. */
     private boolean offers(Program program, RpcCall call) {
         boolean isNfs4 = program.number() == Nfs4.PROGRAM && program.lowestVersion() == Nfs4.VERSION;
-        return program.number() == call.program() && (isNfs4 ? !call.isDatagram() : servesNfs3) && program.isServed();
+        boolean isOffered = isNfs4 ? !call.isDatagram() : servesNfs3 || program.number() == QuotaQuery.PROGRAM;
+        return program.number() == call.program() && isOffered && program.isServed();
     }
 
     private RpcError refusalOf(RpcCall call) {

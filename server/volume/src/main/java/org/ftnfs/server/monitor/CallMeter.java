@@ -71,7 +71,7 @@ public final class CallMeter {
     public CallMeter(LongSupplier nanoClock) {
         this.nanoClock = nanoClock;
         for (NfsProcedure procedure : NfsProcedure.values()) {
-            counts.procedures.add(new Procedure("nfs", procedure.name()));
+            counts.procedures.add(new Procedure(programOf(NfsVersion.V3), procedure.name()));
         }
         firstOfMount = counts.procedures.size();
         for (MountProcedure procedure : MountProcedure.values()) {
@@ -148,6 +148,10 @@ public final class CallMeter {
         return copy;
     }
 
+    static String programOf(NfsVersion version) {
+        return version == NfsVersion.V3 ? "nfs" : "nfs" + version.label();
+    }
+
     private Procedure procedureOf(RpcCall call) {
         return counts.procedures.get(
                 switch (call.program()) {
@@ -166,7 +170,7 @@ public final class CallMeter {
         }
         Map<OpCode, Procedure> ofVersion = compounds.computeIfAbsent(version, unused -> new EnumMap<>(OpCode.class));
         return ofVersion.computeIfAbsent(
-                CompoundCall.of(call).purpose(), code -> new Procedure("nfs" + version.label(), code.name()));
+                CompoundCall.of(call).purpose(), code -> new Procedure(programOf(version), code.name()));
     }
 
     private Status4 nfs4StatusOf(RpcCall call, Encodable result) {

@@ -10,6 +10,7 @@ import java.util.Set;
 import java.util.function.Consumer;
 import org.apiguardian.api.API;
 import org.ftnfs.containerfs.AccessTimes;
+import org.ftnfs.containerfs.Feature;
 import org.ftnfs.containerfs.FileSystem;
 import org.ftnfs.containerfs.Superblock;
 import org.ftnfs.containerfs.Transaction;
@@ -38,6 +39,7 @@ import org.ftnfs.server.lock.StatusMonitorProgram;
 import org.ftnfs.server.monitor.CallMeter;
 import org.ftnfs.server.monitor.Reading;
 import org.ftnfs.server.monitor.Section;
+import org.ftnfs.server.monitor.VersionReport;
 import org.ftnfs.server.nfs.MountProgram;
 import org.ftnfs.server.nfs.NfsProgram;
 import org.ftnfs.server.nfs4.Nfs4Program;
@@ -84,6 +86,7 @@ public final class Volume {
     private @Nullable Listener listener;
     private @Nullable Term term;
     private ClientCaller clientCaller = ClientCaller.NONE;
+    private Set<NfsVersion> nfsVersions = Set.of(NfsVersion.V3);
     private boolean advancePending;
     private boolean storeProgressed;
     private boolean portIsReady = true;
@@ -135,6 +138,8 @@ public final class Volume {
                         new NlmProgram(() -> leading().locks, access),
                         new StatusMonitorProgram(() -> leading().locks)),
                 meter);
+        extensions.addSection((same, ofTerm) -> Optional.of(
+                VersionReport.of(nfsVersions, Feature.NFS4.isEnabled(store), meter.counts(), dispatcher.hosts())));
         reporter = new StatusReporter(settings.label().name(), store, replica, dispatcher, meter);
     }
 
@@ -267,6 +272,7 @@ public final class Volume {
     public void setNfsVersions(Set<NfsVersion> versions) {
         dispatcher.setServesNfs3(versions.contains(NfsVersion.V3));
         nfs4.setVersions(versions);
+        nfsVersions = Set.copyOf(versions);
     }
 
     @API(status = API.Status.INTERNAL)

@@ -3,6 +3,7 @@ package org.ftnfs.system.harness;
 import java.net.InetAddress;
 import java.net.UnknownHostException;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.List;
 import org.ftnfs.protocol.client.NfsUrl;
 
@@ -35,6 +36,7 @@ public final class LinuxGuest implements AutoCloseable {
     private static final String GUEST = "10.77.0.2";
 
     private final Lab lab;
+    private List<Object> kernel = List.of();
 
     private LinuxGuest(Lab lab) {
         this.lab = lab;
@@ -49,6 +51,24 @@ public final class LinuxGuest implements AutoCloseable {
         Command.run("ip", "address", "add", HOST + "/24", "dev", BRIDGE).succeeded();
         Command.run("ip", "link", "set", BRIDGE, "up").succeeded();
         return guest;
+    }
+
+    /** Gives the script {@code linux-workloads.sh} its arguments for NFSv3 without a portmapper. */
+    public static Object[] workloadArguments(String host, NfsUrl url) {
+        String options = "port=" + url.nfsPort() + ",mountport=" + url.mountPort() + ",mountproto=tcp,nolock";
+        return new Object[] {host + ":" + url.path(), options, "3", Product.CHECKOUT};
+    }
+
+    /** Has {@link #command} boot Debian's Linux 6.12 under QEMU, which is several times slower. */
+    public LinuxGuest withNewerKernel() {
+        kernel = List.of(
+                "--kernel",
+                Command.run(Product.CHECKOUT.resolve("scripts/fetch-kernel"))
+                        .succeeded()
+                        .strip(),
+                "--timeout",
+                1800);
+        return this;
     }
 
     /** Where a server must listen for the guest to reach it. */
@@ -66,7 +86,9 @@ public final class LinuxGuest implements AutoCloseable {
      * guest sees the host's files, and may write to the test's directory.
      */
     public List<String> command(String script, Object... arguments) {
-        return command(lab, BRIDGE, GUEST, script, arguments);
+        List<String> words = new ArrayList<>(command(lab, BRIDGE, GUEST, script, arguments));
+        words.addAll(1, Command.words(kernel));
+        return words;
     }
 
     /** Gives that command for a guest beside the first. They must run the same script. */

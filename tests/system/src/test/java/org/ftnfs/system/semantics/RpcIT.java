@@ -44,13 +44,13 @@ class RpcIT extends OnSharedPair {
     }
 
     @ParameterizedTest
-    @ValueSource(ints = {2, 4})
-    void anotherNfsVersionIsToldToUseThree(int version) throws IOException {
+    @ValueSource(ints = {2, 5})
+    void anotherNfsVersionIsToldToUseThreeOrFour(int version) throws IOException {
         try (Wire wire = new Wire(shared.service())) {
             assertThat(wire.exchange(1, bare(NfsProcedure.PROGRAM, version, 0)).error())
-                    .isEqualTo(RpcError.programMismatch(3, 3));
+                    .isEqualTo(RpcError.programMismatch(3, 4));
             assertThat(wire.exchange(2, bare(NfsProcedure.PROGRAM, version, 1)).error())
-                    .isEqualTo(RpcError.programMismatch(3, 3));
+                    .isEqualTo(RpcError.programMismatch(3, 4));
         }
     }
 

@@ -8,6 +8,7 @@ import java.util.stream.Stream;
 import org.ftnfs.containerfs.Capacity;
 import org.ftnfs.containerfs.Descriptor;
 import org.ftnfs.containerfs.Directories;
+import org.ftnfs.containerfs.Feature;
 import org.ftnfs.containerfs.FileData;
 import org.ftnfs.containerfs.FsException;
 import org.ftnfs.containerfs.Names;
@@ -118,7 +119,7 @@ final class AttributeWriter {
             case MAXREAD, MAXWRITE -> out.writeLong(at.call.volume.store.transferBytes());
             case TIME_DELTA -> new Time4(0, 1).encode(out);
             case CLONE_BLKSIZE -> out.writeInt(Page.BYTES);
-            case XATTR_SUPPORT -> Xdr.writeBoolean(out, false);
+            case XATTR_SUPPORT -> Xdr.writeBoolean(out, Feature.XATTRS.isEnabled(at.tx));
             default -> throw new IllegalArgumentException(attribute + " cannot be read");
         }
     }

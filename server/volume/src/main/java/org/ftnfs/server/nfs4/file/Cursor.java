@@ -19,6 +19,7 @@ import org.ftnfs.protocol.nfs4.NameOp;
 import org.ftnfs.protocol.nfs4.Result;
 import org.ftnfs.protocol.nfs4.Stateid;
 import org.ftnfs.protocol.nfs4.Status4;
+import org.ftnfs.protocol.nfs4.XattrOp;
 import org.ftnfs.server.access.Admission;
 import org.ftnfs.server.access.Namespace;
 import org.ftnfs.server.call.Durability;
@@ -174,6 +175,13 @@ public final class Cursor {
         return granted;
     }
 
+    /** Counts bytes that cannot be written in part. */
+    void requireWriteBudget(long bytes) throws Nfs4Exception {
+        Nfs4Exception.require(
+                writtenBytes == 0 || writtenBytes + bytes <= call.volume.store.transferBytes(), Status4.TOO_MANY_OPS);
+        writtenBytes += (int) bytes;
+    }
+
     static Position position(@Nullable Position position) throws Nfs4Exception {
         if (position == null) {
             throw new Nfs4Exception(Status4.NOFILEHANDLE);
@@ -238,6 +246,6 @@ public final class Cursor {
         if (op instanceof NameOp name) {
             return NameOps.run(this, name);
         }
-        throw new Nfs4Exception(Status4.NOTSUPP);
+        return XattrOps.run(this, (XattrOp) op, room);
     }
 }

@@ -28,7 +28,7 @@ final class DataOps {
             case READ -> read(at, (DataOp.Read) op, room);
             case WRITE -> write(at, (DataOp.Write) op);
             case COMMIT -> commit(at, (DataOp.Commit) op);
-            default -> throw new Nfs4Exception(Status4.NOTSUPP);
+            default -> SparseOps.run(at, op, room);
         };
     }
 

@@ -55,7 +55,6 @@ final class HandleOps {
         return at.namespace.parent(Cursor.requireDirectory(at.place()));
     }
 
-    /** In a directory that the client can change, a missing name stays missing, or the client could not make it. */
     private static Namespace.Place lookup(Cursor at, Bytes name) throws CacheMiss, FsException, Nfs4Exception {
         Namespace.Place directory = Cursor.requireDirectory(at.place());
         Names4.check(name);
@@ -66,8 +65,7 @@ final class HandleOps {
                 throw e;
             }
             Admission real = directory.file();
-            if ((real == null || (real.isLive() && real.isReadOnly()))
-                    && at.namespace.mayMake(directory.number(), name)) {
+            if (at.namespace.namesToMake(directory).contains(name)) {
                 at.call.awaitDirectory(directory.number(), name);
             }
             throw real == null ? at.namespace.refuse(directory, name) : e;

@@ -52,6 +52,10 @@ final class Lister {
         Nfs4Exception.require(!op.attributes().intersects(AttributeWriter.WRITE_ONLY), Status4.INVAL);
         Nfs4Exception.require(op.cookie() == 0 || op.cookie() > LAST_RESERVED_COOKIE, Status4.BAD_COOKIE);
         Nfs4Exception.require(op.cookie() == 0 || op.verifier() == 0, Status4.NOT_SAME);
+        List<Bytes> missing = op.cookie() == 0 ? at.namespace.namesToMake(place) : List.of();
+        if (!missing.isEmpty()) {
+            at.call.awaitDirectory(place.number(), missing.get(0));
+        }
         boolean atEnd = directory == null ? listPseudo(place) : listReal(directory);
         Nfs4Exception.require(
                 room >= 0 || !entries.isEmpty(), isLimitedBySession ? Status4.REP_TOO_BIG : Status4.TOOSMALL);

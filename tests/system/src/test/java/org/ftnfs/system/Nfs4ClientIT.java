@@ -1,0 +1,155 @@
+package org.ftnfs.system;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.Set;
+import java.util.concurrent.TimeUnit;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.ftnfs.protocol.nfs4.OpCode;
+import org.ftnfs.system.harness.Command;
+import org.ftnfs.system.harness.Daemon;
+import org.ftnfs.system.harness.Lab;
+import org.ftnfs.system.harness.LinuxGuest;
+import org.ftnfs.system.harness.LongRunning;
+import org.ftnfs.system.harness.Pair;
+import org.ftnfs.system.harness.Privileged;
+import org.ftnfs.system.harness.Product;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.api.extension.RegisterExtension;
+
+/** The Linux client on NFSv4.1 and 4.2. */
+@Privileged
+class Nfs4ClientIT {
+    private static final String SERVICE = "10.77.0.1";
+    private static final String ELSEWHERE = "10.77.0.4";
+    private static final String EXPORTS = """
+            /files           10.77.0.0/24(rw,insecure,no_root_squash)
+            /shelf/elsewhere 10.77.0.0/24(refer=/far@10.77.0.4)
+            """;
+
+    /** Remarks of the group "Sequence" are about TCP's handshakes and windows. */
+    private static final String COMPLAINTS = "tcp.srcport == 2049 && (_ws.malformed || _ws.expert.group !== Sequence)";
+
+    @RegisterExtension
+    final Lab lab = new Lab();
+
+    private LinuxGuest guest;
+    private Pair pair;
+
+    @BeforeEach
+    void startPair() throws IOException {
+        guest = LinuxGuest.prepare(lab);
+        pair = lab.pairAt(guest.hostAddress())
+                .set("--listen", SERVICE + ":2049")
+                .set("--exports", lab.file("exports", EXPORTS))
+                .start();
+    }
+
+    @Test
+    void aPlainMountGets42AndRunsTarDiffGitAndPostmarkAsDoes41() {
+        runWorkloads();
+    }
+
+    @Test
+    void holesClonesAttributesSnapshotsAndReferralsWorkAndTsharkDecodesEveryReply() throws IOException {
+        useFeatures();
+    }
+
+    @Test
+    @LongRunning
+    @Timeout(value = 30, unit = TimeUnit.MINUTES)
+    void linux612RunsTheWorkloads() {
+        guest.withNewerKernel();
+        assertThat(runWorkloads()).contains("Linux 6.12");
+    }
+
+    @Test
+    @LongRunning
+    void linux612UsesTheFeaturesAndReadPlus() throws IOException {
+        guest.withNewerKernel();
+        assertThat(useFeatures()).contains(OpCode.READ_PLUS.code());
+    }
+
+    private String runWorkloads() {
+        String script = """
+                uname -sr
+                bash "$1" "$2" '' 4.2 "$3"
+                bash "$1" "$2" vers=4.1 4.1 "$3"
+                """;
+        String output = Command.run(
+                        guest.command(script, resource("linux-workloads.sh"), SERVICE + ":/files", Product.CHECKOUT))
+                .succeeded();
+        System.out.print(output);
+        assertThat(output).containsSubsequence("vers=4.2", "all done", "vers=4.1", "all done");
+        return output;
+    }
+
+    /** Gives the codes of the operations that tshark has seen answered. */
+    private Set<Integer> useFeatures() throws IOException {
+        guest.addHostAddress(ELSEWHERE);
+        lab.single()
+                .set("--listen", ELSEWHERE + ":2049")
+                .set("--exports", lab.file("far-exports", "/far 10.77.0.0/24(rw,insecure)\n"))
+                .startServing();
+        Path capture = lab.path("capture.pcapng");
+        Daemon dumpcap = lab.daemon(
+                "dumpcap",
+                Command.words("dumpcap", "-q", "-B", 64, "-i", "guest-bridge", "-f", "tcp port 2049", "-w", capture));
+        dumpcap.start();
+        dumpcap.awaitLog("File: ");
+
+        System.out.print(Command.run(guest.command("bash \"$@\"", resource("nfs4-features.sh"), SERVICE, "x"))
+                .succeeded());
+        assertThat(pair.primary().log()).contains("asks for NFSv4.0", "vers=4.1");
+
+        dumpcap.terminate();
+        // tshark has this one remark on every reply to CLOSE, whatever it holds.
+        assertThat(tshark(capture, COMPLAINTS, "_ws.expert.message").lines().distinct())
+                .containsExactly("State ID deprecated in CLOSE responses [RFC7530 16.2.5]");
+        Set<Integer> answered = Stream.of(tshark(capture, "rpc.msgtyp == 1 && nfs.opcode", "nfs.opcode")
+                        .split("[,\n]"))
+                .map(Integer::valueOf)
+                .collect(Collectors.toSet());
+        assertThat(answered)
+                .containsAll(Stream.of(
+                                OpCode.READDIR,
+                                OpCode.SEEK,
+                                OpCode.ALLOCATE,
+                                OpCode.DEALLOCATE,
+                                OpCode.COPY,
+                                OpCode.CLONE,
+                                OpCode.GETXATTR,
+                                OpCode.SETXATTR,
+                                OpCode.LISTXATTRS,
+                                OpCode.REMOVEXATTR)
+                        .map(OpCode::code)
+                        .toList());
+        return answered;
+    }
+
+    private static String tshark(Path capture, String filter, String field) {
+        return Command.run(
+                        "tshark",
+                        "-n",
+                        "-r",
+                        capture,
+                        "-o",
+                        "tcp.reassemble_out_of_order:TRUE",
+                        "-Y",
+                        filter,
+                        "-T",
+                        "fields",
+                        "-e",
+                        field)
+                .succeeded();
+    }
+
+    private static Path resource(String name) {
+        return Product.CHECKOUT.resolve("tests/system/src/test/resources").resolve(name);
+    }
+}
