@@ -1,7 +1,7 @@
 #!/bin/bash
 # Runs in the Linux guest: what NFSv4 adds, through the programs that people use for it.
 set -euo pipefail
-server=$1 admin=$2
+server=$1
 
 step() { echo "$1 (at $SECONDS s)"; }
 fails() { if "$@" 2>/dev/null; then echo "this should have failed: $*" && exit 1; fi; }

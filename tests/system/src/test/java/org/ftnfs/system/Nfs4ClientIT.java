@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import java.io.IOException;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.Set;
 import java.util.concurrent.TimeUnit;
 import java.util.stream.Collectors;
@@ -103,7 +104,7 @@ class Nfs4ClientIT {
         dumpcap.start();
         dumpcap.awaitLog("File: ");
 
-        System.out.print(Command.run(guest.command("bash \"$@\"", resource("nfs4-features.sh"), SERVICE, "x"))
+        System.out.print(Command.run(guest.command("bash \"$@\"", resource("nfs4-features.sh"), SERVICE))
                 .succeeded());
         assertThat(pair.primary().log()).contains("asks for NFSv4.0", "vers=4.1");
 
@@ -133,19 +134,9 @@ class Nfs4ClientIT {
     }
 
     private static String tshark(Path capture, String filter, String field) {
-        return Command.run(
-                        "tshark",
-                        "-n",
-                        "-r",
-                        capture,
-                        "-o",
-                        "tcp.reassemble_out_of_order:TRUE",
-                        "-Y",
-                        filter,
-                        "-T",
-                        "fields",
-                        "-e",
-                        field)
+        // The client's port may be that of another protocol, which tshark would prefer.
+        List<String> decoding = List.of("-n", "-d", "tcp.port==1-65535,rpc", "-o", "tcp.reassemble_out_of_order:TRUE");
+        return Command.run("tshark", decoding, "-r", capture, "-Y", filter, "-T", "fields", "-e", field)
                 .succeeded();
     }
 
