@@ -87,13 +87,7 @@ final class MapAudit {
                 addHolder(Descriptor.decode(saved.key().number(), saved.value()));
             }
         });
-        disk.forEachRow(Key.Type.MAP_NODE, (key, value) -> {
-            try {
-                checkNode(StoredData.decode(NodeId.of(key), value));
-            } catch (StoredData.BrokenMap broken) {
-                faults.accept(broken.getMessage());
-            }
-        });
+        disk.forEachRow(Key.Type.MAP_NODE, this::checkRow);
         disk.forEachRow(Key.Type.MAP_WORK, (key, value) -> checkWork(key));
         disk.forEachRow(Key.Type.FAMILY, (key, value) -> checkFamily(key.number()));
         disk.forEachRow(Key.Type.LOAN, (key, value) -> {
@@ -112,6 +106,14 @@ final class MapAudit {
 
     private void addHolder(Descriptor file) {
         holdSum += SharedData.isMapped(file) ? hash(SharedData.rootOf(file)) : 0;
+    }
+
+    private void checkRow(Key key, byte[] value) throws IOException {
+        try {
+            checkNode(StoredData.decode(NodeId.of(key), value));
+        } catch (StoredData.BrokenMap broken) {
+            faults.accept(broken.getMessage());
+        }
     }
 
     private void checkNode(MapNode node) throws IOException {
@@ -229,26 +231,29 @@ final class MapAudit {
 
     private void report(Audit.Damage damage) throws IOException {
         Map<ObjectId, Integer> inLiveFiles = new HashMap<>();
-        disk.forEachRow(Key.Type.DESCRIPTOR, (key, value) -> {
-            Descriptor file = Descriptor.decode(key.number(), value);
-            DamagedFiles.PageVisitor reporter = (object, slot, page) -> {
-                inLiveFiles.merge(object, 1 << slot, (a, b) -> a | b);
-                damage.found(file.id(), page * Page.BYTES);
-            };
-            try {
-                new StoredData(disk).forEachRun(file, StoredData.EVERYTHING, (stream, pages, shift) -> {
-                    DamagedFiles.forEachIn(damaged, stream, pages, shift, reporter);
-                    return true;
-                });
-            } catch (StoredData.BrokenMap reported) {
-                // The check of the file's pages has named it.
-            }
-        });
+        disk.forEachRow(
+                Key.Type.DESCRIPTOR,
+                (key, value) -> report(Descriptor.decode(key.number(), value), damage, inLiveFiles));
         long others = damagedPages
                 - inLiveFiles.values().stream().mapToLong(Integer::bitCount).sum();
         require(
                 others == 0,
                 others + (others == 1 ? " page is" : " pages are") + " damaged in data that snapshots or clones keep");
+    }
+
+    private void report(Descriptor file, Audit.Damage damage, Map<ObjectId, Integer> reported) throws IOException {
+        DamagedFiles.PageVisitor reporter = (object, slot, page) -> {
+            reported.merge(object, 1 << slot, (a, b) -> a | b);
+            damage.found(file.id(), page * Page.BYTES);
+        };
+        try {
+            new StoredData(disk).forEachRun(file, StoredData.EVERYTHING, (stream, pages, shift) -> {
+                DamagedFiles.forEachIn(damaged, stream, pages, shift, reporter);
+                return true;
+            });
+        } catch (StoredData.BrokenMap named) {
+            // The count of the file's pages has reported it.
+        }
     }
 
     private void require(boolean holds, NodeId id, String otherwise) {
