@@ -30,6 +30,9 @@ public final class Audit {
     private final Consumer<String> faults;
     private final MapAudit maps;
 
+    /** This ignores faults while the whole volume is being restored, when names and descriptors need not agree. */
+    private final Consumer<String> treeFaults;
+
     /** These counts hold what the descriptors say less what the entries show, so all must come to zero. */
     private final Map<Long, Long> missingLinks = new HashMap<>();
 
@@ -48,19 +51,23 @@ public final class Audit {
         this.disk = new Inspection(disk);
         this.faults = faults;
         maps = new MapAudit(this.disk, faults);
+        treeFaults = Restore.isVolumeUnfinished(this.disk) ? fault -> {} : faults;
     }
 
     /** {@code onFile} runs for each file, and {@code progress} is told the bytes of data checked so far. */
     public static Totals run(Disk disk, Consumer<String> faults, Damage damage, Runnable onFile, LongConsumer progress)
             throws IOException {
         Audit audit = new Audit(disk, faults);
+        SnapshotAudit snapshots = new SnapshotAudit(audit.disk, faults);
         audit.disk.forEachRow(Key.Type.DESCRIPTOR, (key, value) -> {
             audit.checkDescriptor(key, value);
+            snapshots.checkSaved(Descriptor.decode(key.number(), value));
             onFile.run();
         });
         audit.disk.forEachRow(Key.Type.COOKIE, audit::checkEntry);
         audit.disk.forEachRow(Key.Type.NAME, (key, value) -> audit.missingNames--);
         audit.checkCounts();
+        snapshots.checkVersions();
         QuotaAudit.run(audit.disk, faults);
         Xattrs.audit(audit.disk, faults);
         audit.disk.forEachPage(
@@ -115,7 +122,7 @@ public final class Audit {
         }
         Descriptor file = descriptor(id);
         if (file == null) {
-            faults.accept(entry + " names the missing file " + id);
+            treeFaults.accept(entry + " names the missing file " + id);
         } else if (file.isDirectory() || file.links == 1) {
             missingSingleLinks -= id;
         } else {
@@ -124,18 +131,18 @@ public final class Audit {
         if (file != null && file.isDirectory()) {
             addLinks(directory, -1);
             if (file.parent != directory) {
-                faults.accept(entry + " is a directory with another parent");
+                treeFaults.accept(entry + " is a directory with another parent");
             }
         }
     }
 
     private void checkCounts() throws IOException {
-        missingLinks.forEach((id, count) -> faults.accept("the link count of file " + id + " is off by " + count));
+        missingLinks.forEach((id, count) -> treeFaults.accept("the link count of file " + id + " is off by " + count));
         if (missingSingleLinks != 0) {
-            faults.accept("some file has no name, or more names than links");
+            treeFaults.accept("some file has no name, or more names than links");
         }
         if (missingEntries != 0 || missingNames != 0) {
-            faults.accept("some directory does not have the entries that it counts");
+            treeFaults.accept("some directory does not have the entries that it counts");
         }
         long counted = Superblock.fileCount(disk);
         if (counted != files) {

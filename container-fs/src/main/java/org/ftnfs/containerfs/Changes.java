@@ -20,6 +20,13 @@ final class Changes {
     /** Files have changed since {@link SavedRows} last looked. */
     boolean areUnsaved;
 
+    /** The transaction is a step of a restore. */
+    boolean areOfRestore;
+
+    /** This is null unless the transaction must wait before it looks at a live file. */
+    @Nullable
+    CacheMiss untilReadable;
+
     private final Store store;
     private final PendingEffects effects;
     private final OpenDescriptors descriptors;
@@ -144,6 +151,15 @@ final class Changes {
         return (key.type() == Key.Type.NAME || key.type() == Key.Type.COOKIE) && isNew(key.number());
     }
 
+    int bytes() {
+        return effects.size();
+    }
+
+    /** Has the next touch of each file move its ctime again. */
+    void nextOperation() {
+        descriptors.nextOperation();
+    }
+
     void onWritten(Key.Type type) {
         writtenTypes.add(type);
         areUnsaved |= StoredSnapshot.keeps(type);
@@ -161,5 +177,6 @@ final class Changes {
         writtenTypes.clear();
         ownCatalog = null;
         areUnsaved = false;
+        areOfRestore = false;
     }
 }

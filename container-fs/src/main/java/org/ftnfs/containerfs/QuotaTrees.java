@@ -38,6 +38,11 @@ final class QuotaTrees {
         }
     }
 
+    /** A file that a restore brings back may still have the tag of its earlier place. */
+    static void onRestored(Descriptor file, Descriptor directory) {
+        file.setTagged(TAG, tagOf(directory));
+    }
+
     /** A file can be charged to only one tree, so it gets no name in a second one. Call this before it is linked. */
     static void beforeLink(Transaction tx, Descriptor file, Descriptor directory) throws CacheMiss, FsException {
         if (!tx.mayHaveQuotas() && tagOf(file) == tagOf(directory)) {

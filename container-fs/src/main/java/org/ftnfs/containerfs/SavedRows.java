@@ -37,6 +37,7 @@ final class SavedRows {
         Snapshot newest = catalog.newest();
         if (newest != null) {
             SavedRows saver = new SavedRows(tx, newest, catalog.mark());
+            Restore.requireNoConflict(tx);
             if (tx.changes().hasFileRows()) {
                 saver.saveOtherRows();
             }
@@ -54,6 +55,12 @@ final class SavedRows {
             SavedRows saver = new SavedRows(tx, newest, catalog.mark());
             saver.saveDescriptorOf(file);
             saver.charge();
+        }
+    }
+
+    static void copyBookkeeping(Descriptor from, Descriptor to) {
+        for (int tag : BOOKKEEPING_TAGS) {
+            to.setTagged(tag, from.tagged(tag));
         }
     }
 
@@ -161,9 +168,7 @@ final class SavedRows {
         Descriptor same = stored.snapshot();
         same.changedAtSequence = file.changedAtSequence;
         same.allocatedPages = file.allocatedPages;
-        for (int tag : BOOKKEEPING_TAGS) {
-            same.setTagged(tag, file.tagged(tag));
-        }
+        copyBookkeeping(file, same);
         return Arrays.equals(same.encode(), file.encode());
     }
 

@@ -63,9 +63,7 @@ final class SnapshotRows {
     }
 
     void requireDescriptors(List<Key> keys) throws CacheMiss {
-        List<Key> unknown = keys.stream()
-                .filter(key -> !(store.found(new Row(snapshot.sequence(), key)) instanceof byte[]))
-                .toList();
+        List<Key> unknown = unknownOf(keys);
         store.require(unknown);
         List<Key> changed = new ArrayList<>();
         for (Key key : unknown) {
@@ -86,6 +84,24 @@ final class SnapshotRows {
         if (!missing.isEmpty()) {
             throw load(missing);
         }
+    }
+
+    /** Loads entries of one directory by name, in one job. */
+    void requireNames(long directory, List<Key> keys) throws CacheMiss {
+        if (isUnchanged(directory)) {
+            store.require(keys);
+            return;
+        }
+        List<Key> unknown = unknownOf(keys);
+        if (!unknown.isEmpty()) {
+            throw load(unknown);
+        }
+    }
+
+    private List<Key> unknownOf(List<Key> keys) {
+        return keys.stream()
+                .filter(key -> !(store.found(new Row(snapshot.sequence(), key)) instanceof byte[]))
+                .toList();
     }
 
     Scan scan(Key from, Key to, int limit) throws CacheMiss {

@@ -164,7 +164,11 @@ public final class Snapshots {
 
     /** Does a bounded part of a restore, or else of a deletion, if there is any. */
     public static void step(Transaction tx) throws CacheMiss {
-        SnapshotDeletion.step(tx);
+        if (tx.snapshots().isRestoring()) {
+            Restore.step(tx);
+        } else {
+            SnapshotDeletion.step(tx);
+        }
     }
 
     /** Fails unless the text can name a snapshot, which must work as a directory's name and as a command's argument. */

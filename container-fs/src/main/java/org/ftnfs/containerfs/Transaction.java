@@ -126,6 +126,9 @@ public final class Transaction {
     public @Nullable Descriptor descriptorOrNull(long id) throws CacheMiss {
         Descriptor file = descriptors.get(id);
         if (file == null) {
+            if (changes.untilReadable != null) {
+                throw changes.untilReadable;
+            }
             byte[] value = stored(Descriptor.keyOf(id));
             if (value != null) {
                 file = descriptors.load(id, value);

@@ -8,6 +8,7 @@ import java.util.function.Consumer;
 import java.util.function.LongSupplier;
 import org.apiguardian.api.API;
 import org.ftnfs.containerfs.Orphans;
+import org.ftnfs.containerfs.Restore;
 import org.ftnfs.containerfs.Transaction;
 import org.ftnfs.containerfs.store.CacheMiss;
 import org.ftnfs.containerfs.store.CacheMiss.Reason;
@@ -252,7 +253,7 @@ public final class Pipeline {
             return;
         }
         Transaction tx = newTransaction();
-        tx.keep(openFiles);
+        Restore.hideUnfinishedFiles(tx);
         Outcome outcome;
         try {
             outcome = call.task.run(tx);
@@ -361,7 +362,9 @@ public final class Pipeline {
     }
 
     private Transaction newTransaction() {
-        return new Transaction(store, wallClock.getAsLong(), Leadership::newTransaction);
+        Transaction tx = new Transaction(store, wallClock.getAsLong(), Leadership::newTransaction);
+        tx.keep(openFiles);
+        return tx;
     }
 
     private Chores chores() {
