@@ -109,7 +109,7 @@ final class SnapshotAudit {
             if (Xattrs.bytesOf(file) > 0 && !Xattrs.isWhole(file, stored.get(Xattrs.keyOf(file.id())))) {
                 report(owner, "has damaged extended attributes of file " + file.id());
             }
-        } else if (key.type() == Key.Type.NAME && !stored.isUnborn(key.number())) {
+        } else if (key.type() == Key.Type.NAME && stored.has(key.number())) {
             long id = EntryRows.fromName(key, value).fileId();
             if (stored.descriptor(id) == null) {
                 report(owner, "names the missing file " + id + " in directory " + key.number());

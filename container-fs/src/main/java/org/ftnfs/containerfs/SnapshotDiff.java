@@ -200,7 +200,7 @@ public final class SnapshotDiff {
 
     private void addEntry(Key marker, Version version) throws IOException {
         Key key = version.key();
-        if (older.isUnborn(key.number())) {
+        if (!older.has(key.number())) {
             return;
         }
         byte[] value = newer.get(key);
@@ -217,13 +217,13 @@ public final class SnapshotDiff {
         return before != null && after != null && before.kind() != after.kind();
     }
 
-    /** A directory with a new id has no markers for its entries, so they are listed. Gives null if that has ended. */
+    /** A new directory may have no markers for its entries, so they are listed. Gives null if that has ended. */
     private @Nullable Cursor addFile(Key marker, Version version, long cookie) throws IOException {
         long id = version.key().number();
         byte[] value = StoredSnapshot.visible(version.key(), version.value());
         Descriptor before = value == null ? null : Descriptor.decode(id, value).snapshot();
         Descriptor after = newer.descriptor(id);
-        boolean isListed = version.state() == Version.State.UNBORN && (after == null || after.isDirectory());
+        boolean isListed = before == null && after != null && after.isDirectory();
         if (cookie == 0 && (before != null || after != null)) {
             FileChange change = new FileChange(id, before, after == null ? null : after.snapshot());
             add(change, isListed ? marker : marker.successor(), isListed ? 1 : 0);

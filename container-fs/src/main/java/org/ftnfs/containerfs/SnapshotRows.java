@@ -181,7 +181,7 @@ final class SnapshotRows {
                 found.add(readDescriptor(disk, key, checkpoint));
                 continue;
             }
-            byte[] value = stored.isUnborn(key.number()) ? null : stored.get(key);
+            byte[] value = stored.has(key.number()) ? stored.get(key) : null;
             found.add(finding(key, value));
             if (key.type() == Key.Type.NAME && value != null) {
                 Key file = Descriptor.keyOf(EntryRows.fromName(key, value).fileId());

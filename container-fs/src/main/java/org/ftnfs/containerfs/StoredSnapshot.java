@@ -68,6 +68,11 @@ final class StoredSnapshot {
         return value == null ? null : Descriptor.decode(id, value);
     }
 
+    /** The other rows of a file that the snapshot lacks mean nothing: they may be live, or saved for no snapshot. */
+    boolean has(long id) throws IOException {
+        return get(Descriptor.keyOf(id)) != null;
+    }
+
     /** Tells whether the file's id was first used after this snapshot, in which case its other rows are not saved. */
     boolean isUnborn(long id) throws IOException {
         Version version = versionOf(Descriptor.keyOf(id));
@@ -83,15 +88,15 @@ final class StoredSnapshot {
         List<Map.Entry<Key, byte[]>> rows = new ArrayList<>();
         long file = -1;
         boolean isUnchanged = false;
-        boolean isUnborn = false;
+        boolean exists = false;
         for (Map.Entry<Key, byte[]> row : candidates.rows()) {
             if (row.getKey().number() != file) {
                 file = row.getKey().number();
                 byte[] live = disk.get(Descriptor.keyOf(file));
                 isUnchanged = live != null && Descriptor.decode(file, live).changedAtSequence <= sequence;
-                isUnborn = !isUnchanged && isUnborn(file);
+                exists = isUnchanged || has(file);
             }
-            if (isUnchanged || (!isUnborn && (from.type() != Key.Type.COOKIE || isNamed(row)))) {
+            if (isUnchanged || (exists && (from.type() != Key.Type.COOKIE || isNamed(row)))) {
                 rows.add(row);
             }
         }
