@@ -78,3 +78,15 @@ groups:
         labels: {severity: info}
         annotations:
           summary: 'A {{ $labels.kind }} of {{ $labels.volume }} has used 90% of its quota. "ftnfs quota list" says which.'
+      - alert: FtnfsSnapshotsBehind
+        expr: ftnfs_snapshot_schedule_behind == 1
+        for: 15m
+        labels: {severity: warning}
+        annotations:
+          summary: 'A scheduled snapshot of {{ $labels.volume }} cannot be taken. See ftnfs status.'
+      - alert: FtnfsSnapshotSchedulesDiffer
+        expr: max by (volume) (ftnfs_snapshot_schedules_differ) == 1
+        for: 15m
+        labels: {severity: warning}
+        annotations:
+          summary: 'The nodes of {{ $labels.volume }} differ in --snapshots, so a takeover would change what is kept.'

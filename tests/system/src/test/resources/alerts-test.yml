@@ -21,6 +21,8 @@ tests:
       - {series: 'ftnfs_call_errors_total{volume="v", status="IO"}', values: 3x20}
       - {series: 'ftnfs_call_duration_seconds_bucket{volume="v", le="0.1"}', values: 0+100x20}
       - {series: 'ftnfs_call_duration_seconds_bucket{volume="v", le="+Inf"}', values: 0+100x20}
+      - {series: 'ftnfs_snapshot_schedule_behind{volume="v"}', values: 0x20}
+      - {series: 'ftnfs_snapshot_schedules_differ{volume="v"}', values: 0x20}
     promql_expr_test:
       - {expr: ALERTS, eval_time: 20m, exp_samples: []}
 
@@ -43,6 +45,8 @@ tests:
       - {series: 'ftnfs_call_duration_seconds_bucket{volume="v", le="0.25"}', values: 0+90x20}
       - {series: 'ftnfs_call_duration_seconds_bucket{volume="v", le="1.0"}', values: 0+100x20}
       - {series: 'ftnfs_call_duration_seconds_bucket{volume="v", le="+Inf"}', values: 0+100x20}
+      - {series: 'ftnfs_snapshot_schedule_behind{volume="v"}', values: 1x20}
+      - {series: 'ftnfs_snapshot_schedules_differ{volume="v"}', values: 1x20}
     promql_expr_test:
       - expr: count by (alertname) (ALERTS{alertstate="firing"})
         eval_time: 20m
@@ -59,3 +63,5 @@ tests:
           - {labels: '{alertname="FtnfsQuotaNearlyFull"}', value: 1}
           - {labels: '{alertname="FtnfsIoErrors"}', value: 1}
           - {labels: '{alertname="FtnfsSlowCalls"}', value: 1}
+          - {labels: '{alertname="FtnfsSnapshotsBehind"}', value: 1}
+          - {labels: '{alertname="FtnfsSnapshotSchedulesDiffer"}', value: 1}

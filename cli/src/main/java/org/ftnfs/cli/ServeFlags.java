@@ -77,6 +77,12 @@ final class ServeFlags {
             description = "Whether reads renew access times, as relatime does. Default: off.")
     Atime atime = Atime.OFF;
 
+    @Option(
+            names = "--snapshots",
+            paramLabel = "SCHEDULE",
+            description = "Snapshots to take and keep, such as hourly=24,daily=7,weekly=4,monthly=12. Default: off.")
+    String snapshots = "off";
+
     @Option(names = "--admin", paramLabel = "HOST:PORT", description = "Address of the HTTP admin port. Default: none.")
     @Nullable
     InetSocketAddress admin;
@@ -169,6 +175,7 @@ final class ServeFlags {
                     .maxConnections(maxConnections)
                     .atime(atime)
                     .nfsVersions(nfsVersions == null ? ServerOptions.DEFAULT_NFS_VERSIONS : nfsVersions)
+                    .snapshots(snapshots)
                     .udp(udp)
                     .portmap(portmap)
                     .sizeBytes(sizeBytes)

@@ -3,7 +3,6 @@ package org.ftnfs.cli;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.util.List;
-import java.util.Locale;
 import java.util.Optional;
 import java.util.concurrent.Callable;
 import org.ftnfs.server.admin.AdminClient;
@@ -11,6 +10,7 @@ import org.ftnfs.server.admin.Json;
 import org.ftnfs.server.admin.NodeStatus;
 import org.ftnfs.server.monitor.Overview;
 import org.ftnfs.server.monitor.Section;
+import org.ftnfs.text.Quantities;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Model.CommandSpec;
@@ -86,10 +86,6 @@ final class StatusCommand implements Callable<Integer> {
     }
 
     static String size(long bytes) {
-        if (bytes < 1024) {
-            return bytes + " B";
-        }
-        int power = (Long.SIZE - 1 - Long.numberOfLeadingZeros(bytes)) / 10;
-        return String.format(Locale.ROOT, "%.1f %ciB", bytes / Math.pow(1024, power), "KMGTPE".charAt(power - 1));
+        return Quantities.size(bytes);
     }
 }

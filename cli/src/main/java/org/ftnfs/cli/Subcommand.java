@@ -14,6 +14,7 @@ enum Subcommand {
     SWITCHOVER("Hand the primary's role to the backup"),
     PROMOTE("Make a node primary without its peer"),
     UPGRADE("Enable this release's features on a running volume, for good"),
+    SNAPSHOT("Take, list, compare, restore and delete snapshots of a running volume"),
     IMPORT("Copy a Unix tree into a new or stopped volume"),
     EXPORT("Copy a stopped volume to a Unix tree"),
     FSCK("Check a stopped volume and name its damaged files"),
@@ -64,6 +65,7 @@ enum Subcommand {
             case SWITCHOVER -> new SwitchoverCommand();
             case PROMOTE -> new PromoteCommand();
             case UPGRADE -> new UpgradeCommand();
+            case SNAPSHOT -> new SnapshotCommand();
             case IMPORT -> new OfflineCommand.ImportCommand();
             case EXPORT -> new OfflineCommand.ExportCommand();
             case FSCK -> new OfflineCommand.FsckCommand();

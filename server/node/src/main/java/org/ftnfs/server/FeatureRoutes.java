@@ -2,6 +2,7 @@ package org.ftnfs.server;
 
 import org.ftnfs.server.admin.Routes;
 import org.ftnfs.server.control.QuotaRoutes;
+import org.ftnfs.server.control.SnapshotControl;
 
 /** Lists the features that have routes on the admin port. */
 final class FeatureRoutes {
@@ -10,6 +11,7 @@ final class FeatureRoutes {
     static Routes all() {
         Routes routes = new Routes();
         QuotaRoutes.addTo(routes);
+        SnapshotControl.addRoutes(routes);
         return routes;
     }
 }

@@ -22,6 +22,7 @@ import org.ftnfs.server.config.ServerOptions;
 import org.ftnfs.server.config.StartupException;
 import org.ftnfs.server.control.LiveExports;
 import org.ftnfs.server.control.RoleRequests;
+import org.ftnfs.server.control.SnapshotControl;
 import org.ftnfs.server.monitor.DiskMeter;
 import org.ftnfs.server.monitor.Monitor;
 import org.ftnfs.server.nfs4.StateLimits;
@@ -116,6 +117,8 @@ final class Startup {
                 new LiveExports(thread, opened, options.exports(), network == null ? null : network.asides());
         Components components = new Components(
                 thread, disk, driver, opened, port, new RoleRequests(thread, opened), exports, admin, network);
+        thread.execute(() ->
+                SnapshotControl.start(thread, opened, options.snapshots(), network == null ? null : network.asides()));
         thread.execute(() -> view.attach(components));
         return components;
     }

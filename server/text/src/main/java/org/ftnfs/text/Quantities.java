@@ -6,6 +6,7 @@ import java.util.OptionalLong;
 import java.util.function.ToLongFunction;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import org.apiguardian.api.API;
 
 /** Numbers with units. A result is empty if the text is no such number. */
 public final class Quantities {
@@ -20,6 +21,16 @@ public final class Quantities {
 
     public static OptionalLong nanos(String text) {
         return quantity(text, Quantities::nanosIn);
+    }
+
+    /** Writes a size for people, such as 1.5 MiB. */
+    @API(status = API.Status.INTERNAL)
+    public static String size(long bytes) {
+        if (bytes < 1024) {
+            return bytes + " B";
+        }
+        int power = (Long.SIZE - 1 - Long.numberOfLeadingZeros(bytes)) / 10;
+        return String.format(Locale.ROOT, "%.1f %ciB", bytes / Math.pow(1024, power), "KMGTPE".charAt(power - 1));
     }
 
     /** @param valueOfUnit 0 for an unknown unit */

@@ -80,6 +80,7 @@ class MonitoringIT {
     @Test
     void metricsCountWhatHappenedAndSuitPrometheus() throws IOException {
         Pair pair = lab.pair().set("--cache-size", "8M").set("--flush-interval", "1h");
+        pair.set("--snapshots", "daily=1");
         Node primary = pair.start().primary();
         NfsClient nfs = lab.closing(pair.service().mount());
         FileHandle file = nfs.create(nfs.root(), "file");

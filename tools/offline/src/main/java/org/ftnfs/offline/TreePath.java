@@ -1,14 +1,12 @@
 package org.ftnfs.offline;
 
-import java.nio.ByteBuffer;
-import java.nio.CharBuffer;
 import java.nio.charset.Charset;
-import java.nio.charset.CharsetDecoder;
 import java.nio.charset.StandardCharsets;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.List;
 import org.ftnfs.containerfs.Names;
+import org.ftnfs.text.PathText;
 import org.jspecify.annotations.Nullable;
 
 /** A path in a volume. Its names are bytes. */
@@ -52,42 +50,8 @@ public final class TreePath {
         return new ArrayList<>(names);
     }
 
-    /** Clients choose names, so whatever a terminal might act on, or cannot show, is written in octal. */
     @Override
     public String toString() {
-        StringBuilder text = new StringBuilder();
-        names().forEach(step -> appendName(text.append('/'), step));
-        return text.isEmpty() ? "/" : text.toString();
-    }
-
-    private static void appendName(StringBuilder text, byte[] name) {
-        CharsetDecoder decoder = StandardCharsets.UTF_8.newDecoder();
-        ByteBuffer in = ByteBuffer.wrap(name);
-        while (in.hasRemaining()) {
-            CharBuffer valid = CharBuffer.allocate(name.length);
-            boolean stuck = decoder.reset().decode(in, valid, true).isError();
-            valid.flip().codePoints().forEach(point -> appendCharacter(text, point));
-            if (stuck) {
-                appendOctal(text, in.get());
-            }
-        }
-    }
-
-    private static void appendCharacter(StringBuilder text, int point) {
-        String character = Character.toString(point);
-        if (point == '\\'
-                || Character.isISOControl(point)
-                || Character.getType(point) == Character.FORMAT
-                || !Charset.defaultCharset().newEncoder().canEncode(character)) {
-            for (byte b : character.getBytes(StandardCharsets.UTF_8)) {
-                appendOctal(text, b);
-            }
-        } else {
-            text.append(character);
-        }
-    }
-
-    private static void appendOctal(StringBuilder text, byte b) {
-        text.append("\\%03o".formatted(b & 0xff));
+        return PathText.show(names(), Charset.defaultCharset());
     }
 }

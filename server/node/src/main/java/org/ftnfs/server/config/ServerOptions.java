@@ -11,6 +11,7 @@ import org.ftnfs.diskdriver.MemoryLogFile;
 import org.ftnfs.protocol.nfs.NfsVersion;
 import org.ftnfs.protocol.rpc.RpcLimits;
 import org.ftnfs.server.exports.Exports;
+import org.ftnfs.server.snapshot.SnapshotSchedule;
 import org.jspecify.annotations.Nullable;
 
 /** One node's settings. The builder refuses a bad value with an {@link IllegalArgumentException} naming the flag. */
@@ -45,6 +46,7 @@ public final class ServerOptions {
     private final int maxConnections;
     private final Atime atime;
     private final Set<NfsVersion> nfsVersions;
+    private final SnapshotSchedule snapshots;
     private final boolean udp;
     private final boolean portmap;
     private final @Nullable PairOptions pair;
@@ -63,6 +65,7 @@ public final class ServerOptions {
         maxConnections = builder.maxConnections;
         atime = builder.atime;
         nfsVersions = builder.nfsVersions;
+        snapshots = builder.snapshots;
         udp = builder.udp;
         boolean trial = listen.getAddress().isLoopbackAddress() && listen.getPort() != NFS_PORT;
         portmap = builder.portmap != null ? builder.portmap : !trial;
@@ -133,6 +136,11 @@ public final class ServerOptions {
         return nfsVersions;
     }
 
+    @API(status = API.Status.INTERNAL)
+    public SnapshotSchedule snapshots() {
+        return snapshots;
+    }
+
     public boolean udp() {
         return udp;
     }
@@ -161,6 +169,7 @@ public final class ServerOptions {
         private int maxConnections = RpcLimits.DEFAULT.connections();
         private Atime atime = Atime.OFF;
         private Set<NfsVersion> nfsVersions = DEFAULT_NFS_VERSIONS;
+        private SnapshotSchedule snapshots = SnapshotSchedule.NONE;
         private boolean udp = true;
         private @Nullable Boolean portmap;
         private @Nullable PairOptions pair;
@@ -246,6 +255,12 @@ public final class ServerOptions {
                 throw new IllegalArgumentException("--nfs-versions needs at least one of 3, 4.1 and 4.2");
             }
             this.nfsVersions = Set.copyOf(versions);
+            return this;
+        }
+
+        /** Takes a schedule such as {@code hourly=24,daily=7}, or {@code off}. */
+        public Builder snapshots(String schedule) {
+            this.snapshots = SnapshotSchedule.parse(schedule);
             return this;
         }
 

@@ -5,6 +5,7 @@ import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Objects;
 import java.util.Set;
 import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
@@ -12,6 +13,7 @@ import org.apiguardian.api.API;
 import org.ftnfs.containerfs.FileSystem;
 import org.ftnfs.containerfs.FsException;
 import org.ftnfs.containerfs.FsException.Reason;
+import org.ftnfs.containerfs.Snapshots;
 import org.ftnfs.containerfs.Superblock;
 import org.ftnfs.containerfs.Transaction;
 import org.ftnfs.containerfs.store.CacheMiss;
@@ -36,6 +38,7 @@ public final class AccessCheck {
     private static final int FIRST_UNRESERVED_PORT = 1024;
     private static final int MAX_WARNINGS = 1024;
 
+    final SnapshotTree snapshots;
     private final Store store;
     private final FileSystem fileSystem;
     private final ClientNames clientNames;
@@ -51,6 +54,7 @@ public final class AccessCheck {
 
     public AccessCheck(Store store, FileSystem fileSystem, Exports exports, ClientNames clientNames) {
         this.store = store;
+        snapshots = new SnapshotTree(store);
         this.fileSystem = fileSystem;
         this.clientNames = clientNames;
         this.exports = exports;
@@ -101,7 +105,9 @@ public final class AccessCheck {
 
     /** Gives the transaction that reads what the ordinary handles show. */
     Transaction treeOf(Transaction tx, LiveView.Shown shown) {
-        return tx;
+        return shown.snapshotId() == 0
+                ? tx
+                : tx.asOf(Objects.requireNonNull(Snapshots.find(tx, shown.snapshotId()), "the shown snapshot is gone"));
     }
 
     /** Call it when the volume has changed other than through the file system, as it does on a backup. */
@@ -167,7 +173,10 @@ public final class AccessCheck {
         boolean mayWrite = shown.isWritable() && !grant.readOnly();
         Caller caller =
                 new Caller(this, tx, tree, mayWrite, target.exportRoot(), grant, Admission.squash(credentials, grant));
-        return new Admission(caller, tree.descriptor(target.fileId()));
+        Place place = target.place();
+        return place == null
+                ? new Admission(caller, tree.descriptor(target.fileId()))
+                : snapshots.admit(caller, place, target.fileId());
     }
 
     /** Gives the id of a file that the caller owns or could have opened, unless the export waives that for locks. */
@@ -186,7 +195,7 @@ public final class AccessCheck {
 
     /** Checks only the handle, since giving up a lock must work even when the file or the right to it is gone. */
     public long fileOf(FileHandle handle) throws FsException {
-        return handles().decode(handle).fileId();
+        return handles().decode(handle).number();
     }
 
     /** Gives null if the export does not name the client. */

@@ -1,5 +1,6 @@
 package org.ftnfs.server.access;
 
+import java.util.ArrayList;
 import java.util.List;
 import org.apiguardian.api.API;
 import org.ftnfs.containerfs.Descriptor;
@@ -8,6 +9,7 @@ import org.ftnfs.containerfs.Directories.Listing;
 import org.ftnfs.containerfs.FileSystem;
 import org.ftnfs.containerfs.FsException;
 import org.ftnfs.containerfs.FsException.Reason;
+import org.ftnfs.containerfs.Names;
 import org.ftnfs.containerfs.Transaction;
 import org.ftnfs.containerfs.User;
 import org.ftnfs.containerfs.store.CacheMiss;
@@ -23,16 +25,26 @@ import org.jspecify.annotations.Nullable;
 @API(status = API.Status.INTERNAL)
 public final class Admission {
     private final Caller caller;
+    private final Transaction tx;
+    /** This is null in the live tree. */
+    private final @Nullable Place place;
+
     private final Descriptor file;
 
     Admission(Caller caller, Descriptor file) {
+        this(caller, caller.shown(), null, file);
+    }
+
+    Admission(Caller caller, Transaction tx, @Nullable Place place, Descriptor file) {
         this.caller = caller;
+        this.tx = tx;
+        this.place = place;
         this.file = file;
     }
 
     /** Gives the transaction through which the file must be read. */
     public Transaction tx() {
-        return caller.shown();
+        return tx;
     }
 
     public Descriptor file() {
@@ -41,7 +53,7 @@ public final class Admission {
 
     /** Gives the number by which clients and locks know the file. */
     public long number() {
-        return file.id();
+        return numberOf(file.id());
     }
 
     public User user() {
@@ -62,7 +74,7 @@ public final class Admission {
 
     /** Tells whether the file is reached without going through {@code .snapshot}. */
     public boolean isLive() {
-        return true;
+        return place == null;
     }
 
     public boolean isReadOnly() {
@@ -74,12 +86,12 @@ public final class Admission {
     }
 
     public FileHandle handle() {
-        return handleOf(file.id());
+        return caller.access().handles().encode(new Handles.Target(exportRoot(), file.id(), place));
     }
 
     /** Gives the size of this file's handle, and of those of its entries. */
     public int handleBytes() {
-        return Handles.BYTES;
+        return isLive() ? Handles.BYTES : Handles.SNAPSHOT_BYTES;
     }
 
     /** Makes the handle of a live file within the same export. */
@@ -89,35 +101,124 @@ public final class Admission {
 
     /** Admits the caller to another file of the same tree, such as one that it has just made. */
     public Admission of(Descriptor other) {
-        return new Admission(caller, other);
+        return new Admission(caller, tx, place, other);
     }
 
     public FileSystem.Rights rights() throws CacheMiss, FsException {
-        return caller.fs().rights(tx(), user(), file.id(), isReadOnly());
+        return isBarred()
+                ? new FileSystem.Rights(false, false, false)
+                : caller.fs().rights(tx, user(), file.id(), isReadOnly());
     }
 
     /** ".." never leads out of the export. */
     public Admission lookup(byte[] name) throws CacheMiss, FsException {
-        return of(caller.fs().lookup(tx(), user(), file.id(), name, exportRoot()));
+        if (place == null) {
+            return lookupLive(name);
+        }
+        if (place.isSnapshotDirectory()) {
+            return snapshots().lookup(caller, this, name);
+        }
+        FsException.require(!isBarred(), Reason.ACCESS_DENIED);
+        Descriptor found = caller.fs().lookup(tx, user(), file.id(), name, place.top());
+        return leavesSnapshot(place, name)
+                ? snapshots().admit(caller, new Place(0, place.top()), place.top())
+                : of(found);
     }
 
     /** Lists as {@link FileSystem#list} does, but each entry has its file's {@link #number}. */
     public Listing list(long afterCookie, int limit) throws CacheMiss, FsException {
-        return caller.fs().list(tx(), user(), file.id(), afterCookie, limit, exportRoot());
+        if (place == null) {
+            return caller.fs().list(tx, user(), file.id(), afterCookie, limit, exportRoot());
+        }
+        if (place.isSnapshotDirectory()) {
+            return snapshots().list(caller, this, afterCookie, limit);
+        }
+        FsException.require(!isBarred(), Reason.ACCESS_DENIED);
+        Listing stored = caller.fs().list(tx, user(), file.id(), afterCookie, limit, place.top());
+        List<Entry> entries = new ArrayList<>(stored.entries().size());
+        for (Entry entry : stored.entries()) {
+            Place of = leavesSnapshot(place, entry.name()) ? new Place(0, place.top()) : place;
+            entries.add(new Entry(entry.name(), of.numberOf(entry.fileId()), entry.cookie()));
+        }
+        return new Listing(entries, stored.atEnd());
     }
 
     /** Looks up entries that {@link #list} gave. The result is null if the user may list but not search. */
     public @Nullable List<Admission> lookupListed(List<Entry> entries) throws CacheMiss, FsException {
-        List<Descriptor> files = caller.fs().lookupListed(tx(), user(), file.id(), entries);
-        return files == null ? null : files.stream().map(this::of).toList();
+        if (place == null) {
+            List<Descriptor> files = caller.fs().lookupListed(tx, user(), file.id(), entries);
+            return files == null ? null : files.stream().map(this::of).toList();
+        }
+        if (!rights().execute()) {
+            return null;
+        }
+        if (!place.isSnapshotDirectory()) {
+            tx.requireDescriptors(entries.stream()
+                    .filter(entry -> !leavesSnapshot(place, entry.name()))
+                    .map(entry -> numberOf(entry.fileId()))
+                    .toList());
+        }
+        List<Admission> files = new ArrayList<>(entries.size());
+        for (Entry entry : entries) {
+            files.add(lookupListed(place, entry));
+        }
+        return files;
     }
 
     /** Gives the id of the file that another handle of the call names. It must exist, and be in the same export. */
     public long fileOf(Transaction tx, FileHandle other) throws CacheMiss, FsException {
         Handles.Target target = caller.access().handles().decode(other);
+        FsException.require(target.place() == null, Reason.CROSSES_EXPORTS);
         long id = tx.descriptor(target.fileId()).id();
         FsException.require(target.exportRoot() == exportRoot(), Reason.CROSSES_EXPORTS);
         return id;
+    }
+
+    /** A real entry named {@code .snapshot} wins, and an ordinary lookup pays nothing for the other kind. */
+    private Admission lookupLive(byte[] name) throws CacheMiss, FsException {
+        try {
+            return of(caller.fs().lookup(tx, user(), file.id(), name, exportRoot()));
+        } catch (FsException e) {
+            if (e.reason() == Reason.NO_SUCH_NAME && SnapshotTree.isEntrance(caller.tx(), name)) {
+                return snapshots().directoryOf(caller, file);
+            }
+            throw e;
+        }
+    }
+
+    private Admission lookupListed(Place within, Entry entry) throws CacheMiss, FsException {
+        if (within.isSnapshotDirectory()) {
+            return lookup(entry.name());
+        }
+        if (!leavesSnapshot(within, entry.name())) {
+            return of(tx.descriptor(numberOf(entry.fileId())));
+        }
+        try {
+            return lookup(entry.name());
+        } catch (FsException removed) {
+            // A snapshot stays listable after the live directory through which it was entered is gone.
+            return this;
+        }
+    }
+
+    /** A snapshot's top refuses, but its name is not hidden, since a client caches names for all its users. */
+    private boolean isBarred() throws CacheMiss, FsException {
+        return place != null
+                && !place.isSnapshotDirectory()
+                && file.id() == place.top()
+                && !SnapshotTree.wasReachable(caller, tx, file);
+    }
+
+    private boolean leavesSnapshot(Place within, byte[] name) {
+        return file.id() == within.top() && Names.isDotDot(name);
+    }
+
+    private long numberOf(long id) {
+        return place == null ? id : place.numberOf(id);
+    }
+
+    private SnapshotTree snapshots() {
+        return caller.access().snapshots;
     }
 
     static User squash(Credentials claimed, Grant grant) {

@@ -9,24 +9,38 @@ import org.apiguardian.api.API;
 import org.ftnfs.containerfs.FsException;
 import org.ftnfs.containerfs.FsException.Reason;
 import org.ftnfs.protocol.nfs.FileHandle;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Makes and checks one volume's file handles.
  *
  * <pre>
- * version (1) | zero (3) | snapshot, zero so far (4) | export's root (8) | file id (8) | MAC (8)
+ * live:            1 (1) | zero (3) | zero (4)     | export's root (8) | file id (8) | MAC (8)
+ * below .snapshot: 2 (1) | zero (3) | snapshot (4) | export's root (8) | file id (8) | top (8) | MAC (8)
  * </pre>
  *
- * The MAC is AES CBC-MAC, which is sound because every message has the same length.
+ * The MAC is AES CBC-MAC, which is sound because every message has the same length: a live handle counts as
+ * having a top of zero. {@link Place} explains the snapshot and the top.
  */
 @API(status = API.Status.INTERNAL)
 public final class Handles {
     public static final int BYTES = 32;
+    public static final int SNAPSHOT_BYTES = 40;
 
     private static final long VERSION_1 = 1L << 56;
+    private static final long VERSION_2 = 2L << 56;
     private static final int BLOCK_BYTES = 16;
 
-    record Target(long exportRoot, long fileId) {}
+    /** The place is null for a live file. */
+    record Target(long exportRoot, long fileId, @Nullable Place place) {
+        Target(long exportRoot, long fileId) {
+            this(exportRoot, fileId, null);
+        }
+
+        long number() {
+            return place == null ? fileId : place.numberOf(fileId);
+        }
+    }
 
     private final Cipher cipher;
     private final ByteBuffer message = ByteBuffer.allocate(BYTES);
@@ -41,7 +55,7 @@ public final class Handles {
         } catch (GeneralSecurityException e) {
             throw new IllegalStateException("every JDK has AES", e);
         }
-        fsid = mac(0, 0, 0) >>> 1;
+        fsid = mac(0, 0, 0, 0) >>> 1;
     }
 
     /** Gives the id of the file system, which is the same on both nodes and different for each volume. */
@@ -54,15 +68,35 @@ public final class Handles {
                 .putLong(VERSION_1)
                 .putLong(exportRoot)
                 .putLong(fileId);
-        return FileHandle.wrap(out.putLong(mac(VERSION_1, exportRoot, fileId)).array());
+        return FileHandle.wrap(
+                out.putLong(mac(VERSION_1, exportRoot, fileId, 0)).array());
+    }
+
+    FileHandle encode(Target target) {
+        Place place = target.place();
+        if (place == null) {
+            return encode(target.exportRoot(), target.fileId());
+        }
+        long head = VERSION_2 | Integer.toUnsignedLong(place.snapshot());
+        ByteBuffer out = ByteBuffer.allocate(SNAPSHOT_BYTES)
+                .putLong(head)
+                .putLong(target.exportRoot())
+                .putLong(target.fileId())
+                .putLong(place.top());
+        return FileHandle.wrap(out.putLong(mac(head, target.exportRoot(), target.fileId(), place.top()))
+                .array());
     }
 
     /** A well-formed handle with a wrong MAC is stale, because it may be of a volume that was here before. */
     Target decode(FileHandle handle) throws FsException {
         ByteBuffer in = ByteBuffer.wrap(handle.bytes().unwrap());
+        if (in.remaining() == SNAPSHOT_BYTES) {
+            return decodeBelowSnapshot(in);
+        }
         FsException.require(in.remaining() == BYTES && in.getLong() == VERSION_1, Reason.MALFORMED_HANDLE);
         Target target = new Target(in.getLong(), in.getLong());
-        FsException.require(in.getLong() == mac(VERSION_1, target.exportRoot(), target.fileId()), Reason.NO_SUCH_FILE);
+        FsException.require(
+                in.getLong() == mac(VERSION_1, target.exportRoot(), target.fileId(), 0), Reason.NO_SUCH_FILE);
         return target;
     }
 
@@ -72,8 +106,18 @@ public final class Handles {
                 && ByteBuffer.wrap(handle.bytes().unwrap()).getLong(Long.BYTES) == exportRoot;
     }
 
-    private long mac(long head, long exportRoot, long fileId) {
-        message.clear().putLong(head).putLong(exportRoot).putLong(fileId);
+    private Target decodeBelowSnapshot(ByteBuffer in) throws FsException {
+        long head = in.getLong();
+        FsException.require(head >>> Integer.SIZE == VERSION_2 >>> Integer.SIZE, Reason.MALFORMED_HANDLE);
+        long exportRoot = in.getLong();
+        long fileId = in.getLong();
+        long top = in.getLong();
+        FsException.require(in.getLong() == mac(head, exportRoot, fileId, top), Reason.NO_SUCH_FILE);
+        return new Target(exportRoot, fileId, new Place((int) head, top));
+    }
+
+    private long mac(long head, long exportRoot, long fileId, long top) {
+        message.clear().putLong(head).putLong(exportRoot).putLong(fileId).putLong(top);
         try {
             cipher.doFinal(message.array(), 0, BYTES, encrypted.array(), 0);
         } catch (GeneralSecurityException e) {

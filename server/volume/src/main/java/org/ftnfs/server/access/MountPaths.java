@@ -2,17 +2,20 @@ package org.ftnfs.server.access;
 
 import java.net.InetSocketAddress;
 import java.util.List;
+import java.util.Objects;
 import org.apiguardian.api.API;
 import org.ftnfs.containerfs.FsException;
 import org.ftnfs.containerfs.NewFile;
 import org.ftnfs.containerfs.Superblock;
 import org.ftnfs.containerfs.Transaction;
+import org.ftnfs.containerfs.User;
 import org.ftnfs.containerfs.store.CacheMiss;
 import org.ftnfs.protocol.mount.MountResult;
 import org.ftnfs.protocol.nfs.FileHandle;
 import org.ftnfs.protocol.xdr.Bytes;
 import org.ftnfs.server.access.ExportRoots.MissingExport;
 import org.ftnfs.server.exports.Export;
+import org.ftnfs.server.exports.Grant;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -37,6 +40,11 @@ public final class MountPaths {
         LiveView.Shown shown = access.shown(tx);
         FsException.require(shown.isReady(), FsException.Reason.TRY_LATER);
         PathWalk walk = PathWalk.along(new LiveTree(access.treeOf(tx, shown)), path);
+        if (walk.end() == PathWalk.End.MISSING
+                && !walk.rest().isEmpty()
+                && SnapshotTree.isEntrance(tx, walk.rest().get(0).unwrap())) {
+            return mountSnapshot(tx, client, path, walk);
+        }
         boolean isMissing = walk.end() != PathWalk.End.REACHED;
         if (isMissing) {
             makeOrRefuse(tx, client, path, walk);
@@ -54,6 +62,22 @@ public final class MountPaths {
 
     public List<MountResult.Export> exports(Transaction tx) throws CacheMiss {
         return access.roots(tx).describe();
+    }
+
+    /** The export of the live directory decides. Symbolic links within a snapshot are not followed. */
+    private Mounted mountSnapshot(Transaction tx, InetSocketAddress client, Bytes path, PathWalk walk)
+            throws CacheMiss, FsException {
+        long exportRoot = admittingRoot(access.roots(tx), client, path, walk);
+        Grant grant = access.grant(Objects.requireNonNull(access.roots(tx).at(exportRoot)), client);
+        // MOUNT ignores modes, as it does in the live tree.
+        Caller caller =
+                new Caller(access, tx, access.treeOf(tx, access.shown(tx)), false, exportRoot, grant, User.ROOT);
+        Admission step = new Admission(caller, walk.last());
+        for (Bytes name : walk.rest()) {
+            step = step.lookup(name.unwrap());
+        }
+        FsException.require(step.file().isDirectory(), FsException.Reason.NOT_A_DIRECTORY);
+        return new Mounted(step.handle(), path, false);
     }
 
     /** Only a client that an export admits there learns why a path ends where it does. */

@@ -93,6 +93,11 @@ final class PathWalk {
         return directories.get(directories.size() - 1);
     }
 
+    /** Gives the names that were not followed. After {@link End#MISSING} for a name, that is the first. */
+    List<Bytes> rest() {
+        return List.copyOf(ahead);
+    }
+
     boolean followedLink() {
         return links > 0;
     }
@@ -133,6 +138,7 @@ final class PathWalk {
         }
         Descriptor file = tree.find(last(), name.unwrap());
         if (file == null) {
+            ahead.push(name);
             return End.MISSING;
         }
         if (file.isDirectory()) {

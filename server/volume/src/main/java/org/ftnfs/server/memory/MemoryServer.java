@@ -36,6 +36,7 @@ public final class MemoryServer {
     private final SplittableRandom random;
     private final MemoryDisk disk;
     private long incarnation;
+    private long clockStepNanos;
     private Volume volume;
 
     /** Starts a single server with tiny caches on a blank disk. */
@@ -99,6 +100,11 @@ public final class MemoryServer {
         loop.skip(duration);
     }
 
+    /** Sets this node's wall clock forwards or back, without letting any time pass. */
+    public void stepClock(Duration step) {
+        clockStepNanos += step.toNanos();
+    }
+
     /** Stops a single server in order, and starts it again. */
     public void restart() throws IOException {
         requireSingle();
@@ -126,7 +132,12 @@ public final class MemoryServer {
     private Volume start() throws IOException {
         Volume opened = Volume.open(
                 new Surroundings(
-                        disk, new SteppedDriver(disk, loop.tasks), loop.tasks, loop::nanos, loop::nanos, random),
+                        disk,
+                        new SteppedDriver(disk, loop.tasks),
+                        loop.tasks,
+                        loop::nanos,
+                        () -> loop.nanos() + clockStepNanos,
+                        random),
                 new Volume.Settings(
                         label, ++incarnation, options.store(), options.cachedReplies(), options.exports(), pairing));
         opened.start(new Volume.Listener() {

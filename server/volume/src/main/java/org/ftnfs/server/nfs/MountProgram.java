@@ -19,6 +19,7 @@ import org.ftnfs.protocol.rpc.RpcCall;
 import org.ftnfs.protocol.xdr.Bytes;
 import org.ftnfs.protocol.xdr.Encodable;
 import org.ftnfs.server.access.AccessCheck;
+import org.ftnfs.server.access.Handles;
 import org.ftnfs.server.access.MountPaths;
 import org.ftnfs.server.call.Outcome;
 import org.ftnfs.server.call.Program;
@@ -139,14 +140,17 @@ public final class MountProgram implements Program {
             mounted = null;
             try {
                 FsException.require(path.length() <= MountProcedure.MAX_PATH_BYTES, FsException.Reason.NAME_TOO_LONG);
-                mounted = paths.mount(tx, client, path);
+                MountPaths.Mounted found = paths.mount(tx, client, path);
+                FsException.require(
+                        !old || found.handle().bytes().length() == Handles.BYTES, FsException.Reason.ACCESS_DENIED);
+                mounted = found;
             } catch (FsException e) {
                 tx.discard();
                 return new MountResult.Failure(Statuses.of(e));
             }
             FileHandle handle = mounted.handle();
             if (old) {
-                // The old reply has room for exactly 32 bytes, which is the size of every handle.
+                // The old reply has room for exactly 32 bytes, which is the size of every live handle.
                 return out -> out.writeInt(NfsStatus.OK.code())
                         .writeBytes(handle.bytes().unwrap());
             }

@@ -9,6 +9,7 @@ import org.ftnfs.containerfs.store.Store;
 import org.ftnfs.server.monitor.Section;
 import org.ftnfs.server.quota.QuotaDuty;
 import org.ftnfs.server.quota.QuotaSection;
+import org.ftnfs.server.snapshot.SnapshotUpkeep;
 
 /** Where features add their background work and their part of the status to a volume. The volume's thread owns it. */
 @API(status = API.Status.INTERNAL)
@@ -23,6 +24,7 @@ public final class Extensions {
 
     /** Registers what every volume has, also in the simulation. The node adds what needs its options or sockets. */
     Extensions() {
+        addDuty(SnapshotUpkeep::new);
         addDuty(term -> new QuotaDuty(term.store()));
         addSection((store, term) -> QuotaSection.of(store));
     }

@@ -12,6 +12,7 @@ import org.ftnfs.containerfs.store.Mender;
 import org.ftnfs.containerfs.store.Scrub;
 import org.ftnfs.containerfs.store.Store;
 import org.ftnfs.replication.Leadership;
+import org.ftnfs.server.access.AccessCheck;
 import org.ftnfs.server.call.Chores;
 import org.ftnfs.server.lock.Locks;
 import org.jspecify.annotations.Nullable;
@@ -26,11 +27,19 @@ public final class Term implements Mender.Host {
 
     final List<DutySchedule> duties = new ArrayList<>();
     private final Store store;
+    private final AccessCheck access;
     private final Surroundings surroundings;
     private final Submissions submissions;
     private @Nullable Scrub scrub;
 
-    Term(Store store, Leadership leadership, Chores chores, Locks locks, Surroundings surroundings) {
+    Term(
+            Store store,
+            Leadership leadership,
+            Chores chores,
+            Locks locks,
+            AccessCheck access,
+            Surroundings surroundings) {
+        this.access = access;
         this.surroundings = surroundings;
         submissions = new Submissions(leadership, chores);
         this.store = store;
@@ -68,6 +77,11 @@ public final class Term implements Mender.Host {
     @API(status = API.Status.INTERNAL)
     public Store store() {
         return store;
+    }
+
+    @API(status = API.Status.INTERNAL)
+    public AccessCheck access() {
+        return access;
     }
 
     @API(status = API.Status.INTERNAL)

@@ -411,7 +411,7 @@ public final class Volume {
         Chores chores = new Chores(store, leadership, this::advanceSoon);
         Locks locks = new Locks(store, lockState, chores, clientCaller, surroundings.nanoClock(), epoch);
         nfs4.lead(chores, locks, surroundings.nanoClock(), surroundings.random());
-        return new Term(store, leadership, chores, locks, surroundings);
+        return new Term(store, leadership, chores, locks, access, surroundings);
     }
 
     private void endTerm() {

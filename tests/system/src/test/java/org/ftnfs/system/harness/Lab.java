@@ -32,6 +32,11 @@ public final class Lab implements AfterEachCallback, AutoCloseable {
         return node(new Service(Ports.free()));
     }
 
+    /** A single server that serves at this address. */
+    public Node singleAt(InetAddress host) {
+        return node(new Service(Ports.free(host)));
+    }
+
     /** A pair on the loopback. */
     public Pair pair() {
         return pairAt(InetAddress.getLoopbackAddress());

@@ -10,6 +10,16 @@ import org.ftnfs.protocol.nfs.Attributes;
 import org.ftnfs.protocol.nfs.DirectoryEntry;
 import org.ftnfs.protocol.nfs.FileHandle;
 import org.ftnfs.protocol.nfs.FileType;
+import org.ftnfs.protocol.nfs4.CompoundReply;
+import org.ftnfs.protocol.nfs4.DataOp;
+import org.ftnfs.protocol.nfs4.DataResult;
+import org.ftnfs.protocol.nfs4.HandleOp;
+import org.ftnfs.protocol.nfs4.Op;
+import org.ftnfs.protocol.nfs4.Stateid;
+import org.ftnfs.protocol.nfs4.Status4;
+import org.ftnfs.protocol.nfs4.XattrOp;
+import org.ftnfs.protocol.nfs4.XattrResult;
+import org.ftnfs.protocol.xdr.Bytes;
 import org.ftnfs.system.harness.Service;
 
 /** All that a client can see of a volume, a line for each name. The kept volumes fix the form of the lines. */
@@ -20,13 +30,27 @@ final class Inventory {
     private final NfsClient nfs;
     private final List<String> lines = new ArrayList<>();
 
-    private Inventory(NfsClient nfs) {
+    /** This is null if the lines are to have only what NFSv3 shows. */
+    private final Session session;
+
+    private Inventory(NfsClient nfs, Session session) {
+        this.session = session;
         this.nfs = nfs;
     }
 
     static List<String> of(Service service) throws IOException {
         try (NfsClient nfs = service.mount()) {
-            Inventory inventory = new Inventory(nfs);
+            Inventory inventory = new Inventory(nfs, null);
+            inventory.add("", 0, nfs.root());
+            return inventory.lines;
+        }
+    }
+
+    /** Adds a line to each file and directory, with its extended attributes and where it has data. */
+    static List<String> withFeatures(Service service, String path) throws IOException {
+        try (NfsClient nfs = service.mount(path);
+                Session session = new Session(service, "inventory")) {
+            Inventory inventory = new Inventory(nfs, session);
             inventory.add("", 0, nfs.root());
             return inventory.lines;
         }
@@ -50,6 +74,12 @@ final class Inventory {
                         of.mtime().toEpochNanos(),
                         of.ctime().toEpochNanos(),
                         contentOf(handle, of)));
+        if (session != null && (of.type() == FileType.REGULAR || of.type() == FileType.DIRECTORY)) {
+            lines.add(path + "/ xattrs=" + xattrsOf(handle)
+                    + (of.type() == FileType.REGULAR
+                            ? " used=" + of.used() + " data=" + dataOf(handle, of.size())
+                            : ""));
+        }
         if (of.type() == FileType.DIRECTORY) {
             for (DirectoryEntry entry : nfs.list(handle)) {
                 add(path + "/" + escape(entry.name().toByteArray()), entry.cookie(), entry.handle());
@@ -68,6 +98,40 @@ final class Inventory {
             case SYMLINK -> "target=" + escape(nfs.readLink(handle).toByteArray());
             default -> "device=" + of.major() + "," + of.minor();
         };
+    }
+
+    private List<String> xattrsOf(FileHandle handle) throws IOException {
+        Op put = new HandleOp.PutFh(handle);
+        List<String> all = new ArrayList<>();
+        for (Bytes name : session.ok(put, new XattrOp.ListXattrs(0, 1 << 16))
+                .last(XattrResult.Names.class)
+                .names()) {
+            CRC32 crc = new CRC32();
+            crc.update(session.ok(put, new XattrOp.GetXattr(name))
+                    .last(XattrResult.Value.class)
+                    .value()
+                    .toByteArray());
+            all.add(escape(name.toByteArray()) + ":" + crc.getValue());
+        }
+        return all.stream().sorted().toList();
+    }
+
+    private List<String> dataOf(FileHandle handle, long size) throws IOException {
+        List<String> ranges = new ArrayList<>();
+        for (long start = seek(handle, 0, DataOp.Seek.DATA, size); start < size; ) {
+            long end = seek(handle, start, DataOp.Seek.HOLE, size);
+            ranges.add(start + "-" + end);
+            start = seek(handle, end, DataOp.Seek.DATA, size);
+        }
+        return ranges;
+    }
+
+    private long seek(FileHandle handle, long offset, int what, long size) throws IOException {
+        CompoundReply reply =
+                session.call(new HandleOp.PutFh(handle), new DataOp.Seek(Stateid.ANONYMOUS, offset, what));
+        return reply.status() == Status4.NXIO
+                ? size
+                : reply.last(DataResult.Seek.class).offset();
     }
 
     private static String escape(byte[] name) {

@@ -58,11 +58,23 @@ class KeptVolumesIT {
         assertThat(lab.path(pair.witness().toString())).isNotEmptyDirectory();
         Product.run("fsck", "--data", single.data()).succeeded();
 
+        boolean hasFeatures = !archive.endsWith("format-1.tar.gz");
+
         assertWhole(single.startServing().service(), "single.txt");
+        if (hasFeatures) {
+            assertFeaturesWhole(single, null, lab.path("single.kept"));
+            assertBackupRestores(lab.path("single.kept"));
+        } else {
+            assertSnapshotsNeedAnUpgrade(single);
+        }
         assertTakesChanges(single.service());
 
         assertWhole(pair.start().service(), "pair.txt");
-        assertWhole(pair.killPrimary().service(), "pair.txt");
+        Node survivor = pair.killPrimary();
+        assertWhole(survivor.service(), "pair.txt");
+        if (hasFeatures) {
+            assertFeaturesWhole(survivor, pair.secretFile(), lab.path("pair.kept"));
+        }
         assertTakesChanges(pair.service());
     }
 
@@ -72,6 +84,37 @@ class KeptVolumesIT {
             assertThat(new Locker().lock(service, nfs.lookup(nfs.root(), LOCKED), "rival", true, Credentials.ROOT))
                     .isEqualTo(NlmStatus.DENIED);
         }
+    }
+
+    private static void assertFeaturesWhole(Node node, Path secretFile, Path kept) throws IOException {
+        KeptFeatures.assertStillHeldOpen(node.service());
+        assertThat(new KeptFeatures(node, secretFile).describe())
+                .isEqualTo(Files.readAllLines(kept.resolve("features.txt")));
+    }
+
+    private void assertBackupRestores(Path kept) throws IOException {
+        Node restored = lab.single();
+        Product.run("restore", "--data", restored.data(), kept.resolve("full"), kept.resolve("increment"))
+                .succeeded();
+        assertThat(KeptFeatures.portable(restored.startServing().service(), "/"))
+                .isEqualTo(Files.readAllLines(kept.resolve("restored.txt")));
+        restored.kill();
+    }
+
+    private static void assertSnapshotsNeedAnUpgrade(Node node) throws IOException {
+        KeptFeatures operator = new KeptFeatures(node, null);
+        assertThat(Product.run("snapshot", "create", "s", "--admin", node.flag("--admin"))
+                        .err())
+                .contains("'snapshots'", "ftnfs upgrade");
+        assertThat(operator.run("upgrade")).contains("snapshots");
+        List<String> before = KeptFeatures.portable(node.service(), "/");
+        operator.run("snapshot", "create", "s");
+        try (NfsClient nfs = node.service().mount()) {
+            FileHandle old = nfs.lookup(nfs.root(), "checkpointed");
+            nfs.write(nfs.lookup(old, "large"), 1_000, Payload.of(3, 10_000));
+            nfs.remove(old, "sparse");
+        }
+        assertThat(KeptFeatures.portable(node.service(), "/.snapshot/s")).isEqualTo(before);
     }
 
     private static void assertTakesChanges(Service service) throws IOException {

@@ -21,6 +21,7 @@ import org.ftnfs.system.harness.Locker;
 import org.ftnfs.system.harness.Node;
 import org.ftnfs.system.harness.Pair;
 import org.ftnfs.system.harness.Payload;
+import org.ftnfs.system.harness.Service;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
@@ -34,30 +35,42 @@ class VolumeKeeper {
 
     @Test
     void keepASingleServerAndAPair() throws IOException {
-        Path archive = KeptVolumesIT.ARCHIVES.resolve("format-" + Integer.getInteger("format", 1) + ".tar.gz");
+        Path archive = KeptVolumesIT.ARCHIVES.resolve("format-" + Integer.getInteger("format", 2) + ".tar.gz");
         assertThat(archive).as("a kept volume is never replaced").doesNotExist();
 
         Node single = KeptVolumesIT.single(lab).set("--flush-interval", "1h").startServing();
-        fill(single, "checkpointed");
+        begin(single, null);
         single.terminate();
-        finish(single.startServing(), "single.txt");
+        finish(single.startServing(), null, "single");
 
         Pair pair = KeptVolumesIT.pair(lab).set("--flush-interval", "1h").start();
-        fill(pair.primary(), "checkpointed");
+        begin(pair.primary(), pair.secretFile());
         Node primary = pair.switchOver();
         pair.other(primary).terminate();
         primary.await("loss of protection", status -> !status.isProtected());
-        finish(primary, "pair.txt");
+        finish(primary, pair.secretFile(), "pair");
         pair.witness().terminate();
 
         Files.createDirectories(archive.getParent());
-        List<Object> parts = List.of("single", "single.txt", "a", "b", pair.witness(), "pair.txt");
+        List<Object> parts =
+                List.of("single", "single.txt", "single.kept", "a", "b", pair.witness(), "pair.txt", "pair.kept");
         Command.run("tar", "-czf", archive, "--owner=0", "--group=0", "--numeric-owner", "-C", lab.path(""), parts)
                 .succeeded();
     }
 
-    private void finish(Node server, String inventory) throws IOException {
+    private static void begin(Node server, Path secretFile) throws IOException {
+        KeptFeatures features = new KeptFeatures(server, secretFile);
+        fill(server, "checkpointed");
+        features.add("checkpointed", 2001);
+        features.run("snapshot", "create", KeptFeatures.FIRST);
+    }
+
+    private void finish(Node server, Path secretFile, String name) throws IOException {
+        KeptFeatures features = new KeptFeatures(server, secretFile);
         fill(server, "journaled");
+        features.add("journaled", 2002);
+        features.run("snapshot", "create", "deleted");
+        features.change("checkpointed");
         try (NfsClient nfs = server.service().mount()) {
             FileHandle old = nfs.lookup(nfs.root(), "checkpointed");
             nfs.write(nfs.lookup(old, "large"), 70_000, Payload.of(1, 5_000));
@@ -67,11 +80,34 @@ class VolumeKeeper {
             FileHandle locked = nfs.create(nfs.root(), KeptVolumesIT.LOCKED);
             assertThat(new Locker().lock(server.service(), locked, "holder", true, Credentials.ROOT))
                     .isEqualTo(NlmStatus.GRANTED);
+            features.run("snapshot", "create", KeptFeatures.SECOND);
+            features.run("snapshot", "delete", "deleted");
+            features.run("snapshot", "restore", KeptFeatures.FIRST, "/checkpointed/small-30", "--yes");
+            nfs.write(nfs.lookup(old, "clone"), 0, Payload.of(2, 5_000));
             // A stable change, which takes all before it to the disk.
             nfs.mkdir(nfs.root(), "last");
         }
-        Files.write(lab.path(inventory), Inventory.of(server.service()));
+        keepFeatures(features, server.service(), Files.createDirectory(lab.path(name + ".kept")));
+        Files.write(lab.path(name + ".txt"), Inventory.of(server.service()));
         server.cutPower();
+    }
+
+    private static void keepFeatures(KeptFeatures features, Service service, Path kept) throws IOException {
+        features.run("backup", "--snapshot", KeptFeatures.FIRST, "--output", kept.resolve("full"));
+        features.run(
+                "backup",
+                "--snapshot",
+                KeptFeatures.SECOND,
+                "--since",
+                KeptFeatures.FIRST,
+                "--output",
+                kept.resolve("increment"));
+        Files.write(kept.resolve("restored.txt"), KeptFeatures.portable(service, "/.snapshot/" + KeptFeatures.SECOND));
+        List<String> lines = features.describe();
+        assertThat(lines).filteredOn(line -> line.startsWith("quota ")).hasSize(6);
+        assertThat(lines).filteredOn(line -> line.startsWith("snapshot ")).hasSize(3);
+        assertThat(lines).anyMatch(line -> line.matches(".*/large/ xattrs=\\[colour:.*data=\\[0-\\d+, \\d+-300001]"));
+        Files.write(kept.resolve("features.txt"), lines);
     }
 
     private static void fill(Node server, String name) throws IOException {

@@ -1,0 +1,24 @@
+package org.ftnfs.server.access;
+
+/**
+ * Where below {@code .snapshot} a file was reached. The same file has another handle under each directory's {@code
+ * .snapshot}, because a Linux client takes a directory that has two parents for one that was moved.
+ *
+ * @param snapshot is zero for the directory {@code .snapshot} itself
+ * @param top is the directory whose {@code .snapshot} was entered
+ */
+record Place(int snapshot, long top) {
+    boolean isSnapshotDirectory() {
+        return snapshot == 0;
+    }
+
+    /**
+     * Turns a file's id into the number that clients see, and back. Programs take two files with one number for the
+     * same file, so each snapshot moves its ids to a range of its own, above those of live files. Within a snapshot,
+     * hard links keep one number.
+     */
+    long numberOf(long id) {
+        long spread = (Integer.toUnsignedLong(snapshot) + 1) * 0x9E3779B97F4A7C15L;
+        return id ^ (1L << 62 | spread >>> 2);
+    }
+}

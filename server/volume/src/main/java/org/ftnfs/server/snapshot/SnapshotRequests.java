@@ -1,0 +1,133 @@
+package org.ftnfs.server.snapshot;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.time.Duration;
+import java.time.Instant;
+import java.time.temporal.ChronoUnit;
+import java.util.List;
+import java.util.UUID;
+import java.util.concurrent.CompletableFuture;
+import java.util.random.RandomGenerator;
+import org.apiguardian.api.API;
+import org.ftnfs.containerfs.Feature;
+import org.ftnfs.containerfs.FsException;
+import org.ftnfs.containerfs.Names;
+import org.ftnfs.containerfs.Restore;
+import org.ftnfs.containerfs.Snapshot;
+import org.ftnfs.containerfs.SnapshotException;
+import org.ftnfs.containerfs.Snapshots;
+import org.ftnfs.containerfs.Transaction;
+import org.ftnfs.containerfs.store.CacheMiss;
+import org.ftnfs.server.admin.Refusal;
+import org.ftnfs.server.volume.Term;
+import org.ftnfs.text.PathText;
+
+/** Carries out an operator's requests on the primary. Each future fails with a {@link Refusal}. */
+@API(status = API.Status.INTERNAL)
+public final class SnapshotRequests {
+    private static final long MAX_WAIT_NANOS = Duration.ofSeconds(60).toNanos();
+
+    private interface Request<T> {
+        T run(Transaction tx) throws CacheMiss, FsException, Refusal, SnapshotException;
+    }
+
+    private final Term term;
+
+    public SnapshotRequests(Term term) {
+        this.term = term;
+    }
+
+    public CompletableFuture<SnapshotReports.Entry> create(String name) {
+        long startNanos = nanos();
+        UUID uuid = newUuid(term);
+        return submit(tx -> {
+            if (!term.access().shown(tx).isLiveTree()) {
+                if (nanos() - startNanos < MAX_WAIT_NANOS) {
+                    throw term.store().nextTick();
+                }
+                throw new Refusal("the mirror is still applying changes; see 'ftnfs mirror status', and try again");
+            }
+            return SnapshotReports.Entry.of(Snapshots.create(tx, name, Snapshot.Origin.OPERATOR, "", uuid));
+        });
+    }
+
+    public CompletableFuture<SnapshotReports.Listing> list() {
+        return submit(tx -> new SnapshotReports.Listing(
+                Snapshots.list(tx).stream().map(SnapshotReports.Entry::of).toList(),
+                Snapshots.unfinishedDeletions(term.store()) > 0));
+    }
+
+    public CompletableFuture<SnapshotReports.Entry> delete(String name) {
+        return submit(tx -> {
+            Snapshot snapshot = Snapshots.get(tx, name);
+            Snapshots.delete(tx, snapshot);
+            return SnapshotReports.Entry.of(snapshot);
+        });
+    }
+
+    /** Gives one page of differences. The first page has the empty cursor. */
+    public CompletableFuture<SnapshotReports.Differences> diff(String older, String newer, String cursor) {
+        return submit(new DiffPage(older, newer, cursor)::read);
+    }
+
+    public CompletableFuture<SnapshotReports.Restoring> restore(String name, String path) {
+        UUID uuid = newUuid(term);
+        return submit(tx -> {
+            if (!term.access().shown(tx).isWritable()) {
+                throw new Refusal("a mirror is read-only; restore on its source, or run 'ftnfs mirror promote'");
+            }
+            List<byte[]> names = PathText.parse(path);
+            if (!names.stream().allMatch(Names::isEntryName)) {
+                throw new Refusal(PathText.show(names, UTF_8) + " is not a path in a volume, such as /projects/old");
+            }
+            Instant now =
+                    Instant.EPOCH.plusNanos(term.surroundings().wallClock().getAsLong());
+            String saved = unusedName(
+                    tx,
+                    "before-restore-"
+                            + now.truncatedTo(ChronoUnit.SECONDS)
+                                    .toString()
+                                    .replace(":", "")
+                                    .replace("Z", ""));
+            Restore.begin(tx, Snapshots.get(tx, name), names, saved, uuid);
+            return new SnapshotReports.Restoring(name, PathText.show(names, UTF_8), saved);
+        });
+    }
+
+    public CompletableFuture<SnapshotReports.RestoreProgress> restoreProgress() {
+        return submit(tx -> {
+            Restore.Progress progress = Restore.progress(tx);
+            return new SnapshotReports.RestoreProgress(progress != null, progress == null ? 0 : progress.files());
+        });
+    }
+
+    /** Adds a number to the name if a snapshot has it already. */
+    static String unusedName(Transaction tx, String wanted) {
+        String name = wanted;
+        for (int number = 2; Snapshots.find(tx, name) != null; number++) {
+            name = wanted + "." + number;
+        }
+        return name;
+    }
+
+    static UUID newUuid(Term term) {
+        RandomGenerator random = term.surroundings().random();
+        return new UUID(random.nextLong(), random.nextLong());
+    }
+
+    private long nanos() {
+        return term.surroundings().nanoClock().getAsLong();
+    }
+
+    private <T> CompletableFuture<T> submit(Request<T> request) {
+        return term.submit(tx -> {
+            Refusal.requireFeature(tx, Feature.SNAPSHOTS);
+            try {
+                return request.run(tx);
+            } catch (SnapshotException e) {
+                throw new Refusal(String.valueOf(e.getMessage()));
+            }
+        });
+    }
+}
