@@ -15,6 +15,9 @@ final class Client {
     private final String name;
     private boolean busy;
 
+    /** This is null for a client of NFSv3. */
+    private Session session;
+
     /** The server answered an earlier attempt of the present write, but may or may not have kept it. */
     private boolean isInDoubt;
 
@@ -25,13 +28,24 @@ final class Client {
         mount = new SimulatedMount(cluster, number);
     }
 
+    /** From now on its operations use NFSv4. */
+    Session useNfs4() {
+        session = new Session(world, mount, name);
+        session.onGivenUp = () -> busy = false;
+        session.start();
+        return session;
+    }
+
     boolean isBusy() {
-        return busy;
+        return busy || (session != null && !session.isReady());
     }
 
     void giveUp() {
         mount.giveUp();
         busy = false;
+        if (session != null) {
+            session.start();
+        }
     }
 
     void perform(Operation op, Consumer<Answer> onAnswer) {
@@ -51,7 +65,7 @@ final class Client {
                 }
             } else {
                 clients.history.onAnswer(op, answer);
-                world.count(op.kind() + " got " + answer.status());
+                world.count((session == null ? "" : "v4 ") + op.kind() + " got " + answer.status());
             }
             busy = false;
             onAnswer.accept(answer);
@@ -60,7 +74,7 @@ final class Client {
 
     /** A write that may already be on the disk cannot be taken as refused, so it is sent until there is space. */
     private void send(Operation op, Consumer<NfsResult> onResult) {
-        mount.call(clients.codec.callFor(op), result -> {
+        call(clients.codec.callFor(op), result -> {
             if (result instanceof NfsResult.Write write && write.committed() == Stability.UNSTABLE) {
                 commit(op, write, onResult);
             } else if (isInDoubt && result.status() == NfsStatus.NOSPC) {
@@ -71,8 +85,16 @@ final class Client {
         });
     }
 
+    private void call(NfsCall call, Consumer<NfsResult> onResult) {
+        if (session == null) {
+            mount.call(call, onResult);
+        } else {
+            session.call(Compounds.opsFor(call), reply -> onResult.accept(Compounds.resultOf(call, reply)));
+        }
+    }
+
     private void commit(Operation op, NfsResult.Write write, Consumer<NfsResult> onResult) {
-        mount.call(new NfsCall.Commit(clients.codec.handleOf(op.object()), 0, 0), result -> {
+        call(new NfsCall.Commit(clients.codec.handleOf(op.object()), 0, 0), result -> {
             if (((NfsResult.Commit) result).verifier() == write.verifier()) {
                 onResult.accept(write);
             } else {

@@ -21,6 +21,7 @@ final class LogCapture extends AppenderBase<ILoggingEvent> {
             "the backup is silent",
             "the backup left",
             "FORCED PROMOTION",
+            Session.LOSS,
             "lists the other node as primary",
             "Gave up filling",
             "Repaired");

@@ -1,5 +1,7 @@
 package org.ftnfs.simulation;
 
+import org.ftnfs.server.nfs4.Nfs4Program;
+
 import java.util.function.BooleanSupplier;
 
 /** Runs one seed: clients work while faults are injected, and then the recovered cluster is checked. */
@@ -39,8 +41,13 @@ final class Run {
         cluster.machines().forEach(Machine::start);
         clients.mount(auditor);
         for (int left = 2 + world.random.nextInt(3); left > 0; left--) {
-            workload.add(clients.add());
+            Client client = clients.add();
+            if (world.chance(0.35)) {
+                client.useNfs4();
+            }
+            workload.add(client);
         }
+        LockContest contest = world.chance(0.5) ? new LockContest(world, clients, workload) : null;
         QuotaSetter quotas = new QuotaSetter(cluster, clients, workload);
         if (world.chance(0.4)) {
             quotas.start();
@@ -57,6 +64,7 @@ final class Run {
             cluster.machines().forEach(Machine::start);
             return cluster.isHealthy() && clients.all.stream().noneMatch(Client::isBusy);
         });
+        await("the last close", () -> (contest == null || contest.isOver()) && holdsNoOpens());
         clients.readEverything(auditor, workload.names());
         if (!cluster.settings.single()) {
             Machine primary = cluster.primary();
@@ -90,6 +98,14 @@ final class Run {
                             .anyMatch(machine -> machine.process != null
                                     && machine.process.promote().isEmpty()));
         }
+    }
+
+    private boolean holdsNoOpens() {
+        if (cluster.primary() == null) {
+            return false;
+        }
+        Nfs4Program.Counts counts = cluster.primary().process.volume.nfs4().counts();
+        return counts.opens() + counts.lockOwners() + counts.orphans() == 0;
     }
 
     private void stopInStep() {

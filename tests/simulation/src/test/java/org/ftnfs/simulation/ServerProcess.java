@@ -1,5 +1,8 @@
 package org.ftnfs.simulation;
 
+import java.util.EnumSet;
+import org.ftnfs.protocol.nfs.NfsVersion;
+
 import java.io.IOException;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
@@ -73,6 +76,7 @@ final class ServerProcess implements Volume.Listener {
         machine.cluster.lineage.onStart(this);
         volume.setClientCaller(machine.cluster.clientCaller);
         volume.setRenewsAccessTimes(machine.cluster.settings.tiny());
+        volume.setNfsVersions(EnumSet.allOf(NfsVersion.class));
         volume.start(this);
         tick();
     }

@@ -1,5 +1,7 @@
 package org.ftnfs.simulation;
 
+import java.util.stream.Stream;
+
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.util.ArrayList;
@@ -72,10 +74,11 @@ class SimulationTest {
                             .map(Enum::name)
                             .toList())
                     .containsAll(Arrays.stream(Operation.Kind.values())
-                            .map(kind -> kind + " got OK")
+                            .flatMap(kind -> Stream.of(kind + " got OK", "v4 " + kind + " got OK"))
                             .toList())
                     .containsAll(LogCapture.COUNTED_LINES)
                     .containsAll(LogCapture.REFUSALS)
+                    .containsAll(LockContest.EVENTS)
                     .containsAll(QuotaSetter.EVENTS)
                     .containsAll(OTHER_EVENTS);
         }

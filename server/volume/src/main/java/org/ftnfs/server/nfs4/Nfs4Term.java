@@ -1,5 +1,8 @@
 package org.ftnfs.server.nfs4;
 
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
 import io.netty.util.NetUtil;
 import java.net.InetAddress;
 import java.util.HashSet;
@@ -26,6 +29,7 @@ import org.jspecify.annotations.Nullable;
 
 /** What NFSv4 adds to its replicated {@link Nfs4State} while a node leads: slots, leases, callbacks and cleaning up. */
 final class Nfs4Term implements SessionClients {
+    private static final Logger LOG = LoggerFactory.getLogger(Nfs4Term.class);
     private static final int COUNTER_BITS = 40;
     private static final long EPOCH_MASK = (1L << 22) - 1;
 
@@ -140,6 +144,7 @@ final class Nfs4Term implements SessionClients {
         if (isEmpty()) {
             return false;
         }
+        LOG.warn("The sessions, opens and locks of NFSv4 may be out of date, so all its clients must start anew");
         Generation old = state.generation();
         Generation next = new Generation(old.current() + 1, old.oldestEntitled(), state.nextSequence());
         state.generations.put(tx, next);
