@@ -1,13 +1,14 @@
 package org.ftnfs.simulation;
 
-import org.ftnfs.protocol.xdr.Bytes;
-import org.ftnfs.protocol.nfs4.CompoundReply;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.util.List;
 import java.util.function.Consumer;
+import org.ftnfs.protocol.nfs.FileHandle;
+import org.ftnfs.protocol.nfs4.CompoundReply;
 import org.ftnfs.protocol.nfs4.DataOp;
 import org.ftnfs.protocol.nfs4.Fattr;
-import org.ftnfs.protocol.nfs.FileHandle;
 import org.ftnfs.protocol.nfs4.HandleOp;
-import java.util.List;
 import org.ftnfs.protocol.nfs4.LockType;
 import org.ftnfs.protocol.nfs4.NameOp;
 import org.ftnfs.protocol.nfs4.NameResult;
@@ -18,7 +19,7 @@ import org.ftnfs.protocol.nfs4.StateOp;
 import org.ftnfs.protocol.nfs4.StateResult;
 import org.ftnfs.protocol.nfs4.Stateid;
 import org.ftnfs.protocol.nfs4.Status4;
-import static org.assertj.core.api.Assertions.assertThat;
+import org.ftnfs.protocol.xdr.Bytes;
 
 /**
  * Two clients of NFSv4 that open one file and contend for a lock on it. The file loses its name in the call that makes
@@ -118,7 +119,9 @@ final class LockContest {
             Stateid others = other().isBusy() || !file.equals(other().file) ? null : other().open;
             call(opening(StateOp.Claim.CURRENT_FILE), reply -> {
                 if (reply.status() == Status4.STALE) {
-                    assertThat(others != null && others.equals(other().open) && !other().isBusy()).as("a file is gone while it is open").isFalse();
+                    assertThat(others != null && others.equals(other().open) && !other().isBusy())
+                            .as("a file is gone while it is open")
+                            .isFalse();
                     world.count("a removed file was gone after its last close");
                     latest = file.equals(latest) ? null : latest;
                 } else {
@@ -129,7 +132,8 @@ final class LockContest {
 
         private void create() {
             Op root = Compounds.put(clients.codec.handleOf(Operation.ROOT));
-            List<Op> ops = List.of(root, Compounds.create(NAME, Fattr.EMPTY), new HandleOp.GetFh(), root, new NameOp.Remove(NAME));
+            List<Op> ops = List.of(
+                    root, Compounds.create(NAME, Fattr.EMPTY), new HandleOp.GetFh(), root, new NameOp.Remove(NAME));
             call(ops, reply -> {
                 boolean isRefused = (reply.status() == Status4.NOSPC && clients.spaceWasShort)
                         || (reply.status() == Status4.DQUOT && clients.quotasWereSet);
@@ -153,12 +157,16 @@ final class LockContest {
             mayHoldUntil = Long.MAX_VALUE;
             call(new StateOp.Lock(LockType.WRITE, reclaim, 0, Nfs4.TO_THE_END, open, OWNER), reply -> {
                 if (reply.status() == Status4.DENIED) {
-                    assertThat(other().mayHoldUntil).as("a lock is denied that nobody holds").isGreaterThanOrEqualTo(askedAt);
+                    assertThat(other().mayHoldUntil)
+                            .as("a lock is denied that nobody holds")
+                            .isGreaterThanOrEqualTo(askedAt);
                     world.count("a v4 lock was denied");
                     mayHoldUntil = world.now();
                 } else {
                     requireOk(reply);
-                    assertThat(other().lock != null && other().session.isReady() && file.equals(other().file)).as("two clients hold one lock").isFalse();
+                    assertThat(other().lock != null && other().session.isReady() && file.equals(other().file))
+                            .as("two clients hold one lock")
+                            .isFalse();
                     world.count(reclaim ? "a v4 lock was reclaimed" : "a v4 lock was granted");
                     lock = reply.last(StateResult.NewStateid.class).stateid();
                 }

@@ -1,8 +1,7 @@
 package org.ftnfs.simulation;
 
-import org.ftnfs.server.nfs4.Nfs4Program;
-
 import java.util.function.BooleanSupplier;
+import org.ftnfs.server.nfs4.Nfs4Program;
 
 /** Runs one seed: clients work while faults are injected, and then the recovered cluster is checked. */
 final class Run {

@@ -1,14 +1,13 @@
 package org.ftnfs.simulation;
 
-import java.util.EnumSet;
-import org.ftnfs.protocol.nfs.NfsVersion;
-
 import java.io.IOException;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
+import java.util.EnumSet;
 import java.util.List;
 import java.util.Optional;
 import org.ftnfs.diskdriver.SteppedDriver;
+import org.ftnfs.protocol.nfs.NfsVersion;
 import org.ftnfs.replication.Member;
 import org.ftnfs.replication.Replica;
 import org.ftnfs.server.admin.NodeStatus;

@@ -1,18 +1,19 @@
 package org.ftnfs.simulation;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
 import java.util.ArrayList;
-import org.ftnfs.protocol.xdr.Bytes;
+import java.util.List;
+import java.util.function.Consumer;
 import org.ftnfs.protocol.nfs4.ChannelLimits;
 import org.ftnfs.protocol.nfs4.CompoundCall;
 import org.ftnfs.protocol.nfs4.CompoundReply;
-import java.util.function.Consumer;
-import java.util.List;
 import org.ftnfs.protocol.nfs4.Op;
 import org.ftnfs.protocol.nfs4.SessionId;
 import org.ftnfs.protocol.nfs4.SessionOp;
 import org.ftnfs.protocol.nfs4.SessionResult;
 import org.ftnfs.protocol.nfs4.Status4;
-import static org.assertj.core.api.Assertions.assertThat;
+import org.ftnfs.protocol.xdr.Bytes;
 
 /**
  * A client of NFSv4.2 with one call at a time. Any failure of SEQUENCE fails the run, unless a primary has announced
@@ -75,7 +76,9 @@ final class Session {
                 start();
                 return;
             }
-            assertThat(reply.replies().get(0).status()).as("%s of %s", all.get(0), name).isEqualTo(Status4.OK);
+            assertThat(reply.replies().get(0).status())
+                    .as("%s of %s", all.get(0), name)
+                    .isEqualTo(Status4.OK);
             switch (reply.status()) {
                 case RETRY_UNCACHED_REP, DELAY, GRACE -> {
                     world.count(ASKED_AGAIN + reply.status());
@@ -133,7 +136,8 @@ final class Session {
     private void send(List<Op> ops, Consumer<CompoundReply> onReply) {
         mount.callRaw(CompoundCall.of(2, ops), bytes -> {
             CompoundReply reply = CompoundReply.decode(bytes);
-            world.note(name, reply.status() + " for " + ops.stream().map(Op::code).toList());
+            world.note(
+                    name, reply.status() + " for " + ops.stream().map(Op::code).toList());
             onReply.accept(reply);
         });
     }

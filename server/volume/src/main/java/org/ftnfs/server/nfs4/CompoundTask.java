@@ -237,6 +237,10 @@ final class CompoundTask implements Task, Replay {
                 changesState |= !(op instanceof FileOp) && Operations.mayChange(op);
             }
         }
+        if (status == Status4.STALE && !wasHeld && refusedIndex == Integer.MAX_VALUE) {
+            changesState |= OpenOps.closeStale(
+                    run, call.ops().subList(replies.size() - 1, call.ops().size()));
+        }
         Durability durability = run.cursor.durability();
         return changesState && durability == Durability.UNSTABLE ? Durability.STABLE : durability;
     }

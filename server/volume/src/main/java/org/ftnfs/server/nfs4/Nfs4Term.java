@@ -1,8 +1,5 @@
 package org.ftnfs.server.nfs4;
 
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
-
 import io.netty.util.NetUtil;
 import java.net.InetAddress;
 import java.util.HashSet;
@@ -26,6 +23,8 @@ import org.ftnfs.server.lock.SessionClients;
 import org.ftnfs.server.lock.SessionLocks;
 import org.ftnfs.server.table.Draft;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** What NFSv4 adds to its replicated {@link Nfs4State} while a node leads: slots, leases, callbacks and cleaning up. */
 final class Nfs4Term implements SessionClients {

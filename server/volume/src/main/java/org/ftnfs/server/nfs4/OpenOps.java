@@ -2,6 +2,7 @@ package org.ftnfs.server.nfs4;
 
 import static org.ftnfs.server.nfs4.file.Nfs4Exception.require;
 
+import java.util.List;
 import java.util.Objects;
 import org.ftnfs.containerfs.Descriptor;
 import org.ftnfs.containerfs.FileSystem;
@@ -13,6 +14,8 @@ import org.ftnfs.protocol.nfs4.Attribute;
 import org.ftnfs.protocol.nfs4.Bitmap;
 import org.ftnfs.protocol.nfs4.ChangeInfo;
 import org.ftnfs.protocol.nfs4.HandleOp;
+import org.ftnfs.protocol.nfs4.Op;
+import org.ftnfs.protocol.nfs4.OpCode;
 import org.ftnfs.protocol.nfs4.Result;
 import org.ftnfs.protocol.nfs4.StateOp;
 import org.ftnfs.protocol.nfs4.StateResult;
@@ -99,6 +102,30 @@ final class OpenOps {
         run.term.close(run.tx, openOfCurrentFile(run, op.stateid()));
         run.cursor.setStateid(Stateid.INVALID);
         return new StateResult.NewStateid(Stateid.INVALID);
+    }
+
+    /**
+     * Ends an open whose CLOSE cannot run because its handle is stale, as when its snapshot was deleted. The client
+     * forgets such an open, which would otherwise stay as long as the client does. Tells whether there was one.
+     *
+     * @param rest the operation that has failed, and those after it
+     */
+    static boolean closeStale(Run run, List<Op> rest) throws CacheMiss {
+        Op next = rest.stream()
+                .skip(1)
+                .filter(op -> op.code() != OpCode.GETATTR)
+                .findFirst()
+                .orElse(null);
+        if (rest.get(0).code() != OpCode.PUTFH || !(next instanceof StateOp.Close close)) {
+            return false;
+        }
+        run.tx.seeEverything();
+        OpenRow open = OpenRow.CODEC.read(run.tx, close.stateid().otherLow());
+        if (open == null || open.client() != run.session().client()) {
+            return false;
+        }
+        run.term.close(run.tx, open);
+        return true;
     }
 
     private static OpenRow openOfCurrentFile(Run run, Stateid id) throws CacheMiss, Nfs4Exception {

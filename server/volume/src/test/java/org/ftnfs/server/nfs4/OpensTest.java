@@ -314,6 +314,19 @@ class OpensTest {
         assertThat(server.volume().nfs4().counts()).isEqualTo(new Nfs4Program.Counts(2, 2, 0, 0, 0));
     }
 
+    @Test
+    void aCloseEndsItsOwnOpenAlthoughItsHandleIsStale() {
+        Opened gone = client.open("gone");
+        client.ok(gone.put(), new StateOp.Close(gone.stateid()), ROOT, new NameOp.Remove(Bytes.of("gone")));
+        Op close = new StateOp.Close(client.open("f").stateid());
+        Op getAttr = new AttributeOp.GetAttr(Bitmap.EMPTY);
+
+        assertThat(other.status(gone.put(), close)).isEqualTo(Status4.STALE);
+        assertThat(server.volume().nfs4().counts().opens()).isOne();
+        assertThat(client.status(gone.put(), getAttr, close)).isEqualTo(Status4.STALE);
+        assertThat(server.volume().nfs4().counts().opens()).isZero();
+    }
+
     private Opened create(StateOp.CreateHow how, long verifier, Fattr attributes) {
         return Client4.opened(client.ok(ROOT, creating(how, verifier, attributes), GETFH));
     }
