@@ -69,7 +69,7 @@ final class MapAudit {
     void onPage(long stream, long page, boolean isDamaged) throws IOException {
         if (stream >= ObjectId.FIRST_LAYER_STREAM) {
             pageSum -= hash(stream, page);
-        } else if (!isOwned(stream, page)) {
+        } else if (!isOwned(stream, page, 0)) {
             faults.accept("page " + page + " of file " + stream + " is leaked");
         }
         ObjectId object = ObjectId.holding(stream, page);
@@ -126,6 +126,8 @@ final class MapAudit {
             require(disk.get(Family.keyOf(id.family())) != null, id, "has no family");
         } else if (NodeId.isLayer(id.layer()) && !isUnused) {
             nodeSum -= hash(id);
+        } else if (id.layer() == NodeId.BASE && !isUnused) {
+            require(isOwned(id.family(), id.range().first(), id.level() + 1), id, "is leaked");
         }
         require(id.layer() < state.nextLayer(), id, "has a layer that is yet to be given out");
         checkLinks(node, isQueued);
@@ -196,7 +198,8 @@ final class MapAudit {
         require(hasRoot || disk.get(Family.workKeyOf(family)) != null, "page map " + family + " is leaked");
     }
 
-    private boolean isOwned(long family, long page) throws IOException {
+    /** Tells whether a slot of this level or a higher one owns the page of the family's stream. */
+    private boolean isOwned(long family, long page, int level) throws IOException {
         for (NodeId place = NodeId.root(family, NodeId.BASE); ; place = place.child(place.slotOf(page), NodeId.BASE)) {
             BaseSlots slots = lastByLevel.get(place.level());
             if (slots == null || !slots.place().equals(place)) {
@@ -205,7 +208,7 @@ final class MapAudit {
             }
             if (MapNode.has(slots.mask(), place.slotOf(page))) {
                 return true;
-            } else if (place.isLeaf()) {
+            } else if (place.child(place.slotOf(page), NodeId.BASE).level() < level) {
                 return false;
             }
         }

@@ -3,19 +3,14 @@ package org.ftnfs.containerfs;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import io.netty.buffer.ByteBuf;
-import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.List;
 import java.util.SplittableRandom;
-import java.util.function.Consumer;
 import org.ftnfs.containerfs.store.Fill;
 import org.ftnfs.containerfs.store.Inspection;
-import org.ftnfs.containerfs.store.Mender;
 import org.ftnfs.containerfs.store.Reintegration;
-import org.ftnfs.containerfs.store.Scrub;
 import org.ftnfs.diskdriver.Disk;
 import org.ftnfs.diskdriver.Page;
 import org.junit.jupiter.api.Test;
@@ -88,10 +83,10 @@ class ReaperTest {
         long file = spread("file", 10, EXTENT_BYTES);
         volume.disk.flipBit(Disk.Area.SEGMENTS, 1, Page.BYTES);
         volume.cutPower();
-        assertThat(scrub().damagedFiles()).containsExactly(file);
+        assertThat(volume.scrub().damagedFiles()).containsExactly(file);
 
         volume.remove("file");
-        assertThat(scrub().lostPages()).isZero();
+        assertThat(volume.scrub().lostPages()).isZero();
         assertThat(volume.faults()).isEmpty();
         assertThat(volume.extentRows()).isEqualTo(10);
     }
@@ -210,28 +205,6 @@ class ReaperTest {
         }
         volume.checkpoint();
         return file;
-    }
-
-    private Scrub.Progress scrub() throws Exception {
-        ArrayDeque<Consumer<ByteBuf>> writers = new ArrayDeque<>();
-        Scrub scrub = volume.store
-                .newMender(new Mender.Host() {
-                    @Override
-                    public boolean ask(byte[] question, Consumer<byte[]> onAnswer) {
-                        return false;
-                    }
-
-                    @Override
-                    public void transact(Consumer<ByteBuf> writer) {
-                        writers.add(writer);
-                    }
-                })
-                .scrub(0);
-        for (volume.settle(); !writers.isEmpty(); volume.settle()) {
-            volume.change(tx -> tx.append(writers.remove()));
-        }
-        assertThat(scrub.progress().finished()).isTrue();
-        return scrub.progress();
     }
 
     private void watch(TestVolume watched) {

@@ -1,18 +1,22 @@
 package org.ftnfs.containerfs;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
 
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.ByteBufUtil;
 import io.netty.buffer.Unpooled;
 import java.io.IOException;
 import java.time.Duration;
+import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.SplittableRandom;
 import java.util.function.Consumer;
 import org.ftnfs.containerfs.store.CacheMiss;
+import org.ftnfs.containerfs.store.Mender;
 import org.ftnfs.containerfs.store.Position;
+import org.ftnfs.containerfs.store.Scrub;
 import org.ftnfs.containerfs.store.Store;
 import org.ftnfs.containerfs.store.StoreOptions;
 import org.ftnfs.diskdriver.DiskDriver;
@@ -163,6 +167,27 @@ final class TestVolume {
         while (Reaper.hasWork(store)) {
             change(Reaper::step);
         }
+    }
+
+    Scrub.Progress scrub() throws Exception {
+        ArrayDeque<Consumer<ByteBuf>> writers = new ArrayDeque<>();
+        Scrub scrub = store.newMender(new Mender.Host() {
+                    @Override
+                    public boolean ask(byte[] question, Consumer<byte[]> onAnswer) {
+                        return false;
+                    }
+
+                    @Override
+                    public void transact(Consumer<ByteBuf> writer) {
+                        writers.add(writer);
+                    }
+                })
+                .scrub(0, new DamagedFiles());
+        for (settle(); !writers.isEmpty(); settle()) {
+            change(tx -> tx.append(writers.remove()));
+        }
+        assertThat(scrub.progress().finished()).isTrue();
+        return scrub.progress();
     }
 
     int extentRows() {
