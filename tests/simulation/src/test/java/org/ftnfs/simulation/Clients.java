@@ -23,6 +23,8 @@ final class Clients {
     boolean spaceWasShort;
     boolean bitsWereFlipped;
     boolean quotasWereSet;
+    boolean snapshotsWereTaken;
+    boolean wasRestored;
 
     private final Cluster cluster;
     private int lastId;
@@ -68,14 +70,21 @@ final class Clients {
 
     /** Whether a planted fault or a quota allows this refusal. */
     boolean excuses(Operation op, NfsStatus status) {
-        boolean excused =
-                (status == NfsStatus.NOSPC && spaceWasShort && op.kind().mayNeedSpace())
-                        || (status == NfsStatus.IO && bitsWereFlipped)
-                        || (quotasWereSet && mayBreakQuota(op.kind(), status));
+        boolean excused = (status == NfsStatus.NOSPC && spaceWasShort && mayNeedSpace(op.kind()))
+                || (status == NfsStatus.IO && bitsWereFlipped)
+                || (quotasWereSet && mayBreakQuota(op.kind(), status));
         if (excused) {
             cluster.world.count("refused with " + status);
         }
         return excused;
+    }
+
+    /** Any change needs space if a snapshot keeps what it replaces. */
+    private boolean mayNeedSpace(Kind kind) {
+        return kind.mayNeedSpace()
+                || (snapshotsWereTaken
+                        && List.of(Kind.REMOVE, Kind.RMDIR, Kind.RENAME, Kind.RESIZE)
+                                .contains(kind));
     }
 
     /** Removing and shrinking must work beyond any quota. */

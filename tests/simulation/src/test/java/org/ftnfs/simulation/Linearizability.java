@@ -9,6 +9,7 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.Predicate;
 
 /**
  * Checks, as it happens, that each operation seems to take effect once, at one moment between its call and its answer.
@@ -60,6 +61,10 @@ final class Linearizability {
         }
         explanations = fitting;
         unfinished.remove(op);
+    }
+
+    boolean awaits(Predicate<Step> kind) {
+        return unfinished.stream().anyMatch(kind);
     }
 
     /** The server refused the operation, so it must have had no effect. */

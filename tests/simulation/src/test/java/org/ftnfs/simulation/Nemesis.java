@@ -69,14 +69,26 @@ final class Nemesis {
     }
 
     void start() {
+        stopped = false;
+        strikeLater();
+    }
+
+    /** Causes one more fault of the run's kinds, unless the faults have ended. */
+    void strike(Machine machine) {
+        if (!stopped && !kinds.isEmpty()) {
+            inject(world.pick(kinds), machine);
+        }
+    }
+
+    private void strikeLater() {
         world.after(world.between(10 * World.MILLIS, longestGap), () -> {
             if (!stopped && !kinds.isEmpty()) {
                 cluster.machines().stream().filter(unused -> world.chance(0.3)).forEach(Machine::start);
                 if (kinds.contains(Fault.RESTORED_DISK)) {
                     operator.takeImage(cluster.any());
                 }
-                inject(kinds.get(world.random.nextInt(kinds.size())), cluster.any());
-                start();
+                strike(cluster.any());
+                strikeLater();
             }
         });
     }

@@ -7,8 +7,10 @@ import java.nio.LongBuffer;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.TreeMap;
 import java.util.TreeSet;
 import java.util.stream.Collectors;
@@ -43,6 +45,7 @@ final class OperationCodec {
     private final Map<Place, FileHandle> handles = new HashMap<>();
     private final Map<Long, Integer> objectsByFileId = new HashMap<>();
     private final Map<Integer, Long> fileIds = new HashMap<>(Map.of(Operation.ROOT, Superblock.ROOT_ID));
+    private final Set<Integer> linked = new HashSet<>();
 
     void onMounted(FileHandle root) {
         handles.put(new Place(Operation.LIVE, Operation.ROOT), root);
@@ -66,7 +69,15 @@ final class OperationCodec {
         return fileIds.get(object);
     }
 
+    /** Tells whether a LINK was ever sent for the object. */
+    boolean wasLinked(int object) {
+        return linked.contains(object);
+    }
+
     NfsCall callFor(Operation op) {
+        if (op.kind() == Operation.Kind.LINK) {
+            linked.add(op.object());
+        }
         FileHandle directory = handleOf(op.snapshot(), op.entry().directory());
         Bytes name = Bytes.of(op.entry().name());
         FileHandle object = handleOf(op.snapshot(), op.object());

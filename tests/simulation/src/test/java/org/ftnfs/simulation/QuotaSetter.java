@@ -3,22 +3,17 @@ package org.ftnfs.simulation;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.HashMap;
-import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
 import org.ftnfs.containerfs.Quota;
 import org.ftnfs.containerfs.QuotaId;
 import org.ftnfs.containerfs.Quotas;
 import org.ftnfs.containerfs.Usage;
 import org.ftnfs.containerfs.store.Store;
 import org.ftnfs.protocol.nfs.Attributes;
-import org.ftnfs.protocol.nfs.DirectoryEntry;
-import org.ftnfs.protocol.nfs.FileHandle;
 import org.ftnfs.protocol.nfs.FileType;
-import org.ftnfs.protocol.nfs.NfsCall;
-import org.ftnfs.protocol.nfs.NfsResult;
 import org.ftnfs.server.admin.Refusal;
 
 /** Sets and clears quotas while the clients work, and in the end compares their figures with what a client finds. */
@@ -31,8 +26,12 @@ final class QuotaSetter {
             "refused with DQUOT",
             "refused with XDEV");
 
-    /** A file, and the quotas that it may count against. It has several trees if its names lie in several. */
-    private record Found(Attributes attributes, Set<QuotaId> trees) {}
+    /** A file, and the quota of the tree in which it has a name, if any. */
+    private record Found(Attributes attributes, QuotaId tree) {
+        Usage usage() {
+            return new Usage(attributes.type() == FileType.REGULAR ? attributes.used() : 0, 1);
+        }
+    }
 
     private final Cluster cluster;
     private final World world;
@@ -63,32 +62,46 @@ final class QuotaSetter {
     }
 
     /** The cluster must be healthy, and no client may be at work. */
-    void requireExactFigures(Client client) {
+    void requireExactFigures(Inspector inspector) {
         if (!world.runUntil(() -> !console.isBusy() && isCounted(), Clients.MAX_WAIT)) {
             throw new AssertionError("the quotas are never counted\n" + cluster.describe());
         }
         List<Quota> quotas = Quotas.list(store());
-        FileHandle root = clients.codec.handleOf(Operation.ROOT);
+        Map<String, Inspector.Found> tree = inspector.list(Operation.LIVE);
         Map<Long, Found> files = new HashMap<>();
-        Attributes top = ((NfsResult.GetAttr) call(client, new NfsCall.GetAttr(root))).attributes();
-        walk(client, root, top, null, quotas.stream().map(Quota::id).toList(), files);
-        for (Quota quota : quotas) {
-            Usage least = Usage.ZERO;
-            Usage most = Usage.ZERO;
-            for (Found file : files.values()) {
-                Attributes seen = file.attributes();
-                Usage usage = new Usage(seen.type() == FileType.REGULAR ? seen.used() : 0, 1);
-                boolean owns = quota.id().equals(QuotaId.user(seen.uid()))
-                        || quota.id().equals(QuotaId.group(seen.gid()));
-                boolean contains = file.trees().contains(quota.id());
-                least = owns || (contains && file.trees().size() == 1) ? least.plus(usage) : least;
-                most = owns || contains ? most.plus(usage) : most;
+        tree.forEach((path, found) ->
+                files.put(found.attributes().fileId(), new Found(found.attributes(), treeOf(path, tree, quotas))));
+        quotas.forEach(quota -> requireFigures(quota, files.values()));
+        if (treeOf("", tree, quotas) != null) {
+            assertThat(quotas.stream()
+                            .filter(quota -> quota.id().kind() == QuotaId.Kind.DIRECTORY)
+                            .map(Quota::used)
+                            .reduce(Usage.ZERO, Usage::plus))
+                    .as("the sum of all trees")
+                    .isEqualTo(files.values().stream().map(Found::usage).reduce(Usage.ZERO, Usage::plus));
+        }
+    }
+
+    /** A file that has ever had several names may count against the tree of any of them. */
+    private void requireFigures(Quota quota, Collection<Found> files) {
+        QuotaId id = quota.id();
+        Usage least = Usage.ZERO;
+        Usage most = Usage.ZERO;
+        for (Found file : files) {
+            Attributes seen = file.attributes();
+            if (id.kind() == QuotaId.Kind.DIRECTORY && clients.codec.wasLinked(seen.uid())) {
+                most = most.plus(file.usage());
+            } else if (id.equals(file.tree())
+                    || id.equals(QuotaId.user(seen.uid()))
+                    || id.equals(QuotaId.group(seen.gid()))) {
+                least = least.plus(file.usage());
+                most = most.plus(file.usage());
             }
-            assertThat(quota.used().files()).as("the files of %s", quota).isBetween(least.files(), most.files());
-            assertThat(quota.used().bytes()).as("the bytes of %s", quota).isBetween(least.bytes(), most.bytes());
-            if (least.bytes() > 0) {
-                world.count("a " + quota.id().kind().label() + "'s quota was recounted");
-            }
+        }
+        assertThat(quota.used().files()).as("the files of %s", quota).isBetween(least.files(), most.files());
+        assertThat(quota.used().bytes()).as("the bytes of %s", quota).isBetween(least.bytes(), most.bytes());
+        if (least.bytes() > 0) {
+            world.count("a " + id.kind().label() + "'s quota was recounted");
         }
     }
 
@@ -130,7 +143,7 @@ final class QuotaSetter {
         }
         return workload.files().isEmpty() || world.chance(0.5)
                 ? QuotaId.group(world.random.nextInt(OperationCodec.GROUPS))
-                : QuotaId.user(workload.pick(workload.files()));
+                : QuotaId.user(world.pick(workload.files()));
     }
 
     private boolean isCounted() {
@@ -141,32 +154,12 @@ final class QuotaSetter {
         return cluster.primary().process.volume.term().orElseThrow().store();
     }
 
-    private void walk(
-            Client client,
-            FileHandle handle,
-            Attributes seen,
-            QuotaId above,
-            List<QuotaId> ids,
-            Map<Long, Found> files) {
-        QuotaId own = QuotaId.directory(seen.fileId());
-        QuotaId tree = ids.contains(own) ? own : above;
-        files.computeIfAbsent(seen.fileId(), unused -> new Found(seen, new HashSet<>()))
-                .trees()
-                .add(tree);
-        for (long cookie = OperationCodec.AFTER_DOTS; seen.type() == FileType.DIRECTORY; ) {
-            var listing =
-                    (NfsResult.Listing) call(client, new NfsCall.ReadDirPlus(handle, cookie, 0, 1 << 16, 1 << 16));
-            for (DirectoryEntry entry : listing.entries()) {
-                walk(client, entry.handle(), entry.attributes(), tree, ids, files);
-                cookie = entry.cookie();
-            }
-            if (listing.eof()) {
-                return;
-            }
+    /** Returns null if no directory from this path upwards has a quota. */
+    private static QuotaId treeOf(String path, Map<String, Inspector.Found> tree, List<Quota> quotas) {
+        QuotaId own = QuotaId.directory(tree.get(path).attributes().fileId());
+        if (quotas.stream().anyMatch(quota -> quota.id().equals(own))) {
+            return own;
         }
-    }
-
-    private NfsResult call(Client client, NfsCall call) {
-        return clients.await(client, call);
+        return path.isEmpty() ? null : treeOf(Inspector.parentOf(path), tree, quotas);
     }
 }

@@ -37,6 +37,7 @@ final class ServerProcess implements Volume.Listener {
     private boolean paused;
     private boolean ended;
     private boolean refusing;
+    private Optional<Term> lastTerm = Optional.empty();
     private NodeStatus.Role role = NodeStatus.Role.WAITING;
 
     ServerProcess(Machine machine, Label label) throws IOException {
@@ -145,6 +146,10 @@ final class ServerProcess implements Volume.Listener {
     }
 
     private void tick() {
+        if (volume.term().isPresent() && !volume.term().equals(lastTerm)) {
+            Administrator.onTermBegun(world, volume.term().orElseThrow().store());
+        }
+        lastTerm = volume.term();
         volume.tick();
         if (volume.term().filter(term -> term.reaperSteps() > reaperSteps).isPresent()) {
             world.count("the reaper worked");

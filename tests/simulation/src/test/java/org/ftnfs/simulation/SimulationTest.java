@@ -79,6 +79,10 @@ class SimulationTest {
                     .containsAll(LogCapture.REFUSALS)
                     .containsAll(LockContest.EVENTS)
                     .containsAll(QuotaSetter.EVENTS)
+                    .containsAll(SnapshotWorkload.EVENTS)
+                    .containsAll(SnapshotReader.EVENTS)
+                    .containsAll(SnapshotChecks.EVENTS)
+                    .containsAll(PathRestores.EVENTS)
                     .containsAll(OTHER_EVENTS);
         }
     }

@@ -74,6 +74,8 @@ final class Workload {
 
     private boolean stopped;
 
+    boolean avoidsUnstableWrites;
+
     Workload(World world, Clients clients) {
         this.world = world;
         this.clients = clients;
@@ -107,8 +109,8 @@ final class Workload {
         return files.ids;
     }
 
-    <T> T pick(List<T> choices) {
-        return choices.get(world.random.nextInt(choices.size()));
+    private <T> T pick(List<T> choices) {
+        return world.pick(choices);
     }
 
     int someDirectory() {
@@ -273,7 +275,7 @@ final class Workload {
                 return clients.onName(world.chance(0.5) ? Kind.CREATE : Kind.LOOKUP, ownName);
             }
             // After a flipped bit a repeated write could fail for good, with its first attempt in doubt.
-            boolean writes = world.chance(0.7) && !clients.bitsWereFlipped;
+            boolean writes = world.chance(0.7) && !clients.bitsWereFlipped && !avoidsUnstableWrites;
             return clients.onFile(writes ? Kind.UNSTABLE_WRITE : Kind.READ, ownFile, cell, cells);
         }
 

@@ -1,6 +1,7 @@
 package org.ftnfs.simulation;
 
 import java.time.Duration;
+import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.PriorityQueue;
@@ -88,6 +89,10 @@ final class World implements Scheduler {
 
     boolean chance(double probability) {
         return random.nextDouble() < probability;
+    }
+
+    <T> T pick(List<T> choices) {
+        return choices.get(random.nextInt(choices.size()));
     }
 
     /** Each order of magnitude between the bounds is equally likely. */

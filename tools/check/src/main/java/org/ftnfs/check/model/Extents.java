@@ -63,7 +63,7 @@ public final class Extents {
         return bytes;
     }
 
-    private void clear(long start, long end) {
+    void clear(long start, long end) {
         for (Extent old : overlapping(start, end)) {
             byStart.remove(old.start());
             if (old.start() < start) {

@@ -4,6 +4,8 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
+import java.util.function.Consumer;
 import org.apiguardian.api.API;
 import org.ftnfs.check.script.Command;
 import org.ftnfs.check.script.Credential;
@@ -70,6 +72,38 @@ public final class ModelState {
             copies.put(labelOf(made.origin), made);
         }
         copies.values().removeIf(node -> !node.isAlive());
+        return new ModelState(tester, root, copies);
+    }
+
+    /** Returns the state in which a live file has the size and the data of a file of any state. */
+    public ModelState withDataOf(long file, Node source) {
+        return withChanged(file, copy -> {
+            copy.size = source.size;
+            copy.data.clearFrom(0);
+            copy.data.addAll(source.data);
+        });
+    }
+
+    /** Does the same for the bytes from {@code start} up to {@code end}. The file grows to hold them. */
+    public ModelState withRangeOf(long file, Node source, long start, long end) {
+        return withChanged(file, copy -> {
+            copy.size = Math.max(copy.size, end);
+            copy.data.clear(start, end);
+            for (Extents.Extent extent : source.data.all()) {
+                copy.data.put(Math.max(start, extent.start()), Math.min(end, extent.end()), extent.tag());
+            }
+        });
+    }
+
+    /** Returns the state in which a live file has a hole from {@code start} up to {@code end}, and the same size. */
+    public ModelState withHole(long file, long start, long end) {
+        return withChanged(file, copy -> copy.data.clear(start, end));
+    }
+
+    private ModelState withChanged(long origin, Consumer<Node> change) {
+        Map<String, Node> copies = new HashMap<>();
+        Node root = copy(model.root(), List.of(Objects.requireNonNull(find(origin))), copies);
+        change.accept(Objects.requireNonNull(copies.get(labelOf(origin))));
         return new ModelState(tester, root, copies);
     }
 
