@@ -76,7 +76,19 @@ final class Charges {
                 charge.row.plus(charge.change).write(tx, charge.id);
             }
         }
-        all.removedDirectories.forEach(id -> Quotas.remove(tx, id));
+        all.removedDirectories.forEach(id -> endQuota(tx, id));
+    }
+
+    /** What still counts against a removed directory has its names elsewhere. */
+    private static void endQuota(Transaction tx, QuotaId id) {
+        QuotaRow row = QuotaRow.read(tx, id);
+        if (row != null) {
+            if (row.used().files() > 0
+                    || !row.toQuota(id, QuotaProgress.read(tx)).isCounted()) {
+                QuotaTrees.findStrays(tx);
+            }
+            Quotas.remove(tx, id);
+        }
     }
 
     /** Fails if the changes that followed these have raised a sum, and have left it above its limit. */

@@ -10,12 +10,13 @@ import org.jspecify.annotations.Nullable;
  * @param cursor the next file that the {@link QuotaCount} looks at
  * @param end where the count stops, which is one lap after the newest quota was set
  * @param pendingDirectories the height of the stack of directories that {@link QuotaTrees} has yet to tag
+ * @param needsFullWalk says that the root goes on that stack when it is empty
  */
-record QuotaProgress(Place cursor, Place end, long pendingDirectories) {
+record QuotaProgress(Place cursor, Place end, long pendingDirectories, boolean needsFullWalk) {
     static final Key KEY = Key.of(Key.Type.VOLUME, 6);
 
-    private static final int ENCODED_BYTES = 5 * Long.BYTES;
-    private static final QuotaProgress INITIAL = new QuotaProgress(new Place(0, 0), new Place(0, 0), 0);
+    private static final int ENCODED_BYTES = 5 * Long.BYTES + 1;
+    private static final QuotaProgress INITIAL = new QuotaProgress(new Place(0, 0), new Place(0, 0), 0, false);
 
     /** A point on a walk that passes over all file ids in rising order, again and again. */
     record Place(long lap, long fileId) {
@@ -45,12 +46,16 @@ record QuotaProgress(Place cursor, Place end, long pendingDirectories) {
             return INITIAL;
         }
         ByteBuffer in = ByteBuffer.wrap(value);
-        return new QuotaProgress(Place.read(in), Place.read(in), in.getLong());
+        return new QuotaProgress(Place.read(in), Place.read(in), in.getLong(), in.get() != 0);
     }
 
     void write(Transaction tx) {
         ByteBuffer out = end.write(cursor.write(ByteBuffer.allocate(ENCODED_BYTES)));
-        tx.putQuotaRow(KEY, out.putLong(pendingDirectories).array());
+        tx.putQuotaRow(
+                KEY,
+                out.putLong(pendingDirectories)
+                        .put((byte) (needsFullWalk ? 1 : 0))
+                        .array());
     }
 
     boolean isCounting() {
@@ -58,18 +63,22 @@ record QuotaProgress(Place cursor, Place end, long pendingDirectories) {
     }
 
     boolean isTagging() {
-        return pendingDirectories > 0;
+        return pendingDirectories > 0 || needsFullWalk;
     }
 
     QuotaProgress withCursor(Place next) {
-        return new QuotaProgress(next, end, pendingDirectories);
+        return new QuotaProgress(next, end, pendingDirectories, needsFullWalk);
     }
 
     QuotaProgress withEnd(Place next) {
-        return new QuotaProgress(cursor, next, pendingDirectories);
+        return new QuotaProgress(cursor, next, pendingDirectories, needsFullWalk);
     }
 
     QuotaProgress withPendingDirectories(long count) {
-        return new QuotaProgress(cursor, end, count);
+        return new QuotaProgress(cursor, end, count, needsFullWalk);
+    }
+
+    QuotaProgress withFullWalk(boolean isNeeded) {
+        return new QuotaProgress(cursor, end, pendingDirectories, isNeeded);
     }
 }

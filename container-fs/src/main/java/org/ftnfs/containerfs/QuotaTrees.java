@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
  * <p>Every entry that is no root has the tag of its directory, unless the directory is on a stack of rows whose entries
  * are still to be tagged. Whatever changes a directory's tag pushes it on that stack, and whatever puts an entry into a
  * directory passes the tag on. So no rename can hide a file from the walk. A file with names in several trees has the
- * tag that it got last.
+ * tag that it got last, and keeps it when it loses that name, because nothing leads from a file to its other names.
  */
 final class QuotaTrees {
     static final long NONE = 0;
@@ -75,9 +75,19 @@ final class QuotaTrees {
         push(tx, directory);
     }
 
+    /** Has the walk pass over the whole volume, which alone finds the files that have no name in their tag's tree. */
+    static void findStrays(Transaction tx) {
+        QuotaProgress.read(tx).withFullWalk(true).write(tx);
+    }
+
     /** Tags the next entries of the directory on top of the stack, and changes about {@code maxRows} rows at most. */
     static void step(Transaction tx, int maxRows) throws CacheMiss {
         QuotaProgress progress = QuotaProgress.read(tx);
+        if (progress.pendingDirectories() == 0) {
+            progress.withFullWalk(false).write(tx);
+            push(tx, Superblock.ROOT_ID, 0);
+            return;
+        }
         Key top = stackKey(progress.pendingDirectories() - 1);
         ByteBuffer pending = ByteBuffer.wrap(Objects.requireNonNull(tx.get(top), "a pending directory has no row"));
         Descriptor directory = find(tx, pending.getLong());

@@ -85,6 +85,7 @@ public final class Quotas {
         remove(tx, id);
         if (root != null) {
             QuotaTrees.retag(tx, root);
+            QuotaTrees.findStrays(tx);
         }
         return true;
     }

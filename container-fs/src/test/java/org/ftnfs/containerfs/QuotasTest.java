@@ -10,6 +10,8 @@ import java.util.Objects;
 import org.ftnfs.containerfs.store.Key;
 import org.ftnfs.diskdriver.Page;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class QuotasTest extends FileSystemFixture {
     private static final QuotaId OWNER = QuotaId.user(UID);
@@ -138,6 +140,27 @@ class QuotasTest extends FileSystemFixture {
         volume.change(tx -> fs.remove(tx, User.ROOT, tree, name("f")));
         volume.change(tx -> fs.removeDirectory(tx, User.ROOT, other, name("moved")));
         assertThat(Quotas.list(volume.store)).extracting(Quota::id).containsExactly(QuotaId.directory(other));
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {true, false})
+    void aFileThatHasLeftItsTreeReturnsToTheOuterOneWhenThatQuotaEnds(boolean byRemoval) throws Exception {
+        QuotaId outer = QuotaId.directory(ROOT_ID);
+        long tree = directory("tree", 0777);
+        assertThat(link(file("f", 0666), tree, "g")).isEqualTo("OK");
+        set(outer, files(10));
+        set(QuotaId.directory(tree), files(10));
+        volume.change(tx -> fs.remove(tx, User.ROOT, tree, name("g")));
+        assertThat(used(outer).files()).isEqualTo(1);
+
+        if (byRemoval) {
+            volume.change(tx -> fs.removeDirectory(tx, User.ROOT, ROOT_ID, name("tree")));
+        } else {
+            volume.change(tx -> Quotas.clear(tx, QuotaId.directory(tree)));
+        }
+        finishWork();
+
+        assertThat(used(outer).files()).isEqualTo(byRemoval ? 2 : 3);
     }
 
     @Test
