@@ -13,6 +13,7 @@ import org.ftnfs.diskdriver.Page;
  */
 public final class Descriptor {
     private static final int ENCODED_BYTES = 103;
+    private static final int CHANGE_BITS_PER_EPOCH = 40;
     private static final int NOMINAL_ENTRY_BYTES = 32;
 
     public enum Kind {
@@ -80,6 +81,11 @@ public final class Descriptor {
     Descriptor(long id, Kind kind) {
         this.id = id;
         this.kind = kind;
+    }
+
+    /** Each epoch counts changes in a range of its own, so a count that was lost in a crash is not given again. */
+    static long firstChangeIn(long epoch) {
+        return epoch << CHANGE_BITS_PER_EPOCH;
     }
 
     static Key keyOf(long id) {

@@ -21,7 +21,8 @@ final class RestoredFiles {
     /** Makes a blank file under an id that is free. Its counter is above any that a client has seen for that id. */
     Descriptor revive(Descriptor source) throws CacheMiss {
         Descriptor file = tx.install(source.id(), source.kind());
-        file.changeCounter = tx.position().sequence() << OPERATION_BITS;
+        file.changeCounter =
+                Descriptor.firstChangeIn(tx.position().epoch()) + (tx.position().sequence() << OPERATION_BITS);
         if (file.isRegular() && source.allocatedPages == 0) {
             SharedData.reuseId(tx, file);
         }

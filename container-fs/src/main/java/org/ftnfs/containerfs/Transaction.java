@@ -223,7 +223,8 @@ public final class Transaction {
         changes.areUnsaved = true;
         if (descriptors.touch(file)) {
             file.ctime = file.ctime > nowNanos + MAX_LEAD_NANOS ? nowNanos : Math.max(nowNanos, file.ctime + 1);
-            file.changeCounter++;
+            file.changeCounter = Math.max(
+                    file.changeCounter + 1, Descriptor.firstChangeIn(position().epoch()));
             file.changedAtSequence = position().sequence() + 1;
         }
     }

@@ -7,6 +7,7 @@ import java.util.List;
 import org.ftnfs.protocol.nfs.FileHandle;
 import org.ftnfs.protocol.nfs4.Attribute;
 import org.ftnfs.protocol.nfs4.Bitmap;
+import org.ftnfs.protocol.nfs4.DataOp;
 import org.ftnfs.protocol.nfs4.HandleOp;
 import org.ftnfs.protocol.nfs4.NameOp;
 import org.ftnfs.protocol.nfs4.NameResult;
@@ -14,6 +15,8 @@ import org.ftnfs.protocol.nfs4.Op;
 import org.ftnfs.protocol.nfs4.StateOp;
 import org.ftnfs.protocol.nfs4.Stateid;
 import org.ftnfs.protocol.nfs4.Status4;
+import org.ftnfs.protocol.nfs4.XattrOp;
+import org.ftnfs.protocol.nfs4.XattrResult;
 import org.ftnfs.protocol.xdr.Bytes;
 import org.ftnfs.server.nfs4.Client4;
 import org.junit.jupiter.api.BeforeEach;
@@ -65,6 +68,33 @@ class SnapshotsOverNfs4Test {
 
         fs.ask(requests -> requests.delete("s"));
         assertThat(client.status(old.put(), new StateOp.Close(old.stateid()))).isEqualTo(Status4.STALE);
+    }
+
+    @Test
+    void aSnapshotKeepsExtendedAttributesAndARestoreBringsThemBack() {
+        Op notes = new HandleOp.Lookup(NOTES);
+        Op get = new XattrOp.GetXattr(NOTES);
+        client.ok(ROOT, notes, new XattrOp.SetXattr(XattrOp.Mode.CREATE, NOTES, Bytes.of("kept")));
+        fs.snapshot("t");
+        client.ok(ROOT, notes, new XattrOp.RemoveXattr(NOTES));
+
+        assertThat(client.status(ROOT, SNAPSHOTS, OLD, notes, get)).isEqualTo(Status4.NOXATTR);
+        assertThat(client.ok(ROOT, SNAPSHOTS, new HandleOp.Lookup(Bytes.of("t")), notes, get)
+                        .last(XattrResult.Value.class)
+                        .value())
+                .isEqualTo(Bytes.of("kept"));
+        fs.restore("t", "/notes");
+        assertThat(client.ok(ROOT, notes, get).last(XattrResult.Value.class).value())
+                .isEqualTo(Bytes.of("kept"));
+    }
+
+    @Test
+    void anOldFileCanBeClonedIntoTheLiveTree() {
+        Client4.Opened copy = client.open("copy");
+        Op clone = new DataOp.Clone(Stateid.ANONYMOUS, copy.stateid(), 0, 0, 0);
+        client.ok(ROOT, SNAPSHOTS, OLD, new HandleOp.Lookup(NOTES), new HandleOp.SaveFh(), copy.put(), clone);
+        fs.ask(requests -> requests.delete("s"));
+        assertThat(client.read(copy)).isEqualTo("old");
     }
 
     @Test

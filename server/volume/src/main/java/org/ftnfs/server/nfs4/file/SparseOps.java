@@ -7,11 +7,13 @@ import org.ftnfs.containerfs.Descriptor;
 import org.ftnfs.containerfs.Feature;
 import org.ftnfs.containerfs.FileSystem;
 import org.ftnfs.containerfs.FsException;
+import org.ftnfs.containerfs.NewAttributes;
 import org.ftnfs.containerfs.SparseFiles;
 import org.ftnfs.containerfs.Superblock;
 import org.ftnfs.containerfs.User;
 import org.ftnfs.containerfs.store.CacheMiss;
 import org.ftnfs.containerfs.store.PageMap;
+import org.ftnfs.containerfs.store.PageRange;
 import org.ftnfs.diskdriver.Page;
 import org.ftnfs.protocol.nfs.Stability;
 import org.ftnfs.protocol.nfs4.DataOp;
@@ -29,7 +31,7 @@ final class SparseOps {
     private static final int MIN_HOLE_BYTES = 64 << 10;
 
     /** A punch rewrites the pages at both ends, and the rows that map a shared file's pages. */
-    private static final int PUNCH_BYTES = 128 << 10;
+    private static final int PUNCHES_PER_CALL = 8;
 
     private SparseOps() {}
 
@@ -86,8 +88,24 @@ final class SparseOps {
         long first = offset / Page.BYTES;
         PageMap map = DataRanges.stored(file.tx(), file.file(), first);
         long end = map.stored().isEmpty() ? map.end() : map.stored().get(0).first();
-        long hole = Math.min(end - first, wanted / Page.BYTES + 2) * Page.BYTES - offset % Page.BYTES;
+        long hole = (end < DataRanges.pages(file.file())
+                        ? end * Page.BYTES
+                        : file.file().size())
+                - offset;
         return hole >= Math.min(wanted, MIN_HOLE_BYTES) ? Math.min(hole, wanted) : 0;
+    }
+
+    /** Gives the bytes from the offset to the first long hole, as far as one lookup tells. */
+    private static long bytesBeforeHole(Admission file, long offset) throws CacheMiss {
+        PageMap map = DataRanges.stored(file.tx(), file.file(), offset / Page.BYTES);
+        List<PageRange> runs = map.stored();
+        for (int i = 0; i < runs.size(); i++) {
+            long next = i + 1 < runs.size() ? runs.get(i + 1).first() : map.end();
+            if (next - runs.get(i).end() >= MIN_HOLE_BYTES / Page.BYTES) {
+                return runs.get(i).end() * Page.BYTES - offset;
+            }
+        }
+        return Long.MAX_VALUE;
     }
 
     private static Result allocate(Cursor at, DataOp.Allocate op) throws CacheMiss, FsException, Nfs4Exception {
@@ -101,13 +119,18 @@ final class SparseOps {
         long file = regular(at.place()).file().id();
         Nfs4Exception.require(Feature.REAPER.isEnabled(at.tx), Status4.NOTSUPP);
         User user = at.userFor(at.current, op.stateid(), true);
-        at.requireWriteBudget(PUNCH_BYTES);
-        at.repaired(() -> SparseFiles.punch(at.tx, user, file, op.offset(), op.length()));
+        punch(at, user, file, op.offset(), op.length());
         return Result.OK;
     }
 
+    private static void punch(Cursor at, User user, long file, long offset, long length)
+            throws CacheMiss, FsException, Nfs4Exception {
+        at.requireWriteBudget(at.call.volume.store.transferBytes() / PUNCHES_PER_CALL);
+        at.repaired(() -> SparseFiles.punch(at.tx, user, file, offset, length));
+    }
+
     /**
-     * Copies one transfer at most, and the client asks for the rest. A copy in the background would end with a
+     * Copies one hole or one transfer, and the client asks for the rest. A copy in the background would end with a
      * callback, and a client hangs if that is lost in a takeover.
      */
     private static Result copy(Cursor at, DataOp.Copy op) throws CacheMiss, FsException, Nfs4Exception {
@@ -120,7 +143,20 @@ final class SparseOps {
         Nfs4Exception.require(source.number() != target.number(), Status4.INVAL);
         Nfs4Exception.require(op.sourceOffset() >= 0 && op.length() >= 0 && op.length() <= rest, Status4.INVAL);
         long verifier = Superblock.verifier(at.tx);
-        int count = at.takeWriteBudget(op.length() == 0 ? rest : op.length());
+        long wanted = op.length() == 0 ? rest : op.length();
+        long hole = Feature.REAPER.isEnabled(at.tx) ? holeAt(source, op.sourceOffset(), wanted) : 0;
+        if (hole > 0) {
+            // An empty read checks the right to the source.
+            at.repaired(() -> at.fs.read(source.tx(), reader, source.file().id(), 0, 0))
+                    .bytes()
+                    .release();
+            punch(at, writer, target.file().id(), op.targetOffset(), hole);
+            NewAttributes grown =
+                    NewAttributes.NONE.withSize(Math.max(target.file().size(), op.targetOffset() + hole));
+            at.repaired(() -> at.fs.setAttributes(at.tx, writer, target.file().id(), grown));
+            return new DataResult.Copy(hole, Stability.FILE_SYNC, verifier);
+        }
+        int count = at.takeWriteBudget(Math.min(wanted, bytesBeforeHole(source, op.sourceOffset())));
         int copied = at.repaired(() -> {
             ByteBuf data = at.fs.read(source.tx(), reader, source.file().id(), op.sourceOffset(), count)
                     .bytes();
