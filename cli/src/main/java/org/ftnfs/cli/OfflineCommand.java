@@ -79,13 +79,20 @@ abstract class OfflineCommand implements Callable<Integer> {
         @Option(names = "--from", paramLabel = "PATH", description = "The directory of the volume to copy. Default: /.")
         String from = "/";
 
+        @Option(
+                names = "--snapshot",
+                paramLabel = "NAME",
+                description = "Copy from this snapshot. Default: the live files.")
+        @Nullable
+        String snapshot;
+
         @Parameters(paramLabel = "TARGET", description = "A directory that is empty or missing.")
         @Nullable
         Path target;
 
         @Override
         boolean run(Path directory, Progress progress) throws IOException, DataDirectory.Refused {
-            return Export.run(directory, treePath(from), Objects.requireNonNull(target), progress);
+            return Export.run(directory, snapshot, treePath(from), Objects.requireNonNull(target), progress);
         }
     }
 

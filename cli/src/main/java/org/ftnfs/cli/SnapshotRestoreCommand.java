@@ -84,7 +84,13 @@ final class SnapshotRestoreCommand extends SnapshotCommand.Action {
                 answeredAtNanos = System.nanoTime();
                 if (answeredAtNanos - shownAtNanos >= LINE_NANOS) {
                     shownAtNanos = answeredAtNanos;
-                    err().printf(Locale.ROOT, "Restored %,d files so far%n", progress.files())
+                    err().printf(
+                                    Locale.ROOT,
+                                    "Restored %,d files so far%s%n",
+                                    progress.files(),
+                                    progress.waitsForSpace()
+                                            ? "; the disk is full, so delete a snapshot or add space"
+                                            : "")
                             .flush();
                 }
             } catch (IOException e) {

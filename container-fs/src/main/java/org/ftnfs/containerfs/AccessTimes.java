@@ -65,7 +65,9 @@ public final class AccessTimes {
 
     private static void renew(Transaction tx, Descriptor file, Note note) {
         // A change since the read may have set the time, as a backup program does to hide its visit.
-        if (file.changeCounter == note.changeCounter()) {
+        // On a full disk a time is not worth the version that a snapshot would keep for it.
+        boolean hasRoom = tx.snapshots().isEmpty() || tx.store().spareBytes() > 0;
+        if (file.changeCounter == note.changeCounter() && hasRoom) {
             file.setAtime(note.readAtNanos());
             tx.saveUnnoticed(file);
         }

@@ -4,9 +4,11 @@ import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.function.Consumer;
 import java.util.function.LongConsumer;
+import org.apiguardian.api.API;
 import org.ftnfs.containerfs.store.Garbage;
 import org.ftnfs.containerfs.store.Inspection;
 import org.ftnfs.containerfs.store.Key;
@@ -24,6 +26,10 @@ public final class Audit {
 
     public interface Damage {
         void found(long file, long offset) throws IOException;
+
+        /** Tells of an old version of a file with damaged pages. The path is null if none was found. */
+        @API(status = API.Status.INTERNAL)
+        default void foundInSnapshot(String snapshot, long file, @Nullable List<byte[]> path, long pages) {}
     }
 
     private final Inspection disk;

@@ -20,6 +20,9 @@ final class Changes {
     /** Files have changed since {@link SavedRows} last looked. */
     boolean areUnsaved;
 
+    /** This counts the versions that were saved for snapshots. */
+    long savedBytes;
+
     /** The transaction is a step of a restore. */
     boolean areOfRestore;
 
@@ -168,7 +171,8 @@ final class Changes {
         }
     }
 
-    void onRollback() {
+    void onRollback(long savedBytesThen) {
+        savedBytes = savedBytesThen;
         ownCatalog = null;
         areUnsaved = hasFiles();
     }
@@ -177,6 +181,7 @@ final class Changes {
         writtenTypes.clear();
         ownCatalog = null;
         areUnsaved = false;
+        savedBytes = 0;
         areOfRestore = false;
     }
 }

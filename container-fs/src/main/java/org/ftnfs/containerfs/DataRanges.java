@@ -206,7 +206,7 @@ public final class DataRanges {
         return new PageMap(intersect(map.stored(), live), end);
     }
 
-    private static List<PageRange> intersect(List<PageRange> some, List<PageRange> others) {
+    static List<PageRange> intersect(List<PageRange> some, List<PageRange> others) {
         List<PageRange> both = new ArrayList<>();
         for (int i = 0, j = 0; i < some.size() && j < others.size(); ) {
             PageRange one = some.get(i);

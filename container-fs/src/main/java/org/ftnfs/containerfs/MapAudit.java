@@ -242,6 +242,21 @@ final class MapAudit {
         require(
                 others == 0,
                 others + (others == 1 ? " page is" : " pages are") + " damaged in data that snapshots or clones keep");
+        SnapshotCatalog catalog = Snapshots.catalogOf(disk);
+        disk.forEachRow(Key.Type.VERSION, (key, value) -> reportSaved(Version.decode(key, value), catalog, damage));
+    }
+
+    /** Earlier snapshots may see the same version. Only the last of them is named. */
+    private void reportSaved(Version saved, SnapshotCatalog catalog, Audit.Damage damage) throws IOException {
+        Snapshot snapshot = catalog.newestUpTo(saved.mark());
+        if (snapshot != null && saved.key().type() == Key.Type.DESCRIPTOR && saved.value() != null) {
+            long id = saved.key().number();
+            long[] pages = {0};
+            report(Descriptor.decode(id, saved.value()), (file, offset) -> pages[0]++, new HashMap<>());
+            if (pages[0] > 0) {
+                damage.foundInSnapshot(snapshot.name(), id, SnapshotPaths.find(disk, snapshot, id), pages[0]);
+            }
+        }
     }
 
     private void report(Descriptor file, Audit.Damage damage, Map<ObjectId, Integer> reported) throws IOException {

@@ -19,8 +19,13 @@ import org.jspecify.annotations.Nullable;
  */
 @API(status = API.Status.INTERNAL)
 public final class Restore {
-    /** Counts the files that were brought back or removed so far. */
-    public record Progress(long files) {}
+    /**
+     * How far the running restore has come.
+     *
+     * @param files counts the files that were brought back or removed so far
+     * @param waitsForSpace says that the disk is full, and that it goes on when a snapshot is deleted or space is added
+     */
+    public record Progress(long files, boolean waitsForSpace) {}
 
     /** One step's work, which can be done again up to a given item. */
     interface Pass {
@@ -61,7 +66,7 @@ public final class Restore {
     public static @Nullable Progress progress(Transaction tx) {
         tx.seeEverything();
         byte[] row = tx.getResident(SnapshotCatalog.RESTORE);
-        return row == null ? null : new Progress(RestoreRow.decode(row).files);
+        return row == null ? null : new Progress(RestoreRow.decode(row).files, !hasRoom(tx.store()));
     }
 
     public static boolean isRunning(Store store) {
@@ -88,6 +93,11 @@ public final class Restore {
         if (row != null && hasConflict(tx, row)) {
             throw SnapshotCatalog.of(tx.store()).untilRestored();
         }
+    }
+
+    /** It may take what removals may, and then pauses, because a disk without any free byte stops its node. */
+    static boolean hasRoom(Store store) {
+        return store.spareBytes() > -store.loanForSnapshotsBytes();
     }
 
     static void step(Transaction tx) throws CacheMiss {

@@ -193,6 +193,7 @@ final class SavedRows {
     private void add(Version version) {
         version.save(tx);
         tx.overwrite(version.bytes());
+        tx.changes().savedBytes += version.bytes();
         addedBytes += version.bytes();
     }
 

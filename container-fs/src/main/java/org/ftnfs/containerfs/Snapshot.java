@@ -17,7 +17,7 @@ import org.ftnfs.containerfs.store.Key;
  * @param sequence is that of the last transaction in it. It orders the snapshots of one volume
  * @param firstMark is the sequence, or an earlier mark that a deletion left and that no snapshot has
  * @param rowBytes counts the old attributes and names that are kept because they changed before the next snapshot
- * @param dataBytes counts the old file data that is kept for the same reason
+ * @param dataBytes counts the old file data that is kept for the same reason. See {@link SnapshotMeter}
  * @param measuredAgainst is the sequence of the next snapshot when the data was last measured, or 0 if there was none
  * @param holds has a bit for each {@link Hold}
  */

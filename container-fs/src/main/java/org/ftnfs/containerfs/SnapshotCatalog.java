@@ -1,12 +1,13 @@
 package org.ftnfs.containerfs;
 
 import java.nio.ByteBuffer;
-import java.util.Comparator;
+import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
 import java.util.NavigableSet;
+import java.util.Objects;
 import java.util.TreeMap;
 import java.util.TreeSet;
 import org.ftnfs.containerfs.store.CacheMiss;
@@ -37,6 +38,9 @@ final class SnapshotCatalog implements RowObserver {
     private long mark;
     private long rowBytes;
 
+    /** No snapshot older than this is unmeasured. */
+    private long measuredBefore;
+
     private SnapshotCatalog(@Nullable Store store, Map<Key, byte[]> rows) {
         this.store = store;
         rows.forEach((key, value) -> onChange(key, null, value));
@@ -66,9 +70,8 @@ final class SnapshotCatalog implements RowObserver {
 
     List<Snapshot> oldestFirst() {
         if (oldestFirst == null) {
-            oldestFirst = byKey.values().stream()
-                    .sorted(Comparator.comparingLong(Snapshot::sequence))
-                    .toList();
+            resolveClashes();
+            oldestFirst = List.copyOf(bySequence.values());
         }
         return oldestFirst;
     }
@@ -101,6 +104,21 @@ final class SnapshotCatalog implements RowObserver {
         resolveClashes();
         Map.Entry<Long, Snapshot> higher = bySequence.higherEntry(sequence);
         return higher == null ? null : higher.getValue();
+    }
+
+    /** Gives the oldest snapshot whose data was not measured against the one that follows it now. */
+    @Nullable
+    Snapshot firstUnmeasured() {
+        resolveClashes();
+        for (Map.Entry<Long, Snapshot> entry = bySequence.ceilingEntry(measuredBefore); entry != null; ) {
+            Map.Entry<Long, Snapshot> next = bySequence.higherEntry(entry.getKey());
+            measuredBefore = entry.getKey();
+            if (entry.getValue().measuredAgainst() != (next == null ? 0 : next.getKey())) {
+                return entry.getValue();
+            }
+            entry = next;
+        }
+        return null;
     }
 
     long mark() {
@@ -155,6 +173,12 @@ final class SnapshotCatalog implements RowObserver {
     private void replace(Key key, @Nullable Snapshot next) {
         oldestFirst = null;
         Snapshot old = next == null ? byKey.remove(key) : byKey.put(key, next);
+        for (Snapshot changed : Arrays.asList(old, next)) {
+            if (changed != null) {
+                measuredBefore = Math.min(
+                        measuredBefore, Objects.requireNonNullElse(bySequence.lowerKey(changed.sequence()), 0L));
+            }
+        }
         if (old != null) {
             bySequence.remove(old.sequence());
             byName.remove(old.name());
@@ -174,6 +198,7 @@ final class SnapshotCatalog implements RowObserver {
     private void resolveClashes() {
         if (hasClashes) {
             hasClashes = false;
+            measuredBefore = 0;
             bySequence.clear();
             byName.clear();
             byKey.values().forEach(this::index);

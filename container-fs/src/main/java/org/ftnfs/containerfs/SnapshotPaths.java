@@ -51,6 +51,11 @@ public final class SnapshotPaths {
         });
     }
 
+    /** Does the same on a disk that no node is using. It blocks. */
+    static @Nullable List<byte[]> find(Inspection disk, Snapshot snapshot, long file) throws IOException {
+        return new SnapshotPaths(new StoredSnapshot(disk, snapshot.sequence())).pathOf(file);
+    }
+
     private @Nullable List<byte[]> pathOf(long id) throws IOException {
         Deque<byte[]> names = new ArrayDeque<>();
         Descriptor file = stored.descriptor(id);

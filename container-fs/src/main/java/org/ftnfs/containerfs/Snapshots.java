@@ -164,8 +164,11 @@ public final class Snapshots {
 
     /** Does a bounded part of a restore, or else of a deletion, if there is any. */
     public static void step(Transaction tx) throws CacheMiss {
-        if (tx.snapshots().isRestoring()) {
+        SnapshotCatalog catalog = tx.snapshots();
+        if (catalog.isRestoring() && Restore.hasRoom(tx.store())) {
             Restore.step(tx);
+        } else if (catalog.isRestoring() && catalog.deletions().isEmpty()) {
+            throw tx.store().nextTick();
         } else {
             SnapshotDeletion.step(tx);
         }

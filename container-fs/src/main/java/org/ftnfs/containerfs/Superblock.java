@@ -116,7 +116,11 @@ public final class Superblock {
     /** Adds up the file data on the disk and on its way there, and an estimate for the index. */
     public static long usedBytes(Store store) {
         Counters counters = Counters.decode(store.resident(Key.Type.VOLUME).get(COUNTERS));
-        return store.liveBytes() + store.unflushedBytes() + counters.files * INDEX_BYTES_PER_FILE + counters.textBytes;
+        return store.liveBytes()
+                + store.unflushedBytes()
+                + counters.files * INDEX_BYTES_PER_FILE
+                + counters.textBytes
+                + SnapshotCatalog.of(store).rowBytes();
     }
 
     @API(status = API.Status.INTERNAL)

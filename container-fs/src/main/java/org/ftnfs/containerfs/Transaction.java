@@ -49,6 +49,7 @@ public final class Transaction {
         private final Superblock.@Nullable Counters countersThen = counters == null ? null : counters.copy();
         private final long growthThen = growthBytes;
         private final long overwrittenThen = overwrittenBytes;
+        private final long savedThen = changes.savedBytes;
         private final int undoCount = undoActions.size();
         private final int stepCount = finalSteps.size();
         private final int stepsDoneThen = stepsDone;
@@ -273,6 +274,12 @@ public final class Transaction {
         return growthBytes == overwrittenBytes;
     }
 
+    /** Tells whether all of {@link #growthBytes} is for old rows that snapshots keep, as it is in a removal. */
+    @API(status = API.Status.INTERNAL)
+    public boolean onlySaves() {
+        return growthBytes == changes.savedBytes;
+    }
+
     public boolean hasEffects() {
         return effects.size() > 0 || counters != null || descriptors.hasChanges();
     }
@@ -299,7 +306,7 @@ public final class Transaction {
         overwrittenBytes = savepoint.overwrittenThen;
         finalSteps.subList(savepoint.stepCount, finalSteps.size()).clear();
         stepsDone = savepoint.stepsDoneThen;
-        changes.onRollback();
+        changes.onRollback(savepoint.savedThen);
         undoAllBut(savepoint.undoCount);
     }
 

@@ -58,6 +58,13 @@ abstract class SnapshotFixture extends FileSystemFixture {
         volume.reapAll();
     }
 
+    void measure() throws Exception {
+        long sequence = volume.store.position().sequence();
+        while (!SnapshotMeter.of(volume.store).hurryUpTo(sequence)) {
+            volume.change(tx -> SnapshotMeter.of(volume.store).step(tx, 0));
+        }
+    }
+
     long file(long directory, String name, String text) throws Exception {
         long id = make(directory, name, NewFile.REGULAR, 0644);
         write(id, text);

@@ -290,6 +290,8 @@ class SnapshotModelTest extends SnapshotFixture {
             volume.checkpoint();
         } else if (choice < 38) {
             volume.store.flush();
+        } else if (choice > 54 && SnapshotMeter.of(volume.store).hasWork(Long.MAX_VALUE)) {
+            volume.change(tx -> SnapshotMeter.of(volume.store).step(tx, 0));
         } else if (choice == 38 && !Restore.isRunning(volume.store)) {
             closeFiles();
         }

@@ -33,6 +33,9 @@ import org.jspecify.annotations.Nullable;
  * closing block. A read that needs the disk throws {@link CacheMiss}, and the caller tries again when that says so.
  */
 public final class Store {
+    /** A backup that lacks twice this much of its reserve is given up. */
+    private static final long MAX_LOAN_FOR_SNAPSHOTS_BYTES = 16 << 20;
+
     private static final int MAX_STEP_ROWS = 256;
     private static final int TRANSFER_BYTES_PER_STEP_ROW = 2048;
 
@@ -151,7 +154,13 @@ public final class Store {
     /** Returns this store's one object of a class, such as an index that an observer keeps. The first call makes it. */
     @API(status = API.Status.INTERNAL)
     public <T> T attachment(Class<T> type, Function<Store, T> maker) {
-        return type.cast(attachments.computeIfAbsent(type, unused -> maker.apply(this)));
+        Object attached = attachments.get(type);
+        if (attached == null) {
+            // The maker may ask for another attachment, which computeIfAbsent does not allow.
+            attached = maker.apply(this);
+            attachments.put(type, attached);
+        }
+        return type.cast(attached);
     }
 
     /** Returns the answer of a {@link Finding} that is still in memory, or null. */
@@ -460,6 +469,12 @@ public final class Store {
     /** Returns how many more bytes may be promised to the disk. It is negative once the reserve is in use. */
     public long spareBytes() {
         return checkpointer.spareBytes();
+    }
+
+    /** Returns how much of the reserve the old rows of snapshots may take, beyond what overwrites may borrow. */
+    @API(status = API.Status.INTERNAL)
+    public long loanForSnapshotsBytes() {
+        return Math.min(MAX_LOAN_FOR_SNAPSHOTS_BYTES, checkpointer.reserveBytes() / 4);
     }
 
     /** Tells whether a checkpoint or compaction may yet raise {@link #spareBytes}. */

@@ -8,9 +8,13 @@ import java.nio.file.Path;
 import java.util.ArrayDeque;
 import java.util.Map;
 import java.util.stream.Stream;
+import org.apiguardian.api.API;
 import org.ftnfs.containerfs.Descriptor;
+import org.ftnfs.containerfs.Restore;
+import org.ftnfs.containerfs.Snapshots;
 import org.ftnfs.diskdriver.DataDirectory;
 import org.ftnfs.offline.Libc.Failure;
+import org.jspecify.annotations.Nullable;
 
 /** Copies a stopped volume to a Unix tree. A file that cannot be copied whole is reported, and the rest go on. */
 public final class Export {
@@ -38,10 +42,25 @@ public final class Export {
     /** Tells whether everything was copied. */
     public static boolean run(Path data, TreePath from, Path target, Progress progress)
             throws IOException, DataDirectory.Refused {
-        try (StoppedVolume volume = StoppedVolume.open(data, progress)) {
+        return run(data, null, from, target, progress);
+    }
+
+    /** Copies from the named snapshot, or from the live tree if the name is null. */
+    @API(status = API.Status.INTERNAL)
+    public static boolean run(Path data, @Nullable String snapshot, TreePath from, Path target, Progress progress)
+            throws IOException, DataDirectory.Refused {
+        try (StoppedVolume stopped = StoppedVolume.open(data, progress)) {
+            if (snapshot == null && Restore.isVolumeUnfinished(stopped.inspection())) {
+                throw new IOException("a restore of the whole volume is unfinished; "
+                        + "start the node to finish it, or give --snapshot NAME");
+            }
+            StoppedVolume volume = snapshot == null ? stopped : stopped.asOf(snapshot);
             Descriptor top = directoryAt(volume, from);
             prepareTarget(data, target);
-            progress.expect(from.names().isEmpty() ? volume.inspection().liveBytes() : 0);
+            // The disk's live bytes include what only snapshots keep.
+            boolean isAll = from.names().isEmpty()
+                    && Snapshots.list(volume.inspection()).isEmpty();
+            progress.expect(isAll ? volume.inspection().liveBytes() : 0);
             try (HostDirectory root = HostDirectory.open(target)) {
                 // Nobody else may swap a name for a symbolic link while modes are being set.
                 root.setMode(HostDirectory.SELF, 0700);

@@ -3,10 +3,13 @@ package org.ftnfs.offline;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import org.ftnfs.containerfs.Audit;
 import org.ftnfs.containerfs.Descriptor;
+import org.ftnfs.containerfs.Restore;
 import org.ftnfs.diskdriver.DataDirectory;
+import org.jspecify.annotations.Nullable;
 
 /** Checks a stopped volume, and names its damaged files. It changes nothing. */
 public final class Fsck {
@@ -47,13 +50,17 @@ public final class Fsck {
 
     private void check(StoppedVolume volume) throws IOException {
         progress.expect(volume.inspection().liveBytes());
+        if (Restore.isVolumeUnfinished(volume.inspection())) {
+            progress.remark("A restore of the whole volume is unfinished, so names and link counts are not checked. "
+                    + "The next start finishes it.");
+        }
         Audit.run(
                 volume.disk(),
                 progress::problem,
-                this::onDamage,
+                new DamageReport(),
                 progress::addFile,
                 bytes -> progress.addBytes(bytes - progress.bytes()));
-        if (!damaged.isEmpty()) {
+        if (!damaged.isEmpty() && !Restore.isVolumeUnfinished(volume.inspection())) {
             TreeWalk.run(volume.tree(), TreePath.ROOT, volume.root(), this::nameIfDamaged, progress);
         }
         damaged.forEach((id, damage) -> {
@@ -81,5 +88,22 @@ public final class Fsck {
             progress.problem(path, damage.toString());
         }
         return true;
+    }
+
+    private final class DamageReport implements Audit.Damage {
+        @Override
+        public void found(long file, long offset) {
+            onDamage(file, offset);
+        }
+
+        @Override
+        public void foundInSnapshot(String snapshot, long file, @Nullable List<byte[]> names, long pages) {
+            TreePath path = TreePath.ROOT;
+            for (byte[] name : names == null ? List.<byte[]>of() : names) {
+                path = path.resolve(name);
+            }
+            progress.problem((names == null ? "file " + file : path.toString()) + " in snapshot " + snapshot + ": "
+                    + Progress.count(pages, "damaged page"));
+        }
     }
 }

@@ -3,7 +3,11 @@ package org.ftnfs.offline;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.List;
+import java.util.Objects;
 import org.ftnfs.containerfs.Descriptor;
+import org.ftnfs.containerfs.Snapshot;
+import org.ftnfs.containerfs.Snapshots;
 import org.ftnfs.containerfs.StoredTree;
 import org.ftnfs.containerfs.Superblock;
 import org.ftnfs.containerfs.store.Inspection;
@@ -26,6 +30,7 @@ import org.ftnfs.server.volume.Label;
 record StoppedVolume(Disk disk, Inspection inspection, StoredTree tree, Descriptor root) implements AutoCloseable {
     private static final long CACHE_BYTES = 128 << 20;
     private static final int MAX_LOSSES = 4;
+    private static final int MAX_NAMED_SNAPSHOTS = 5;
 
     static StoppedVolume open(Path data, Progress progress) throws IOException, DataDirectory.Refused {
         DataDirectory directory = DataDirectory.inspectToRead(data);
@@ -38,6 +43,26 @@ record StoppedVolume(Disk disk, Inspection inspection, StoredTree tree, Descript
             (disk == null ? directory : disk).close();
             throw e;
         }
+    }
+
+    /** Gives the same volume with a snapshot's tree. Only one of the two needs to be closed. */
+    StoppedVolume asOf(String name) throws IOException {
+        List<Snapshot> all = Snapshots.list(inspection);
+        for (Snapshot snapshot : all) {
+            if (snapshot.name().equals(name)) {
+                StoredTree past = new StoredTree(inspection, snapshot);
+                return new StoppedVolume(
+                        disk, inspection, past, Objects.requireNonNull(past.descriptor(Superblock.ROOT_ID)));
+            }
+        }
+        List<String> newest = all.stream()
+                .skip(Math.max(0, all.size() - MAX_NAMED_SNAPSHOTS))
+                .map(Snapshot::name)
+                .toList();
+        throw new IOException("the volume has no snapshot of that name; "
+                + (all.isEmpty()
+                        ? "it has none, so leave out --snapshot"
+                        : "its newest are " + String.join(", ", newest)));
     }
 
     static Label labelOf(String text, Path data) throws IOException {

@@ -149,6 +149,9 @@ final class VolumeWriter implements AutoCloseable {
                 }
                 return result;
             } catch (CacheMiss miss) {
+                if (miss.reason() == CacheMiss.Reason.RESTORE) {
+                    throw new IOException("a snapshot's restore is unfinished; start the node to finish it", miss);
+                }
                 AtomicBoolean loaded = new AtomicBoolean();
                 miss.whenLoaded(() -> loaded.set(true));
                 await(loaded::get);

@@ -112,6 +112,10 @@ public final class Checkpointer {
         return space.spareBytes();
     }
 
+    public long reserveBytes() {
+        return space.reserveBytes();
+    }
+
     public long unflushedBytes() {
         return space.owedBytes();
     }

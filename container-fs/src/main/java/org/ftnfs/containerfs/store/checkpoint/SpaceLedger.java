@@ -49,6 +49,10 @@ final class SpaceLedger {
         return unreserved <= 0 ? unreserved : Math.max(0, unreserved - sample.liveBytes() / OVERWRITE_SHARE);
     }
 
+    long reserveBytes() {
+        return sample.space().reserveBytes();
+    }
+
     /** Tells whether getting this many bytes back would add noticeably to the free space that clients see. */
     boolean isWorthFreeing(long bytes) {
         return spareBytes() < 8 * bytes;

@@ -273,9 +273,11 @@ public final class Pipeline {
 
     /**
      * An overwrite gives its space back, so it may borrow a little of the reserve, and a full volume still takes it.
+     * A removal that must save rows for a snapshot may borrow more, so overwrites cannot take its room.
      */
     private long neededBytes(Transaction tx) {
-        return tx.growthBytes() - (tx.onlyOverwrites() ? (long) BORROWED_TRANSFERS * store.transferBytes() : 0);
+        long borrowed = tx.onlyOverwrites() ? (long) BORROWED_TRANSFERS * store.transferBytes() : 0;
+        return tx.growthBytes() - borrowed - (tx.onlySaves() ? store.loanForSnapshotsBytes() : 0);
     }
 
     private void onShortOfSpace(Call call, Transaction tx, Outcome outcome) {

@@ -54,7 +54,7 @@ public final class SnapshotReports {
     public record Restoring(String snapshot, String path, String saved) {}
 
     /** How far the running restore has come. */
-    public record RestoreProgress(boolean running, long files) {}
+    public record RestoreProgress(boolean running, long files, boolean waitsForSpace) {}
 
     private SnapshotReports() {}
 }

@@ -16,6 +16,7 @@ import org.ftnfs.containerfs.Names;
 import org.ftnfs.containerfs.Restore;
 import org.ftnfs.containerfs.Snapshot;
 import org.ftnfs.containerfs.SnapshotException;
+import org.ftnfs.containerfs.SnapshotMeter;
 import org.ftnfs.containerfs.Snapshots;
 import org.ftnfs.containerfs.Transaction;
 import org.ftnfs.containerfs.store.CacheMiss;
@@ -27,6 +28,8 @@ import org.ftnfs.text.PathText;
 @API(status = API.Status.INTERNAL)
 public final class SnapshotRequests {
     private static final long MAX_WAIT_NANOS = Duration.ofSeconds(60).toNanos();
+
+    private static final long MAX_MEASURING_NANOS = Duration.ofSeconds(2).toNanos();
 
     private interface Request<T> {
         T run(Transaction tx) throws CacheMiss, FsException, Refusal, SnapshotException;
@@ -52,10 +55,19 @@ public final class SnapshotRequests {
         });
     }
 
+    /** It waits briefly for the sizes to include the latest changes. */
     public CompletableFuture<SnapshotReports.Listing> list() {
-        return submit(tx -> new SnapshotReports.Listing(
-                Snapshots.list(tx).stream().map(SnapshotReports.Entry::of).toList(),
-                Snapshots.unfinishedDeletions(term.store()) > 0));
+        long startNanos = nanos();
+        long sequence = term.store().position().sequence();
+        return submit(tx -> {
+            boolean mayWait = !Snapshots.hasWork(term.store()) && nanos() - startNanos < MAX_MEASURING_NANOS;
+            if (mayWait && !SnapshotMeter.of(term.store()).hurryUpTo(sequence)) {
+                throw term.store().nextTick();
+            }
+            return new SnapshotReports.Listing(
+                    Snapshots.list(tx).stream().map(SnapshotReports.Entry::of).toList(),
+                    Snapshots.unfinishedDeletions(term.store()) > 0);
+        });
     }
 
     public CompletableFuture<SnapshotReports.Entry> delete(String name) {
@@ -98,7 +110,10 @@ public final class SnapshotRequests {
     public CompletableFuture<SnapshotReports.RestoreProgress> restoreProgress() {
         return submit(tx -> {
             Restore.Progress progress = Restore.progress(tx);
-            return new SnapshotReports.RestoreProgress(progress != null, progress == null ? 0 : progress.files());
+            return new SnapshotReports.RestoreProgress(
+                    progress != null,
+                    progress == null ? 0 : progress.files(),
+                    progress != null && progress.waitsForSpace());
         });
     }
 

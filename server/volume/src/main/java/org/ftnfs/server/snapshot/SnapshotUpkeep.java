@@ -2,13 +2,14 @@ package org.ftnfs.server.snapshot;
 
 import org.apiguardian.api.API;
 import org.ftnfs.containerfs.Restore;
+import org.ftnfs.containerfs.SnapshotMeter;
 import org.ftnfs.containerfs.Snapshots;
 import org.ftnfs.containerfs.Transaction;
 import org.ftnfs.containerfs.store.CacheMiss;
 import org.ftnfs.server.volume.Duty;
 import org.ftnfs.server.volume.Term;
 
-/** Frees deleted snapshots and carries out restores. */
+/** Frees deleted snapshots, carries out restores, and measures the space that snapshots hold. */
 @API(status = API.Status.INTERNAL)
 public final class SnapshotUpkeep implements Duty {
     private final Term term;
@@ -19,15 +20,23 @@ public final class SnapshotUpkeep implements Duty {
 
     @Override
     public boolean hasWork() {
-        return Snapshots.hasWork(term.store());
+        return Snapshots.hasWork(term.store()) || SnapshotMeter.of(term.store()).hasWork(nanos());
     }
 
     @Override
     public void step(Transaction tx) throws CacheMiss {
+        if (!Snapshots.hasWork(term.store())) {
+            SnapshotMeter.of(term.store()).step(tx, nanos());
+            return;
+        }
         if (Restore.progress(tx) != null) {
             // A restore moves directories without the file system's listeners hearing of it.
             term.access().forgetRoots();
         }
         Snapshots.step(tx);
+    }
+
+    private long nanos() {
+        return term.surroundings().nanoClock().getAsLong();
     }
 }
