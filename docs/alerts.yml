@@ -90,3 +90,23 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: 'The nodes of {{ $labels.volume }} differ in --snapshots, so a takeover would change what is kept.'
+      - alert: FtnfsMirrorLagging
+        # A first copy that takes longer than this fires it too.
+        expr: ftnfs_mirror_lag_seconds > 2 * ftnfs_mirror_interval_seconds + 600
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: 'The mirror {{ $labels.volume }} is far behind its source. See "ftnfs mirror status".'
+      - alert: FtnfsMirrorBlocked
+        expr: ftnfs_mirror_blocked == 1
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: '{{ $labels.volume }} cannot follow its source. "ftnfs mirror status" gives the ways out.'
+      - alert: FtnfsMirrorAway
+        # Raise this if --mirror-interval is above 12 h.
+        expr: ftnfs_mirror_behind_seconds > 86400
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: '{{ $labels.volume }} keeps old snapshots for the mirror {{ $labels.mirror }}. Bring it back, or forget it.'

@@ -23,6 +23,10 @@ tests:
       - {series: 'ftnfs_call_duration_seconds_bucket{volume="v", le="+Inf"}', values: 0+100x20}
       - {series: 'ftnfs_snapshot_schedule_behind{volume="v"}', values: 0x20}
       - {series: 'ftnfs_snapshot_schedules_differ{volume="v"}', values: 0x20}
+      - {series: 'ftnfs_mirror_lag_seconds{volume="m"}', values: 3000x20}
+      - {series: 'ftnfs_mirror_interval_seconds{volume="m"}', values: 3600x20}
+      - {series: 'ftnfs_mirror_blocked{volume="m"}', values: 0x20}
+      - {series: 'ftnfs_mirror_behind_seconds{volume="v", mirror="1"}', values: 3000x20}
     promql_expr_test:
       - {expr: ALERTS, eval_time: 20m, exp_samples: []}
 
@@ -47,6 +51,10 @@ tests:
       - {series: 'ftnfs_call_duration_seconds_bucket{volume="v", le="+Inf"}', values: 0+100x20}
       - {series: 'ftnfs_snapshot_schedule_behind{volume="v"}', values: 1x20}
       - {series: 'ftnfs_snapshot_schedules_differ{volume="v"}', values: 1x20}
+      - {series: 'ftnfs_mirror_lag_seconds{volume="m"}', values: 0+60x20}
+      - {series: 'ftnfs_mirror_interval_seconds{volume="m"}', values: 60x20}
+      - {series: 'ftnfs_mirror_blocked{volume="m"}', values: 1x20}
+      - {series: 'ftnfs_mirror_behind_seconds{volume="v", mirror="1"}', values: 90000x20}
     promql_expr_test:
       - expr: count by (alertname) (ALERTS{alertstate="firing"})
         eval_time: 20m
@@ -54,6 +62,9 @@ tests:
           - {labels: '{alertname="FtnfsNoPrimary"}', value: 1}
           - {labels: '{alertname="FtnfsRefusing"}', value: 1}
           - {labels: '{alertname="FtnfsNodeDown"}', value: 1}
+          - {labels: '{alertname="FtnfsMirrorLagging"}', value: 1}
+          - {labels: '{alertname="FtnfsMirrorBlocked"}', value: 1}
+          - {labels: '{alertname="FtnfsMirrorAway"}', value: 1}
           - {labels: '{alertname="FtnfsUnprotected"}', value: 1}
           - {labels: '{alertname="FtnfsArbiterUnreachable"}', value: 1}
           - {labels: '{alertname="FtnfsRolesFlapping"}', value: 1}

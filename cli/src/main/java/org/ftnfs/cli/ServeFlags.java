@@ -164,6 +164,9 @@ final class ServeFlags {
             description = "Where both nodes hold a change before it is acknowledged. Default: memory.")
     Durability durability = Durability.MEMORY;
 
+    @Mixin
+    MirrorFlags mirror = new MirrorFlags();
+
     ServerOptions options() {
         if (data == null || listen == null) {
             throw new UsageException("serve needs --data DIR and --listen HOST:PORT, as flags or in --config FILE");
@@ -182,6 +185,7 @@ final class ServeFlags {
                     .cacheBytes(cacheBytes)
                     .flushInterval(flushInterval)
                     .acceptedLoss(acceptLoss)
+                    .mirror(mirror.options())
                     .pair(pairOptions());
             if (memoryLog != null) {
                 builder.memoryLog(memoryLog.equals("off") ? null : Path.of(memoryLog));

@@ -15,6 +15,7 @@ enum Subcommand {
     PROMOTE("Make a node primary without its peer"),
     UPGRADE("Enable this release's features on a running volume, for good"),
     SNAPSHOT("Take, list, compare, restore and delete snapshots of a running volume"),
+    MIRROR("Show how far a mirror lags, or promote it"),
     IMPORT("Copy a Unix tree into a new or stopped volume"),
     EXPORT("Copy a stopped volume to a Unix tree"),
     FSCK("Check a stopped volume and name its damaged files"),
@@ -66,6 +67,7 @@ enum Subcommand {
             case PROMOTE -> new PromoteCommand();
             case UPGRADE -> new UpgradeCommand();
             case SNAPSHOT -> new SnapshotCommand();
+            case MIRROR -> new MirrorCommand();
             case IMPORT -> new OfflineCommand.ImportCommand();
             case EXPORT -> new OfflineCommand.ExportCommand();
             case FSCK -> new OfflineCommand.FsckCommand();

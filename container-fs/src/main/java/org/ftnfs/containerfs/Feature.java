@@ -16,6 +16,7 @@ public enum Feature {
     REAPER(0, "reaper", "removing or cutting a large file does not delay other calls or a takeover"),
     SNAPSHOTS(1, "snapshots", "the volume can have snapshots, and files can be cloned"),
     QUOTAS(2, "quotas", "users, groups and directories can be given limits"),
+    MIRROR(3, "mirror", "a volume at another site can follow this one, or this one can follow another"),
     NFS4(4, "nfs4", "clients can use NFSv4.1 and 4.2"),
     XATTRS(5, "xattrs", "files can have extended attributes");
 

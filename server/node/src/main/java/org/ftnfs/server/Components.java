@@ -5,6 +5,7 @@ import org.ftnfs.diskdriver.ThreadedDiskDriver;
 import org.ftnfs.server.admin.AdminServer;
 import org.ftnfs.server.control.LiveExports;
 import org.ftnfs.server.control.RoleRequests;
+import org.ftnfs.server.mirroring.MirrorNetwork;
 import org.ftnfs.server.pair.PairNetwork;
 import org.ftnfs.server.runtime.VolumeThread;
 import org.ftnfs.server.service.ServicePort;
@@ -21,4 +22,5 @@ record Components(
         RoleRequests roleRequests,
         LiveExports exports,
         @Nullable AdminServer admin,
-        @Nullable PairNetwork network) {}
+        @Nullable PairNetwork network,
+        @Nullable MirrorNetwork mirrorNetwork) {}

@@ -26,6 +26,7 @@ import org.ftnfs.server.doctor.Findings;
 import org.ftnfs.server.doctor.MachineChecks;
 import org.ftnfs.server.doctor.MemoryLogChecks;
 import org.ftnfs.server.doctor.NetworkChecks;
+import org.ftnfs.server.mirroring.MirrorChecks;
 import org.ftnfs.server.pair.Arbiters;
 import org.ftnfs.server.pair.PairNetwork;
 import org.ftnfs.server.pair.PeerClock;
@@ -65,6 +66,9 @@ public final class Doctor {
         if (pair != null) {
             checkPartners(pair);
             NetworkChecks.layout(pair, findings);
+        }
+        if (options.mirror() != null) {
+            MirrorChecks.check(options.mirror(), pair == null ? null : pair.secretFile(), findings);
         }
         if (device != null) {
             NetworkChecks.mobileAddress(device, options.listen(), running, findings);
@@ -152,6 +156,9 @@ public final class Doctor {
         }
         if (options.pair() != null) {
             checkPort("link", options.pair().link());
+        }
+        if (options.mirror() != null && options.mirror().listen() != null) {
+            checkPort("mirror-listen", options.mirror().listen());
         }
         if (options.admin() != null) {
             checkPort("admin", options.admin());

@@ -3,6 +3,7 @@ package org.ftnfs.server;
 import org.ftnfs.server.admin.Routes;
 import org.ftnfs.server.control.QuotaRoutes;
 import org.ftnfs.server.control.SnapshotControl;
+import org.ftnfs.server.mirroring.MirrorRoutes;
 
 /** Lists the features that have routes on the admin port. */
 final class FeatureRoutes {
@@ -12,6 +13,7 @@ final class FeatureRoutes {
         Routes routes = new Routes();
         QuotaRoutes.addTo(routes);
         SnapshotControl.addRoutes(routes);
+        MirrorRoutes.addTo(routes);
         return routes;
     }
 }

@@ -142,6 +142,9 @@ public final class Server {
             if (components.network() != null) {
                 components.network().close();
             }
+            if (components.mirrorNetwork() != null) {
+                components.mirrorNetwork().close();
+            }
             components.thread().shutDown();
             if (idle) {
                 components.volume().close();

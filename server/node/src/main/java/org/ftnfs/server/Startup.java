@@ -23,6 +23,7 @@ import org.ftnfs.server.config.StartupException;
 import org.ftnfs.server.control.LiveExports;
 import org.ftnfs.server.control.RoleRequests;
 import org.ftnfs.server.control.SnapshotControl;
+import org.ftnfs.server.mirroring.MirrorNetwork;
 import org.ftnfs.server.monitor.DiskMeter;
 import org.ftnfs.server.monitor.Monitor;
 import org.ftnfs.server.nfs4.StateLimits;
@@ -80,6 +81,10 @@ final class Startup {
         Label label = Preflight.label(directory.label(), options, random);
         MemoryLogs.checkPlace(options);
         PairNetwork network = checkNetwork(label);
+        MirrorNetwork mirrors = options.mirror() == null
+                ? null
+                : acquire(new MirrorNetwork(
+                        options.mirror(), options.data(), network == null ? null : network.secret(), thread));
         DiskMeter diskMeter = new DiskMeter();
         AdminView view = new AdminView(options.volume());
         AdminServer admin = options.admin() == null
@@ -111,12 +116,15 @@ final class Startup {
         opened.setRenewsAccessTimes(options.atime() == Atime.RELATIVE);
         opened.setNfsVersions(options.nfsVersions());
         opened.nfs4().setLimits(StateLimits.forHeap(Runtime.getRuntime().maxMemory()));
+        if (mirrors != null) {
+            mirrors.attach(opened.mirroring());
+        }
         volume = opened;
         ServicePort port = portOf(opened, network);
         LiveExports exports =
                 new LiveExports(thread, opened, options.exports(), network == null ? null : network.asides());
         Components components = new Components(
-                thread, disk, driver, opened, port, new RoleRequests(thread, opened), exports, admin, network);
+                thread, disk, driver, opened, port, new RoleRequests(thread, opened), exports, admin, network, mirrors);
         thread.execute(() ->
                 SnapshotControl.start(thread, opened, options.snapshots(), network == null ? null : network.asides()));
         thread.execute(() -> view.attach(components));

@@ -9,6 +9,7 @@ import java.nio.file.LinkOption;
 import java.nio.file.Path;
 import java.security.SecureRandom;
 import java.time.Instant;
+import java.util.Optional;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.TimeUnit;
@@ -32,6 +33,7 @@ import org.ftnfs.diskdriver.ThreadedDiskDriver;
 import org.ftnfs.replication.Identity;
 import org.ftnfs.replication.Identity.Membership;
 import org.ftnfs.server.config.ServerOptions;
+import org.ftnfs.server.mirror.StoredMirror;
 import org.ftnfs.server.volume.Label;
 import org.jspecify.annotations.Nullable;
 
@@ -91,6 +93,11 @@ final class VolumeWriter implements AutoCloseable {
                 disk.writeLabel(label.text());
             }
             VolumeWriter writer = new VolumeWriter(data, disk, label);
+            Optional<String> readOnly = StoredMirror.whyReadOnly(writer.store);
+            if (readOnly.isPresent()) {
+                writer.store.close();
+                throw new IOException(data + " " + readOnly.get());
+            }
             writer.change(tx -> {
                 Superblock.beginEra(tx, writer.epoch, true, random, Feature.ALL, false);
                 return Superblock.ROOT_ID;

@@ -50,6 +50,7 @@ public final class ServerOptions {
     private final boolean udp;
     private final boolean portmap;
     private final @Nullable PairOptions pair;
+    private final @Nullable MirrorOptions mirror;
 
     private ServerOptions(Builder builder) {
         data = builder.data;
@@ -70,6 +71,7 @@ public final class ServerOptions {
         boolean trial = listen.getAddress().isLoopbackAddress() && listen.getPort() != NFS_PORT;
         portmap = builder.portmap != null ? builder.portmap : !trial;
         pair = builder.pair;
+        mirror = builder.mirror;
     }
 
     public static Builder builder(Path data, InetSocketAddress listen) {
@@ -155,6 +157,12 @@ public final class ServerOptions {
         return pair;
     }
 
+    /** Gives null for a node that neither follows a source nor takes mirrors. */
+    @API(status = API.Status.INTERNAL)
+    public @Nullable MirrorOptions mirror() {
+        return mirror;
+    }
+
     public static final class Builder {
         private final Path data;
         private final InetSocketAddress listen;
@@ -173,6 +181,7 @@ public final class ServerOptions {
         private boolean udp = true;
         private @Nullable Boolean portmap;
         private @Nullable PairOptions pair;
+        private @Nullable MirrorOptions mirror;
 
         private Builder(Path data, InetSocketAddress listen) {
             this.data = data;
@@ -277,6 +286,12 @@ public final class ServerOptions {
 
         public Builder pair(@Nullable PairOptions pair) {
             this.pair = pair;
+            return this;
+        }
+
+        @API(status = API.Status.INTERNAL)
+        public Builder mirror(@Nullable MirrorOptions mirror) {
+            this.mirror = mirror;
             return this;
         }
 

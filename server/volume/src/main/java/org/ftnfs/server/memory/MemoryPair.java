@@ -18,6 +18,7 @@ import org.ftnfs.replication.Release;
 import org.ftnfs.replication.Replica;
 import org.ftnfs.replication.Roles;
 import org.ftnfs.server.volume.Features;
+import org.ftnfs.server.volume.Volume;
 import org.jspecify.annotations.Nullable;
 
 /** Two nodes on one loop, with a link and an arbiter that never fail. */
@@ -26,8 +27,8 @@ public final class MemoryPair {
     private static final Duration FAILURE_TIMEOUT = Duration.ofSeconds(1);
 
     private final SteppedLoop loop = new SteppedLoop();
-    private final LinkEnd firstEnd = new LinkEnd(new Member(1, 1));
-    private final LinkEnd secondEnd = new LinkEnd(new Member(2, 1));
+    private final LinkEnd firstEnd;
+    private final LinkEnd secondEnd;
     private final Arbiter arbiter = new MemoryArbiter();
     private final MemoryServer first;
     private final MemoryServer second;
@@ -39,9 +40,16 @@ public final class MemoryPair {
 
     /** Returns when the first node is the primary and the second is its backup. */
     public MemoryPair(MemoryServer.Options options) throws IOException {
+        this(options, 1, volume -> {});
+    }
+
+    /** The nodes have this number and the next. {@code setUp} runs before each one's start. */
+    public MemoryPair(MemoryServer.Options options, int number, Consumer<Volume> setUp) throws IOException {
+        firstEnd = new LinkEnd(new Member(number, 1));
+        secondEnd = new LinkEnd(new Member(number + 1L, 1));
         loop.onTick(this::connect);
-        first = start(firstEnd, options);
-        second = start(secondEnd, options);
+        first = start(firstEnd, options, setUp);
+        second = start(secondEnd, options, setUp);
         loop.runUntil(() -> first.volume().status().isProtected());
     }
 
@@ -63,12 +71,13 @@ public final class MemoryPair {
         return to;
     }
 
-    private MemoryServer start(LinkEnd end, MemoryServer.Options options) throws IOException {
+    private MemoryServer start(LinkEnd end, MemoryServer.Options options, Consumer<Volume> setUp) throws IOException {
         return new MemoryServer(
                 loop,
                 options,
                 new Identity(end.self.nodeId(), 0, Identity.Membership.BLANK),
-                new Replica.Pairing(end, arbiter, FAILURE_TIMEOUT, false));
+                new Replica.Pairing(end, arbiter, FAILURE_TIMEOUT, false),
+                setUp);
     }
 
     /** Opens the link again after a close. This runs at a tick, when no message of the last session is under way. */

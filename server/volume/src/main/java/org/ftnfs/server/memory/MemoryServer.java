@@ -6,6 +6,7 @@ import java.net.InetSocketAddress;
 import java.time.Duration;
 import java.util.SplittableRandom;
 import java.util.function.BooleanSupplier;
+import java.util.function.Consumer;
 import org.apiguardian.api.API;
 import org.ftnfs.containerfs.store.StoreOptions;
 import org.ftnfs.diskdriver.MemoryDisk;
@@ -34,7 +35,8 @@ public final class MemoryServer {
     private final Label label;
     private final Replica.@Nullable Pairing pairing;
     private final SplittableRandom random;
-    private final MemoryDisk disk;
+    private final Consumer<Volume> setUp;
+    private MemoryDisk disk;
     private long incarnation;
     private long clockStepNanos;
     private Volume volume;
@@ -46,15 +48,26 @@ public final class MemoryServer {
 
     /** Starts a single server on a blank disk. */
     public MemoryServer(Options options) throws IOException {
-        this(new SteppedLoop(), options, new Identity(1, 2, Identity.Membership.SINGLE), null);
+        this(options, 1, volume -> {});
+    }
+
+    /** Servers with different numbers hold different volumes. {@code setUp} runs before each start. */
+    public MemoryServer(Options options, int number, Consumer<Volume> setUp) throws IOException {
+        this(new SteppedLoop(), options, new Identity(number, number + 1L, Identity.Membership.SINGLE), null, setUp);
         runUntilIdle();
     }
 
-    MemoryServer(SteppedLoop loop, Options options, Identity identity, Replica.@Nullable Pairing pairing)
+    MemoryServer(
+            SteppedLoop loop,
+            Options options,
+            Identity identity,
+            Replica.@Nullable Pairing pairing,
+            Consumer<Volume> setUp)
             throws IOException {
         this.loop = loop;
         this.options = options;
         this.pairing = pairing;
+        this.setUp = setUp;
         label = new Label("default", identity);
         random = new SplittableRandom(identity.nodeId());
         disk = new MemoryDisk(random);
@@ -123,6 +136,13 @@ public final class MemoryServer {
         runUntilIdle();
     }
 
+    /** Starts a single server again on an earlier {@link MemoryDisk#copy} of its disk. */
+    public void restoreDisk(MemoryDisk copy) throws IOException {
+        requireSingle();
+        disk = copy;
+        cutPower();
+    }
+
     private void requireSingle() {
         if (pairing != null) {
             throw new IllegalStateException("a node of a pair in memory cannot be restarted; use the simulation");
@@ -140,6 +160,7 @@ public final class MemoryServer {
                         random),
                 new Volume.Settings(
                         label, ++incarnation, options.store(), options.cachedReplies(), options.exports(), pairing));
+        setUp.accept(opened);
         opened.start(new Volume.Listener() {
             @Override
             public void onProgress() {}

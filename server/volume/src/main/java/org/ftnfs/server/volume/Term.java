@@ -95,6 +95,11 @@ public final class Term implements Mender.Host {
     }
 
     @API(status = API.Status.INTERNAL)
+    public Mender mender() {
+        return mender;
+    }
+
+    @API(status = API.Status.INTERNAL)
     public Surroundings surroundings() {
         return surroundings;
     }

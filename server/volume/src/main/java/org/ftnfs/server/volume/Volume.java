@@ -36,6 +36,7 @@ import org.ftnfs.server.lock.LockState;
 import org.ftnfs.server.lock.Locks;
 import org.ftnfs.server.lock.NlmProgram;
 import org.ftnfs.server.lock.StatusMonitorProgram;
+import org.ftnfs.server.mirror.Mirroring;
 import org.ftnfs.server.monitor.CallMeter;
 import org.ftnfs.server.monitor.Reading;
 import org.ftnfs.server.monitor.Section;
@@ -76,6 +77,7 @@ public final class Volume {
     private final Pipeline pipeline;
     private final Dispatcher dispatcher;
     private final StatusReporter reporter;
+    private final Mirroring mirroring;
     private final Extensions extensions = new Extensions();
     private final AccessTimes accessTimes = new AccessTimes();
     private final Runnable advance = this::advance;
@@ -116,6 +118,10 @@ public final class Volume {
                 new FileSystem(accessTimes),
                 settings.exports(),
                 ClientNames.ofSystem(surroundings.loop(), surroundings.nanoClock()));
+        mirroring = new Mirroring(
+                store, settings.label().name(), () -> state.identity().volumeId(), surroundings.wallClock());
+        access.setLiveView(mirroring);
+        mirroring.addTo(extensions);
         lockState = new LockState(store);
         Clients clients = new Clients(store, settings.cachedReplies(), surroundings.nanoClock());
         pipeline = new Pipeline(store, clients, surroundings.nanoClock(), surroundings.wallClock());
@@ -187,6 +193,7 @@ public final class Volume {
             nfs4.tick();
             term.reaper.tick();
             extensions.tick(term);
+            mirroring.tick();
         }
         if (accessTimes.hasWork()) {
             pipeline.housekeep(this::renewAccessTimes);
@@ -211,6 +218,11 @@ public final class Volume {
     @API(status = API.Status.INTERNAL)
     public Extensions extensions() {
         return extensions;
+    }
+
+    @API(status = API.Status.INTERNAL)
+    public Mirroring mirroring() {
+        return mirroring;
     }
 
     /** Tells whether the node takes calls. It may still have to hold their replies. */

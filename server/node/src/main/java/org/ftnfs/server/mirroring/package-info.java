@@ -1,0 +1,5 @@
+/** The sockets and the admin port's routes of a mirror and of its source. */
+@NullMarked
+package org.ftnfs.server.mirroring;
+
+import org.jspecify.annotations.NullMarked;
