@@ -16,6 +16,8 @@ enum Subcommand {
     UPGRADE("Enable this release's features on a running volume, for good"),
     SNAPSHOT("Take, list, compare, restore and delete snapshots of a running volume"),
     MIRROR("Show how far a mirror lags, or promote it"),
+    BACKUP("Write a snapshot, or what changed since another, to a file or a pipe"),
+    RESTORE("Make a new volume from backups, or check them"),
     IMPORT("Copy a Unix tree into a new or stopped volume"),
     EXPORT("Copy a stopped volume to a Unix tree"),
     FSCK("Check a stopped volume and name its damaged files"),
@@ -68,6 +70,8 @@ enum Subcommand {
             case UPGRADE -> new UpgradeCommand();
             case SNAPSHOT -> new SnapshotCommand();
             case MIRROR -> new MirrorCommand();
+            case BACKUP -> new BackupCommand();
+            case RESTORE -> new RestoreCommand();
             case IMPORT -> new OfflineCommand.ImportCommand();
             case EXPORT -> new OfflineCommand.ExportCommand();
             case FSCK -> new OfflineCommand.FsckCommand();

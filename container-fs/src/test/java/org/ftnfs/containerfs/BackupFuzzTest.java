@@ -81,6 +81,21 @@ class BackupFuzzTest {
         assertThat(volume.faults()).isEmpty();
     }
 
+    static Stream<byte[]> headers() {
+        return Seeds.ofBytes(List.of(HEADER.encode()));
+    }
+
+    @MethodSource("headers")
+    @FuzzTest
+    void aHeaderIsRefusedOrCanBeSentAgain(byte[] input) {
+        try {
+            Header header = Header.decode(input);
+            assertThat(Header.decode(header.encode())).isEqualTo(header);
+        } catch (BadStream refused) {
+            assertThat(input).isNotEqualTo(HEADER.encode());
+        }
+    }
+
     static Stream<byte[]> cursors() {
         byte[] marker = ByteBuffer.allocate(42)
                 .putLong(4)

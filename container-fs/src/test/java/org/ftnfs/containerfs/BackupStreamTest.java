@@ -58,16 +58,41 @@ class BackupStreamTest {
 
             Streams.settle(target);
             assertThat(withoutQuotas(Streams.describe(target))).isEqualTo(expected);
+            assertThat(target.faults()).isEmpty();
             if (seed % 2 == 1) {
                 Streams.snapshot(target, "s" + round);
-            } else {
-                assertThat(target.faults()).isEmpty();
             }
             if (base != null && random.nextBoolean()) {
                 delete(base);
             }
             base = snapshot;
         }
+    }
+
+    @ParameterizedTest
+    @MethodSource("seeds")
+    void aHalfAppliedDifferenceIsRolledBackAndThenAppliesAgain(long seed) throws Exception {
+        RandomChanges changes = new RandomChanges(source, seed);
+        changes.run(150);
+        Snapshot base = copy("base", null);
+        Snapshot kept = Streams.snapshot(target, "base");
+        List<String> before = withoutQuotas(Streams.describe(target));
+        changes.run(150);
+        Header header = Streams.header(source, Streams.snapshot(source, "next"), base);
+        List<Piece> pieces = Streams.pieces(source, header);
+
+        for (int whole = 0; whole < pieces.size(); whole++) {
+            Streams.apply(target, header, pieces.subList(0, whole + 1));
+            assertThat(target.faults()).isEmpty();
+            UUID identity = new UUID(2, whole);
+            target.change(tx -> Restore.begin(tx, kept, List.of(), null, identity));
+            Streams.settle(target);
+            assertThat(withoutQuotas(Streams.describe(target))).isEqualTo(before);
+            assertThat(target.faults()).isEmpty();
+        }
+        Streams.apply(target, header, pieces);
+
+        assertThat(Streams.describe(target)).isEqualTo(Streams.describe(source));
     }
 
     @Test

@@ -8,11 +8,14 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Function;
 import java.util.stream.Collectors;
+import org.ftnfs.server.admin.AdminServer;
 import org.ftnfs.server.admin.Document;
 import org.ftnfs.server.admin.NodeStatus;
 import org.ftnfs.server.admin.Operations;
 import org.ftnfs.server.admin.Routes;
 import org.ftnfs.server.admin.UpgradeState;
+import org.ftnfs.server.backup.BackupRoute;
+import org.ftnfs.server.config.ServerOptions;
 import org.ftnfs.server.control.RoleRequests;
 import org.ftnfs.server.control.Upgrades;
 import org.ftnfs.server.monitor.Reading;
@@ -31,12 +34,15 @@ final class AdminView implements Operations {
     final Routes routes = FeatureRoutes.all();
 
     private final String volumeName;
+    private final BackupRoute backups;
     private volatile @Nullable Components components;
     private volatile boolean lacksMemoryLog;
     private volatile @Nullable Upgrades upgrades;
 
-    AdminView(String volumeName) {
-        this.volumeName = volumeName;
+    AdminView(ServerOptions options) {
+        volumeName = options.volume();
+        backups = new BackupRoute(options);
+        routes.addDownload(BackupRoute.PATH, backups);
     }
 
     void attach(Components running) {
@@ -46,6 +52,12 @@ final class AdminView implements Operations {
             peerClock.start(running.thread(), network.asides(), running.volume()::isLinked);
         }
         routes.start(running.thread(), running.volume()::term, network == null ? null : network.asides());
+        AdminServer admin = running.admin();
+        backups.attach(
+                running.thread(),
+                running.volume(),
+                network == null ? null : network.asides(),
+                admin == null ? null : admin.address());
         components = running;
     }
 

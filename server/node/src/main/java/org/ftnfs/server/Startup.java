@@ -86,7 +86,7 @@ final class Startup {
                 : acquire(new MirrorNetwork(
                         options.mirror(), options.data(), network == null ? null : network.secret(), thread));
         DiskMeter diskMeter = new DiskMeter();
-        AdminView view = new AdminView(options.volume());
+        AdminView view = new AdminView(options);
         AdminServer admin = options.admin() == null
                 ? null
                 : acquire(AdminServer.start(

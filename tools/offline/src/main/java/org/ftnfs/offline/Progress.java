@@ -3,6 +3,7 @@ package org.ftnfs.offline;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.util.Locale;
+import org.apiguardian.api.API;
 
 /** Tells the operator how far a tool is, and what went wrong on the way. */
 public final class Progress {
@@ -44,6 +45,14 @@ public final class Progress {
         show();
     }
 
+    void addFiles(long count) {
+        files += count;
+    }
+
+    long files() {
+        return files;
+    }
+
     void addBytes(long count) {
         bytes += count;
         show();
@@ -64,13 +73,15 @@ public final class Progress {
         problem(path + ": " + text);
     }
 
-    void remark(String text) {
+    @API(status = API.Status.INTERNAL)
+    public void remark(String text) {
         closeLine();
         err.println(text);
     }
 
     /** Prints the outcome, and tells whether there was no problem. */
-    boolean finish(String verb) {
+    @API(status = API.Status.INTERNAL)
+    public boolean finish(String verb) {
         closeLine();
         out.printf(
                 Locale.ROOT,

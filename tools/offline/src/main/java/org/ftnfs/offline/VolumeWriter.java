@@ -18,6 +18,8 @@ import java.util.function.BooleanSupplier;
 import java.util.stream.Stream;
 import org.ftnfs.containerfs.Feature;
 import org.ftnfs.containerfs.FsException;
+import org.ftnfs.containerfs.Quotas;
+import org.ftnfs.containerfs.Reaper;
 import org.ftnfs.containerfs.Superblock;
 import org.ftnfs.containerfs.Transaction;
 import org.ftnfs.containerfs.store.CacheMiss;
@@ -54,6 +56,7 @@ final class VolumeWriter implements AutoCloseable {
     private final Disk disk;
     private final ThreadedDiskDriver driver;
     private final Store store;
+    private final Label label;
     private final long epoch;
 
     /** This holds at most one result for each job that the store has in flight. */
@@ -64,6 +67,7 @@ final class VolumeWriter implements AutoCloseable {
     private VolumeWriter(Path data, Disk disk, Label label) throws IOException {
         this.data = data;
         this.disk = disk;
+        this.label = label;
         driver = new ThreadedDiskDriver(disk, results::add, fault -> diskFault = fault);
         store = Store.open(
                 disk,
@@ -79,12 +83,24 @@ final class VolumeWriter implements AutoCloseable {
     }
 
     static VolumeWriter open(Path data) throws IOException, DataDirectory.Refused {
+        return open(data, false);
+    }
+
+    /** Makes a new volume, which gets its real label only from {@link #finishRestore}. */
+    static VolumeWriter openToRestore(Path data) throws IOException, DataDirectory.Refused {
+        return open(data, true);
+    }
+
+    private static VolumeWriter open(Path data, boolean isRestore) throws IOException, DataDirectory.Refused {
         SecureRandom random = new SecureRandom();
         DataDirectory directory = DataDirectory.inspect(data);
         Disk disk = null;
         try {
+            if (isRestore && directory.label() != null) {
+                throw new IOException(data + " already holds a volume; give --data an empty directory");
+            }
             Label label = labelFor(directory.label(), data, random);
-            disk = directory.open(label.text());
+            disk = directory.open(isRestore ? Label.UNFINISHED_RESTORE : label.text());
             Superblock.checkFeatures(disk);
             if (new Inspection(disk).isFilling()) {
                 throw ofPair(data);
@@ -159,6 +175,11 @@ final class VolumeWriter implements AutoCloseable {
                 if (miss.reason() == CacheMiss.Reason.RESTORE) {
                     throw new IOException("a snapshot's restore is unfinished; start the node to finish it", miss);
                 }
+                tx.discard();
+                if (miss.reason() == CacheMiss.Reason.REAPER) {
+                    finishBackgroundWork();
+                    continue;
+                }
                 AtomicBoolean loaded = new AtomicBoolean();
                 miss.whenLoaded(() -> loaded.set(true));
                 await(loaded::get);
@@ -170,25 +191,55 @@ final class VolumeWriter implements AutoCloseable {
         }
     }
 
+    /** Frees what has been removed and counts the quotas, as a server would in the background. */
+    void finishBackgroundWork() throws IOException {
+        while (Reaper.hasWork(store) || Quotas.hasWork(store)) {
+            change(tx -> {
+                if (Reaper.hasWork(store)) {
+                    Reaper.step(tx);
+                } else {
+                    Quotas.step(tx);
+                }
+                return 0;
+            });
+        }
+    }
+
+    /** Puts everything on the disk, and only then says that the directory holds a volume. */
+    void finishRestore() throws IOException {
+        stop();
+        disk.writeLabel(label.text());
+        release();
+    }
+
+    /** Closes the disk, and writes nothing more to it. */
+    void abandon() throws IOException {
+        release();
+    }
+
     /** Puts everything on the disk. */
     @Override
     public void close() throws IOException {
         try {
             if (diskFault == null) {
-                AtomicBoolean stopped = new AtomicBoolean();
-                store.stop(true, () -> stopped.set(true));
-                await(stopped::get);
+                stop();
             }
         } finally {
             release();
         }
     }
 
+    private void stop() throws IOException {
+        AtomicBoolean stopped = new AtomicBoolean();
+        store.stop(true, () -> stopped.set(true));
+        await(stopped::get);
+    }
+
     private void requireSpace(long bytes) throws IOException {
         if (bytes > 0) {
             await(() -> store.spareBytes() >= bytes || !store.mayFreeSpace());
             if (store.spareBytes() < bytes) {
-                throw new IOException("the disk of " + data + " is full; import onto a larger one");
+                throw new IOException("the disk of " + data + " is full; give --data a directory on a larger one");
             }
         }
     }

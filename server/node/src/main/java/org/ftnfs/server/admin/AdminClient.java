@@ -24,7 +24,15 @@ public final class AdminClient {
     /** A challenge may expire, or be spent by another operator, before our answer arrives. */
     private static final int MAX_PROOFS = 3;
 
-    private record Response(int code, String body, @Nullable String challenge) {}
+    /** A node that has lost its power never says so, so a download that is silent for this long counts as broken. */
+    private static final Duration DOWNLOAD_SILENCE = Duration.ofSeconds(30);
+
+    /** Only the answer of a {@link Download} has a stream, which is still open. */
+    private record Response(
+            int code,
+            String body,
+            @Nullable String challenge,
+            @Nullable InputStream stream) {}
 
     private final String address;
 
@@ -73,11 +81,28 @@ public final class AdminClient {
     /** Gives the JSON of a guarded one of the {@link Routes}. A single server needs no secret. */
     @API(status = API.Status.INTERNAL)
     public String call(String route, @Nullable Secret secret, @Nullable Object... parameters) throws IOException {
+        return change(targetOf(route, parameters), secret);
+    }
+
+    /** Opens the body of a {@link Download}. The caller closes it. */
+    @API(status = API.Status.INTERNAL)
+    public InputStream download(String route, @Nullable Secret secret, @Nullable Object... parameters)
+            throws IOException {
+        Response response = prove(targetOf(route, parameters), secret, DOWNLOAD_SILENCE, DOWNLOAD_SILENCE);
+        InputStream stream = response.stream();
+        if (stream == null) {
+            bodyOf(response);
+            throw notAnAdminPort(null);
+        }
+        return stream;
+    }
+
+    private static String targetOf(String route, @Nullable Object... parameters) throws IOException {
         String target = Arguments.target(route, parameters);
         if (target.length() > AdminServer.MAX_REQUEST_LINE_BYTES - "POST  HTTP/1.1".length()) {
             throw new IOException("the arguments are too long");
         }
-        return change(target, secret);
+        return target;
     }
 
     private String statusBody() throws IOException {
@@ -94,8 +119,12 @@ public final class AdminClient {
 
     private String change(String path, @Nullable Secret secret) throws IOException {
         // A single server asks for no proof, and does the work at once, even if a secret was given.
-        Response response =
-                exchange("POST", path, null, secret == null || !isRoleChange(path) ? OPERATION_TIMEOUT : TIMEOUT);
+        Duration first = secret == null || !isRoleChange(path) ? OPERATION_TIMEOUT : TIMEOUT;
+        return bodyOf(prove(path, secret, first, OPERATION_TIMEOUT));
+    }
+
+    private Response prove(String path, @Nullable Secret secret, Duration first, Duration later) throws IOException {
+        Response response = exchange("POST", path, null, first);
         for (int proofs = 0; response.challenge() != null; proofs++) {
             if (secret == null) {
                 throw new IOException(address + " is one of a pair; give the --secret-file that it was started with");
@@ -103,9 +132,9 @@ public final class AdminClient {
             if (proofs == MAX_PROOFS) {
                 throw new IOException(address + " has another secret; give the --secret-file that it was started with");
             }
-            response = exchange("POST", path, Challenge.answer(secret, response.challenge(), path), OPERATION_TIMEOUT);
+            response = exchange("POST", path, Challenge.answer(secret, response.challenge(), path), later);
         }
-        return bodyOf(response);
+        return response;
     }
 
     private String bodyOf(Response response) throws IOException {
@@ -128,6 +157,7 @@ public final class AdminClient {
             throws IOException {
         HttpURLConnection connection = (HttpURLConnection)
                 URI.create("http://" + address + path).toURL().openConnection(Proxy.NO_PROXY);
+        boolean staysOpen = false;
         try {
             connection.setRequestMethod(method);
             connection.setInstanceFollowRedirects(false);
@@ -136,7 +166,12 @@ public final class AdminClient {
             if (authorization != null) {
                 connection.setRequestProperty("Authorization", authorization);
             }
-            return responseOf(connection);
+            staysOpen = method.equals("POST")
+                    && connection.getResponseCode() == HttpURLConnection.HTTP_OK
+                    && Download.CONTENT_TYPE.equals(connection.getContentType());
+            return staysOpen
+                    ? new Response(HttpURLConnection.HTTP_OK, "", null, connection.getInputStream())
+                    : responseOf(connection);
         } catch (ConnectException e) {
             throw new IOException("nothing listens at " + address + "; start the node, or give its --admin address", e);
         } catch (SocketTimeoutException e) {
@@ -147,7 +182,9 @@ public final class AdminClient {
                             + "); check that it is a node's --admin address",
                     e);
         } finally {
-            connection.disconnect();
+            if (!staysOpen) {
+                connection.disconnect();
+            }
         }
     }
 
@@ -158,7 +195,7 @@ public final class AdminClient {
             String body = in == null ? "" : new String(in.readNBytes(MAX_BODY_BYTES), StandardCharsets.UTF_8);
             String challenge = connection.getHeaderField("WWW-Authenticate");
             boolean ours = challenge != null && challenge.startsWith(Challenge.SCHEME);
-            return new Response(code, body.strip(), ours ? challenge : null);
+            return new Response(code, body.strip(), ours ? challenge : null, null);
         }
     }
 

@@ -1,7 +1,6 @@
 package org.ftnfs.server.admin;
 
 import io.netty.channel.Channel;
-import io.netty.channel.ChannelFutureListener;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.SimpleChannelInboundHandler;
 import io.netty.handler.codec.http.HttpObject;
@@ -53,8 +52,7 @@ final class AdminConnection extends SimpleChannelInboundHandler<HttpObject> {
         }
         requested = true;
         stopWaiting(context);
-        routes.respond(request)
-                .thenAccept(response -> context.writeAndFlush(response).addListener(ChannelFutureListener.CLOSE));
+        routes.serve(request, context.channel());
     }
 
     @Override

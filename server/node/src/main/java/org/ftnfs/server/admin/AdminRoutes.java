@@ -1,11 +1,15 @@
 package org.ftnfs.server.admin;
 
 import io.netty.buffer.Unpooled;
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelFutureListener;
 import io.netty.handler.codec.http.DefaultFullHttpResponse;
+import io.netty.handler.codec.http.DefaultHttpResponse;
 import io.netty.handler.codec.http.FullHttpResponse;
 import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpMethod;
 import io.netty.handler.codec.http.HttpRequest;
+import io.netty.handler.codec.http.HttpResponse;
 import io.netty.handler.codec.http.HttpResponseStatus;
 import io.netty.handler.codec.http.HttpVersion;
 import io.netty.handler.codec.http.QueryStringDecoder;
@@ -44,6 +48,49 @@ final class AdminRoutes {
         this.status = status;
         this.operations = operations;
         this.challenge = challenge;
+    }
+
+    /** Answers the request on the channel, and then closes that. */
+    @SuppressWarnings("FutureReturnValueIgnored") // A failed write closes the channel.
+    void serve(HttpRequest request, Channel channel) {
+        QueryStringDecoder query = new QueryStringDecoder(request.uri());
+        Download download = request.decoderResult().isFailure() ? null : features.download(query.rawPath());
+        CompletableFuture<FullHttpResponse> response;
+        if (download == null) {
+            response = respond(request);
+        } else {
+            FullHttpResponse refusal = start(download, request, query, channel);
+            if (refusal == null) {
+                return;
+            }
+            response = now(refusal);
+        }
+        response.thenAccept(whole -> channel.writeAndFlush(whole).addListener(ChannelFutureListener.CLOSE));
+    }
+
+    /** Gives null if the download has taken over the channel. Its body ends where the connection does. */
+    @SuppressWarnings("FutureReturnValueIgnored") // A failed write closes the channel.
+    private @Nullable FullHttpResponse start(
+            Download download, HttpRequest request, QueryStringDecoder query, Channel channel) {
+        FullHttpResponse refusal =
+                request.method().equals(HttpMethod.POST) ? refuseUnlessTrusted(request) : wrongMethod("POST");
+        if (refusal != null) {
+            return refusal;
+        }
+        Arguments arguments;
+        try {
+            arguments = new Arguments(query.parameters());
+        } catch (IllegalArgumentException e) {
+            return text(HttpResponseStatus.BAD_REQUEST, "the query is malformed");
+        }
+        HttpResponse head = new DefaultHttpResponse(HttpVersion.HTTP_1_1, HttpResponseStatus.OK);
+        head.headers()
+                .set(HttpHeaderNames.CONTENT_TYPE, Download.CONTENT_TYPE)
+                .set(HttpHeaderNames.CACHE_CONTROL, "no-store")
+                .set(HttpHeaderNames.CONNECTION, "close");
+        channel.writeAndFlush(head);
+        download.start(arguments, channel);
+        return null;
     }
 
     CompletableFuture<FullHttpResponse> respond(HttpRequest request) {

@@ -41,6 +41,7 @@ public final class Routes {
             @Nullable Forwarding forwarding) {}
 
     private final Map<String, Route> routes = new ConcurrentHashMap<>();
+    private final Map<String, Download> downloads = new ConcurrentHashMap<>();
     private final Semaphore places = new Semaphore(MAX_OPEN_REQUESTS);
     private volatile @Nullable Node node;
 
@@ -54,6 +55,11 @@ public final class Routes {
         add(path, new Route(true, handler));
     }
 
+    /** Adds a POST that is guarded in the same way. */
+    public void addDownload(String path, Download download) {
+        downloads.put(path, download);
+    }
+
     /** Starts to answer. Call it on the volume's thread. {@code asides} is null for a single server. */
     public void start(VolumeThread thread, Supplier<Optional<Term>> term, @Nullable Asides asides) {
         Forwarding forwarding = null;
@@ -64,6 +70,11 @@ public final class Routes {
                     new ForwardedRequests(thread, System::nanoTime, target -> answer(target, false))::onMessage);
         }
         node = new Node(thread, term, forwarding);
+    }
+
+    @Nullable
+    Download download(String path) {
+        return downloads.get(path);
     }
 
     boolean has(String path) {

@@ -7,10 +7,15 @@ import java.util.Locale;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.zip.CRC32C;
+import org.apiguardian.api.API;
 import org.ftnfs.replication.Identity;
 
 /** The text that says what a data directory is. Its first line gives the format of everything in the directory. */
 public record Label(String name, Identity identity) {
+    /** A directory has this label while a restore fills it, so that no release takes it for a volume. */
+    @API(status = API.Status.INTERNAL)
+    public static final String UNFINISHED_RESTORE = "ftnfs unfinished restore\n";
+
     private static final String FORMAT = "1";
     private static final Pattern HEAD = Pattern.compile("ftnfs volume format (\\d{1,9})\n");
     private static final Pattern BODY = Pattern.compile("""
@@ -22,6 +27,9 @@ public record Label(String name, Identity identity) {
 
     /** A failure's message completes a sentence about the directory. */
     public static Label parse(String text) throws IOException {
+        if (text.equals(UNFINISHED_RESTORE)) {
+            throw new IOException("holds a restore that did not finish; run 'ftnfs restore' on it again");
+        }
         Matcher head = HEAD.matcher(text);
         if (!head.lookingAt()) {
             throw new IOException("is not an ftnfs volume; give --data an empty directory");

@@ -255,6 +255,12 @@ public final class Volume {
         return store.memoryLogBytes();
     }
 
+    /** Gives the store for reading. It holds the whole volume only while the node is the primary or the backup. */
+    @API(status = API.Status.INTERNAL)
+    public Store store() {
+        return store;
+    }
+
     public boolean isLinked() {
         return replica.outlook().linked();
     }
