@@ -43,6 +43,9 @@ class SnapshotModelTest extends SnapshotFixture {
     private SplittableRandom random;
     private TreeDump live;
 
+    /** Clients try to change files during the path's restore. */
+    private boolean isBusy;
+
     static LongStream seeds() {
         return LongStream.range(0, Long.getLong("snapshot.seeds", 6)).map(i -> i + Long.getLong("snapshot.first", 1));
     }
@@ -169,6 +172,7 @@ class SnapshotModelTest extends SnapshotFixture {
     private void restorePath(Taken from, String keepAs) throws Exception {
         String path = any(from.tree().paths.keySet());
         TreeDump before = live;
+        isBusy = random.nextInt(3) == 0;
         try {
             if (path.isEmpty()) {
                 return;
@@ -176,6 +180,10 @@ class SnapshotModelTest extends SnapshotFixture {
             runRestore(from, path, keepAs);
         } catch (SnapshotException refused) {
             assertThat(refused).hasMessageContaining("is now a file");
+            return;
+        }
+        if (isBusy) {
+            // The directories above the path may have been moved meanwhile.
             return;
         }
         assertThat(live.contents(path, true)).isEqualTo(from.tree().contents(path, true));
@@ -209,6 +217,13 @@ class SnapshotModelTest extends SnapshotFixture {
         while (Restore.isRunning(volume.store)) {
             step();
             disturb();
+            try {
+                if (isBusy && !path.isEmpty()) {
+                    change();
+                }
+            } catch (TestVolume.StillWaiting forTheRestore) {
+                assertThat(Restore.isRunning(volume.store)).isTrue();
+            }
             if (random.nextInt(10) == 0) {
                 assertThat(volume.faults()).isEmpty();
             }
@@ -260,7 +275,7 @@ class SnapshotModelTest extends SnapshotFixture {
                 default -> setQuota(tx, number % 2 == 0 ? QuotaId.user(number % 3) : QuotaId.directory(directory));
             }
         });
-        if (choice < 6 && random.nextInt(3) == 0) {
+        if (choice < 6 && random.nextInt(3) == 0 && !Restore.isRunning(volume.store)) {
             look();
         }
     }
