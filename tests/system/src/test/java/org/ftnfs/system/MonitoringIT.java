@@ -52,7 +52,7 @@ class MonitoringIT {
         assertThat(page.text("members")).contains("unreachable");
         assertThat(page.text("chart-caption")).contains("Shaded: not protected");
         assertThat(page.text("changes")).doesNotContain("(..)");
-        assertThat(page.text("clients")).contains("127.0.0.1");
+        assertThat(page.text("clients")).containsPattern("127.0.0.1\\s+3\\s");
         assertThat(page.text("changes").lines().findFirst().orElseThrow()).contains("primary");
         assertThat(table(watched)).containsPattern("other node .* unreachable");
         page.screenshot("page-alone");

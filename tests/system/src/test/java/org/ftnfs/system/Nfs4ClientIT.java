@@ -15,9 +15,11 @@ import org.ftnfs.system.harness.Daemon;
 import org.ftnfs.system.harness.Lab;
 import org.ftnfs.system.harness.LinuxGuest;
 import org.ftnfs.system.harness.LongRunning;
+import org.ftnfs.system.harness.Node;
 import org.ftnfs.system.harness.Pair;
 import org.ftnfs.system.harness.Privileged;
 import org.ftnfs.system.harness.Product;
+import org.ftnfs.testsupport.Ports;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
@@ -40,31 +42,82 @@ class Nfs4ClientIT {
     final Lab lab = new Lab();
 
     private LinuxGuest guest;
-    private Pair pair;
 
     @BeforeEach
-    void startPair() throws IOException {
+    void prepareGuest() {
         guest = LinuxGuest.prepare(lab);
-        pair = lab.pairAt(guest.hostAddress())
-                .set("--listen", SERVICE + ":2049")
-                .set("--exports", lab.file("exports", EXPORTS))
-                .start();
     }
 
     @Test
-    void aPlainMountGets42AndRunsTarDiffGitAndPostmarkAsDoes41() {
+    void aPlainMountGets42AndRunsTarDiffGitAndPostmarkAsDoes41() throws IOException {
         runWorkloads();
     }
 
     @Test
-    void holesClonesAttributesSnapshotsAndReferralsWorkAndTsharkDecodesEveryReply() throws IOException {
+    void holesClonesAttributesReferralsAndAutofsWorkAndTsharkDecodesEveryReply() throws IOException {
         useFeatures();
+    }
+
+    @Test
+    void theRedirectorCarriesASessionItsLocksAndItsCallbacksThroughATakeover() throws IOException {
+        Pair pair = lab.pair().set("--exports", lab.file("exports", EXPORTS));
+        pair.b().set("--listen", Ports.text(Ports.free()));
+        pair.start();
+        List<String> nodes = pair.nodes().stream()
+                .map(node -> "--node=" + node.flag("--listen"))
+                .toList();
+        Daemon redirector = lab.daemon(
+                "redirect",
+                Product.command("redirect", "--listen", SERVICE + ":2049", nodes, "--secret-file", pair.secretFile()));
+        redirector.start();
+        redirector.awaitLog("The primary is");
+        // Without the callback, the waiter would ask again only after 30 s.
+        String script = """
+                mount "$1:/files" /mnt
+                exec 3>/mnt/lock
+                flock 3
+                echo holding
+                until [[ -e $2 ]]; do mkdir /mnt/d && rmdir /mnt/d || exit 1; done
+                if flock -n /mnt/lock true; then exit 1; fi
+                flock -w 25 /mnt/lock true 3>&- &
+                sleep 1
+                flock -u 3
+                wait $!
+                """;
+        Daemon client = lab.daemon("guest", guest.command(script, SERVICE, lab.path("stop")));
+        client.start();
+        client.awaitLog("holding");
+
+        Node survivor = pair.killPrimary();
+        long sequence = survivor.awaitPrimary().sequence();
+        survivor.await("work of the guest", status -> status.sequence() > sequence + 20);
+        lab.file("stop", "");
+        assertThat(client.awaitExit()).isZero();
+    }
+
+    @Test
+    @LongRunning
+    void aPlainMountOfAVolumeOfTheFirstReleaseGetsNfs3UntilTheUpgrade() {
+        Path archive = Product.CHECKOUT.resolve("tests/system/src/test/volumes/format-1.tar.gz");
+        Command.run("tar", "-xzf", archive, "--no-same-owner", "-C", lab.path(""))
+                .succeeded();
+        Node server = lab.single()
+                .set("--data", lab.path("single"))
+                .set("--listen", SERVICE + ":2049")
+                .set("--exports", lab.file("exports", LinuxGuest.EXPORTS))
+                .startServing();
+        List<String> mount = guest.command("mount \"$1:/\" /mnt; ls /mnt; grep /mnt /proc/mounts", SERVICE);
+
+        assertThat(Command.run(mount).succeeded()).contains("vers=3");
+        assertThat(server.log()).contains("until `ftnfs upgrade`").doesNotContain("NFSv4.0");
+        Product.run("upgrade", "--admin", server.flag("--admin")).succeeded();
+        assertThat(Command.run(mount).succeeded()).contains("vers=4.2");
     }
 
     @Test
     @LongRunning
     @Timeout(value = 30, unit = TimeUnit.MINUTES)
-    void linux612RunsTheWorkloads() {
+    void linux612RunsTheWorkloads() throws IOException {
         guest.withNewerKernel();
         assertThat(runWorkloads()).contains("Linux 6.12");
     }
@@ -76,11 +129,19 @@ class Nfs4ClientIT {
         assertThat(useFeatures()).contains(OpCode.READ_PLUS.code());
     }
 
-    private String runWorkloads() {
+    private Pair startPair() throws IOException {
+        return lab.pairAt(guest.hostAddress())
+                .set("--listen", SERVICE + ":2049")
+                .set("--exports", lab.file("exports", EXPORTS))
+                .start();
+    }
+
+    private String runWorkloads() throws IOException {
+        startPair();
         String script = """
                 uname -sr
                 bash "$1" "$2" '' 4.2 "$3"
-                bash "$1" "$2" vers=4.1 4.1 "$3"
+                bash "$1" "$2" vers=4.1,nconnect=4 4.1 "$3"
                 """;
         String output = Command.run(
                         guest.command(script, resource("linux-workloads.sh"), SERVICE + ":/files", Product.CHECKOUT))
@@ -92,6 +153,7 @@ class Nfs4ClientIT {
 
     /** Gives the codes of the operations that tshark has seen answered. */
     private Set<Integer> useFeatures() throws IOException {
+        Pair pair = startPair();
         guest.addHostAddress(ELSEWHERE);
         lab.single()
                 .set("--listen", ELSEWHERE + ":2049")
@@ -106,7 +168,12 @@ class Nfs4ClientIT {
 
         System.out.print(Command.run(guest.command("bash \"$@\"", resource("nfs4-features.sh"), SERVICE))
                 .succeeded());
-        assertThat(pair.primary().log()).contains("asks for NFSv4.0", "vers=4.1");
+        assertThat(pair.primary().log()).contains("Refused NFSv4.0 to 10.77.0.2", "vers=4.1");
+        assertThat(Command.run("curl", "-sf", "http://" + pair.primary().flag("--admin") + "/metrics")
+                        .succeeded())
+                .containsPattern("ftnfs_calls_total.procedure=\"CLONE\",program=\"nfs4.2\"")
+                .containsPattern(
+                        "ftnfs_call_errors_total.procedure=\"REMOVEXATTR\",program=\"nfs4.2\",status=\"NOXATTR\"");
 
         dumpcap.terminate();
         // tshark has this one remark on every reply to CLOSE, whatever it holds.

@@ -11,7 +11,6 @@ import java.util.Set;
 import java.util.TreeMap;
 import org.apiguardian.api.API;
 import org.ftnfs.protocol.nfs.NfsVersion;
-import org.ftnfs.protocol.nfs4.CompoundCall;
 import org.ftnfs.protocol.nfs4.Nfs4;
 import org.ftnfs.protocol.rpc.RpcCall;
 import org.ftnfs.protocol.rpc.RpcConnection;
@@ -21,7 +20,6 @@ import org.ftnfs.protocol.rpc.RpcReply;
 import org.ftnfs.protocol.rquota.QuotaQuery;
 import org.ftnfs.protocol.xdr.Encodable;
 import org.ftnfs.protocol.xdr.XdrException;
-import org.ftnfs.replication.net.DistinctWarnings;
 import org.ftnfs.server.client.Clients;
 import org.ftnfs.server.client.Connection;
 import org.ftnfs.server.client.Replay;
@@ -38,7 +36,6 @@ public final class Dispatcher implements RpcHandler {
     private final List<Program> programs;
     private final CallMeter meter;
     private final Clients clients;
-    private final DistinctWarnings warnings = new DistinctWarnings(Dispatcher.class);
     private final IdentityHashMap<RpcConnection, Open> open = new IdentityHashMap<>();
     private boolean servesNfs3 = true;
 
@@ -159,15 +156,10 @@ public final class Dispatcher implements RpcHandler {
                 offered.stream().mapToInt(Program::highestVersion).max().orElseThrow());
     }
 
-    private void noteVersion(RpcCall call, Open from) {
+    private static void noteVersion(RpcCall call, Open from) {
         NfsVersion version = NfsVersion.of(call);
         if (version != null) {
             from.versions().add(version);
-        } else if (CompoundCall.isIn(call) && CompoundCall.of(call).minorVersion() == 0) {
-            warnings.warn(
-                    "Refused " + NetUtil.toAddressString(from.client().address().getAddress())
-                            + ": it asks for NFSv4.0, which ftnfs does not serve; mount with -o vers=4.1 or vers=4.2"
-                            + (servesNfs3 ? ", or with vers=3 if the client has neither" : ""));
         }
     }
 

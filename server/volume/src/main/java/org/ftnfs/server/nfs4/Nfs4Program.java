@@ -2,6 +2,7 @@ package org.ftnfs.server.nfs4;
 
 import io.netty.util.NetUtil;
 import java.net.InetSocketAddress;
+import java.util.EnumSet;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
@@ -10,6 +11,7 @@ import java.util.function.Function;
 import java.util.function.LongSupplier;
 import java.util.function.Supplier;
 import java.util.random.RandomGenerator;
+import java.util.stream.Collectors;
 import org.apiguardian.api.API;
 import org.ftnfs.containerfs.Feature;
 import org.ftnfs.containerfs.Orphans;
@@ -158,15 +160,24 @@ public final class Nfs4Program implements Program {
 
     boolean serves(int minorVersion, RpcConnection connection) {
         NfsVersion version = NfsVersion.ofMinor(minorVersion);
-        if (version == null || !versions.contains(version)) {
+        if (!Feature.NFS4.isEnabled(state.store)) {
+            refuse(
+                    "NFSv4",
+                    connection,
+                    "the volume lacks the feature nfs4, so it serves only NFSv3 until `ftnfs upgrade`");
             return false;
         }
-        if (Feature.NFS4.isEnabled(state.store)) {
-            return true;
+        if (minorVersion == 0) {
+            String choices = EnumSet.copyOf(versions).stream()
+                    .map(each -> "vers=" + each.label())
+                    .collect(Collectors.joining(" or "));
+            refuse("NFSv4.0", connection, "ftnfs does not serve that version; mount with -o " + choices);
         }
-        warnings.warn("Refused NFSv4 to "
-                + NetUtil.toAddressString(connection.remoteAddress().getAddress())
-                + ": the volume lacks the feature nfs4; run `ftnfs upgrade`, or mount with -o vers=3");
-        return false;
+        return version != null && versions.contains(version);
+    }
+
+    private void refuse(String what, RpcConnection connection, String why) {
+        warnings.warn("Refused " + what + " to "
+                + NetUtil.toAddressString(connection.remoteAddress().getAddress()) + ": " + why);
     }
 }
