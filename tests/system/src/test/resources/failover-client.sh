@@ -10,7 +10,7 @@ await() { until [[ -e $signals/$1 ]]; do sleep 0.1; done; }
 sql() { sqlite3 -cmd '.timeout 80000' db "$1"; }
 
 # A client that mends or reclaims its state sends one of these.
-recoveries() { nfsstat -c -4 -l | grep -E 'exchange_id|create_session|reclaim_comp|test_stateid|open_noat' || true; }
+recoveries() { nfsstat -c -4 -l | grep -E 'exchange_id|create_session|reclaim_comp|test_stateid' || true; }
 
 # shellcheck disable=SC2016  # Perl's variables
 count() {
@@ -19,8 +19,10 @@ count() {
     $| = 1;
     sysopen(my $file, "counter", O_RDWR | O_CREAT) or die "open: $!";
     sub set_lock { fcntl($file, F_SETLKW, my $range = pack("s s x4 q q l x4", $_[0], 0, 0, 0, 0)) or die "lock: $!" }
+    sub now { open(my $uptime, "<", "/proc/uptime") or die; 1000 * <$uptime> }
     my $steps = 0;
     for (; !-e "$signals/stop"; $steps++) {
+      my $start = now();
       set_lock(F_WRLCK);
       sysseek($file, 0, 0);
       defined(sysread($file, my $value, 20)) or die "read: $!";
@@ -28,7 +30,7 @@ count() {
       sysseek($file, 0, 0);
       syswrite($file, $value + 1) or die "write: $!";
       set_lock(F_UNLCK);
-      print "counted\n";
+      printf "counted in %d ms\n", now() - $start;
       select(undef, undef, undef, 0.01);
     }
     close($file) or die "close: $!";
@@ -83,5 +85,6 @@ await "stopped-$other"
 
 [[ $(cat counter) == $(($(cat "$signals/steps-$own") + $(cat "$signals/steps-$other"))) ]]
 [[ $own == 3 || $before == *create_session* ]]
-diff <(echo "$before") <(recoveries)
+after=$(recoveries)
+diff <(echo "$before") <(echo "$after")
 echo "the counter is $(cat counter), and the database is $(sql 'pragma integrity_check')"

@@ -1,32 +1,32 @@
 package org.ftnfs.system;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.TimeUnit;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
 import org.ftnfs.system.harness.Daemon;
 import org.ftnfs.system.harness.Lab;
 import org.ftnfs.system.harness.LinuxGuest;
-import java.util.List;
 import org.ftnfs.system.harness.LongRunning;
 import org.ftnfs.system.harness.Machines;
 import org.ftnfs.system.harness.Node;
 import org.ftnfs.system.harness.Pair;
-import java.nio.file.Path;
-import java.util.regex.Pattern;
 import org.ftnfs.system.harness.Privileged;
 import org.ftnfs.system.harness.Product;
-import org.junit.jupiter.api.extension.RegisterExtension;
-import java.util.stream.Stream;
-import org.junit.jupiter.api.Test;
-import java.util.concurrent.TimeUnit;
-import org.junit.jupiter.api.Timeout;
 import org.ftnfs.system.harness.Wait;
-import static org.assertj.core.api.Assertions.assertThat;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.api.extension.RegisterExtension;
 
 /** Two Linux clients, on NFSv3 and on 4.2, share locks and a database through failovers. Stalls are only printed. */
 @Privileged
 class Nfs4FailoverIT {
     private static final String SERVICE = "10.0.0.100";
     private static final Path CLIENT = Product.CHECKOUT.resolve("tests/system/src/test/resources/failover-client.sh");
-    private static final Pattern WRITE = Pattern.compile("wrote in (\\d+) ms");
 
     /** User-mode Linux now and then overlooks a packet until the next one comes, which would pass for a stall. */
     private static final String NUDGER = """
@@ -61,17 +61,21 @@ class Nfs4FailoverIT {
                 .set("--exports", lab.file("exports", "/ 10.0.0.0/24(rw,no_root_squash)\n"))
                 .start();
         List<Daemon> guests = List.of(guest("10.0.0.53", "3", "4.2"), guest("10.0.0.54", "4.2", "3"));
-        lab.daemon("nudger", "perl", "-MIO::Socket::INET", "-e", NUDGER, "10.0.0.53", "10.0.0.54").start();
+        lab.daemon("nudger", "perl", "-MIO::Socket::INET", "-e", NUDGER, "10.0.0.53", "10.0.0.54")
+                .start();
         guests.forEach(Daemon::start);
         awaitWork(guests);
 
         for (int round = 0; round < rounds; round++) {
             Fault fault = List.of(Fault.values()).get(round % Fault.values().length);
-            List<Integer> starts = guests.stream().map(guest -> guest.log().length()).toList();
+            List<Integer> starts =
+                    guests.stream().map(guest -> guest.log().length()).toList();
             cause(fault, machines, pair, () -> awaitWork(guests));
+            String v3 = guests.get(0).log().substring(starts.get(0));
+            String v4 = guests.get(1).log().substring(starts.get(1));
             System.out.printf(
-                    "%s: NFSv3 stalled for %d ms, and 4.2 for %d ms%n",
-                    fault, longestWrite(guests.get(0), starts.get(0)), longestWrite(guests.get(1), starts.get(1)));
+                    "%s: a write took %d ms on NFSv3 and %d ms on 4.2, and a turn at the lock %d ms and %d ms%n",
+                    fault, longest("wrote", v3), longest("wrote", v4), longest("counted", v3), longest("counted", v4));
             pair.start();
         }
 
@@ -102,7 +106,8 @@ class Nfs4FailoverIT {
     }
 
     private Daemon guest(String address, String own, String other) {
-        List<String> command = new ArrayList<>(LinuxGuest.command(lab, Machines.BRIDGE, address, "exec \"$@\"\n", CLIENT, own, other, SERVICE, lab.path("")));
+        List<String> command = new ArrayList<>(LinuxGuest.command(
+                lab, Machines.BRIDGE, address, "exec \"$@\"\n", CLIENT, own, other, SERVICE, lab.path("")));
         command.addAll(1, List.of("--timeout", "1800", "--memory", "512"));
         return lab.daemon("guest-on-" + own, command);
     }
@@ -114,12 +119,18 @@ class Nfs4FailoverIT {
             Wait.forThe("work of " + guest).until(() -> {
                 assertThat(guest.isAlive()).as("%s runs", guest).isTrue();
                 String output = guest.log().substring(start);
-                return Stream.of("counted", "wrote", "inserted").allMatch(step -> output.indexOf(step) != output.lastIndexOf(step));
+                return Stream.of("counted", "wrote", "inserted")
+                        .allMatch(step -> output.indexOf(step) != output.lastIndexOf(step));
             });
         }
     }
 
-    private static int longestWrite(Daemon guest, int start) {
-        return WRITE.matcher(guest.log().substring(start)).results().mapToInt(write -> Integer.parseInt(write.group(1))).max().orElseThrow();
+    private static int longest(String step, String output) {
+        return Pattern.compile(step + " in (\\d+) ms")
+                .matcher(output)
+                .results()
+                .mapToInt(line -> Integer.parseInt(line.group(1)))
+                .max()
+                .orElseThrow();
     }
 }

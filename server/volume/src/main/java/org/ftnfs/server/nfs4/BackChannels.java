@@ -49,6 +49,10 @@ final class BackChannels {
     /** A client that waits for locks. */
     private static final class Waiting {
         final Set<CallbackCall.NotifyLock> due = new LinkedHashSet<>();
+
+        /** The notice under way has become due once more, so its answer does not settle it. */
+        boolean isDueAgain;
+
         long untilNanos;
 
         /** This is the channel on which a callback is being prepared or awaits its answer. */
@@ -104,8 +108,11 @@ final class BackChannels {
 
     void onLockFree(long client, CallbackCall.NotifyLock notice) {
         onWait(client);
-        if (notices < MAX_NOTICES
-                && Objects.requireNonNull(byClient.get(client)).due.add(notice)) {
+        Waiting waiting = Objects.requireNonNull(byClient.get(client));
+        if (waiting.due.contains(notice)) {
+            waiting.isDueAgain |= notice.equals(waiting.due.iterator().next());
+        } else if (notices < MAX_NOTICES) {
+            waiting.due.add(notice);
             notices++;
         }
         sendNext(client);
@@ -135,7 +142,7 @@ final class BackChannels {
         Waiting waiting = byClient.get(sent.client());
         if (status == Status4.OK || (wasRepeated && sent.notice() == null)) {
             sent.channel().isInStep = true;
-            notices -= waiting != null && waiting.due.remove(sent.notice()) ? 1 : 0;
+            notices -= waiting != null && !waiting.isDueAgain && waiting.due.remove(sent.notice()) ? 1 : 0;
         } else if (status == Status4.SEQ_MISORDERED) {
             sent.channel().isFaulty = true;
         } else {
@@ -203,6 +210,7 @@ final class BackChannels {
             Channel channel = bySession.get(session.id());
             if (channel != null && !channel.isFaulty && session.callback() != null) {
                 waiting.busy = channel;
+                waiting.isDueAgain = false;
                 CallbackCall.NotifyLock notice = waiting.due.iterator().next();
                 term.chores.run(tx -> prepare(tx, channel, notice));
                 return;

@@ -3,6 +3,7 @@ package org.ftnfs.server.rehearsal;
 import io.netty.buffer.Unpooled;
 import java.io.IOException;
 import java.time.Duration;
+import java.util.EnumSet;
 import java.util.List;
 import java.util.Objects;
 import org.ftnfs.containerfs.store.StoreOptions;
@@ -11,6 +12,7 @@ import org.ftnfs.protocol.nfs.FileHandle;
 import org.ftnfs.protocol.nfs.NfsCall;
 import org.ftnfs.protocol.nfs.NfsResult;
 import org.ftnfs.protocol.nfs.NfsStatus;
+import org.ftnfs.protocol.nfs.NfsVersion;
 import org.ftnfs.protocol.nfs.SetAttributes;
 import org.ftnfs.protocol.nfs.Stability;
 import org.ftnfs.protocol.xdr.Bytes;
@@ -46,8 +48,9 @@ public final class Rehearsal {
         try {
             MemoryPair pair = new MemoryPair(SMALL);
             Volume first = pair.first().volume();
-            serve(pair.first(), 1);
-            serve(pair.switchOver(), 2);
+            SessionRehearsal session = new SessionRehearsal();
+            serve(pair.first(), 1, session);
+            serve(pair.switchOver(), 2, session);
             pair.first().runUntil(() -> first.status().isProtected());
             return List.of(first.status(), pair.second().volume().status());
         } finally {
@@ -55,13 +58,15 @@ public final class Rehearsal {
         }
     }
 
-    private static void serve(MemoryServer primary, int port) {
+    private static void serve(MemoryServer primary, int port, SessionRehearsal session) {
+        primary.volume().setNfsVersions(EnumSet.allOf(NfsVersion.class));
         try (MemoryClient client = primary.connect(port)) {
             FileHandle root = client.mount();
             FileHandle directory = make(client, new NfsCall.MkDir(root, Bytes.of("from " + port), SetAttributes.NONE));
             for (int file = 0; file < FILES_PER_PRIMARY; file++) {
                 useFile(client, directory, file);
             }
+            session.serve(client);
         }
     }
 

@@ -130,6 +130,23 @@ class SessionLocksTest {
     }
 
     @Test
+    void aLockThatIsFreeAgainBeforeItsCallbackIsAnsweredGetsAnother() {
+        freeALockForBob();
+        bob.unlock(
+                bobs,
+                bob.lock(bobs, "locker", LockType.WRITE_WAIT, 0, Nfs4.TO_THE_END)
+                        .last(StateResult.NewStateid.class)
+                        .stateid());
+        freeALockForBob();
+
+        bob.answerCallback(server, Status4.OK);
+
+        assertThat(bob.answerCallback(server, Status4.OK).notifyLock()).isNotNull();
+        server.runUntilIdle();
+        assertThat(bob.wire.connection().calls()).isEmpty();
+    }
+
+    @Test
     void aWaiterThatDoesNotComeBackKeepsNobodyOutForLong() {
         freeALockForBob();
 
