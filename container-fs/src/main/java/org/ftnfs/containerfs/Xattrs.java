@@ -28,8 +28,11 @@ public final class Xattrs {
     /** With its prefix, a name then has the most bytes that Linux allows. */
     public static final int MAX_NAME_BYTES = 250;
 
-    /** A file's attributes may take this much. Each counts with its name, its value and {@link #HEADER_BYTES}. */
-    public static final int MAX_BYTES = 0xffff;
+    /**
+     * A file's attributes may take this much. Each counts with its name, its value and {@link #HEADER_BYTES}. A row
+     * holds 64 KiB, and a snapshot's copy of it needs some of that for itself.
+     */
+    public static final int MAX_BYTES = 64_000;
 
     public static final int HEADER_BYTES = 3;
 

@@ -4,8 +4,12 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.ftnfs.containerfs.Superblock.ROOT_ID;
 
+import java.util.ArrayList;
 import java.util.List;
 import org.ftnfs.containerfs.Xattrs.Expected;
+import org.ftnfs.containerfs.store.Key;
+import org.ftnfs.containerfs.store.image.FillWalk;
+import org.ftnfs.diskdriver.Page;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -101,6 +105,35 @@ class XattrsTest extends FileSystemFixture {
                 .containsExactlyInAnyOrder(
                         "the extended attributes of file " + file + " are damaged",
                         "the extended attributes of file " + ROOT_ID + " are leaked");
+    }
+
+    @Test
+    void aFillSendsLargeRowsInPartsOfBoundedSize() throws Exception {
+        volume.store.reintegration().keepVectorsAfter(0);
+        int files = 8;
+        for (int i = 0; i < files; i++) {
+            set(file("f" + i, 0644), "a", new byte[60_000], Expected.EITHER);
+        }
+        volume.checkpoint();
+        int partPages = 32;
+        long through = volume.store.checkpointedSequence();
+        for (FillWalk walk : List.of(
+                FillWalk.ofEverything(partPages), FillWalk.ofChanges(partPages, 0, through, List.of(), false))) {
+            List<Key> sent = new ArrayList<>();
+            for (FillWalk.Part part = walk.next(volume.disk);
+                    part.state() == FillWalk.State.MORE;
+                    part = walk.next(volume.disk)) {
+                assertThat(part.values().values().stream()
+                                .mapToInt(value -> value.length)
+                                .sum())
+                        .isLessThan(partPages * Page.BYTES + Xattrs.MAX_BYTES);
+                sent.addAll(part.values().keySet());
+            }
+            assertThat(sent)
+                    .filteredOn(key -> key.type() == Key.Type.XATTRS)
+                    .hasSize(files)
+                    .doesNotHaveDuplicates();
+        }
     }
 
     private String set(long file, String name, byte[] value, Expected expected) throws Exception {

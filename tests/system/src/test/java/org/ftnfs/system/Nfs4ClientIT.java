@@ -6,7 +6,6 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Set;
-import java.util.concurrent.TimeUnit;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.ftnfs.protocol.nfs4.OpCode;
@@ -22,8 +21,9 @@ import org.ftnfs.system.harness.Product;
 import org.ftnfs.testsupport.Ports;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** The Linux client on NFSv4.1 and 4.2. */
 @Privileged
@@ -50,7 +50,7 @@ class Nfs4ClientIT {
 
     @Test
     void aPlainMountGets42AndRunsTarDiffGitAndPostmarkAsDoes41() throws IOException {
-        runWorkloads();
+        runWorkloads("4.2", "4.1");
     }
 
     @Test
@@ -68,12 +68,12 @@ class Nfs4ClientIT {
                 .toList();
         Daemon redirector = lab.daemon(
                 "redirect",
-                Product.command("redirect", "--listen", SERVICE + ":2049", nodes, "--secret-file", pair.secretFile()));
+                Product.command("redirect", "--listen", SERVICE + ":2050", nodes, "--secret-file", pair.secretFile()));
         redirector.start();
         redirector.awaitLog("The primary is");
         // Without the callback, the waiter would ask again only after 30 s.
         String script = """
-                mount "$1:/files" /mnt
+                mount -o port=2050 "$1:/files" /mnt
                 exec 3>/mnt/lock
                 flock 3
                 echo holding
@@ -114,12 +114,12 @@ class Nfs4ClientIT {
         assertThat(Command.run(mount).succeeded()).contains("vers=4.2");
     }
 
-    @Test
+    @ParameterizedTest
+    @ValueSource(strings = {"4.2", "4.1"})
     @LongRunning
-    @Timeout(value = 30, unit = TimeUnit.MINUTES)
-    void linux612RunsTheWorkloads() throws IOException {
+    void linux612RunsTheWorkloads(String version) throws IOException {
         guest.withNewerKernel();
-        assertThat(runWorkloads()).contains("Linux 6.12");
+        assertThat(runWorkloads(version)).contains("Linux 6.12");
     }
 
     @Test
@@ -136,18 +136,25 @@ class Nfs4ClientIT {
                 .start();
     }
 
-    private String runWorkloads() throws IOException {
+    /** The mount that is to get 4.2 has no options. */
+    private String runWorkloads(String... versions) throws IOException {
         startPair();
         String script = """
                 uname -sr
-                bash "$1" "$2" '' 4.2 "$3"
-                bash "$1" "$2" vers=4.1,nconnect=4 4.1 "$3"
+                declare -A options=([4.2]= [4.1]=vers=4.1,nconnect=4)
+                for version in $4; do bash "$1" "$2" "${options[$version]}" "$version" "$3"; done
                 """;
-        String output = Command.run(
-                        guest.command(script, resource("linux-workloads.sh"), SERVICE + ":/files", Product.CHECKOUT))
+        String output = Command.run(guest.command(
+                        script,
+                        resource("linux-workloads.sh"),
+                        SERVICE + ":/files",
+                        Product.CHECKOUT,
+                        String.join(" ", versions)))
                 .succeeded();
         System.out.print(output);
-        assertThat(output).containsSubsequence("vers=4.2", "all done", "vers=4.1", "all done");
+        for (String version : versions) {
+            assertThat(output).containsSubsequence("vers=" + version, "Deleting files...Done", "all done");
+        }
         return output;
     }
 

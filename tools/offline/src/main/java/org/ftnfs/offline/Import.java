@@ -309,7 +309,7 @@ public final class Import {
                     path,
                     "an extended attribute was not imported: "
                             + (volume.has(Feature.XATTRS)
-                                    ? "the file has more than 64 KiB of them, or its quota is full"
+                                    ? "the file has more than 64,000 bytes of them, or its quota is full"
                                     : "the volume lacks the feature xattrs; run `ftnfs upgrade` first"));
         }
     }

@@ -2,7 +2,6 @@ package org.ftnfs.containerfs.store.image;
 
 import java.io.IOException;
 import java.util.ArrayDeque;
-import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -14,6 +13,7 @@ import org.ftnfs.containerfs.store.ObjectId;
 import org.ftnfs.containerfs.store.format.Extent;
 import org.ftnfs.containerfs.store.format.IndexKeys;
 import org.ftnfs.diskdriver.Disk;
+import org.ftnfs.diskdriver.Page;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -24,6 +24,8 @@ import org.jspecify.annotations.Nullable;
 public final class FillWalk {
     /** Vectors are merged up to this many changes, so that what was rewritten often is still sent once. */
     private static final int MAX_MERGED_CHANGES = 1 << 17;
+
+    private static final int ROWS_PER_READ = 128;
 
     public enum State {
         /** The part has contents, and more may follow. */
@@ -69,7 +71,6 @@ public final class FillWalk {
         this.joinerVectors = new ArrayDeque<>(joinerVectors);
         afterSequence = after;
         throughSequence = through;
-        // A value is at most a page long, and nearly always far shorter.
         partRows = 2 * partPages;
     }
 
@@ -148,22 +149,33 @@ public final class FillWalk {
     }
 
     private void takeKeyRange(Disk disk, Range range, Part part) throws IOException {
-        List<Disk.Row> rows = disk.scan(range.from(), range.to(), partRows);
-        rows.forEach(row -> part.values().put(new Key(row.key()), row.value()));
-        keyRange = rows.size() < partRows
-                ? null
-                : new Range(RowCursor.after(rows.get(partRows - 1).key()), range.to(), 0);
+        RowCursor rows = new RowCursor(disk, range.from(), range.to(), Math.min(partRows, ROWS_PER_READ));
+        long bytes = 0;
+        while (keyRange != null && hasRoomForValue(part, bytes)) {
+            Disk.Row row = rows.next();
+            if (row == null) {
+                keyRange = null;
+            } else {
+                part.values().put(new Key(row.key()), row.value());
+                bytes += row.value().length;
+                keyRange = new Range(RowCursor.after(row.key()), range.to(), 0);
+            }
+        }
     }
 
     private void takeKeys(Disk disk, Part part) throws IOException {
-        List<Key> keys = new ArrayList<>();
-        while (!changes.keys.isEmpty() && keys.size() < partRows) {
-            keys.add(changes.keys.pollFirst());
+        long bytes = 0;
+        while (!changes.keys.isEmpty() && hasRoomForValue(part, bytes)) {
+            Key key = Objects.requireNonNull(changes.keys.pollFirst());
+            byte[] value = IndexReader.values(disk, List.of(key)).get(0);
+            part.values().put(key, value);
+            bytes += value.length;
         }
-        List<byte[]> values = IndexReader.values(disk, keys);
-        for (int i = 0; i < keys.size(); i++) {
-            part.values().put(keys.get(i), values.get(i));
-        }
+    }
+
+    /** Most values are short, but a file's extended attributes may take as much as many pages. */
+    private boolean hasRoomForValue(Part part, long bytes) {
+        return part.values().size() < partRows && bytes < (long) partPages * Page.BYTES;
     }
 
     /** Single objects go before tails, so that those within a tail can be left to it. */

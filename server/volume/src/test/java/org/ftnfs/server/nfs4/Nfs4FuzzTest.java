@@ -10,6 +10,7 @@ import java.io.IOException;
 import java.util.ArrayList;
 import java.util.EnumSet;
 import java.util.List;
+import java.util.Random;
 import java.util.function.Function;
 import java.util.stream.Stream;
 import org.ftnfs.protocol.nfs.FileHandle;
@@ -44,6 +45,9 @@ import org.junit.jupiter.params.provider.MethodSource;
 /** An exception on the volume's thread stops the node, so no COMPOUND may cause one. */
 class Nfs4FuzzTest {
     private static final int MAX_CALLS = 60;
+    private static final int[] EXTREMES = {
+        0, 1, 2, 4_095, 4_096, 1 << 20, Integer.MAX_VALUE, Integer.MIN_VALUE, -4_096, -1
+    };
 
     /** Each call is a byte for its user, a byte for the number of its operations, and those operations. */
     private static byte[] encode(List<List<Op>> calls) {
@@ -104,6 +108,46 @@ class Nfs4FuzzTest {
         List<CompoundReply> before = session.describeFiles("before");
         session.server.restart();
         assertThat(session.describeFiles("after")).isEqualTo(before);
+    }
+
+    /** A mutant keeps the samples' order and ends at its first malformed call, so this covers the other orders. */
+    @Test
+    void operationsInAnyOrderWithExtremeValuesAreAnswered() throws IOException {
+        List<Op> all = SampleCompounds.ALL.stream()
+                .flatMap(List::stream)
+                .filter(op -> !(op instanceof SessionOp))
+                .toList();
+        for (int seed = 0; seed < Integer.getInteger("compounds.seeds", 2); seed++) {
+            Random random = new Random(seed);
+            Session session = new Session();
+            session.run(encode(SampleCompounds.ALL.subList(0, 8)));
+            for (int calls = 0; calls < 1_000; calls++) {
+                List<Op> ops = new ArrayList<>(
+                        List.of(session.anyHandle(random), new HandleOp.SaveFh(), session.anyHandle(random)));
+                random.ints(1 + random.nextInt(5), 0, all.size())
+                        .forEach(index -> ops.add(mutate(all.get(index), random)));
+                session.client.user = random.nextInt(4) == 0 ? Credentials.sys(7, 7) : Credentials.ROOT;
+                assertThat(session.call(ops.stream().map(session::withRealIds).toArray(Op[]::new))
+                                .status())
+                        .as("seed %d: %s", seed, ops)
+                        .isNotIn(Status4.IO, Status4.SERVERFAULT);
+            }
+            List<CompoundReply> before = session.describeFiles("before");
+            session.server.restart();
+            assertThat(session.describeFiles("after")).as("seed %d", seed).isEqualTo(before);
+        }
+    }
+
+    /** Replaces some words of the operation, and keeps the result if that can still be decoded. */
+    private static Op mutate(Op op, Random random) {
+        ByteBuf encoded = Unpooled.wrappedBuffer(CompoundCall.of(2, List.of(op)).toByteArray());
+        int firstWord = 4;
+        int words = encoded.readableBytes() / Integer.BYTES;
+        for (int edits = random.nextInt(3); edits > 0 && words > firstWord; edits--) {
+            encoded.setInt(Integer.BYTES * random.nextInt(firstWord, words), EXTREMES[random.nextInt(EXTREMES.length)]);
+        }
+        Op mutant = CompoundCall.decode(encoded).ops().get(0);
+        return mutant instanceof Op.Refused ? op : mutant;
     }
 
     /** A decoder may drop what the server has no use for, so only its second encoding must equal its first. */
@@ -183,11 +227,17 @@ class Nfs4FuzzTest {
             return facts;
         }
 
+        Op anyHandle(Random random) {
+            return random.nextInt(5) == 0
+                    ? new HandleOp.PutRootFh()
+                    : new HandleOp.PutFh(handles.get(random.nextInt(handles.size())));
+        }
+
         private CompoundReply call(Op[] ops) {
             boolean isAlone = ops[0] instanceof SessionOp.Sequence || Operations.needsNoSession(ops[0].code());
             CompoundReply reply = isAlone ? client.alone(ops) : client.call(ops);
             for (OpReply each : reply.replies()) {
-                if (each.result() instanceof NameResult.GetFh found) {
+                if (each.result() instanceof NameResult.GetFh found && !handles.contains(found.handle())) {
                     handles.add(found.handle());
                 }
             }

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import java.io.IOException;
 import java.util.List;
+import org.ftnfs.containerfs.Xattrs;
 import org.ftnfs.protocol.nfs.FileHandle;
 import org.ftnfs.protocol.nfs4.Attribute;
 import org.ftnfs.protocol.nfs4.Bitmap;
@@ -74,7 +75,8 @@ class SnapshotsOverNfs4Test {
     void aSnapshotKeepsExtendedAttributesAndARestoreBringsThemBack() {
         Op notes = new HandleOp.Lookup(NOTES);
         Op get = new XattrOp.GetXattr(NOTES);
-        client.ok(ROOT, notes, new XattrOp.SetXattr(XattrOp.Mode.CREATE, NOTES, Bytes.of("kept")));
+        Bytes kept = Bytes.of("k".repeat(Xattrs.MAX_BYTES - Xattrs.HEADER_BYTES - NOTES.length()));
+        client.ok(ROOT, notes, new XattrOp.SetXattr(XattrOp.Mode.CREATE, NOTES, kept));
         fs.snapshot("t");
         client.ok(ROOT, notes, new XattrOp.RemoveXattr(NOTES));
 
@@ -82,10 +84,10 @@ class SnapshotsOverNfs4Test {
         assertThat(client.ok(ROOT, SNAPSHOTS, new HandleOp.Lookup(Bytes.of("t")), notes, get)
                         .last(XattrResult.Value.class)
                         .value())
-                .isEqualTo(Bytes.of("kept"));
+                .isEqualTo(kept);
         fs.restore("t", "/notes");
         assertThat(client.ok(ROOT, notes, get).last(XattrResult.Value.class).value())
-                .isEqualTo(Bytes.of("kept"));
+                .isEqualTo(kept);
     }
 
     @Test

@@ -65,9 +65,7 @@ public final class LinuxGuest implements AutoCloseable {
                 "--kernel",
                 Command.run(Product.CHECKOUT.resolve("scripts/fetch-kernel"))
                         .succeeded()
-                        .strip(),
-                "--timeout",
-                1800);
+                        .strip());
         return this;
     }
 

@@ -1,9 +1,11 @@
 package org.ftnfs.server.nfs4.file;
 
 import org.ftnfs.containerfs.Descriptor;
+import org.ftnfs.containerfs.Directories;
 import org.ftnfs.containerfs.FileSystem;
 import org.ftnfs.containerfs.FsException;
 import org.ftnfs.containerfs.NewFile;
+import org.ftnfs.containerfs.Xattrs;
 import org.ftnfs.containerfs.store.CacheMiss;
 import org.ftnfs.protocol.nfs4.Attribute;
 import org.ftnfs.protocol.nfs4.Bitmap;
@@ -58,6 +60,7 @@ final class NameOps {
         Admission directory = directoryToChange(at);
         byte[] name = Names4.check(op.name());
         long id = directory.file().id();
+        countXattrsOf(at, directory, name);
         try {
             return new NameResult.Changed(Changes.of(at.fs.remove(at.tx, directory.user(), id, name)));
         } catch (FsException e) {
@@ -73,6 +76,7 @@ final class NameOps {
         Admission to = directoryToChange(at);
         Admission from = inSameExport(source, to);
         Nfs4Exception.require(from.file().isDirectory(), Status4.NOTDIR);
+        countXattrsOf(at, to, Names4.check(op.to()));
         try {
             FileSystem.Renamed renamed = at.fs.rename(
                     at.tx,
@@ -104,6 +108,16 @@ final class NameOps {
         Nfs4Exception.require(link.file().kind() == Descriptor.Kind.SYMLINK, Status4.WRONG_TYPE);
         return new NameResult.ReadLink(
                 Bytes.wrap(at.fs.readLink(link.tx(), link.file().id())));
+    }
+
+    /** A snapshot may have to keep the extended attributes of a file that goes, and they count as written. */
+    private static void countXattrsOf(Cursor at, Admission directory, byte[] name)
+            throws CacheMiss, FsException, Nfs4Exception {
+        Directories.Entry entry = Directories.find(at.tx, directory.file(), name);
+        int bytes = entry == null ? 0 : Xattrs.bytesOf(at.tx.descriptor(entry.fileId()));
+        if (bytes > 0) {
+            at.requireWriteBudget(bytes);
+        }
     }
 
     /** These operations have no status of their own for a symbolic link. */

@@ -8,6 +8,7 @@ import java.util.List;
 import org.ftnfs.protocol.nfs4.Attribute;
 import org.ftnfs.protocol.nfs4.AttributeOp.Access;
 import org.ftnfs.protocol.nfs4.AttributeResult;
+import org.ftnfs.protocol.nfs4.NameOp;
 import org.ftnfs.protocol.nfs4.Op;
 import org.ftnfs.protocol.nfs4.Status4;
 import org.ftnfs.protocol.nfs4.XattrOp;
@@ -68,10 +69,20 @@ class XattrOpsTest extends FilesFixture {
     @Test
     void oneCallCannotRewriteALargeRowWithoutEnd() {
         Op file = file("f", new byte[0]);
-        client.ok(file, set(Mode.EITHER, "large", 65_000));
+        client.ok(file, set(Mode.EITHER, "large", 63_000));
         List<Op> ops = new ArrayList<>(List.of(file));
         ops.addAll(Collections.nCopies(14, set(Mode.EITHER, "small", 1)));
         assertThat(client.status(ops.toArray(Op[]::new))).isEqualTo(Status4.TOO_MANY_OPS);
+    }
+
+    @Test
+    void oneCallCannotRemoveLargeRowsWithoutEnd() {
+        for (String name : List.of("f", "g")) {
+            client.ok(file(name, new byte[0]), set(Mode.EITHER, "large", 63_000));
+        }
+        assertThat(client.status(ROOT, new NameOp.Remove(Bytes.of("f")), new NameOp.Remove(Bytes.of("g"))))
+                .isEqualTo(Status4.TOO_MANY_OPS);
+        assertThat(names(ROOT)).containsExactly("g");
     }
 
     private static Op get(String name) {
