@@ -28,6 +28,8 @@ final class DiskChecks {
             for (Machine machine : cluster.machines()) {
                 List<String> faults = new ArrayList<>();
                 Audit.run(machine.disk, faults::add, (file, offset) -> {}, () -> {}, bytes -> {});
+                faults.removeIf(
+                        fault -> mayBeDamaged && fault.endsWith("damaged in data that snapshots or clones keep"));
                 assertThat(faults).as("faults of disk %s", machine).isEmpty();
                 assertThat(machine.disk.list(Disk.Area.JOURNAL)).isEmpty();
                 contents.add(contentOf(new Inspection(machine.disk), damaged));
