@@ -7,14 +7,12 @@ import org.ftnfs.containerfs.store.DamagedPage;
 import org.ftnfs.containerfs.store.Garbage;
 import org.ftnfs.containerfs.store.ObjectId;
 import org.ftnfs.containerfs.store.PageRange;
+import org.ftnfs.containerfs.store.Store;
 import org.jspecify.annotations.Nullable;
 
 /** A short range of the pages of a file that has a page map. It costs a leaf for each 64 pages, of any age. */
 final class MappedPages implements PageSpan {
     private static final long NO_STREAM = 0;
-
-    /** A series of large reads loads the range that lies this many reads ahead. */
-    private static final int RANGES_AHEAD = 4;
 
     private final MapRows rows;
     private final NodeId root;
@@ -126,20 +124,30 @@ final class MappedPages implements PageSpan {
         return true;
     }
 
+    /** Starts to load the next ranges of this length if the page before this one was used lately. */
     private void readAhead(long endOfFile) {
-        long ahead = first + (long) RANGES_AHEAD * streams.length;
-        if (streams.length < ObjectId.SLOTS || first == 0 || ahead >= endOfFile) {
+        int length = streams.length;
+        if (length < ObjectId.SLOTS || first == 0) {
             return;
         }
+        Store store = rows.tx.store();
+        long limit = Math.min(endOfFile, first + length + store.readAheadPages(length));
         try {
-            MappedPages before = new MappedPages(rows, root, new PageRange(first - 1, first));
-            if (rows.tx.store().mayReadAhead(before.streams[0], before.pages[0], (RANGES_AHEAD + 1) * streams.length)) {
-                long end = Math.min(endOfFile, ahead + streams.length);
-                MappedPages next = new MappedPages(rows, root, new PageRange(ahead, end));
-                rows.tx.store().requirePages(next.streams, next.pages);
+            boolean isInOrder = wasUsedLately(first - 1);
+            for (long next = first + length; next < limit && isInOrder; next += length) {
+                if (!wasUsedLately(next)) {
+                    MappedPages ahead =
+                            new MappedPages(rows, root, new PageRange(next, Math.min(endOfFile, next + length)));
+                    store.readAhead(ahead.streams, ahead.pages);
+                }
             }
-        } catch (CacheMiss started) {
-            // The load goes on, and nobody waits for it yet.
+        } catch (CacheMiss nodeOnItsWay) {
+            // A later read goes on from there.
         }
+    }
+
+    private boolean wasUsedLately(long page) throws CacheMiss {
+        MappedPages one = new MappedPages(rows, root, new PageRange(page, page + 1));
+        return rows.tx.store().wasUsedLately(one.streams[0], one.pages[0]);
     }
 }

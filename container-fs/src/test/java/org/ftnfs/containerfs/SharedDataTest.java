@@ -4,11 +4,13 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.netty.buffer.Unpooled;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import org.ftnfs.containerfs.store.Key;
 import org.ftnfs.containerfs.store.ObjectId;
 import org.ftnfs.containerfs.store.PageRange;
+import org.ftnfs.containerfs.store.StoreOptions;
 import org.ftnfs.diskdriver.Disk;
 import org.ftnfs.diskdriver.MemoryDisk;
 import org.junit.jupiter.api.Test;
@@ -98,6 +100,25 @@ class SharedDataTest extends SharingFixture {
                 return rows.nodesRead();
             });
             assertThat(nodes).isEqualTo(3);
+        }
+    }
+
+    @Test
+    void readsInOrderOverSharedAndOwnPagesFindThemLoaded() throws Exception {
+        long file = filled("file", 64, 1);
+        snapshot();
+        for (int page = 0; page < 64; page += 3) {
+            fill(file, page, 1, 2);
+        }
+        volume.checkpoint();
+        volume.options = new StoreOptions(8 << 20, 64 << 10, Duration.ofHours(1), ObjectId.BYTES, 2, 1 << 20);
+        volume.cutPower();
+
+        for (long page = 0; page < 64; page += ObjectId.SLOTS) {
+            // Only the second read shows that they are in order.
+            volume.maxAttempts = page < 32 ? 20 : 1;
+            assertThat(volume.read(file, page * PAGE, ObjectId.BYTES)[0]).isEqualTo((byte) (page % 3 == 0 ? 2 : 1));
+            volume.settle();
         }
     }
 

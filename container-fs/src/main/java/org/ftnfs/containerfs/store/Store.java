@@ -220,10 +220,22 @@ public final class Store {
         cache.requirePages(files, pages);
     }
 
-    /** Tells whether this page was used lately, and the cache and the disk can spare a load of so many more. */
+    /** Starts the same load if the disk has room to spare, and lets nobody wait for it. */
     @API(status = API.Status.INTERNAL)
-    public boolean mayReadAhead(long file, long page, int pages) {
-        return cache.mayReadAhead(file, page, pages);
+    public void readAhead(long[] files, long[] pages) {
+        cache.readAhead(files, pages);
+    }
+
+    /** Returns how far to read ahead of a series of reads of this many pages. */
+    @API(status = API.Status.INTERNAL)
+    public long readAheadPages(int length) {
+        return cache.readAheadPages(length);
+    }
+
+    /** Tells whether the cache has or is loading anything near this page. */
+    @API(status = API.Status.INTERNAL)
+    public boolean wasUsedLately(long file, long page) {
+        return cache.wasUsedLately(file, page);
     }
 
     /** Lends pages of several files, as {@link #lend(long, long, long)} does those of one. */

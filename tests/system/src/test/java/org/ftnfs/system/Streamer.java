@@ -10,6 +10,7 @@ import java.util.ArrayDeque;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import java.util.function.LongFunction;
+import java.util.random.RandomGenerator;
 import org.ftnfs.protocol.Transport;
 import org.ftnfs.protocol.nfs.FileHandle;
 import org.ftnfs.protocol.nfs.NfsCall;
@@ -20,41 +21,63 @@ import org.ftnfs.protocol.rpc.RpcClient;
 import org.ftnfs.system.harness.Payload;
 import org.ftnfs.system.harness.Service;
 
-/** Streams a file in calls of 1 MiB. It keeps data off the heap, because it shares the cores with the server. */
-final class Streamer implements AutoCloseable {
+/** Streams a file, or pages of it at random. It keeps data off the heap, because it shares cores with the server. */
+public final class Streamer implements AutoCloseable {
     private static final int MIB = 1 << 20;
+    private static final int PAGE = 4096;
 
     private final EventLoopGroup loop = Transport.newLoop("streamer", true);
     private final ByteBuf data = Unpooled.directBuffer(MIB).writeBytes(Payload.of(1, MIB));
     private final RpcClient rpc;
     private final FileHandle file;
 
-    Streamer(Service service, FileHandle file) {
+    public Streamer(Service service, FileHandle file) {
         this.rpc = RpcClient.connect(loop.next(), service.address(), Duration.ofMinutes(1))
                 .join();
         this.file = file;
     }
 
-    void write(int mebibytes, int inFlight) {
+    public void write(int mebibytes, int inFlight) {
         run(0, mebibytes, inFlight, offset -> new NfsCall.Write(file, offset, MIB, Stability.UNSTABLE, data.slice()));
     }
 
-    void read(int firstMebibyte, int mebibytes, int inFlight) {
+    public void read(int firstMebibyte, int mebibytes, int inFlight) {
         run(firstMebibyte, mebibytes, inFlight, offset -> new NfsCall.Read(file, offset, MIB));
     }
 
+    public void writePages(RandomGenerator random, int mebibytes, int count, int inFlight) {
+        send(
+                count,
+                PAGE,
+                inFlight,
+                unused -> new NfsCall.Write(
+                        file, anyPage(random, mebibytes), PAGE, Stability.UNSTABLE, data.slice(0, PAGE)));
+    }
+
+    public void readPages(RandomGenerator random, int mebibytes, int count, int inFlight) {
+        send(count, PAGE, inFlight, unused -> new NfsCall.Read(file, anyPage(random, mebibytes), PAGE));
+    }
+
+    private static long anyPage(RandomGenerator random, int mebibytes) {
+        return random.nextLong((long) mebibytes * MIB / PAGE) * PAGE;
+    }
+
     private void run(int firstMebibyte, int mebibytes, int inFlight, LongFunction<NfsCall> callAt) {
+        send(mebibytes, MIB, inFlight, number -> callAt.apply((firstMebibyte + number) * MIB));
+    }
+
+    private void send(int calls, int bytesEach, int inFlight, LongFunction<NfsCall> callNumber) {
         ArrayDeque<CompletableFuture<Integer>> counts = new ArrayDeque<>();
-        for (int sent = 0; sent < mebibytes || !counts.isEmpty(); ) {
-            if (sent < mebibytes && counts.size() < inFlight) {
-                NfsCall call = callAt.apply((long) (firstMebibyte + sent++) * MIB);
+        for (int sent = 0; sent < calls || !counts.isEmpty(); ) {
+            if (sent < calls && counts.size() < inFlight) {
+                NfsCall call = callNumber.apply(sent++);
                 counts.add(rpc.call(
                         rpc.nextXid(),
                         Credentials.ROOT,
                         call,
                         in -> countOf(call.procedure().decodeResult(in))));
             } else {
-                assertThat(counts.remove().join()).isEqualTo(MIB);
+                assertThat(counts.remove().join()).isEqualTo(bytesEach);
             }
         }
     }

@@ -64,10 +64,10 @@ final class PageCache {
     void requireAndReadAhead(long file, long first, long end, long endOfFile) throws CacheMiss {
         CacheMiss miss = loadMissing(file, first, end);
         long length = end - first;
-        if (first > 0 && objects.get(file, (first - 1) / ObjectId.SLOTS) != null) {
-            long limit = Math.min(endOfFile, end + Math.min(RANGES_AHEAD * length, pool.capacity() / AHEAD_SHARE));
+        if (first > 0 && wasUsedLately(file, first - 1)) {
+            long limit = Math.min(endOfFile, end + readAheadPages(length));
             for (long next = end; next < limit && reads.hasRoomToSpare(); next += length) {
-                if (objects.get(file, next / ObjectId.SLOTS) == null) {
+                if (!wasUsedLately(file, next)) {
                     loadMissing(file, next, Math.min(next + length, endOfFile));
                 }
             }
@@ -77,8 +77,29 @@ final class PageCache {
         }
     }
 
-    /** Loads only the named pages, since whole objects of so many files might not fit into the pool. */
     void require(long[] files, long[] numbers) throws CacheMiss {
+        CacheMiss miss = loadMissing(files, numbers);
+        if (miss != null) {
+            throw miss;
+        }
+    }
+
+    void readAhead(long[] files, long[] numbers) {
+        if (reads.hasRoomToSpare()) {
+            loadMissing(files, numbers);
+        }
+    }
+
+    long readAheadPages(long length) {
+        return reads.hasRoomToSpare() ? Math.min(RANGES_AHEAD * length, pool.capacity() / AHEAD_SHARE) : 0;
+    }
+
+    boolean wasUsedLately(long file, long page) {
+        return objects.get(file, page / ObjectId.SLOTS) != null;
+    }
+
+    /** Loads only the named pages, since whole objects of so many files might not fit into the pool. */
+    private @Nullable CacheMiss loadMissing(long[] files, long[] numbers) {
         Map<ObjectId, Integer> missing = new LinkedHashMap<>();
         for (int i = 0; i < files.length; i++) {
             if (files[i] != 0) {
@@ -89,15 +110,9 @@ final class PageCache {
                 }
             }
         }
-        if (!missing.isEmpty()) {
-            throw reads.miss(missing, from -> ObjectReader.readSlots(from, missing), this::installAll);
-        }
-    }
-
-    boolean mayReadAhead(long file, long page, int count) {
-        return count <= pool.capacity() / AHEAD_SHARE
-                && reads.hasRoomToSpare()
-                && objects.get(file, page / ObjectId.SLOTS) != null;
+        return missing.isEmpty()
+                ? null
+                : reads.miss(missing, from -> ObjectReader.readSlots(from, missing), this::installAll);
     }
 
     private @Nullable CacheMiss loadMissing(long file, long first, long end) {

@@ -172,8 +172,16 @@ public final class StableCache {
         pages.require(files, numbers);
     }
 
-    public boolean mayReadAhead(long file, long page, int count) {
-        return pages.mayReadAhead(file, page, count);
+    public void readAhead(long[] files, long[] numbers) {
+        pages.readAhead(files, numbers);
+    }
+
+    public long readAheadPages(int length) {
+        return pages.readAheadPages(length);
+    }
+
+    public boolean wasUsedLately(long file, long page) {
+        return pages.wasUsedLately(file, page);
     }
 
     public @Nullable ByteBuf lend(long[] files, long[] numbers) {

@@ -45,7 +45,12 @@ public final class Extent {
         }
 
         public boolean follows(Place before) {
-            return !isLost() && segment == before.segment && offset == before.offset + before.footprint();
+            return follows(before, 0);
+        }
+
+        public boolean follows(Place before, int maxGapBytes) {
+            int gap = offset - before.offset - before.footprint();
+            return !isLost() && segment == before.segment && gap >= 0 && gap <= maxGapBytes;
         }
     }
 

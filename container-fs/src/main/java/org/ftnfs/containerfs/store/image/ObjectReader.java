@@ -28,6 +28,9 @@ public final class ObjectReader {
     private static final Logger LOG = LoggerFactory.getLogger(ObjectReader.class);
     private static final int MAX_NEIGHBOURS = 16;
 
+    /** It is quicker to read this much in vain than to start another read. */
+    private static final int MAX_GAP_BYTES = 4 * Page.BYTES;
+
     /** What was read of one object. A slot that is among the read ones but has no image is damaged. */
     @SuppressWarnings("ArrayRecordComponent") // Never compared.
     public record Loaded(
@@ -77,7 +80,7 @@ public final class ObjectReader {
         reader.wanted.sort(
                 Comparator.comparingLong((Wanted page) -> page.place().segment())
                         .thenComparingInt(page -> page.place().offset()));
-        reader.read();
+        reader.readAcrossGaps();
         return reader;
     }
 
@@ -102,14 +105,31 @@ public final class ObjectReader {
 
     /** Reads each run of pages that lie end to end in one go. */
     void read() {
+        runsOf(wanted, 0).forEach(this::readRun);
+    }
+
+    /** The pages that a map still has lie between those that only snapshots have, which no compaction removes. */
+    private void readAcrossGaps() {
+        for (List<Wanted> run : runsOf(wanted, MAX_GAP_BYTES)) {
+            List<List<Wanted>> parts = readRun(run) ? List.of() : runsOf(run, 0);
+            // A bad sector in a gap must not fail the pages around it.
+            if (parts.size() > 1) {
+                parts.forEach(this::readRun);
+            }
+        }
+    }
+
+    private static List<List<Wanted>> runsOf(List<Wanted> pages, int maxGapBytes) {
+        List<List<Wanted>> runs = new ArrayList<>();
         int first = 0;
-        for (int i = 1; i <= wanted.size(); i++) {
-            if (i == wanted.size()
-                    || !wanted.get(i).place().follows(wanted.get(i - 1).place())) {
-                readRun(wanted.subList(first, i));
+        for (int i = 1; i <= pages.size(); i++) {
+            if (i == pages.size()
+                    || !pages.get(i).place().follows(pages.get(i - 1).place(), maxGapBytes)) {
+                runs.add(pages.subList(first, i));
                 first = i;
             }
         }
+        return runs;
     }
 
     public void release() {
@@ -137,7 +157,8 @@ public final class ObjectReader {
         return buffer.slice((Page.BYTES - past) % Page.BYTES, length);
     }
 
-    private void readRun(List<Wanted> run) {
+    /** Tells whether the disk has answered. */
+    private boolean readRun(List<Wanted> run) {
         Extent.Place start = run.get(0).place();
         Extent.Place end = run.get(run.size() - 1).place();
         int length = end.offset() + end.length() - start.offset();
@@ -147,7 +168,7 @@ public final class ObjectReader {
             disk.read(Disk.Area.SEGMENTS, start.segment(), start.offset(), target);
         } catch (IOException e) {
             LOG.error("cannot read segment {}: {}", Long.toHexString(start.segment()), e.toString());
-            return;
+            return false;
         }
         int damaged = 0;
         for (Wanted page : run) {
@@ -167,5 +188,6 @@ public final class ObjectReader {
                     start.offset(),
                     Long.toHexString(start.segment()));
         }
+        return true;
     }
 }
