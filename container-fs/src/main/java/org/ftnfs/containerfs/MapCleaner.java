@@ -11,7 +11,7 @@ import org.ftnfs.containerfs.store.PageRange;
 import org.ftnfs.containerfs.store.Store;
 
 /**
- * Frees the nodes and pages that no page map has any more. It copies no data and needs no free space.
+ * Frees the nodes and pages that no page map has any more. That copies no data and needs no free space.
  *
  * <p>Its queue has a row for each dead node that needs a look, and is on the disk, so it may have any length. The
  * cleaner goes round it, so that a large piece of work delays no other.
@@ -29,7 +29,7 @@ final class MapCleaner {
     }
 
     /** Takes a few rows of the queue. If some need the disk, it starts all their reads before it waits for one. */
-    static void step(Transaction tx) throws CacheMiss {
+    static void step(Transaction tx, long spareBytes) throws CacheMiss {
         MapState state = MapState.of(tx);
         int budget = budget(tx);
         List<Map.Entry<Key, byte[]>> work = tx.scan(state.cursor(), QUEUE_END, Math.max(1, budget / USUAL_COST))
@@ -41,7 +41,7 @@ final class MapCleaner {
         }
         CacheMiss firstMiss = null;
         Key cursor = state.cursor();
-        MapFolder.Allowance allowance = new MapFolder.Allowance(tx);
+        MapFolder.Allowance allowance = new MapFolder.Allowance(tx, spareBytes);
         for (int i = 0, cost = 0; i < work.size() && cost < budget && allowance.pages > 0; i++) {
             Key key = work.get(i).getKey();
             Transaction.Savepoint start = tx.savepoint();

@@ -31,9 +31,11 @@ final class MapFolder {
 
     /** The pages that one transaction may still load and move, for all its files. */
     static final class Allowance {
+        final boolean hasRoom;
         int pages;
 
-        Allowance(Transaction tx) {
+        Allowance(Transaction tx, long spareBytes) {
+            hasRoom = spareBytes >= (long) SPARE_TRANSFERS * tx.store().transferBytes();
             pages = tx.store().transferBytes() / Page.BYTES;
         }
     }
@@ -73,9 +75,7 @@ final class MapFolder {
         // Writes have gone to a layer unless the last step was the last change of the root.
         MapFolder folder = new MapFolder(rows, file, root.writeLayer == BASE ? cursor : 0, allowance);
         boolean isDone = folder.plan(root);
-        boolean hasRoom =
-                tx.store().spareBytes() >= (long) SPARE_TRANSFERS * tx.store().transferBytes();
-        if (!hasRoom && !folder.moves.isEmpty()) {
+        if (!allowance.hasRoom && !folder.moves.isEmpty()) {
             return NodeId.END;
         }
         folder.move();

@@ -33,11 +33,16 @@ public final class Reaper {
 
     /** Does a bounded part of the work, if there is any. */
     public static void step(Transaction tx) throws CacheMiss {
+        step(tx, tx.store().spareBytes());
+    }
+
+    /** {@code spareBytes} is the room on both nodes' disks. Nothing that frees space depends on it. */
+    public static void step(Transaction tx, long spareBytes) throws CacheMiss {
         Map<Key, byte[]> rows = tx.resident(Key.Type.GARBAGE);
         // The two kinds of work take turns, in an order that no rhythm of other transactions can match.
         boolean isCleanersTurn = rows.isEmpty() || Long.bitCount(tx.position().sequence()) % 2 == 0;
         if (isCleanersTurn && MapCleaner.hasWork(tx.store())) {
-            MapCleaner.step(tx);
+            MapCleaner.step(tx, spareBytes);
             return;
         }
         if (rows.isEmpty()) {

@@ -46,7 +46,7 @@ final class ReaperSchedule {
             return;
         }
         try {
-            Reaper.step(tx);
+            Reaper.step(tx, leadership.space().spareBytes());
             tx.prepare();
         } catch (CacheMiss miss) {
             tx.discard();
