@@ -123,6 +123,21 @@ class SharedDataTest extends SharingFixture {
     }
 
     @Test
+    void garbageThatTheReaperHasNotReachedIsAHoleInAClone() throws Exception {
+        long file = filled("file", 200, 1);
+        volume.change(tx -> SparseFiles.punch(tx, User.ROOT, file, 10 * PAGE, 180 * PAGE));
+        long clone = cloneOf(file, "clone");
+        volume.write(clone, 100 * PAGE + 1, (byte) 2);
+        assertThat(storedPages()).isEqualTo(200);
+        assertThat(valueAt(clone, 99)).isZero();
+
+        volume.reapAll();
+        assertThat(volume.read(clone, 100 * PAGE, 3)).containsExactly(0, 2, 0);
+        assertThat(stat(clone).usedBytes()).isEqualTo(21 * PAGE);
+        assertThat(volume.faults()).isEmpty();
+    }
+
+    @Test
     void aWriteOverSharedDataNeedsNewSpaceOnlyOnce() throws Exception {
         long file = filled("file", 1, 1);
         cloneOf(file, "clone");
