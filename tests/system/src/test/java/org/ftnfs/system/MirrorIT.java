@@ -137,6 +137,8 @@ class MirrorIT {
         Product.run("fsck", "--data", mirror.data()).succeeded();
         Path exported = lab.path("exported");
         Product.run("export", "--data", mirror.data(), exported).succeeded();
+        assertThat(exported.toFile().list()).containsExactly("file");
+        assertThat(exported.resolve("file")).hasBinaryContent(Payload.of(1, 1000));
         Outcome imported = Product.run("import", "--data", mirror.data(), "--into", "/new", exported);
         assertThat(imported.status()).isEqualTo(1);
         assertThat(imported.err()).contains("is a mirror");

@@ -14,6 +14,7 @@ import org.ftnfs.containerfs.Restore;
 import org.ftnfs.containerfs.Snapshots;
 import org.ftnfs.diskdriver.DataDirectory;
 import org.ftnfs.offline.Libc.Failure;
+import org.ftnfs.server.mirror.StoredMirror;
 import org.jspecify.annotations.Nullable;
 
 /** Copies a stopped volume to a Unix tree. A file that cannot be copied whole is reported, and the rest go on. */
@@ -47,9 +48,10 @@ public final class Export {
 
     /** Copies from the named snapshot, or from the live tree if the name is null. */
     @API(status = API.Status.INTERNAL)
-    public static boolean run(Path data, @Nullable String snapshot, TreePath from, Path target, Progress progress)
+    public static boolean run(Path data, @Nullable String named, TreePath from, Path target, Progress progress)
             throws IOException, DataDirectory.Refused {
         try (StoppedVolume stopped = StoppedVolume.open(data, progress)) {
+            String snapshot = named != null ? named : StoredMirror.shownSnapshot(stopped.inspection());
             if (snapshot == null && Restore.isVolumeUnfinished(stopped.inspection())) {
                 throw new IOException("a restore of the whole volume is unfinished; "
                         + "start the node to finish it, or give --snapshot NAME");

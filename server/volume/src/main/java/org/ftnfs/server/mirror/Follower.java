@@ -22,6 +22,10 @@ import org.jspecify.annotations.Nullable;
  */
 final class Follower implements SourceLink.Listener {
     private static final long PATIENCE_NANOS = TimeUnit.SECONDS.toNanos(90);
+
+    /** The mirror's own snapshots can only be taken between two transfers, so these never follow at once. */
+    private static final long REST_NANOS = TimeUnit.SECONDS.toNanos(2);
+
     private static final String NOT_FROZEN =
             "the source still takes changes, so nothing was done; run 'ftnfs mirror freeze' there first";
 
@@ -55,6 +59,7 @@ final class Follower implements SourceLink.Listener {
     private long dueNanos;
     private long currentAtWallNanos;
     private boolean busy;
+    private boolean updateIsWanted;
 
     /** The order's transaction has been made, so a break of the link no longer fails it. */
     private boolean orderIsCarriedOut;
@@ -91,6 +96,7 @@ final class Follower implements SourceLink.Listener {
     /** Asks the source now, without waiting for the interval. */
     void update() {
         dueNanos = site.nanos();
+        updateIsWanted = true;
         link.retryNow();
     }
 
@@ -241,6 +247,7 @@ final class Follower implements SourceLink.Listener {
                 .findAny()
                 .orElse(0);
         if (transfer == null) {
+            updateIsWanted = false;
             dueNanos = site.nanos() + site.mirroring.settings().interval().toNanos();
             send(new Message.Request(source.base(), created, null, Fields.NO_BYTES));
         } else {
@@ -331,7 +338,14 @@ final class Follower implements SourceLink.Listener {
     private Runnable finishTransfer(Transaction tx) throws CacheMiss, Refusal {
         transitions.finishTransfer(tx);
         Exchange at = exchange;
-        return () -> at.asked = null;
+        return () -> {
+            at.asked = null;
+            long restNanos =
+                    Math.min(REST_NANOS, site.mirroring.settings().interval().toNanos());
+            if (dueNanos - site.nanos() < restNanos && !updateIsWanted) {
+                dueNanos = site.nanos() + restNanos;
+            }
+        };
     }
 
     private Runnable abandonTransfer(Transaction tx) throws CacheMiss, Refusal {

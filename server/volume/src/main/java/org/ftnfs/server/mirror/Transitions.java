@@ -110,6 +110,8 @@ final class Transitions {
         Source source = site.row().source();
         Transfer transfer = Objects.requireNonNull(source.transfer());
         site.takeSnapshot(tx, transfer.target(), transfer.createdNanos());
+        // The exported paths may lead to other directories now.
+        site.term.access().forgetRoots();
         save(
                 tx,
                 State.WHOLE,

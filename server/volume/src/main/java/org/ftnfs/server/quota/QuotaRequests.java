@@ -37,6 +37,7 @@ public final class QuotaRequests {
     public static CompletableFuture<QuotaEntry> set(
             Term term, QuotaTarget target, OptionalLong bytes, OptionalLong files) {
         return term.submit(tx -> {
+            requireWritable(term, tx);
             QuotaTarget.Found found = target.find(tx);
             Quota old = Quotas.find(tx, found.id());
             Usage kept = old == null ? Usage.UNLIMITED : old.limit();
@@ -56,6 +57,7 @@ public final class QuotaRequests {
     /** Gives the quota as it last was. */
     public static CompletableFuture<QuotaEntry> clear(Term term, QuotaTarget target) {
         return term.submit(tx -> {
+            requireWritable(term, tx);
             QuotaTarget.Found found = target.find(tx);
             QuotaEntry last = entryOf(tx, target, found);
             Quotas.clear(tx, found.id());
@@ -136,6 +138,14 @@ public final class QuotaRequests {
             throw new Refusal(target + " has no quota; see 'ftnfs quota list'");
         }
         return QuotaEntry.of(quota, found.path());
+    }
+
+    /** A mirror's next transfer would replace the limits with those of its source. */
+    private static void requireWritable(Term term, Transaction tx) throws Refusal {
+        if (!term.access().shown(tx).isWritable()) {
+            throw new Refusal(
+                    "the volume is a mirror, or is frozen; change quotas on the volume that clients write to");
+        }
     }
 
     private static long limit(OptionalLong wanted, long kept) throws Refusal {

@@ -15,6 +15,7 @@ import java.util.stream.LongStream;
 import org.ftnfs.containerfs.Quota;
 import org.ftnfs.containerfs.QuotaId;
 import org.ftnfs.containerfs.Quotas;
+import org.ftnfs.containerfs.Restore;
 import org.ftnfs.containerfs.Snapshot;
 import org.ftnfs.containerfs.Usage;
 import org.ftnfs.protocol.mount.MountCall;
@@ -24,6 +25,7 @@ import org.ftnfs.protocol.nfs.NfsStatus;
 import org.ftnfs.protocol.rpc.Credentials;
 import org.ftnfs.protocol.xdr.Bytes;
 import org.ftnfs.server.admin.Refusal;
+import org.ftnfs.server.snapshot.SnapshotRequests;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
@@ -243,7 +245,7 @@ class FollowingTest {
         TestSite mirror = sites.mirrorOf(source);
         Map<UUID, Runnable> checks = new HashMap<>();
         for (int round = 0; round < 3; round++) {
-            source.tree().changeAtRandom(random, 60);
+            changeAndMaybeRestore(random, source, "round-" + round);
             mirror.askForUpdate();
             interruptAtRandom(random, source, mirror);
             sites.network.flow();
@@ -262,7 +264,7 @@ class FollowingTest {
             source.run(MirrorTerm::resync);
             source.awaitState(MirrorStatus.WHOLE);
             for (Snapshot kept : source.snapshots()) {
-                if (!kept.origin().isInternal()) {
+                if (kept.name().startsWith("before-resync-")) {
                     checks.putIfAbsent(kept.uuid(), snapshotCheck(source, kept.name(), after));
                 }
             }
@@ -272,6 +274,18 @@ class FollowingTest {
         }
         mirror.catchUp();
         checks.values().forEach(Runnable::run);
+        source.audit();
+        mirror.audit();
+    }
+
+    private void changeAndMaybeRestore(SplittableRandom random, TestSite site, String name) throws Refusal {
+        site.run(unused -> new SnapshotRequests(site.term()).create(name));
+        site.tree().changeAtRandom(random, 60);
+        if (random.nextBoolean()) {
+            Snapshot any = site.snapshots().get(random.nextInt(site.snapshots().size()));
+            site.run(unused -> new SnapshotRequests(site.term()).restore(any.name(), "/"));
+            sites.runUntil(() -> !Restore.isRunning(site.term().store()));
+        }
     }
 
     private static Runnable snapshotCheck(TestSite site, String name, Map<String, String> expected) {

@@ -8,10 +8,15 @@ import java.io.IOException;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
+import java.util.OptionalLong;
 import java.util.SplittableRandom;
+import org.ftnfs.containerfs.QuotaId;
+import org.ftnfs.containerfs.store.Key;
 import org.ftnfs.diskdriver.MemoryDisk;
 import org.ftnfs.protocol.nfs.NfsStatus;
 import org.ftnfs.server.admin.Refusal;
+import org.ftnfs.server.quota.QuotaRequests;
+import org.ftnfs.server.quota.QuotaTarget;
 import org.ftnfs.server.snapshot.SnapshotRequests;
 import org.junit.jupiter.api.Test;
 
@@ -183,6 +188,33 @@ class MirrorGuardsTest {
         }
 
         assertThat(sites.mirrorOf(source).awaitObstacle()).contains("it has 8 mirrors");
+    }
+
+    @Test
+    void aVolumeOfFormatOneIsNeitherSourceNorMirrorUntilItIsUpgraded() throws IOException, Refusal {
+        TestSite old = sites.single();
+        old.makeFormatOne();
+        assertThat(sites.mirrorOf(old).awaitObstacle()).contains("run 'ftnfs upgrade' there");
+
+        old.restartAsMirrorOf(source);
+        assertThat(old.awaitObstacle()).contains("run 'ftnfs upgrade' and then");
+        assertThatThrownBy(() -> old.run(MirrorTerm::resync)).hasMessageContaining("ftnfs upgrade");
+        assertThatThrownBy(() -> old.run(term -> term.setFrozen(true))).hasMessageContaining("ftnfs upgrade");
+        assertThat(old.term().store().resident(Key.Type.VOLUME)).doesNotContainKey(MirrorRow.KEY);
+
+        old.primary().volume().features().enable(old.term());
+        old.run(MirrorTerm::resync);
+        old.catchUp();
+    }
+
+    @Test
+    void aMirrorsQuotasAreThoseOfItsSource() {
+        QuotaTarget user = new QuotaTarget(QuotaId.Kind.USER, "7");
+        assertThatThrownBy(() -> mirror.run(
+                        unused -> QuotaRequests.set(mirror.term(), user, OptionalLong.of(1), OptionalLong.empty())))
+                .hasMessageContaining("is a mirror");
+        assertThatThrownBy(() -> mirror.run(unused -> QuotaRequests.clear(mirror.term(), user)))
+                .hasMessageContaining("is a mirror");
     }
 
     private void overfillTheMirror() {

@@ -3,14 +3,19 @@ package org.ftnfs.server.mirror;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.io.IOException;
+import java.nio.ByteBuffer;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
+import org.ftnfs.containerfs.Audit;
+import org.ftnfs.containerfs.Feature;
 import org.ftnfs.containerfs.Snapshot;
 import org.ftnfs.containerfs.Snapshots;
+import org.ftnfs.containerfs.store.Key;
 import org.ftnfs.containerfs.store.StoreOptions;
 import org.ftnfs.replication.net.Contact;
 import org.ftnfs.server.admin.Refusal;
@@ -140,11 +145,33 @@ final class TestSite {
 
     /** Returns once the mirror serves what its source has now, and checks that. */
     void catchUp() {
+        fetch();
+        assertThat(tree().describe()).isEqualTo(mirrorOf.tree().describe());
+    }
+
+    /** Restarts a single server, and checks its disk as fsck does. */
+    void audit() throws IOException {
+        primary().restart();
+        List<String> faults = new ArrayList<>();
+        Audit.run(primary().disk(), faults::add, (file, offset) -> faults.add("damage"), () -> {}, bytes -> {});
+        assertThat(faults).isEmpty();
+    }
+
+    /** Takes all features from the volume, which must not have used any yet. */
+    void makeFormatOne() throws Refusal {
+        Key constants = Key.of(Key.Type.VOLUME, 0);
+        byte[] row = term().store().resident(Key.Type.VOLUME).get(constants).clone();
+        run(unused -> term().submit(tx -> {
+            tx.put(constants, ByteBuffer.wrap(row).putLong(Feature.NONE).array());
+            return true;
+        }));
+    }
+
+    void fetch() {
         long asked = askForUpdate();
         sites.runUntil(() -> status().asOfMillis() >= asked && status().state().equals(MirrorStatus.WHOLE));
         // The source learns of it a moment later.
         sites.advance(Duration.ofMillis(50));
-        assertThat(tree().describe()).isEqualTo(mirrorOf.tree().describe());
     }
 
     @Override

@@ -20,8 +20,10 @@ import org.ftnfs.protocol.nfs.NfsResult;
 import org.ftnfs.protocol.nfs.NfsStatus;
 import org.ftnfs.protocol.nfs.SetAttributes;
 import org.ftnfs.protocol.nfs.Stability;
+import org.ftnfs.protocol.rpc.Credentials;
 import org.ftnfs.protocol.xdr.Bytes;
 import org.ftnfs.server.memory.MemoryClient;
+import org.ftnfs.server.memory.MemoryServer;
 
 /** A volume's files as an NFS client sees them. */
 final class Tree {
@@ -63,6 +65,13 @@ final class Tree {
 
     NfsStatus tryToCreate(String name) {
         return client.call(create(root, name)).status();
+    }
+
+    /** Tells whether the call is answered before the server's clock moves. */
+    boolean answersAtOnce(MemoryServer server, NfsCall call) {
+        client.send(1, Credentials.ROOT, call);
+        server.runUntilIdle();
+        return client.connection().replies().removeIf(reply -> reply.xid() == 1);
     }
 
     FileHandle at(String... names) {
