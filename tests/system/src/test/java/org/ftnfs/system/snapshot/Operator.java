@@ -26,6 +26,36 @@ record Operator(Node node, Path secretFile) {
         client().call(SnapshotReports.DELETE, Secret.read(secretFile), "name", name);
     }
 
+    SnapshotReports.Restoring beginRestore(String name, String path) throws IOException {
+        String body = client().call(SnapshotReports.RESTORE, Secret.read(secretFile), "name", name, "path", path);
+        return Json.parse(body, SnapshotReports.Restoring.class);
+    }
+
+    boolean isRestoring() throws IOException {
+        return Json.parse(client().get(SnapshotReports.RESTORE_PROGRESS), SnapshotReports.RestoreProgress.class)
+                .running();
+    }
+
+    int countDifferences(String older, String newer) throws IOException {
+        int count = 0;
+        String cursor = "";
+        do {
+            String body = client().call(
+                            SnapshotReports.DIFF,
+                            Secret.read(secretFile),
+                            "old",
+                            older,
+                            "new",
+                            newer,
+                            "cursor",
+                            cursor);
+            SnapshotReports.Differences page = Json.parse(body, SnapshotReports.Differences.class);
+            count += page.changes().size();
+            cursor = page.next();
+        } while (!cursor.isEmpty());
+        return count;
+    }
+
     SnapshotReports.Listing list() throws IOException {
         return Json.parse(client().get(SnapshotReports.LIST), SnapshotReports.Listing.class);
     }
