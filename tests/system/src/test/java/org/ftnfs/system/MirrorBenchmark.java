@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicLong;
 import org.ftnfs.protocol.client.NfsClient;
 import org.ftnfs.protocol.nfs.FileHandle;
 import org.ftnfs.server.admin.AdminClient;
@@ -27,7 +28,7 @@ import org.junit.jupiter.api.extension.RegisterExtension;
 class MirrorBenchmark {
     private static final int MIB = 1 << 20;
     private static final int MEBIBYTES = Integer.getInteger("mirror.mebibytes", 1024);
-    private static final int SECONDS = Integer.getInteger("mirror.seconds", 10);
+    private static final int SECONDS = Integer.getInteger("mirror.seconds", 8);
     private static final int CLIENTS = 16;
 
     @RegisterExtension
@@ -38,8 +39,8 @@ class MirrorBenchmark {
         NfsLoad load = NfsLoad.compile(lab);
         Path secret = lab.file("mirror-secret", "the secret of the two sites\n");
         Pair source = lab.pair().set("--mirror-secret-file", secret);
-        // At this rate the copy outlasts both measurements that need it.
-        long rate = (long) MEBIBYTES * MIB / (5L * SECONDS);
+        // At this rate the copy outlasts the measurements that need it.
+        long rate = (long) MEBIBYTES * MIB / (8L * SECONDS);
         Node mirror = lab.single().set("--mirror-secret-file", secret).set("--mirror-rate", rate);
         for (Node node : source.nodes()) {
             mirror.add(
@@ -52,6 +53,7 @@ class MirrorBenchmark {
         measure(load, source, "without a mirror");
         mirror.startServing();
         Wait.forThe("copy to begin").until(() -> statusOf(mirror).receivedBytes() > 0);
+        measure(load, source, "while the mirror warms up");
         measure(load, source, "during a copy at %.1f MiB/s".formatted((double) rate / MIB));
         mirror.freeze();
         measure(load, source, "with a mirror that hangs");
@@ -61,10 +63,15 @@ class MirrorBenchmark {
         mirror.terminate();
         long before = statusOf(mirror.set("--mirror-rate", null).startServing()).receivedBytes();
         long startNanos = System.nanoTime();
-        Wait.forThe("end of the copy").until(() -> !statusOf(mirror).state().equals(MirrorStatus.FIRST_COPY));
+        AtomicLong received = new AtomicLong(before);
+        Wait.forThe("end of the copy").until(() -> {
+            MirrorStatus status = statusOf(mirror);
+            received.accumulateAndGet(status.receivedBytes(), Math::max);
+            return !status.state().equals(MirrorStatus.FIRST_COPY);
+        });
         double seconds = (System.nanoTime() - startNanos) / 1e9;
-        System.out.printf(
-                "the rest, without a limit: at least %.0f MiB/s%n", (MEBIBYTES - (double) before / MIB) / seconds);
+        double mebibytes = (double) (received.get() - before) / MIB;
+        System.out.printf("the rest, without a limit: %.0f MiB at %.0f MiB/s%n", mebibytes, mebibytes / seconds);
     }
 
     private static void fill(Pair source) throws IOException {

@@ -69,8 +69,9 @@ public final class MirrorTerm implements Duty {
         return mayAdopt && Site.hasFeatures(tx) && Transitions.isEmpty(tx, site.row());
     }
 
-    void tick() {
-        site.steps.tick();
+    void tick(boolean hasClients) {
+        // A mirror that gave way to its readers would only serve them older files.
+        site.steps.tick(hasClients && !site.row().state().isMirror());
         feeds.tick();
         if (follower != null) {
             follower.tick();

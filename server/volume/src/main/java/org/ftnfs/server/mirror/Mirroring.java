@@ -27,6 +27,7 @@ public final class Mirroring implements LiveView {
     private final LongSupplier wallClock;
     private MirrorSettings settings = MirrorSettings.NONE;
     private @Nullable MirrorTerm leading;
+    private long lastReplies;
 
     // The store replaces a row's array when the row changes, so these two save decoding it for each call.
     private byte @Nullable [] encodedRow;
@@ -49,11 +50,12 @@ public final class Mirroring implements LiveView {
         extensions.addSection((unused, term) -> section());
     }
 
-    /** Call it every few milliseconds. */
-    public void tick() {
+    /** Call it every few milliseconds, with the number of calls that the node has answered so far. */
+    public void tick(long replies) {
         if (leading != null) {
-            leading.tick();
+            leading.tick(replies != lastReplies);
         }
+        lastReplies = replies;
     }
 
     /** Starts the work of a term, which ends with it. */

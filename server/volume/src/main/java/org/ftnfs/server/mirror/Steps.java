@@ -2,7 +2,6 @@ package org.ftnfs.server.mirror;
 
 import java.util.ArrayDeque;
 import java.util.concurrent.Executor;
-import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
 import java.util.function.LongSupplier;
 import org.ftnfs.containerfs.Transaction;
@@ -18,11 +17,6 @@ import org.ftnfs.server.volume.Term;
  * that clients and heartbeats always have the rest. Nothing runs after the term has ended.
  */
 final class Steps {
-    private static final long NANOS_PER_TICK = TimeUnit.MILLISECONDS.toNanos(4);
-
-    /** This bounds the work where the clock stands still between ticks, as it does in the simulation. */
-    private static final int STEPS_PER_TICK = 256;
-
     interface Step {
         /** Gives what to do once the transaction has been applied. The step runs again after a miss. */
         Runnable run(Transaction tx) throws CacheMiss, Refusal;
@@ -37,8 +31,7 @@ final class Steps {
     /** Each connection and each operator's request has at most one entry. */
     private final ArrayDeque<Runnable> awaitingTick = new ArrayDeque<>();
 
-    private long spentNanos;
-    private int stepsSinceTick;
+    private final ThreadShare share = new ThreadShare();
     private boolean closed;
 
     Steps(Term term) {
@@ -50,10 +43,9 @@ final class Steps {
     }
 
     void run(Step step, Consumer<String> onRefusal) {
-        if (spentNanos >= NANOS_PER_TICK || stepsSinceTick >= STEPS_PER_TICK || leadership.isHandingOver()) {
+        if (leadership.isHandingOver() || !share.takeStep()) {
             awaitingTick.add(() -> run(step, onRefusal));
         } else {
-            stepsSinceTick++;
             chores.run(tx -> attempt(tx, step, onRefusal));
         }
     }
@@ -75,9 +67,8 @@ final class Steps {
         });
     }
 
-    void tick() {
-        spentNanos = 0;
-        stepsSinceTick = 0;
+    void tick(boolean clientsComeFirst) {
+        share.tick(clientsComeFirst);
         for (int count = awaitingTick.size(); count > 0; count--) {
             awaitingTick.remove().run();
         }
@@ -96,7 +87,7 @@ final class Steps {
                 // What follows may encode a large message, so it counts as well.
                 long resumed = nanoClock.getAsLong();
                 then.run();
-                spentNanos += nanoClock.getAsLong() - resumed;
+                share.spend(nanoClock.getAsLong() - resumed);
             });
         } catch (CacheMiss miss) {
             tx.discard();
@@ -105,7 +96,7 @@ final class Steps {
             tx.discard();
             later(() -> onRefusal.accept(String.valueOf(refusal.getMessage())));
         }
-        spentNanos += nanoClock.getAsLong() - start;
+        share.spend(nanoClock.getAsLong() - start);
     }
 
     private void later(Runnable action) {

@@ -67,6 +67,7 @@ public final class CallMeter {
     private final Procedure nfs4OtherMinor = new Procedure("nfs4", "COMPOUND");
     private final Map<NfsVersion, Map<OpCode, Procedure>> compounds = new EnumMap<>(NfsVersion.class);
     private final ByteBuf scratch = Unpooled.buffer();
+    private long replies;
 
     public CallMeter(LongSupplier nanoClock) {
         this.nanoClock = nanoClock;
@@ -96,6 +97,7 @@ public final class CallMeter {
         boolean isNfs4 = call.program() == Nfs4.PROGRAM && call.version() == Nfs4.VERSION;
         Procedure procedure = isNfs4 ? nfs4ProcedureOf(call) : procedureOf(call);
         procedure.latency().add(now() - arrivedAtNanos);
+        replies++;
         counts.receivedBytes += call.argumentBytes();
         ByteBuf data = result.bulk();
         counts.readBytes += data == null ? 0 : data.readableBytes();
@@ -103,6 +105,11 @@ public final class CallMeter {
         if (status != NfsStatus.OK && status != Status4.OK) {
             procedure.errors().merge(status.name(), 1L, Long::sum);
         }
+    }
+
+    @API(status = API.Status.INTERNAL)
+    public long replies() {
+        return replies;
     }
 
     public void onRejection(RpcError error) {

@@ -78,6 +78,7 @@ public final class Volume {
     private final Dispatcher dispatcher;
     private final StatusReporter reporter;
     private final Mirroring mirroring;
+    private final CallMeter meter;
     private final Extensions extensions = new Extensions();
     private final AccessTimes accessTimes = new AccessTimes();
     private final Runnable advance = this::advance;
@@ -133,7 +134,7 @@ public final class Volume {
                 work -> leading().submit(work));
         pipeline.keep(nfs4.openFiles());
         extensions.addSection((same, ofTerm) -> nfs4.report());
-        CallMeter meter = new CallMeter(surroundings.nanoClock());
+        meter = new CallMeter(surroundings.nanoClock());
         dispatcher = new Dispatcher(
                 pipeline,
                 List.of(
@@ -193,7 +194,7 @@ public final class Volume {
             nfs4.tick();
             term.reaper.tick();
             extensions.tick(term);
-            mirroring.tick();
+            mirroring.tick(meter.replies());
         }
         if (accessTimes.hasWork()) {
             pipeline.housekeep(this::renewAccessTimes);
