@@ -158,11 +158,16 @@ final class PathRestore implements Restore.Pass {
         tx.requireDescriptors(ids);
         if (row.phase == Phase.ADD) {
             view.requireDescriptors(ids);
+            List<Descriptor> shared = existing(view, ids);
+            shared.removeIf(file -> !SharedData.isMapped(file));
+            SharedData.require(tx, shared);
             if (!tx.isNew(frame.live())) {
                 tx.store().require(nameKeys(frame.live(), entries));
             }
         } else if (frame.source() != 0) {
             sourceRows.requireNames(frame.source(), nameKeys(frame.source(), entries));
+        } else {
+            SharedData.require(tx, existing(tx, ids));
         }
     }
 
@@ -339,6 +344,14 @@ final class PathRestore implements Restore.Pass {
 
     private static Descriptor existing(Transaction side, long id) throws CacheMiss {
         return requireNonNull(side.descriptorOrNull(id), "a name leads to no file");
+    }
+
+    private static List<Descriptor> existing(Transaction side, List<Long> ids) throws CacheMiss {
+        List<Descriptor> files = new ArrayList<>();
+        for (long id : ids) {
+            files.add(existing(side, id));
+        }
+        return files;
     }
 
     private static List<Key> nameKeys(long directory, List<Entry> entries) {

@@ -41,6 +41,7 @@ final class SavedRows {
             if (tx.changes().hasFileRows()) {
                 saver.saveOtherRows();
             }
+            saver.loadMarkers();
             for (Descriptor file : tx.changes().descriptors()) {
                 saver.saveDescriptor(file);
             }
@@ -116,6 +117,20 @@ final class SavedRows {
                 : null;
         if (stored != null && stored.changedAtSequence <= newest.sequence() && !isSavedHere(owner)) {
             save(owner, stored);
+        }
+    }
+
+    /** One read brings the markers that {@link #saveDescriptor} will ask for, of removed and installed files. */
+    private void loadMarkers() throws CacheMiss {
+        List<Key> markers = new ArrayList<>(0);
+        for (Descriptor file : tx.changes().descriptors()) {
+            long stored = tx.changes().storedSequenceOf(file);
+            if (file.links == 0 ? stored > newest.sequence() : stored < 0 && !tx.isNew(file.id())) {
+                markers.add(Version.markerKey(Descriptor.keyOf(file.id()), mark));
+            }
+        }
+        if (markers.size() > 1) {
+            store.require(markers);
         }
     }
 

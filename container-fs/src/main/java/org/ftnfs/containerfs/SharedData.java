@@ -1,7 +1,9 @@
 package org.ftnfs.containerfs;
 
+import java.util.List;
 import org.ftnfs.containerfs.store.CacheMiss;
 import org.ftnfs.containerfs.store.Garbage;
+import org.ftnfs.containerfs.store.Key;
 import org.ftnfs.containerfs.store.ObjectId;
 import org.ftnfs.containerfs.store.PageRange;
 
@@ -48,6 +50,16 @@ final class SharedData {
         MapRows rows = new MapRows(tx);
         setRoot(copy, addHold(rows, live).id);
         rows.flush();
+    }
+
+    /** Loads, in one read, the rows that holding, releasing or adopting these files' data starts from. */
+    static void require(Transaction tx, List<Descriptor> files) throws CacheMiss {
+        tx.store()
+                .require(files.stream()
+                        .filter(Descriptor::isRegular)
+                        .map(file -> isMapped(file) ? rootOf(file).key(Key.Type.MAP_NODE) : Family.keyOf(file.id()))
+                        .distinct()
+                        .toList());
     }
 
     /** Drops a descriptor's hold, if it has one. What nobody else holds is freed in the background. */

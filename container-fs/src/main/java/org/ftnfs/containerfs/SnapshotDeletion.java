@@ -101,13 +101,19 @@ final class SnapshotDeletion {
 
     private static long drop(Transaction tx, List<Drop> drops) throws CacheMiss {
         List<Key> markers = new ArrayList<>();
+        List<Descriptor> files = new ArrayList<>();
         for (Drop drop : drops) {
-            markers.add(markerOf(drop.version()));
+            Version version = drop.version();
+            if (version.key().type() == Key.Type.DESCRIPTOR && version.value() != null) {
+                files.add(Descriptor.decode(version.key().number(), version.value()));
+            }
+            markers.add(markerOf(version));
             if (drop.first() != null) {
                 markers.add(markerOf(drop.first()));
             }
         }
         tx.store().require(markers);
+        SharedData.require(tx, files);
         long freedBytes = 0;
         for (Drop drop : drops) {
             Version first = drop.first();

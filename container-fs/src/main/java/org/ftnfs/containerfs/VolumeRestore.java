@@ -33,12 +33,18 @@ final class VolumeRestore implements Restore.Pass {
         int markers = Math.max(1, tx.store().stepRows() / 4);
         SnapshotDiff.Items page = SnapshotDiff.items(tx, replaced, source, row.cursor, markers);
         List<Long> ids = new ArrayList<>();
+        List<Descriptor> changing = new ArrayList<>();
         for (SnapshotDiff.Item item : page.items()) {
             if (item.change() instanceof FileChange file) {
                 ids.add(file.id());
+                Descriptor changed = file.after() == null ? file.before() : file.after();
+                if (changed != null && (file.after() == null) == (row.phase == Phase.REMOVE)) {
+                    changing.add(changed);
+                }
             }
         }
         tx.requireDescriptors(ids);
+        SharedData.require(tx, changing);
         for (SnapshotDiff.Item item : page.items()) {
             if (row.itemsOfStep == items || (row.itemsOfStep > 0 && Restore.isFull(tx))) {
                 return;

@@ -18,7 +18,7 @@ import org.junit.jupiter.api.extension.RegisterExtension;
 /** Prints how long comparing, restoring and deleting snapshots of a pair take. It needs gcc. */
 @Timeout(value = 30, unit = TimeUnit.MINUTES)
 class RestoreBenchmark {
-    private static final int FILES = Integer.getInteger("restore.files", 200_000);
+    private static final int FILES = Integer.getInteger("restore.files", 50_000);
     private static final int CHANGES = 100;
     private static final int POLL_MILLIS = 10;
 

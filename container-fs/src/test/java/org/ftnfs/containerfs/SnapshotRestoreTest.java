@@ -11,7 +11,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
-class RestoreTest extends SnapshotFixture {
+class SnapshotRestoreTest extends SnapshotFixture {
     private long inside;
     private long outside;
     private long letter;
