@@ -266,7 +266,7 @@ final class PathRestore implements Restore.Pass {
         Descriptor file = tx.descriptorOrNull(source.id());
         if (file == null) {
             file = files.revive(source);
-        } else if (!file.isOrphan() || !source.isRegular()) {
+        } else if (!file.isOrphan() || !source.isRegular() || hasUnsavedContent(file, source)) {
             file = tx.create(Superblock.addFile(tx), source.kind());
         }
         file.links = source.isDirectory() ? 2 : 1;
@@ -275,6 +275,16 @@ final class PathRestore implements Restore.Pass {
         QuotaTrees.onRestored(file, directory);
         row.files++;
         return file;
+    }
+
+    /** Tells whether restoring the source over an open file without a name would lose what no snapshot has. */
+    private boolean hasUnsavedContent(Descriptor orphan, Descriptor source) throws CacheMiss {
+        if (!files.differ(orphan, source)) {
+            return false;
+        }
+        Transaction replaced = tx.asOf(Restore.snapshot(tx, row.replaced));
+        Descriptor saved = replaced.descriptorOrNull(orphan.id());
+        return saved == null || new RestoredFiles(tx, replaced).differ(orphan, saved);
     }
 
     private Descriptor addLink(Descriptor file, Descriptor directory) {

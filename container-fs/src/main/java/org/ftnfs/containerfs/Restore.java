@@ -157,7 +157,7 @@ public final class Restore {
         }
     }
 
-    private static Snapshot snapshot(Transaction tx, int id) {
+    static Snapshot snapshot(Transaction tx, int id) {
         return Objects.requireNonNull(Snapshots.find(tx, id), "a restore has lost a snapshot");
     }
 
@@ -192,10 +192,20 @@ public final class Restore {
         Descriptor step = file;
         for (int steps = 0; step != null && step.id() != top && steps < Directories.MAX_CLIMB; steps++) {
             if (step.id() == row.parent || step.id() == Superblock.ROOT_ID) {
-                return false;
+                return !file.isDirectory() && mayHaveAnotherParent(tx, row, file);
             }
             step = tx.changes().storedDescriptor(step.parent);
         }
         return true;
+    }
+
+    /**
+     * A file goes on naming the directory of its latest link after that link is removed. No client gives a file a name
+     * under the path while the restore runs, so it is enough to look at where the file was when the restore began.
+     */
+    private static boolean mayHaveAnotherParent(Transaction tx, RestoreRow row, Descriptor file) throws CacheMiss {
+        Transaction view = tx.asOf(snapshot(tx, row.replaced));
+        Descriptor then = view.descriptorOrNull(file.id());
+        return then != null && (then.links > 1 || !SnapshotPaths.isInItsParent(view, file.id()));
     }
 }

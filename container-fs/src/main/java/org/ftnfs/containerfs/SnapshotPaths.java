@@ -22,6 +22,8 @@ public final class SnapshotPaths {
 
     private record Question(long snapshot, long file) {}
 
+    private record ParentQuestion(long snapshot, long file) {}
+
     private record Answer(@Nullable List<byte[]> names) {}
 
     private final StoredSnapshot stored;
@@ -56,12 +58,29 @@ public final class SnapshotPaths {
         return new SnapshotPaths(new StoredSnapshot(disk, snapshot.sequence())).pathOf(file);
     }
 
+    /** Tells whether a bounded search finds the file in the directory that its descriptor names. */
+    static boolean isInItsParent(Transaction view, long file) throws CacheMiss {
+        long sequence =
+                Objects.requireNonNull(view.snapshot(), "not a snapshot's view").sequence();
+        ParentQuestion question = new ParentQuestion(sequence, file);
+        if (view.store().found(question) instanceof Boolean answer) {
+            return answer;
+        }
+        throw view.store().find(question, sequence, disk -> {
+            StoredSnapshot stored = new StoredSnapshot(new Inspection(disk), sequence);
+            Descriptor child = stored.descriptor(file);
+            Descriptor parent = child == null ? null : stored.descriptor(child.parent);
+            boolean isThere = parent != null && new SnapshotPaths(stored).nameIn(parent, file) != null;
+            return List.of(new Finding(question, isThere, SnapshotRows.FINDING_BYTES));
+        });
+    }
+
     private @Nullable List<byte[]> pathOf(long id) throws IOException {
         Deque<byte[]> names = new ArrayDeque<>();
         Descriptor file = stored.descriptor(id);
         while (file != null && file.id() != Superblock.ROOT_ID && names.size() < MAX_DEPTH) {
             Descriptor parent = stored.descriptor(file.parent);
-            byte[] name = parent == null || !parent.isDirectory() ? null : nameIn(parent, file.id());
+            byte[] name = parent == null ? null : nameIn(parent, file.id());
             if (name == null) {
                 return null;
             }
@@ -73,6 +92,9 @@ public final class SnapshotPaths {
 
     /** In a large directory it first looks where a file would be that was made there, or was moved there lately. */
     private byte @Nullable [] nameIn(Descriptor directory, long id) throws IOException {
+        if (!directory.isDirectory()) {
+            return null;
+        }
         long end = directory.nextCookieOrDevice;
         byte[] name = null;
         if (directory.length > STEP_ENTRIES) {

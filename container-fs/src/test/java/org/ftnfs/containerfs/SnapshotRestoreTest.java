@@ -130,6 +130,47 @@ class SnapshotRestoreTest extends SnapshotFixture {
         assertThat(TreeDump.of(volume).paths).containsKey("/sibling");
     }
 
+    @ParameterizedTest
+    @ValueSource(strings = {"/inside", "/inside/letter"})
+    void aWriteWaitsEvenIfTheFileWasLastLinkedOutsideThePath(String path) throws Exception {
+        Snapshot snapshot = take("snapshot");
+        link(letter, outside, "second");
+        remove(outside, "second");
+        beginRestore(snapshot, path, "before");
+
+        assertThatThrownBy(() -> write(letter, "new")).isInstanceOf(TestVolume.StillWaiting.class);
+        write(file(outside, "later", "old"), "new");
+        finishWork();
+        write(letter, "new");
+    }
+
+    @Test
+    void aWriteStillWaitsWhenTheRestoreHasLeftTheFileOneName() throws Exception {
+        Snapshot snapshot = take("snapshot");
+        link(letter, inside, "second");
+        link(letter, outside, "third");
+        remove(outside, "third");
+        beginRestore(snapshot, "/inside", "before");
+        while (stat(letter).links() > 1) {
+            step();
+        }
+
+        assertThatThrownBy(() -> write(letter, "new")).isInstanceOf(TestVolume.StillWaiting.class);
+    }
+
+    @Test
+    void anOpenFileWithoutANameKeepsWhatNoSnapshotHas() throws Exception {
+        Snapshot snapshot = take("snapshot");
+        openFiles.add(letter);
+        remove(inside, "letter");
+        write(letter, "new");
+        restore(snapshot, "/inside");
+
+        assertThat(text(letter)).isEqualTo("new");
+        assertThat(text(TreeDump.of(volume).paths.get("/inside/letter"))).isEqualTo("old");
+        assertThat(volume.faults()).isEmpty();
+    }
+
     @Test
     void clientsSeeNoLiveFileWhileTheWholeVolumeIsRestored() throws Exception {
         Snapshot snapshot = take("snapshot");
