@@ -1,7 +1,9 @@
 package org.ftnfs.containerfs;
 
+import io.netty.buffer.ByteBuf;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.Consumer;
 import org.apiguardian.api.API;
 import org.ftnfs.containerfs.backup.BadStream;
 import org.ftnfs.containerfs.backup.Cursor;
@@ -52,6 +54,7 @@ public final class BackupProducer {
     }
 
     private final Header header;
+    private final @Nullable Consumer<ByteBuf> loans;
     private final List<Item> items = new ArrayList<>();
     private Cursor pieceStart;
     private Source source;
@@ -60,6 +63,15 @@ public final class BackupProducer {
 
     /** Goes on from the start or the end of any piece of this header's stream, whichever node has made that. */
     public BackupProducer(Header header, Cursor cursor) throws BadStream {
+        this(header, cursor, null);
+    }
+
+    /**
+     * Does the same, but leaves long data in the cache. {@code loans} gets each buffer that the next piece refers to,
+     * and releases it on the store's thread when that piece is no longer needed.
+     */
+    public BackupProducer(Header header, Cursor cursor, @Nullable Consumer<ByteBuf> loans) throws BadStream {
+        this.loans = loans;
         BadStream.require(!cursor.isEnd(), "the stream has ended");
         this.header = header;
         pieceStart = cursor;
@@ -142,10 +154,10 @@ public final class BackupProducer {
         return piece;
     }
 
-    private static Source sourceAt(Cursor cursor) throws BadStream {
+    private Source sourceAt(Cursor cursor) throws BadStream {
         return switch (cursor.section()) {
             case LIMITS -> new LimitSource(cursor.token());
-            case CONTENT -> new ContentSource(cursor.token());
+            case CONTENT -> new ContentSource(cursor.token(), loans);
             default -> new TreeSource(cursor.section(), cursor.token());
         };
     }

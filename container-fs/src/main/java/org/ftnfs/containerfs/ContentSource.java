@@ -6,6 +6,7 @@ import java.nio.ByteBuffer;
 import java.util.ArrayDeque;
 import java.util.Arrays;
 import java.util.List;
+import java.util.function.Consumer;
 import org.ftnfs.containerfs.BackupProducer.Outcome;
 import org.ftnfs.containerfs.BackupProducer.Views;
 import org.ftnfs.containerfs.SnapshotDiff.FileChange;
@@ -27,6 +28,7 @@ final class ContentSource implements BackupProducer.Source {
     static final int PIECE_BYTES = 1 << 20;
 
     private static final int TOKEN_BYTES = 2 * Long.BYTES;
+    private static final int MIN_LENT_BYTES = 32 << 10;
     private static final long NO_ROOM = -1;
 
     /** Where one of a file's maps has come to. Each knows its runs from the current page up to {@code end}. */
@@ -50,6 +52,7 @@ final class ContentSource implements BackupProducer.Source {
     }
 
     private final StreamChanges changes;
+    private final @Nullable Consumer<ByteBuf> loans;
     private Runs changed = new Runs();
     private Runs stored = new Runs();
 
@@ -58,7 +61,8 @@ final class ContentSource implements BackupProducer.Source {
 
     private long page;
 
-    ContentSource(byte[] token) throws BadStream {
+    ContentSource(byte[] token, @Nullable Consumer<ByteBuf> loans) throws BadStream {
+        this.loans = loans;
         if (token.length > 0) {
             BadStream.require(token.length >= TOKEN_BYTES, BackupProducer.BAD_CURSOR);
             file = ByteBuffer.wrap(token).getLong();
@@ -155,8 +159,13 @@ final class ContentSource implements BackupProducer.Source {
             return NO_ROOM;
         }
         ByteBuf data = FileData.read(view, now, offset, count);
-        out.add(new Item.Data(file, offset, ByteBufUtil.getBytes(data)));
-        data.release();
+        if (loans != null && count >= MIN_LENT_BYTES) {
+            out.add(new Item.Lent(file, offset, count, List.of(data.nioBuffers())));
+            loans.accept(data);
+        } else {
+            out.add(new Item.Data(file, offset, ByteBufUtil.getBytes(data)));
+            data.release();
+        }
         return end;
     }
 

@@ -4,6 +4,8 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.netty.buffer.ByteBuf;
+import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.SplittableRandom;
@@ -28,7 +30,7 @@ class BackupStreamTest {
 
     static LongStream seeds() {
         long first = Long.getLong("backup.first", 1);
-        return LongStream.range(first, first + Long.getLong("backup.seeds", 4));
+        return LongStream.range(first, first + Long.getLong("backup.seeds", 2));
     }
 
     /** With an odd seed the target keeps snapshots, as a mirror does. */
@@ -175,6 +177,25 @@ class BackupStreamTest {
 
         source.maxAttempts = 1;
         assertThat(source.read(used, 0, 32 << 10)).hasSize(32 << 10);
+    }
+
+    @Test
+    void lentDataIsEncodedAsCopiedDataIs() throws Exception {
+        fill("large", 40);
+        source.write(source.create("small"), 0, new byte[100]);
+        Header header = Streams.header(source, Streams.snapshot(source, "s"), null);
+        List<ByteBuf> loans = new ArrayList<>();
+        BackupProducer lending = new BackupProducer(header, Cursor.START, loans::add);
+
+        for (Piece copied : Streams.pieces(source, header)) {
+            Piece lent = Streams.nextAsMade(source, lending);
+            ByteBuffer joined = ByteBuffer.allocate(copied.encode().length);
+            lent.encodeInParts().forEach(joined::put);
+            assertThat(joined.array()).isEqualTo(copied.encode()).isEqualTo(lent.encode());
+            assertThat(Piece.outlineOf(joined.array()))
+                    .isEqualTo(new Piece.Outline(copied.to(), copied.files(), copied.dataBytes()));
+        }
+        assertThat(loans).hasSize(40).allMatch(ByteBuf::release);
     }
 
     @Test

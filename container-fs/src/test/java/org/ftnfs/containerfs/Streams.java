@@ -43,11 +43,15 @@ final class Streams {
 
     /** Gives the next piece as its reader would have it. */
     static Piece next(TestVolume source, BackupProducer producer) throws Exception {
+        return Piece.decode(nextAsMade(source, producer).encode());
+    }
+
+    static Piece nextAsMade(TestVolume source, BackupProducer producer) throws Exception {
         while (true) {
             Piece[] piece = new Piece[1];
             source.change(tx -> piece[0] = producer.step(tx));
             if (piece[0] != null) {
-                return Piece.decode(piece[0].encode());
+                return piece[0];
             }
         }
     }

@@ -6,11 +6,13 @@ import java.nio.channels.FileChannel;
 import java.nio.file.FileStore;
 import java.nio.file.OpenOption;
 import java.nio.file.Path;
+import org.apiguardian.api.API;
 import org.jspecify.annotations.Nullable;
 
 /** Goes past the host's page cache. The node has a cache of its own, and filling a second one costs much CPU time. */
-final class DirectIo {
-    static final int BLOCK_BYTES = 4096;
+@API(status = API.Status.INTERNAL)
+public final class DirectIo {
+    public static final int BLOCK_BYTES = 4096;
 
     /** Shorter reads cost the host's cache little, and may find their data there. */
     private static final int MIN_READ_BYTES = 256 << 10;
@@ -18,7 +20,7 @@ final class DirectIo {
     private DirectIo() {}
 
     /** Returns null if the file system does not support direct I/O. */
-    static @Nullable FileChannel open(Path file, FileStore store, OpenOption access) {
+    public static @Nullable FileChannel open(Path file, FileStore store, OpenOption access) {
         try {
             return BLOCK_BYTES % store.getBlockSize() == 0 ? FileChannel.open(file, access, direct()) : null;
         } catch (IOException | UnsupportedOperationException | ReflectiveOperationException e) {

@@ -1,5 +1,6 @@
 package org.ftnfs.containerfs.backup;
 
+import java.nio.ByteBuffer;
 import java.util.List;
 import org.apiguardian.api.API;
 
@@ -91,6 +92,14 @@ public sealed interface Item {
     }
 
     record Data(long id, long offset, byte[] bytes) implements Item {
+        @Override
+        public Section section() {
+            return Section.CONTENT;
+        }
+    }
+
+    /** This is encoded as {@link Data}, but its bytes still lie in the cache. No decoded piece has one. */
+    record Lent(long id, long offset, int length, List<ByteBuffer> parts) implements Item {
         @Override
         public Section section() {
             return Section.CONTENT;

@@ -6,6 +6,8 @@ import java.util.List;
 
 /** Encodes items. An item is a letter and then its fields, in the order in which its record declares them. */
 final class ItemCodec {
+    static final int DATA_HEAD_BYTES = 21;
+
     private static final int FILE_BYTES = 87;
 
     private ItemCodec() {}
@@ -20,7 +22,9 @@ final class ItemCodec {
         } else if (item instanceof Item.Link link) {
             return 27 + link.name().length;
         } else if (item instanceof Item.Data data) {
-            return 21 + data.bytes().length;
+            return DATA_HEAD_BYTES + data.bytes().length;
+        } else if (item instanceof Item.Lent lent) {
+            return DATA_HEAD_BYTES + lent.length();
         } else if (item instanceof Item.Unlink unlink) {
             return 11 + unlink.name().length;
         } else if (item instanceof Item.Size) {
@@ -38,8 +42,10 @@ final class ItemCodec {
             out.put((byte) 'L').putLong(link.directory()).putLong(link.cookie());
             Fields.putBytes(out, link.name()).putLong(link.id());
         } else if (item instanceof Item.Data data) {
-            out.put((byte) 'D').putLong(data.id()).putLong(data.offset());
-            out.putInt(data.bytes().length).put(data.bytes());
+            writeDataHead(out, data.id(), data.offset(), data.bytes().length).put(data.bytes());
+        } else if (item instanceof Item.Lent lent) {
+            writeDataHead(out, lent.id(), lent.offset(), lent.length());
+            lent.parts().forEach(part -> out.put(part.duplicate()));
         } else if (item instanceof Item.Unlink unlink) {
             Fields.putBytes(out.put((byte) 'U').putLong(unlink.directory()), unlink.name());
         } else if (item instanceof Item.Size size) {
@@ -53,6 +59,22 @@ final class ItemCodec {
             out.put((byte) 'Q').put(limit.kind()).putLong(limit.firstId()).putLong(limit.id());
             out.putLong(limit.bytes()).putLong(limit.files());
         }
+    }
+
+    static ByteBuffer writeDataHead(ByteBuffer out, long id, long offset, int length) {
+        return out.put((byte) 'D').putLong(id).putLong(offset).putInt(length);
+    }
+
+    /** Moves past the next item and gives its length if it is data, and otherwise gives -1. */
+    static int skipData(ByteBuffer in) throws BadStream {
+        if (in.remaining() < DATA_HEAD_BYTES || in.get(in.position()) != 'D') {
+            return -1;
+        }
+        int length =
+                in.position(in.position() + DATA_HEAD_BYTES - Integer.BYTES).getInt();
+        BadStream.require(length >= 0 && length <= in.remaining(), "a piece ends too early");
+        in.position(in.position() + length);
+        return length;
     }
 
     static Item read(ByteBuffer in) throws BadStream {

@@ -14,6 +14,8 @@ public final class Piece {
 
     public static final int MAX_BYTES = MAX_ITEM_BYTES + 2 * (3 + Cursor.MAX_TOKEN_BYTES);
 
+    public record Outline(Cursor to, long files, long dataBytes) {}
+
     private final Cursor from;
     private final Cursor to;
     private final List<Item> items;
@@ -47,7 +49,7 @@ public final class Piece {
         return to.isEnd();
     }
 
-    /** Counts the bytes of files' data in the piece. */
+    /** Counts the bytes of files' data, without those that are lent. */
     public long dataBytes() {
         return items.stream()
                 .mapToLong(item -> item instanceof Item.Data data ? data.bytes().length : 0)
@@ -85,13 +87,44 @@ public final class Piece {
         return piece;
     }
 
-    /** Reads only where an encoded piece ends. */
-    public static Cursor endOf(byte[] bytes) throws BadStream {
+    /** Gives the bytes of {@link #encode} without copying those that are lent. */
+    public List<ByteBuffer> encodeInParts() {
+        byte[] start = from.encode();
+        byte[] end = to.encode();
+        int ownBytes = items.stream()
+                .mapToInt(item -> item instanceof Item.Lent ? ItemCodec.DATA_HEAD_BYTES : sizeOf(item))
+                .sum();
+        ByteBuffer out = ByteBuffer.allocate(start.length + end.length + ownBytes);
+        out.put(start).put(end);
+        List<ByteBuffer> parts = new ArrayList<>();
+        int given = 0;
+        for (Item item : items) {
+            if (item instanceof Item.Lent lent) {
+                ItemCodec.writeDataHead(out, lent.id(), lent.offset(), lent.length());
+                parts.add(out.slice(given, out.position() - given));
+                given = out.position();
+                lent.parts().forEach(part -> parts.add(part.duplicate()));
+            } else {
+                ItemCodec.write(item, out);
+            }
+        }
+        parts.add(out.slice(given, out.position() - given));
+        return parts;
+    }
+
+    /** Reads where an encoded piece ends and how much it holds, and copies none of its data. */
+    public static Outline outlineOf(byte[] bytes) throws BadStream {
         return Fields.decodeWhole(bytes, "a piece", in -> {
             Cursor.read(in);
             Cursor end = Cursor.read(in);
-            in.position(in.limit());
-            return end;
+            long files = 0;
+            long dataBytes = 0;
+            while (in.hasRemaining()) {
+                int skipped = ItemCodec.skipData(in);
+                dataBytes += Math.max(0, skipped);
+                files += skipped < 0 && ItemCodec.read(in) instanceof Item.File ? 1 : 0;
+            }
+            return new Outline(end, files, dataBytes);
         });
     }
 

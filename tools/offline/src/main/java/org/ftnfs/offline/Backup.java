@@ -10,9 +10,7 @@ import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
 import org.apiguardian.api.API;
-import org.ftnfs.containerfs.backup.BadStream;
 import org.ftnfs.containerfs.backup.Header;
-import org.ftnfs.containerfs.backup.Piece;
 import org.ftnfs.server.backup.BackupFetcher;
 import org.ftnfs.server.backup.BackupWriter;
 import org.ftnfs.server.backup.Frames;
@@ -27,7 +25,7 @@ public final class Backup {
     public record Summary(
             String volume, String snapshot, String taken, String since, long files, long dataBytes, long bytes) {}
 
-    private record Packed(Frames.Body body, long files, long dataBytes) {}
+    private record Packed(BackupFetcher.Fetched piece, Frames.Body body) {}
 
     private Backup() {}
 
@@ -42,14 +40,16 @@ public final class Backup {
             BackupWriter writer = new BackupWriter(output.open(), header);
             ArrayDeque<Future<Packed>> pending = new ArrayDeque<>();
             while (!source.cursor().isEnd()) {
-                byte[] piece = source.next();
-                pending.add(compressors.submit(() -> pack(piece)));
+                BackupFetcher.Fetched piece = source.next();
+                pending.add(
+                        compressors.submit(() -> new Packed(piece, piece.body().compress())));
                 while (!pending.isEmpty()
                         && (pending.size() > 2 * THREADS || source.cursor().isEnd())) {
                     Packed packed = pending.remove().get();
                     writer.add(packed.body());
-                    progress.addFiles(packed.files());
-                    progress.addBytes(packed.dataBytes());
+                    progress.addFiles(packed.piece().outline().files());
+                    progress.addBytes(packed.piece().outline().dataBytes());
+                    source.recycle(packed.piece());
                 }
             }
             long bytes = writer.finish();
@@ -64,7 +64,7 @@ public final class Backup {
                     bytes);
         } catch (ExecutionException e) {
             throw new IOException(
-                    "cannot store what the node sent: "
+                    "cannot compress what the node sent: "
                             + Objects.requireNonNullElse(e.getCause(), e).getMessage(),
                     e);
         } catch (InterruptedException e) {
@@ -74,11 +74,5 @@ public final class Backup {
             compressors.shutdownNow();
             progress.closeLine();
         }
-    }
-
-    /** Decoding the piece shows that a restore will be able to. */
-    private static Packed pack(byte[] encoded) throws BadStream {
-        Piece piece = Piece.decode(encoded);
-        return new Packed(Frames.Body.compressed(encoded), piece.files(), piece.dataBytes());
     }
 }

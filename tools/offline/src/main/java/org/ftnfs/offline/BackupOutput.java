@@ -30,6 +30,7 @@ public final class BackupOutput implements Closeable {
     private final boolean isFile;
     private @Nullable Path partial;
     private @Nullable FileOutputStream out;
+    private @Nullable DirectOutput direct;
 
     private BackupOutput(@Nullable Path path, boolean isFile) {
         this.path = path;
@@ -79,6 +80,8 @@ public final class BackupOutput implements Closeable {
         FileOutputStream opened =
                 written == null ? new FileOutputStream(FileDescriptor.out) : new FileOutputStream(written.toFile());
         out = opened;
+        direct = partial == null ? null : DirectOutput.open(partial);
+        OutputStream target = direct == null ? opened : direct;
         return new OutputStream() {
             @Override
             public void write(int value) throws IOException {
@@ -88,18 +91,22 @@ public final class BackupOutput implements Closeable {
             @Override
             public void write(byte[] bytes, int offset, int length) throws IOException {
                 try {
-                    opened.write(bytes, offset, length);
+                    target.write(bytes, offset, length);
                 } catch (IOException e) {
-                    throw new IOException(
-                            "cannot write the backup to " + (path == null ? "the standard output" : path) + ": "
-                                    + e.getMessage(),
-                            e);
+                    throw cannotWrite(e);
                 }
             }
         };
     }
 
     void commit() throws IOException {
+        try {
+            if (direct != null) {
+                direct.finish();
+            }
+        } catch (IOException e) {
+            throw cannotWrite(e);
+        }
         try {
             Objects.requireNonNull(out).getFD().sync();
         } catch (SyncFailedException e) {
@@ -116,6 +123,11 @@ public final class BackupOutput implements Closeable {
         }
     }
 
+    private IOException cannotWrite(IOException cause) {
+        String place = path == null ? "the standard output" : path.toString();
+        return new IOException("cannot write the backup to " + place + ": " + cause.getMessage(), cause);
+    }
+
     /** A link, unlike a rename, never replaces a file that has appeared meanwhile. Some file systems have no links. */
     private static void giveName(Path partial, Path name) throws IOException {
         try {
@@ -128,6 +140,9 @@ public final class BackupOutput implements Closeable {
 
     @Override
     public void close() throws IOException {
+        if (direct != null) {
+            direct.close();
+        }
         if (out != null && path != null) {
             out.close();
         }

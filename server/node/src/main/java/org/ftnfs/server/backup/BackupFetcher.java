@@ -10,6 +10,8 @@ import java.io.InterruptedIOException;
 import java.net.InetSocketAddress;
 import java.time.Duration;
 import java.util.Objects;
+import java.util.concurrent.ArrayBlockingQueue;
+import java.util.concurrent.BlockingQueue;
 import java.util.function.Consumer;
 import org.apiguardian.api.API;
 import org.ftnfs.containerfs.backup.BadStream;
@@ -29,6 +31,12 @@ import org.jspecify.annotations.Nullable;
 public final class BackupFetcher implements Closeable {
     private static final long RETRY_MILLIS = 200;
 
+    private static final int MAX_SPARE_ARRAYS = 16;
+
+    /** An encoded piece whose checksum has been checked. */
+    public record Fetched(Frames.Body body, Piece.Outline outline) {}
+
+    private final BlockingQueue<byte[]> spareArrays = new ArrayBlockingQueue<>(MAX_SPARE_ARRAYS);
     private final @Nullable Secret secret;
     private final Duration patience;
     private final Consumer<String> remarks;
@@ -65,16 +73,17 @@ public final class BackupFetcher implements Closeable {
     }
 
     /** Gives the next encoded piece, until the cursor is at the end. */
-    public byte[] next() throws IOException {
+    public Fetched next() throws IOException {
         long brokeAtNanos = 0;
         for (int failures = 0; ; failures++) {
             try {
                 if (in == null) {
                     connect(new BackupRequest.Resume(Objects.requireNonNull(header), cursor));
                 }
-                byte[] piece = read(FrameChain.PIECE);
-                cursor = Piece.endOf(piece);
-                return piece;
+                Frames.Body body = read(FrameChain.PIECE);
+                Piece.Outline outline = Piece.outlineOf(body.stored());
+                cursor = outline.to();
+                return new Fetched(body, outline);
             } catch (BadStream e) {
                 throw new IOException(e.getMessage(), e);
             } catch (IOException e) {
@@ -92,6 +101,11 @@ public final class BackupFetcher implements Closeable {
         }
     }
 
+    /** Takes back a piece's memory, on any thread. Most pieces of a large file have the same length. */
+    public void recycle(Fetched piece) {
+        spareArrays.offer(piece.body().stored());
+    }
+
     @Override
     public void close() throws IOException {
         InputStream open = in;
@@ -104,16 +118,22 @@ public final class BackupFetcher implements Closeable {
     private byte[] connect(BackupRequest request) throws IOException, BadStream {
         in = node.download(BackupRoute.PATH, secret, request.parameters());
         chain = new FrameChain();
-        return read(FrameChain.HEADER);
+        return read(FrameChain.HEADER).stored();
+    }
+
+    private byte[] arrayOf(int length) {
+        byte[] spare = spareArrays.poll();
+        return spare != null && spare.length == length ? spare : new byte[length];
     }
 
     /** Only a node's own refusal is a {@link BadStream}. Damage on the way is a break like any other. */
-    private byte[] read(byte kind) throws IOException, BadStream {
+    private Frames.Body read(byte kind) throws IOException, BadStream {
         while (true) {
             FrameChain.Frame frame;
             byte[] body;
             try {
-                frame = chain.read(Objects.requireNonNull(in));
+                frame = chain.read(Objects.requireNonNull(in), this::arrayOf);
+                BadStream.require(!frame.body().isCompressed(), "a frame is compressed");
                 body = frame.body().open();
             } catch (EOFException e) {
                 throw new IOException("the node closed the connection", e);
@@ -121,7 +141,7 @@ public final class BackupFetcher implements Closeable {
                 throw new IOException(e.getMessage(), e);
             }
             if (frame.kind() == kind) {
-                return body;
+                return frame.body();
             }
             String text = new String(body, UTF_8);
             switch (frame.kind()) {

@@ -1,6 +1,9 @@
 package org.ftnfs.server.backup;
 
+import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Optional;
 import org.ftnfs.containerfs.BackupProducer;
 import org.ftnfs.containerfs.Transaction;
@@ -27,6 +30,10 @@ final class BackupPump {
     private final Volume volume;
     private final BackupRequest request;
     private final FrameSender sender;
+
+    /** The piece that is being made refers to these. */
+    private final List<ByteBuf> loans = new ArrayList<>();
+
     private @Nullable BackupProducer producer;
     private int unsent;
     private boolean waitsForReader;
@@ -52,18 +59,19 @@ final class BackupPump {
 
     private void step() {
         if (!sender.isOpen()) {
+            release(takeLoans());
             return;
         }
         NodeStatus status = volume.status();
         if (status.role() != NodeStatus.Role.PRIMARY && status.role() != NodeStatus.Role.BACKUP) {
-            sender.end(FrameChain.PAUSE, "the node is " + status.role().label());
+            end(FrameChain.PAUSE, "the node is " + status.role().label());
             return;
         }
         Transaction tx = new Transaction(volume.store(), 0, Unpooled::buffer);
         try {
             if (producer == null) {
                 Header header = request.headerIn(tx, volume.identity().volumeId(), status.volume());
-                producer = new BackupProducer(header, request.cursor());
+                producer = new BackupProducer(header, request.cursor(), loans::add);
                 sender.send(FrameChain.HEADER, header.encode());
             }
             send(producer.step(tx));
@@ -73,7 +81,7 @@ final class BackupPump {
         } catch (DamagedPage damage) {
             repair(damage, producer == null ? 0 : producer.currentFile());
         } catch (BadStream | Refusal e) {
-            sender.end(FrameChain.REFUSAL, String.valueOf(e.getMessage()));
+            end(FrameChain.REFUSAL, String.valueOf(e.getMessage()));
         } finally {
             tx.discard();
         }
@@ -82,7 +90,8 @@ final class BackupPump {
     private void send(@Nullable Piece piece) {
         if (piece != null) {
             unsent++;
-            sender.send(piece, () -> thread.execute(this::onSent));
+            List<ByteBuf> lent = takeLoans();
+            sender.send(piece, () -> thread.execute(() -> onSent(lent)));
             if (piece.isLast()) {
                 return;
             }
@@ -93,7 +102,23 @@ final class BackupPump {
         }
     }
 
-    private void onSent() {
+    private void end(byte kind, String reason) {
+        release(takeLoans());
+        sender.end(kind, reason);
+    }
+
+    private List<ByteBuf> takeLoans() {
+        List<ByteBuf> taken = List.copyOf(loans);
+        loans.clear();
+        return taken;
+    }
+
+    private static void release(List<ByteBuf> lent) {
+        lent.forEach(ByteBuf::release);
+    }
+
+    private void onSent(List<ByteBuf> lent) {
+        release(lent);
         unsent--;
         if (waitsForReader) {
             waitsForReader = false;
@@ -104,9 +129,9 @@ final class BackupPump {
     private void repair(DamagedPage damage, long file) {
         Optional<Term> term = volume.term();
         if (term.isEmpty()) {
-            sender.end(FrameChain.PAUSE, "the backup node has a damaged page, which 'ftnfs scrub' would repair");
+            end(FrameChain.PAUSE, "the backup node has a damaged page, which 'ftnfs scrub' would repair");
         } else if (repaired != null && repaired.file() == damage.file() && repaired.page() == damage.page()) {
-            sender.end(
+            end(
                     FrameChain.REFUSAL,
                     "file " + file + " has a damaged page with no good copy; find it with 'find MOUNT -inum " + file
                             + "', replace or remove it, and back up a new snapshot");

@@ -78,7 +78,7 @@ public final class BackupReader {
     private byte[] body(byte kind) throws IOException, BadStream {
         frameOffset = offset;
         try {
-            FrameChain.Frame frame = chain.read(in);
+            FrameChain.Frame frame = chain.read(in, byte[]::new);
             offset += FrameChain.HEAD_BYTES + frame.body().stored().length;
             BadStream.require(frame.kind() == kind, "a frame is of the wrong kind");
             return frame.body().open();

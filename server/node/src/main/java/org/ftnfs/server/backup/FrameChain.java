@@ -4,6 +4,7 @@ import java.io.EOFException;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.ByteBuffer;
+import java.util.function.IntFunction;
 import java.util.zip.CRC32C;
 import org.ftnfs.containerfs.backup.BadStream;
 
@@ -33,13 +34,18 @@ final class FrameChain {
 
     /** Gives the bytes that go before the body's. */
     byte[] headOf(byte kind, Frames.Body body) {
-        ByteBuffer head = body.putHead(ByteBuffer.allocate(HEAD_BYTES).put(kind));
+        return headOf(kind, body.plainBytes(), body.stored().length, body.checksum());
+    }
+
+    byte[] headOf(byte kind, int plainBytes, int storedBytes, int checksum) {
+        ByteBuffer head = ByteBuffer.allocate(HEAD_BYTES).put(kind);
+        head.putInt(plainBytes).putInt(storedBytes).putInt(checksum);
         return head.putInt(extend(head.array())).array();
     }
 
     /** Throws {@link EOFException} if the input ends within the frame or before it. */
-    Frame read(InputStream in) throws IOException, BadStream {
-        ByteBuffer head = ByteBuffer.wrap(readFully(in, HEAD_BYTES));
+    Frame read(InputStream in, IntFunction<byte[]> arrays) throws IOException, BadStream {
+        ByteBuffer head = ByteBuffer.wrap(readFully(in, new byte[HEAD_BYTES]));
         BadStream.require(
                 extend(head.array()) == head.getInt(HEAD_BYTES - Integer.BYTES),
                 "a frame is damaged or does not follow the one before it");
@@ -47,7 +53,7 @@ final class FrameChain {
         int plainBytes = head.getInt();
         int storedBytes = head.getInt();
         Frames.requireLengths(plainBytes, storedBytes);
-        return new Frame(kind, new Frames.Body(plainBytes, readFully(in, storedBytes), head.getInt()));
+        return new Frame(kind, new Frames.Body(plainBytes, readFully(in, arrays.apply(storedBytes)), head.getInt()));
     }
 
     private int extend(byte[] head) {
@@ -58,9 +64,8 @@ final class FrameChain {
         return link;
     }
 
-    private static byte[] readFully(InputStream in, int count) throws IOException {
-        byte[] bytes = new byte[count];
-        if (in.readNBytes(bytes, 0, count) < count) {
+    private static byte[] readFully(InputStream in, byte[] bytes) throws IOException {
+        if (in.readNBytes(bytes, 0, bytes.length) < bytes.length) {
             throw new EOFException("the stream ended early");
         }
         return bytes;

@@ -7,7 +7,10 @@ import io.netty.channel.Channel;
 import io.netty.channel.ChannelFuture;
 import io.netty.channel.ChannelFutureListener;
 import io.netty.handler.timeout.WriteTimeoutHandler;
+import java.nio.ByteBuffer;
+import java.util.List;
 import java.util.concurrent.RejectedExecutionException;
+import java.util.zip.CRC32C;
 import org.ftnfs.containerfs.backup.Piece;
 
 /**
@@ -35,14 +38,16 @@ final class FrameSender {
         later(() -> write(kind, body));
     }
 
-    /** Runs the action, on the channel's thread, when the piece has left this process. The last one ends the answer. */
-    void send(Piece piece, Runnable onSent) {
-        later(() -> write(FrameChain.PIECE, piece.encode()).addListener(written -> {
-            if (written.isSuccess() && !piece.isLast()) {
-                onSent.run();
-            } else {
+    /**
+     * Runs the action, on the channel's thread, when the piece has left this process or never will. The last piece ends
+     * the answer.
+     */
+    void send(Piece piece, Runnable onDone) {
+        later(() -> write(FrameChain.PIECE, piece.encodeInParts()).addListener(written -> {
+            if (!written.isSuccess() || piece.isLast()) {
                 channel.close();
             }
+            onDone.run();
         }));
     }
 
@@ -51,7 +56,24 @@ final class FrameSender {
     }
 
     private ChannelFuture write(byte kind, byte[] bytes) {
-        return channel.writeAndFlush(Unpooled.wrappedBuffer(chain.headOf(kind, Frames.Body.plain(bytes)), bytes));
+        return write(kind, List.of(ByteBuffer.wrap(bytes)));
+    }
+
+    /** Writes end in their order, so the last one tells of all. */
+    private ChannelFuture write(byte kind, List<ByteBuffer> parts) {
+        CRC32C crc = new CRC32C();
+        int length = 0;
+        for (ByteBuffer part : parts) {
+            length += part.remaining();
+            crc.update(part.duplicate());
+        }
+        ChannelFuture last =
+                channel.write(Unpooled.wrappedBuffer(chain.headOf(kind, length, length, (int) crc.getValue())));
+        for (ByteBuffer part : parts) {
+            last = part.hasRemaining() ? channel.write(Unpooled.wrappedBuffer(part)) : last;
+        }
+        channel.flush();
+        return last;
     }
 
     private void later(Runnable task) {

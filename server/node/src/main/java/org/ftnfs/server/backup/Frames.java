@@ -26,6 +26,9 @@ public final class Frames {
     static final int BODY_HEAD_BYTES = 3 * Integer.BYTES;
 
     private static final int LEVEL = 1;
+    private static final int MIN_SAMPLED_BYTES = 512 << 10;
+    private static final int SAMPLES = 16;
+    private static final int SAMPLE_BYTES = 2048;
 
     /** A frame's body as it is stored. It is compressed if it has fewer than {@code plainBytes}. */
     @SuppressWarnings("ArrayRecordComponent") // Never compared.
@@ -36,12 +39,20 @@ public final class Frames {
 
         /** {@link Frames#load} must have succeeded. */
         public static Body compressed(byte[] bytes) {
-            byte[] out = new byte[(int) Zstd.compressBound(bytes.length)];
-            try (ZstdCompressCtx context = new ZstdCompressCtx()) {
-                int length = context.setLevel(LEVEL).setChecksum(true).compress(out, bytes);
-                byte[] stored = length < bytes.length ? Arrays.copyOf(out, length) : bytes;
-                return new Body(bytes.length, stored, checksumOf(stored));
+            return plain(bytes).compress();
+        }
+
+        /** Gives this plain body in fewer bytes, or else as it is. {@link Frames#load} must have succeeded. */
+        public Body compress() {
+            if (plainBytes >= MIN_SAMPLED_BYTES && !samplesShrink(stored)) {
+                return this;
             }
+            byte[] smaller = zstd(stored);
+            return smaller.length < plainBytes ? new Body(plainBytes, smaller, checksumOf(smaller)) : this;
+        }
+
+        boolean isCompressed() {
+            return stored.length < plainBytes;
         }
 
         /** Gives the plain bytes. {@link Frames#load} must have succeeded if they are compressed. */
@@ -107,6 +118,23 @@ public final class Frames {
         requireLengths(plainBytes, storedBytes);
         BadStream.require(storedBytes == packed.length - BODY_HEAD_BYTES, "a frame has a wrong length");
         return new Body(plainBytes, Arrays.copyOfRange(packed, BODY_HEAD_BYTES, packed.length), in.getInt()).open();
+    }
+
+    /** Media, archives and encrypted files do not shrink, and a few samples tell that in a thirtieth of the time. */
+    private static boolean samplesShrink(byte[] bytes) {
+        byte[] samples = new byte[SAMPLES * SAMPLE_BYTES];
+        for (int i = 0; i < SAMPLES; i++) {
+            int from = (i + 1) * (bytes.length / SAMPLES) - SAMPLE_BYTES;
+            System.arraycopy(bytes, from, samples, i * SAMPLE_BYTES, SAMPLE_BYTES);
+        }
+        return zstd(samples).length < samples.length - samples.length / 100;
+    }
+
+    private static byte[] zstd(byte[] bytes) {
+        byte[] out = new byte[(int) Zstd.compressBound(bytes.length)];
+        try (ZstdCompressCtx context = new ZstdCompressCtx()) {
+            return Arrays.copyOf(out, context.setLevel(LEVEL).setChecksum(true).compress(out, bytes));
+        }
     }
 
     static void requireLengths(int plainBytes, int storedBytes) throws BadStream {

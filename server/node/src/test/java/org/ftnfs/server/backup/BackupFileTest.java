@@ -10,6 +10,7 @@ import java.io.IOException;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.SplittableRandom;
 import java.util.UUID;
 import java.util.stream.Stream;
 import org.ftnfs.containerfs.backup.BadStream;
@@ -41,6 +42,19 @@ class BackupFileTest {
     void aFileIsCompressedAndGivesItsPiecesBack() throws Exception {
         assertThat(file.length).isLessThan(TEXT.length / 5);
         assertThat(((Item.Data) read(file).get(0)).bytes()).isEqualTo(TEXT);
+    }
+
+    @Test
+    void aLargeBodyIsCompressedIfAPartOfItShrinks() throws BadStream {
+        byte[] bytes = new byte[1 << 20];
+        new SplittableRandom(1).nextBytes(bytes);
+        assertThat(Frames.Body.compressed(bytes).stored()).isSameAs(bytes);
+
+        Arrays.fill(bytes, 500_000, 600_000, (byte) 0);
+        Frames.Body body = Frames.Body.compressed(bytes);
+
+        assertThat(body.stored().length).isLessThan(bytes.length - 90_000);
+        assertThat(Arrays.equals(body.open(), bytes)).isTrue();
     }
 
     @Test

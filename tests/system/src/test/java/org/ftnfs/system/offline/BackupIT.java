@@ -8,6 +8,7 @@ import java.io.OutputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.stream.Stream;
 import org.ftnfs.protocol.client.NfsClient;
 import org.ftnfs.system.harness.Command;
 import org.ftnfs.system.harness.Daemon;
@@ -135,6 +136,32 @@ class BackupIT {
                 Product.run("serve", "--data", data, "--listen", node.flag("--listen")), "restore that did not finish");
         Product.run("restore", "--data", data, full).succeeded();
         Product.run("fsck", "--data", data).succeeded();
+    }
+
+    @Test
+    void aPageWithoutAGoodCopyFailsTheBackupAndNamesItsFile() throws IOException {
+        Path source = Files.createDirectory(lab.path("source"));
+        Files.write(source.resolve("file"), Payload.of(1, 1 << 20));
+        Node node = lab.single();
+        Product.run("import", "--data", node.data(), source).succeeded();
+        try (Stream<Path> segments = Files.list(node.data().resolve("segments"))) {
+            Path segment = segments.findAny().orElseThrow();
+            byte[] bytes = Files.readAllBytes(segment);
+            bytes[500_000] ^= 1;
+            Files.write(segment, bytes);
+        }
+        List<Object> target = List.of("--admin", node.startServing().flag("--admin"));
+        Product.run("snapshot", "create", "s", target).succeeded();
+        Path backups = Files.createDirectory(lab.path("backups"));
+
+        Outcome outcome = Product.run("backup", "--snapshot", "s", "--output", backups.resolve("full"), target);
+
+        try (NfsClient nfs = node.service().mount()) {
+            assertRefused(
+                    outcome,
+                    "-inum " + nfs.getAttr(nfs.lookup(nfs.root(), "file")).fileId() + "'");
+        }
+        assertThat(backups).isEmptyDirectory();
     }
 
     private Daemon startBackup(String snapshot, List<Object> target) {
