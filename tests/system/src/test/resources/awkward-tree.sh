@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
-# awkward-tree.sh make DIR      makes a tree with all that a copy tends to lose; owners and devices only as root
+# awkward-tree.sh make DIR [N]  makes a tree with all that a copy tends to lose, and N small files (700); owners and
+#                               devices only as root
 # awkward-tree.sh describe DIR  prints all that a copy must keep, by find, stat and sha256sum
 set -euo pipefail
 export LC_ALL=C
@@ -15,7 +16,7 @@ make_tree() {
   echo c >$'with space/e\xcc\x81'
   echo d >"with space/$(printf 'n%.0s' {1..255})"
   echo e >...
-  for i in {1..700}; do echo "$i" >"shared/file-$i"; done
+  for i in $(seq "$1"); do echo "$i" >"shared/file-$i"; done
 
   ln plain/small shared/second-name
   ln plain/small $'caf\xe9/third-name'
@@ -75,7 +76,7 @@ describe() {
 if [[ $1 == make ]]; then
   mkdir "$2"
   cd "$2"
-  make_tree
+  make_tree "${3:-700}"
 else
   cd "$2"
   describe

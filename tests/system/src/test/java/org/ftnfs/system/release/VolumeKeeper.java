@@ -54,8 +54,9 @@ class VolumeKeeper {
         Files.createDirectories(archive.getParent());
         List<Object> parts =
                 List.of("single", "single.txt", "single.kept", "a", "b", pair.witness(), "pair.txt", "pair.kept");
-        Command.run("tar", "-czf", archive, "--owner=0", "--group=0", "--numeric-owner", "-C", lab.path(""), parts)
-                .succeeded();
+        // The ballast is 8 MiB of random bytes, which a node makes anew.
+        List<String> flags = List.of("--exclude=ftnfs-ballast", "--owner=0", "--group=0", "--numeric-owner");
+        Command.run("tar", "-czf", archive, flags, "-C", lab.path(""), parts).succeeded();
     }
 
     private static void begin(Node server, Path secretFile) throws IOException {

@@ -23,8 +23,9 @@ import org.junit.jupiter.api.extension.RegisterExtension;
 class SnapshotBenchmark {
     private static final int FILES = Integer.getInteger("snapshot.files", 1_000_000);
     private static final int SNAPSHOTS = Integer.getInteger("snapshot.count", 4096);
-    private static final int LOAD_SECONDS = Integer.getInteger("snapshot.seconds", 8);
-    private static final int PAUSE_MILLIS = 200;
+    private static final int LOAD_SECONDS = Integer.getInteger("snapshot.seconds", 4);
+    private static final int PAUSE_MILLIS = 500;
+    private static final int ROUNDS = 3;
     private static final int PARTS = 4;
 
     @RegisterExtension
@@ -51,17 +52,19 @@ class SnapshotBenchmark {
         }
 
         load.run(url, "mail", 4, 2);
-        printLoad("without snapshots being taken", load.run(url, "mail", 4, LOAD_SECONDS));
-        FutureTask<NfsLoad.Result> clients = new FutureTask<>(() -> load.run(url, "mail", 4, LOAD_SECONDS));
-        new Thread(clients, "clients").start();
         List<Double> millis = new ArrayList<>();
-        while (!clients.isDone()) {
-            long startNanos = System.nanoTime();
-            operator.create("load-" + millis.size());
-            millis.add((System.nanoTime() - startNanos) / 1e6);
-            Thread.sleep(PAUSE_MILLIS);
+        for (int round = 0; round < ROUNDS; round++) {
+            printLoad("alone", load.run(url, "mail", 4, LOAD_SECONDS));
+            FutureTask<NfsLoad.Result> clients = new FutureTask<>(() -> load.run(url, "mail", 4, LOAD_SECONDS));
+            new Thread(clients, "clients").start();
+            while (!clients.isDone()) {
+                long startNanos = System.nanoTime();
+                operator.create("load-" + millis.size());
+                millis.add((System.nanoTime() - startNanos) / 1e6);
+                Thread.sleep(PAUSE_MILLIS);
+            }
+            printLoad("with a snapshot every " + PAUSE_MILLIS + " ms", clients.get());
         }
-        printLoad("with a snapshot every " + PAUSE_MILLIS + " ms", clients.get());
         millis.sort(null);
         System.out.printf(
                 "%d snapshots under load, from request to answer: median %.1f ms, slowest %.1f ms%n",

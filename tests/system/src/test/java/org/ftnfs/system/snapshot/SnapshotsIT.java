@@ -44,7 +44,7 @@ class SnapshotsIT {
         operator.create("1e3");
 
         assertThat(operator.run("snapshot", "list").succeeded())
-                .containsPattern("007 +20\\S+Z +\\S+ \\S*B +operator\n1e3 ");
+                .containsPattern("007 +20\\S+Z +1\\.0 MiB +operator\n1e3 ");
         assertThat(operator.run("snapshot", "diff", "007", "1e3").succeeded().lines())
                 .containsExactlyInAnyOrder("M /home/", "- /home/report", "+ /home/new");
         assertRefused(operator.run("snapshot", "restore", "007", "/home"), 2, "add --yes");
