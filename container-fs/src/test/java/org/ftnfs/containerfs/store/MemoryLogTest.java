@@ -9,14 +9,18 @@ import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import java.io.IOException;
 import java.nio.ByteBuffer;
+import java.time.Duration;
 import java.util.Arrays;
 import java.util.SplittableRandom;
+import org.ftnfs.containerfs.store.cache.StableCache;
 import org.ftnfs.containerfs.store.format.IndexKeys;
 import org.ftnfs.containerfs.store.image.Manifest;
 import org.ftnfs.containerfs.store.journal.LogRing;
 import org.ftnfs.diskdriver.IndexBatch;
 import org.ftnfs.diskdriver.MemoryDisk;
 import org.ftnfs.diskdriver.Page;
+import org.ftnfs.diskdriver.SteppedDriver;
+import org.ftnfs.diskdriver.TaskQueue;
 import org.junit.jupiter.api.Test;
 
 final class MemoryLogTest {
@@ -64,6 +68,22 @@ final class MemoryLogTest {
 
         assertThat(loan.getByte(0)).isEqualTo((byte) 1);
         assertThat(loan.getByte(2 * Page.BYTES - 1)).isEqualTo((byte) 2);
+    }
+
+    @Test
+    void onlyFullPagesAreBorrowedSoThatTheRingBoundsTheirNumber() throws IOException {
+        ByteBuf effects = Unpooled.buffer();
+        for (int length : new int[] {1, Page.BYTES, Page.BYTES - 1}) {
+            Effects.page(effects, 1, length, length);
+            effects.writeZero(length);
+        }
+        History history = Manifest.read(node.disk).history();
+        StoreOptions options = StoreOptions.of(8 << 20, 64 << 20, Duration.ofHours(1));
+        StableCache cache = new StableCache(node.disk, new SteppedDriver(node.disk, new TaskQueue()), options, history);
+
+        assertThat(cache.applyInPlace(new Position(1, history.position().sequence() + 1), effects))
+                .extracting(Page::length)
+                .containsExactly(Page.BYTES);
     }
 
     @Test

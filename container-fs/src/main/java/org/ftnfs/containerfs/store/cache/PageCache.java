@@ -208,13 +208,16 @@ final class PageCache {
         return objects.held(from, end, limit);
     }
 
-    /** Copies the bytes into the pool, or if there is a list for {@code borrowed} pages, leaves them where they are. */
+    /**
+     * Copies the bytes into the pool, or if there is a list for {@code borrowed} pages, leaves a full page where it is.
+     * The list outlives its pages, so short ones would let it take far more of the heap than their bytes suggest.
+     */
     void write(long file, long page, ByteBuf source, int index, int length, @Nullable List<Page> borrowed) {
         CacheObject object = change(file, page);
         if (length > 0) {
             makeRoom(1);
             Page fresh;
-            if (borrowed == null) {
+            if (borrowed == null || length < Page.BYTES) {
                 fresh = pool.allocate();
                 fresh.fill(source, index, length);
             } else {
