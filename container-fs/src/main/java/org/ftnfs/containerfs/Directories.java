@@ -102,15 +102,21 @@ public final class Directories {
     }
 
     /**
-     * Removes the entry, and with its last link the file. It cannot wait for the disk, so a volume with snapshots or
-     * clones needs {@link FileSystem#remove} instead.
+     * Removes the entry, and with its last link the file. If the file has shared data or extended attributes, this
+     * can throw {@link CacheMiss} as the lookup of the entry can, and the transaction must then run again. It does not
+     * declare that, because callers that were written before those features must still compile.
      */
     public static void remove(Transaction tx, Descriptor directory, Entry entry, Descriptor file) throws FsException {
         try {
             unlink(tx, directory, entry, file);
         } catch (CacheMiss miss) {
-            throw new IllegalStateException("file " + file.id() + " shares its data", miss);
+            Directories.<RuntimeException>throwUndeclared(miss);
         }
+    }
+
+    @SuppressWarnings("unchecked")
+    private static <E extends Exception> void throwUndeclared(CacheMiss miss) throws E {
+        throw (E) miss;
     }
 
     static void unlink(Transaction tx, Descriptor directory, Entry entry, Descriptor file)

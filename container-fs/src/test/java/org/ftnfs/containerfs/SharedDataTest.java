@@ -255,6 +255,22 @@ class SharedDataTest extends SharingFixture {
     }
 
     @Test
+    void aRemovalByTheReleasedMethodWaitsForTheRowsOfSharedData() throws Exception {
+        long file = filled("file", 2, 1);
+        long clone = cloneOf(file, "clone");
+        volume.checkpoint();
+        volume.cutPower();
+        volume.change(tx -> {
+            Descriptor root = tx.descriptor(Superblock.ROOT_ID);
+            Directories.remove(tx, root, Directories.get(tx, root, name("file")), tx.descriptor(file));
+        });
+        volume.reapAll();
+
+        assertThat(valueAt(clone, 1)).isOne();
+        assertThat(volume.faults()).isEmpty();
+    }
+
+    @Test
     void noFileIdIsALayersStream() {
         long lastEpoch = (1 << 22) - 1;
         assertThat(FileIds.endOfEpoch(lastEpoch)).isLessThan(ObjectId.FIRST_LAYER_STREAM);
