@@ -16,6 +16,7 @@ final class MapEditor {
     private final MapNode root;
     private @Nullable MapNode lastLeaf;
     private int pagesInPlace;
+    private int newNodes;
     private boolean hasReleasedNodes;
 
     MapEditor(MapRows rows, NodeId held) throws CacheMiss {
@@ -72,10 +73,14 @@ final class MapEditor {
         return pagesInPlace;
     }
 
+    int newNodes() {
+        return newNodes;
+    }
+
     /** Turns the pages into holes. Whole nodes are left to the cleaner, so this changes only the ways to both ends. */
     void punch(PageRange range) throws CacheMiss {
         if (range.pages() > 0) {
-            fill(root, range, HOLE);
+            fill(root, range, HOLE, 0);
         }
         if (hasReleasedNodes && root.writeLayer != MapNode.NONE) {
             // The layer still has what the cleaner is yet to free, so nothing new may be put in its place.
@@ -85,8 +90,8 @@ final class MapEditor {
     }
 
     /** Makes the pages those of a new loan, as cheaply as a punch. It gives what the loan must count. */
-    long borrow(PageRange range, long loan) throws CacheMiss {
-        long pages = fill(root, range, loan);
+    long borrow(PageRange range, long loan, int loanDepth) throws CacheMiss {
+        long pages = fill(root, range, loan, loanDepth);
         if (hasReleasedNodes || root.writeLayer == BASE) {
             rows.change(root).writeLayer = MapNode.NONE;
         }
@@ -94,7 +99,10 @@ final class MapEditor {
     }
 
     /** Gives the value to the highest slots that lie within the range, and counts their pages. */
-    private long fill(MapNode node, PageRange range, long value) throws CacheMiss {
+    private long fill(MapNode node, PageRange range, long value, int loanDepth) throws CacheMiss {
+        if (node.loanDepth < loanDepth) {
+            rows.change(node).loanDepth = loanDepth;
+        }
         long pages = 0;
         for (int slot = node.id.firstSlot(); slot < node.id.endSlot(); slot++) {
             long first = node.id.startOf(slot);
@@ -104,7 +112,7 @@ final class MapEditor {
             }
             if (first < range.first() || end > range.end()) {
                 MapNode child = ownChild(node, slot);
-                pages += fill(child, range, value);
+                pages += fill(child, range, value, loanDepth);
                 if (child.filled() != 0) {
                     continue;
                 }
@@ -135,6 +143,7 @@ final class MapEditor {
     private MapNode ownChild(MapNode parent, int slot) throws CacheMiss {
         if (parent.slots[slot] == HOLE) {
             rows.set(parent, slot, writeLayer());
+            newNodes++;
             return rows.change(new MapNode(parent.id.child(slot, writeLayer())));
         }
         MapNode old = rows.child(parent, slot, 0);
@@ -161,9 +170,11 @@ final class MapEditor {
             moved.source = source.id.layer();
             moved.isSourceDead = true;
         }
+        newNodes++;
         MapNode copy = rows.change(new MapNode(node.id.withLayer(layer)));
         System.arraycopy(node.slots, 0, copy.slots, 0, NodeId.SLOTS);
         copy.inherited = node.filled();
+        copy.loanDepth = node.loanDepth;
         copy.source = source.id.layer();
         copy.isSourceDead = source.isDead;
         rows.change(source).replaceCopy(MapNode.NONE, layer);

@@ -23,9 +23,13 @@ import java.nio.ByteBuffer;
 final class MapNode {
     static final long NONE = 0;
 
+    /** This much disk space is set aside for a new node. */
+    static final int DISK_BYTES = 256;
+
     private static final int DEAD = 1;
     private static final int SOURCE_DEAD = 2;
     private static final int COUNT_INEXACT = 4;
+    private static final int LOAN_DEPTH_SHIFT = 4;
     private static final int HEADER_BYTES = 2 + Long.BYTES;
     private static final int LINKS = 3;
     private static final int ROOT_FIELDS = 2;
@@ -56,6 +60,9 @@ final class MapNode {
     /** Some holder of this root may count more pages than the map has. */
     boolean isCountInexact;
 
+    /** No loan in or below this node is deeper. */
+    int loanDepth;
+
     MapNode(NodeId id) {
         this.id = id;
     }
@@ -80,6 +87,7 @@ final class MapNode {
         node.isDead = (value[0] & DEAD) != 0;
         node.isSourceDead = (value[0] & SOURCE_DEAD) != 0;
         node.isCountInexact = (value[0] & COUNT_INEXACT) != 0;
+        node.loanDepth = Byte.toUnsignedInt(value[0]) >> LOAN_DEPTH_SHIFT;
         node.inherited = ByteBuffer.wrap(value).getLong(2);
         node.source = number(value, 0, width);
         node.firstCopy = number(value, 1, width);
@@ -105,6 +113,7 @@ final class MapNode {
         int fields = LINKS + (id.isRoot() ? ROOT_FIELDS : 0);
         byte[] value = new byte[HEADER_BYTES + (fields + slotCount) * width];
         int flags = (isDead ? DEAD : 0) | (isSourceDead ? SOURCE_DEAD : 0) | (isCountInexact ? COUNT_INEXACT : 0);
+        flags |= loanDepth << LOAN_DEPTH_SHIFT;
         ByteBuffer.wrap(value).put((byte) flags).put((byte) width).putLong(inherited);
         putNumber(value, 0, width, source);
         putNumber(value, 1, width, firstCopy);

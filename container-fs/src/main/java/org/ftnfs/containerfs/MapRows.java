@@ -77,6 +77,7 @@ final class MapRows {
         if (node == null) {
             long end = id.layer() == NodeId.BASE ? Family.of(tx, id.family()).basePages() : Long.MAX_VALUE;
             node = MapNode.uniform(id, id.layer(), end);
+            node.loanDepth = NodeId.isLoan(id.layer()) ? Loan.of(tx, id.layer()).depth() : 0;
             open.put(id, node);
         }
         return node;
@@ -158,6 +159,16 @@ final class MapRows {
     /** Says that no map has these pages of a loan any more. */
     void giveBack(long loan, long pages) {
         givenBack.merge(loan, pages, Long::sum);
+    }
+
+    /** Adds a hold to a root, whose next change then goes to a new layer. */
+    MapNode hold(MapNode root) {
+        if (root.holds <= 0) {
+            throw new IllegalStateException("nobody holds " + root.id);
+        }
+        change(root).holds++;
+        root.writeLayer = MapNode.NONE;
+        return root;
     }
 
     /** Drops one hold on a root. {@code mayFold} is false if its family's own file is known to be gone. */

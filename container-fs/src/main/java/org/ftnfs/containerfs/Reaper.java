@@ -126,11 +126,18 @@ public final class Reaper {
         if (next.equals(old)) {
             return;
         }
-        if (next.ranges().size() > MAX_RANGES) {
+        // The reaper cannot free the ranges that this transaction made, so waiting helps only if others are stored.
+        if (next.ranges().size() > MAX_RANGES && hasStoredRanges(tx.store(), file)) {
             throw tx.waitForReaper();
         }
         requireRow(tx, old);
         save(tx, file, next);
+    }
+
+    private static boolean hasStoredRanges(Store store, long file) {
+        return !Garbage.decode(store.resident(Key.Type.GARBAGE).get(Garbage.keyOf(file)))
+                .ranges()
+                .isEmpty();
     }
 
     private static void requireRow(Transaction tx, Garbage old) throws CacheMiss {

@@ -59,6 +59,15 @@ final class SavedRows {
         }
     }
 
+    /** Gives the copy of a descriptor that this very transaction has saved, or null. */
+    static @Nullable Descriptor savedHere(Transaction tx, long file) {
+        Key key = Version.storedKey(Descriptor.keyOf(file), tx.snapshots().mark());
+        byte[] row = tx.changes().rows().get(key);
+        byte[] saved =
+                row == null || row.length == 0 ? null : Version.decode(key, row).value();
+        return saved == null ? null : Descriptor.decode(file, saved).snapshot();
+    }
+
     static void copyBookkeeping(Descriptor from, Descriptor to) {
         for (int tag : BOOKKEEPING_TAGS) {
             to.setTagged(tag, from.tagged(tag));

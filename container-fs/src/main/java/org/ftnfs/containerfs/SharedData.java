@@ -118,6 +118,10 @@ final class SharedData {
         editor.punch(range);
         setRoot(file, editor.root());
         rows.flush();
+        // Punches can add nodes without end, while a cut adds a few and must work on a full disk.
+        if (range.end() < NodeId.END) {
+            tx.overwrite((long) editor.newNodes() * MapNode.DISK_BYTES);
+        }
     }
 
     /** Gives the root of a file's map, and makes one if the file is live and plain. */
@@ -133,20 +137,25 @@ final class SharedData {
     }
 
     static MapNode addHold(MapRows rows, Descriptor file) throws CacheMiss {
-        MapNode root = rows.change(requireMap(rows, file));
-        root.holds++;
-        root.writeLayer = MapNode.NONE;
+        MapNode root = rows.hold(requireMap(rows, file));
         root.isCountInexact |= Reaper.garbageOf(rows.tx, file.id()).isCounting();
         return root;
     }
 
-    /** A snapshot has a plain file with data only while that is unchanged, so the live file can stand for it. */
+    /**
+     * A snapshot has a plain file with data only while that is unchanged, so the live file can stand for it. A view
+     * does not see this transaction's changes, though, and after one of those the copy that it saved has the data.
+     */
     static Descriptor holderOf(Transaction tx, Descriptor file) throws CacheMiss {
-        try {
-            return isMapped(file) || file.allocatedPages == 0 ? file : tx.descriptor(file.id());
-        } catch (FsException removed) {
-            throw new IllegalStateException("a copy of file " + file.id() + " holds no data", removed);
+        if (!file.isDetached || isMapped(file) || file.allocatedPages == 0) {
+            return file;
         }
+        Descriptor saved = SavedRows.savedHere(tx, file.id());
+        Descriptor holder = saved == null ? tx.descriptorOrNull(file.id()) : saved;
+        if (holder == null) {
+            throw new IllegalStateException("a copy of file " + file.id() + " holds no data");
+        }
+        return holder;
     }
 
     private static MapNode found(MapRows rows, Descriptor file, long family, long basePages) {

@@ -75,8 +75,9 @@ public final class SparseFiles {
     /**
      * Gives a range of the target the data of a range of the source, and lets the target grow to hold it. A count of
      * zero reaches to the source's end. Both offsets must be multiples of the page size, and so must the count, unless
-     * the range reaches the ends of both files. It needs the feature {@code snapshots}. No data is copied. A part of a
-     * file is refused as an invalid argument if it has itself come through too many clones of parts.
+     * the range reaches the ends of both files. It needs the feature {@code snapshots}. No data is copied, unless the
+     * range mixes many parts that came through long chains of clones. More than one transfer of such a range is
+     * refused as an invalid argument.
      *
      * @param source is the descriptor of a live file, or of one in a snapshot, as this transaction has read it
      */
@@ -90,6 +91,8 @@ public final class SparseFiles {
             long targetOffset,
             long count)
             throws CacheMiss, DamagedPage, FsException {
+        // An earlier operation of the transaction may have removed the source, and given up its data.
+        require(source.links > 0, Reason.NO_SUCH_FILE);
         reader.requireContentRead(requireRegular(source));
         Descriptor target = writable(tx, writer, targetId);
         requireFeature(tx, Feature.SNAPSHOTS);

@@ -1,9 +1,12 @@
 package org.ftnfs.containerfs;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.ftnfs.containerfs.Superblock.ROOT_ID;
 
+import io.netty.buffer.Unpooled;
 import java.util.List;
+import java.util.function.LongFunction;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -49,16 +52,85 @@ class SparseFilesTest extends SharingFixture {
         assertThat(outcome(cloning(file, 0, file, 2, 2))).isEqualTo("OK");
     }
 
+    @ParameterizedTest
+    @CsvSource({"0, false", "0, true", "1, false", "1, true"})
+    void aCloneFromASnapshotIgnoresWhatItsTransactionDidToTheLiveFile(long to, boolean removes) throws Exception {
+        long file = filled("file", 2, 1);
+        long target = file("target", 0644);
+        Snapshot snapshot = snapshot();
+        volume.change(tx -> {
+            if (removes) {
+                fs.remove(tx, User.ROOT, ROOT_ID, name("file"));
+            } else {
+                fs.write(tx, User.ROOT, file, 0, Unpooled.wrappedBuffer(new byte[] {2}));
+            }
+            SparseFiles.clone(tx, User.ROOT, tx.asOf(snapshot).descriptor(file), 0, User.ROOT, target, to * PAGE, 0);
+        });
+        delete(snapshot);
+        volume.reapAll();
+
+        assertThat(valueAt(target, to)).isOne();
+        assertThat(volume.faults()).isEmpty();
+    }
+
     @Test
-    void aChainOfClonedRangesHasABound() throws Exception {
+    void aSourceThatTheTransactionHasRemovedIsRefused() throws Exception {
+        long file = filled("file", 2, 1);
+        long target = file("target", 0644);
+        volume.change(tx -> {
+            Descriptor source = tx.descriptor(file);
+            fs.remove(tx, User.ROOT, ROOT_ID, name("file"));
+            assertThatThrownBy(() -> SparseFiles.clone(tx, User.ROOT, source, 0, User.ROOT, target, 0, 0))
+                    .isInstanceOfSatisfying(
+                            FsException.class, e -> assertThat(e.reason()).isEqualTo(FsException.Reason.NO_SUCH_FILE));
+        });
+    }
+
+    @Test
+    void aTransactionDoesNotWaitForTheReaperToFreeItsOwnGarbage() throws Exception {
+        long file = filled("file", 200, 1);
+        volume.change(tx -> {
+            SparseFiles.punch(tx, User.ROOT, file, 0, 200 * PAGE);
+            for (int page = 1; page < 2 * Reaper.MAX_RANGES + 4; page += 2) {
+                fs.write(tx, User.ROOT, file, page * PAGE, Unpooled.wrappedBuffer(new byte[] {2}));
+            }
+        });
+        assertThat(volume.faults()).isEmpty();
+        volume.reapAll();
+        assertThat(List.of(valueAt(file, 130), valueAt(file, 131))).containsExactly(0, 2);
+    }
+
+    @Test
+    void aPunchThatAddsNodesAsksForTheirSpace() throws Exception {
         long file = filled("file", 1, 1);
-        for (int page = 0; page < Loan.MAX_DEPTH; page++) {
-            volume.change(cloning(file, page, file, page + 1, 1));
+        volume.resize(file, 1L << 60);
+        cloneOf(file, "clone");
+        LongFunction<TestVolume.Step<Long>> punch = offset -> tx -> {
+            SparseFiles.punch(tx, User.ROOT, file, offset, PAGE);
+            return tx.growthBytes();
+        };
+        assertThat(volume.run(punch.apply(1L << 50))).isPositive();
+        assertThat(volume.run(punch.apply((1L << 50) + PAGE))).isZero();
+    }
+
+    @Test
+    void aSeekThatGivesUpNeverTakesDataForAHole() throws Exception {
+        long dense = filled("dense", 1200, 1);
+        volume.resize(dense, 1300 * PAGE);
+        long scattered = filled("scattered", 1, 1);
+        long empty = filled("empty", 1, 1);
+        volume.resize(empty, 1L << 40);
+        volume.change(cloning(empty, 0, scattered, 1, 1L << 20));
+        for (long leaf = 1; leaf < 200; leaf++) {
+            long offset = leaf * NodeId.SLOTS * PAGE;
+            volume.change(tx -> SparseFiles.punch(tx, User.ROOT, scattered, offset, PAGE));
         }
-        assertThat(valueAt(file, Loan.MAX_DEPTH)).isOne();
-        assertThat(outcome(cloning(file, Loan.MAX_DEPTH, file, 100, 1))).isEqualTo("INVALID_ARGUMENT");
-        assertThat(outcome(cloning(file, 0, file, 100, 1))).isEqualTo("OK");
-        assertThat(valueAt(cloneOf(file, "whole"), Loan.MAX_DEPTH)).isOne();
+        fill(scattered, 1 << 19, 1, 1);
+        volume.maxAttempts = 1000;
+
+        assertThat(seek(dense, 0, false)).isEqualTo(1300 * PAGE);
+        assertThat(seek(dense, 1000 * PAGE, false)).isEqualTo(1200 * PAGE);
+        assertThat(seek(scattered, 2 * PAGE, true)).isStrictlyBetween(2 * PAGE, PAGE << 19);
     }
 
     @Test
