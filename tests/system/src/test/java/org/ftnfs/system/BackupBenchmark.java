@@ -28,7 +28,7 @@ class BackupBenchmark {
     private static final int FILES = Integer.getInteger("backup.files", 1_000_000);
     private static final int MEBIBYTES = Integer.getInteger("backup.mebibytes", 6 << 10);
     private static final int CHANGES = 100;
-    private static final int STEP_SECONDS = 2;
+    private static final int STEP_SECONDS = 5;
 
     @RegisterExtension
     final Lab lab = new Lab();
@@ -39,13 +39,13 @@ class BackupBenchmark {
         NfsLoad load = NfsLoad.compile(lab);
         long files = 0;
         try (NfsClient nfs = node.service().mount()) {
-            for (int step = 0; step < CHANGES || files < FILES; step++) {
-                nfs.write(nfs.create(nfs.root(), "file" + step), 0, Payload.of(step, 8192));
-                if (files < FILES) {
-                    files += (long) (STEP_SECONDS
-                            * load.run(node.service().url("/"), "smallfile", 16, STEP_SECONDS)
-                                    .perSecond());
-                }
+            for (int i = 0; i < CHANGES; i++) {
+                nfs.write(nfs.create(nfs.root(), "file" + i), 0, Payload.of(i, 8192));
+            }
+            while (files < FILES) {
+                load.run(node.service().url("/"), "smallfile", 16, STEP_SECONDS);
+                var stat = nfs.fsStat();
+                files = stat.totalFiles() - stat.freeFiles();
             }
             run(node, "snapshot", "create", "0");
             for (int round = 1; round <= 3; round++) {
@@ -59,9 +59,12 @@ class BackupBenchmark {
                         "%d changes among %d files: %.2f s, %d bytes%n", CHANGES, files, seconds, Files.size(output));
             }
         }
-        System.out.printf(
-                "All %d files: %.1f s%n", files, run(node, "backup", "--snapshot", 0, "--output", lab.path("full")));
-        restore(node);
+        if (Boolean.getBoolean("backup.all")) {
+            System.out.printf(
+                    "All %d files: %.1f s%n",
+                    files, run(node, "backup", "--snapshot", 0, "--output", lab.path("full")));
+            restore(node);
+        }
     }
 
     /** The file cannot be compressed. It is far larger than the cache, and was written past the host's. */
