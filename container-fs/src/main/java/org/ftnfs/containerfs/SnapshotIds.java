@@ -4,7 +4,7 @@ import java.nio.ByteBuffer;
 import org.ftnfs.containerfs.store.Key;
 
 /**
- * Chooses the ids of snapshots. None is given twice, because clients keep handles. Each epoch has a range of
+ * Chooses the ids of snapshots. Clients keep handles, so an id returns as late as it can. Each epoch has a range of
  * 2^21 numbers. They go on rising from one epoch to the next, but a copy that cannot bound what it has missed moves to
  * the range of its new epoch. An id is the low 32 bits of its number, so the ranges come round after 2,048 epochs.
  */

@@ -121,7 +121,7 @@ public final class Admission {
         FsException.require(!isBarred(), Reason.ACCESS_DENIED);
         Descriptor found = caller.fs().lookup(tx, user(), file.id(), name, place.top());
         return leavesSnapshot(place, name)
-                ? snapshots().admit(caller, new Place(0, place.top()), place.top())
+                ? snapshots().admit(caller, Place.ofSnapshotDirectory(place.top()), place.top())
                 : of(found);
     }
 
@@ -137,7 +137,7 @@ public final class Admission {
         Listing stored = caller.fs().list(tx, user(), file.id(), afterCookie, limit, place.top());
         List<Entry> entries = new ArrayList<>(stored.entries().size());
         for (Entry entry : stored.entries()) {
-            Place of = leavesSnapshot(place, entry.name()) ? new Place(0, place.top()) : place;
+            Place of = leavesSnapshot(place, entry.name()) ? Place.ofSnapshotDirectory(place.top()) : place;
             entries.add(new Entry(entry.name(), of.numberOf(entry.fileId()), entry.cookie()));
         }
         return new Listing(entries, stored.atEnd());

@@ -15,12 +15,12 @@ import org.jspecify.annotations.Nullable;
  * Makes and checks one volume's file handles.
  *
  * <pre>
- * live:            1 (1) | zero (3) | zero (4)     | export's root (8) | file id (8) | MAC (8)
- * below .snapshot: 2 (1) | zero (3) | snapshot (4) | export's root (8) | file id (8) | top (8) | MAC (8)
+ * live:            1 (1) | zero (3)  | zero (4)     | export's root (8) | file id (8) | MAC (8)
+ * below .snapshot: 2 (1) | stamp (3) | snapshot (4) | export's root (8) | file id (8) | top (8) | MAC (8)
  * </pre>
  *
  * The MAC is AES CBC-MAC, which is sound because every message has the same length: a live handle counts as
- * having a top of zero. {@link Place} explains the snapshot and the top.
+ * having a top of zero. {@link Place} explains the stamp, the snapshot and the top.
  */
 @API(status = API.Status.INTERNAL)
 public final class Handles {
@@ -29,6 +29,7 @@ public final class Handles {
 
     private static final long VERSION_1 = 1L << 56;
     private static final long VERSION_2 = 2L << 56;
+    private static final long VERSION_MASK = 0xFFL << 56;
     private static final int BLOCK_BYTES = 16;
 
     /** The place is null for a live file. */
@@ -77,7 +78,7 @@ public final class Handles {
         if (place == null) {
             return encode(target.exportRoot(), target.fileId());
         }
-        long head = VERSION_2 | Integer.toUnsignedLong(place.snapshot());
+        long head = VERSION_2 | (long) place.stamp() << Integer.SIZE | Integer.toUnsignedLong(place.snapshot());
         ByteBuffer out = ByteBuffer.allocate(SNAPSHOT_BYTES)
                 .putLong(head)
                 .putLong(target.exportRoot())
@@ -108,12 +109,13 @@ public final class Handles {
 
     private Target decodeBelowSnapshot(ByteBuffer in) throws FsException {
         long head = in.getLong();
-        FsException.require(head >>> Integer.SIZE == VERSION_2 >>> Integer.SIZE, Reason.MALFORMED_HANDLE);
+        FsException.require((head & VERSION_MASK) == VERSION_2, Reason.MALFORMED_HANDLE);
         long exportRoot = in.getLong();
         long fileId = in.getLong();
         long top = in.getLong();
         FsException.require(in.getLong() == mac(head, exportRoot, fileId, top), Reason.NO_SUCH_FILE);
-        return new Target(exportRoot, fileId, new Place((int) head, top));
+        return new Target(
+                exportRoot, fileId, new Place((int) head, (int) (head >>> Integer.SIZE) & Place.STAMP_MASK, top));
     }
 
     private long mac(long head, long exportRoot, long fileId, long top) {

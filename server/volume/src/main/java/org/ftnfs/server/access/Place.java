@@ -1,13 +1,26 @@
 package org.ftnfs.server.access;
 
+import org.ftnfs.containerfs.Snapshot;
+
 /**
  * Where below {@code .snapshot} a file was reached. The same file has another handle under each directory's {@code
  * .snapshot}, because a Linux client takes a directory that has two parents for one that was moved.
  *
  * @param snapshot is zero for the directory {@code .snapshot} itself
+ * @param stamp is the end of the snapshot's UUID. It keeps a deleted snapshot's handles stale when its id comes round
  * @param top is the directory whose {@code .snapshot} was entered
  */
-record Place(int snapshot, long top) {
+record Place(int snapshot, int stamp, long top) {
+    static final int STAMP_MASK = 0xFFFFFF;
+
+    static Place ofSnapshotDirectory(long top) {
+        return new Place(0, 0, top);
+    }
+
+    static Place within(Snapshot snapshot, long top) {
+        return new Place(snapshot.id(), (int) snapshot.uuid().getLeastSignificantBits() & STAMP_MASK, top);
+    }
+
     boolean isSnapshotDirectory() {
         return snapshot == 0;
     }

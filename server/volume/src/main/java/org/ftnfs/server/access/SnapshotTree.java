@@ -59,7 +59,7 @@ final class SnapshotTree {
             return directoryOf(caller, caller.shown().descriptor(place.top()));
         }
         Snapshot snapshot = Snapshots.find(caller.tx(), place.snapshot());
-        if (snapshot == null) {
+        if (snapshot == null || !place.equals(Place.within(snapshot, place.top()))) {
             throw new FsException(Reason.NO_SUCH_FILE);
         }
         Transaction view = caller.tx().asOf(snapshot);
@@ -68,7 +68,10 @@ final class SnapshotTree {
 
     Admission directoryOf(Caller caller, Descriptor directory) {
         return new Admission(
-                caller, caller.shown(), new Place(0, directory.id()), attributes.describe(caller.tx(), directory));
+                caller,
+                caller.shown(),
+                Place.ofSnapshotDirectory(directory.id()),
+                attributes.describe(caller.tx(), directory));
     }
 
     Admission lookup(Caller caller, Admission snapshots, byte[] name) throws CacheMiss, FsException {
@@ -150,7 +153,7 @@ final class SnapshotTree {
         try {
             Descriptor directory = view.descriptor(directoryId);
             return directory.isDirectory() && Directories.isWithin(view, directory, caller.exportRoot())
-                    ? new Admission(caller, view, new Place(snapshot.id(), directoryId), directory)
+                    ? new Admission(caller, view, Place.within(snapshot, directoryId), directory)
                     : null;
         } catch (FsException absentOrTooDeep) {
             return null;

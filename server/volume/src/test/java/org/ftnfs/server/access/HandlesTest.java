@@ -21,6 +21,16 @@ class HandlesTest {
     }
 
     @Test
+    void theFormatBelowSnapshotIsPinned() throws FsException {
+        Handles.Target target = new Handles.Target(1, 0x0102, new Place(0x80000005, 0xABCDEF, 3));
+        FileHandle handle = handles.encode(target);
+        assertThat(handle)
+                .hasToString("02abcdef80000005" + "0000000000000001" + "0000000000000102" + "0000000000000003"
+                        + "f55a30ad98728614");
+        assertThat(handles.decode(handle)).isEqualTo(target);
+    }
+
+    @Test
     void everyChangedBitIsRefused() {
         for (int bit = 0; bit < Handles.BYTES * Byte.SIZE; bit++) {
             byte[] bytes = handles.encode(1, 2).bytes().toByteArray();

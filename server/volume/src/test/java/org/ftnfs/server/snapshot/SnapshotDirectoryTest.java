@@ -5,12 +5,15 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import java.io.IOException;
+import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.ftnfs.containerfs.Snapshot;
 import org.ftnfs.containerfs.Snapshots;
+import org.ftnfs.containerfs.store.Key;
 import org.ftnfs.protocol.mount.MountResult;
 import org.ftnfs.protocol.nfs.Attributes;
 import org.ftnfs.protocol.nfs.DirectoryEntry;
@@ -31,6 +34,7 @@ import org.ftnfs.server.access.LiveView;
 import org.ftnfs.server.exports.Exports;
 import org.ftnfs.server.exports.ExportsException;
 import org.ftnfs.server.memory.MemoryPair;
+import org.ftnfs.server.volume.Term;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -252,6 +256,25 @@ class SnapshotDirectoryTest {
 
         assertThat(fs.client.call(new NfsCall.GetAttr(old)).status()).isEqualTo(NfsStatus.STALE);
         assertThat(fs.attributes(snapshots).mtime()).isNotEqualTo(before);
+    }
+
+    @Test
+    void aDeletedSnapshotIsStaleEvenWhenItsIdComesRound() {
+        Term term = fs.server.volume().term().orElseThrow();
+        FileHandle old = fs.at(home, ".snapshot/s/notes");
+        int id = Snapshots.list(term.store()).get(0).id();
+        fs.snapshot("t");
+        fs.ask(requests -> requests.delete("s"));
+        // The counter is where a promotion leaves it 2,048 epochs later.
+        byte[] next = ByteBuffer.allocate(Long.BYTES).putLong((1L << 32) + id).array();
+        term.chores().run(tx -> tx.put(Key.of(Key.Type.SNAPSHOT, 3, 0), next));
+        fs.snapshot("u");
+        fs.snapshot("v");
+
+        assertThat(Snapshots.list(term.store())).extracting(Snapshot::id).containsExactly(id + 1, id, id + 2);
+        assertThat(fs.names(fs.at(home, ".snapshot"))).containsExactly("t", "u", "v");
+        assertThat(fs.read(fs.at(home, ".snapshot/u/notes"))).isEqualTo("new");
+        assertThat(fs.client.call(new NfsCall.GetAttr(old)).status()).isEqualTo(NfsStatus.STALE);
     }
 
     @Test
