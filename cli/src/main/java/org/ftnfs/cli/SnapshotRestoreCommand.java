@@ -47,7 +47,10 @@ final class SnapshotRestoreCommand extends SnapshotCommand.Action {
         }
         String body = post(SnapshotReports.RESTORE, "name", name, "path", path);
         SnapshotReports.Restoring begun = Json.parse(body, SnapshotReports.Restoring.class);
-        awaitEnd();
+        if (awaitEnd().givenUp().contains(begun.saved())) {
+            throw new IOException("the disk filled, so " + what() + " is only partly restored; free space, and restore"
+                    + " it again, or from " + begun.saved() + " to get back what it was");
+        }
         out().println(
                         json
                                 ? body
@@ -71,7 +74,7 @@ final class SnapshotRestoreCommand extends SnapshotCommand.Action {
         return answer != null && answer.strip().toLowerCase(Locale.ROOT).matches("y|yes");
     }
 
-    private void awaitEnd() throws IOException, InterruptedException {
+    private SnapshotReports.RestoreProgress awaitEnd() throws IOException, InterruptedException {
         long answeredAtNanos = System.nanoTime();
         long shownAtNanos = answeredAtNanos;
         while (true) {
@@ -79,7 +82,7 @@ final class SnapshotRestoreCommand extends SnapshotCommand.Action {
                 SnapshotReports.RestoreProgress progress = Json.parse(
                         target.client().get(SnapshotReports.RESTORE_PROGRESS), SnapshotReports.RestoreProgress.class);
                 if (!progress.running()) {
-                    return;
+                    return progress;
                 }
                 answeredAtNanos = System.nanoTime();
                 if (answeredAtNanos - shownAtNanos >= LINE_NANOS) {

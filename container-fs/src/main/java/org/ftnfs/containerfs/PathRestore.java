@@ -326,6 +326,12 @@ final class PathRestore implements Restore.Pass {
 
     /** The frame's cookie is the first file whose row may be left. */
     private void clean() throws CacheMiss {
+        if (row.depth > 0) {
+            for (int i = 0; i < tx.store().stepRows() && row.depth > 0; i++) {
+                tx.delete(frameKey(--row.depth));
+            }
+            return;
+        }
         Key end = Key.of(Key.Type.RESTORE_WORK, LINKS + 1);
         Scan scan = tx.walk(linksKey(row.frame.cookie()), end, tx.store().stepRows());
         for (Map.Entry<Key, byte[]> links : scan.rows()) {

@@ -23,9 +23,14 @@ public final class Restore {
      * How far the running restore has come.
      *
      * @param files counts the files that were brought back or removed so far
-     * @param waitsForSpace says that the disk is full, and that it goes on when a snapshot is deleted or space is added
      */
-    public record Progress(long files, boolean waitsForSpace) {}
+    public record Progress(long files) {}
+
+    /** A snapshot of what a restore replaced gets this label if that restore was given up. */
+    private static final String UNFINISHED = "unfinished";
+
+    /** A new file leaves one small version, and undoing it saves and deletes its descriptor and its entry. */
+    private static final int GROWTH_PER_SAVED_BYTE = 8;
 
     /** One step's work, which can be done again up to a given item. */
     interface Pass {
@@ -66,7 +71,50 @@ public final class Restore {
     public static @Nullable Progress progress(Transaction tx) {
         tx.seeEverything();
         byte[] row = tx.getResident(SnapshotCatalog.RESTORE);
-        return row == null ? null : new Progress(RestoreRow.decode(row).files, !hasRoom(tx.store()));
+        return row == null ? null : new Progress(RestoreRow.decode(row).files);
+    }
+
+    /** Estimates the space that restoring the whole volume takes. Such a restore cannot be given up. */
+    public static long bytesToRestoreVolume(Transaction tx, Snapshot source) {
+        return GROWTH_PER_SAVED_BYTE
+                * Snapshots.list(tx).stream()
+                        .filter(snapshot -> snapshot.sequence() >= source.sequence())
+                        .mapToLong(Snapshot::rowBytes)
+                        .sum();
+    }
+
+    /** A restore may take what removals may, and then pauses, because a disk without any free byte stops its node. */
+    public static boolean waitsForSpace(Store store, long spareBytes) {
+        RestoreRow row = storedRow(store);
+        return row != null && row.changesFiles() && spareBytes <= -store.loanForSnapshotsBytes();
+    }
+
+    /**
+     * Ends the wait of clients for a restore that has no space. A path's restore is given up where it is. The whole
+     * volume's must go on, because its tree is not whole, so clients get a {@link #standIn} until it ends.
+     */
+    public static void releaseClients(Transaction tx) {
+        RestoreRow row = Objects.requireNonNull(storedRow(tx.store()), "no restore is running");
+        Snapshot replaced = snapshot(tx, row.replaced);
+        if (!row.isOfVolume()) {
+            Snapshots.save(tx, replaced.renamed(replaced.name(), replaced.origin(), UNFINISHED));
+            row.phase = RestoreRow.Phase.CLEAN;
+            row.frame = row.frame.after(0);
+            tx.put(SnapshotCatalog.RESTORE, row.encode());
+        } else if (replaced.origin() == Snapshot.Origin.BEFORE_RESTORE) {
+            SnapshotCatalog.of(tx.store()).setStandIn(replaced.id());
+        }
+    }
+
+    /** Gives the id of the snapshot that clients read in place of the live tree, or zero. It is not replicated. */
+    public static int standIn(Store store) {
+        return SnapshotCatalog.of(store).standIn();
+    }
+
+    /** Tells whether the snapshot was taken before a restore that was then given up. */
+    public static boolean wasGivenUp(Snapshot replaced) {
+        return replaced.origin() == Snapshot.Origin.BEFORE_RESTORE
+                && replaced.label().equals(UNFINISHED);
     }
 
     public static boolean isRunning(Store store) {
@@ -93,11 +141,6 @@ public final class Restore {
         if (row != null && hasConflict(tx, row)) {
             throw SnapshotCatalog.of(tx.store()).untilRestored();
         }
-    }
-
-    /** It may take what removals may, and then pauses, because a disk without any free byte stops its node. */
-    static boolean hasRoom(Store store) {
-        return store.spareBytes() > -store.loanForSnapshotsBytes();
     }
 
     static void step(Transaction tx) throws CacheMiss {

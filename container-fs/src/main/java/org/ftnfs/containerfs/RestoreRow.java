@@ -12,7 +12,7 @@ final class RestoreRow {
         /** What the snapshot lacks goes first, which frees names, cookies and ids. */
         REMOVE,
         ADD,
-        /** The rows about hard links are deleted. */
+        /** The rows about hard links are deleted, and the frames of a restore that was given up. */
         CLEAN,
         DONE
     }
@@ -94,6 +94,10 @@ final class RestoreRow {
 
     boolean isOfVolume() {
         return parent == 0;
+    }
+
+    boolean changesFiles() {
+        return phase == Phase.REMOVE || phase == Phase.ADD;
     }
 
     Key topKey() {

@@ -35,6 +35,7 @@ final class SnapshotCatalog implements RowObserver {
     private @Nullable CacheMiss untilRestored;
     private boolean hasClashes;
     private boolean isRestoring;
+    private int standIn;
     private long mark;
     private long rowBytes;
 
@@ -138,7 +139,18 @@ final class SnapshotCatalog implements RowObserver {
         return isRestoring;
     }
 
-    /** Gives a wait that ends soon after the running restore does. */
+    int standIn() {
+        return standIn;
+    }
+
+    void setStandIn(int snapshot) {
+        if (standIn != snapshot) {
+            standIn = snapshot;
+            wakeCalls();
+        }
+    }
+
+    /** Gives a wait that ends soon after the running restore does, or when it gets a stand-in. */
     CacheMiss untilRestored() {
         if (untilRestored == null) {
             untilRestored = new CacheMiss(CacheMiss.Reason.RESTORE);
@@ -207,7 +219,14 @@ final class SnapshotCatalog implements RowObserver {
 
     private void setRestoring(boolean restoring) {
         isRestoring = restoring;
-        if (!restoring && untilRestored != null && store != null) {
+        if (!restoring) {
+            standIn = 0;
+            wakeCalls();
+        }
+    }
+
+    private void wakeCalls() {
+        if (untilRestored != null && store != null) {
             // The transaction that ends the restore is only partly applied, so nobody may run yet.
             store.nextTick().whenLoaded(untilRestored::loaded);
             untilRestored = null;

@@ -162,10 +162,15 @@ public final class Snapshots {
         return catalog.isRestoring() || !catalog.deletions().isEmpty();
     }
 
-    /** Does a bounded part of a restore, or else of a deletion, if there is any. */
+    /** Does a step on a volume that has no other disk than this one. */
     public static void step(Transaction tx) throws CacheMiss {
+        step(tx, tx.store().spareBytes());
+    }
+
+    /** Does a bounded part of a restore, or else of a deletion. {@code spareBytes} is that of the fuller node. */
+    public static void step(Transaction tx, long spareBytes) throws CacheMiss {
         SnapshotCatalog catalog = tx.snapshots();
-        if (catalog.isRestoring() && Restore.hasRoom(tx.store())) {
+        if (catalog.isRestoring() && !Restore.waitsForSpace(tx.store(), spareBytes)) {
             Restore.step(tx);
         } else if (catalog.isRestoring() && catalog.deletions().isEmpty()) {
             throw tx.store().nextTick();

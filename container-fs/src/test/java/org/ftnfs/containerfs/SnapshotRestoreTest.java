@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.ftnfs.containerfs.Superblock.ROOT_ID;
 
 import org.ftnfs.containerfs.store.Inspection;
+import org.ftnfs.containerfs.store.Key;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -188,6 +189,40 @@ class SnapshotRestoreTest extends SnapshotFixture {
         });
         finishWork();
         volume.change(stat);
+    }
+
+    @Test
+    void aPathsRestoreThatIsGivenUpAtAnyStepLeavesAWholeTreeAndNoRows() throws Exception {
+        long deep = make(inside, "deep", NewFile.DIRECTORY, 0755);
+        link(letter, deep, "second");
+        for (int i = 0; i < 4; i++) {
+            file(deep, "file" + i, "old");
+        }
+        Snapshot snapshot = take("snapshot");
+        for (int steps = 0; ; steps++) {
+            remove(deep, "file3");
+            file(deep, "later", "new");
+            beginRestore(snapshot, "/inside", "before" + steps);
+            for (int i = 0; i < steps; i++) {
+                step();
+            }
+            if (!Restore.waitsForSpace(volume.store, Long.MIN_VALUE)) {
+                assertThat(steps).isGreaterThan(2);
+                return;
+            }
+            volume.change(Restore::releaseClients);
+            volume.checkpoint();
+            volume.cutPower();
+            while (Restore.isRunning(volume.store)) {
+                volume.change(tx -> Snapshots.step(tx, Long.MIN_VALUE));
+            }
+            assertThat(volume.faults()).isEmpty();
+            assertNoRows(Key.Type.RESTORE_WORK);
+            restore(snapshot, "/inside");
+            assertThat(TreeDump.of(volume).paths)
+                    .containsKey("/inside/deep/file3")
+                    .doesNotContainKey("/inside/deep/later");
+        }
     }
 
     @Test

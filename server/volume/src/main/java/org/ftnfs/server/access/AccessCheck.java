@@ -13,6 +13,7 @@ import org.apiguardian.api.API;
 import org.ftnfs.containerfs.FileSystem;
 import org.ftnfs.containerfs.FsException;
 import org.ftnfs.containerfs.FsException.Reason;
+import org.ftnfs.containerfs.Restore;
 import org.ftnfs.containerfs.Snapshots;
 import org.ftnfs.containerfs.Superblock;
 import org.ftnfs.containerfs.Transaction;
@@ -96,6 +97,9 @@ public final class AccessCheck {
     /** Tells what the ordinary handles show. */
     public LiveView.Shown shown(Transaction tx) {
         LiveView.Shown shown = liveView.shown(tx);
+        if (Restore.standIn(store) != 0 && shown.isLiveTree()) {
+            shown = LiveView.Shown.snapshot(Restore.standIn(store));
+        }
         if (!shown.equals(lastShown)) {
             lastShown = shown;
             forgetRoots();

@@ -53,8 +53,8 @@ public final class SnapshotReports {
     /** A restore that has begun. {@code saved} names the snapshot of what it replaces. */
     public record Restoring(String snapshot, String path, String saved) {}
 
-    /** How far the running restore has come. */
-    public record RestoreProgress(boolean running, long files, boolean waitsForSpace) {}
+    /** How far the running restore has come. {@code givenUp} has the {@code saved} of each that ran out of space. */
+    public record RestoreProgress(boolean running, long files, boolean waitsForSpace, List<String> givenUp) {}
 
     private SnapshotReports() {}
 }

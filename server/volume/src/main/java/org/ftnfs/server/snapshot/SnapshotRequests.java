@@ -23,6 +23,7 @@ import org.ftnfs.containerfs.store.CacheMiss;
 import org.ftnfs.server.admin.Refusal;
 import org.ftnfs.server.volume.Term;
 import org.ftnfs.text.PathText;
+import org.ftnfs.text.Quantities;
 
 /** Carries out an operator's requests on the primary. Each future fails with a {@link Refusal}. */
 @API(status = API.Status.INTERNAL)
@@ -45,7 +46,7 @@ public final class SnapshotRequests {
         long startNanos = nanos();
         UUID uuid = newUuid(term);
         return submit(tx -> {
-            if (!term.access().shown(tx).isLiveTree()) {
+            if (!term.access().shown(tx).isLiveTree() && Restore.standIn(term.store()) == 0) {
                 if (nanos() - startNanos < MAX_WAIT_NANOS) {
                     throw term.store().nextTick();
                 }
@@ -86,7 +87,7 @@ public final class SnapshotRequests {
     public CompletableFuture<SnapshotReports.Restoring> restore(String name, String path) {
         UUID uuid = newUuid(term);
         return submit(tx -> {
-            if (!term.access().shown(tx).isWritable()) {
+            if (!term.access().shown(tx).isWritable() && Restore.standIn(term.store()) == 0) {
                 throw new Refusal("a mirror is read-only; restore on its source, or run 'ftnfs mirror promote'");
             }
             List<byte[]> names = PathText.parse(path);
@@ -102,7 +103,11 @@ public final class SnapshotRequests {
                                     .toString()
                                     .replace(":", "")
                                     .replace("Z", ""));
-            Restore.begin(tx, Snapshots.get(tx, name), names, saved, uuid);
+            Snapshot source = Snapshots.get(tx, name);
+            Restore.begin(tx, source, names, saved, uuid);
+            if (names.isEmpty()) {
+                requireSpace(Restore.bytesToRestoreVolume(tx, source));
+            }
             return new SnapshotReports.Restoring(name, PathText.show(names, UTF_8), saved);
         });
     }
@@ -113,8 +118,21 @@ public final class SnapshotRequests {
             return new SnapshotReports.RestoreProgress(
                     progress != null,
                     progress == null ? 0 : progress.files(),
-                    progress != null && progress.waitsForSpace());
+                    SnapshotUpkeep.waitsForSpace(term),
+                    Snapshots.list(tx).stream()
+                            .filter(Restore::wasGivenUp)
+                            .map(Snapshot::name)
+                            .toList());
         });
+    }
+
+    private void requireSpace(long bytes) throws Refusal {
+        if (bytes > term.leadership().space().spareBytes()) {
+            throw new Refusal(
+                    Refusal.Kind.NO_SPACE,
+                    "the volume is full, or too nearly so: restoring all of it needs about " + Quantities.size(bytes)
+                            + " free; delete snapshots, or restore one path at a time");
+        }
     }
 
     /** Adds a number to the name if a snapshot has it already. */

@@ -9,6 +9,7 @@ import java.util.Objects;
 import java.util.Optional;
 import org.apiguardian.api.API;
 import org.ftnfs.containerfs.Feature;
+import org.ftnfs.containerfs.Restore;
 import org.ftnfs.containerfs.Snapshot;
 import org.ftnfs.containerfs.SnapshotException;
 import org.ftnfs.containerfs.Snapshots;
@@ -105,7 +106,7 @@ public final class SnapshotScheduler implements Duty {
 
     private String take(Transaction tx, Period period) throws CacheMiss, Refusal, SnapshotException {
         Refusal.requireFeature(tx, Feature.SNAPSHOTS);
-        if (!term.access().shown(tx).isLiveTree()) {
+        if (!term.access().shown(tx).isLiveTree() && Restore.standIn(term.store()) == 0) {
             throw new Refusal("the mirror is applying changes");
         }
         // Deleting comes first, so that the schedule goes on in a volume that has as many snapshots as it can.

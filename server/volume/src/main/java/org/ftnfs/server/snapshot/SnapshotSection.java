@@ -40,9 +40,19 @@ public final class SnapshotSection implements Extensions.Reporter {
         List<String> warnings = new ArrayList<>(complaint.stream().toList());
         theirs.ifPresent(text -> warnings.add("The other node has --snapshots " + text + " and this one " + schedule
                 + ", and the primary's counts; give both the same."));
-        if (restoring) {
+        if (Restore.standIn(store) != 0) {
+            warnings.add("A restore ran out of space. Until it ends, clients can only read the files as they were.");
+        } else if (restoring) {
             warnings.add("A snapshot is being restored, and calls on the files that it covers wait for that.");
         }
+        if (term.filter(SnapshotUpkeep::waitsForSpace).isPresent()) {
+            warnings.add("The restore waits for space; delete another snapshot, or free space on the fuller disk.");
+        }
+        all.stream()
+                .filter(Restore::wasGivenUp)
+                .findFirst()
+                .ifPresent(saved -> warnings.add("A restore ran out of space and left its path partly restored; free"
+                        + " space, restore the path again, and then delete the snapshot " + saved.name() + "."));
         long bytes = all.stream().mapToLong(Snapshot::bytes).sum();
         List<Section.Gauge> gauges = new ArrayList<>(List.of(
                 Section.Gauge.of("snapshots", "Snapshots that the volume has.", all.size()),

@@ -1,5 +1,6 @@
 package org.ftnfs.server.snapshot;
 
+import java.time.Duration;
 import org.apiguardian.api.API;
 import org.ftnfs.containerfs.Restore;
 import org.ftnfs.containerfs.SnapshotMeter;
@@ -12,7 +13,12 @@ import org.ftnfs.server.volume.Term;
 /** Frees deleted snapshots, carries out restores, and measures the space that snapshots hold. */
 @API(status = API.Status.INTERNAL)
 public final class SnapshotUpkeep implements Duty {
+    /** A restore holds clients this long without space. */
+    static final Duration MAX_PAUSE = Duration.ofSeconds(60);
+
     private final Term term;
+    private boolean isPaused;
+    private long pausedAtNanos;
 
     public SnapshotUpkeep(Term term) {
         this.term = term;
@@ -33,7 +39,24 @@ public final class SnapshotUpkeep implements Duty {
             // A restore moves directories without the file system's listeners hearing of it.
             term.access().forgetRoots();
         }
-        Snapshots.step(tx);
+        if (hasPausedTooLong()) {
+            isPaused = false;
+            Restore.releaseClients(tx);
+        } else {
+            Snapshots.step(tx, term.leadership().space().spareBytes());
+        }
+    }
+
+    static boolean waitsForSpace(Term term) {
+        return Restore.waitsForSpace(term.store(), term.leadership().space().spareBytes());
+    }
+
+    private boolean hasPausedTooLong() {
+        if (!isPaused) {
+            pausedAtNanos = nanos();
+        }
+        isPaused = waitsForSpace(term);
+        return isPaused && nanos() - pausedAtNanos >= MAX_PAUSE.toNanos();
     }
 
     private long nanos() {

@@ -5,10 +5,16 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import java.io.IOException;
 import java.time.Duration;
+import java.util.List;
+import java.util.Optional;
+import java.util.UUID;
 import org.ftnfs.containerfs.Restore;
+import org.ftnfs.containerfs.SnapshotException;
 import org.ftnfs.containerfs.Snapshots;
+import org.ftnfs.containerfs.Transaction;
 import org.ftnfs.containerfs.store.Store;
 import org.ftnfs.diskdriver.Disk;
+import org.ftnfs.protocol.nfs.FileHandle;
 import org.ftnfs.protocol.nfs.NfsCall;
 import org.ftnfs.protocol.nfs.NfsStatus;
 import org.ftnfs.protocol.xdr.Bytes;
@@ -71,6 +77,81 @@ class SnapshotSpaceTest {
 
         assertThat(fs.names(fs.root)).hasSize(FILES);
         assertThat(Restore.isRunning(store())).isFalse();
+    }
+
+    @Test
+    void theWholeVolumeIsNotRestoredWithoutRoomToFinish() {
+        removeFiles();
+        leaveSpare(16 << 10);
+
+        assertThatThrownBy(() -> fs.restore("monday", "/")).hasMessageContaining("restoring all of it needs about");
+        assertThat(fs.snapshots()).containsExactly("monday");
+    }
+
+    @Test
+    void aPathsRestoreThatHasNoSpaceIsGivenUpAndCanBeRepeated() {
+        FileHandle directory = fs.mkdir(fs.root, "directory", 0755);
+        fs.write(directory, "letter", "old");
+        fs.snapshot("tuesday");
+        fs.change(new NfsCall.Remove(directory, Bytes.of("letter")));
+        fs.write(directory, "later", "new");
+        beginWithoutSpace("tuesday", List.of(Bytes.of("directory").unwrap()));
+
+        fs.server.advance(SnapshotUpkeep.MAX_PAUSE);
+        assertThat(fs.ask(SnapshotRequests::restoreProgress))
+                .isEqualTo(new SnapshotReports.RestoreProgress(false, 0, false, List.of("before")));
+        assertThat(warnings()).singleElement().asString().contains("partly restored", "snapshot before");
+        assertThat(fs.ask(SnapshotRequests::list).snapshots()).noneMatch(SnapshotReports.Entry::held);
+
+        leaveSpare(8 << 20);
+        fs.write(directory, "meanwhile", "new");
+        fs.restore("tuesday", "/directory");
+        assertThat(fs.read(fs.at(directory, "letter"))).isEqualTo("old");
+    }
+
+    @Test
+    void clientsReadTheOldFilesWhileTheWholeVolumeWaitsForSpace() {
+        removeFiles();
+        FileHandle letter = fs.write(fs.root, "letter", "new");
+        fs.snapshot("tuesday");
+        beginWithoutSpace("monday", List.of());
+        fs.server.advance(SnapshotUpkeep.MAX_PAUSE.minusSeconds(5));
+
+        assertThat(Restore.standIn(store())).isZero();
+        assertThat(fs.read(letter)).isEqualTo("new");
+        assertThat(fs.client.call(SnapshotFixture.writeCall(letter, "newer")).status())
+                .isEqualTo(NfsStatus.ROFS);
+        assertThat(warnings()).anyMatch(warning -> warning.contains("waits for space"));
+        assertThatThrownBy(() -> fs.snapshot("wednesday")).hasMessageContaining("a restore is running");
+        fs.ask(requests -> requests.delete("tuesday"));
+        fs.server.runUntil(() -> Snapshots.unfinishedDeletions(store()) == 0);
+
+        leaveSpare(8 << 20);
+        fs.server.runUntil(() -> !Restore.isRunning(store()));
+        assertThat(fs.names(fs.root)).hasSize(FILES).doesNotContain("letter");
+        fs.write(fs.root, "letter", "newer");
+    }
+
+    /** A chore is not refused on a full disk, so this is as if another program had filled it just afterwards. */
+    private void beginWithoutSpace(String snapshot, List<byte[]> path) {
+        leaveSpare(-8 << 20);
+        Transaction.FinalStep begin = tx -> {
+            try {
+                Restore.begin(tx, Snapshots.get(tx, snapshot), path, "before", new UUID(0, 1));
+            } catch (SnapshotException e) {
+                throw new AssertionError(e);
+            }
+        };
+        fs.server.volume().term().orElseThrow().chores().run(tx -> tx.beforeSeal(begin));
+        fs.server.advance(Duration.ofSeconds(1));
+        assertThat(fs.ask(SnapshotRequests::restoreProgress).waitsForSpace()).isTrue();
+    }
+
+    private List<String> warnings() {
+        return new SnapshotSection(SnapshotSchedule.NONE, Optional::empty)
+                .report(store(), fs.server.volume().term())
+                .orElseThrow()
+                .warnings();
     }
 
     private void removeFiles() {
