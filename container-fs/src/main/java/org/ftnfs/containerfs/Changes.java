@@ -20,8 +20,13 @@ final class Changes {
     /** Files have changed since {@link SavedRows} last looked. */
     boolean areUnsaved;
 
-    /** This counts the versions that were saved for snapshots. */
-    long savedBytes;
+    Growth growth = Growth.NONE;
+
+    /** This is null until the volume's counters are changed. */
+    Superblock.@Nullable Counters counters;
+
+    /** {@link QuotaRows} has written a row, which may have been rolled back since. */
+    boolean mayHaveQuotaRows;
 
     /** The transaction is a step of a restore. */
     boolean areOfRestore;
@@ -121,8 +126,8 @@ final class Changes {
         return rows;
     }
 
-    /** Adds the rows that are encoded only at the seal. The counters are null if they have not changed. */
-    NavigableMap<Key, byte[]> allRows(Superblock.@Nullable Counters counters) {
+    /** Adds the rows that are encoded only at the seal. */
+    NavigableMap<Key, byte[]> allRows() {
         if (counters == null && !descriptors.hasChanges()) {
             return rows();
         }
@@ -171,8 +176,7 @@ final class Changes {
         }
     }
 
-    void onRollback(long savedBytesThen) {
-        savedBytes = savedBytesThen;
+    void onRollback() {
         ownCatalog = null;
         areUnsaved = hasFiles();
     }
@@ -181,7 +185,7 @@ final class Changes {
         writtenTypes.clear();
         ownCatalog = null;
         areUnsaved = false;
-        savedBytes = 0;
+        counters = null;
         areOfRestore = false;
     }
 }

@@ -33,7 +33,7 @@ final class Charges {
 
     /** Gives null if the volume has no quota, which costs next to nothing. */
     static @Nullable Charges of(Transaction tx) throws CacheMiss {
-        if (!tx.mayHaveQuotas()) {
+        if (!QuotaRows.mayExist(tx)) {
             return null;
         }
         Charges all = new Charges();

@@ -38,7 +38,7 @@ record QuotaProgress(Place cursor, Place end, long pendingDirectories, boolean n
     }
 
     static QuotaProgress read(Transaction tx) {
-        return decode(tx.getQuotaRow(KEY));
+        return decode(QuotaRows.get(tx, KEY));
     }
 
     static QuotaProgress decode(byte @Nullable [] value) {
@@ -51,7 +51,8 @@ record QuotaProgress(Place cursor, Place end, long pendingDirectories, boolean n
 
     void write(Transaction tx) {
         ByteBuffer out = end.write(cursor.write(ByteBuffer.allocate(ENCODED_BYTES)));
-        tx.putQuotaRow(
+        QuotaRows.put(
+                tx,
                 KEY,
                 out.putLong(pendingDirectories)
                         .put((byte) (needsFullWalk ? 1 : 0))

@@ -12,7 +12,7 @@ record QuotaRow(Usage limit, Usage used, Place start) {
     private static final int ENCODED_BYTES = 6 * Long.BYTES;
 
     static @Nullable QuotaRow read(Transaction tx, QuotaId id) {
-        byte[] value = tx.getQuotaRow(id.key());
+        byte[] value = QuotaRows.get(tx, id.key());
         return value == null ? null : decode(value);
     }
 
@@ -25,7 +25,7 @@ record QuotaRow(Usage limit, Usage used, Place start) {
     void write(Transaction tx, QuotaId id) {
         ByteBuffer out = ByteBuffer.allocate(ENCODED_BYTES);
         out.putLong(limit.bytes()).putLong(limit.files()).putLong(used.bytes()).putLong(used.files());
-        tx.putQuotaRow(id.key(), start.write(out).array());
+        QuotaRows.put(tx, id.key(), start.write(out).array());
     }
 
     QuotaRow plus(Usage change) {

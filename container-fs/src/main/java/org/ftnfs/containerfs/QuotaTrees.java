@@ -45,7 +45,7 @@ final class QuotaTrees {
 
     /** A file can be charged to only one tree, so it gets no name in a second one. Call this before it is linked. */
     static void beforeLink(Transaction tx, Descriptor file, Descriptor directory) throws CacheMiss, FsException {
-        if (!tx.mayHaveQuotas() && tagOf(file) == tagOf(directory)) {
+        if (!QuotaRows.mayExist(tx) && tagOf(file) == tagOf(directory)) {
             return;
         }
         require(treeOf(tx, file) == treeOf(tx, directory), Reason.CROSSES_QUOTA_TREES);
@@ -55,7 +55,7 @@ final class QuotaTrees {
     /** Only a file whose whole charge can move with one descriptor may change its tree. Clients copy the others. */
     static void onRenamed(Transaction tx, Descriptor file, Descriptor from, Descriptor to)
             throws CacheMiss, FsException {
-        if (!tx.mayHaveQuotas() && tagOf(file) == tagOf(to)) {
+        if (!QuotaRows.mayExist(tx) && tagOf(file) == tagOf(to)) {
             return;
         }
         if (from.id() == to.id() || isRoot(tx, file) || treeOf(tx, from) == treeOf(tx, to)) {
@@ -172,7 +172,7 @@ final class QuotaTrees {
 
     private static boolean hasQuota(Transaction tx, long directoryId) {
         return directoryId != NONE
-                && tx.getQuotaRow(QuotaId.directory(directoryId).key()) != null;
+                && QuotaRows.get(tx, QuotaId.directory(directoryId).key()) != null;
     }
 
     static @Nullable Descriptor find(Transaction tx, long id) throws CacheMiss {

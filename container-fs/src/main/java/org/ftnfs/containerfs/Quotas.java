@@ -108,13 +108,13 @@ public final class Quotas {
     /** Removes a quota if it is there, and leaves the files as they are. */
     public static void remove(Transaction tx, QuotaId id) {
         if (QuotaRow.read(tx, id) != null) {
-            tx.putQuotaRow(id.key(), null);
+            QuotaRows.put(tx, id.key(), null);
         }
     }
 
     /** Has the files below a directory assigned to their trees anew, as those of another time or volume must be. */
     public static void retag(Transaction tx, long directoryId) throws CacheMiss {
-        if (tx.getQuotaRow(QuotaProgress.KEY) != null) {
+        if (QuotaRows.get(tx, QuotaProgress.KEY) != null) {
             Descriptor directory = QuotaTrees.find(tx, directoryId);
             if (directory != null && directory.isDirectory()) {
                 QuotaTrees.retag(tx, directory);

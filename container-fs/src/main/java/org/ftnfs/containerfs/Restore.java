@@ -184,7 +184,7 @@ public final class Restore {
 
     private static void finish(Transaction tx, RestoreRow row) throws CacheMiss {
         tx.delete(SnapshotCatalog.RESTORE);
-        if (row.isOfVolume() && (row.needsLastPass || tx.mayHaveQuotas())) {
+        if (row.isOfVolume() && (row.needsLastPass || QuotaRows.mayExist(tx))) {
             QuotaTrees.retag(tx, Objects.requireNonNull(tx.descriptorOrNull(Superblock.ROOT_ID)));
         }
         Snapshot replaced = snapshot(tx, row.replaced);

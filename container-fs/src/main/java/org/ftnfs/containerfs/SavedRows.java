@@ -216,8 +216,7 @@ final class SavedRows {
     /** Saved rows may borrow from the reserve as an overwrite does, so that a volume just full can remove files. */
     private void add(Version version) {
         version.save(tx);
-        tx.overwrite(version.bytes());
-        tx.changes().savedBytes += version.bytes();
+        tx.changes().growth = tx.changes().growth.plusSaved(version.bytes());
         addedBytes += version.bytes();
     }
 

@@ -1,7 +1,6 @@
 package org.ftnfs.containerfs;
 
 import io.netty.buffer.ByteBuf;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Consumer;
@@ -26,7 +25,8 @@ import org.jspecify.annotations.Nullable;
  * <p>Rows and pages are encoded as they are written, into the buffer that {@link #seal} gives up. Descriptors and the
  * volume's counters change several times in most calls, so they are kept as objects and encoded once, at the seal.
  *
- * <p>{@link #asOf} gives a transaction that only reads, and sees the files of a snapshot.
+ * <p>{@link TransactionReader} does the reading, {@link Changes} knows what was changed, and {@link Savepoints} takes
+ * changes back. {@link #asOf} gives a transaction that only reads, and sees the files of a snapshot.
  */
 public final class Transaction {
     /** Work that depends on all of a transaction's changes, such as keeping a sum over the changed files. */
@@ -42,20 +42,7 @@ public final class Transaction {
 
     /** A state of the transaction to which {@link #rollbackTo} can return. */
     @API(status = API.Status.INTERNAL)
-    public final class Savepoint {
-        private final int depth = savepoints.size();
-        private final int effectBytes = effects.size();
-        private final OpenDescriptors.Snapshot descriptorsThen = descriptors.snapshot();
-        private final Superblock.@Nullable Counters countersThen = counters == null ? null : counters.copy();
-        private final long growthThen = growthBytes;
-        private final long overwrittenThen = overwrittenBytes;
-        private final long savedThen = changes.savedBytes;
-        private final int undoCount = undoActions.size();
-        private final int stepCount = finalSteps.size();
-        private final int stepsDoneThen = stepsDone;
-
-        private Savepoint() {}
-    }
+    public interface Savepoint {}
 
     /** A ctime that leads the clock by more came from a wrong clock, and not from a small step or the other node's. */
     private static final long MAX_LEAD_NANOS = 60_000_000_000L;
@@ -65,22 +52,10 @@ public final class Transaction {
     private final PendingEffects effects;
     private final OpenDescriptors descriptors = new OpenDescriptors();
     private final Changes changes;
-    private final List<Savepoint> savepoints = new ArrayList<>(0);
-    private final List<Runnable> undoActions = new ArrayList<>(0);
-    private final List<FinalStep> finalSteps = new ArrayList<>(0);
-
-    /** This is null unless the transaction is a snapshot's view. */
-    private final @Nullable SnapshotRows past;
+    private final TransactionReader reader;
+    private final Savepoints savepoints;
 
     private Orphans.OpenFiles openFiles = Orphans.OpenFiles.NONE;
-    private int stepsDone;
-    private boolean mayHaveChangedQuotas;
-    private long seenSequence;
-    private long growthBytes;
-    private long overwrittenBytes;
-
-    /** This is null until the counters are changed. */
-    private Superblock.@Nullable Counters counters;
 
     /** {@code nowNanos} counts from 1970. The allocator makes a buffer of at least the given size. */
     public Transaction(Store store, long nowNanos, IntFunction<ByteBuf> allocator) {
@@ -90,9 +65,10 @@ public final class Transaction {
     private Transaction(Store store, long nowNanos, IntFunction<ByteBuf> allocator, @Nullable SnapshotRows past) {
         this.store = store;
         this.nowNanos = nowNanos;
-        this.past = past;
         effects = new PendingEffects(allocator);
         changes = new Changes(store, effects, descriptors);
+        reader = new TransactionReader(store, descriptors, changes, past);
+        savepoints = new Savepoints(effects, descriptors, changes);
     }
 
     /**
@@ -111,7 +87,7 @@ public final class Transaction {
     /** Gives the snapshot that this is a view of, or null if it sees the live files. */
     @API(status = API.Status.INTERNAL)
     public @Nullable Snapshot snapshot() {
-        return past == null ? null : past.snapshot;
+        return reader.snapshot();
     }
 
     /** Gives the same object for the same id throughout the transaction, so all of its code sees each change. */
@@ -125,24 +101,7 @@ public final class Transaction {
 
     @API(status = API.Status.INTERNAL)
     public @Nullable Descriptor descriptorOrNull(long id) throws CacheMiss {
-        Descriptor file = descriptors.get(id);
-        if (file == null) {
-            if (changes.untilReadable != null) {
-                throw changes.untilReadable;
-            }
-            byte[] value = stored(Descriptor.keyOf(id));
-            if (value != null) {
-                file = descriptors.load(id, value);
-                file.isDetached = past != null;
-                see(file.changedAtSequence);
-            }
-        }
-        if (file == null || file.links == 0) {
-            // The file's removal may be the latest change of all.
-            seeEverything();
-            return null;
-        }
-        return file;
+        return reader.descriptorOrNull(id);
     }
 
     /** Has these files live on as {@link Orphans} if this transaction removes their last names. */
@@ -157,15 +116,7 @@ public final class Transaction {
 
     /** Loads the descriptors that are not in memory in one read. */
     public void requireDescriptors(List<Long> ids) throws CacheMiss {
-        List<Key> keys = ids.stream()
-                .filter(id -> descriptors.get(id) == null)
-                .map(Descriptor::keyOf)
-                .toList();
-        if (past == null) {
-            store.require(keys);
-        } else {
-            past.requireDescriptors(keys);
-        }
+        reader.requireDescriptors(ids);
     }
 
     /**
@@ -175,30 +126,13 @@ public final class Transaction {
      */
     @API(status = API.Status.INTERNAL)
     public byte @Nullable [] get(Key key) throws CacheMiss {
-        if (key.type().isResident()) {
-            return getResident(key);
-        }
-        Descriptor changed = key.type() == Key.Type.DESCRIPTOR ? descriptors.getChanged(key.number()) : null;
-        if (changed != null) {
-            return changed.links == 0 ? null : changed.encode();
-        }
-        byte[] own = effects.rows().get(key);
-        if (own != null) {
-            return own.length == 0 ? null : own;
-        }
-        return changes.belongsToNewDirectory(key) ? null : stored(key);
+        return reader.get(key);
     }
 
     /** Gives the first rows in [from, to) of a type that is read in ranges, at most {@code limit} of them. */
     @API(status = API.Status.INTERNAL)
     public Scan scan(Key from, Key to, int limit) throws CacheMiss {
-        if (past != null && StoredSnapshot.keeps(from.type())) {
-            return past.scan(from, to, limit);
-        }
-        boolean nothingStored =
-                changes.belongsToNewDirectory(from) && to.type() == from.type() && to.number() == from.number();
-        RowOverlay.Source stored = nothingStored ? (first, end, most) -> new Scan(List.of(), true) : store::scan;
-        return RowOverlay.scan(stored, effects.rows(), from, to, limit);
+        return reader.scan(from, to, limit);
     }
 
     /**
@@ -208,11 +142,7 @@ public final class Transaction {
      */
     @API(status = API.Status.INTERNAL)
     public Scan walk(Key from, Key to, int limit) throws CacheMiss {
-        if (past != null && StoredSnapshot.keeps(from.type())) {
-            return past.walk(from, to, limit);
-        }
-        seeEverything();
-        return RowOverlay.scan(store::walk, changes.allRows(counters), from, to, limit);
+        return reader.walk(from, to, limit);
     }
 
     /**
@@ -255,40 +185,38 @@ public final class Transaction {
 
     /** Gives the sequence number of the last transaction whose effects this one may have read. */
     public long seenSequence() {
-        return seenSequence;
+        return reader.seenSequence();
     }
 
     /** Says that the reply may depend on any transaction so far. */
     public void seeEverything() {
-        seenSequence = position().sequence();
+        reader.seeEverything();
     }
 
     /** Gives the disk space that the effects need, which is zero for a change that only removes or alters. */
     public long growthBytes() {
-        return growthBytes;
+        return changes.growth.bytes();
     }
 
     /** Tells whether all of {@link #growthBytes} replaces data, and so comes back. */
     @API(status = API.Status.INTERNAL)
     public boolean onlyOverwrites() {
-        return growthBytes == overwrittenBytes;
+        return changes.growth.onlyOverwrites();
     }
 
     /** Tells whether all of {@link #growthBytes} is for old rows that snapshots keep, as it is in a removal. */
     @API(status = API.Status.INTERNAL)
     public boolean onlySaves() {
-        return growthBytes == changes.savedBytes;
+        return changes.growth.onlySaves();
     }
 
     public boolean hasEffects() {
-        return effects.size() > 0 || counters != null || descriptors.hasChanges();
+        return effects.size() > 0 || changes.counters != null || descriptors.hasChanges();
     }
 
     @API(status = API.Status.INTERNAL)
     public Savepoint savepoint() {
-        Savepoint savepoint = new Savepoint();
-        savepoints.add(savepoint);
-        return savepoint;
+        return savepoints.add();
     }
 
     /**
@@ -297,24 +225,13 @@ public final class Transaction {
      */
     @API(status = API.Status.INTERNAL)
     public void rollbackTo(Savepoint savepoint) {
-        requireLive(savepoint);
-        savepoints.subList(savepoint.depth + 1, savepoints.size()).clear();
-        effects.truncate(savepoint.effectBytes);
-        descriptors.restore(savepoint.descriptorsThen);
-        counters = savepoint.countersThen == null ? null : savepoint.countersThen.copy();
-        growthBytes = savepoint.growthThen;
-        overwrittenBytes = savepoint.overwrittenThen;
-        finalSteps.subList(savepoint.stepCount, finalSteps.size()).clear();
-        stepsDone = savepoint.stepsDoneThen;
-        changes.onRollback(savepoint.savedThen);
-        undoAllBut(savepoint.undoCount);
+        savepoints.rollbackTo(savepoint);
     }
 
     /** Ends the savepoint and the later ones, and keeps what followed them. */
     @API(status = API.Status.INTERNAL)
     public void release(Savepoint savepoint) {
-        requireLive(savepoint);
-        savepoints.subList(savepoint.depth, savepoints.size()).clear();
+        savepoints.release(savepoint);
     }
 
     /**
@@ -323,15 +240,13 @@ public final class Transaction {
      */
     @API(status = API.Status.INTERNAL)
     public void onRollback(Runnable undo) {
-        undoActions.add(undo);
+        savepoints.onRollback(undo);
     }
 
     /** Has {@link #prepare} run the step. A step that already waits to run is not added again. */
     @API(status = API.Status.INTERNAL)
     public void beforeSeal(FinalStep step) {
-        if (finalSteps.lastIndexOf(step) < stepsDone) {
-            finalSteps.add(step);
-        }
+        savepoints.addFinalStep(step);
     }
 
     /**
@@ -340,9 +255,7 @@ public final class Transaction {
      */
     @API(status = API.Status.INTERNAL)
     public void prepare() throws CacheMiss {
-        for (; stepsDone < finalSteps.size(); stepsDone++) {
-            finalSteps.get(stepsDone).run(this);
-        }
+        savepoints.runFinalSteps(this);
         if (changes.areUnsaved) {
             SavedRows.saveAll(this, snapshots());
             changes.areUnsaved = false;
@@ -366,14 +279,14 @@ public final class Transaction {
 
     /** Gives up the encoded effects, which the caller then owns. */
     public ByteBuf seal() {
-        if (stepsDone < finalSteps.size() || (changes.areUnsaved && !snapshots().isEmpty())) {
+        if (savepoints.hasFinalSteps() || (changes.areUnsaved && !snapshots().isEmpty())) {
             throw new IllegalStateException("a transaction was sealed without being prepared");
         }
         if (descriptors.hasChanges()) {
             Charges.settle(this);
         }
-        if (counters != null) {
-            put(Superblock.COUNTERS, counters.encode());
+        if (changes.counters != null) {
+            put(Superblock.COUNTERS, changes.counters.encode());
         }
         for (Descriptor file : descriptors.changed()) {
             if (file.links > 0) {
@@ -382,7 +295,6 @@ public final class Transaction {
                 delete(Descriptor.keyOf(file.id()));
             }
         }
-        undoActions.clear();
         reset();
         return effects.take();
     }
@@ -391,9 +303,8 @@ public final class Transaction {
     public void discard() {
         effects.truncate(0);
         descriptors.restore(OpenDescriptors.Snapshot.START);
-        growthBytes = 0;
-        overwrittenBytes = 0;
-        undoAllBut(0);
+        changes.growth = Growth.NONE;
+        savepoints.undoAllBut(0);
         reset();
     }
 
@@ -439,7 +350,7 @@ public final class Transaction {
     }
 
     void see(long sequence) {
-        seenSequence = Math.max(seenSequence, Math.min(sequence, position().sequence()));
+        reader.see(sequence);
     }
 
     Store store() {
@@ -459,35 +370,7 @@ public final class Transaction {
     }
 
     byte @Nullable [] getResident(Key key) {
-        if (counters != null && key.equals(Superblock.COUNTERS)) {
-            return counters.encode();
-        }
-        byte[] own = effects.rows().get(key);
-        if (own != null) {
-            return own.length == 0 ? null : own;
-        }
-        return store.resident(key.type()).get(key);
-    }
-
-    boolean mayHaveQuotas() {
-        return mayHaveChangedQuotas || !store.resident(Key.Type.QUOTA).isEmpty();
-    }
-
-    /** Reads a row that only {@link #putQuotaRow} writes, which spares most calls the index of their effects. */
-    byte @Nullable [] getQuotaRow(Key key) {
-        return mayHaveChangedQuotas
-                ? getResident(key)
-                : store.resident(key.type()).get(key);
-    }
-
-    /** Null deletes the row. */
-    void putQuotaRow(Key key, byte @Nullable [] value) {
-        mayHaveChangedQuotas = true;
-        if (value == null) {
-            delete(key);
-        } else {
-            put(key, value);
-        }
+        return reader.getResident(key);
     }
 
     /** Gives all rows of a resident type. It copies them if the transaction has changed any. */
@@ -509,26 +392,23 @@ public final class Transaction {
      * this transaction's version, so it stays true whatever becomes of the transaction.
      */
     void beforeLookupIn(Descriptor directory) {
-        if (past == null && descriptors.isEmptyInStore(directory.id())) {
-            store.onEmptyDirectory(directory.id());
-        }
+        reader.beforeLookupIn(directory);
     }
 
     /** Gives the volume's counters for a change. They are saved as they are when the transaction is sealed. */
     Superblock.Counters counters() {
-        if (counters == null) {
-            counters = Superblock.Counters.decode(getResident(Superblock.COUNTERS));
+        if (changes.counters == null) {
+            changes.counters = Superblock.Counters.decode(getResident(Superblock.COUNTERS));
         }
-        return counters;
+        return changes.counters;
     }
 
     void grow(long bytes) {
-        growthBytes += bytes;
+        changes.growth = changes.growth.plusAdded(bytes);
     }
 
     void overwrite(long bytes) {
-        growthBytes += bytes;
-        overwrittenBytes += bytes;
+        changes.growth = changes.growth.plusOverwritten(bytes);
     }
 
     /** Gives the buffer of encoded effects, with room for this much page data. Append only whole effects to it. */
@@ -559,29 +439,9 @@ public final class Transaction {
         return store.nextTick();
     }
 
-    private byte @Nullable [] stored(Key key) throws CacheMiss {
-        return past != null && StoredSnapshot.keeps(key.type()) ? past.get(key) : store.get(key);
-    }
-
-    @SuppressWarnings("ReferenceEquality")
-    private void requireLive(Savepoint savepoint) {
-        if (savepoint.depth >= savepoints.size() || savepoints.get(savepoint.depth) != savepoint) {
-            throw new IllegalStateException("the savepoint has ended, or belongs to another transaction");
-        }
-    }
-
-    private void undoAllBut(int kept) {
-        while (undoActions.size() > kept) {
-            undoActions.remove(undoActions.size() - 1).run();
-        }
-    }
-
     private void reset() {
         descriptors.clear();
-        counters = null;
         savepoints.clear();
-        finalSteps.clear();
-        stepsDone = 0;
         changes.clear();
     }
 }
