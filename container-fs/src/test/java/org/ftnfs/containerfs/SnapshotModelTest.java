@@ -215,6 +215,12 @@ class SnapshotModelTest extends SnapshotFixture {
             remember(volume.run(tx -> Snapshots.get(tx, keepAs)), live);
         }
         while (Restore.isRunning(volume.store)) {
+            // Deletions run while a restore waits for space.
+            while (Snapshots.unfinishedDeletions(volume.store) > 0
+                    && Restore.waitsForSpace(volume.store, Long.MIN_VALUE)
+                    && random.nextBoolean()) {
+                volume.change(tx -> Snapshots.step(tx, Long.MIN_VALUE));
+            }
             step();
             disturb();
             try {

@@ -18,6 +18,8 @@ import org.ftnfs.protocol.nfs.FileHandle;
 import org.ftnfs.protocol.nfs.NfsCall;
 import org.ftnfs.protocol.nfs.NfsStatus;
 import org.ftnfs.protocol.xdr.Bytes;
+import org.ftnfs.server.memory.MemoryPair;
+import org.ftnfs.server.memory.MemoryServer;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 
@@ -95,7 +97,7 @@ class SnapshotSpaceTest {
         fs.snapshot("tuesday");
         fs.change(new NfsCall.Remove(directory, Bytes.of("letter")));
         fs.write(directory, "later", "new");
-        beginWithoutSpace("tuesday", List.of(Bytes.of("directory").unwrap()));
+        beginWithoutSpace(fs.server, "tuesday", List.of(Bytes.of("directory").unwrap()));
 
         fs.server.advance(SnapshotUpkeep.MAX_PAUSE);
         assertThat(fs.ask(SnapshotRequests::restoreProgress))
@@ -114,7 +116,7 @@ class SnapshotSpaceTest {
         removeFiles();
         FileHandle letter = fs.write(fs.root, "letter", "new");
         fs.snapshot("tuesday");
-        beginWithoutSpace("monday", List.of());
+        beginWithoutSpace(fs.server, "monday", List.of());
         fs.server.advance(SnapshotUpkeep.MAX_PAUSE.minusSeconds(5));
 
         assertThat(Restore.standIn(store())).isZero();
@@ -132,9 +134,28 @@ class SnapshotSpaceTest {
         fs.write(fs.root, "letter", "newer");
     }
 
+    @Test
+    void aRestoreWaitsForTheBackupsDiskAndGoesOnAfterASwitchover() throws IOException {
+        MemoryPair pair = new MemoryPair();
+        fs = new SnapshotFixture(pair.first());
+        fs.write(fs.root, "letter", "old");
+        fs.snapshot("monday");
+        fs.write(fs.root, "letter", "new");
+        leaveSpare(8 << 20);
+        beginWithoutSpace(pair.second(), "monday", List.of());
+        assertThat(store().spareBytes()).isPositive();
+
+        pair.switchOver().advance(SnapshotUpkeep.MAX_PAUSE);
+        fs = new SnapshotFixture(pair.second());
+        assertThat(fs.read(fs.at(fs.root, "letter"))).isEqualTo("new");
+        leaveSpare(8 << 20);
+        fs.server.runUntil(() -> !Restore.isRunning(store()));
+        assertThat(fs.read(fs.at(fs.root, "letter"))).isEqualTo("old");
+    }
+
     /** A chore is not refused on a full disk, so this is as if another program had filled it just afterwards. */
-    private void beginWithoutSpace(String snapshot, List<byte[]> path) {
-        leaveSpare(-8 << 20);
+    private void beginWithoutSpace(MemoryServer full, String snapshot, List<byte[]> path) {
+        leaveSpare(full, -8 << 20);
         Transaction.FinalStep begin = tx -> {
             try {
                 Restore.begin(tx, Snapshots.get(tx, snapshot), path, "before", new UUID(0, 1));
@@ -168,10 +189,14 @@ class SnapshotSpaceTest {
 
     /** Another program takes the disk, and this much of the reserve if the number is negative. */
     private void leaveSpare(long bytes) {
+        leaveSpare(fs.server, bytes);
+    }
+
+    private void leaveSpare(MemoryServer node, long bytes) {
         fs.server.advance(Duration.ofSeconds(6));
-        fs.server.disk().setCapacity(DISK_BYTES, 0);
-        Disk.Space space = fs.server.disk().space();
-        fs.server.disk().setCapacity(DISK_BYTES, space.freeBytes() - space.reserveBytes() - bytes);
+        node.disk().setCapacity(DISK_BYTES, 0);
+        Disk.Space space = node.disk().space();
+        node.disk().setCapacity(DISK_BYTES, space.freeBytes() - space.reserveBytes() - bytes);
         fs.server.advance(Duration.ofSeconds(1));
     }
 
