@@ -81,7 +81,9 @@ class Nfs4StateBenchmark {
         rpc = lab.closing(new BlockingRpc(pair.service().address(), Wait.PATIENCE));
         Op test = new StateOp.TestStateid(List.of(last));
         CompoundReply tested = send(List.of(sequence(sessions.get(CLIENTS - 1), 1, 2), test));
-        System.out.printf("The backup answered %.2f s after the kill%n", secondsSince(startNanos));
+        System.out.printf(
+                "The backup answered %.2f s after the kill, with a failure timeout of 10 s%n",
+                secondsSince(startNanos));
         assertThat(tested.last(StateResult.TestStateid.class).statuses()).containsExactly(Status4.OK);
 
         startNanos = System.nanoTime();
