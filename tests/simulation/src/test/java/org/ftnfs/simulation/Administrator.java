@@ -8,6 +8,7 @@ import org.ftnfs.containerfs.Snapshots;
 import org.ftnfs.containerfs.store.Store;
 import org.ftnfs.protocol.nfs.NfsStatus;
 import org.ftnfs.server.admin.Refusal;
+import org.ftnfs.server.volume.Work;
 
 /** Makes {@link Request requests} one at a time, and has each answer checked as part of the clients' history. */
 final class Administrator {
@@ -41,9 +42,17 @@ final class Administrator {
         return rollbacks;
     }
 
+    /**
+     * The request enters the history only when a node first runs it. It cannot take effect sooner, and each operation
+     * that overlaps a snapshot multiplies the states that the checker must keep.
+     */
     void perform(Request request, Consumer<NfsStatus> onAnswer) {
-        clients.history.onCall(request);
-        performUnchecked(request, status -> {
+        Runnable enter = () -> {
+            if (!clients.history.awaits(request::equals)) {
+                clients.history.onCall(request);
+            }
+        };
+        send(request, enter, status -> {
             if (excuses(request, status)) {
                 clients.history.onRefusal(request);
             } else {
@@ -55,10 +64,19 @@ final class Administrator {
 
     /** Leaves the request out of the history. */
     void performUnchecked(Request request, Consumer<NfsStatus> onAnswer) {
+        send(request, () -> {}, onAnswer);
+    }
+
+    private void send(Request request, Runnable afterEachRun, Consumer<NfsStatus> onAnswer) {
         world.note("operator", request);
         clients.snapshotsWereTaken |= request instanceof Request.Take;
         clients.wasRestored |= request instanceof Request.Revert;
-        console.run(tx -> request.run(tx, clients.codec), (status, refusal) -> {
+        Work<NfsStatus> work = tx -> {
+            NfsStatus status = request.run(tx, clients.codec);
+            afterEachRun.run();
+            return status;
+        };
+        console.run(work, (status, refusal) -> {
             assertThat(refusal == null || refusal.kind() == Refusal.Kind.NO_SPACE)
                     .as("%s was refused: %s", request, refusal)
                     .isTrue();

@@ -63,6 +63,10 @@ final class Linearizability {
         unfinished.remove(op);
     }
 
+    int explanations() {
+        return explanations.size();
+    }
+
     boolean awaits(Predicate<Step> kind) {
         return unfinished.stream().anyMatch(kind);
     }

@@ -19,6 +19,9 @@ final class SnapshotWorkload {
             Administrator.INTERRUPTED_DELETION,
             Console.REPEATED);
 
+    /** A snapshot preserves every doubt about the order of operations, so none is taken while there are many. */
+    private static final int MAX_EXPLANATIONS = 12;
+
     private final World world;
     private final Clients clients;
     private final Workload workload;
@@ -51,8 +54,10 @@ final class SnapshotWorkload {
         if (workload.isStopped()) {
             return;
         }
-        if (!administrator.console.isBusy()) {
+        if (!administrator.console.isBusy() && clients.history.explanations() <= MAX_EXPLANATIONS) {
             act();
+        } else if (!administrator.console.isBusy() && !kept.isEmpty()) {
+            delete();
         }
         world.after(world.between(20 * World.MILLIS, longestPause), this::poll);
     }
@@ -68,11 +73,16 @@ final class SnapshotWorkload {
         } else if (!workload.files().isEmpty() && world.chance(0.5)) {
             administrator.perform(world.chance(0.6) ? someClone() : somePunch(), status -> {});
         } else if (kept.size() >= mostSnapshots || (!kept.isEmpty() && world.chance(0.25))) {
-            int snapshot = kept.remove(world.random.nextInt(kept.size()));
-            administrator.perform(new Request.Delete(clients.nextId(), snapshot), status -> {});
+            delete();
         } else {
             take(new Request.Take(clients.nextId()));
         }
+    }
+
+    private void delete() {
+        int snapshot = kept.remove(world.random.nextInt(kept.size()));
+        workload.avoidsUnstableWrites = false;
+        administrator.perform(new Request.Delete(clients.nextId(), snapshot), status -> {});
     }
 
     private void restore() {
