@@ -74,6 +74,11 @@ final class TreeApplier {
     private boolean put(Item.File item) throws CacheMiss, BadStream {
         Descriptor.Kind kind = FileItems.kindOf(item);
         Descriptor file = tx.descriptorOrNull(item.id());
+        if (file != null && file.isOrphan()) {
+            // A client has kept it open since before the volume became a mirror, and the source has restored it.
+            Orphans.free(tx, file.id());
+            return false;
+        }
         if (file != null && file.kind() != kind) {
             remove(file);
             return false;
@@ -159,6 +164,7 @@ final class TreeApplier {
         }
         Descriptor file = tx.descriptorOrNull(link.id());
         if (file == null
+                || file.isOrphan()
                 || present != null
                 || link.cookie() >= directory.nextCookieOrDevice
                 || Math.max(file.links, directory.links) == Directories.MAX_LINKS

@@ -124,6 +124,48 @@ class BackupStreamTest {
     }
 
     @Test
+    void aFileThatIsOpenWithoutANameDoesNotTravel() throws Exception {
+        fill("early", 3);
+        fill("late", 3);
+        removeWhileOpen(source, "early");
+        Snapshot first = copy("first", null);
+        removeWhileOpen(source, "late");
+        copy("second", first);
+
+        Streams.settle(target);
+        long files = target.run(Superblock::fileCount);
+        assertThat(files).isOne();
+        assertThat(target.faults()).isEmpty();
+    }
+
+    /** A volume that becomes a mirror may still have clients' open files, and its source may restore one of them. */
+    @Test
+    void aFileComesBackWhileTheTargetKeepsItOpenWithoutAName() throws Exception {
+        long file = fill("file", 3);
+        Snapshot old = copy("old", null);
+        removeWhileOpen(target, "file");
+        Streams.snapshot(target, "base");
+        source.change(tx -> new FileSystem().remove(tx, User.ROOT, Superblock.ROOT_ID, bytes("file")));
+        Snapshot base = Streams.snapshot(source, "base");
+        source.change(tx -> Restore.begin(tx, old, List.of(), "before", new UUID(3, 3)));
+        Streams.settle(source);
+
+        copy("next", base);
+        target.change(tx -> Orphans.free(tx, file));
+
+        Streams.settle(target);
+        assertThat(target.faults()).isEmpty();
+        assertThat(Streams.describe(target)).isEqualTo(Streams.describe(source));
+    }
+
+    private static void removeWhileOpen(TestVolume volume, String name) throws Exception {
+        volume.change(tx -> {
+            tx.keep((same, id) -> true);
+            new FileSystem().remove(tx, User.ROOT, Superblock.ROOT_ID, bytes(name));
+        });
+    }
+
+    @Test
     void anIncrementHasOnlyWhatChanged() throws Exception {
         long large = fill("large", 100);
         fill("other", 10);
