@@ -3,6 +3,7 @@ package org.ftnfs.server.mirror;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
@@ -241,18 +242,18 @@ final class Follower implements SourceLink.Listener {
         if (transfer == null && order == null && site.nanos() - dueNanos < 0) {
             return;
         }
-        long created = Snapshots.list(site.term.store()).stream()
+        Optional<Snapshot> base = Snapshots.list(site.term.store()).stream()
                 .filter(snapshot -> snapshot.uuid().equals(source.base()))
-                .mapToLong(Snapshot::createdNanos)
-                .findAny()
-                .orElse(0);
+                .findAny();
+        long created = base.map(Snapshot::createdNanos).orElse(0L);
         if (transfer == null) {
             updateIsWanted = false;
             dueNanos = site.nanos() + site.mirroring.settings().interval().toNanos();
-            send(new Message.Request(source.base(), created, null, Fields.NO_BYTES));
+            boolean needsQuotas = base.filter(site::haveQuotasChangedSince).isPresent();
+            send(new Message.Request(source.base(), created, null, Fields.NO_BYTES, needsQuotas));
         } else {
             byte[] cursor = Transitions.progressOf(transfer).cursor().encode();
-            send(new Message.Request(source.base(), created, transfer.target(), cursor));
+            send(new Message.Request(source.base(), created, transfer.target(), cursor, false));
         }
     }
 

@@ -32,12 +32,14 @@ sealed interface Message {
      * Asks for what has changed since the base, or for everything if there is none.
      *
      * @param target the snapshot of a transfer that is to go on from the cursor, or null for a new one
+     * @param needsQuotas asks for a difference even if nothing has changed, since only that carries the limits
      */
     record Request(
             @Nullable UUID base,
             long baseCreatedNanos,
             @Nullable UUID target,
-            byte[] cursor) implements Message {}
+            byte[] cursor,
+            boolean needsQuotas) implements Message {}
 
     /** Nothing has changed since the base. */
     record Current(boolean frozen) implements Message {}
@@ -79,6 +81,7 @@ sealed interface Message {
             Fields.writeSnapshot(out.writeByte('r'), request.base);
             Fields.writeSnapshot(out.writeLong(request.baseCreatedNanos), request.target);
             Fields.writeBlob(out, request.cursor);
+            out.writeBoolean(request.needsQuotas);
         } else if (this instanceof Current current) {
             out.writeByte('C').writeBoolean(current.frozen);
         } else if (this instanceof Begin begin) {
@@ -118,7 +121,12 @@ sealed interface Message {
             case 'N' -> new NotPrimary();
             case 'R' -> new Refuse(Fields.readText(in));
             case 'r' ->
-                new Request(Fields.readSnapshot(in), in.readLong(), Fields.readSnapshot(in), Fields.readBlob(in));
+                new Request(
+                        Fields.readSnapshot(in),
+                        in.readLong(),
+                        Fields.readSnapshot(in),
+                        Fields.readBlob(in),
+                        in.readBoolean());
             case 'C' -> new Current(in.readBoolean());
             case 'B' -> new Begin(Fields.readBlob(in), in.readBoolean());
             case 'G' -> new TargetGone();

@@ -54,7 +54,7 @@ final class Offers {
         }
         boolean frozen = row.state() == State.FROZEN;
         long now = site.wallNanos();
-        if (base != null && !site.hasChangedSince(tx, base)) {
+        if (base != null && !request.needsQuotas() && !site.hasChangedSince(tx, base)) {
             Mirror current = mirror(base.uuid(), null, now);
             if (known == null
                     || !known.equals(mirror(base.uuid(), null, known.asOfNanos()))

@@ -104,7 +104,12 @@ final class Site {
 
     /** Tells whether a mirror that has this snapshot lacks anything. */
     boolean hasChangedSince(Transaction tx, Snapshot base) {
-        return Snapshots.hasChangedSince(tx, base) || !base.label().equals(quotaDigest());
+        return Snapshots.hasChangedSince(tx, base) || haveQuotasChangedSince(base);
+    }
+
+    /** On a mirror they have after a resync or a rollback, neither of which brings back the base's limits. */
+    boolean haveQuotasChangedSince(Snapshot base) {
+        return !base.label().equals(quotaDigest());
     }
 
     /** The limits of quotas travel with each difference but are in no snapshot, so its label records their digest. */

@@ -36,7 +36,10 @@ class MirrorFormatsTest {
         check(new Message.Welcome(1, "a"), 'W', number(1) + "000161");
         check(new Message.NotPrimary(), 'N', "");
         check(new Message.Refuse("a"), 'R', "000161");
-        check(new Message.Request(ONE, 3, null, new byte[] {4}), 'r', ONE_HEX + number(3) + NONE_HEX + "0000000104");
+        check(
+                new Message.Request(ONE, 3, null, new byte[] {4}, true),
+                'r',
+                ONE_HEX + number(3) + NONE_HEX + "000000010401");
         check(new Message.Current(true), 'C', "01");
         check(new Message.Begin(new byte[] {4}, false), 'B', "000000010400");
         check(new Message.TargetGone(), 'G', "");

@@ -7,8 +7,13 @@ import static org.ftnfs.server.mirror.Tree.MIB;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.Map;
+import java.util.OptionalLong;
+import org.ftnfs.containerfs.QuotaId;
+import org.ftnfs.containerfs.Quotas;
 import org.ftnfs.protocol.nfs.NfsStatus;
 import org.ftnfs.server.admin.Refusal;
+import org.ftnfs.server.quota.QuotaRequests;
+import org.ftnfs.server.quota.QuotaTarget;
 import org.junit.jupiter.api.Test;
 
 class PromotionTest {
@@ -80,6 +85,21 @@ class PromotionTest {
         assertThat(mirror.tree().tryToCreate("own")).isEqualTo(NfsStatus.ROFS);
         assertThat(mirror.snapshots()).hasSize(1);
         assertThat(mirror.status().mirrors()).isEmpty();
+    }
+
+    @Test
+    void aResyncGivesUpOwnQuotasEvenIfNoFileHasChanged() throws IOException, Refusal {
+        mirror.promote();
+        QuotaTarget user = new QuotaTarget(QuotaId.Kind.USER, "7");
+        source.run(unused -> QuotaRequests.set(source.term(), user, OptionalLong.of(MIB), OptionalLong.empty()));
+        source.restartAsMirrorOf(mirror);
+
+        source.run(MirrorTerm::resync);
+        source.catchUp();
+
+        assertThat(Quotas.list(source.term().store())).isEmpty();
+        mirror.run(term -> term.setFrozen(true));
+        source.run(MirrorTerm::promotePlanned);
     }
 
     @Test
