@@ -55,7 +55,11 @@ sealed interface BackupRequest {
         }
 
         @Override
-        public Header headerIn(Transaction tx, long volumeId, String volumeName) {
+        public Header headerIn(Transaction tx, long volumeId, String volumeName) throws Refusal {
+            // A mirror or a restored volume has the same snapshots, but a cursor means another place there.
+            if (header.volumeId() != volumeId) {
+                throw new Refusal("another volume now answers at this address; start the backup again");
+            }
             return header;
         }
     }
