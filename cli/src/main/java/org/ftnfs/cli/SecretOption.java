@@ -8,7 +8,10 @@ import picocli.CommandLine.Option;
 
 /** The secret that a command proves to a node or a witness. */
 final class SecretOption {
-    @Option(names = "--secret-file", paramLabel = "FILE", description = "The secret of both nodes and the witness.")
+    @Option(
+            names = "--secret-file",
+            paramLabel = "FILE",
+            description = "The secret that the node has in its --secret-file.")
     @Nullable
     Path file;
 

@@ -148,7 +148,10 @@ final class ServeFlags {
     @Mixin
     FailoverFlags failover = new FailoverFlags();
 
-    @Option(names = "--secret-file", paramLabel = "FILE", description = "The secret of both nodes and the witness.")
+    @Option(
+            names = "--secret-file",
+            paramLabel = "FILE",
+            description = "The secret of both nodes and the witness, or of a single server's --admin.")
     @Nullable
     Path secretFile;
 
@@ -175,6 +178,7 @@ final class ServeFlags {
             ServerOptions.Builder builder = ServerOptions.builder(data, listen)
                     .volume(volume)
                     .admin(admin)
+                    .secretFile(secretFile)
                     .maxConnections(maxConnections)
                     .atime(atime)
                     .nfsVersions(nfsVersions == null ? ServerOptions.DEFAULT_NFS_VERSIONS : nfsVersions)
@@ -200,7 +204,8 @@ final class ServeFlags {
     }
 
     private @Nullable PairOptions pairOptions() {
-        if (link == null && peers.isEmpty() && arbiter == null && secretFile == null && !failover.isGiven()) {
+        boolean secretIsForPair = secretFile != null && admin == null;
+        if (link == null && peers.isEmpty() && arbiter == null && !secretIsForPair && !failover.isGiven()) {
             return null;
         }
         if (link == null || peers.isEmpty() || arbiter == null || secretFile == null) {
@@ -208,7 +213,8 @@ final class ServeFlags {
                     + (peers.isEmpty() ? " --peer" : "")
                     + (arbiter == null ? " --arbiter" : "")
                     + (secretFile == null ? " --secret-file" : "");
-            throw new UsageException("a node of a pair also needs" + missing + "; a single server takes none of them");
+            throw new UsageException("a node of a pair also needs" + missing
+                    + "; a single server takes only --secret-file, with --admin");
         }
         return PairOptions.builder(link, peers, failover.arbiter(arbiter), secretFile)
                 .linkTls(failover.linkTls)

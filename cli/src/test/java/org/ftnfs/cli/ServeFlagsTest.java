@@ -168,6 +168,7 @@ class ServeFlagsTest {
     @ParameterizedTest
     @CsvSource(delimiter = '|', textBlock = """
             --peer=127.0.0.1:1  | also needs --link --arbiter --secret-file
+            --secret-file=s     | also needs --link --peer --arbiter
             --interface=eth0    | also needs --link --peer
             --cache-size=1M     | --cache-size must be between
             --volume=a/b        | --volume must be

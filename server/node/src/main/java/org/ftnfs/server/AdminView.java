@@ -128,6 +128,9 @@ final class AdminView implements Operations {
 
     private CompletableFuture<String> request(Function<RoleRequests, CompletableFuture<String>> request) {
         Components running = components;
+        if (running != null && running.network() == null) {
+            return CompletableFuture.failedFuture(new IllegalStateException(Operations.ONLY_FOR_A_PAIR));
+        }
         return running == null
                 ? CompletableFuture.failedFuture(new IllegalStateException("the node is still starting"))
                 : request.apply(running.roleRequests());

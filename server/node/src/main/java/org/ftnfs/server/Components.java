@@ -2,6 +2,7 @@ package org.ftnfs.server;
 
 import org.ftnfs.diskdriver.FileDisk;
 import org.ftnfs.diskdriver.ThreadedDiskDriver;
+import org.ftnfs.replication.net.SecretWatcher;
 import org.ftnfs.server.admin.AdminServer;
 import org.ftnfs.server.control.LiveExports;
 import org.ftnfs.server.control.RoleRequests;
@@ -23,4 +24,5 @@ record Components(
         LiveExports exports,
         @Nullable AdminServer admin,
         @Nullable PairNetwork network,
-        @Nullable MirrorNetwork mirrorNetwork) {}
+        @Nullable MirrorNetwork mirrorNetwork,
+        @Nullable SecretWatcher singleSecretWatcher) {}

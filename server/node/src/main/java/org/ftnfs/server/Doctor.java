@@ -4,6 +4,7 @@ import io.netty.buffer.ByteBuf;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.net.ServerSocket;
+import java.nio.file.Path;
 import java.security.SecureRandom;
 import java.util.List;
 import java.util.Optional;
@@ -66,9 +67,11 @@ public final class Doctor {
         if (pair != null) {
             checkPartners(pair);
             NetworkChecks.layout(pair, findings);
+        } else if (options.secretFile() != null) {
+            checkSingleSecret(options.secretFile());
         }
         if (options.mirror() != null) {
-            MirrorChecks.check(options.mirror(), pair == null ? null : pair.secretFile(), findings);
+            MirrorChecks.check(options.mirror(), options.secretFile(), findings);
         }
         if (device != null) {
             NetworkChecks.mobileAddress(device, options.listen(), running, findings);
@@ -91,6 +94,15 @@ public final class Doctor {
             findings.fault("data", e);
         } catch (IOException e) {
             findings.fault("data", StartupException.cannotOpen(options.data(), e));
+        }
+    }
+
+    private void checkSingleSecret(Path file) {
+        try {
+            Secret.read(file);
+            MachineChecks.secretMode(file, findings);
+        } catch (IOException e) {
+            findings.fault("secret", e);
         }
     }
 

@@ -145,6 +145,9 @@ public final class Server {
             if (components.mirrorNetwork() != null) {
                 components.mirrorNetwork().close();
             }
+            if (components.singleSecretWatcher() != null) {
+                components.singleSecretWatcher().close();
+            }
             components.thread().shutDown();
             if (idle) {
                 components.volume().close();

@@ -1,6 +1,7 @@
 package org.ftnfs.server;
 
 import java.io.IOException;
+import java.nio.file.Path;
 import java.security.SecureRandom;
 import java.time.Instant;
 import java.util.ArrayDeque;
@@ -15,6 +16,8 @@ import org.ftnfs.diskdriver.FileSharedMemory;
 import org.ftnfs.diskdriver.ThreadedDiskDriver;
 import org.ftnfs.replication.Member;
 import org.ftnfs.replication.net.Greeting;
+import org.ftnfs.replication.net.Secret;
+import org.ftnfs.replication.net.SecretWatcher;
 import org.ftnfs.server.admin.AdminServer;
 import org.ftnfs.server.config.Atime;
 import org.ftnfs.server.config.PairOptions;
@@ -81,17 +84,18 @@ final class Startup {
         Label label = Preflight.label(directory.label(), options, random);
         MemoryLogs.checkPlace(options);
         PairNetwork network = checkNetwork(label);
+        Secret secret = network == null ? singleSecret() : network.secret();
+        SecretWatcher watcher = network != null || secret == null ? null : acquire(new SecretWatcher(secret));
         MirrorNetwork mirrors = options.mirror() == null
                 ? null
-                : acquire(new MirrorNetwork(
-                        options.mirror(), options.data(), network == null ? null : network.secret(), thread));
+                : acquire(new MirrorNetwork(options.mirror(), options.data(), secret, thread));
         DiskMeter diskMeter = new DiskMeter();
         AdminView view = new AdminView(options);
         AdminServer admin = options.admin() == null
                 ? null
                 : acquire(AdminServer.start(
                         options.admin(),
-                        network == null ? null : network.secret(),
+                        secret,
                         view::status,
                         view,
                         view.withMaintenance(
@@ -124,11 +128,30 @@ final class Startup {
         LiveExports exports =
                 new LiveExports(thread, opened, options.exports(), network == null ? null : network.asides());
         Components components = new Components(
-                thread, disk, driver, opened, port, new RoleRequests(thread, opened), exports, admin, network, mirrors);
+                thread,
+                disk,
+                driver,
+                opened,
+                port,
+                new RoleRequests(thread, opened),
+                exports,
+                admin,
+                network,
+                mirrors,
+                watcher);
         thread.execute(() ->
                 SnapshotControl.start(thread, opened, options.snapshots(), network == null ? null : network.asides()));
         thread.execute(() -> view.attach(components));
         return components;
+    }
+
+    private @Nullable Secret singleSecret() throws StartupException {
+        Path file = options.secretFile();
+        try {
+            return file == null ? null : Secret.read(file);
+        } catch (IOException e) {
+            throw new StartupException(String.valueOf(e.getMessage()), e);
+        }
     }
 
     private @Nullable PairNetwork checkNetwork(Label label) throws StartupException {

@@ -127,7 +127,7 @@ public final class AdminClient {
         Response response = exchange("POST", path, null, first);
         for (int proofs = 0; response.challenge() != null; proofs++) {
             if (secret == null) {
-                throw new IOException(address + " is one of a pair; give the --secret-file that it was started with");
+                throw new IOException(address + " has a secret; give the --secret-file that it was started with");
             }
             if (proofs == MAX_PROOFS) {
                 throw new IOException(address + " has another secret; give the --secret-file that it was started with");

@@ -145,13 +145,13 @@ final class AdminRoutes {
         }
     }
 
-    /** A single server has no secret. It trusts its own machine, but not a web page in a browser there. */
+    /** A single server without a secret trusts its own machine, but not a web page in a browser there. */
     private @Nullable FullHttpResponse refuseUnlessLocal(HttpRequest request) {
         return onLoopback && !request.headers().contains(HttpHeaderNames.ORIGIN)
                 ? null
                 : text(
                         HttpResponseStatus.CONFLICT,
-                        "a single server does this only if its --admin is a loopback address");
+                        "a single server does this only with --secret-file, or if --admin is a loopback address");
     }
 
     private static @Nullable FullHttpResponse refuseUnlessProven(
@@ -198,7 +198,7 @@ final class AdminRoutes {
             return now(wrongMethod("POST"));
         }
         if (challenge == null) {
-            return now(text(HttpResponseStatus.CONFLICT, "this is a single server; only a pair has roles to change"));
+            return now(text(HttpResponseStatus.CONFLICT, Operations.ONLY_FOR_A_PAIR));
         }
         FullHttpResponse refusal = refuseUnlessProven(challenge, request, path);
         if (refusal != null) {

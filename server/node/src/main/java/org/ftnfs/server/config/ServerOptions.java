@@ -37,6 +37,7 @@ public final class ServerOptions {
     private final InetSocketAddress listen;
     private final String volume;
     private final @Nullable InetSocketAddress admin;
+    private final @Nullable Path singleSecretFile;
     private final long sizeBytes;
     private final long cacheBytes;
     private final Duration flushInterval;
@@ -57,6 +58,7 @@ public final class ServerOptions {
         listen = builder.listen;
         volume = builder.volume;
         admin = builder.admin;
+        singleSecretFile = builder.singleSecretFile;
         sizeBytes = builder.sizeBytes;
         cacheBytes = builder.cacheBytes;
         flushInterval = builder.flushInterval;
@@ -95,6 +97,12 @@ public final class ServerOptions {
     /** Gives null for a node without an admin port. */
     public @Nullable InetSocketAddress admin() {
         return admin;
+    }
+
+    /** Gives the secret that guards the admin port, which in a pair is the pair's. A single server may lack it. */
+    @API(status = API.Status.INTERNAL)
+    public @Nullable Path secretFile() {
+        return pair == null ? singleSecretFile : pair.secretFile();
     }
 
     /** Gives the most that the volume may hold, or {@link #NO_SIZE}. */
@@ -168,6 +176,7 @@ public final class ServerOptions {
         private final InetSocketAddress listen;
         private String volume = DEFAULT_VOLUME;
         private @Nullable InetSocketAddress admin;
+        private @Nullable Path singleSecretFile;
         private long sizeBytes = NO_SIZE;
         private long cacheBytes = DEFAULT_CACHE_BYTES;
         private Duration flushInterval = DEFAULT_FLUSH_INTERVAL;
@@ -199,6 +208,13 @@ public final class ServerOptions {
 
         public Builder admin(@Nullable InetSocketAddress admin) {
             this.admin = admin;
+            return this;
+        }
+
+        /** A node of a pair ignores this, and uses the secret in its {@link PairOptions}. */
+        @API(status = API.Status.INTERNAL)
+        public Builder secretFile(@Nullable Path file) {
+            this.singleSecretFile = file;
             return this;
         }
 

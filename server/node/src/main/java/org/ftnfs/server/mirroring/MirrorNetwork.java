@@ -46,7 +46,7 @@ public final class MirrorNetwork implements SourceDialer, AutoCloseable {
     /** The volume's thread owns this field. A mirror that comes while the node starts will try again. */
     private Consumer<MirrorChannel> onMirror = MirrorChannel::close;
 
-    /** Binds the port, if there is one, which blocks. {@code pairSecret} is null for a single server. */
+    /** Binds the port, if there is one, which blocks. {@code pairSecret} is that of {@code --secret-file}, if any. */
     public MirrorNetwork(MirrorOptions options, Path data, @Nullable Secret pairSecret, Executor volumeThread)
             throws StartupException {
         this.options = options;

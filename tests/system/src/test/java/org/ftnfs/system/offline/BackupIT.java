@@ -164,6 +164,20 @@ class BackupIT {
         assertThat(backups).isEmptyDirectory();
     }
 
+    @Test
+    void aSingleServerWithASecretSendsItsFilesOnlyToThoseWhoHaveIt() {
+        Path secret = lab.file("single-secret", "sixteen bytes or more");
+        Node node = lab.single().set("--secret-file", secret);
+        List<Object> admin = List.of("--admin", node.startServing().flag("--admin"));
+        List<Object> target = List.of("--admin", node.flag("--admin"), "--secret-file", secret);
+        Product.run("snapshot", "create", "s", target).succeeded();
+
+        assertRefused(Product.run("backup", "--snapshot", "s", "--output", "-", admin), "give the --secret-file");
+        Product.run("backup", "--snapshot", "s", "--output", lab.path("full"), target)
+                .succeeded();
+        assertRefused(Product.run("switchover", target), "only a pair has roles");
+    }
+
     private Daemon startBackup(String snapshot, List<Object> target) {
         Command.run("mkfifo", lab.path("fifo")).succeeded();
         Daemon backup = lab.daemon(
