@@ -207,6 +207,12 @@ public final class Descriptor {
         return tagged(Orphans.TAG) != 0;
     }
 
+    /** Tells whether the transaction that read this descriptor has since removed the file for good. */
+    @API(status = API.Status.INTERNAL)
+    public boolean isRemoved() {
+        return links == 0;
+    }
+
     public long parent() {
         return parent;
     }

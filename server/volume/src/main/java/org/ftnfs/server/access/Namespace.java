@@ -60,13 +60,20 @@ public final class Namespace {
         return enter(node(Superblock.ROOT_ID));
     }
 
-    /** Fails unless the client is in some export, whether or not its directory exists yet. */
+    /** Fails unless some export admits the client at its port, whether or not its directory exists yet. */
     public void requireAnyExport() throws CacheMiss, FsException {
         FsException.require(access.shown(tx).isReady(), FsException.Reason.TRY_LATER);
+        Export atOtherPort = null;
         for (ExportRoots.Located each : access.roots(tx).located()) {
-            if (isExported(each.export())) {
+            Grant grant = access.findGrant(each.export(), client);
+            if (grant != null && (!grant.secure() || AccessCheck.hasReservedPort(client))) {
                 return;
             }
+            atOtherPort = grant == null ? atOtherPort : each.export();
+        }
+        if (atOtherPort != null) {
+            // This refuses the client, and logs the remedy.
+            access.grant(atOtherPort, client);
         }
         throw access.refuse(client, "nothing is exported to it; see --exports", FsException.Reason.ACCESS_DENIED);
     }

@@ -2,6 +2,7 @@ package org.ftnfs.server.lock;
 
 import java.util.Collection;
 import java.util.List;
+import java.util.Set;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
 import org.ftnfs.server.table.Draft;
@@ -124,9 +125,9 @@ final class LockEditor {
                         lock.state() == Lock.State.HELD && lock.claim().owner().equals(owner));
     }
 
-    /** Removes the owner's locks and waits on one file, and gives their number. */
-    int release(long file, LockOwner owner) {
-        List<Lock> own = select(file, lock -> lock.claim().owner().equals(owner));
+    /** Removes the owners' locks and waits on one file, and gives their number. */
+    int release(long file, Set<LockOwner> owners) {
+        List<Lock> own = select(file, lock -> owners.contains(lock.claim().owner()));
         if (!own.isEmpty()) {
             own.forEach(draft::delete);
             offerWhatIsFree(select(file, lock -> lock.state() == Lock.State.WAITING));

@@ -69,8 +69,10 @@ public final class SessionLocks {
     /** Call {@link #test} first, which clears away clients that are gone. A request without a waiter ends a wait. */
     public LockResult lock(Transaction tx, Claim claim, @Nullable Waiter waiter) {
         LockEditor editor = locks.table.in(tx);
-        Lock.Callback callback =
-                waiter == null ? null : new Lock.Callback(CALLBACK_VERSION, false, waiter.file(), waiter.owner());
+        // One unlock may rewrite the row of every waiter, so an owner with a long name has to poll instead.
+        Lock.Callback callback = waiter == null || waiter.owner().length() > HostTask.MAX_OWNER_BYTES
+                ? null
+                : new Lock.Callback(CALLBACK_VERSION, false, waiter.file(), waiter.owner());
         LockResult result = editor.lock(claim, callback);
         if (result == LockResult.DENIED) {
             editor.cancel(claim);
@@ -93,9 +95,9 @@ public final class SessionLocks {
         return locks.table.in(tx).holdsAny(file, owner);
     }
 
-    /** Frees all that the owner holds of the file or waits for, and tells how many rows that were. */
-    public int release(Transaction tx, long file, LockOwner owner) {
-        return locks.table.in(tx).release(file, owner);
+    /** Frees all that the owners hold of the file or wait for, and tells how many rows that were. */
+    public int release(Transaction tx, long file, Set<LockOwner> owners) {
+        return locks.table.in(tx).release(file, owners);
     }
 
     /** Tells whether an NLM share conflicts. In both masks, 1 is reading and 2 is writing. */

@@ -45,7 +45,7 @@ final class ClientOps {
         // Both kinds of protection need RPCSEC_GSS.
         require(op.protection() != SessionOp.Protection.MACHINE_CREDENTIAL, Status4.INVAL);
         require(op.protection() != SessionOp.Protection.SSV, Status4.ENCR_ALG_UNSUPP);
-        // A host that can mount nothing must not fill the table or take another client's name.
+        // A host or a program that can mount nothing must not fill the table or take another client's name.
         new Namespace(access, run.tx, run.connection.remoteAddress(), run.credentials).requireAnyExport();
         ClientRow confirmed = find(run, op.owner(), ClientRow::isConfirmed);
         if ((op.flags() & SessionOp.ExchangeId.UPD_CONFIRMED_REC_A) != 0) {

@@ -18,6 +18,7 @@ import org.ftnfs.protocol.nfs4.Owner;
 import org.ftnfs.protocol.xdr.Bytes;
 import org.ftnfs.server.call.Chores;
 import org.ftnfs.server.lock.LockListing;
+import org.ftnfs.server.lock.LockOwner;
 import org.ftnfs.server.lock.Locks;
 import org.ftnfs.server.lock.SessionClients;
 import org.ftnfs.server.lock.SessionLocks;
@@ -78,14 +79,18 @@ final class Nfs4Term implements SessionClients {
         int rows = 1;
         if (state.lockers.size() > 0 || tx.hasEffects()) {
             Draft<LockerRow> lockers = state.lockers.in(tx);
+            Set<LockOwner> leaving = new HashSet<>();
             for (LockerRow locker :
                     List.copyOf(lockers.view(state.lockersByOpen).rows(open.id()))) {
                 lockers.delete(locker);
                 LockerRow.Holding holding = locker.holding();
-                boolean hasOtherOpen =
-                        !lockers.view(state.lockersByHolding).rows(holding).isEmpty();
-                rows += 1 + (hasOtherOpen ? 0 : locks.release(tx, holding.file(), holding.owner()));
+                if (lockers.view(state.lockersByHolding).rows(holding).isEmpty()) {
+                    leaving.add(holding.owner());
+                }
+                rows++;
             }
+            // Each release looks at all of the file's locks, so thousands of owners must share one.
+            rows += leaving.isEmpty() ? 0 : locks.release(tx, open.file(), leaving);
         }
         state.opens.table.delete(tx, open);
         freeIfOrphaned(tx, open.file());

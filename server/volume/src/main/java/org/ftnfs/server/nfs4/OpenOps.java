@@ -9,6 +9,7 @@ import org.ftnfs.containerfs.FileSystem;
 import org.ftnfs.containerfs.FsException;
 import org.ftnfs.containerfs.NewAttributes;
 import org.ftnfs.containerfs.NewFile;
+import org.ftnfs.containerfs.Xattrs;
 import org.ftnfs.containerfs.store.CacheMiss;
 import org.ftnfs.protocol.nfs4.Attribute;
 import org.ftnfs.protocol.nfs4.Bitmap;
@@ -34,6 +35,10 @@ final class OpenOps {
             StateResult.Open.LOCKTYPE_POSIX | StateResult.Open.PRESERVE_UNLINKED | StateResult.Open.MAY_NOTIFY_LOCK;
     private static final int WISHES = StateOp.Open.WANT_MASK | StateOp.Open.WANT_SIGNAL_MASK;
     private static final ChangeInfo NO_DIRECTORY = new ChangeInfo(false, 0, 0);
+    private static final int DELETED_ROW_BYTES = 32;
+
+    /** An ordinary CLOSE takes nothing of the COMPOUND's budget, so it may follow a whole transfer. */
+    private static final int UNCOUNTED_ROWS = 128;
 
     /** The file that a claim leads to. One that is new, or that a repeated exclusive create finds, is the caller's. */
     private record Target(Admission file, boolean isOwn, boolean truncates, ChangeInfo directory, Bitmap set) {}
@@ -99,7 +104,16 @@ final class OpenOps {
 
     /** The locks that were taken through the open go with it, which the RFC allows in place of LOCKS_HELD. */
     static Result close(Run run, StateOp.Close op) throws CacheMiss, Nfs4Exception {
-        run.term.close(run.tx, openOfCurrentFile(run, op.stateid()));
+        OpenRow open = openOfCurrentFile(run, op.stateid());
+        Descriptor file = run.cursor.current().file();
+        int xattrBytes = Xattrs.bytesOf(file);
+        int rows = run.term.close(run.tx, open);
+        // A snapshot may have to keep the extended attributes of an orphan that goes.
+        long bytes =
+                (file.isRemoved() ? xattrBytes : 0) + (rows > UNCOUNTED_ROWS ? (long) rows * DELETED_ROW_BYTES : 0);
+        if (bytes > 0) {
+            run.cursor.requireWriteBudget(bytes);
+        }
         run.cursor.setStateid(Stateid.INVALID);
         return new StateResult.NewStateid(Stateid.INVALID);
     }

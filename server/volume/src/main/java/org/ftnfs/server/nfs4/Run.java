@@ -6,7 +6,6 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
 import org.ftnfs.containerfs.Descriptor;
-import org.ftnfs.containerfs.FsException;
 import org.ftnfs.containerfs.Transaction;
 import org.ftnfs.containerfs.store.CacheMiss;
 import org.ftnfs.protocol.nfs4.OpCode;
@@ -81,14 +80,9 @@ final class Run {
     }
 
     /** Gives the current file, which must be a regular one. */
-    Admission regularFile() throws CacheMiss, Nfs4Exception {
+    Admission regularFile() throws Nfs4Exception {
         Admission admission = cursor.current();
-        try {
-            // An earlier operation of this COMPOUND may have removed the file.
-            requireRegular(admission.tx().descriptor(admission.file().id()));
-        } catch (FsException e) {
-            throw Nfs4Exception.of(e);
-        }
+        requireRegular(admission.file());
         return admission;
     }
 

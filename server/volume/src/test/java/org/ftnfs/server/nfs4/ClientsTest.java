@@ -7,6 +7,9 @@ import static org.ftnfs.server.nfs4.Client4.ROOT;
 import static org.ftnfs.server.nfs4.Client4.opening;
 import static org.ftnfs.server.nfs4.Client4.owner;
 
+import ch.qos.logback.classic.Logger;
+import ch.qos.logback.classic.spi.ILoggingEvent;
+import ch.qos.logback.core.read.ListAppender;
 import io.netty.util.NetUtil;
 import java.io.IOException;
 import java.net.InetSocketAddress;
@@ -22,9 +25,12 @@ import org.ftnfs.protocol.nfs4.Stateid;
 import org.ftnfs.protocol.nfs4.Status4;
 import org.ftnfs.protocol.rpc.Credentials;
 import org.ftnfs.protocol.xdr.Bytes;
+import org.ftnfs.server.exports.Exports;
+import org.ftnfs.server.exports.ExportsException;
 import org.ftnfs.server.memory.MemoryServer;
 import org.ftnfs.server.nfs4.Client4.Opened;
 import org.junit.jupiter.api.Test;
+import org.slf4j.LoggerFactory;
 
 /** Client ids, their leases and their limits (RFC 8881, sections 8.3, 8.4 and 18.35). */
 class ClientsTest {
@@ -60,6 +66,46 @@ class ClientsTest {
         assertThat(client.status()).isEqualTo(Status4.BADSESSION);
         restarted.lock(restarted.open("f"));
         server.runUntil(() -> counts().equals(new Nfs4Program.Counts(1, 1, 1, 1, 0)));
+    }
+
+    @Test
+    void twoMachinesOfOneNameEvictEachOtherAndBothAreLogged() {
+        var log = (Logger) LoggerFactory.getLogger(ClientOps.class);
+        var lines = new ListAppender<ILoggingEvent>();
+        lines.start();
+        log.addAppender(lines);
+        Client4 twin = new Client4(server, "one");
+        twin.wire = server.connect(new InetSocketAddress(NetUtil.LOCALHOST6, 700));
+        twin.verifier++;
+
+        try {
+            for (int round = 0; round < 6; round++) {
+                Client4 winner = round % 2 == 0 ? twin : client;
+                winner.establish();
+                winner.ok(new SessionOp.ReclaimComplete(false));
+                winner.lock(winner.open("f"));
+                assertThat((round % 2 == 0 ? client : twin).status()).isEqualTo(Status4.BADSESSION);
+            }
+        } finally {
+            log.detachAppender(lines);
+        }
+
+        server.runUntil(() -> counts().equals(new Nfs4Program.Counts(1, 1, 1, 1, 0)));
+        assertThat(lines.list)
+                .hasSize(2)
+                .allSatisfy(line -> assertThat(line.getFormattedMessage()).contains("127.0.0.1", "::1", "'one'"));
+    }
+
+    @Test
+    void anOrdinaryUserOfASecureHostCannotEvictItsKernel() throws ExportsException {
+        server.volume().setExports(Exports.parse("/ 127.0.0.1(rw,no_root_squash)"));
+        Client4 program = new Client4(server, "one");
+        program.verifier++;
+        program.wire = server.connect(61_000);
+
+        assertThat(program.alone(program.exchangeId(0)).status()).isEqualTo(Status4.ACCESS);
+        program.wire = server.connect(1_023);
+        assertThat(program.alone(program.exchangeId(0)).status()).isEqualTo(Status4.OK);
     }
 
     @Test

@@ -102,6 +102,33 @@ class SessionLocksTest {
     }
 
     @Test
+    void aCloseFreesTheLocksOfManyOwnersButNotOfOneWithAnotherOpen() {
+        int owners = 200;
+        for (int i = 0; i < owners; i++) {
+            stateidIn(ann.lock(anns, "locker" + i, LockType.WRITE, i, 1));
+        }
+        stateidIn(ann.lock(ann.open("f", "second", READ, 0), "locker0", LockType.READ, owners, 1));
+
+        ann.ok(anns.put(), new StateOp.Close(anns.stateid()));
+
+        assertThat(listing().total()).isEqualTo(2);
+        assertThat(bob.lock(bobs, "locker", LockType.WRITE, 1, owners - 1).status())
+                .isEqualTo(Status4.OK);
+    }
+
+    @Test
+    void anOwnerWithALongNameIsDeniedWithoutBecomingAWaiter() {
+        ann.lock(anns);
+
+        assertThat(bob.lock(bobs, "n".repeat(257), LockType.READ_WAIT, 0, 1).status())
+                .isEqualTo(Status4.DENIED);
+        assertThat(listing().total()).isOne();
+        assertThat(bob.lock(bobs, "n".repeat(256), LockType.READ_WAIT, 0, 1).status())
+                .isEqualTo(Status4.DENIED);
+        assertThat(listing().total()).isEqualTo(2);
+    }
+
+    @Test
     void twoOwnersThatWaitForEachOtherAreADeadlock() {
         ann.lock(anns, "locker", LockType.WRITE, 0, 1);
         bob.lock(bobs, "locker", LockType.WRITE, 1, 1);

@@ -100,17 +100,6 @@ public final class Cursor {
         return current != null && current.place().file() == null;
     }
 
-    /** Makes a file of the current directory the current file. */
-    public void moveTo(Descriptor file) throws CacheMiss, Nfs4Exception {
-        Admission directory = current();
-        try {
-            // The descriptor may be a copy, which later operations would not change.
-            moveTo(directory.of(directory.tx().descriptor(file.id())));
-        } catch (FsException e) {
-            throw Nfs4Exception.of(e);
-        }
-    }
-
     public void moveTo(Admission file) {
         moveTo(Namespace.Place.of(file));
     }
@@ -165,27 +154,33 @@ public final class Cursor {
     }
 
     /**
-     * Gives how many of the bytes may still be written, and counts them. The store has room for one transfer in each
-     * transaction. An operation that comes after that gets one page, so that its client still makes progress.
+     * Gives how many of the bytes at this offset may still be written, and counts the whole pages that they change. The
+     * store has room for one transfer in each transaction, and a few pages more. An operation that comes after the
+     * transfer gets the rest of one page, so that its client still makes progress.
      */
-    int takeWriteBudget(long wantedBytes) {
-        int granted =
-                (int) Math.min(wantedBytes, Math.max(call.volume.store.transferBytes() - writtenBytes, Page.BYTES));
-        writtenBytes += granted;
+    int takeWriteBudget(long offset, long wantedBytes) {
+        int transfer = call.volume.store.transferBytes();
+        int lead = Math.floorMod(offset, Page.BYTES);
+        int room = writtenBytes == 0 ? transfer : Math.max((transfer - writtenBytes) & -Page.BYTES, Page.BYTES) - lead;
+        int granted = (int) Math.min(wantedBytes, room);
+        writtenBytes += granted == 0 ? 0 : (lead + granted + Page.BYTES - 1) & -Page.BYTES;
         return granted;
     }
 
     /** Counts bytes that cannot be written in part. */
-    void requireWriteBudget(long bytes) throws Nfs4Exception {
+    public void requireWriteBudget(long bytes) throws Nfs4Exception {
         Nfs4Exception.require(
                 writtenBytes == 0 || writtenBytes + bytes <= call.volume.store.transferBytes(), Status4.TOO_MANY_OPS);
         writtenBytes += (int) bytes;
     }
 
+    /** An earlier operation of the COMPOUND may have removed the file, whose rows are then gone. */
     static Position position(@Nullable Position position) throws Nfs4Exception {
         if (position == null) {
             throw new Nfs4Exception(Status4.NOFILEHANDLE);
         }
+        Admission file = position.place().file();
+        Nfs4Exception.require(file == null || !file.file().isRemoved(), Status4.STALE);
         return position;
     }
 

@@ -63,7 +63,9 @@ final class DataOps {
         // This comes first, because a read after a write makes the transaction build a table of its pending effects.
         long verifier = Superblock.verifier(at.tx);
         ByteBuf data = op.data()
-                .slice(op.data().readerIndex(), at.takeWriteBudget(op.data().readableBytes()));
+                .slice(
+                        op.data().readerIndex(),
+                        at.takeWriteBudget(op.offset(), op.data().readableBytes()));
         FileSystem.Written written = at.repaired(() -> at.fs.write(at.tx, user, file, op.offset(), data));
         Durability asked = op.stability() == Stability.UNSTABLE ? Durability.UNSTABLE : Durability.STABLE;
         boolean isStable = CommitPolicy.grant(at.call.volume.leadership.get(), asked) != Durability.UNSTABLE;

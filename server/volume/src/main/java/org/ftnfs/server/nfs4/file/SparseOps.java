@@ -156,7 +156,7 @@ final class SparseOps {
             at.repaired(() -> at.fs.setAttributes(at.tx, writer, target.file().id(), grown));
             return new DataResult.Copy(hole, Stability.FILE_SYNC, verifier);
         }
-        int count = at.takeWriteBudget(Math.min(wanted, bytesBeforeHole(source, op.sourceOffset())));
+        int count = at.takeWriteBudget(op.targetOffset(), Math.min(wanted, bytesBeforeHole(source, op.sourceOffset())));
         int copied = at.repaired(() -> {
             ByteBuf data = at.fs.read(source.tx(), reader, source.file().id(), op.sourceOffset(), count)
                     .bytes();

@@ -1,0 +1,4 @@
+<configuration>
+  <!-- No appender: tests that check a log attach their own. -->
+  <root level="WARN"/>
+</configuration>
