@@ -22,6 +22,8 @@ import org.jspecify.annotations.Nullable;
  */
 @API(status = API.Status.INTERNAL)
 public final class BackupOutput implements Closeable {
+    private static final int TYPE_BITS = 0170000;
+    private static final int BLOCK_DEVICE = 0060000;
     private static final int STANDARD_OUTPUT = 1;
 
     /** This is null for the standard output. */
@@ -48,6 +50,9 @@ public final class BackupOutput implements Closeable {
         }
         if (Files.exists(path)
                 && Files.readAttributes(path, BasicFileAttributes.class).isOther()) {
+            if (((Integer) Files.getAttribute(path, "unix:mode") & TYPE_BITS) == BLOCK_DEVICE) {
+                throw new IOException(path + " is a block device; to overwrite it, pipe --output - into dd");
+            }
             return new BackupOutput(path, false);
         }
         if (Files.exists(path, LinkOption.NOFOLLOW_LINKS)) {

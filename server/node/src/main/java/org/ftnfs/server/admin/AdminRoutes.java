@@ -57,7 +57,7 @@ final class AdminRoutes {
         Download download = request.decoderResult().isFailure() ? null : features.download(query.rawPath());
         CompletableFuture<FullHttpResponse> response;
         if (download == null) {
-            response = respond(request);
+            response = respond(request, channel);
         } else {
             FullHttpResponse refusal = start(download, request, query, channel);
             if (refusal == null) {
@@ -73,7 +73,7 @@ final class AdminRoutes {
     private @Nullable FullHttpResponse start(
             Download download, HttpRequest request, QueryStringDecoder query, Channel channel) {
         FullHttpResponse refusal =
-                request.method().equals(HttpMethod.POST) ? refuseUnlessTrusted(request) : wrongMethod("POST");
+                request.method().equals(HttpMethod.POST) ? refuseUnlessOperator(request, channel) : wrongMethod("POST");
         if (refusal != null) {
             return refusal;
         }
@@ -93,7 +93,7 @@ final class AdminRoutes {
         return null;
     }
 
-    CompletableFuture<FullHttpResponse> respond(HttpRequest request) {
+    private CompletableFuture<FullHttpResponse> respond(HttpRequest request, Channel channel) {
         if (request.decoderResult().isFailure()) {
             return now(text(HttpResponseStatus.BAD_REQUEST, "the request is malformed or too large"));
         }
@@ -103,16 +103,16 @@ final class AdminRoutes {
             case PRIMARY -> now(read(request, this::primary));
             case SWITCHOVER -> change(request, path, operations::switchover);
             case PROMOTE -> change(request, path, operations::promote);
-            default -> features.has(path) ? feature(request, path) : document(request, documents.get(path));
+            default -> features.has(path) ? feature(request, path, channel) : document(request, documents.get(path));
         };
     }
 
-    private CompletableFuture<FullHttpResponse> feature(HttpRequest request, String path) {
+    private CompletableFuture<FullHttpResponse> feature(HttpRequest request, String path, Channel channel) {
         HttpMethod method = features.isGuarded(path) ? HttpMethod.POST : HttpMethod.GET;
         if (!request.method().equals(method)) {
             return now(wrongMethod(method.name()));
         }
-        FullHttpResponse refusal = features.isGuarded(path) ? refuseUnlessTrusted(request) : null;
+        FullHttpResponse refusal = features.isGuarded(path) ? refuseUnlessOperator(request, channel) : null;
         if (refusal != null) {
             return now(refusal);
         }
@@ -120,6 +120,19 @@ final class AdminRoutes {
                 .thenApply(answer -> answer.isJson()
                         ? response(HttpResponseStatus.OK, "application/json", answer.body())
                         : text(HttpResponseStatus.CONFLICT, answer.body()));
+    }
+
+    /** These routes read or replace any file, so without a secret it is not enough to be on the same machine. */
+    private @Nullable FullHttpResponse refuseUnlessOperator(HttpRequest request, Channel channel) {
+        FullHttpResponse refusal = refuseUnlessTrusted(request);
+        if (refusal != null
+                || challenge != null
+                || SocketOwners.isRootOrSelf(channel.remoteAddress(), channel.localAddress())) {
+            return refusal;
+        }
+        return text(
+                HttpResponseStatus.CONFLICT,
+                "a single server without --secret-file does this only for root and for its own user");
     }
 
     private @Nullable FullHttpResponse refuseUnlessTrusted(HttpRequest request) {

@@ -50,7 +50,7 @@ public final class Routes {
         add(path, new Route(false, handler));
     }
 
-    /** Adds a POST that needs the secret, or on a single server an admin port on the loopback. */
+    /** Adds a POST that needs the secret, or without one a client that is root or the server's own user. */
     public void addGuarded(String path, Handler handler) {
         add(path, new Route(true, handler));
     }

@@ -19,6 +19,7 @@ import org.ftnfs.system.harness.Pair;
 import org.ftnfs.system.harness.Payload;
 import org.ftnfs.system.harness.Privileged;
 import org.ftnfs.system.harness.Product;
+import org.ftnfs.testsupport.Ports;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
@@ -162,6 +163,29 @@ class BackupIT {
                     "-inum " + nfs.getAttr(nfs.lookup(nfs.root(), "file")).fileId() + "'");
         }
         assertThat(backups).isEmptyDirectory();
+    }
+
+    @Test
+    void aSingleServerWithoutASecretSendsNoFilesToOtherUsers() {
+        String admin = lab.single().startServing().flag("--admin");
+        Product.run("snapshot", "create", "s", "--admin", admin).succeeded();
+        List<String> asNobody = List.of("setpriv", "--reuid=65534", "--regid=65534", "--clear-groups");
+        for (String route : List.of("/backup?snapshot=s", "/snapshots/delete?name=s")) {
+            assertThat(Command.run(asNobody, "curl", "-qs", "--noproxy", "*", "-X", "POST", "http://" + admin + route)
+                            .succeeded())
+                    .contains("only for root and for its own user");
+        }
+        Product.run("backup", "--snapshot", "s", "--output", "/dev/null", "--admin", admin)
+                .succeeded();
+    }
+
+    /** No driver has this major number, which is set aside for local use. */
+    @Test
+    void aBlockDeviceIsNotOverwritten() {
+        Path disk = lab.path("disk");
+        Command.run("mknod", disk, "b", 60, 0).succeeded();
+        String admin = Ports.text(Ports.free());
+        assertRefused(Product.run("backup", "--snapshot", "s", "--output", disk, "--admin", admin), "block device");
     }
 
     @Test
