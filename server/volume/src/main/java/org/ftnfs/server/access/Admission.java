@@ -202,7 +202,7 @@ public final class Admission {
     }
 
     /** A snapshot's top refuses, but its name is not hidden, since a client caches names for all its users. */
-    private boolean isBarred() throws CacheMiss, FsException {
+    public boolean isBarred() throws CacheMiss, FsException {
         return place != null
                 && !place.isSnapshotDirectory()
                 && file.id() == place.top()

@@ -138,6 +138,29 @@ class OpensTest {
         assertThat(other.read(reader)).isEqualTo("kept");
     }
 
+    /** A file's owner may always write, so only another user shows that the right comes from the open. */
+    @Test
+    void anotherUsersOpenKeepsItsRightToWrite() {
+        create(StateOp.CreateHow.GUARDED, 0, mode(0666));
+        other.user = BOB;
+        Opened file = other.open("f");
+
+        client.ok(file.put(), new AttributeOp.SetAttr(Stateid.ANONYMOUS, mode(0444)));
+
+        other.ok(file.put(), write(file.stateid(), "kept"), new AttributeOp.SetAttr(file.stateid(), size(2)));
+        assertThat(other.status(file.put(), write(Stateid.ANONYMOUS, "x"))).isEqualTo(Status4.ACCESS);
+    }
+
+    /** NFSv3 recalls nothing before it removes or locks a file, which is right only while nobody has a delegation. */
+    @ParameterizedTest
+    @ValueSource(ints = {0x100, 0x200, 0x300})
+    void aWishForADelegationIsDeclined(int wish) {
+        assertThat(client.ok(ROOT, opening("f", "owner", BOTH | wish, 0))
+                        .last(StateResult.Open.class)
+                        .whyNoDelegation())
+                .isEqualTo(StateResult.Open.NOT_SUPP_FTYPE);
+    }
+
     @Test
     void anOpenForWritingMayReadButNotTheReverse() {
         Opened writer = client.open("f", "writer", WRITE, 0);

@@ -29,12 +29,12 @@ final class XattrOps {
             if (op instanceof XattrOp.RemoveXattr remove) {
                 return change(at, remove.name(), null, Xattrs.Expected.PRESENT);
             }
+            // The top of a snapshot may be closed to a user whom its mode admits.
+            Nfs4Exception.require(file == null || !file.isBarred(), Status4.ACCESS);
             if (op instanceof XattrOp.ListXattrs list) {
                 return list(file == null ? List.of() : Xattrs.names(file.tx(), file.file()), list, room);
             }
             file = Cursor.fileAt(at.place(), Status4.NOXATTR);
-            // The top of a snapshot may be closed to a user whom its mode admits.
-            Nfs4Exception.require(file.isLive() || file.rights().read(), Status4.ACCESS);
             byte[] name = ((XattrOp.GetXattr) op).name().unwrap();
             return new XattrResult.Value(Bytes.wrap(Xattrs.get(file.tx(), file.user(), file.file(), name)));
         } catch (FsException e) {

@@ -16,6 +16,8 @@ import org.ftnfs.protocol.nfs4.XattrOp.Mode;
 import org.ftnfs.protocol.nfs4.XattrResult;
 import org.ftnfs.protocol.xdr.Bytes;
 import org.ftnfs.server.exports.ExportsException;
+import org.ftnfs.server.nfs4.Client4;
+import org.ftnfs.server.snapshot.SnapshotRequests;
 import org.junit.jupiter.api.Test;
 
 class XattrOpsTest extends FilesFixture {
@@ -64,6 +66,22 @@ class XattrOpsTest extends FilesFixture {
                 .isEqualTo(new XattrResult.Names(3, List.of(Bytes.of("c")), true));
         assertThat(client.status(file, new XattrOp.ListXattrs(0, 23))).isEqualTo(Status4.TOOSMALL);
         assertThat(client.status(file, new XattrOp.ListXattrs(4, 32))).isEqualTo(Status4.BAD_COOKIE);
+    }
+
+    @Test
+    void aSnapshotThatAUserCouldNotReachShowsNeitherNamesNorValues() {
+        Op outer = reach(ROOT, Client4.mkdir("outer"), chmod(0700));
+        Op inner = reach(outer, Client4.mkdir("inner"), chmod(0755), set(Mode.EITHER, "a", 1));
+        var taking = new SnapshotRequests(server.volume().term().orElseThrow()).create("s");
+        server.runUntil(taking::isDone);
+        client.ok(outer, chmod(0755));
+        Op top = reach(inner, lookup(".snapshot"), lookup("s"));
+        client.ok(top, get("a"), new XattrOp.ListXattrs(0, 100));
+
+        client.user = ANN;
+
+        assertThat(client.status(top, get("a"))).isEqualTo(Status4.ACCESS);
+        assertThat(client.status(top, new XattrOp.ListXattrs(0, 100))).isEqualTo(Status4.ACCESS);
     }
 
     @Test
