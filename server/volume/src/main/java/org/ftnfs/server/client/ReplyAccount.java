@@ -12,6 +12,12 @@ import org.jspecify.annotations.Nullable;
  */
 final class ReplyAccount {
     final Connection connection;
+
+    /** These are the neighbours in the {@link AccountRing}. */
+    ReplyAccount next = this;
+
+    ReplyAccount previous = this;
+
     private @Nullable Entry first;
     private @Nullable Entry last;
     private int size;

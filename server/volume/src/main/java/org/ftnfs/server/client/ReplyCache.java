@@ -2,7 +2,6 @@ package org.ftnfs.server.client;
 
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
-import java.util.Set;
 import org.ftnfs.containerfs.Transaction;
 import org.ftnfs.containerfs.store.Store;
 import org.ftnfs.protocol.rpc.SenderTag;
@@ -104,20 +103,19 @@ final class ReplyCache {
         if (own.size() < MAX_PER_ACCOUNT && table.size() < capacity) {
             return index.freeSlot();
         }
-        Set<ReplyAccount> accounts = index.accounts();
+        AccountRing accounts = index.accounts();
         int share = table.size() / accounts.size();
         int floor = Math.max(share, Math.min(OPEN_ACCOUNT_FLOOR, capacity / 4));
         if (own.size() >= Math.min(floor, MAX_PER_ACCOUNT)) {
             return own.oldest().row.slot;
         }
         for (int tries = 0; ; tries++) {
-            ReplyAccount candidate = accounts.iterator().next();
+            ReplyAccount candidate = accounts.front();
             if (candidate.size() >= (candidate.connection.isClosed() || tries >= MAX_SEARCH ? share : floor)) {
                 return candidate.oldest().row.slot;
             }
             // The account moves to the back, so that the next search does not pass it again.
-            accounts.remove(candidate);
-            accounts.add(candidate);
+            accounts.rotate();
         }
     }
 }

@@ -4,11 +4,9 @@ import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.HashMap;
-import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
-import java.util.Set;
 import java.util.function.LongSupplier;
 import org.ftnfs.server.table.RowIndex;
 import org.jspecify.annotations.Nullable;
@@ -61,7 +59,7 @@ final class ReplyIndex implements RowIndex<StoredReply> {
     private final List<@Nullable Entry> bySlot = new ArrayList<>();
 
     /** No account in here is empty. */
-    private final Set<ReplyAccount> accounts = new LinkedHashSet<>();
+    private final AccountRing accounts = new AccountRing();
 
     /** These stand in for the connections of the rows that this process did not write. Each has a row. */
     private final Map<ByteBuffer, Connection> inherited = new HashMap<>();
@@ -97,7 +95,7 @@ final class ReplyIndex implements RowIndex<StoredReply> {
     }
 
     /** The caller may change the order of the accounts, but nothing else. */
-    Set<ReplyAccount> accounts() {
+    AccountRing accounts() {
         return accounts;
     }
 
@@ -124,7 +122,6 @@ final class ReplyIndex implements RowIndex<StoredReply> {
     public void onClear() {
         byFingerprint.clear();
         bySlot.clear();
-        accounts.forEach(ReplyAccount::clear);
         accounts.clear();
         inherited.clear();
         usedSlots.clear();
