@@ -45,10 +45,11 @@ class SnapshotBenchmark {
         long files = 0;
         for (int part = 1; part <= PARTS; part++) {
             while (files < (long) FILES * part / PARTS) {
-                files += (long) (load.run(url, "smallfile", 16, 2).perSecond() * 2);
+                load.run(url, "smallfile", 16, 2);
+                files = filesOf(pair);
             }
             operator.create("files-" + part);
-            printMemory(primary, "about " + files + " files");
+            printMemory(primary, files + " files");
         }
 
         load.run(url, "mail", 4, 2);
@@ -71,6 +72,13 @@ class SnapshotBenchmark {
                 millis.size(), millis.get(millis.size() / 2), millis.get(millis.size() - 1));
 
         addSnapshots(pair, operator);
+    }
+
+    private static long filesOf(Pair pair) throws IOException {
+        try (NfsClient nfs = pair.service().mount()) {
+            var stat = nfs.fsStat();
+            return stat.totalFiles() - stat.freeFiles();
+        }
     }
 
     private static void addSnapshots(Pair pair, Operator operator) throws IOException {
