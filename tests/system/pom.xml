@@ -15,8 +15,8 @@
     <system.forks>1</system.forks>
     <!-- The tests' JVM makes load and takes figures, so it keeps the optimizing compiler. -->
     <argLine/>
-    <!-- These classes take seconds, so 'mvn verify' runs them. scripts/system-tests runs all the others. -->
-    <system.short>**/KeptVolumesIT.java,**/PackageIT.java</system.short>
+    <!-- This class takes seconds, so 'mvn verify' runs it. scripts/system-tests runs all the others. -->
+    <system.short>**/PackageIT.java</system.short>
   </properties>
 
   <dependencies>
