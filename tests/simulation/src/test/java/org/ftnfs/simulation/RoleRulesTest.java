@@ -18,6 +18,24 @@ class RoleRulesTest {
     }
 
     @Test
+    void aBackupIsListedAloneOnlyOnceItsDiskHoldsEveryChange() {
+        s.backup.diskStalledUntil = s.world.now() + 20 * World.SECONDS;
+        s.createWritten("only-in-memory", 2);
+        long epoch = s.epoch();
+
+        s.primary.cutPower();
+        s.world.run(10 * World.SECONDS);
+
+        assertThat(s.epoch()).isEqualTo(epoch);
+        assertThat(s.backup.process.volume.status().role()).isEqualTo(Role.BACKUP);
+        s.await(() -> s.backup.is(Role.PRIMARY));
+        s.backup.cutPower();
+        s.backup.start();
+        s.await(() -> s.backup.is(Role.PRIMARY));
+        s.verify();
+    }
+
+    @Test
     void bothNodesSayWhenOnlyTheBackupCannotReachTheArbiter() {
         s.backup.toWitness.cut();
         s.waitLong();
