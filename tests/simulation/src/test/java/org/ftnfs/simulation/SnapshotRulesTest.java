@@ -42,6 +42,7 @@ class SnapshotRulesTest {
         take();
         s.world.run(70 * World.SECONDS);
         int lost = take();
+        long lostId = newestId();
         assertThat(enter(lost)).isEqualTo(NfsStatus.OK);
         s.cluster.machines().forEach(Machine::cutPower);
         s.cluster.machines().forEach(Machine::start);
@@ -50,6 +51,7 @@ class SnapshotRulesTest {
 
         take();
 
+        assertThat(newestId()).isNotEqualTo(lostId);
         Operation list = s.clients.onObject(Kind.LIST, Operation.ROOT).in(lost);
         assertThat(s.clients.await(s.client, list).status()).isEqualTo(NfsStatus.STALE);
     }
@@ -59,6 +61,14 @@ class SnapshotRulesTest {
         administrator.perform(take, status -> assertThat(status).isEqualTo(NfsStatus.OK));
         s.await(() -> !administrator.console.isBusy());
         return take.id();
+    }
+
+    private long newestId() {
+        var snapshots = s.cluster.machines().stream()
+                .flatMap(machine -> machine.process.volume.term().stream())
+                .flatMap(term -> Snapshots.list(term.store()).stream())
+                .toList();
+        return snapshots.get(snapshots.size() - 1).id();
     }
 
     private NfsStatus enter(int snapshot) {
