@@ -210,7 +210,7 @@ public final class RecordReader {
                         return window;
                     }
                     window = null;
-                    return alloc.ioBuffer(READ_BYTES);
+                    return ReadBuffers.ofThisThread().take(alloc);
                 }
             };
         }
