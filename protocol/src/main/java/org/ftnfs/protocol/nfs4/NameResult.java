@@ -1,9 +1,11 @@
 package org.ftnfs.protocol.nfs4;
 
 import io.netty.buffer.ByteBuf;
+import java.util.HexFormat;
 import java.util.List;
 import org.apiguardian.api.API;
 import org.ftnfs.protocol.nfs.FileHandle;
+import org.ftnfs.protocol.rpc.SecurityFlavor;
 import org.ftnfs.protocol.xdr.Bytes;
 import org.ftnfs.protocol.xdr.Encodable;
 import org.ftnfs.protocol.xdr.Xdr;
@@ -23,28 +25,42 @@ public sealed interface NameResult extends Result {
         }
     }
 
-    /** Flavors of RPCSEC_GSS are left out. */
+    /** Kerberos flavors have their {@link SecurityFlavor} numbers. Other mechanisms of RPCSEC_GSS are left out. */
     record SecInfo(List<Integer> flavors) implements NameResult {
-        private static final int RPCSEC_GSS = 6;
+        private static final Bytes KERBEROS_OID = Bytes.wrap(HexFormat.of().parseHex("2a864886f712010202"));
+        private static final int UNKNOWN = -1;
 
         private static int readFlavor(ByteBuf in) {
-            int flavor = Xdr.readInt(in);
-            if (flavor == RPCSEC_GSS) {
-                Xdr.skipOpaque(in, Xdr.UNBOUNDED);
-                Xdr.readLong(in);
+            int number = Xdr.readInt(in);
+            if (number != SecurityFlavor.RPCSEC_GSS) {
+                SecurityFlavor plain = SecurityFlavor.ofNumber(number);
+                return plain != null && plain.isKerberos() ? UNKNOWN : number;
             }
-            return flavor;
+            Bytes mechanism = Xdr.readBytes(in, Xdr.UNBOUNDED);
+            Xdr.readInt(in);
+            SecurityFlavor flavor = SecurityFlavor.ofService(Xdr.readInt(in));
+            return flavor != null && mechanism.equals(KERBEROS_OID) ? flavor.number() : UNKNOWN;
+        }
+
+        private static void writeFlavor(int number, ByteBuf out) {
+            SecurityFlavor flavor = SecurityFlavor.ofNumber(number);
+            if (flavor == null || !flavor.isKerberos()) {
+                out.writeInt(number);
+                return;
+            }
+            Xdr.writeBytes(out.writeInt(SecurityFlavor.RPCSEC_GSS), KERBEROS_OID);
+            out.writeInt(0).writeInt(flavor.service());
         }
 
         static SecInfo decode(ByteBuf in) {
             return new SecInfo(Xdr.readArray(in, Xdr.UNBOUNDED, SecInfo::readFlavor).stream()
-                    .filter(flavor -> flavor != RPCSEC_GSS)
+                    .filter(flavor -> flavor != UNKNOWN)
                     .toList());
         }
 
         @Override
         public void encode(ByteBuf out) {
-            Xdr.writeInts(out, flavors);
+            Xdr.writeArray(out, flavors, SecInfo::writeFlavor);
         }
     }
 

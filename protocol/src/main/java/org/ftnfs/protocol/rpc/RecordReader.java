@@ -26,6 +26,7 @@ public final class RecordReader {
     private final ArrayDeque<ByteBuf> unparsed = new ArrayDeque<>();
     private @Nullable ByteBuf partial;
     private @Nullable ByteBuf window;
+    private boolean readsIntoRecords = true;
     private boolean fragmented;
     private int mark;
     private int markBytes;
@@ -128,6 +129,16 @@ public final class RecordReader {
         }
     }
 
+    /** Has the socket read into buffers of its own from now on, because its bytes must be decrypted first. */
+    void stopReadingIntoRecords() {
+        readsIntoRecords = false;
+    }
+
+    /** Tells whether any byte has been read that belongs to no finished record. */
+    boolean hasInput() {
+        return partial != null || markBytes > 0 || !unparsed.isEmpty();
+    }
+
     boolean isInsideRecord() {
         return partial != null;
     }
@@ -204,7 +215,10 @@ public final class RecordReader {
 
                 @Override
                 public ByteBuf allocate(ByteBufAllocator alloc) {
-                    if (partial != null && unparsed.isEmpty() && fragmentRemaining >= MIN_WINDOW_BYTES) {
+                    if (readsIntoRecords
+                            && partial != null
+                            && unparsed.isEmpty()
+                            && fragmentRemaining >= MIN_WINDOW_BYTES) {
                         window = partial.retainedSlice(partial.writerIndex(), fragmentRemaining)
                                 .clear();
                         return window;

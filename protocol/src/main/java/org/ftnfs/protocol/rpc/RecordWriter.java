@@ -5,8 +5,10 @@ import io.netty.buffer.ByteBufUtil;
 import io.netty.buffer.Unpooled;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelFuture;
+import io.netty.util.ReferenceCountUtil;
 import org.ftnfs.protocol.xdr.Encodable;
 import org.ftnfs.protocol.xdr.Xdr;
+import org.ietf.jgss.GSSException;
 import org.jspecify.annotations.Nullable;
 
 /** Gathers records, each a single fragment, so that many go out in one system call. */
@@ -53,6 +55,26 @@ final class RecordWriter {
         }
         unflushedBytes += total;
         return total;
+    }
+
+    /** Writes a whole reply as {@link #end} does. It takes over the result's bulk data even if it fails. */
+    int reply(int xid, ReplyProtection protection, Encodable result) throws GSSException {
+        Encodable body = protection.wrap(result);
+        Encodable verifier;
+        try {
+            verifier = protection.verifier();
+        } catch (GSSException e) {
+            ReferenceCountUtil.release(body.bulk());
+            throw e;
+        }
+        RpcReply.encodeSuccessHeader(begin(), xid, verifier);
+        return end(body);
+    }
+
+    /** Writes a whole error reply, and returns its bytes. */
+    int error(int xid, RpcError error, Encodable verifier) {
+        RpcReply.encodeError(begin(), xid, error, verifier);
+        return end(out -> {});
     }
 
     int unflushedBytes() {

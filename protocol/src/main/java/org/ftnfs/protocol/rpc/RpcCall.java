@@ -13,16 +13,22 @@ import org.jspecify.annotations.Nullable;
 /** A received call: its header, and its arguments still encoded. */
 public final class RpcCall {
     static final int VERSION = 2;
+    static final int BYTES_BEFORE_CREDENTIALS = 6 * Integer.BYTES;
     private static final int CALL = 0;
+
+    /** Finishes a call that the security stage keeps from the handler. */
+    interface Answer {
+        void give(RpcConnection connection, RpcHandler handler);
+    }
 
     private final int xid;
     private final int program;
     private final int version;
     private final int procedure;
-    private final Credentials credentials;
-    private final ByteBuf record;
-    private final int argumentsStart;
-    private final int argumentBytes;
+    private Credentials credentials;
+    private ByteBuf record;
+    private int argumentsStart;
+    private int argumentBytes;
     private boolean released;
     private @Nullable Object decodedArguments;
 
@@ -37,6 +43,12 @@ public final class RpcCall {
     boolean heldBack;
 
     boolean datagram;
+
+    ReplyProtection protection = ReplyProtection.NONE;
+
+    /** This is null for a call that goes to the handler. */
+    @Nullable
+    Answer answer;
 
     private RpcCall(int xid, int program, int version, int procedure, Credentials credentials, ByteBuf record) {
         this.xid = xid;
@@ -91,6 +103,57 @@ public final class RpcCall {
         call.credentialsStart = credentialsStart;
         call.credentialBytes = credentialBytes;
         return call;
+    }
+
+    /** Gives the flavor of a record that has not been read yet, or -1 if the record is not a call that has one. */
+    static int flavorIn(ByteBuf record) {
+        int start = record.readerIndex();
+        boolean isCall = record.isReadable(BYTES_BEFORE_CREDENTIALS + Integer.BYTES)
+                && record.getInt(start + Integer.BYTES) == CALL
+                && record.getInt(start + 2 * Integer.BYTES) == VERSION;
+        return isCall ? record.getInt(start + BYTES_BEFORE_CREDENTIALS) : -1;
+    }
+
+    /** Makes a call without credentials, whose arguments are what is left to read of the record. */
+    static RpcCall withHeaderAt(int start, ByteBuf record) {
+        return new RpcCall(
+                record.getInt(start),
+                record.getInt(start + 3 * Integer.BYTES),
+                record.getInt(start + 4 * Integer.BYTES),
+                record.getInt(start + 5 * Integer.BYTES),
+                Credentials.NONE,
+                record);
+    }
+
+    /** Decodes a call with the flavor AUTH_TLS, which must be for the NULL procedure (RFC 9289, section 4.1). */
+    static RpcCall decodeProbe(ByteBuf record) throws RpcException {
+        RpcCall probe = withHeaderAt(record.readerIndex(), record);
+        if (probe.procedure != 0) {
+            throw new RpcException(probe.xid, RpcError.AUTH_BADCRED);
+        }
+        return probe;
+    }
+
+    RpcCall answeredBy(Answer ofTheStage) {
+        answer = ofTheStage;
+        return this;
+    }
+
+    /** Gives the call its proven caller and its plain arguments, which are in its own buffer or replace that. */
+    @SuppressWarnings("ReferenceEquality")
+    RpcCall opened(Credentials proven, ByteBuf plain) {
+        if (plain != record) {
+            record.release();
+            record = plain;
+        }
+        credentials = proven;
+        argumentsStart = plain.readerIndex();
+        argumentBytes = plain.readableBytes();
+        return this;
+    }
+
+    void cameOver(TransportSecurity transport) {
+        credentials = credentials.over(transport);
     }
 
     /** Appends everything that comes before the request's arguments, without a record mark. */

@@ -20,6 +20,9 @@ public record RpcError(Kind kind, int low, int high) {
     public static final RpcError AUTH_BADVERF = new RpcError(Kind.AUTH_ERROR, 3, 0);
     public static final RpcError AUTH_TOOWEAK = new RpcError(Kind.AUTH_ERROR, 5, 0);
 
+    static final RpcError GSS_CREDPROBLEM = new RpcError(Kind.AUTH_ERROR, 13, 0);
+    static final RpcError GSS_CTXPROBLEM = new RpcError(Kind.AUTH_ERROR, 14, 0);
+
     public enum Kind {
         PROG_UNAVAIL(true, 1, 0),
         PROG_MISMATCH(true, 2, 2),

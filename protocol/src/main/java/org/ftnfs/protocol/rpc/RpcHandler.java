@@ -21,6 +21,13 @@ public interface RpcHandler {
     @API(status = API.Status.INTERNAL)
     default void onReply(RpcConnection connection, RpcReply reply) {}
 
+    /**
+     * Hears of a call that is refused because its Kerberos context is gone. Linux then sends the call again under a new
+     * xid. The call is only lent, and nothing in it is proven.
+     */
+    @API(status = API.Status.INTERNAL)
+    default void onContextLost(RpcConnection connection, RpcCall call) {}
+
     default void onOpen(RpcConnection connection) {}
 
     default void onClose(RpcConnection connection) {}

@@ -1,6 +1,7 @@
 package org.ftnfs.protocol.rpc;
 
 import io.netty.buffer.ByteBuf;
+import org.ftnfs.protocol.xdr.Encodable;
 import org.ftnfs.protocol.xdr.Xdr;
 import org.ftnfs.protocol.xdr.XdrException;
 import org.jspecify.annotations.Nullable;
@@ -33,16 +34,24 @@ public record RpcReply(int xid, @Nullable RpcError error, ByteBuf result) {
 
     /** Appends everything that comes before a result, without a record mark. */
     public static void encodeSuccessHeader(ByteBuf out, int xid) {
+        encodeSuccessHeader(out, xid, Credentials.NONE);
+    }
+
+    static void encodeSuccessHeader(ByteBuf out, int xid, Encodable verifier) {
         out.writeInt(xid).writeInt(REPLY).writeInt(ACCEPTED);
-        Credentials.NONE.encode(out);
+        verifier.encode(out);
         out.writeInt(SUCCESS);
     }
 
     /** Appends a whole error reply, without a record mark. */
     public static void encodeError(ByteBuf out, int xid, RpcError error) {
+        encodeError(out, xid, error, Credentials.NONE);
+    }
+
+    static void encodeError(ByteBuf out, int xid, RpcError error, Encodable verifier) {
         out.writeInt(xid).writeInt(REPLY).writeInt(error.kind().accepted ? ACCEPTED : DENIED);
         if (error.kind().accepted) {
-            Credentials.NONE.encode(out);
+            verifier.encode(out);
         }
         error.encode(out);
     }

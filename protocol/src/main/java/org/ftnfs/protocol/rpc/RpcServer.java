@@ -14,6 +14,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Predicate;
+import org.apiguardian.api.API;
 import org.ftnfs.protocol.Transport;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -32,6 +33,7 @@ public final class RpcServer {
     private final EventLoop loop;
     private final RpcLimits limits;
     private final RpcHandler handler;
+    private final RpcSecurity security;
 
     /** The connections that have gone longest without progress come first. Only the keys are used. */
     private final Map<ServerConnection, Boolean> connections = new LinkedHashMap<>(16, 0.75f, true);
@@ -45,6 +47,12 @@ public final class RpcServer {
     private long totalBytes;
 
     public RpcServer(EventLoop loop, RpcLimits limits, RpcHandler handler) {
+        this(loop, limits, handler, RpcSecurity.none());
+    }
+
+    @API(status = API.Status.INTERNAL)
+    public RpcServer(EventLoop loop, RpcLimits limits, RpcHandler handler, RpcSecurity security) {
+        this.security = security;
         this.loop = loop;
         this.limits = limits;
         this.handler = handler;
@@ -126,6 +134,10 @@ public final class RpcServer {
 
     void onProgress(ServerConnection connection) {
         connections.replace(connection, true);
+    }
+
+    RpcSecurity security() {
+        return security;
     }
 
     TimeSlicer slicer() {

@@ -5,12 +5,14 @@ import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
 import io.netty.channel.ChannelOutboundBuffer;
 import io.netty.channel.socket.SocketChannel;
+import io.netty.util.ReferenceCountUtil;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.nio.channels.NotYetConnectedException;
 import java.util.function.BooleanSupplier;
 import org.ftnfs.protocol.xdr.Encodable;
 import org.ftnfs.protocol.xdr.XdrException;
+import org.ietf.jgss.GSSException;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -21,7 +23,6 @@ import org.slf4j.LoggerFactory;
 @SuppressWarnings("FutureReturnValueIgnored") // A failed write or close reaches exceptionCaught.
 final class ServerConnection extends ChannelInboundHandlerAdapter implements RpcConnection {
     private static final Logger LOG = LoggerFactory.getLogger(ServerConnection.class);
-    private static final Encodable NOTHING = out -> {};
     private static final long NOT_AWAITED = Long.MIN_VALUE;
     private static final int MIN_BYTES_PER_SWEEP = 32 << 10;
 
@@ -50,6 +51,8 @@ final class ServerConnection extends ChannelInboundHandlerAdapter implements Rpc
     private boolean openReported;
     private boolean closed;
     private boolean paused;
+    private boolean hasStartedTls;
+    private TransportSecurity transport = TransportSecurity.NONE;
 
     /** Until this is true, a reply shows that the stream is not that of a client. */
     private boolean hasCalledOut;
@@ -100,13 +103,13 @@ final class ServerConnection extends ChannelInboundHandlerAdapter implements Rpc
 
     @Override
     public void reply(RpcCall call, Encodable result) {
-        if (!closed) {
-            RpcReply.encodeSuccessHeader(writer.begin(), call.xid());
-            unsentBytes += writer.end(result);
+        if (closed) {
+            ReferenceCountUtil.release(result.bulk());
         } else {
-            ByteBuf bulk = result.bulk();
-            if (bulk != null) {
-                bulk.release();
+            try {
+                unsentBytes += writer.reply(call.xid(), call.protection, result);
+            } catch (GSSException e) {
+                resetFor(e);
             }
         }
         finish(call);
@@ -115,7 +118,11 @@ final class ServerConnection extends ChannelInboundHandlerAdapter implements Rpc
     @Override
     public void reject(RpcCall call, RpcError error) {
         if (!closed) {
-            writeError(call.xid(), error);
+            try {
+                unsentBytes += writer.error(call.xid(), error, call.protection.verifier());
+            } catch (GSSException e) {
+                resetFor(e);
+            }
         }
         finish(call);
     }
@@ -193,6 +200,20 @@ final class ServerConnection extends ChannelInboundHandlerAdapter implements Rpc
         }
     }
 
+    /** Answers a client's request for TLS. No byte that came in the clear may be taken for a protected one. */
+    void startTls(RpcCall probe, TlsStage tls) {
+        if (hasStartedTls || calls > 1 || reader.hasInput()) {
+            reject(probe, RpcError.AUTH_BADCRED);
+            return;
+        }
+        hasStartedTls = true;
+        probe.protection = () -> TlsStage.STARTTLS;
+        reply(probe, out -> {});
+        flush();
+        reader.stopReadingIntoRecords();
+        tls.start(channel, remoteAddress, secured -> transport = secured);
+    }
+
     /** Returns the memory that a reset would free. */
     long bufferedBytes() {
         return closed
@@ -253,6 +274,11 @@ final class ServerConnection extends ChannelInboundHandlerAdapter implements Rpc
         if (paused || preempted) {
             dispatch();
         }
+        flush();
+        server.enforceTotal();
+    }
+
+    private void flush() {
         int bytes = writer.unflushedBytes();
         if (bytes > 0) {
             long start = System.nanoTime();
@@ -261,7 +287,6 @@ final class ServerConnection extends ChannelInboundHandlerAdapter implements Rpc
             slicer.charge(System.nanoTime() - start);
             slicer.chargeForSending(bytes);
         }
-        server.enforceTotal();
     }
 
     private void onSent(int bytes) {
@@ -317,7 +342,11 @@ final class ServerConnection extends ChannelInboundHandlerAdapter implements Rpc
         call.heldBack = backlogged;
         server.onProgress(this);
         try {
-            handler.onCall(this, call);
+            if (call.answer == null) {
+                handler.onCall(this, call);
+            } else {
+                call.answer.give(this, handler);
+            }
         } catch (RuntimeException | Error e) {
             reset();
             handler.onFailure(e);
@@ -348,7 +377,7 @@ final class ServerConnection extends ChannelInboundHandlerAdapter implements Rpc
         if (call == null) {
             return null;
         }
-        int replyBytes = handler.expectedReplyBytes(call);
+        int replyBytes = call.answer == null ? handler.expectedReplyBytes(call) : 0;
         if (replyBytes > RecordReader.READ_BYTES && !askForLargeTransfer()) {
             unadmittedCall = call;
             return null;
@@ -380,15 +409,15 @@ final class ServerConnection extends ChannelInboundHandlerAdapter implements Rpc
                     continue;
                 }
                 int footprint = RecordReader.footprint(record.capacity());
-                RpcCall call = RpcCall.decode(record);
+                RpcCall call = server.security().decode(record, this);
+                call.cameOver(transport);
                 call.chargedBytes = footprint;
                 record = null;
                 return call;
             } catch (RpcException e) {
-                writeError(e.xid(), e.error());
+                unsentBytes += writer.error(e.xid(), e.error(), Credentials.NONE);
             } catch (XdrException e) {
-                LOG.debug("Resetting the connection from {}: {}", remoteAddress, e.getMessage());
-                reset();
+                resetFor(e);
             } finally {
                 if (record != null) {
                     record.release();
@@ -398,9 +427,9 @@ final class ServerConnection extends ChannelInboundHandlerAdapter implements Rpc
         return null;
     }
 
-    private void writeError(int xid, RpcError error) {
-        RpcReply.encodeError(writer.begin(), xid, error);
-        unsentBytes += writer.end(NOTHING);
+    private void resetFor(Exception cause) {
+        LOG.debug("Resetting the connection from {}: {}", remoteAddress, cause.getMessage());
+        reset();
     }
 
     private void finish(RpcCall call) {
