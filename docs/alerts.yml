@@ -110,3 +110,9 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: '{{ $labels.volume }} keeps old snapshots for the mirror {{ $labels.mirror }}. Bring it back, or forget it.'
+      - alert: FtnfsCertificateExpiring
+        expr: ftnfs_tls_certificate_expiry_timestamp_seconds - time() < 14 * 86400
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: 'The certificate of {{ $labels.volume }} on {{ $labels.instance }} expires within 14 days. Renew it.'

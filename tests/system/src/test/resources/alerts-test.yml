@@ -27,6 +27,7 @@ tests:
       - {series: 'ftnfs_mirror_interval_seconds{volume="m"}', values: 3600x20}
       - {series: 'ftnfs_mirror_blocked{volume="m"}', values: 0x20}
       - {series: 'ftnfs_mirror_behind_seconds{volume="v", mirror="1"}', values: 3000x20}
+      - {series: 'ftnfs_tls_certificate_expiry_timestamp_seconds{volume="v"}', values: 2000000x20}
     promql_expr_test:
       - {expr: ALERTS, eval_time: 20m, exp_samples: []}
 
@@ -55,6 +56,7 @@ tests:
       - {series: 'ftnfs_mirror_interval_seconds{volume="m"}', values: 60x20}
       - {series: 'ftnfs_mirror_blocked{volume="m"}', values: 1x20}
       - {series: 'ftnfs_mirror_behind_seconds{volume="v", mirror="1"}', values: 90000x20}
+      - {series: 'ftnfs_tls_certificate_expiry_timestamp_seconds{volume="v"}', values: 1000000x20}
     promql_expr_test:
       - expr: count by (alertname) (ALERTS{alertstate="firing"})
         eval_time: 20m
@@ -65,6 +67,7 @@ tests:
           - {labels: '{alertname="FtnfsMirrorLagging"}', value: 1}
           - {labels: '{alertname="FtnfsMirrorBlocked"}', value: 1}
           - {labels: '{alertname="FtnfsMirrorAway"}', value: 1}
+          - {labels: '{alertname="FtnfsCertificateExpiring"}', value: 1}
           - {labels: '{alertname="FtnfsUnprotected"}', value: 1}
           - {labels: '{alertname="FtnfsArbiterUnreachable"}', value: 1}
           - {labels: '{alertname="FtnfsRolesFlapping"}', value: 1}

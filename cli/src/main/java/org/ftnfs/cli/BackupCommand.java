@@ -51,9 +51,6 @@ final class BackupCommand implements Callable<Integer> {
     @Mixin
     AdminTarget target = new AdminTarget();
 
-    @Mixin
-    SecretOption secret = new SecretOption();
-
     @Override
     public Integer call() throws IOException {
         PrintWriter err = spec.commandLine().getErr();
@@ -61,7 +58,7 @@ final class BackupCommand implements Callable<Integer> {
             PrintWriter out = file.isFile() ? spec.commandLine().getOut() : err;
             Progress progress = Progress.to(out, err);
             try (BackupFetcher source =
-                    new BackupFetcher(target.client(), secret.readIfGiven(), patience, progress::remark)) {
+                    new BackupFetcher(target.client(), target.secret.readIfGiven(), patience, progress::remark)) {
                 Backup.Summary summary = Backup.run(source, Objects.requireNonNull(snapshot), since, file, progress);
                 if (json) {
                     out.println(Json.write(summary));

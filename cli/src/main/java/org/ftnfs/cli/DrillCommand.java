@@ -9,6 +9,7 @@ import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.concurrent.Callable;
+import org.ftnfs.drill.AdminPorts;
 import org.ftnfs.drill.Drill;
 import org.ftnfs.drill.Fault;
 import org.ftnfs.drill.Fault.Stage;
@@ -17,9 +18,11 @@ import org.ftnfs.drill.Report;
 import org.ftnfs.drill.Sandbox;
 import org.ftnfs.protocol.client.NfsUrl;
 import org.ftnfs.replication.net.Secret;
+import org.ftnfs.server.admin.AdminAccess;
 import org.ftnfs.server.admin.AdminClient;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
@@ -27,6 +30,9 @@ import picocli.CommandLine.Spec;
 
 @Command(footer = "%nWithout a URL it builds a pair of its own, in network namespaces if it runs as root.")
 final class DrillCommand implements Callable<Integer> {
+    /** A node that takes longer counts as silent. */
+    private static final Duration STATUS_PATIENCE = Duration.ofMillis(500);
+
     private static final int MAX_ROUNDS = 10_000;
     private static final Duration MAX_PATIENCE = Duration.ofHours(24);
 
@@ -43,6 +49,9 @@ final class DrillCommand implements Callable<Integer> {
     @Option(names = "--secret-file", paramLabel = "FILE", description = "The live pair's secret, for a switchover.")
     @Nullable
     Path secretFile;
+
+    @Mixin
+    AdminTlsFlags adminTls = new AdminTlsFlags();
 
     @Option(
             names = "--fault",
@@ -144,12 +153,23 @@ final class DrillCommand implements Callable<Integer> {
         if (secretFile != null) {
             Secret.read(secretFile);
         }
+        AdminAccess access = adminTls.access(secretFile);
         for (InetSocketAddress admin : admins) {
-            if (!new AdminClient(admin).status().isProtected()) {
+            if (!new AdminClient(admin, access).status().isProtected()) {
                 throw new IOException("the pair is not protected, so a fault would stop it; see 'ftnfs status'");
             }
         }
-        return drill.onLivePair(parsed, admins, secretFile);
+        return drill.onLivePair(parsed, admins, secretFile, new AdminPorts() {
+            @Override
+            public String status(InetSocketAddress admin) throws IOException {
+                return new AdminClient(admin, access).statusJson(STATUS_PATIENCE);
+            }
+
+            @Override
+            public List<String> flags() {
+                return adminTls.arguments();
+            }
+        });
     }
 
     private static void require(boolean condition, String complaint) {

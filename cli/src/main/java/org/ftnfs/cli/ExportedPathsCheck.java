@@ -9,10 +9,10 @@ import org.ftnfs.diskdriver.DataDirectory;
 import org.ftnfs.offline.ExportedPaths;
 import org.ftnfs.server.Maintenance;
 import org.ftnfs.server.access.ExportRoots;
+import org.ftnfs.server.admin.AdminAccess;
 import org.ftnfs.server.admin.AdminClient;
 import org.ftnfs.server.config.ServerOptions;
 import org.ftnfs.server.doctor.Findings;
-import org.jspecify.annotations.Nullable;
 
 /** The part of {@code doctor} that looks into the volume: on the disk, or through the admin port if its node runs. */
 final class ExportedPathsCheck {
@@ -38,7 +38,7 @@ final class ExportedPathsCheck {
                             ? ExportRoots.problemsWhenBlank(options.exports())
                             : ExportedPaths.problems(options.data(), options.exports()));
         } catch (DataDirectory.InUse running) {
-            return askNode(options.admin());
+            return askNode(options);
         } catch (IOException | DataDirectory.Refused unreadable) {
             // The check of the data directory tells why.
             return Optional.empty();
@@ -51,11 +51,15 @@ final class ExportedPathsCheck {
         }
     }
 
-    private static Optional<List<String>> askNode(@Nullable InetSocketAddress admin) {
+    private static Optional<List<String>> askNode(ServerOptions options) {
+        InetSocketAddress admin = options.admin();
         try {
+            AdminAccess access = options.security().hasAdminTls()
+                    ? AdminAccess.tls(options.security().certificate(), null, options.secretFile())
+                    : AdminAccess.plain(options.secretFile());
             return admin == null
                     ? Optional.empty()
-                    : new AdminClient(admin)
+                    : new AdminClient(admin, access)
                             .document(Maintenance.EXPORT_PROBLEMS)
                             .map(text -> text.lines().toList());
         } catch (IOException silent) {

@@ -35,15 +35,12 @@ final class LocksCommand implements Callable<Integer> {
     @Mixin
     AdminTarget target = new AdminTarget();
 
-    @Mixin
-    SecretOption secret = new SecretOption();
-
     @Override
     public Integer call() throws IOException {
         PrintWriter out = spec.commandLine().getOut();
         if (clear != null) {
             String query = Maintenance.CLEAR + "=" + URLEncoder.encode(clear, StandardCharsets.UTF_8);
-            out.println(target.client().post(Maintenance.LOCKS + "?" + query, secret.readIfGiven()));
+            out.println(target.client().post(Maintenance.LOCKS + "?" + query, target.secret.readIfGiven()));
             return ExitStatus.FINE;
         }
         String body = target.client()

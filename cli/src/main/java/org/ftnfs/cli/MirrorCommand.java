@@ -44,9 +44,6 @@ final class MirrorCommand implements Callable<Integer> {
         @Mixin
         AdminTarget target = new AdminTarget();
 
-        @Mixin
-        SecretOption secret = new SecretOption();
-
         @Option(names = "--json", description = "Print the result as the body of GET /mirror.")
         boolean json;
 
@@ -55,7 +52,7 @@ final class MirrorCommand implements Callable<Integer> {
         }
 
         Outcome post(String route, Object... parameters) throws IOException {
-            return Json.parse(target.client().call(route, secret.readIfGiven(), parameters), Outcome.class);
+            return Json.parse(target.client().call(route, target.secret.readIfGiven(), parameters), Outcome.class);
         }
 
         /** The node goes on by itself, so an operator may interrupt this. */

@@ -20,16 +20,13 @@ final class PromoteCommand implements Callable<Integer> {
     @Mixin
     AdminTarget target = new AdminTarget();
 
-    @Mixin
-    SecretOption secret = new SecretOption();
-
     @Override
     public Integer call() throws IOException {
         if (!acceptDataLoss) {
             throw new UsageException("promote gives up any changes that only the other node holds;"
                     + " start that node if you can, or else add --accept-data-loss" + showLoss());
         }
-        spec.commandLine().getOut().println(target.client().promote(secret.read()));
+        spec.commandLine().getOut().println(target.client().promote(target.secret.read()));
         return ExitStatus.FINE;
     }
 

@@ -120,9 +120,6 @@ final class QuotaCommand implements Callable<Integer> {
         @Mixin
         AdminTarget target = new AdminTarget();
 
-        @Mixin
-        SecretOption secret = new SecretOption();
-
         @Override
         public Integer call() throws IOException, InterruptedException {
             if (bytes == null && files == null) {
@@ -144,7 +141,17 @@ final class QuotaCommand implements Callable<Integer> {
             QuotaTarget of = whose.target();
             String kind = of.kind().label();
             String body = target.client()
-                    .call(route, secret.readIfGiven(), KIND, kind, NAME, of.name(), BYTES, maxBytes, FILES, maxFiles);
+                    .call(
+                            route,
+                            target.secret.readIfGiven(),
+                            KIND,
+                            kind,
+                            NAME,
+                            of.name(),
+                            BYTES,
+                            maxBytes,
+                            FILES,
+                            maxFiles);
             return Json.parse(body, QuotaEntry.class);
         }
     }
@@ -163,16 +170,13 @@ final class QuotaCommand implements Callable<Integer> {
         @Mixin
         AdminTarget target = new AdminTarget();
 
-        @Mixin
-        SecretOption secret = new SecretOption();
-
         @Override
         public Integer call() throws IOException {
             QuotaTarget of = whose.target();
             String body = target.client()
                     .call(
                             QuotaRoutes.CLEAR,
-                            secret.readIfGiven(),
+                            target.secret.readIfGiven(),
                             KIND,
                             of.kind().label(),
                             NAME,

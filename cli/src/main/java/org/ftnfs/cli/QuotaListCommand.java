@@ -44,9 +44,6 @@ final class QuotaListCommand implements Callable<Integer> {
     @Mixin
     AdminTarget target = new AdminTarget();
 
-    @Mixin
-    SecretOption secret = new SecretOption();
-
     @Override
     public Integer call() throws IOException {
         List<QuotaEntry> entries = quotas();
@@ -85,7 +82,7 @@ final class QuotaListCommand implements Callable<Integer> {
             String body = target.client()
                     .call(
                             QuotaRoutes.LIST,
-                            secret.readIfGiven(),
+                            target.secret.readIfGiven(),
                             KIND,
                             from.kind().label(),
                             FROM,
@@ -103,7 +100,7 @@ final class QuotaListCommand implements Callable<Integer> {
     private Map<QuotaId, Usage> usage() throws IOException {
         Map<QuotaId, Usage> sums = new HashMap<>();
         for (long from = 0, files = 0; ; ) {
-            String body = target.client().call(QuotaRoutes.USAGE, secret.readIfGiven(), FROM, from);
+            String body = target.client().call(QuotaRoutes.USAGE, target.secret.readIfGiven(), FROM, from);
             UsagePage page = Json.parse(body, UsagePage.class);
             page.owners().forEach(each -> sums.merge(idOf(each), new Usage(each.bytes(), each.files()), Usage::plus));
             if (page.atEnd()) {

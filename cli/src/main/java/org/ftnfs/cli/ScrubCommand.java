@@ -27,13 +27,10 @@ final class ScrubCommand implements Callable<Integer> {
     @Mixin
     AdminTarget target = new AdminTarget();
 
-    @Mixin
-    SecretOption secret = new SecretOption();
-
     @Override
     public Integer call() throws IOException, InterruptedException {
         AdminClient node = target.client();
-        node.post(Maintenance.SCRUB, secret.readIfGiven());
+        node.post(Maintenance.SCRUB, target.secret.readIfGiven());
         Scrub.Progress progress = progressOf(node);
         for (int polls = 1; !progress.finished(); polls++) {
             if (polls % POLLS_PER_LINE == 0) {

@@ -170,6 +170,9 @@ final class ServeFlags {
     @Mixin
     MirrorFlags mirror = new MirrorFlags();
 
+    @Mixin
+    SecurityFlags security = new SecurityFlags();
+
     ServerOptions options() {
         if (data == null || listen == null) {
             throw new UsageException("serve needs --data DIR and --listen HOST:PORT, as flags or in --config FILE");
@@ -190,6 +193,7 @@ final class ServeFlags {
                     .flushInterval(flushInterval)
                     .acceptedLoss(acceptLoss)
                     .mirror(mirror.options())
+                    .security(security.options())
                     .pair(pairOptions());
             if (memoryLog != null) {
                 builder.memoryLog(memoryLog.equals("off") ? null : Path.of(memoryLog));

@@ -40,9 +40,6 @@ final class SnapshotCommand implements Callable<Integer> {
         @Mixin
         AdminTarget target = new AdminTarget();
 
-        @Mixin
-        SecretOption secret = new SecretOption();
-
         PrintWriter out() {
             return spec.commandLine().getOut();
         }
@@ -53,7 +50,7 @@ final class SnapshotCommand implements Callable<Integer> {
 
         /** Gives the JSON that a guarded route answers. */
         String post(String route, Object... parameters) throws IOException {
-            return target.client().call(route, secret.readIfGiven(), parameters);
+            return target.client().call(route, target.secret.readIfGiven(), parameters);
         }
     }
 

@@ -30,6 +30,7 @@ enum Subcommand {
     REDIRECT("Hold clients' connections and follow the primary, where no address can move"),
     DRILL("Cause faults in a pair and check that no acknowledged change is lost"),
     DOCTOR("Check a node's configuration against this machine"),
+    PASSWORD("Print the password for the page and the metrics of an --admin-private node"),
     MANUAL("Print the man page"),
     COMPLETION("Print the completion script for bash and zsh");
 
@@ -64,6 +65,7 @@ enum Subcommand {
             case LOCAL -> new LocalCommand();
             case SERVE -> new ServeCommand();
             case WITNESS -> new WitnessCommand();
+            case PASSWORD -> new PasswordCommand();
             case STATUS -> new StatusCommand();
             case SWITCHOVER -> new SwitchoverCommand();
             case PROMOTE -> new PromoteCommand();

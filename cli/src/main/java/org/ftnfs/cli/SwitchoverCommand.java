@@ -15,12 +15,9 @@ final class SwitchoverCommand implements Callable<Integer> {
     @Mixin
     AdminTarget target = new AdminTarget();
 
-    @Mixin
-    SecretOption secret = new SecretOption();
-
     @Override
     public Integer call() throws IOException {
-        spec.commandLine().getOut().println(target.client().switchover(secret.read()));
+        spec.commandLine().getOut().println(target.client().switchover(target.secret.read()));
         return ExitStatus.FINE;
     }
 }

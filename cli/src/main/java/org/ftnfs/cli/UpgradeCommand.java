@@ -24,14 +24,11 @@ final class UpgradeCommand implements Callable<Integer> {
     @Mixin
     AdminTarget target = new AdminTarget();
 
-    @Mixin
-    SecretOption secret = new SecretOption();
-
     @Override
     public Integer call() throws IOException {
         AdminClient node = target.client();
         UpgradeState before = Json.parse(stateOf(node), UpgradeState.class);
-        String outcome = node.post(UpgradeState.ROUTE, secret.readIfGiven());
+        String outcome = node.post(UpgradeState.ROUTE, target.secret.readIfGiven());
         PrintWriter out = spec.commandLine().getOut();
         if (json) {
             out.println(stateOf(node));

@@ -36,7 +36,9 @@ public final class FsException extends Exception {
         /** A link or a rename would need more than one file's charge to move to another directory's quota. */
         CROSSES_QUOTA_TREES,
         MALFORMED_HANDLE,
-        /** The server is too busy to find out whether the client is admitted. */
+        /** The export admits the client, but not with this security flavor or over this kind of connection. */
+        WRONG_SECURITY,
+        /** The server cannot find out yet whether the client is admitted, or who the caller is. */
         TRY_LATER,
         /** The file has changed since the client read the attributes on which it made the call depend. */
         CHANGED_MEANWHILE,

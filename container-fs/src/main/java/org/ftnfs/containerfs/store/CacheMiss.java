@@ -20,7 +20,7 @@ public final class CacheMiss extends Exception {
         CHECKPOINT,
         /** A damaged page is being fetched from the other node. */
         REPAIR,
-        /** A name server is being asked for the client's name. */
+        /** The name service is being asked about a host, a user or a group. */
         NAME_LOOKUP,
         /** An earlier call of the same client waits, and must not be overtaken. */
         ORDERING,

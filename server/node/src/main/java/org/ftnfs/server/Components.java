@@ -9,6 +9,7 @@ import org.ftnfs.server.control.RoleRequests;
 import org.ftnfs.server.mirroring.MirrorNetwork;
 import org.ftnfs.server.pair.PairNetwork;
 import org.ftnfs.server.runtime.VolumeThread;
+import org.ftnfs.server.security.NodeSecurity;
 import org.ftnfs.server.service.ServicePort;
 import org.ftnfs.server.volume.Volume;
 import org.jspecify.annotations.Nullable;
@@ -25,4 +26,5 @@ record Components(
         @Nullable AdminServer admin,
         @Nullable PairNetwork network,
         @Nullable MirrorNetwork mirrorNetwork,
-        @Nullable SecretWatcher singleSecretWatcher) {}
+        @Nullable SecretWatcher singleSecretWatcher,
+        NodeSecurity security) {}

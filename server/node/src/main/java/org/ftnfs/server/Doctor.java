@@ -32,6 +32,7 @@ import org.ftnfs.server.pair.Arbiters;
 import org.ftnfs.server.pair.PairNetwork;
 import org.ftnfs.server.pair.PeerClock;
 import org.ftnfs.server.preflight.Preflight;
+import org.ftnfs.server.security.SecurityChecks;
 import org.ftnfs.server.volume.Features;
 import org.ftnfs.server.volume.Label;
 
@@ -62,6 +63,7 @@ public final class Doctor {
         MemoryLogChecks.check(options, running, findings);
         MachineChecks.openFiles(options.maxConnections(), findings);
         NetworkChecks.exports(options, findings);
+        SecurityChecks.check(options.security(), options.exports(), findings);
         PairOptions pair = options.pair();
         String device = pair == null ? null : pair.device();
         if (pair != null) {

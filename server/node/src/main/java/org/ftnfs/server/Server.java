@@ -149,6 +149,7 @@ public final class Server {
                 components.singleSecretWatcher().close();
             }
             components.thread().shutDown();
+            components.security().close();
             if (idle) {
                 components.volume().close();
                 components.disk().close();

@@ -14,10 +14,12 @@ import org.ftnfs.diskdriver.DataDirectory;
 import org.ftnfs.diskdriver.FileDisk;
 import org.ftnfs.diskdriver.FileSharedMemory;
 import org.ftnfs.diskdriver.ThreadedDiskDriver;
+import org.ftnfs.protocol.rpc.RpcSecurity;
 import org.ftnfs.replication.Member;
 import org.ftnfs.replication.net.Greeting;
 import org.ftnfs.replication.net.Secret;
 import org.ftnfs.replication.net.SecretWatcher;
+import org.ftnfs.server.admin.AdminGuard;
 import org.ftnfs.server.admin.AdminServer;
 import org.ftnfs.server.config.Atime;
 import org.ftnfs.server.config.PairOptions;
@@ -35,6 +37,7 @@ import org.ftnfs.server.preflight.MemoryLogs;
 import org.ftnfs.server.preflight.Preflight;
 import org.ftnfs.server.redirect.RedirectGate;
 import org.ftnfs.server.runtime.VolumeThread;
+import org.ftnfs.server.security.NodeSecurity;
 import org.ftnfs.server.service.PortWatch;
 import org.ftnfs.server.service.ServiceAddress;
 import org.ftnfs.server.service.ServicePort;
@@ -83,6 +86,7 @@ final class Startup {
         DataDirectory directory = acquire(DataDirectory.inspect(options.data()));
         Label label = Preflight.label(directory.label(), options, random);
         MemoryLogs.checkPlace(options);
+        NodeSecurity security = acquire(new NodeSecurity(options.security()));
         PairNetwork network = checkNetwork(label);
         Secret secret = network == null ? singleSecret() : network.secret();
         SecretWatcher watcher = network != null || secret == null ? null : acquire(new SecretWatcher(secret));
@@ -100,7 +104,9 @@ final class Startup {
                         view,
                         view.withMaintenance(
                                 Monitor.documents(options, diskMeter, view::reading, view.peerClock::leadMillis)),
-                        view.routes));
+                        view.routes,
+                        new AdminGuard(
+                                security.adminEngines(), options.security().isAdminPrivate())));
 
         FileDisk disk = acquire(directory.open(label.text()));
         if (directory.label() != null && !label.text().equals(directory.label())) {
@@ -124,7 +130,7 @@ final class Startup {
             mirrors.attach(opened.mirroring());
         }
         volume = opened;
-        ServicePort port = portOf(opened, network);
+        ServicePort port = portOf(opened, security.attach(opened, thread), network);
         LiveExports exports =
                 new LiveExports(thread, opened, options.exports(), network == null ? null : network.asides());
         Components components = new Components(
@@ -138,7 +144,8 @@ final class Startup {
                 admin,
                 network,
                 mirrors,
-                watcher);
+                watcher,
+                security);
         thread.execute(() ->
                 SnapshotControl.start(thread, opened, options.snapshots(), network == null ? null : network.asides()));
         thread.execute(() -> view.attach(components));
@@ -182,9 +189,9 @@ final class Startup {
         return network;
     }
 
-    private ServicePort portOf(Volume opened, @Nullable PairNetwork network) {
+    private ServicePort portOf(Volume opened, RpcSecurity security, @Nullable PairNetwork network) {
         if (network == null) {
-            return new ServicePort(thread.loop(), opened, opened.handler(), options, null, null);
+            return new ServicePort(thread.loop(), opened, opened.handler(), security, options, null, null);
         }
         var gate = new RedirectGate(opened.handler(), network.secret(), opened::isEntitled);
         ServiceAddress address = network.addressFor(thread, opened, options);
@@ -195,7 +202,7 @@ final class Startup {
                 options.listen(),
                 address.isMobile(),
                 Objects.requireNonNull(options.pair()).peers());
-        return new ServicePort(thread.loop(), opened, gate, options, address, watch);
+        return new ServicePort(thread.loop(), opened, gate, security, options, address, watch);
     }
 
     private Volume.Settings settings(Label label, @Nullable PairNetwork network) throws IOException {

@@ -36,8 +36,8 @@ class ExportsReloadIT {
         NfsClient client = lab.closing(node.startServing().service().mount());
         client.create(client.root(), "first");
 
-        reload(node, "/ 127.0.0.1(rw,insecure)\n/ *(sec=krb5)\n");
-        assertThat(node.log()).contains("exports:2: option 'sec=krb5'");
+        reload(node, "/ 127.0.0.1(rw,insecure)\n/ *(sec=krb4)\n");
+        assertThat(node.log()).contains("exports:2: option 'sec=krb4'");
         assertThat(node.status().orElseThrow().detail()).contains("exports file was refused");
         client.create(client.root(), "second");
 

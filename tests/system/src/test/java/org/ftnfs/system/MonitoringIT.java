@@ -120,8 +120,8 @@ class MonitoringIT {
         assertThat(metrics(primary)).containsEntry("quotas_full user", 1.0).containsEntry("quotas group", 0.0);
         Path scraped = lab.file("metrics", scrape(primary));
         Command.run("sh", "-c", "promtool check metrics <\"$0\"", scraped).succeeded();
-        // Only a mirror and its source have the mirror's metrics, so MirrorIT checks those.
-        List<String> alertedOn = Pattern.compile("ftnfs_(?!mirror_)\\w+")
+        // Only a mirror and its source have the mirror's metrics, so MirrorIT checks those. TlsIT checks its own.
+        List<String> alertedOn = Pattern.compile("ftnfs_(?!mirror_|tls_)\\w+")
                 .matcher(Files.readString(Product.HOME.resolve("docs/alerts.yml")))
                 .results()
                 .map(name -> "\n" + name.group() + "{")

@@ -6,6 +6,7 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.Objects;
 import java.util.function.Consumer;
+import org.apiguardian.api.API;
 import org.ftnfs.protocol.client.NfsUrl;
 import org.jspecify.annotations.Nullable;
 
@@ -32,8 +33,14 @@ public final class Drill {
     /** Drills a pair that is already running. The secret may be null unless the plan has a switchover. */
     public Report onLivePair(NfsUrl url, List<InetSocketAddress> admins, @Nullable Path secretFile)
             throws InterruptedException {
+        return onLivePair(url, admins, secretFile, AdminPorts.OPEN);
+    }
+
+    @API(status = API.Status.INTERNAL)
+    public Report onLivePair(NfsUrl url, List<InetSocketAddress> admins, @Nullable Path secretFile, AdminPorts ports)
+            throws InterruptedException {
         List<Monitor> nodes = admins.stream()
-                .map(admin -> new Monitor(Site.text(admin), admin, timeline))
+                .map(admin -> new Monitor(Site.text(admin), admin, ports, timeline))
                 .toList();
         try (var observer = new Observer(plan, timeline, nodes)) {
             Rounds.FaultInjector injector = fault -> {

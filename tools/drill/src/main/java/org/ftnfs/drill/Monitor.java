@@ -3,20 +3,16 @@ package org.ftnfs.drill;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import java.io.IOException;
-import java.io.InputStream;
-import java.net.HttpURLConnection;
 import java.net.InetSocketAddress;
-import java.net.Proxy;
-import java.net.URI;
+import java.util.List;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
+import java.util.stream.Stream;
 
 /** Follows one node through its admin port, and puts each change on the timeline. */
 final class Monitor implements AutoCloseable {
     private static final ObjectMapper JSON = new ObjectMapper();
     private static final int POLL_MS = 50;
-    private static final int TIMEOUT_MS = 500;
-    private static final int MAX_BODY_BYTES = 64 << 10;
 
     record Status(String role, boolean isProtected, long epoch, boolean refuses) {
         static final Status SILENT = new Status("silent", false, 0, false);
@@ -34,22 +30,30 @@ final class Monitor implements AutoCloseable {
     private record Sample(Status status, long askedAtMs) {}
 
     private final String name;
-    private final String address;
+    private final InetSocketAddress admin;
+    private final AdminPorts ports;
     private final Timeline timeline;
     private volatile Sample latest = new Sample(Status.SILENT, 0);
     private volatile boolean closed;
 
     Monitor(String name, InetSocketAddress admin, Timeline timeline) {
+        this(name, admin, AdminPorts.OPEN, timeline);
+    }
+
+    Monitor(String name, InetSocketAddress admin, AdminPorts ports, Timeline timeline) {
         this.name = name;
         this.timeline = timeline;
-        address = Site.text(admin);
+        this.admin = admin;
+        this.ports = ports;
         Thread poller = new Thread(this::poll, "monitor " + name);
         poller.setDaemon(true);
         poller.start();
     }
 
-    String address() {
-        return address;
+    /** Gives the flags that lead a command to this node. */
+    List<String> flags() {
+        return Stream.concat(Stream.of("--admin=" + Site.text(admin)), ports.flags().stream())
+                .toList();
     }
 
     Status status() {
@@ -76,21 +80,12 @@ final class Monitor implements AutoCloseable {
 
     private Status ask() {
         try {
-            var connection = (HttpURLConnection)
-                    URI.create("http://" + address + "/status").toURL().openConnection(Proxy.NO_PROXY);
-            connection.setInstanceFollowRedirects(false);
-            connection.setConnectTimeout(TIMEOUT_MS);
-            connection.setReadTimeout(TIMEOUT_MS);
-            try (InputStream in = connection.getInputStream()) {
-                JsonNode status = JSON.readTree(in.readNBytes(MAX_BODY_BYTES));
-                return new Status(
-                        status.path("role").asText(Status.SILENT.role),
-                        status.path("protected").asBoolean(),
-                        status.path("epoch").asLong(),
-                        status.hasNonNull("refusal"));
-            } finally {
-                connection.disconnect();
-            }
+            JsonNode status = JSON.readTree(ports.status(admin));
+            return new Status(
+                    status.path("role").asText(Status.SILENT.role),
+                    status.path("protected").asBoolean(),
+                    status.path("epoch").asLong(),
+                    status.hasNonNull("refusal"));
         } catch (IOException e) {
             return Status.SILENT;
         }

@@ -104,9 +104,11 @@ final class Observer implements AutoCloseable {
     }
 
     void switchOver(Path secretFile) throws IOException, InterruptedException {
-        String admin = "--admin=" + nodes.get(primary()).address();
+        List<String> command =
+                new ArrayList<>(List.of(plan.launcher().toString(), "switchover", "--secret-file=" + secretFile));
+        command.addAll(nodes.get(primary()).flags());
         note("asking for a switchover");
-        Shell.run(List.of(plan.launcher().toString(), "switchover", admin, "--secret-file=" + secretFile));
+        Shell.run(command);
         awaitService();
     }
 

@@ -5,12 +5,11 @@ import java.io.InputStream;
 import java.net.ConnectException;
 import java.net.HttpURLConnection;
 import java.net.InetSocketAddress;
-import java.net.Proxy;
 import java.net.SocketTimeoutException;
-import java.net.URI;
 import java.nio.charset.StandardCharsets;
 import java.time.Duration;
 import java.util.Optional;
+import javax.net.ssl.SSLHandshakeException;
 import org.apiguardian.api.API;
 import org.ftnfs.replication.net.Secret;
 import org.ftnfs.server.config.Addresses;
@@ -35,25 +34,43 @@ public final class AdminClient {
             @Nullable InputStream stream) {}
 
     private final String address;
+    private final AdminAccess access;
 
     public AdminClient(InetSocketAddress address) {
+        this(address, AdminAccess.PLAIN);
+    }
+
+    @API(status = API.Status.INTERNAL)
+    public AdminClient(InetSocketAddress address, AdminAccess access) {
         this.address = Addresses.format(address);
+        this.access = access;
+    }
+
+    /** Gives a client of another node that is guarded in the same way. */
+    @API(status = API.Status.INTERNAL)
+    public AdminClient at(InetSocketAddress other) {
+        return new AdminClient(other, access);
     }
 
     public NodeStatus status() throws IOException {
-        return parse(statusBody());
+        return parse(read(AdminRoutes.STATUS, TIMEOUT).body());
     }
 
     /** Gives the node's own JSON, with any fields that this version does not know. */
     public String statusJson() throws IOException {
-        String body = statusBody();
+        return statusJson(TIMEOUT);
+    }
+
+    @API(status = API.Status.INTERNAL)
+    public String statusJson(Duration patience) throws IOException {
+        String body = read(AdminRoutes.STATUS, patience).body();
         parse(body);
         return body;
     }
 
     /** Fetches a {@link Document}. The result is empty if the node lacks it or cannot give it now. */
     public Optional<String> document(String route) throws IOException {
-        Response response = exchange("GET", route, null, TIMEOUT);
+        Response response = read(route, TIMEOUT);
         return response.code() == HttpURLConnection.HTTP_OK ? Optional.of(response.body()) : Optional.empty();
     }
 
@@ -75,7 +92,7 @@ public final class AdminClient {
      */
     @API(status = API.Status.INTERNAL)
     public String get(String route, @Nullable Object... parameters) throws IOException {
-        return bodyOf(exchange("GET", Arguments.target(route, parameters), null, OPERATION_TIMEOUT));
+        return bodyOf(read(Arguments.target(route, parameters), OPERATION_TIMEOUT));
     }
 
     /** Gives the JSON of a guarded one of the {@link Routes}. A single server needs no secret. */
@@ -105,8 +122,20 @@ public final class AdminClient {
         return target;
     }
 
-    private String statusBody() throws IOException {
-        return exchange("GET", AdminRoutes.STATUS, null, TIMEOUT).body();
+    private Response read(String path, Duration patience) throws IOException {
+        Response response = exchange("GET", path, null, patience);
+        if (response.code() != HttpURLConnection.HTTP_UNAUTHORIZED) {
+            return response;
+        }
+        String authorization = access.readAuthorization();
+        if (authorization == null) {
+            throw new IOException(address + " is private; give the --secret-file that it was started with");
+        }
+        response = exchange("GET", path, authorization, patience);
+        if (response.code() == HttpURLConnection.HTTP_UNAUTHORIZED) {
+            throw new IOException(address + " has another secret; give the --secret-file that it was started with");
+        }
+        return response;
     }
 
     private NodeStatus parse(String body) throws IOException {
@@ -155,13 +184,12 @@ public final class AdminClient {
 
     private Response exchange(String method, String path, @Nullable String authorization, Duration patience)
             throws IOException {
-        HttpURLConnection connection = (HttpURLConnection)
-                URI.create("http://" + address + path).toURL().openConnection(Proxy.NO_PROXY);
+        HttpURLConnection connection = access.open(address, path);
         boolean staysOpen = false;
         try {
             connection.setRequestMethod(method);
             connection.setInstanceFollowRedirects(false);
-            connection.setConnectTimeout((int) TIMEOUT.toMillis());
+            connection.setConnectTimeout((int) Math.min(TIMEOUT.toMillis(), patience.toMillis()));
             connection.setReadTimeout((int) patience.toMillis());
             if (authorization != null) {
                 connection.setRequestProperty("Authorization", authorization);
@@ -176,10 +204,14 @@ public final class AdminClient {
             throw new IOException("nothing listens at " + address + "; start the node, or give its --admin address", e);
         } catch (SocketTimeoutException e) {
             throw new IOException(address + " did not answer in time; check the node and its --admin address", e);
+        } catch (SSLHandshakeException e) {
+            throw new IOException(
+                    "cannot trust " + address + " (" + e.getMessage() + "); give its --tls-cert, or a --tls-ca", e);
         } catch (IOException e) {
             throw new IOException(
                     "no answer from " + address + " (" + e.getMessage()
-                            + "); check that it is a node's --admin address",
+                            + "); check that it is a node's --admin address, and whether that "
+                            + (access.usesTls() ? "has" : "needs") + " --admin-tls",
                     e);
         } finally {
             if (!staysOpen) {

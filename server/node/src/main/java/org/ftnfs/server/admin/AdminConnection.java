@@ -9,6 +9,7 @@ import io.netty.util.concurrent.Future;
 import java.io.IOException;
 import java.util.Set;
 import java.util.concurrent.TimeUnit;
+import javax.net.ssl.SSLException;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -69,7 +70,8 @@ final class AdminConnection extends SimpleChannelInboundHandler<HttpObject> {
 
     @Override
     public void exceptionCaught(ChannelHandlerContext context, Throwable cause) {
-        if (!(cause instanceof IOException)) {
+        // A failure of TLS comes wrapped, and the caller's own program explains it better.
+        if (!(cause instanceof IOException || cause.getCause() instanceof SSLException)) {
             LOG.warn("Dropped an admin request from {}: {}", context.channel().remoteAddress(), cause.toString());
         }
         context.close();

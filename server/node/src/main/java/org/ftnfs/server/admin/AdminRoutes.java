@@ -18,6 +18,7 @@ import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.function.Supplier;
+import org.ftnfs.replication.net.Secret;
 import org.jspecify.annotations.Nullable;
 
 /** Maps each request to its response. It runs on the admin thread. */
@@ -30,6 +31,10 @@ final class AdminRoutes {
     private final Supplier<NodeStatus> status;
     private final Operations operations;
     private final @Nullable Challenge challenge;
+
+    /** This is null if anyone may read. */
+    private final @Nullable Secret readersSecret;
+
     private final Map<String, Document> documents;
     private final Routes features;
     private final boolean onLoopback;
@@ -39,9 +44,11 @@ final class AdminRoutes {
             Supplier<NodeStatus> status,
             Operations operations,
             @Nullable Challenge challenge,
+            @Nullable Secret readersSecret,
             Map<String, Document> documents,
             Routes features,
             boolean onLoopback) {
+        this.readersSecret = readersSecret;
         this.features = features;
         this.onLoopback = onLoopback;
         this.documents = documents;
@@ -98,6 +105,11 @@ final class AdminRoutes {
             return now(text(HttpResponseStatus.BAD_REQUEST, "the request is malformed or too large"));
         }
         String path = new QueryStringDecoder(request.uri()).rawPath();
+        if (!mayRead(request, path)) {
+            FullHttpResponse refusal = text(HttpResponseStatus.UNAUTHORIZED, "give the password from 'ftnfs password'");
+            refusal.headers().set(HttpHeaderNames.WWW_AUTHENTICATE, ReadPassword.CHALLENGE);
+            return now(refusal);
+        }
         return switch (path) {
             case STATUS -> now(read(request, this::status));
             case PRIMARY -> now(read(request, this::primary));
@@ -105,6 +117,14 @@ final class AdminRoutes {
             case PROMOTE -> change(request, path, operations::promote);
             default -> features.has(path) ? feature(request, path, channel) : document(request, documents.get(path));
         };
+    }
+
+    /** A POST reads nothing without its own proof. Load balancers must be able to find the primary. */
+    private boolean mayRead(HttpRequest request, String path) {
+        return readersSecret == null
+                || request.method().equals(HttpMethod.POST)
+                || path.equals(PRIMARY)
+                || ReadPassword.isIn(request.headers().get(HttpHeaderNames.AUTHORIZATION, ""), readersSecret);
     }
 
     private CompletableFuture<FullHttpResponse> feature(HttpRequest request, String path, Channel channel) {

@@ -11,13 +11,16 @@ import io.netty.channel.nio.NioIoHandler;
 import io.netty.channel.socket.nio.NioServerSocketChannel;
 import io.netty.handler.codec.http.HttpDecoderConfig;
 import io.netty.handler.codec.http.HttpServerCodec;
+import io.netty.handler.ssl.SslHandler;
 import io.netty.util.concurrent.DefaultThreadFactory;
 import java.net.InetSocketAddress;
 import java.util.LinkedHashSet;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Supplier;
+import javax.net.ssl.SSLEngine;
 import org.apiguardian.api.API;
 import org.ftnfs.replication.net.Secret;
 import org.ftnfs.server.config.StartupException;
@@ -58,10 +61,10 @@ public final class AdminServer implements AutoCloseable {
             Operations operations,
             Map<String, Document> documents)
             throws StartupException {
-        return start(address, secret, status, operations, documents, new Routes());
+        return start(address, secret, status, operations, documents, new Routes(), AdminGuard.NONE);
     }
 
-    /** Does the same, also for the routes of features. */
+    /** Does the same, also for the routes of features. A private port must have a secret. */
     @API(status = API.Status.INTERNAL)
     public static AdminServer start(
             InetSocketAddress address,
@@ -69,12 +72,14 @@ public final class AdminServer implements AutoCloseable {
             Supplier<NodeStatus> status,
             Operations operations,
             Map<String, Document> documents,
-            Routes features)
+            Routes features,
+            AdminGuard guard)
             throws StartupException {
         AdminRoutes routes = new AdminRoutes(
                 status,
                 operations,
                 secret == null ? null : new Challenge(secret, System::nanoTime),
+                guard.isPrivate() ? Objects.requireNonNull(secret) : null,
                 documents,
                 features,
                 address.getAddress().isLoopbackAddress());
@@ -84,7 +89,7 @@ public final class AdminServer implements AutoCloseable {
                 .group(thread)
                 .channel(NioServerSocketChannel.class)
                 .option(ChannelOption.SO_REUSEADDR, true)
-                .childHandler(initializer(routes))
+                .childHandler(initializer(routes, guard.tls()))
                 .bind(address)
                 .awaitUninterruptibly();
         if (!bound.isSuccess()) {
@@ -94,11 +99,14 @@ public final class AdminServer implements AutoCloseable {
         return new AdminServer(thread, (InetSocketAddress) bound.channel().localAddress());
     }
 
-    private static ChannelInitializer<Channel> initializer(AdminRoutes routes) {
+    private static ChannelInitializer<Channel> initializer(AdminRoutes routes, @Nullable Supplier<SSLEngine> tls) {
         Set<Channel> awaitingRequest = new LinkedHashSet<>();
         return new ChannelInitializer<>() {
             @Override
             protected void initChannel(Channel channel) {
+                if (tls != null) {
+                    channel.pipeline().addLast(new SslHandler(tls.get()));
+                }
                 HttpDecoderConfig limits = new HttpDecoderConfig()
                         .setMaxInitialLineLength(MAX_REQUEST_LINE_BYTES)
                         .setMaxHeaderSize(MAX_HEADER_BYTES);

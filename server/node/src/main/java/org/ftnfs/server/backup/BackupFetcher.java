@@ -157,7 +157,7 @@ public final class BackupFetcher implements Closeable {
     private void noteOtherNode(String text) {
         try {
             InetSocketAddress address = Addresses.parse(text);
-            otherNode = otherNode == null ? new AdminClient(address) : otherNode;
+            otherNode = otherNode == null ? node.at(address) : otherNode;
         } catch (IllegalArgumentException e) {
             remarks.accept("The backup cannot go on at the other node if this one fails: " + e.getMessage() + ".");
         }

@@ -52,6 +52,7 @@ public final class ServerOptions {
     private final boolean portmap;
     private final @Nullable PairOptions pair;
     private final @Nullable MirrorOptions mirror;
+    private final SecurityOptions security;
 
     private ServerOptions(Builder builder) {
         data = builder.data;
@@ -74,6 +75,10 @@ public final class ServerOptions {
         portmap = builder.portmap != null ? builder.portmap : !trial;
         pair = builder.pair;
         mirror = builder.mirror;
+        security = builder.security;
+        if (security.isAdminPrivate() && pair == null && singleSecretFile == null) {
+            throw new IllegalArgumentException("--admin-private needs --secret-file");
+        }
     }
 
     public static Builder builder(Path data, InetSocketAddress listen) {
@@ -171,6 +176,11 @@ public final class ServerOptions {
         return mirror;
     }
 
+    @API(status = API.Status.INTERNAL)
+    public SecurityOptions security() {
+        return security;
+    }
+
     public static final class Builder {
         private final Path data;
         private final InetSocketAddress listen;
@@ -191,6 +201,7 @@ public final class ServerOptions {
         private @Nullable Boolean portmap;
         private @Nullable PairOptions pair;
         private @Nullable MirrorOptions mirror;
+        private SecurityOptions security = SecurityOptions.NONE;
 
         private Builder(Path data, InetSocketAddress listen) {
             this.data = data;
@@ -308,6 +319,12 @@ public final class ServerOptions {
         @API(status = API.Status.INTERNAL)
         public Builder mirror(@Nullable MirrorOptions mirror) {
             this.mirror = mirror;
+            return this;
+        }
+
+        @API(status = API.Status.INTERNAL)
+        public Builder security(SecurityOptions security) {
+            this.security = security;
             return this;
         }
 

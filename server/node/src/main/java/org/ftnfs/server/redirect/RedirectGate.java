@@ -71,6 +71,14 @@ public final class RedirectGate implements RpcHandler {
         }
     }
 
+    @Override
+    public void onContextLost(RpcConnection connection, RpcCall call) {
+        RpcConnection shown = shown(connection, redirectors.get(connection));
+        if (shown != null) {
+            handler.onContextLost(shown, call);
+        }
+    }
+
     private static @Nullable RpcConnection shown(RpcConnection connection, @Nullable Session session) {
         return session == null ? connection : session.client;
     }

@@ -8,6 +8,7 @@ import java.util.concurrent.TimeUnit;
 import org.apiguardian.api.API;
 import org.ftnfs.protocol.rpc.RpcHandler;
 import org.ftnfs.protocol.rpc.RpcLimits;
+import org.ftnfs.protocol.rpc.RpcSecurity;
 import org.ftnfs.protocol.rpc.RpcServer;
 import org.ftnfs.server.config.Addresses;
 import org.ftnfs.server.config.OpenFiles;
@@ -51,6 +52,7 @@ public final class ServicePort implements Volume.Listener {
             EventLoop loop,
             Volume volume,
             RpcHandler handler,
+            RpcSecurity security,
             ServerOptions options,
             @Nullable ServiceAddress serviceAddress,
             @Nullable PortWatch watch) {
@@ -62,7 +64,7 @@ public final class ServicePort implements Volume.Listener {
         OpenFiles files = OpenFiles.ofProcess();
         files.shortage(options.maxConnections()).ifPresent(shortage -> LOG.warn("The process may have {}", shortage));
         RpcLimits limits = RpcLimits.DEFAULT.withConnections(files.connections(options.maxConnections()));
-        server = new RpcServer(loop, limits, handler);
+        server = new RpcServer(loop, limits, handler, security);
         sidePorts = new SidePorts(loop, volume.handler(), options, serviceAddress != null && serviceAddress.isMobile());
         volume.setClientCaller(sidePorts.clientCaller());
     }

@@ -28,8 +28,8 @@ class ConfigFilesTest {
 
     @Test
     void aMistakeNamesItsFileAndLine() throws Exception {
-        Path file = Files.writeString(directory.resolve("exports"), "/a *\r\n/b * \\\r\n 10.0.0.1(sec=krb5)\r\n");
-        assertThatThrownBy(() -> ConfigFiles.readExports(file)).hasMessageStartingWith(file + ":3: option 'sec=krb5'");
+        Path file = Files.writeString(directory.resolve("exports"), "/a *\r\n/b * \\\r\n 10.0.0.1(sec=krb4)\r\n");
+        assertThatThrownBy(() -> ConfigFiles.readExports(file)).hasMessageStartingWith(file + ":3: option 'sec=krb4'");
     }
 
     @Test

@@ -1,14 +1,12 @@
 package org.ftnfs.server.access;
 
 import io.netty.buffer.Unpooled;
-import java.net.InetAddress;
 import java.net.InetSocketAddress;
-import java.util.HashSet;
 import java.util.List;
 import java.util.Objects;
-import java.util.Set;
 import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
+import java.util.function.Supplier;
 import org.apiguardian.api.API;
 import org.ftnfs.containerfs.FileSystem;
 import org.ftnfs.containerfs.FsException;
@@ -17,6 +15,7 @@ import org.ftnfs.containerfs.Restore;
 import org.ftnfs.containerfs.Snapshots;
 import org.ftnfs.containerfs.Superblock;
 import org.ftnfs.containerfs.Transaction;
+import org.ftnfs.containerfs.User;
 import org.ftnfs.containerfs.store.CacheMiss;
 import org.ftnfs.containerfs.store.Store;
 import org.ftnfs.protocol.nfs.FileHandle;
@@ -26,8 +25,6 @@ import org.ftnfs.server.exports.Export;
 import org.ftnfs.server.exports.Exports;
 import org.ftnfs.server.exports.Grant;
 import org.jspecify.annotations.Nullable;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
 /**
  * Admits or refuses calls. Each handle names the root of its export, and that export's rules apply to every call that
@@ -35,15 +32,10 @@ import org.slf4j.LoggerFactory;
  */
 @API(status = API.Status.INTERNAL)
 public final class AccessCheck {
-    private static final Logger LOG = LoggerFactory.getLogger(AccessCheck.class);
-    private static final int FIRST_UNRESERVED_PORT = 1024;
-    private static final int MAX_WARNINGS = 1024;
-
     final SnapshotTree snapshots;
     private final Store store;
     private final FileSystem fileSystem;
-    private final ClientNames clientNames;
-    private final Set<String> warned = new HashSet<>();
+    private final ExportPolicy policy;
     private final DistinctWarnings pathWarnings = new DistinctWarnings(AccessCheck.class);
     private Exports exports;
     private LiveView liveView = tx -> LiveView.Shown.WRITABLE;
@@ -53,11 +45,11 @@ public final class AccessCheck {
     /** This is a cache. It is null until the exported paths are looked up, and again when they may have changed. */
     private @Nullable ExportRoots roots;
 
-    public AccessCheck(Store store, FileSystem fileSystem, Exports exports, ClientNames clientNames) {
+    public AccessCheck(Store store, FileSystem fileSystem, Exports exports, ExportPolicy policy) {
         this.store = store;
         snapshots = new SnapshotTree(store);
         this.fileSystem = fileSystem;
-        this.clientNames = clientNames;
+        this.policy = policy;
         this.exports = exports;
         fileSystem.addPathListener(new FileSystem.PathListener() {
             @Override
@@ -78,15 +70,18 @@ public final class AccessCheck {
         return fileSystem;
     }
 
+    public ExportPolicy policy() {
+        return policy;
+    }
+
     public Exports exports() {
         return exports;
     }
 
     public void setExports(Exports next) {
         exports = next;
-        warned.clear();
         pathWarnings.clear();
-        clientNames.forget();
+        policy.forget();
         forgetRoots();
     }
 
@@ -162,9 +157,38 @@ public final class AccessCheck {
     /** Checks the handle and the rules of its export, and reads the file that it names. */
     public Admission admit(Transaction tx, FileHandle handle, InetSocketAddress client, Credentials credentials)
             throws CacheMiss, FsException {
+        return reach(tx, handle, client, credentials).requireProtected();
+    }
+
+    /** Does the same, but lets any flavor at an export's root, so that a mount needs no ticket (RFC 2623, 2.3.2). */
+    public Admission admitToMount(Transaction tx, FileHandle handle, InetSocketAddress client, Credentials credentials)
+            throws CacheMiss, FsException {
+        Admission file = reach(tx, handle, client, credentials);
+        boolean isExempt = file.isExportRoot()
+                && credentials.transport().isAtLeast(file.grant().protection().transport());
+        return isExempt ? file : file.requireProtected();
+    }
+
+    /**
+     * Works like {@link #admit}, but a call that lacks the export's protection is let through as nobody, so that it can
+     * be told what it needs. The caller must check {@link Admission#isProtected}.
+     */
+    Admission reach(Transaction tx, FileHandle handle, InetSocketAddress client, Credentials credentials)
+            throws CacheMiss, FsException {
         Handles.Target target = handles().decode(handle);
-        LiveView.Shown shown = shown(tx);
-        FsException.require(shown.isReady(), Reason.TRY_LATER);
+        Export export = exportOf(tx, target);
+        Grant any = policy.requireNamed(export, client);
+        Grant own = any.forCall(credentials);
+        policy.requirePort(export, own == null ? any : own, client, credentials);
+        if (own == null) {
+            Supplier<FsException> refusal = () -> policy.refuseProtection(export, any, client, credentials);
+            return enter(tx, target, any, ExportPolicy.anonymous(any), refusal);
+        }
+        return enter(tx, target, own, policy.userOf(client, credentials, own), null);
+    }
+
+    private Export exportOf(Transaction tx, Handles.Target target) throws CacheMiss, FsException {
+        FsException.require(shown(tx).isReady(), Reason.TRY_LATER);
         Export export = roots == null ? null : roots.at(target.exportRoot());
         if (export == null) {
             export = roots(tx).at(target.exportRoot());
@@ -172,23 +196,32 @@ public final class AccessCheck {
         if (export == null) {
             throw new FsException(Reason.NO_SUCH_FILE);
         }
-        Grant grant = grant(export, client);
-        Transaction tree = treeOf(tx, shown);
-        boolean mayWrite = shown.isWritable() && !grant.readOnly();
-        Caller caller =
-                new Caller(this, tx, tree, mayWrite, target.exportRoot(), grant, Admission.squash(credentials, grant));
+        return export;
+    }
+
+    /** {@link #exportOf} must come first, since it finds what is shown. */
+    private Admission enter(
+            Transaction tx, Handles.Target target, Grant grant, User user, @Nullable Supplier<FsException> refusal)
+            throws CacheMiss, FsException {
+        Transaction tree = treeOf(tx, lastShown);
+        boolean mayWrite = lastShown.isWritable() && !grant.readOnly() && refusal == null;
+        Caller caller = new Caller(this, tx, tree, mayWrite, target.exportRoot(), grant, user, refusal);
         Place place = target.place();
         return place == null
                 ? new Admission(caller, tree.descriptor(target.fileId()))
                 : snapshots.admit(caller, place, target.fileId());
     }
 
-    /** Gives the id of a file that the caller owns or could have opened, unless the export waives that for locks. */
+    /**
+     * Gives the id of a file that the caller owns or could have opened, unless the export waives that for locks. A lock
+     * manager uses neither Kerberos nor TLS, whatever its mount does, so those are not asked for.
+     */
     public long admitLock(
             Transaction tx, FileHandle handle, InetSocketAddress client, Credentials credentials, boolean forWriting)
             throws CacheMiss, FsException {
-        Admission admission = admit(tx, handle, client, credentials);
-
+        Handles.Target target = handles().decode(handle);
+        Grant grant = policy.grant(exportOf(tx, target), client);
+        Admission admission = enter(tx, target, grant, policy.userOf(client, credentials, grant), null);
         if (!admission.grant().insecureLocks()) {
             fileSystem.checkOpenable(
                     admission.tx(), admission.user(), admission.file().id());
@@ -200,41 +233,5 @@ public final class AccessCheck {
     /** Checks only the handle, since giving up a lock must work even when the file or the right to it is gone. */
     public long fileOf(FileHandle handle) throws FsException {
         return handles().decode(handle).number();
-    }
-
-    /** Gives null if the export does not name the client. */
-    @Nullable
-    Grant findGrant(Export export, InetSocketAddress client) throws CacheMiss, FsException {
-        InetAddress address = client.getAddress();
-        return export.grantFor(address, export.needsNameOf(address) ? clientNames.of(address) : "");
-    }
-
-    Grant grant(Export export, InetSocketAddress client) throws CacheMiss, FsException {
-        Grant grant = findGrant(export, client);
-        if (grant == null) {
-            throw refuse(client, export.path() + " is not exported to it; add it to --exports");
-        }
-        if (grant.secure() && !hasReservedPort(client)) {
-            throw refuse(
-                    client, "it calls from a port above 1023; to allow that, export " + export.path() + " 'insecure'");
-        }
-        return grant;
-    }
-
-    static boolean hasReservedPort(InetSocketAddress client) {
-        return client.getPort() < FIRST_UNRESERVED_PORT;
-    }
-
-    FsException refuse(InetSocketAddress client, String explanation) {
-        return refuse(client, explanation, Reason.ACCESS_DENIED);
-    }
-
-    /** Logs each explanation once for each client. */
-    FsException refuse(InetSocketAddress client, String explanation, Reason reason) {
-        String warning = "Refused " + client.getAddress().getHostAddress() + ": " + explanation;
-        if (warned.size() < MAX_WARNINGS && warned.add(warning)) {
-            LOG.warn("{}", warning);
-        }
-        return new FsException(reason);
     }
 }

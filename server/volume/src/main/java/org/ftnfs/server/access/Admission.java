@@ -2,6 +2,7 @@ package org.ftnfs.server.access;
 
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.Supplier;
 import org.apiguardian.api.API;
 import org.ftnfs.containerfs.Descriptor;
 import org.ftnfs.containerfs.Directories.Entry;
@@ -14,7 +15,6 @@ import org.ftnfs.containerfs.Transaction;
 import org.ftnfs.containerfs.User;
 import org.ftnfs.containerfs.store.CacheMiss;
 import org.ftnfs.protocol.nfs.FileHandle;
-import org.ftnfs.protocol.rpc.Credentials;
 import org.ftnfs.server.exports.Grant;
 import org.jspecify.annotations.Nullable;
 
@@ -62,6 +62,19 @@ public final class Admission {
 
     public Grant grant() {
         return caller.grant();
+    }
+
+    /** Tells whether the call has the flavor and the transport that the export asks for. */
+    public boolean isProtected() {
+        return caller.refusal() == null;
+    }
+
+    public Admission requireProtected() throws FsException {
+        Supplier<FsException> refusal = caller.refusal();
+        if (refusal != null) {
+            throw refusal.get();
+        }
+        return this;
     }
 
     public long exportRoot() {
@@ -219,20 +232,5 @@ public final class Admission {
 
     private SnapshotTree snapshots() {
         return caller.access().snapshots;
-    }
-
-    static User squash(Credentials claimed, Grant grant) {
-        if (grant.allSquash() || claimed.flavor() != Credentials.AUTH_SYS) {
-            return new User(grant.anonUid(), grant.anonGid(), List.of());
-        }
-        if (!grant.rootSquash()) {
-            return new User(claimed.uid(), claimed.gid(), claimed.groups());
-        }
-        List<Integer> groups = claimed.groups();
-        if (groups.contains(0)) {
-            groups = groups.stream().map(id -> id == 0 ? grant.anonGid() : id).toList();
-        }
-        int uid = claimed.uid() == 0 ? grant.anonUid() : claimed.uid();
-        return new User(uid, claimed.gid() == 0 ? grant.anonGid() : claimed.gid(), groups);
     }
 }

@@ -12,6 +12,7 @@ import org.ftnfs.containerfs.User;
 import org.ftnfs.containerfs.store.CacheMiss;
 import org.ftnfs.protocol.mount.MountResult;
 import org.ftnfs.protocol.nfs.FileHandle;
+import org.ftnfs.protocol.rpc.SecurityFlavor;
 import org.ftnfs.protocol.xdr.Bytes;
 import org.ftnfs.server.access.ExportRoots.MissingExport;
 import org.ftnfs.server.exports.Export;
@@ -27,7 +28,7 @@ public final class MountPaths {
     private static final int PARENT_MODE = 0755;
 
     /** {@code realPath} has no symbolic links. {@code wasMade} says that the transaction made the directory. */
-    public record Mounted(FileHandle handle, Bytes realPath, boolean wasMade) {}
+    public record Mounted(FileHandle handle, Bytes realPath, boolean wasMade, List<SecurityFlavor> flavors) {}
 
     private final AccessCheck access;
 
@@ -51,7 +52,11 @@ public final class MountPaths {
             walk = PathWalk.along(new LiveTree(tx), path);
         }
         long exportRoot = admittingRoot(access.roots(tx), client, path, walk);
-        return new Mounted(access.handles().encode(exportRoot, walk.last().id()), walk.realPathOr(path), isMissing);
+        return new Mounted(
+                access.handles().encode(exportRoot, walk.last().id()),
+                walk.realPathOr(path),
+                isMissing,
+                access.policy().flavorsOf(grantAt(tx, exportRoot, client)));
     }
 
     /** Gives the path without its symbolic links, or as it is if it leads to no directory. */
@@ -68,16 +73,20 @@ public final class MountPaths {
     private Mounted mountSnapshot(Transaction tx, InetSocketAddress client, Bytes path, PathWalk walk)
             throws CacheMiss, FsException {
         long exportRoot = admittingRoot(access.roots(tx), client, path, walk);
-        Grant grant = access.grant(Objects.requireNonNull(access.roots(tx).at(exportRoot)), client);
+        Grant grant = grantAt(tx, exportRoot, client);
         // MOUNT ignores modes, as it does in the live tree.
         Caller caller =
-                new Caller(access, tx, access.treeOf(tx, access.shown(tx)), false, exportRoot, grant, User.ROOT);
+                new Caller(access, tx, access.treeOf(tx, access.shown(tx)), false, exportRoot, grant, User.ROOT, null);
         Admission step = new Admission(caller, walk.last());
         for (Bytes name : walk.rest()) {
             step = step.lookup(name.unwrap());
         }
         FsException.require(step.file().isDirectory(), FsException.Reason.NOT_A_DIRECTORY);
-        return new Mounted(step.handle(), path, false);
+        return new Mounted(step.handle(), path, false, access.policy().flavorsOf(grant));
+    }
+
+    private Grant grantAt(Transaction tx, long exportRoot, InetSocketAddress client) throws CacheMiss, FsException {
+        return access.policy().grant(Objects.requireNonNull(access.roots(tx).at(exportRoot)), client);
     }
 
     /** Only a client that an export admits there learns why a path ends where it does. */
@@ -88,17 +97,18 @@ public final class MountPaths {
         MissingExport missing = deepestMissingExport(roots, client, names);
         if (missing == null) {
             admittingRoot(roots, client, path, walk);
-        } else if (!access.grant(missing.export(), client).readOnly()
+        } else if (!access.policy().grant(missing.export(), client).readOnly()
                 && access.shown(tx).isWritable()
                 && missing.canBeMade()
                 && missing.names().equals(names)) {
             makeDirectories(tx, roots, walk, names);
             return;
         }
-        throw access.refuse(
-                client,
-                "it cannot mount " + path + ", which " + walk.end().words,
-                walk.end().reason());
+        throw access.policy()
+                .refuse(
+                        client,
+                        "it cannot mount " + path + ", which " + walk.end().words,
+                        walk.end().reason());
     }
 
     /** The limit on a path's length bounds the directories that one transaction makes. */
@@ -125,7 +135,7 @@ public final class MountPaths {
             int depth = each.names().size();
             if (each.names().equals(names.subList(0, Math.min(depth, names.size())))
                     && (deepest == null || depth > deepest.names().size())
-                    && access.findGrant(each.export(), client) != null) {
+                    && access.policy().findGrant(each.export(), client) != null) {
                 deepest = each;
             }
         }
@@ -138,12 +148,12 @@ public final class MountPaths {
         for (int depth = walk.directories.size() - 1; depth >= 0; depth--) {
             long id = walk.directories.get(depth).id();
             Export export = roots.at(id);
-            if (export != null && access.findGrant(export, client) != null) {
-                access.grant(export, client);
+            if (export != null && access.policy().findGrant(export, client) != null) {
+                access.policy().grant(export, client);
                 return id;
             }
         }
         String place = walk.followedLink() ? path + " leads to " + walk.realPathOr(path) + ", which" : path.toString();
-        throw access.refuse(client, place + " is not exported to it; add it to --exports");
+        throw access.policy().refuse(client, place + " is not exported to it; add it to --exports");
     }
 }

@@ -5,6 +5,7 @@ import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -18,6 +19,7 @@ import org.ftnfs.containerfs.Transaction;
 import org.ftnfs.containerfs.store.CacheMiss;
 import org.ftnfs.protocol.nfs.FileHandle;
 import org.ftnfs.protocol.rpc.Credentials;
+import org.ftnfs.protocol.rpc.SecurityFlavor;
 import org.ftnfs.protocol.xdr.Bytes;
 import org.ftnfs.server.exports.Export;
 import org.ftnfs.server.exports.Grant;
@@ -34,10 +36,24 @@ public final class Namespace {
     private static final int PARENT_MODE = 0755;
     private static final byte[] DOT_DOT = {'.', '.'};
 
-    /** A file in an export, or a pseudo directory if {@code file} is null. */
+    /**
+     * A file in an export, or a pseudo directory if {@code file} is null. A call may get to a file without the export's
+     * protection, but may then only ask which flavor it needs, or move on to another export.
+     */
     public record Place(long number, @Nullable Admission file) {
         public static Place of(Admission file) {
             return new Place(file.number(), file);
+        }
+
+        public boolean isProtected() {
+            return file == null || file.isProtected();
+        }
+
+        public Place requireProtected() throws FsException {
+            if (file != null) {
+                file.requireProtected();
+            }
+            return this;
         }
     }
 
@@ -64,25 +80,34 @@ public final class Namespace {
     public void requireAnyExport() throws CacheMiss, FsException {
         FsException.require(access.shown(tx).isReady(), FsException.Reason.TRY_LATER);
         Export atOtherPort = null;
+        FsException undecided = null;
         for (ExportRoots.Located each : access.roots(tx).located()) {
-            Grant grant = access.findGrant(each.export(), client);
-            if (grant != null && (!grant.secure() || AccessCheck.hasReservedPort(client))) {
-                return;
+            try {
+                Grant grant = access.policy().findGrant(each.export(), client);
+                if (grant != null && ExportPolicy.allowsPort(grant, client, credentials)) {
+                    return;
+                }
+                atOtherPort = grant == null ? atOtherPort : each.export();
+            } catch (FsException nameServiceIsDown) {
+                undecided = nameServiceIsDown;
             }
-            atOtherPort = grant == null ? atOtherPort : each.export();
+        }
+        if (undecided != null) {
+            throw undecided;
         }
         if (atOtherPort != null) {
             // This refuses the client, and logs the remedy.
-            access.grant(atOtherPort, client);
+            access.policy().grant(atOtherPort, client);
         }
-        throw access.refuse(client, "nothing is exported to it; see --exports", FsException.Reason.ACCESS_DENIED);
+        throw access.policy()
+                .refuse(client, "nothing is exported to it; see --exports", FsException.Reason.ACCESS_DENIED);
     }
 
     public Place at(FileHandle handle) throws CacheMiss, FsException {
         if (Handles.namesExport(handle, NO_EXPORT)) {
             return new Place(node(access.handles().decode(handle).fileId()).id, null);
         }
-        return Place.of(access.admit(tx, handle, client, credentials));
+        return Place.of(access.reach(tx, handle, client, credentials));
     }
 
     public FileHandle handleOf(Place place) {
@@ -92,6 +117,22 @@ public final class Namespace {
 
     public long fsid() {
         return access.handles().fsid();
+    }
+
+    /** Gives the flavors to use at a place. A pseudo directory takes any, and names those of the exports below it. */
+    public List<SecurityFlavor> flavorsAt(Place place) throws CacheMiss, FsException {
+        Admission file = place.file();
+        if (file != null) {
+            return access.policy().flavorsOf(file.grant());
+        }
+        Set<SecurityFlavor> flavors = new LinkedHashSet<>();
+        for (Export export : node(place.number()).exports) {
+            Grant grant = knownGrant(export);
+            if (grant != null) {
+                flavors.addAll(access.policy().flavorsOf(grant));
+            }
+        }
+        return flavors.isEmpty() ? List.of(SecurityFlavor.SYS) : List.copyOf(flavors);
     }
 
     /** The name must be one that an entry can have. */
@@ -115,15 +156,16 @@ public final class Namespace {
                     && PathWalk.split(Bytes.of(each.export().path())).get(depth).equals(name)
                     && isExported(each.export())) {
                 // This tells a client at the wrong port why the directory was not made.
-                access.grant(each.export(), client);
+                access.policy().grant(each.export(), client);
             }
         }
         String path =
                 pathOf(directory.number()).stream().map(each -> "/" + each).collect(Collectors.joining());
-        return access.refuse(
-                client,
-                path + "/" + name + " is not exported to it, or does not exist; see --exports",
-                FsException.Reason.NO_SUCH_NAME);
+        return access.policy()
+                .refuse(
+                        client,
+                        path + "/" + name + " is not exported to it, or does not exist; see --exports",
+                        FsException.Reason.NO_SUCH_NAME);
     }
 
     /** Gives an entry that was found under this name, in its own export if it is the root of one for this client. */
@@ -164,7 +206,7 @@ public final class Namespace {
     public List<Child> list(Place directory) throws CacheMiss, FsException {
         List<Child> children = new ArrayList<>();
         for (PseudoTree.Node child : node(directory.number()).children.values()) {
-            if (isVisible(child)) {
+            if (isKnownToBeVisible(child)) {
                 children.add(new Child(child.name, child.id));
             }
         }
@@ -215,9 +257,9 @@ public final class Namespace {
             }
             List<Bytes> names = PathWalk.split(Bytes.of(each.export().path()));
             Bytes next = names.get(each.walk().names.size());
-            Grant grant = access.findGrant(each.export(), client);
+            Grant grant = knownGrant(each.export());
             if (grant != null
-                    && (!grant.secure() || AccessCheck.hasReservedPort(client))
+                    && ExportPolicy.allowsPort(grant, client, credentials)
                     && (!grant.referrals().isEmpty() || !(onlyReferrals || grant.readOnly()))) {
                 modes.put(next, PARENT_MODE);
             }
@@ -248,19 +290,39 @@ public final class Namespace {
     }
 
     private Place admit(long exportRoot, long directory) throws CacheMiss, FsException {
-        return Place.of(access.admit(tx, access.handles().encode(exportRoot, directory), client, credentials));
+        return Place.of(access.reach(tx, access.handles().encode(exportRoot, directory), client, credentials));
     }
 
     private boolean isVisible(PseudoTree.Node node) throws CacheMiss, FsException {
+        if (isKnownToBeVisible(node)) {
+            return true;
+        }
         for (Export export : node.exports) {
-            if (isExported(export)) {
+            // This fails if the answer depends on a name service that is down.
+            isExported(export);
+        }
+        return false;
+    }
+
+    /** An export that needs a name service which is down must not keep the client from the others. */
+    private boolean isKnownToBeVisible(PseudoTree.Node node) throws CacheMiss {
+        for (Export export : node.exports) {
+            if (knownGrant(export) != null) {
                 return true;
             }
         }
         return false;
     }
 
+    private @Nullable Grant knownGrant(Export export) throws CacheMiss {
+        try {
+            return access.policy().findGrant(export, client);
+        } catch (FsException nameServiceIsDown) {
+            return null;
+        }
+    }
+
     private boolean isExported(@Nullable Export export) throws CacheMiss, FsException {
-        return export != null && access.findGrant(export, client) != null;
+        return export != null && access.policy().findGrant(export, client) != null;
     }
 }

@@ -41,9 +41,9 @@ public final class QuotaAccess {
         PathWalk walk = PathWalk.along(new LiveTree(tx), path);
         for (int depth = walk.directories.size() - 1; depth >= 0; depth--) {
             Export export = roots.at(walk.directories.get(depth).id());
-            Grant grant = export == null ? null : access.findGrant(export, client);
+            Grant grant = export == null ? null : access.policy().findGrant(export, client);
             if (grant != null) {
-                return Admission.squash(credentials, grant);
+                return access.policy().userOf(client, credentials, grant);
             }
         }
         return null;

@@ -107,6 +107,11 @@ public final class Dispatcher implements RpcHandler {
         programs.forEach(program -> program.onReply(connection, reply));
     }
 
+    @Override
+    public void onContextLost(RpcConnection connection, RpcCall call) {
+        clients.onContextLost(Objects.requireNonNull(open.get(connection)).client(), call);
+    }
+
     /** The state may be half changed, so the node must not go on. */
     @Override
     public void onFailure(Throwable cause) {

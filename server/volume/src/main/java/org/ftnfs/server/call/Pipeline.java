@@ -256,7 +256,8 @@ public final class Pipeline {
         Restore.hideUnfinishedFiles(tx);
         Outcome outcome;
         try {
-            outcome = call.task.run(tx);
+            Encodable earlier = call.replay.replyUnderEarlierXid();
+            outcome = earlier == null ? call.task.run(tx) : Outcome.change(earlier);
             tx.prepare();
         } catch (CacheMiss wait) {
             tx.discard();

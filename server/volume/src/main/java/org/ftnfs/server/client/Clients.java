@@ -6,9 +6,8 @@ import java.util.function.LongSupplier;
 import org.apiguardian.api.API;
 import org.ftnfs.containerfs.Transaction;
 import org.ftnfs.containerfs.store.Store;
+import org.ftnfs.protocol.nfs.NfsProcedure;
 import org.ftnfs.protocol.rpc.RpcCall;
-import org.ftnfs.protocol.xdr.Encodable;
-import org.jspecify.annotations.Nullable;
 
 /** A node's connections, and the replicated rows about them. It lives as long as the store, whatever the role. */
 @API(status = API.Status.INTERNAL)
@@ -55,19 +54,16 @@ public final class Clients {
 
     /** Gives the strategy that recognizes a resend of this call by its fingerprint. It checksums the arguments. */
     public Replay byFingerprint(Connection connection, RpcCall call) {
-        Fingerprint fingerprint = Fingerprint.of(connection.address().getAddress(), call);
-        int sender = call.senderTag();
-        return new Replay() {
-            @Override
-            public @Nullable Encodable firstReply() {
-                return replies.find(fingerprint, sender, connection, nanoClock.getAsLong());
-            }
+        return new FingerprintReplay(replies, connection, call, nanoClock);
+    }
 
-            @Override
-            public Encodable record(Transaction tx, Encodable result) {
-                return replies.record(tx, fingerprint, sender, connection, result);
-            }
-        };
+    /** Notes a call that was refused for its Kerberos context. The slots of NFSv4 recognize a resend without this. */
+    public void onContextLost(Connection connection, RpcCall call) {
+        NfsProcedure procedure = NfsProcedure.of(call.procedure());
+        boolean isNfs3Change = call.version() == NfsProcedure.VERSION && procedure != null && procedure.isChange();
+        if (call.program() != NfsProcedure.PROGRAM || isNfs3Change) {
+            connection.refusedXids().add(call.xid(), nanoClock.getAsLong());
+        }
     }
 
     /** Starts the periods for which the rows of earlier terms are kept. */

@@ -4,6 +4,7 @@ import java.net.InetSocketAddress;
 import org.apiguardian.api.API;
 import org.ftnfs.protocol.nfs.NfsProcedure;
 import org.ftnfs.protocol.rpc.RpcCall;
+import org.jspecify.annotations.Nullable;
 
 /** A client's connection, open or closed. Its moments are ticks of a logical clock that all connections share. */
 @API(status = API.Status.INTERNAL)
@@ -18,6 +19,7 @@ public final class Connection {
     private final ReplyAccount writes = new ReplyAccount(this);
 
     private final ReplyAccount otherChanges = new ReplyAccount(this);
+    private @Nullable RefusedXids refusedXids;
     private long lastCallAt;
     private long calls;
     private boolean closed;
@@ -63,12 +65,20 @@ public final class Connection {
         return isWrite ? writes : otherChanges;
     }
 
+    RefusedXids refusedXids() {
+        if (refusedXids == null) {
+            refusedXids = new RefusedXids();
+        }
+        return refusedXids;
+    }
+
     boolean hasReplies() {
         return writes.size() + otherChanges.size() > 0;
     }
 
     void close(long nowNanos) {
         closed = true;
+        refusedXids = null;
         lastUseNanos = nowNanos;
     }
 

@@ -2,21 +2,27 @@ package org.ftnfs.server.client;
 
 import java.net.InetAddress;
 import java.nio.ByteBuffer;
+import org.ftnfs.protocol.rpc.Credentials;
 import org.ftnfs.protocol.rpc.RpcCall;
 import org.jspecify.annotations.Nullable;
 
-/** What a call and its retransmission have in common. The checksum covers all of the arguments. */
-record Fingerprint(InetAddress host, int uid, int xid, int program, int procedure, int argumentBytes, int checksum) {
+/**
+ * What a call and its retransmission have in common. The checksum covers all of the plain arguments.
+ *
+ * @param form the length of the arguments, with the call's {@link Credentials#protectionTag} in the top bits
+ */
+record Fingerprint(InetAddress host, int user, int xid, int program, int procedure, int form, int checksum) {
     static final int NUMBER_BYTES = 6 * Integer.BYTES;
 
     static Fingerprint of(InetAddress host, RpcCall call) {
         return new Fingerprint(
                 host,
-                call.credentials().uid(),
+                call.credentials().userTag(),
                 call.xid(),
                 call.program(),
                 call.procedure(),
-                call.argumentBytes(),
+                call.argumentBytes()
+                        | call.credentials().protectionTag() << (Integer.SIZE - Credentials.PROTECTION_BITS),
                 call.argumentChecksum(Integer.MAX_VALUE));
     }
 
@@ -24,13 +30,17 @@ record Fingerprint(InetAddress host, int uid, int xid, int program, int procedur
         return new Fingerprint(host, in.getInt(), in.getInt(), in.getInt(), in.getInt(), in.getInt(), in.getInt());
     }
 
+    Fingerprint withXid(int other) {
+        return new Fingerprint(host, user, other, program, procedure, form, checksum);
+    }
+
     /** Leaves out the host, which the row holds as part of the address. */
     void encode(ByteBuffer out) {
-        out.putInt(uid)
+        out.putInt(user)
                 .putInt(xid)
                 .putInt(program)
                 .putInt(procedure)
-                .putInt(argumentBytes)
+                .putInt(form)
                 .putInt(checksum);
     }
 
@@ -40,10 +50,10 @@ record Fingerprint(InetAddress host, int uid, int xid, int program, int procedur
         return other instanceof Fingerprint that
                 && xid == that.xid
                 && checksum == that.checksum
-                && argumentBytes == that.argumentBytes
+                && form == that.form
                 && procedure == that.procedure
                 && program == that.program
-                && uid == that.uid
+                && user == that.user
                 && host.equals(that.host);
     }
 

@@ -25,6 +25,14 @@ public interface Replay {
     @Nullable
     Encodable firstReply();
 
+    /**
+     * Gives the recorded reply if the call has run before under another xid. That takes the place of a run, and is
+     * recorded in its turn, since the new xid may be resent too.
+     */
+    default @Nullable Encodable replyUnderEarlierXid() {
+        return null;
+    }
+
     /** Writes the reply in the call's own transaction, so that both survive or neither does. Gives what to send. */
     Encodable record(Transaction tx, Encodable result);
 }

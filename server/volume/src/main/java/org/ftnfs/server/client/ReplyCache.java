@@ -43,9 +43,21 @@ final class ReplyCache {
     /** Gives the first reply if the call is a resend. A reply to the same port is best, and then the newest. */
     @Nullable
     Encodable find(Fingerprint call, int sender, Connection from, long nowNanos) {
+        return find(call, sender, from, true, nowNanos);
+    }
+
+    /** Leaves out the replies that were sent on this connection, which cannot have been lost while it is open. */
+    @Nullable
+    Encodable findOfOtherConnection(Fingerprint call, int sender, Connection from, long nowNanos) {
+        return find(call, sender, from, false, nowNanos);
+    }
+
+    private @Nullable Encodable find(Fingerprint call, int sender, Connection from, boolean orOwn, long nowNanos) {
         Entry found = null;
         for (Entry entry : index.withFingerprint(call)) {
-            if (mayAnswer(entry, call, sender, from) && (found == null || isBetter(entry, found, from))) {
+            if (mayAnswer(entry, call, sender, from)
+                    && (orOwn || !entry.connection.equals(from))
+                    && (found == null || isBetter(entry, found, from))) {
                 found = entry;
             }
         }

@@ -16,6 +16,7 @@ public final class Client {
         HOST,
         NETWORK,
         WILDCARD,
+        NETGROUP,
         EVERYONE
     }
 
@@ -39,10 +40,14 @@ public final class Client {
             return new Client(name, Kind.EVERYONE, List.of(), grant);
         }
         if (name.startsWith("@")) {
-            throw new IllegalArgumentException("netgroup '" + name + "' is not supported; list its hosts or networks");
+            if (!HOST_NAME.matcher(name.substring(1)).matches()) {
+                throw new IllegalArgumentException("'" + name + "' is not a netgroup; give its name after the '@'");
+            }
+            return new Client(name, Kind.NETGROUP, List.of(), grant);
         }
         if (name.startsWith("gss/")) {
-            throw new IllegalArgumentException("'" + name + "' needs Kerberos, which ftnfs lacks; remove the entry");
+            throw new IllegalArgumentException("'" + name + "' is an old way to ask for Kerberos; write *(sec="
+                    + name.substring("gss/".length()) + ")");
         }
         if (Network.looksNumeric(name)) {
             Kind kind = name.contains("/") ? Kind.NETWORK : Kind.HOST;
@@ -84,7 +89,7 @@ public final class Client {
         return kind;
     }
 
-    /** {@code hostName} is empty if the client has no name. */
+    /** {@code hostName} is empty if the client has no name. A netgroup matches nobody here. */
     boolean matches(byte[] address, String hostName) {
         for (Network network : networks) {
             if (network.contains(address)) {
@@ -97,7 +102,7 @@ public final class Client {
     /** Gives a text that is equal for entries that have the same effect, however they were written. */
     String canonical() {
         Object whom = networks.isEmpty()
-                ? name.toLowerCase(Locale.ROOT)
+                ? (kind == Kind.NETGROUP ? name : name.toLowerCase(Locale.ROOT))
                 : networks.stream().map(Network::canonical).sorted().toList();
         return kind + " " + whom + " "
                 + List.of(
@@ -107,7 +112,8 @@ public final class Client {
                         grant.allSquash(),
                         grant.anonUid(),
                         grant.anonGid())
-                + (grant.insecureLocks() ? " insecure_locks" : "");
+                + (grant.insecureLocks() ? " insecure_locks" : "")
+                + (grant.protection().equals(Protection.NONE) ? "" : " " + grant.protection());
     }
 
     @Override

@@ -1,11 +1,18 @@
 package org.ftnfs.server.exports;
 
+import java.util.Collections;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
+import java.util.function.Function;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
+import org.ftnfs.protocol.rpc.SecurityFlavor;
+import org.ftnfs.protocol.rpc.TransportSecurity;
 import org.ftnfs.text.Spelling;
 
-/** Applies a comma-separated list of exports(5) options to a grant; a later option overrides an earlier one. */
+/** The exports(5) options of a client, or the defaults of a line. A later option overrides an earlier one. */
 final class ExportOptions {
     /** These options tune the kernel server or NFSv4, or ask for no more than ftnfs always does. */
     private static final Set<String> WITHOUT_EFFECT = Set.of(
@@ -45,54 +52,93 @@ final class ExportOptions {
             "insecure_locks",
             "auth_nlm",
             "no_auth_nlm",
-            "refer");
+            "refer",
+            "sec",
+            "xprtsec");
+
+    private static final Map<String, String> OTHER_NAMES = Map.of("unix", "sys", "null", "none");
 
     private static final long MAX_ID = 0xFFFF_FFFFL;
 
-    private boolean readOnly;
-    private boolean secure;
-    private boolean rootSquash;
-    private boolean allSquash;
-    private int anonUid;
-    private int anonGid;
-    private boolean insecureLocks;
-    private List<Referral> referrals;
+    /** These rights apply to each flavor that is named later, and to AUTH_SYS if none is named. */
+    private FlavorRights common = FlavorRights.DEFAULT;
 
-    private ExportOptions(Grant base) {
-        readOnly = base.readOnly();
-        secure = base.secure();
-        rootSquash = base.rootSquash();
-        allSquash = base.allSquash();
-        anonUid = base.anonUid();
-        anonGid = base.anonGid();
-        insecureLocks = base.insecureLocks();
-        referrals = base.referrals();
+    private final Map<SecurityFlavor, FlavorRights> byFlavor = new LinkedHashMap<>();
+    private TransportSecurity transport = TransportSecurity.NONE;
+    private int anonUid = Grant.NOBODY;
+    private int anonGid = Grant.NOBODY;
+    private boolean insecureLocks;
+    private List<Referral> referrals = List.of();
+
+    /** Makes the options of a client that has none, as in exports(5). */
+    ExportOptions() {}
+
+    private ExportOptions(ExportOptions base) {
+        common = base.common;
+        byFlavor.putAll(base.byFlavor);
+        transport = base.transport;
+        anonUid = base.anonUid;
+        anonGid = base.anonGid;
+        insecureLocks = base.insecureLocks;
+        referrals = base.referrals;
     }
 
-    static Grant apply(Grant base, String list) {
-        ExportOptions options = new ExportOptions(base);
-        for (String option : list.split(",", -1)) {
-            if (!option.isEmpty()) {
-                options.set(option);
+    /**
+     * Gives these options with a list applied, whose flavors replace any that were named before. In a list with several
+     * {@code sec=}, the rights that follow one apply only to its flavors. With just one, the order does not matter.
+     */
+    ExportOptions with(String list) {
+        ExportOptions next = new ExportOptions(this);
+        List<String> options =
+                Stream.of(list.split(",", -1)).filter(each -> !each.isEmpty()).toList();
+        long sections = options.stream().filter(ExportOptions::namesFlavors).count();
+        if (sections > 0) {
+            next.byFlavor.clear();
+        }
+        List<SecurityFlavor> section = List.of();
+        for (String option : options) {
+            if (namesFlavors(option)) {
+                section = parseList(option, SecurityFlavor.values(), SecurityFlavor::label, SecurityFlavor.SYS);
+                section.forEach(flavor -> next.byFlavor.putIfAbsent(flavor, next.common));
+            } else if (sections > 1 && !section.isEmpty()) {
+                section.forEach(flavor -> next.byFlavor.computeIfPresent(flavor, (same, old) -> old.with(option)));
+                next.set(option);
+            } else {
+                next.common = next.common.with(option);
+                next.byFlavor.replaceAll((flavor, old) -> old.with(option));
+                next.set(option);
             }
         }
-        return options.grant();
+        return next;
     }
 
-    private Grant grant() {
-        return new Grant(readOnly, secure, rootSquash, allSquash, anonUid, anonGid, insecureLocks, referrals);
+    Grant grant() {
+        FlavorRights all = byFlavor.values().stream().reduce(FlavorRights::or).orElse(common);
+        List<Protection.Allowed> flavors = byFlavor.keySet().equals(Set.of(SecurityFlavor.SYS))
+                ? List.of()
+                : byFlavor.entrySet().stream()
+                        .map(entry -> new Protection.Allowed(entry.getKey(), entry.getValue()))
+                        .toList();
+        return new Grant(
+                all.readOnly(),
+                all.secure(),
+                all.rootSquash(),
+                all.allSquash(),
+                anonUid,
+                anonGid,
+                insecureLocks,
+                referrals,
+                new Protection(flavors, transport));
     }
 
+    private static boolean namesFlavors(String option) {
+        return option.equals("sec") || option.startsWith("sec=");
+    }
+
+    /** Checks any option, and applies those that are the same for all flavors. */
     private void set(String option) {
         switch (option) {
-            case "ro" -> readOnly = true;
-            case "rw" -> readOnly = false;
-            case "secure" -> secure = true;
-            case "insecure" -> secure = false;
-            case "root_squash" -> rootSquash = true;
-            case "no_root_squash" -> rootSquash = false;
-            case "all_squash" -> allSquash = true;
-            case "no_all_squash" -> allSquash = false;
+            case "ro", "rw", "secure", "insecure", "root_squash", "no_root_squash", "all_squash", "no_all_squash" -> {}
             case "secure_locks", "auth_nlm" -> insecureLocks = false;
             case "insecure_locks", "no_auth_nlm" -> insecureLocks = true;
             default -> setWithValue(option);
@@ -107,8 +153,9 @@ final class ExportOptions {
             case "anonuid" -> anonUid = parseId(option, value);
             case "anongid" -> anonGid = parseId(option, value);
             case "refer" -> referrals = Referral.parse(value);
-            case "sec" -> requireAmong("sys", value, option, "ftnfs has only sec=sys");
-            case "xprtsec" -> requireAmong("none", value, option, "ftnfs does not encrypt NFS traffic");
+            case "xprtsec" ->
+                transport = Collections.min(parseList(
+                        option, TransportSecurity.values(), TransportSecurity::label, TransportSecurity.NONE));
             case "security_label" -> throw unsupported(option, "ftnfs keeps no security labels");
             case "squash_uids", "squash_gids" -> throw unsupported(option, "ftnfs squashes only root or everyone");
             default -> {
@@ -129,11 +176,20 @@ final class ExportOptions {
         return new IllegalArgumentException("unknown option '" + option + "'; " + hint);
     }
 
-    // A list that allows the unprotected form promises no protection, so it can be honoured.
-    private static void requireAmong(String unprotected, String list, String option, String reason) {
-        if (!List.of(list.split(":", -1)).contains(unprotected)) {
-            throw unsupported(option, reason);
+    /** A list that allows the unprotected choice promises no protection, so unknown names in it are passed over. */
+    private static <T> List<T> parseList(String option, T[] choices, Function<T, String> label, T unprotected) {
+        List<String> names = Stream.of(option.substring(option.indexOf('=') + 1).split(":", -1))
+                .map(name -> OTHER_NAMES.getOrDefault(name, name))
+                .toList();
+        List<T> known = names.stream()
+                .flatMap(name ->
+                        Stream.of(choices).filter(choice -> label.apply(choice).equals(name)))
+                .toList();
+        if (known.size() < names.size() && !known.contains(unprotected)) {
+            throw new IllegalArgumentException("option '" + option + "' takes a list of "
+                    + Stream.of(choices).map(label).collect(Collectors.joining(", ")) + ", with colons between them");
         }
+        return known;
     }
 
     private static IllegalArgumentException unsupported(String option, String reason) {

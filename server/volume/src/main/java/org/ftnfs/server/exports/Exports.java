@@ -8,6 +8,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.TreeSet;
 import java.util.UUID;
+import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import org.apiguardian.api.API;
 
@@ -74,6 +75,26 @@ public final class Exports {
         Set<String> names = new TreeSet<>(hostNames);
         names.removeAll(addresses.keySet());
         return names;
+    }
+
+    /** Gives the paths for which some client's entry meets the condition. */
+    @API(status = API.Status.INTERNAL)
+    public List<String> pathsWith(Predicate<Protection> condition) {
+        return list.stream()
+                .filter(export -> export.clients().stream()
+                        .anyMatch(client -> condition.test(client.grant().protection())))
+                .map(Export::path)
+                .toList();
+    }
+
+    /** Gives the names of the netgroups, without their {@code @}, in alphabetical order. */
+    @API(status = API.Status.INTERNAL)
+    public Set<String> netgroups() {
+        return list.stream()
+                .flatMap(export -> export.clients().stream())
+                .filter(client -> client.kind() == Client.Kind.NETGROUP)
+                .map(client -> client.name().substring(1))
+                .collect(Collectors.toCollection(TreeSet::new));
     }
 
     Map<String, List<InetAddress>> addresses() {

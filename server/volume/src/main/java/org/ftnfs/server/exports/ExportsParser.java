@@ -45,13 +45,13 @@ final class ExportsParser {
         List<Client> clients =
                 clientsByPath.computeIfAbsent(parsePath(entry.get(0).text()), path -> new ArrayList<>());
         int clientsBefore = clients.size();
-        Grant defaults = Grant.DEFAULT;
+        ExportOptions defaults = new ExportOptions();
         String bareClient = "";
         for (Word word : entry.subList(1, entry.size())) {
             line = word.line();
             String text = word.text();
             if (text.startsWith("-")) {
-                defaults = ExportOptions.apply(defaults, text.substring(1));
+                defaults = defaults.with(text.substring(1));
                 continue;
             }
             // The kernel server reads "host (rw)" as giving rw to the whole world, which nobody means.
@@ -64,7 +64,7 @@ final class ExportsParser {
             checkBounds(clients);
         }
         if (clients.size() == clientsBefore) {
-            clients.add(Client.parse("*", defaults));
+            clients.add(Client.parse("*", defaults.grant()));
             checkBounds(clients);
         }
     }
@@ -78,12 +78,12 @@ final class ExportsParser {
         }
     }
 
-    private static Client parseClient(String text, Grant defaults) {
+    private static Client parseClient(String text, ExportOptions defaults) {
         Matcher matcher = CLIENT.matcher(text);
         if (!matcher.matches()) {
             throw new IllegalArgumentException("cannot read '" + text + "'; write CLIENT(OPTION,OPTION)");
         }
-        Grant grant = matcher.group(2) == null ? defaults : ExportOptions.apply(defaults, matcher.group(2));
+        Grant grant = (matcher.group(2) == null ? defaults : defaults.with(matcher.group(2))).grant();
         return Client.parse(matcher.group(1).isEmpty() ? "*" : matcher.group(1), grant);
     }
 

@@ -5,6 +5,7 @@ import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.time.Duration;
 import java.util.SplittableRandom;
+import java.util.concurrent.Executor;
 import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 import org.apiguardian.api.API;
@@ -82,6 +83,11 @@ public final class MemoryServer {
 
     public MemoryDisk disk() {
         return disk;
+    }
+
+    /** Gives the server's thread, which runs its tasks only while the server is stepped. */
+    public Executor loop() {
+        return loop.tasks;
     }
 
     /** Connects from this port of the loopback address. */

@@ -15,7 +15,7 @@ public final class Gate {
     final AccessCheck access;
 
     public Gate(Store store, Exports exports, HostNames hostNames) {
-        access = new AccessCheck(store, new FileSystem(), exports, hostNames.names);
+        access = new AccessCheck(store, new FileSystem(), exports, hostNames.policy);
     }
 
     public Exports exports() {

@@ -2,7 +2,8 @@ package org.ftnfs.server.nfs;
 
 import java.util.concurrent.Executor;
 import java.util.function.LongSupplier;
-import org.ftnfs.server.access.ClientNames;
+import org.ftnfs.server.access.ExportPolicy;
+import org.ftnfs.server.names.ClientNames;
 
 /**
  * Wraps {@link ClientNames}.
@@ -11,13 +12,13 @@ import org.ftnfs.server.access.ClientNames;
  */
 @Deprecated
 public final class HostNames {
-    final ClientNames names;
+    final ExportPolicy policy;
 
-    private HostNames(ClientNames names) {
-        this.names = names;
+    private HostNames(ExportPolicy policy) {
+        this.policy = policy;
     }
 
     public static HostNames ofSystem(Executor loop, LongSupplier nanoClock) {
-        return new HostNames(ClientNames.ofSystem(loop, nanoClock));
+        return new HostNames(new ExportPolicy(ClientNames.ofSystem(loop, nanoClock), loop, nanoClock));
     }
 }

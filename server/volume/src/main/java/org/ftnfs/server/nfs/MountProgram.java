@@ -14,8 +14,8 @@ import org.ftnfs.protocol.mount.MountProcedure;
 import org.ftnfs.protocol.mount.MountResult;
 import org.ftnfs.protocol.nfs.FileHandle;
 import org.ftnfs.protocol.nfs.NfsStatus;
-import org.ftnfs.protocol.rpc.Credentials;
 import org.ftnfs.protocol.rpc.RpcCall;
+import org.ftnfs.protocol.rpc.SecurityFlavor;
 import org.ftnfs.protocol.xdr.Bytes;
 import org.ftnfs.protocol.xdr.Encodable;
 import org.ftnfs.server.access.AccessCheck;
@@ -154,7 +154,9 @@ public final class MountProgram implements Program {
                 return out -> out.writeInt(NfsStatus.OK.code())
                         .writeBytes(handle.bytes().unwrap());
             }
-            return new MountResult.Mounted(handle, List.of(Credentials.AUTH_SYS));
+            return new MountResult.Mounted(
+                    handle,
+                    mounted.flavors().stream().map(SecurityFlavor::number).toList());
         }
 
         private Encodable unmount(Transaction tx) throws CacheMiss {

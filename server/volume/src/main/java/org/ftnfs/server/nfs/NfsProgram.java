@@ -126,7 +126,12 @@ public final class NfsProgram implements Program {
         public Outcome run(Transaction tx) throws CacheMiss {
             NfsRequest request;
             try {
-                request = new NfsRequest(access.fileSystem(), access.admit(tx, call.handle(), client, credentials));
+                boolean isOfMount = procedure == NfsProcedure.GETATTR || procedure == NfsProcedure.FSINFO;
+                request = new NfsRequest(
+                        access.fileSystem(),
+                        isOfMount
+                                ? access.admitToMount(tx, call.handle(), client, credentials)
+                                : access.admit(tx, call.handle(), client, credentials));
             } catch (FsException e) {
                 return Outcome.plain(procedure.failure(Statuses.of(e)));
             }

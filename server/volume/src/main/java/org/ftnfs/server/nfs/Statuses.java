@@ -23,7 +23,7 @@ final class Statuses {
             case TOO_MANY_LINKS -> NfsStatus.MLINK;
             case TOO_DEEP, NAME_TOO_LONG -> NfsStatus.NAMETOOLONG;
             case TOO_LARGE -> NfsStatus.FBIG;
-            case ACCESS_DENIED -> NfsStatus.ACCES;
+            case ACCESS_DENIED, WRONG_SECURITY -> NfsStatus.ACCES;
             case NOT_PERMITTED -> NfsStatus.PERM;
             case BAD_COOKIE -> NfsStatus.BAD_COOKIE;
             case DAMAGED_DATA -> NfsStatus.IO;

@@ -42,7 +42,7 @@ final class ClientOps {
 
     Result exchangeId(Run run, SessionOp.ExchangeId op) throws CacheMiss, FsException, Nfs4Exception {
         require((op.flags() & ~KNOWN_FLAGS) == 0 && op.owner().length() > 0, Status4.INVAL);
-        // Both kinds of protection need RPCSEC_GSS.
+        // Neither kind of state protection is offered, and Linux then asks again without it.
         require(op.protection() != SessionOp.Protection.MACHINE_CREDENTIAL, Status4.INVAL);
         require(op.protection() != SessionOp.Protection.SSV, Status4.ENCR_ALG_UNSUPP);
         // A host or a program that can mount nothing must not fill the table or take another client's name.
@@ -69,8 +69,8 @@ final class ClientOps {
             }
             require(isPrincipal || !isInUse, Status4.CLID_INUSE);
         }
-        var who =
-                new ClientRow.Who(op.owner(), op.verifier(), run.credentials.flavor(), run.credentials.uid(), address);
+        var who = new ClientRow.Who(
+                op.owner(), op.verifier(), ClientRow.Who.flavorOf(run.credentials), run.credentials.userTag(), address);
         return resultOf(run, addUnconfirmed(run, who));
     }
 

@@ -5,6 +5,7 @@ import java.util.Arrays;
 import org.ftnfs.containerfs.store.Key;
 import org.ftnfs.protocol.nfs4.OpReply;
 import org.ftnfs.protocol.rpc.Credentials;
+import org.ftnfs.protocol.rpc.SecurityFlavor;
 import org.ftnfs.protocol.xdr.Bytes;
 import org.ftnfs.protocol.xdr.Xdr;
 
@@ -42,9 +43,14 @@ record ClientRow(long id, Who who, int generation, Phase phase, long writtenAt, 
     }
 
     /** What a client said of itself, and where from. The verifier changes when the client restarts. */
-    record Who(Bytes name, long verifier, int flavor, int uid, Bytes address) {
+    record Who(Bytes name, long verifier, int flavor, int user, Bytes address) {
         boolean isPrincipal(Credentials credentials) {
-            return flavor == credentials.flavor() && uid == credentials.uid();
+            return flavor == flavorOf(credentials) && user == credentials.userTag();
+        }
+
+        /** A Kerberos principal is the same under each of its flavors. */
+        static int flavorOf(Credentials credentials) {
+            return credentials.isKerberos() ? SecurityFlavor.RPCSEC_GSS : credentials.flavor();
         }
 
         /** Other clients are known to take the report of a lost back channel for the loss of their state. */
@@ -76,7 +82,7 @@ record ClientRow(long id, Who who, int generation, Phase phase, long writtenAt, 
 
     private void encode(ByteBuf out) {
         Xdr.writeBytes(out, who.name());
-        Xdr.writeBytes(out.writeLong(who.verifier()).writeInt(who.flavor()).writeInt(who.uid()), who.address());
+        Xdr.writeBytes(out.writeLong(who.verifier()).writeInt(who.flavor()).writeInt(who.user()), who.address());
         out.writeInt(generation).writeByte(phase.letter).writeLong(writtenAt).writeInt(sequence);
         Xdr.writeBytes(out, lastReply);
     }

@@ -19,6 +19,7 @@ import org.ftnfs.protocol.nfs4.Result;
 import org.ftnfs.protocol.nfs4.SessionOp;
 import org.ftnfs.protocol.nfs4.SessionResult;
 import org.ftnfs.protocol.nfs4.Status4;
+import org.ftnfs.protocol.rpc.Credentials;
 import org.ftnfs.protocol.rpc.RpcCall;
 import org.ftnfs.protocol.rpc.RpcConnection;
 import org.ftnfs.protocol.rpc.RpcLimits;
@@ -173,8 +174,10 @@ final class CompoundTask implements Task, Replay {
     private static long fingerprintOf(RpcCall rpc, CompoundCall call) {
         int start = CompoundReply.headerSize(call.tag()) + SEQUENCE_CALL_BYTES;
         int checksum = rpc.argumentChecksum(start, CHECKED_BYTES);
-        int rest = rpc.argumentBytes() - start + (rpc.credentials().uid() * 0x9e3779b1);
-        return (long) checksum << Integer.SIZE | Integer.toUnsignedLong(rest);
+        int rest = rpc.argumentBytes() - start + (rpc.credentials().userTag() * 0x9e3779b1);
+        // The protection has bits of its own, which a caller cannot make up by its choice of a uid.
+        int marked = rest << Credentials.PROTECTION_BITS | rpc.credentials().protectionTag();
+        return (long) checksum << Integer.SIZE | Integer.toUnsignedLong(marked);
     }
 
     /** Checks SEQUENCE, and gives what is known of the first reply if the call is a retry. */
@@ -257,6 +260,9 @@ final class CompoundTask implements Task, Replay {
             require(start == null || index < refusedIndex, Status4.NOSPC);
             OpReply reply = new OpReply(op.code(), program.operations.run(run, op, room));
             require(reply.status() != Status4.REP_TOO_BIG, tooBig(run, room + 1));
+            if (reply.status() == Status4.OK && mustCheckProtection(index)) {
+                run.cursor.requireProtected();
+            }
             int size = reply.size();
             if (size > room && (reply.status() == Status4.OK || size > FAILURE_BYTES)) {
                 reply.result().release();
@@ -277,6 +283,22 @@ final class CompoundTask implements Task, Replay {
             replyBytes += FAILURE_BYTES;
             return new OpReply(op.code(), Result.of(e.status()));
         }
+    }
+
+    /** An operation that sets the handle gives WRONGSEC, unless the next can deal with that (RFC 8881, 2.6.3.1.1). */
+    private boolean mustCheckProtection(int index) {
+        if (!setsHandle(call.ops().get(index).code()) || index + 1 == call.ops().size()) {
+            return false;
+        }
+        OpCode next = call.ops().get(index + 1).code();
+        return switch (next) {
+            case LOOKUP, LOOKUPP, SECINFO, SECINFO_NO_NAME -> false;
+            default -> !setsHandle(next);
+        };
+    }
+
+    private static boolean setsHandle(OpCode code) {
+        return code == OpCode.PUTFH || code == OpCode.PUTROOTFH || code == OpCode.PUTPUBFH;
     }
 
     private static boolean isAboutState(Status4 status) {

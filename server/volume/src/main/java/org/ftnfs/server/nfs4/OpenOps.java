@@ -163,7 +163,7 @@ final class OpenOps {
         if (creation == null) {
             return existing(directory, directory.lookup(name), false, false, Bitmap.EMPTY);
         }
-        NewAttributes4 attributes = NewAttributes4.decode(creation.attributes(), run.minorVersion);
+        NewAttributes4 attributes = NewAttributes4.decode(creation.attributes(), run.minorVersion, run.cursor.owners());
         boolean isExclusive =
                 creation.how() == StateOp.CreateHow.EXCLUSIVE || creation.how() == StateOp.CreateHow.EXCLUSIVE_1;
         require(

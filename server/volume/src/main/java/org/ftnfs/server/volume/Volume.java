@@ -23,7 +23,7 @@ import org.ftnfs.replication.Leadership;
 import org.ftnfs.replication.Member;
 import org.ftnfs.replication.Replica;
 import org.ftnfs.server.access.AccessCheck;
-import org.ftnfs.server.access.ClientNames;
+import org.ftnfs.server.access.ExportPolicy;
 import org.ftnfs.server.access.LiveView;
 import org.ftnfs.server.admin.NodeStatus;
 import org.ftnfs.server.call.Chores;
@@ -41,6 +41,7 @@ import org.ftnfs.server.monitor.CallMeter;
 import org.ftnfs.server.monitor.Reading;
 import org.ftnfs.server.monitor.Section;
 import org.ftnfs.server.monitor.VersionReport;
+import org.ftnfs.server.names.ClientNames;
 import org.ftnfs.server.nfs.MountProgram;
 import org.ftnfs.server.nfs.NfsProgram;
 import org.ftnfs.server.nfs4.Nfs4Program;
@@ -118,7 +119,10 @@ public final class Volume {
                 store,
                 new FileSystem(accessTimes),
                 settings.exports(),
-                ClientNames.ofSystem(surroundings.loop(), surroundings.nanoClock()));
+                new ExportPolicy(
+                        ClientNames.ofSystem(surroundings.loop(), surroundings.nanoClock()),
+                        surroundings.loop(),
+                        surroundings.nanoClock()));
         mirroring = new Mirroring(
                 store, settings.label().name(), () -> state.identity().volumeId(), surroundings.wallClock());
         access.setLiveView(mirroring);
@@ -188,6 +192,7 @@ public final class Volume {
         features.tick();
         replica.tick();
         pipeline.tick();
+        access.policy().tick();
         prepareForRoleChange();
         if (term != null) {
             term.locks.tick();
@@ -268,6 +273,11 @@ public final class Volume {
 
     public void setExports(Exports exports) {
         access.setExports(exports);
+    }
+
+    @API(status = API.Status.INTERNAL)
+    public AccessCheck access() {
+        return access;
     }
 
     @API(status = API.Status.INTERNAL)

@@ -124,20 +124,20 @@ class ExportsTest {
 
     @Test
     void acceptsOptionsThatMeanNothingHere() throws Exception {
-        String text = "/ *(sync,async,no_subtree_check,fsid=0,crossmnt,sec=krb5:sys,xprtsec=none,mp=/x)";
-        assertThat(grant(text, "10.0.0.1")).isEqualTo(Grant.DEFAULT);
+        String text = "/ *(sync,async,no_subtree_check,fsid=0,crossmnt,sec=sys,xprtsec=none,mp=/x)";
+        assertThat(grant(text, "10.0.0.1")).isEqualTo(new ExportOptions().grant());
     }
 
     @ParameterizedTest
     @CsvSource(delimiter = '|', quoteCharacter = '`', textBlock = """
-            / *(sec=krb5p)          | 'sec=krb5p' is not supported
-            / *(xprtsec=tls)        | 'xprtsec=tls' is not supported
+            / *(sec=krb5x)          | 'sec=krb5x' takes a list of none, sys, krb5
+            / *(xprtsec=ssl)        | 'xprtsec=ssl' takes a list of none, tls, mtls
             / *(rww)                | unknown option 'rww'
             / *(no_root_sqash)      | did you mean 'no_root_squash'?
             / *(rw=1)               | unknown option 'rw=1'
             / *(anonuid=4294967296) | needs a number
             / *(anongid)            | needs a number
-            / @staff(rw)            | netgroup '@staff'
+            / @(rw)                 | not a netgroup
             / 10.0.0.*(rw)          | give a network
             / web[0-9(rw)           | cannot read the wildcard
             / web[9-0]              | runs backwards

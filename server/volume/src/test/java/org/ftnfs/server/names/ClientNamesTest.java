@@ -1,4 +1,4 @@
-package org.ftnfs.server.access;
+package org.ftnfs.server.names;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
@@ -55,7 +55,11 @@ class ClientNamesTest {
     private String nameAfter(int minutes, String nextAnswer) throws Exception {
         nowNanos += Duration.ofMinutes(minutes).toNanos();
         answer = nextAnswer;
-        names.of(CLIENT);
+        try {
+            names.of(CLIENT);
+        } catch (CacheMiss tooOld) {
+            // An answer that is too old is not given while it is renewed.
+        }
         lookups.remove().run();
         return names.of(CLIENT);
     }

@@ -57,6 +57,13 @@ public final class Node extends Daemon {
                 .orElseThrow();
     }
 
+    /** Lays the files of this directory over /etc, for this node alone. For {@link Privileged} tests. */
+    public Node withEtc(Path directory) {
+        String mount = "mount -t overlay overlay -o \"lowerdir=$0:/etc\" /etc && exec \"$@\"";
+        setCommand(Command.words("unshare", "--mount", "sh", "-c", mount, directory, command()));
+        return this;
+    }
+
     public Path data() {
         return Path.of(flag("--data"));
     }

@@ -12,6 +12,10 @@ import java.net.InetSocketAddress;
 import java.net.Socket;
 import java.net.SocketException;
 import java.nio.ByteBuffer;
+import java.nio.charset.StandardCharsets;
+import java.security.cert.X509Certificate;
+import javax.net.ssl.SSLContext;
+import javax.net.ssl.SSLSocket;
 import org.ftnfs.protocol.nfs.NfsCall;
 import org.ftnfs.protocol.nfs.NfsResult;
 import org.ftnfs.protocol.rpc.Credentials;
@@ -23,8 +27,12 @@ import org.ftnfs.protocol.rpc.RpcReply;
 public final class Wire implements AutoCloseable {
     public static final int LAST_FRAGMENT = 0x8000_0000;
 
-    private final Socket socket = new Socket();
-    private final DataInputStream in;
+    /** This is a NULL call with the flavor AUTH_TLS. */
+    private static final byte[] TLS_PROBE =
+            Unpooled.copyInt(0, 0, 2, 100_003, 3, 0, 7, 0, 0, 0).array();
+
+    private Socket socket = new Socket();
+    private DataInputStream in;
 
     public Wire(Service service) throws IOException {
         this(service, service.address().getAddress());
@@ -36,6 +44,22 @@ public final class Wire implements AutoCloseable {
         socket.setTcpNoDelay(true);
         socket.setSoTimeout((int) Wait.PATIENCE.toMillis());
         in = new DataInputStream(socket.getInputStream());
+    }
+
+    /** Asks for TLS, and tells whether the server has agreed. */
+    public boolean askForTls() throws IOException {
+        sendRecord(TLS_PROBE);
+        return new String(receiveRecord(), StandardCharsets.ISO_8859_1).contains("STARTTLS");
+    }
+
+    /** Puts the connection under TLS, and gives the server's certificate. */
+    public X509Certificate startTls(SSLContext context) throws IOException {
+        assertThat(askForTls()).as("the server offers TLS").isTrue();
+        SSLSocket secure = (SSLSocket) context.getSocketFactory().createSocket(socket, null, socket.getPort(), true);
+        socket = secure;
+        in = new DataInputStream(secure.getInputStream());
+        secure.startHandshake();
+        return (X509Certificate) secure.getSession().getPeerCertificates()[0];
     }
 
     /** A call from root, without a record mark. */
@@ -64,14 +88,18 @@ public final class Wire implements AutoCloseable {
         socket.getOutputStream().write(bytes);
     }
 
-    /** Asserts that the reply is one fragment of whole words, as some clients require. */
     public RpcReply receive() throws IOException {
+        return RpcReply.decode(Unpooled.wrappedBuffer(receiveRecord()));
+    }
+
+    /** Asserts that the reply is one fragment of whole words, as some clients require. */
+    public byte[] receiveRecord() throws IOException {
         int mark = in.readInt();
         assertThat(mark & LAST_FRAGMENT).as("a reply is one fragment").isNotZero();
         byte[] record = new byte[mark & ~LAST_FRAGMENT];
         assertThat(record.length % Integer.BYTES).as("a reply is padded").isZero();
         in.readFully(record);
-        return RpcReply.decode(Unpooled.wrappedBuffer(record));
+        return record;
     }
 
     /** Asserts that the next reply is this call's. */

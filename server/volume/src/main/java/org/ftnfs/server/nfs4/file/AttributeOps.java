@@ -60,7 +60,7 @@ final class AttributeOps {
     /** The stateid matters only for a new size. The umask is only for new files (RFC 8275). */
     private static Result set(Cursor at, AttributeOp.SetAttr op) throws CacheMiss, FsException, Nfs4Exception {
         Admission file = at.writable();
-        NewAttributes4 attributes = NewAttributes4.decode(op.attributes(), at.call.minorVersion);
+        NewAttributes4 attributes = NewAttributes4.decode(op.attributes(), at.call.minorVersion, at.owners());
         Nfs4Exception.require(!attributes.set().has(Attribute.MODE_UMASK), Status4.INVAL);
         User user = attributes.wanted().size() == null ? file.user() : at.userFor(at.current, op.stateid(), true);
         at.repaired(() -> at.fs.setAttributes(at.tx, user, file.file().id(), attributes.wanted()));

@@ -28,6 +28,7 @@ import org.ftnfs.protocol.xdr.Xdr;
 import org.ftnfs.server.access.Admission;
 import org.ftnfs.server.access.Namespace;
 import org.ftnfs.server.exports.Referral;
+import org.ftnfs.server.names.OwnerNames;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -85,8 +86,8 @@ final class AttributeWriter {
             case FILEID, MOUNTED_ON_FILEID -> out.writeLong(place.number());
             case MODE -> out.writeInt(file == null ? PSEUDO_MODE : file.mode());
             case NUMLINKS -> out.writeInt(file == null ? 2 : file.links());
-            case OWNER -> writeId(file == null ? 0 : file.uid());
-            case OWNER_GROUP -> writeId(file == null ? 0 : file.gid());
+            case OWNER -> writeId(OwnerNames.Kind.USER, file == null ? 0 : file.uid());
+            case OWNER_GROUP -> writeId(OwnerNames.Kind.GROUP, file == null ? 0 : file.gid());
             case RAWDEV -> out.writeLong(file == null ? 0 : file.device());
             case SPACE_USED -> out.writeLong(file == null ? 0 : file.usedBytes());
             case TIME_ACCESS ->
@@ -169,8 +170,8 @@ final class AttributeWriter {
                         .toList());
     }
 
-    private void writeId(int id) {
-        Xdr.writeBytes(out, Bytes.of(Integer.toUnsignedString(id)));
+    private void writeId(OwnerNames.Kind kind, int id) throws CacheMiss {
+        Xdr.writeBytes(out, at.owners().encode(kind, id));
     }
 
     private static int typeOf(Descriptor.Kind kind) {

@@ -96,6 +96,15 @@ public final class Cursor {
         return toChange ? requireWritable(directory) : directory;
     }
 
+    /** Fails with WRONGSEC if no operation but a lookup or SECINFO may use the current handle. */
+    public void requireProtected() throws Nfs4Exception {
+        position(current);
+    }
+
+    public Owners owners() {
+        return call.owners;
+    }
+
     public boolean isPseudo() {
         return current != null && current.place().file() == null;
     }
@@ -127,6 +136,11 @@ public final class Cursor {
     /** Gives the current place, which must not have been referred to another server. */
     Namespace.Place place() throws Nfs4Exception {
         return requirePresent(position(current).place());
+    }
+
+    /** Only the operations by which a client finds its way to an export's flavor may use this. */
+    Namespace.Place placeUnderAnyFlavor() throws Nfs4Exception {
+        return requirePresent(existing(current).place());
     }
 
     Namespace.Place savedPlace() throws Nfs4Exception {
@@ -174,8 +188,19 @@ public final class Cursor {
         writtenBytes += (int) bytes;
     }
 
-    /** An earlier operation of the COMPOUND may have removed the file, whose rows are then gone. */
+    /** Fails unless the call has the flavor and the transport that the file's export asks for. */
     static Position position(@Nullable Position position) throws Nfs4Exception {
+        Position at = existing(position);
+        try {
+            at.place().requireProtected();
+        } catch (FsException e) {
+            throw Nfs4Exception.of(e);
+        }
+        return at;
+    }
+
+    /** An earlier operation of the COMPOUND may have removed the file, whose rows are then gone. */
+    private static Position existing(@Nullable Position position) throws Nfs4Exception {
         if (position == null) {
             throw new Nfs4Exception(Status4.NOFILEHANDLE);
         }

@@ -16,6 +16,7 @@ public final class FileCall {
     final FileOps volume;
     final int minorVersion;
     final PageRepair repair;
+    final Owners owners;
 
     private final InetSocketAddress client;
     private final Credentials credentials;
@@ -26,6 +27,7 @@ public final class FileCall {
         this.client = client;
         this.credentials = credentials;
         this.minorVersion = minorVersion;
+        owners = new Owners(volume.access.policy().accounts().owners(), credentials.isKerberos());
         repair = new PageRepair(volume.repairer);
     }
 

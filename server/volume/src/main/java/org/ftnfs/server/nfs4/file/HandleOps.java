@@ -1,20 +1,17 @@
 package org.ftnfs.server.nfs4.file;
 
-import java.util.List;
 import org.ftnfs.containerfs.FsException;
 import org.ftnfs.containerfs.store.CacheMiss;
 import org.ftnfs.protocol.nfs4.HandleOp;
 import org.ftnfs.protocol.nfs4.NameResult;
 import org.ftnfs.protocol.nfs4.Result;
-import org.ftnfs.protocol.rpc.Credentials;
+import org.ftnfs.protocol.rpc.SecurityFlavor;
 import org.ftnfs.protocol.xdr.Bytes;
 import org.ftnfs.server.access.Admission;
 import org.ftnfs.server.access.Namespace;
 
 /** Serves the operations that set, save and give the current handle. */
 final class HandleOps {
-    private static final Result FLAVORS = new NameResult.SecInfo(List.of(Credentials.AUTH_SYS));
-
     private HandleOps() {}
 
     static Result run(Cursor at, HandleOp op) throws CacheMiss, FsException, Nfs4Exception {
@@ -26,8 +23,7 @@ final class HandleOps {
                 at.saved = at.current;
             }
             case RESTOREFH -> at.current = Cursor.position(at.saved);
-            case LOOKUP -> at.moveTo(lookup(at, ((HandleOp.Lookup) op).name()));
-            case LOOKUPP -> at.moveTo(parent(at));
+            case LOOKUP, LOOKUPP -> at.moveTo(target(at, op).requireProtected());
             case GETFH -> {
                 return new NameResult.GetFh(at.namespace.handleOf(at.place()));
             }
@@ -40,23 +36,38 @@ final class HandleOps {
 
     /** Both forms use up the current handle (RFC 8881, section 2.6.3.1.1.8). */
     private static Result secInfo(Cursor at, HandleOp op) throws CacheMiss, FsException, Nfs4Exception {
-        if (op instanceof HandleOp.SecInfo named) {
-            lookup(at, named.name());
-        } else if (((HandleOp.SecInfoNoName) op).ofParent()) {
-            parent(at);
-        } else {
-            at.place();
-        }
+        boolean isOfCurrent = op instanceof HandleOp.SecInfoNoName unnamed && !unnamed.ofParent();
+        Namespace.Place place = isOfCurrent ? at.placeUnderAnyFlavor() : target(at, op);
         at.current = null;
-        return FLAVORS;
+        return new NameResult.SecInfo(at.namespace.flavorsAt(place).stream()
+                .map(SecurityFlavor::number)
+                .toList());
     }
 
-    private static Namespace.Place parent(Cursor at) throws CacheMiss, FsException, Nfs4Exception {
-        return at.namespace.parent(Cursor.requireDirectory(at.place()));
+    /**
+     * Gives the entry that the operation names, or else the parent. A call without the protection of the directory's
+     * export must not learn what is in it, so it is given the directory itself for any failure.
+     */
+    private static Namespace.Place target(Cursor at, HandleOp op) throws CacheMiss, FsException, Nfs4Exception {
+        Namespace.Place directory = at.placeUnderAnyFlavor();
+        try {
+            Cursor.requireDirectory(directory);
+            if (op instanceof HandleOp.Lookup lookup) {
+                return lookup(at, directory, lookup.name());
+            }
+            return op instanceof HandleOp.SecInfo named
+                    ? lookup(at, directory, named.name())
+                    : at.namespace.parent(directory);
+        } catch (FsException | Nfs4Exception e) {
+            if (directory.isProtected()) {
+                throw e;
+            }
+            return directory;
+        }
     }
 
-    private static Namespace.Place lookup(Cursor at, Bytes name) throws CacheMiss, FsException, Nfs4Exception {
-        Namespace.Place directory = Cursor.requireDirectory(at.place());
+    private static Namespace.Place lookup(Cursor at, Namespace.Place directory, Bytes name)
+            throws CacheMiss, FsException, Nfs4Exception {
         Names4.check(name);
         try {
             return at.namespace.lookup(directory, name);

@@ -99,6 +99,11 @@ final class Lister {
         Namespace.Place find() throws CacheMiss, FsException;
     }
 
+    private Fattr refused(long number, Status4 status) throws CacheMiss, FsException, Nfs4Exception {
+        Nfs4Exception.require(op.attributes().has(Attribute.RDATTR_ERROR), Status4.ACCESS);
+        return writer.write(new Namespace.Place(number, null), op.attributes().and(IN_THE_ENTRY), status);
+    }
+
     private boolean needsFiles() {
         return !op.attributes().without(IN_THE_ENTRY).isEmpty();
     }
@@ -119,11 +124,13 @@ final class Lister {
         try {
             place = finder.find();
         } catch (FsException e) {
-            if (!op.attributes().has(Attribute.RDATTR_ERROR) || e.reason() != FsException.Reason.ACCESS_DENIED) {
+            if (e.reason() != FsException.Reason.ACCESS_DENIED) {
                 throw e;
             }
-            return writer.write(
-                    new Namespace.Place(number, null), op.attributes().and(IN_THE_ENTRY), Status4.ACCESS);
+            return refused(number, Status4.ACCESS);
+        }
+        if (!place.isProtected()) {
+            return refused(number, Status4.WRONGSEC);
         }
         boolean isMoved = Cursor.isAbsent(place) && !op.attributes().has(Attribute.FS_LOCATIONS);
         Nfs4Exception.require(!isMoved || op.attributes().has(Attribute.RDATTR_ERROR), Status4.MOVED);

@@ -45,7 +45,7 @@ final class NameOps {
                     default -> throw new Nfs4Exception(Status4.BADTYPE);
                 };
         byte[] name = Names4.check(op.name());
-        NewAttributes4 attributes = NewAttributes4.decode(op.attributes(), at.call.minorVersion);
+        NewAttributes4 attributes = NewAttributes4.decode(op.attributes(), at.call.minorVersion, at.owners());
         FileSystem.Added added = at.repaired(
                 () -> at.fs.create(at.tx, directory.user(), directory.file().id(), name, what, attributes.wanted()));
         at.moveTo(at.namespace.cross(directory.of(at.tx.descriptor(added.file().id())), op.name()));

@@ -4,6 +4,7 @@ import io.netty.buffer.ByteBuf;
 import java.util.Map;
 import org.apiguardian.api.API;
 import org.ftnfs.containerfs.NewAttributes;
+import org.ftnfs.containerfs.store.CacheMiss;
 import org.ftnfs.protocol.nfs4.Attribute;
 import org.ftnfs.protocol.nfs4.Bitmap;
 import org.ftnfs.protocol.nfs4.Fattr;
@@ -11,6 +12,7 @@ import org.ftnfs.protocol.nfs4.Status4;
 import org.ftnfs.protocol.nfs4.Time4;
 import org.ftnfs.protocol.xdr.Xdr;
 import org.ftnfs.protocol.xdr.XdrException;
+import org.ftnfs.server.names.OwnerNames;
 import org.jspecify.annotations.Nullable;
 
 /** The attributes that a client wants set, and the bitmap that tells it which were. */
@@ -28,10 +30,9 @@ public record NewAttributes4(NewAttributes wanted, Bitmap set) {
 
     private static final int MODE_BITS = 07777;
     private static final int UMASK_BITS = 0777;
-    private static final long MAX_ID = 0xffff_ffffL;
-    private static final int MAX_ID_DIGITS = 10;
 
-    public static NewAttributes4 decode(Fattr attributes, int minorVersion) throws Nfs4Exception {
+    public static NewAttributes4 decode(Fattr attributes, int minorVersion, Owners owners)
+            throws CacheMiss, Nfs4Exception {
         Bitmap mask = attributes.mask();
         Nfs4Exception.require(
                 mask.without(AttributeWriter.supportedIn(minorVersion)).isEmpty(), Status4.ATTRNOTSUPP);
@@ -41,8 +42,8 @@ public record NewAttributes4(NewAttributes wanted, Bitmap set) {
         return new NewAttributes4(
                 new NewAttributes(
                         modeIn(values),
-                        idIn(values.get(Attribute.OWNER)),
-                        idIn(values.get(Attribute.OWNER_GROUP)),
+                        idIn(values.get(Attribute.OWNER), OwnerNames.Kind.USER, owners),
+                        idIn(values.get(Attribute.OWNER_GROUP), OwnerNames.Kind.GROUP, owners),
                         size == null ? null : size.readLong(),
                         timeIn(values.get(Attribute.TIME_ACCESS_SET)),
                         timeIn(values.get(Attribute.TIME_MODIFY_SET))),
@@ -71,21 +72,9 @@ public record NewAttributes4(NewAttributes wanted, Bitmap set) {
         return mode & ~umask;
     }
 
-    /** Owners are decimal ids, since AUTH_SYS names users by number too (RFC 8881, section 5.9). */
-    private static @Nullable Integer idIn(@Nullable ByteBuf value) throws Nfs4Exception {
-        if (value == null) {
-            return null;
-        }
-        byte[] digits = Xdr.readBytes(value, Xdr.UNBOUNDED).unwrap();
-        Nfs4Exception.require(digits.length > 0, Status4.INVAL);
-        Nfs4Exception.require(digits.length <= MAX_ID_DIGITS, Status4.BADOWNER);
-        long id = 0;
-        for (byte digit : digits) {
-            Nfs4Exception.require(digit >= '0' && digit <= '9', Status4.BADOWNER);
-            id = id * 10 + (digit - '0');
-        }
-        Nfs4Exception.require(id <= MAX_ID, Status4.BADOWNER);
-        return (int) id;
+    private static @Nullable Integer idIn(@Nullable ByteBuf value, OwnerNames.Kind kind, Owners owners)
+            throws CacheMiss, Nfs4Exception {
+        return value == null ? null : owners.decode(kind, Xdr.readBytes(value, Xdr.UNBOUNDED));
     }
 
     private static NewAttributes.@Nullable Time timeIn(@Nullable ByteBuf value) {

@@ -39,6 +39,7 @@ public final class Nfs4Exception extends Exception {
             case TOO_DEEP, NAME_TOO_LONG -> Status4.NAMETOOLONG;
             case TOO_LARGE -> Status4.FBIG;
             case ACCESS_DENIED -> Status4.ACCESS;
+            case WRONG_SECURITY -> Status4.WRONGSEC;
             case NOT_PERMITTED -> Status4.PERM;
             case BAD_COOKIE -> Status4.BAD_COOKIE;
             case DAMAGED_DATA -> Status4.IO;

@@ -1,0 +1,5 @@
+/** Looks up users, groups and hosts for the volume without blocking its thread. */
+@NullMarked
+package org.ftnfs.server.names;
+
+import org.jspecify.annotations.NullMarked;
