@@ -211,7 +211,7 @@ final class ServerConnection extends ChannelInboundHandlerAdapter implements Rpc
         reply(probe, out -> {});
         flush();
         reader.stopReadingIntoRecords();
-        tls.start(channel, remoteAddress, secured -> transport = secured);
+        tls.start(channel, remoteAddress, () -> !paused, secured -> transport = secured);
     }
 
     /** Returns the memory that a reset would free. */

@@ -5,11 +5,11 @@ import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
 import io.netty.channel.ChannelPromise;
 import io.netty.handler.ssl.NotSslRecordException;
-import io.netty.handler.ssl.SslHandler;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.nio.channels.ClosedChannelException;
 import java.util.concurrent.Executor;
+import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
 import javax.net.ssl.SSLEngine;
@@ -46,7 +46,11 @@ final class TlsStage {
     }
 
     /** All that the channel carries from now on is encrypted. Nothing is read from it before {@code onSecure} runs. */
-    void start(Channel channel, InetSocketAddress client, Consumer<TransportSecurity> onSecure) {
+    void start(
+            Channel channel,
+            InetSocketAddress client,
+            BooleanSupplier wantsInput,
+            Consumer<TransportSecurity> onSecure) {
         Channel evicted = unfinished.add(client.getAddress(), channel, channel);
         if (evicted != null) {
             if (evicted.remoteAddress() instanceof InetSocketAddress other) {
@@ -55,7 +59,7 @@ final class TlsStage {
             evicted.close();
         }
         SSLEngine engine = newEngine();
-        Layer layer = new Layer(engine, step -> handshakes.submit(client.getAddress(), step));
+        Layer layer = new Layer(engine, new Steps(channel, client, wantsInput));
         layer.setHandshakeTimeoutMillis(HANDSHAKE_TIMEOUT_MILLIS);
         layer.handshakeFuture().addListener(done -> {
             unfinished.remove(channel);
@@ -96,9 +100,48 @@ final class TlsStage {
         return message.contains("PKIX") ? "its certificate has expired, or does not come from --tls-ca" : message;
     }
 
-    private static final class Layer extends SslHandler {
-        Layer(SSLEngine engine, Executor steps) {
+    /** Runs the steps of one handshake, and leaves the socket unread meanwhile, since Netty would keep all of it. */
+    private final class Steps implements Executor {
+        private final Channel channel;
+        private final InetSocketAddress client;
+        private final BooleanSupplier wantsInput;
+        private int waiting;
+
+        Steps(Channel channel, InetSocketAddress client, BooleanSupplier wantsInput) {
+            this.channel = channel;
+            this.client = client;
+            this.wantsInput = wantsInput;
+        }
+
+        @Override
+        public void execute(Runnable step) {
+            handshakes.submit(client.getAddress(), () -> {
+                step.run();
+                channel.eventLoop().execute(this::onStepDone);
+            });
+            waiting++;
+            channel.config().setAutoRead(false);
+        }
+
+        private void onStepDone() {
+            if (--waiting == 0 && wantsInput.getAsBoolean()) {
+                channel.config().setAutoRead(true);
+                channel.read();
+            }
+        }
+    }
+
+    private static final class Layer extends BoundedSslHandler {
+        private final Steps steps;
+
+        Layer(SSLEngine engine, Steps steps) {
             super(engine, steps);
+            this.steps = steps;
+        }
+
+        @Override
+        boolean takesInput() {
+            return steps.waiting == 0;
         }
 
         /** A reset must discard unsent replies at once, so it waits for no closing alert. */

@@ -11,8 +11,8 @@ import io.netty.channel.nio.NioIoHandler;
 import io.netty.channel.socket.nio.NioServerSocketChannel;
 import io.netty.handler.codec.http.HttpDecoderConfig;
 import io.netty.handler.codec.http.HttpServerCodec;
-import io.netty.handler.ssl.SslHandler;
 import io.netty.util.concurrent.DefaultThreadFactory;
+import io.netty.util.concurrent.ImmediateExecutor;
 import java.net.InetSocketAddress;
 import java.util.LinkedHashSet;
 import java.util.Map;
@@ -22,6 +22,7 @@ import java.util.concurrent.TimeUnit;
 import java.util.function.Supplier;
 import javax.net.ssl.SSLEngine;
 import org.apiguardian.api.API;
+import org.ftnfs.protocol.rpc.BoundedSslHandler;
 import org.ftnfs.replication.net.Secret;
 import org.ftnfs.server.config.StartupException;
 import org.jspecify.annotations.Nullable;
@@ -105,7 +106,7 @@ public final class AdminServer implements AutoCloseable {
             @Override
             protected void initChannel(Channel channel) {
                 if (tls != null) {
-                    channel.pipeline().addLast(new SslHandler(tls.get()));
+                    channel.pipeline().addLast(new BoundedSslHandler(tls.get(), ImmediateExecutor.INSTANCE));
                 }
                 HttpDecoderConfig limits = new HttpDecoderConfig()
                         .setMaxInitialLineLength(MAX_REQUEST_LINE_BYTES)

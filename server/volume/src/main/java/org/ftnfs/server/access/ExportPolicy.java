@@ -2,6 +2,7 @@ package org.ftnfs.server.access;
 
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.Executor;
@@ -67,13 +68,22 @@ public final class ExportPolicy {
             return export.grantFor(address, "");
         }
         String name = clientNames.of(address);
-        return export.grantFor(address, name, netgroup -> {
+        List<String> doubts = new ArrayList<>(0);
+        Grant grant = export.grantFor(address, name, netgroup -> {
             Optional<Boolean> isMember = accounts.netgroupHolds(netgroup, address, name);
             if (isMember.isEmpty()) {
-                refusals.log(client, "the name service does not know @" + netgroup + ", so that entry admits nobody");
+                doubts.add("the name service does not know @" + netgroup);
+            } else if (!isMember.get() && name.isEmpty()) {
+                // A silent name server leaves a member without a name too.
+                doubts.add("it has no host name, so @" + netgroup + " cannot be checked");
+                return Optional.empty();
             }
             return isMember;
         });
+        if (grant == null && !doubts.isEmpty()) {
+            refusals.log(client, doubts.get(0) + " for " + export.path());
+        }
+        return grant;
     }
 
     /** Gives what the client may do under any flavor, which is all that MOUNT and the lock manager can go by. */

@@ -1,6 +1,7 @@
 package org.ftnfs.server.exports;
 
 import java.util.Collections;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -92,6 +93,8 @@ final class ExportOptions {
         List<String> options =
                 Stream.of(list.split(",", -1)).filter(each -> !each.isEmpty()).toList();
         long sections = options.stream().filter(ExportOptions::namesFlavors).count();
+        // A flavor that is named again keeps what the defaults have said of it.
+        Map<SecurityFlavor, FlavorRights> inherited = new HashMap<>(byFlavor);
         if (sections > 0) {
             next.byFlavor.clear();
         }
@@ -99,11 +102,14 @@ final class ExportOptions {
         for (String option : options) {
             if (namesFlavors(option)) {
                 section = parseList(option, SecurityFlavor.values(), SecurityFlavor::label, SecurityFlavor.SYS);
-                section.forEach(flavor -> next.byFlavor.putIfAbsent(flavor, next.common));
+                section.forEach(
+                        flavor -> next.byFlavor.putIfAbsent(flavor, inherited.getOrDefault(flavor, next.common)));
             } else if (sections > 1 && !section.isEmpty()) {
                 section.forEach(flavor -> next.byFlavor.computeIfPresent(flavor, (same, old) -> old.with(option)));
                 next.set(option);
             } else {
+                requireUnambiguous(option, sections == 0);
+                inherited.replaceAll((flavor, old) -> old.with(option));
                 next.common = next.common.with(option);
                 next.byFlavor.replaceAll((flavor, old) -> old.with(option));
                 next.set(option);
@@ -129,6 +135,17 @@ final class ExportOptions {
                 insecureLocks,
                 referrals,
                 new Protection(flavors, transport));
+    }
+
+    /** The Linux server would leave the flavors' rights as they are, so widening them all could be a surprise. */
+    private void requireUnambiguous(String option, boolean namesNoFlavor) {
+        long widened = byFlavor.values().stream()
+                .filter(old -> !old.or(old.with(option)).equals(old.or(old)))
+                .count();
+        if (namesNoFlavor && widened > 0 && widened < byFlavor.size()) {
+            throw new IllegalArgumentException("'" + option
+                    + "' would undo what the line's defaults deny to some flavors; give the client a sec=");
+        }
     }
 
     private static boolean namesFlavors(String option) {

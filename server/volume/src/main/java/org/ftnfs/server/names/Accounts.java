@@ -113,7 +113,7 @@ public final class Accounts {
     private Optional<User> findPrincipal(String principal) throws IOException {
         int at = principal.indexOf('@');
         // An escaped character could make a principal of one realm read like a name in another.
-        if (at <= 0 || at != principal.lastIndexOf('@') || principal.indexOf('\\') >= 0) {
+        if (at <= 0 || at != principal.lastIndexOf('@') || principal.indexOf('\\') >= 0 || !isPlainText(principal)) {
             return Optional.empty();
         }
         NameService service = settings.service();
@@ -126,6 +126,11 @@ public final class Accounts {
         }
         NameService.Account account = found.get();
         return Optional.of(new User(account.uid(), account.gid(), new SortedIds(service.groupsOf(account))));
+    }
+
+    /** The C library would end a name at a zero, and bytes that are not UTF-8 would all read alike. */
+    static boolean isPlainText(String name) {
+        return name.chars().noneMatch(c -> Character.isISOControl(c) || c == '\uFFFD');
     }
 
     private Optional<Boolean> findMembership(Membership asked) throws IOException {

@@ -102,6 +102,10 @@ final class LookupCache<K, V> {
         }
     }
 
+    boolean hasOverdueLookup() {
+        return lookups > awaited.size();
+    }
+
     void clear() {
         entries.clear();
         warnings.clear();

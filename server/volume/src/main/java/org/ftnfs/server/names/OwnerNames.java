@@ -36,6 +36,12 @@ public final class OwnerNames {
     public Optional<Bytes> nameOf(Kind kind, int id) throws CacheMiss {
         try {
             return names.get(new Id(kind, id));
+        } catch (CacheMiss wait) {
+            // A listing must not wait anew for each of its owners while the service hangs.
+            if (names.hasOverdueLookup()) {
+                return Optional.empty();
+            }
+            throw wait;
         } catch (FsException unavailable) {
             return Optional.empty();
         }
@@ -47,8 +53,7 @@ public final class OwnerNames {
             return Optional.empty();
         }
         String text = new String(name.unwrap(), StandardCharsets.UTF_8);
-        boolean isWellFormed =
-                text.indexOf('@') > 0 && text.chars().noneMatch(c -> Character.isISOControl(c) || c == '\uFFFD');
+        boolean isWellFormed = text.indexOf('@') > 0 && Accounts.isPlainText(text);
         return isWellFormed ? ids.get(new Name(kind, text)) : Optional.empty();
     }
 

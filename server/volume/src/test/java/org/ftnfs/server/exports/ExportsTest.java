@@ -132,6 +132,7 @@ class ExportsTest {
     @CsvSource(delimiter = '|', quoteCharacter = '`', textBlock = """
             / *(sec=krb5x)          | 'sec=krb5x' takes a list of none, sys, krb5
             / *(xprtsec=ssl)        | 'xprtsec=ssl' takes a list of none, tls, mtls
+            / -rw,sec=krb5,sec=sys,ro *(rw) | give the client a sec=
             / *(rww)                | unknown option 'rww'
             / *(no_root_sqash)      | did you mean 'no_root_squash'?
             / *(rw=1)               | unknown option 'rw=1'

@@ -35,6 +35,9 @@ class ProtectionTest {
             -sec=sys,rw *(sec=krb5)                     | SYS   | NONE | refused
             -sec=sys,rw *(sec=krb5)                     | KRB5  | NONE | rw
             -sec=krb5,rw,sec=sys,ro *(sec=sys)          | SYS   | NONE | ro
+            -rw,sec=krb5,sec=sys,ro,all_squash *(sec=sys) | SYS | NONE | ro squashed
+            -rw,sec=krb5,sec=sys,ro *(sec=sys,rw)       | SYS   | NONE | rw
+            -rw,sec=krb5,sec=sys,ro *(insecure)         | SYS   | NONE | ro
             *(sec=sys:spkm3,xprtsec=none:other)         | SYS   | NONE | ro
             *(xprtsec=tls)                              | SYS   | NONE | refused
             *(xprtsec=mtls:tls)                         | SYS   | TLS  | ro

@@ -25,7 +25,8 @@ public final class FakeNames implements NameService {
 
     @Override
     public Optional<Account> user(String name) throws IOException {
-        return users().stream().filter(each -> each.name().equals(name)).findAny();
+        String asInC = name.split("\0", -1)[0];
+        return users().stream().filter(each -> each.name().equals(asInC)).findAny();
     }
 
     @Override

@@ -33,12 +33,14 @@ class LookupCacheTest {
         catchThrowableOfType(CacheMiss.class, () -> cache.get("new")).whenLoaded(retries::incrementAndGet);
         cache.tick();
         assertThat(retries).hasValue(0);
+        assertThat(cache.hasOverdueLookup()).isFalse();
         nowNanos += LookupCache.PATIENCE.toNanos();
         cache.tick();
 
         assertThat(retries).hasValue(1);
         assertThatThrownBy(() -> cache.get("new")).hasMessage("TRY_LATER");
         assertThat(cache.get("known")).contains("first");
+        assertThat(cache.hasOverdueLookup()).isTrue();
         assertThat(lookups).hasSize(1);
         lookups.remove().run();
         assertThat(retries).hasValue(1);

@@ -62,6 +62,13 @@ public final class Wire implements AutoCloseable {
         return (X509Certificate) secure.getSession().getPeerCertificates()[0];
     }
 
+    /** Sends that many KeyUpdates under TLS, and reads none of their answers. */
+    public void askForNewKeys(int times) throws IOException {
+        for (int i = 0; i < times; i++) {
+            ((SSLSocket) socket).startHandshake();
+        }
+    }
+
     /** A call from root, without a record mark. */
     public static byte[] encode(int xid, Request request) {
         ByteBuf out = Unpooled.buffer();

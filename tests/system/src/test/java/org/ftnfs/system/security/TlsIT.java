@@ -1,6 +1,7 @@
 package org.ftnfs.system.security;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.ByteBufUtil;
@@ -148,8 +149,8 @@ class TlsIT {
                 .containsPattern("WARNING +tls +the certificate 'CN=first' in --tls-cert expires");
     }
 
-    /** Slips a plain call in behind the request for TLS, sends one in place of a handshake, and leaves many open. */
-    private void abuse(FileHandle root) throws IOException {
+    /** Sends plain calls around a handshake, asks for new keys without reading, and leaves many handshakes open. */
+    private void abuse(FileHandle root) throws Exception {
         byte[] call = Wire.encode(5, new NfsCall.GetAttr(root));
         try (Wire wire = new Wire(node.service())) {
             ByteBuf both = Unpooled.copyInt(
@@ -160,6 +161,10 @@ class TlsIT {
             assertThat(wire.askForTls()).isTrue();
             wire.sendRecord(call);
             node.awaitLog("its TLS handshake failed");
+        }
+        try (Wire wire = new Wire(node.service())) {
+            wire.startTls(authority.trust());
+            assertThatThrownBy(() -> wire.askForNewKeys(100_000)).isInstanceOf(IOException.class);
         }
         List<Wire> silent = new ArrayList<>();
         for (int i = 0; i < 100; i++) {

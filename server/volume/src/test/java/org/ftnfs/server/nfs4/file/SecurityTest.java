@@ -62,6 +62,7 @@ class SecurityTest extends FilesFixture {
         "ann/admin@LAB, 65534",
         "cy\\@OTHER@LAB, 65534",
         "root@LAB, 65534",
+        "ann\0x@OTHER, 65534",
         "stranger@LAB, 65534"
     })
     void aPrincipalWorksAsItsAccountOrElseAsNobody(String principal, String owner) throws ExportsException {
@@ -112,6 +113,15 @@ class SecurityTest extends FilesFixture {
         Client4 other = Client4.mount(server, "two");
         other.ok(ROOT, getattr(Attribute.CHANGE), lookup("b"), GETFH);
         assertThat(other.status(ROOT, lookup("a"))).isEqualTo(Status4.DELAY);
+    }
+
+    @Test
+    void aClientWithoutANameDoesNotSlipPastANetgroupThatRestricts() throws ExportsException {
+        names.netgroups.put("lab", List.of("some.lab.test"));
+        export("/ @lab(ro,insecure) *(rw,insecure)");
+        assertThat(client.status(ROOT, mkdir("new"))).isEqualTo(Status4.ROFS);
+        export("/ @lab(rw,insecure,no_root_squash) *(rw,insecure)");
+        client.ok(ROOT, mkdir("new"));
     }
 
     @Test
