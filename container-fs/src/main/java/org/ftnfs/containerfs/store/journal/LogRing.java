@@ -41,6 +41,10 @@ public final class LogRing {
 
     private final ByteBuffer bytes;
     private final ByteBuffer checksumView;
+
+    /** All borrowed pages refer to this one buffer, because one for each entry would take more heap than its pages. */
+    private final ByteBuf stagedView;
+
     private final int capacity;
     private final CRC32C crc = new CRC32C();
 
@@ -53,6 +57,7 @@ public final class LogRing {
     public LogRing(ByteBuffer bytes) {
         this.bytes = bytes;
         checksumView = bytes.duplicate();
+        stagedView = Unpooled.wrappedBuffer(bytes.slice(HEADER_BYTES, bytes.capacity() - HEADER_BYTES));
         capacity = bytes.capacity() - HEADER_BYTES;
         tail = bytes.getLong(TAIL_AT);
         head = bytes.getLong(HEAD_AT);
@@ -104,11 +109,14 @@ public final class LogRing {
         }
     }
 
-    /** Gives the staged effects where they lie, or null if they wrap around the ring's end. */
+    /**
+     * Gives the staged effects where they lie, or null if they wrap around the ring's end. They are the readable bytes
+     * of a buffer whose indexes the next call moves.
+     */
     @Nullable
     ByteBuf staged(int length) {
         int start = (int) ((head + ENTRY_BYTES) % capacity);
-        return length > capacity - start ? null : Unpooled.wrappedBuffer(bytes.slice(HEADER_BYTES + start, length));
+        return length > capacity - start ? null : stagedView.setIndex(start, start + length);
     }
 
     /** Adds the entry whose effects were staged, for the point that the history has reached. */

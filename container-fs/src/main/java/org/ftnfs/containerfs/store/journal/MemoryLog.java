@@ -2,6 +2,7 @@ package org.ftnfs.containerfs.store.journal;
 
 import io.netty.buffer.ByteBuf;
 import java.util.ArrayDeque;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
 import org.apiguardian.api.API;
@@ -23,9 +24,9 @@ import org.jspecify.annotations.Nullable;
  * appended, and writers wait until a checkpoint holds the transaction. During a fill the log takes nothing, since the
  * disk has no position that it could continue.
  *
- * <p>The cache borrows the pages of a large transaction from its entry, so the data is copied once and not twice.
- * Before an entry is overwritten, those of its pages that the cache still has move into the cache's pool. No checkpoint
- * reads them by then, because the entry was released.
+ * <p>The cache borrows the full pages of a transaction from its entry, so the data is copied once and not twice. Before
+ * an entry is overwritten, those of its pages that the cache still has move into the cache's pool. No checkpoint reads
+ * them by then, because the entry was released.
  */
 @API(status = API.Status.INTERNAL)
 public final class MemoryLog {
@@ -37,15 +38,22 @@ public final class MemoryLog {
 
     private static final long NO_GAP = -1;
 
-    /** The pages that the cache has borrowed from the entry at this offset. */
+    /** Entries this close together share one list of borrowed pages, so that small ones take little heap. */
+    private static final int GROUP_BYTES = 64 << 10;
+
+    /** A checkpoint of few changes is short, so writers need room for no more than this many transfers meanwhile. */
+    private static final int AMPLE_TRANSFERS = 64;
+
+    /**
+     * The pages that the cache has borrowed from a group of entries, of which the first is at this offset. No mark lies
+     * within a group, so its entries are released together.
+     */
     private record BorrowedPages(long offset, List<Page> pages) {}
 
     /** These are in the order of the ring, whose size bounds them. */
     private final ArrayDeque<BorrowedPages> borrowed = new ArrayDeque<>();
 
-    /** A smaller transaction is cheaper to copy than to keep track of. */
-    private final int minBorrowedBytes;
-
+    private final long ampleBytes;
     private final int reserveBytes;
     private SharedMemory.@Nullable Region region;
     private @Nullable LogRing ring;
@@ -61,7 +69,7 @@ public final class MemoryLog {
         this.region = region;
         ring = region == null ? null : new LogRing(region.bytes());
         reserveBytes = options.memoryLogReserveBytes();
-        minBorrowedBytes = options.transferBytes() / 16;
+        ampleBytes = (long) AMPLE_TRANSFERS * options.transferBytes();
         paused = (flags & FILLING) != 0;
         restart(history, flags);
     }
@@ -85,7 +93,8 @@ public final class MemoryLog {
             return false;
         }
         long usable = (long) ring.capacity() - reserveBytes;
-        long leftForWriters = Math.max(usable / 4, Math.min(usable / 2, checkpointCostBytes));
+        long leastLeft = Math.min(usable / 4, ampleBytes);
+        long leftForWriters = Math.max(leastLeft, Math.min(usable / 2, checkpointCostBytes));
         return ring.head() - lastMark >= usable - leftForWriters || hasGap();
     }
 
@@ -100,12 +109,18 @@ public final class MemoryLog {
         }
         reclaim(ring, length);
         ring.stage(effects);
-        return length < minBorrowedBytes ? null : ring.staged(length);
+        return length < Page.BYTES ? null : ring.staged(length);
     }
 
     /** Notes the pages that the cache has borrowed from the staged transaction. */
     public void onBorrowed(List<Page> pages) {
-        borrowed.add(new BorrowedPages(Objects.requireNonNull(ring).head(), pages));
+        long offset = Objects.requireNonNull(ring).head();
+        BorrowedPages last = borrowed.peekLast();
+        if (last != null && last.offset() > lastMark && offset - last.offset() < GROUP_BYTES) {
+            last.pages().addAll(pages);
+        } else {
+            borrowed.add(new BorrowedPages(offset, new ArrayList<>(pages)));
+        }
     }
 
     /**
