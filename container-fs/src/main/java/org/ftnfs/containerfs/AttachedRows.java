@@ -20,11 +20,16 @@ public final class AttachedRows {
      * a suffix, and an ordered type may have several. All of a file's rows must fit into a quarter of a transaction.
      */
     public static final Set<Key.Type> TYPES =
-            Collections.unmodifiableSet(EnumSet.of(Key.Type.SYMLINK, Key.Type.XATTRS));
+            Collections.unmodifiableSet(EnumSet.of(Key.Type.SYMLINK, Key.Type.XATTRS, Key.Type.ACL));
 
     private static final int STEP_ROWS = 256;
 
     private AttachedRows() {}
+
+    /** Gives the bytes of the attached rows that may be large, which the descriptor alone tells. */
+    public static int bytesOf(Descriptor file) {
+        return Xattrs.bytesOf(file) + Acls.bytesOf(file);
+    }
 
     /** Gives all of a file's attached rows, in a snapshot's view or in the live volume. */
     public static NavigableMap<Key, byte[]> of(Transaction tx, Descriptor file) throws CacheMiss {
@@ -58,6 +63,7 @@ public final class AttachedRows {
         return switch (type) {
             case SYMLINK -> file.kind() == Descriptor.Kind.SYMLINK;
             case XATTRS -> Xattrs.bytesOf(file) > 0;
+            case ACL -> Acls.bytesOf(file) > 0;
             default -> true;
         };
     }

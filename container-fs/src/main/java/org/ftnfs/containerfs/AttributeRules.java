@@ -9,7 +9,7 @@ import org.ftnfs.containerfs.store.CacheMiss;
 import org.ftnfs.containerfs.store.DamagedPage;
 import org.jspecify.annotations.Nullable;
 
-/** Who may change a file's mode, owner, size and times, and what that does to its set-id bits. */
+/** Who may change a file's mode, ACLs, owner, size and times, and what that does to its set-id bits. */
 final class AttributeRules {
     /** As in chown(2), this id leaves the owner or the group as it is. */
     private static final int KEEP_ID = -1;
@@ -19,11 +19,11 @@ final class AttributeRules {
     static void set(Transaction tx, User user, Descriptor file, NewAttributes wanted)
             throws CacheMiss, DamagedPage, FsException {
         long changesBefore = file.changeCounter;
-        requireRightToSet(user, file, wanted.atime());
-        requireRightToSet(user, file, wanted.mtime());
+        requireRightToSet(tx, user, file, wanted.atime());
+        requireRightToSet(tx, user, file, wanted.mtime());
         Integer mode = file.kind() == Descriptor.Kind.SYMLINK ? null : wanted.mode();
         require(
-                mode == null || user.isOwnerOrRoot(file) || onlyDropsPrivileges(user, file, mode),
+                mode == null || user.isOwnerOrRoot(file) || onlyDropsPrivileges(tx, user, file, mode),
                 Reason.NOT_PERMITTED);
         if (wanted.size() != null) {
             resize(tx, user, file, wanted.size());
@@ -34,6 +34,7 @@ final class AttributeRules {
             setMode(user, file, mode);
             tx.touch(file);
         }
+        setAcls(tx, user, file, wanted.acl(), wanted.defaultAcl());
         if (ownerWasSet && !file.isDirectory()) {
             file.setMode(user.withoutPrivileges(file.mode(), oldGroup));
         }
@@ -55,12 +56,29 @@ final class AttributeRules {
         if (exact.mode() != null) {
             file.setMode(exact.mode());
         }
+        if (exact.acl() != null || exact.defaultAcl() != null) {
+            Acls.set(tx, file, exact.acl(), exact.defaultAcl());
+        }
         setTimes(tx, file, exact);
+    }
+
+    /** An access ACL sets the mode, and so falls under the same rule for the set-group-id bit. */
+    static void setAcls(Transaction tx, User user, Descriptor file, @Nullable Acl access, @Nullable Acl defaults)
+            throws CacheMiss, FsException {
+        if (access == null && defaults == null) {
+            return;
+        }
+        require(user.isOwnerOrRoot(file), Reason.NOT_PERMITTED);
+        Acls.set(tx, file, access, defaults);
+        if (access != null && !access.isEmpty()) {
+            setMode(user, file, file.mode());
+        }
+        file.forgetCreateVerifier();
     }
 
     static void resize(Transaction tx, User user, Descriptor file, long size)
             throws CacheMiss, DamagedPage, FsException {
-        user.requireContentWrite(requireRegular(file));
+        user.requireContentWrite(tx, requireRegular(file));
         FileData.resize(tx, file, size);
         onContentChanged(user, file);
     }
@@ -91,19 +109,20 @@ final class AttributeRules {
     }
 
     /** Some clients clear the set-id bits themselves before they write to another user's file. */
-    private static boolean onlyDropsPrivileges(User user, Descriptor file, int mode) {
+    private static boolean onlyDropsPrivileges(Transaction tx, User user, Descriptor file, int mode) throws CacheMiss {
         int privileges = file.mode() & ~user.withoutPrivileges(file.mode(), file.gid());
         return file.isRegular()
                 && mode != file.mode()
                 && (mode | privileges) == file.mode()
-                && user.may(file, User.WRITE);
+                && user.may(tx, file, User.WRITE);
     }
 
     /** As in utimensat(2), whoever may write to a file may set its times to the present, but not to any other time. */
-    private static void requireRightToSet(User user, Descriptor file, @Nullable Time time) throws FsException {
+    private static void requireRightToSet(Transaction tx, User user, Descriptor file, @Nullable Time time)
+            throws CacheMiss, FsException {
         if (time != null && !user.isOwnerOrRoot(file)) {
             require(time.source() == Time.Source.SERVER, Reason.NOT_PERMITTED);
-            user.requireMode(file, User.WRITE);
+            user.requireMode(tx, file, User.WRITE);
         }
     }
 

@@ -76,6 +76,7 @@ public final class Audit {
         snapshots.checkVersions();
         QuotaAudit.run(audit.disk, faults);
         Xattrs.audit(audit.disk, faults);
+        Acls.audit(audit.disk, faults);
         audit.disk.forEachPage(
                 (file, page, bytes) -> {
                     audit.checkPage(file, page, bytes);
@@ -112,6 +113,9 @@ public final class Audit {
         }
         if (Xattrs.bytesOf(file) > 0 && !Xattrs.isWhole(file, disk.get(Xattrs.keyOf(file.id())))) {
             faults.accept("the extended attributes of file " + file.id() + " are damaged");
+        }
+        if (Acls.bytesOf(file) != 0 && !AclRow.isWhole(file, disk.get(AclRow.keyOf(file.id())))) {
+            faults.accept("the ACL of file " + file.id() + " is damaged");
         }
     }
 

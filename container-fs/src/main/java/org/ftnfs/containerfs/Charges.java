@@ -45,7 +45,7 @@ final class Charges {
 
     /** A clone and its source are both charged in full, so what one user does never changes another's figures. */
     static long bytesOf(Descriptor file) {
-        return file.allocatedPages * Page.BYTES + Xattrs.bytesOf(file);
+        return file.allocatedPages * Page.BYTES + AttachedRows.bytesOf(file);
     }
 
     static Usage usageOf(Descriptor file) {

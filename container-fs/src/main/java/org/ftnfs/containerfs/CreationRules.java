@@ -8,7 +8,7 @@ import org.ftnfs.containerfs.store.CacheMiss;
 import org.ftnfs.containerfs.store.DamagedPage;
 import org.jspecify.annotations.Nullable;
 
-/** Who may make a file, and which owner, mode and times it starts with. */
+/** Who may make a file, and which owner, mode, ACLs and times it starts with. */
 final class CreationRules {
     private CreationRules() {}
 
@@ -33,19 +33,28 @@ final class CreationRules {
     static Descriptor createAbsent(
             Transaction tx, User user, Descriptor directory, byte[] name, NewFile what, NewAttributes wanted)
             throws CacheMiss, DamagedPage, FsException {
-        user.requireMode(directory, User.WRITE);
+        user.requireMode(tx, directory, NamespaceRules.EDIT);
         Descriptor file = createBare(tx, directory, name, what);
         int inherited = directory.mode() & User.SET_GID;
         file.setOwner(user.uid(), inherited != 0 ? directory.gid() : user.gid());
         if (user.isRoot()) {
             file.setOwner(AttributeRules.idOr(wanted.uid(), file.uid()), AttributeRules.idOr(wanted.gid(), file.gid()));
         }
-        int mode = wanted.mode() == null ? 0 : wanted.mode();
+        Acl defaults = file.kind() == Kind.SYMLINK ? Acl.NONE : Acls.defaults(tx, directory);
+        // A default ACL takes the place of the umask.
+        int withheld = defaults.isEmpty() ? wanted.umask() : 0777 & ~defaults.mode();
+        int mode = wanted.mode() == null ? 0 : wanted.mode() & ~withheld;
         if (file.isDirectory()) {
             // As in mkdir(2), a directory's set-id bits come from its parent alone.
             file.setMode((mode & ~User.SET_UID & ~User.SET_GID) | inherited);
         } else {
             AttributeRules.setMode(user, file, file.kind() == Kind.SYMLINK ? 0777 : mode);
+        }
+        if (!defaults.isEmpty()) {
+            Acls.set(tx, file, defaults.withMode(mode), file.isDirectory() ? defaults : Acl.NONE);
+        }
+        if (file.kind() != Kind.SYMLINK) {
+            AttributeRules.setAcls(tx, user, file, wanted.acl(), wanted.defaultAcl());
         }
         AttributeRules.setTimes(tx, file, wanted);
         require(user.isRoot() || (file.kind() != Kind.BLOCK && file.kind() != Kind.CHARACTER), Reason.NOT_PERMITTED);
@@ -71,7 +80,7 @@ final class CreationRules {
 
     private static Directories.@Nullable Entry find(Transaction tx, User user, Descriptor directory, byte[] name)
             throws CacheMiss, FsException {
-        user.requireDirectory(directory, User.EXECUTE);
+        user.requireDirectory(tx, directory, User.EXECUTE);
         return Directories.find(tx, directory, Names.requireEntryName(name, Reason.NAME_EXISTS));
     }
 }

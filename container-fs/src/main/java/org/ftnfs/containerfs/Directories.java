@@ -244,6 +244,7 @@ public final class Directories {
         if (file.links == 0) {
             Superblock.removeFile(tx);
             Xattrs.onRemoved(tx, file);
+            Acls.onRemoved(tx, file);
             if (file.kind() == Descriptor.Kind.SYMLINK) {
                 tx.delete(targetKey(file));
                 tx.counters().textBytes -= file.length;

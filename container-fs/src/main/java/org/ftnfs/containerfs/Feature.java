@@ -18,7 +18,8 @@ public enum Feature {
     QUOTAS(2, "quotas", "users, groups and directories can be given limits"),
     MIRROR(3, "mirror", "a volume at another site can follow this one, or this one can follow another"),
     NFS4(4, "nfs4", "clients can use NFSv4.1 and 4.2"),
-    XATTRS(5, "xattrs", "files can have extended attributes");
+    XATTRS(5, "xattrs", "files can have extended attributes"),
+    ACLS(6, "acls", "files can have ACLs");
 
     public static final long NONE = 0;
 

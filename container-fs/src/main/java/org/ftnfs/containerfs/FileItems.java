@@ -102,6 +102,9 @@ final class FileItems {
                 file.tagged(Xattrs.TAG) == (xattrs == null ? 0 : xattrs.length)
                         && (xattrs == null || (xattrs.length <= Xattrs.MAX_BYTES && Xattrs.isWhole(file, xattrs))),
                 "file " + item.id() + " has impossible extended attributes");
+        BadStream.require(
+                AclRow.isWhole(file, rows.get(AclRow.keyOf(item.id()))),
+                "file " + item.id() + " has an impossible ACL");
         byte[] target = rows.get(Key.of(Key.Type.SYMLINK, item.id()));
         BadStream.require(
                 (target != null) == (kind == Descriptor.Kind.SYMLINK) && (target == null || Names.isLinkTarget(target)),

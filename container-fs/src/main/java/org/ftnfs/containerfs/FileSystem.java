@@ -71,32 +71,37 @@ public final class FileSystem {
         pathListeners.add(listener);
     }
 
-    /** Goes by the mode alone, without the allowances of {@link #read}, because clients enforce open(2) from it. */
+    /** Goes by the mode and the ACL, without the allowances of {@link #read}, because clients enforce open(2) from it. */
     public Rights rights(Transaction tx, User user, long fileId, boolean readOnly) throws CacheMiss, FsException {
         Descriptor file = tx.descriptor(fileId);
         // Writing to a device or a pipe changes nothing in the volume.
         boolean isSpecial = !file.isRegular() && !file.isDirectory() && file.kind() != Kind.SYMLINK;
-        boolean mayWrite = user.may(file, file.isDirectory() ? NamespaceRules.EDIT : User.WRITE);
+        boolean mayWrite = user.may(tx, file, file.isDirectory() ? NamespaceRules.EDIT : User.WRITE);
         return new Rights(
-                user.may(file, User.READ), mayWrite && (!readOnly || isSpecial), user.may(file, User.EXECUTE));
+                user.may(tx, file, User.READ), mayWrite && (!readOnly || isSpecial), user.may(tx, file, User.EXECUTE));
     }
 
     /** Fails unless the user owns the file or could have opened it in some way, which is what a lock needs. */
     public void checkOpenable(Transaction tx, User user, long fileId) throws CacheMiss, FsException {
         Descriptor file = tx.descriptor(fileId);
-        if (!user.may(file, User.WRITE)) {
-            user.requireContentRead(file);
+        if (!user.may(tx, file, User.WRITE)) {
+            user.requireContentRead(tx, file);
         }
     }
 
     /** Fails as a {@link #write} by this user would, whatever its data. */
     public void checkWritable(Transaction tx, User user, long fileId) throws CacheMiss, FsException {
-        user.requireContentWrite(requireRegular(tx.descriptor(fileId)));
+        user.requireContentWrite(tx, requireRegular(tx.descriptor(fileId)));
+    }
+
+    /** Fails unless the user may change the file's mode and ACLs. */
+    public void checkOwned(Transaction tx, User user, long fileId) throws CacheMiss, FsException {
+        require(user.isOwnerOrRoot(tx.descriptor(fileId)), Reason.NOT_PERMITTED);
     }
 
     /** Fails unless the file is a directory whose entries the user may change. */
     public void checkEditable(Transaction tx, User user, long directoryId) throws CacheMiss, FsException {
-        user.requireDirectory(tx.descriptor(directoryId), NamespaceRules.EDIT);
+        user.requireDirectory(tx, tx.descriptor(directoryId), NamespaceRules.EDIT);
     }
 
     /** ".." never leads above the directory {@code topId}, which is the root of the caller's export. */
@@ -121,7 +126,7 @@ public final class FileSystem {
     public @Nullable List<Descriptor> lookupListed(
             Transaction tx, User user, long directoryId, List<Directories.Entry> entries)
             throws CacheMiss, FsException {
-        if (!user.may(tx.descriptor(directoryId), User.EXECUTE)) {
+        if (!user.may(tx, tx.descriptor(directoryId), User.EXECUTE)) {
             return null;
         }
         tx.requireDescriptors(entries.stream().map(Directories.Entry::fileId).toList());
@@ -144,7 +149,7 @@ public final class FileSystem {
     public Data read(Transaction tx, User user, long fileId, long offset, int count)
             throws CacheMiss, DamagedPage, FsException {
         Descriptor file = requireRegular(tx.descriptor(fileId));
-        user.requireContentRead(file);
+        user.requireContentRead(tx, file);
         long start = offset < 0 ? FileData.MAX_SIZE : offset;
         ByteBuf bytes = FileData.read(tx, file, start, tx.withinTransferSize(count));
         accessTimes.onRead(tx, file);
@@ -174,6 +179,17 @@ public final class FileSystem {
         // Root may give a file to an owner who has no room for it.
         return atomically(tx, !user.isRoot(), () -> {
             AttributeRules.set(tx, user, file, wanted);
+            return changeFrom(before, file);
+        });
+    }
+
+    /** Null leaves an ACL as it is, and {@link Acl#NONE} removes it. {@link Acls} reads them. */
+    public Change setAcls(Transaction tx, User user, long fileId, @Nullable Acl access, @Nullable Acl defaults)
+            throws CacheMiss, FsException {
+        Descriptor file = tx.descriptor(fileId);
+        Descriptor before = file.snapshot();
+        return atomically(tx, !user.isRoot(), () -> {
+            AttributeRules.setAcls(tx, user, file, access, defaults);
             return changeFrom(before, file);
         });
     }
@@ -268,7 +284,7 @@ public final class FileSystem {
     /** Makes a file for the server or a tool. Root owns it, it has exactly this mode, and it inherits nothing. */
     public Added install(Transaction tx, long directoryId, byte[] name, NewFile what, int mode)
             throws CacheMiss, FsException {
-        Descriptor directory = User.ROOT.requireDirectory(tx.descriptor(directoryId), NamespaceRules.EDIT);
+        Descriptor directory = User.ROOT.requireDirectory(tx, tx.descriptor(directoryId), NamespaceRules.EDIT);
         return add(tx, directory, false, () -> {
             Names.requireEntryName(name, Reason.NAME_EXISTS);
             Descriptor file = CreationRules.createBare(tx, directory, name, what);

@@ -45,7 +45,9 @@ public final class FsException extends Exception {
         /** The reply that the client allows has no room for even one entry. */
         REPLY_TOO_SMALL,
         /** The operation cannot make a file of this kind. */
-        UNSUPPORTED_KIND
+        UNSUPPORTED_KIND,
+        /** The volume, or a file of this kind, cannot have the attribute. */
+        NOT_SUPPORTED
     }
 
     private final Reason reason;

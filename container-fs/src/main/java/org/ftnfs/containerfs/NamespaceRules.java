@@ -21,7 +21,7 @@ final class NamespaceRules {
 
     static Descriptor lookup(Transaction tx, User user, Descriptor directory, byte[] name, long topId)
             throws CacheMiss, FsException {
-        user.requireDirectory(directory, User.EXECUTE);
+        user.requireDirectory(tx, directory, User.EXECUTE);
         if (Names.isDot(name)) {
             return directory;
         }
@@ -34,7 +34,7 @@ final class NamespaceRules {
 
     static Listing list(Transaction tx, User user, Descriptor directory, long afterCookie, int limit, long topId)
             throws CacheMiss, FsException {
-        user.requireDirectory(directory, User.READ);
+        user.requireDirectory(tx, directory, User.READ);
         require(afterCookie >= 0, Reason.BAD_COOKIE);
         List<Entry> entries = new ArrayList<>();
         if (afterCookie < DOT_COOKIE) {
@@ -50,7 +50,7 @@ final class NamespaceRules {
 
     static void link(Transaction tx, User user, Descriptor file, Descriptor directory, byte[] name)
             throws CacheMiss, FsException {
-        user.requireDirectory(directory, EDIT);
+        user.requireDirectory(tx, directory, EDIT);
         require(!file.isDirectory(), Reason.IS_A_DIRECTORY);
         Directories.link(tx, file, directory, Names.requireEntryName(name, Reason.NAME_EXISTS));
     }
@@ -58,7 +58,7 @@ final class NamespaceRules {
     /** Gives the file that had the name. */
     static Descriptor remove(Transaction tx, User user, Descriptor directory, byte[] name, boolean asDirectory)
             throws CacheMiss, FsException {
-        user.requireDirectory(directory, EDIT);
+        user.requireDirectory(tx, directory, EDIT);
         Entry entry = Directories.get(tx, directory, Names.requireEntryName(name, Reason.ACCESS_DENIED));
         Descriptor file = tx.descriptor(entry.fileId());
         user.requireUnlink(directory, file);
@@ -70,8 +70,8 @@ final class NamespaceRules {
 
     static void rename(Transaction tx, User user, Descriptor from, byte[] fromName, Descriptor to, byte[] toName)
             throws CacheMiss, FsException {
-        user.requireDirectory(from, EDIT);
-        user.requireDirectory(to, EDIT);
+        user.requireDirectory(tx, from, EDIT);
+        user.requireDirectory(tx, to, EDIT);
         Names.requireEntryName(fromName, Reason.NOT_PERMITTED);
         Names.requireEntryName(toName, Reason.NOT_PERMITTED);
         Entry entry = Directories.get(tx, from, fromName);
@@ -88,7 +88,7 @@ final class NamespaceRules {
         Directories.rename(tx, from, entry, to, toName);
         if (file.isDirectory() && from.id() != to.id()) {
             // The moved directory's ".." changes. This check is last because the faults of the move win over it.
-            user.requireMode(file, User.WRITE);
+            user.requireMode(tx, file, User.WRITE);
         }
         QuotaTrees.onRenamed(tx, file, from, to);
     }

@@ -3,7 +3,12 @@ package org.ftnfs.containerfs;
 import org.apiguardian.api.API;
 import org.jspecify.annotations.Nullable;
 
-/** The attributes that a caller wants a file to have. Null leaves one as it is, and so does an id of -1. */
+/**
+ * The attributes that a caller wants a file to have. Null leaves one as it is, and so does an id of -1.
+ *
+ * @param umask is taken from the mode of a new file, unless its directory has a default ACL
+ * @param acl is set after the mode, and so wins over it; {@link Acl#NONE} removes an ACL
+ */
 @API(status = API.Status.INTERNAL)
 public record NewAttributes(
         @Nullable Integer mode,
@@ -11,7 +16,10 @@ public record NewAttributes(
         @Nullable Integer gid,
         @Nullable Long size,
         @Nullable Time atime,
-        @Nullable Time mtime) {
+        @Nullable Time mtime,
+        int umask,
+        @Nullable Acl acl,
+        @Nullable Acl defaultAcl) {
     public static final NewAttributes NONE = new NewAttributes(null, null, null, null, null, null);
 
     /** A time to set. {@code nanos} counts from 1970, and matters only if the time is {@link Source#GIVEN}. */
@@ -32,19 +40,37 @@ public record NewAttributes(
         }
     }
 
+    public NewAttributes(
+            @Nullable Integer mode,
+            @Nullable Integer uid,
+            @Nullable Integer gid,
+            @Nullable Long size,
+            @Nullable Time atime,
+            @Nullable Time mtime) {
+        this(mode, uid, gid, size, atime, mtime, 0, null, null);
+    }
+
     public NewAttributes withMode(int newMode) {
-        return new NewAttributes(newMode, uid, gid, size, atime, mtime);
+        return new NewAttributes(newMode, uid, gid, size, atime, mtime, umask, acl, defaultAcl);
     }
 
     public NewAttributes withOwner(int newUid, int newGid) {
-        return new NewAttributes(mode, newUid, newGid, size, atime, mtime);
+        return new NewAttributes(mode, newUid, newGid, size, atime, mtime, umask, acl, defaultAcl);
     }
 
     public NewAttributes withSize(long newSize) {
-        return new NewAttributes(mode, uid, gid, newSize, atime, mtime);
+        return new NewAttributes(mode, uid, gid, newSize, atime, mtime, umask, acl, defaultAcl);
     }
 
     public NewAttributes withTimes(@Nullable Time newAtime, @Nullable Time newMtime) {
-        return new NewAttributes(mode, uid, gid, size, newAtime, newMtime);
+        return new NewAttributes(mode, uid, gid, size, newAtime, newMtime, umask, acl, defaultAcl);
+    }
+
+    public NewAttributes withUmask(int newUmask) {
+        return new NewAttributes(mode, uid, gid, size, atime, mtime, newUmask, acl, defaultAcl);
+    }
+
+    public NewAttributes withAcls(@Nullable Acl access, @Nullable Acl defaults) {
+        return new NewAttributes(mode, uid, gid, size, atime, mtime, umask, access, defaults);
     }
 }

@@ -109,6 +109,9 @@ final class SnapshotAudit {
             if (Xattrs.bytesOf(file) > 0 && !Xattrs.isWhole(file, stored.get(Xattrs.keyOf(file.id())))) {
                 report(owner, "has damaged extended attributes of file " + file.id());
             }
+            if (Acls.bytesOf(file) != 0 && !AclRow.isWhole(file, stored.get(AclRow.keyOf(file.id())))) {
+                report(owner, "has a damaged ACL of file " + file.id());
+            }
         } else if (key.type() == Key.Type.NAME && stored.has(key.number())) {
             long id = EntryRows.fromName(key, value).fileId();
             if (stored.descriptor(id) == null) {

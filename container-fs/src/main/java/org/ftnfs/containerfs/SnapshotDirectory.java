@@ -40,6 +40,8 @@ public final class SnapshotDirectory {
         Descriptor made = new Descriptor(directory.id(), Descriptor.Kind.DIRECTORY);
         made.isDetached = true;
         made.setMode(directory.mode() & READ_AND_SEARCH);
+        // The copy has the directory's id, so it shares that directory's row.
+        made.setTagged(AclRow.ACCESS_TAG, AclRow.accessEntries(directory));
         made.setOwner(directory.uid(), directory.gid());
         made.setAtime(changedAtNanos);
         made.setMtime(changedAtNanos);

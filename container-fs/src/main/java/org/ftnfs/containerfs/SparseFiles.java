@@ -34,7 +34,7 @@ public final class SparseFiles {
     public static OptionalLong seek(Transaction tx, User user, long fileId, long offset, boolean forData)
             throws CacheMiss, FsException {
         Descriptor file = requireRegular(tx.descriptor(fileId));
-        user.requireContentRead(file);
+        user.requireContentRead(tx, file);
         if (offset < 0 || offset >= file.length) {
             return OptionalLong.empty();
         }
@@ -79,11 +79,13 @@ public final class SparseFiles {
      * range mixes many parts that came through long chains of clones. More than one transfer of such a range is
      * refused as an invalid argument.
      *
-     * @param source is the descriptor of a live file, or of one in a snapshot, as this transaction has read it
+     * @param sourceView is this transaction, or its view of the snapshot that has the source
+     * @param source is the descriptor that this view has given
      */
     public static Change clone(
             Transaction tx,
             User reader,
+            Transaction sourceView,
             Descriptor source,
             long sourceOffset,
             User writer,
@@ -93,7 +95,7 @@ public final class SparseFiles {
             throws CacheMiss, DamagedPage, FsException {
         // An earlier operation of the transaction may have removed the source, and given up its data.
         require(source.links > 0, Reason.NO_SUCH_FILE);
-        reader.requireContentRead(requireRegular(source));
+        reader.requireContentRead(sourceView, requireRegular(source));
         Descriptor target = writable(tx, writer, targetId);
         requireFeature(tx, Feature.SNAPSHOTS);
         require(sourceOffset >= 0 && sourceOffset <= source.length, Reason.INVALID_ARGUMENT);
@@ -134,7 +136,7 @@ public final class SparseFiles {
 
     private static Descriptor writable(Transaction tx, User user, long fileId) throws CacheMiss, FsException {
         Descriptor file = requireRegular(tx.descriptor(fileId));
-        user.requireContentWrite(file);
+        user.requireContentWrite(tx, file);
         return file;
     }
 

@@ -62,6 +62,22 @@ public final class StoredTree {
         return row == null ? null : Xattrs.decode(row);
     }
 
+    /** Gives the file's access ACL and then its default ACL, or null if they are damaged. */
+    @API(status = API.Status.INTERNAL)
+    public @Nullable List<Acl> acls(Descriptor file) throws IOException {
+        if (Acls.bytesOf(file) == 0) {
+            return List.of(Acl.ofMode(file.mode()), Acl.NONE);
+        }
+        byte[] row = get(AclRow.keyOf(file.id()));
+        try {
+            return row != null && row.length == Acls.bytesOf(file)
+                    ? List.of(AclRow.access(file, row), AclRow.defaults(file, row))
+                    : null;
+        } catch (FsException damaged) {
+            return null;
+        }
+    }
+
     public byte @Nullable [] linkTarget(Descriptor symlink) throws IOException {
         return get(Key.of(Key.Type.SYMLINK, symlink.id()));
     }

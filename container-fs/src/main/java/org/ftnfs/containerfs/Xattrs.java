@@ -60,7 +60,7 @@ public final class Xattrs {
     /** Fails with {@link Reason#NO_SUCH_NAME} if the file lacks the attribute. */
     public static byte[] get(Transaction tx, User user, Descriptor file, byte[] name) throws CacheMiss, FsException {
         requireName(name);
-        user.requireMode(file, User.READ);
+        user.requireMode(tx, file, User.READ);
         byte[] value = read(tx, file).get(name);
         if (value == null) {
             throw new FsException(Reason.NO_SUCH_NAME);
@@ -75,7 +75,7 @@ public final class Xattrs {
         require(Feature.XATTRS.isEnabled(tx) && (file.isRegular() || file.isDirectory()), Reason.NOT_PERMITTED);
         boolean isSticky = file.isDirectory() && (file.mode() & User.STICKY) != 0;
         require(!isSticky || user.isOwnerOrRoot(file), Reason.NOT_PERMITTED);
-        user.requireMode(file, User.WRITE);
+        user.requireMode(tx, file, User.WRITE);
         NavigableMap<byte[], byte[]> all = read(tx, file);
         byte[] old = value == null ? all.remove(name) : all.put(name, value);
         require(old == null || expected != Expected.ABSENT, Reason.NAME_EXISTS);

@@ -17,6 +17,7 @@ import org.ftnfs.containerfs.backup.Header;
 import org.ftnfs.containerfs.backup.Item;
 import org.ftnfs.containerfs.backup.Piece;
 import org.ftnfs.containerfs.backup.Section;
+import org.ftnfs.containerfs.store.Key;
 import org.ftnfs.testsupport.Seeds;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -43,7 +44,7 @@ class BackupFuzzTest {
             unlink(1, "d"),
             unlink(2, "b"),
             file(5, 'f'),
-            file(6, 'p'),
+            withAcl(6, 2, 2, 0, 0, 0, 9, 6, 4, 0, 0, 0, 0, 4),
             link(1, 5, "b", 3),
             link(3, 4, "e", 5),
             link(2, 4, "f", 4),
@@ -151,6 +152,9 @@ class BackupFuzzTest {
                 Arguments.of("impossible entry", List.of(link(1, 5, "..", 4))),
                 Arguments.of("no directory", List.of(link(4, 5, "x", 5))),
                 Arguments.of("impossible target", List.of(file(7, 'l'))),
+                Arguments.of("impossible ACL", List.of(withAcl(7, 2, 4, 0, 0, 0, 0, 4))),
+                Arguments.of("impossible ACL", List.of(withAcl(7, 2, 4, 0, 0, 0, 0, 4, 2, 0, 0, 0, 9, 6))),
+                Arguments.of("impossible ACL", List.of(withAcl(7, 1, 2, 0, 0, 0, 9, 6))),
                 Arguments.of("unknown type", List.of(file(4, 'f', new Item.Row((byte) 'R', new byte[0], bytes("x"))))),
                 Arguments.of("id 20 is impossible", List.of(file(20, 'f'))),
                 Arguments.of("past the end", List.of(new Item.Data(4, 8192, new byte[4096]))),
@@ -188,6 +192,17 @@ class BackupFuzzTest {
         Item.Times times = new Item.Times(1, 2, 3, 4);
         return new Item.File(
                 id, (byte) kind, 0755, 0, 0, times, 1, 1, kind == 'd' ? 9 : 0, 0, List.of(), List.of(rows));
+    }
+
+    /** Makes a FIFO whose descriptor announces so many entries, and whose row has these bytes. */
+    private static Item withAcl(long id, int entries, int... row) {
+        byte[] value = new byte[row.length];
+        for (int i = 0; i < row.length; i++) {
+            value[i] = (byte) row[i];
+        }
+        List<Item.Tag> tags = List.of(new Item.Tag(AclRow.ACCESS_TAG, entries));
+        List<Item.Row> rows = List.of(new Item.Row(Key.Type.ACL.letter(), new byte[0], value));
+        return new Item.File(id, (byte) 'p', 0660, 0, 0, new Item.Times(1, 2, 3, 4), 1, 1, 0, 0, tags, rows);
     }
 
     private static Item link(long directory, long cookie, String name, long id) {

@@ -46,7 +46,7 @@ final class RandomChanges {
             return create(tx, directory, name, random);
         }
         Descriptor file = tx.descriptor(entry.fileId());
-        switch (random.nextInt(file.isRegular() ? 20 : 8)) {
+        switch (random.nextInt(file.isRegular() ? 21 : 9)) {
             case 0, 1 -> Directories.unlink(tx, directory, entry, file);
             case 2, 3 -> Directories.rename(tx, directory, entry, directory(tx, random), name(random));
             case 4 -> Directories.link(tx, file, directory(tx, random), name(random));
@@ -60,6 +60,8 @@ final class RandomChanges {
                 byte[] value = random.nextInt(3) == 0 ? null : bytes(random, 3000);
                 Xattrs.set(tx, User.ROOT, file, name(random), value, Xattrs.Expected.EITHER);
             }
+            case 8 ->
+                Acls.set(tx, file, RandomAcls.orNone(random), file.isDirectory() ? RandomAcls.orNone(random) : null);
             case 7 -> changeQuota(tx, file, random);
             default -> changeData(tx, directory, file, random);
         }

@@ -226,7 +226,7 @@ class SharedDataModelTest extends FileSystemFixture {
             return;
         }
         try {
-            apply(tx -> SparseFiles.clone(tx, User.ROOT, source.in(tx), from, User.ROOT, file.id(), to, count));
+            apply(tx -> SparseFiles.clone(tx, User.ROOT, tx, source.in(tx), from, User.ROOT, file.id(), to, count));
             file.model().cloneRange(source.model(), from, to, count);
         } catch (FsException refused) {
             int depth = volume.run(tx ->

@@ -44,7 +44,7 @@ abstract class SharingFixture extends FileSystemFixture {
 
     static TestVolume.Change cloning(long source, long from, long target, long to, long pages) {
         return tx -> SparseFiles.clone(
-                tx, User.ROOT, tx.descriptor(source), from * PAGE, User.ROOT, target, to * PAGE, pages * PAGE);
+                tx, User.ROOT, tx, tx.descriptor(source), from * PAGE, User.ROOT, target, to * PAGE, pages * PAGE);
     }
 
     Snapshot snapshot() throws Exception {

@@ -79,7 +79,8 @@ class SnapshotModelTest extends SnapshotFixture {
         assertThat(volume.faults()).isEmpty();
         assertNoRows(Key.Type.VERSION, Key.Type.MARKER, Key.Type.RESTORE_WORK);
         removeEverything();
-        assertNoRows(Key.Type.MAP_NODE, Key.Type.FAMILY, Key.Type.NAME, Key.Type.SYMLINK, Key.Type.XATTRS);
+        assertNoRows(
+                Key.Type.MAP_NODE, Key.Type.FAMILY, Key.Type.NAME, Key.Type.SYMLINK, Key.Type.XATTRS, Key.Type.ACL);
         assertThat(volume.extentRows()).isZero();
         long textBytes = volume.run(tx -> Superblock.Counters.decode(tx.getResident(Superblock.COUNTERS)).textBytes);
         assertThat(textBytes).isZero();
@@ -249,7 +250,8 @@ class SnapshotModelTest extends SnapshotFixture {
         byte[] data = new byte[1 + random.nextInt(2 * Page.BYTES)];
         random.nextBytes(data);
         int number = random.nextInt(5 * Page.BYTES);
-        int choice = random.nextInt(22);
+        int choice = random.nextInt(24);
+        Acl acl = RandomAcls.orNone(random);
         outcome(tx -> {
             tx.keep((same, id) -> openFiles.contains(id));
             switch (choice) {
@@ -277,6 +279,8 @@ class SnapshotModelTest extends SnapshotFixture {
                     read.setAtime(number);
                     tx.saveUnnoticed(read);
                 }
+                case 22 -> fs.setAcls(tx, User.ROOT, any, acl, null);
+                case 23 -> fs.setAcls(tx, User.ROOT, directory, null, acl);
                 case 20 -> openFiles.add(file);
                 default -> setQuota(tx, number % 2 == 0 ? QuotaId.user(number % 3) : QuotaId.directory(directory));
             }
@@ -338,6 +342,7 @@ class SnapshotModelTest extends SnapshotFixture {
             }
         }
         outcome(tx -> fs.setXattr(tx, User.ROOT, ROOT_ID, name("x"), null, Xattrs.Expected.EITHER));
+        outcome(tx -> fs.setAcls(tx, User.ROOT, ROOT_ID, Acl.NONE, Acl.NONE));
         finishWork();
     }
 

@@ -36,8 +36,8 @@ class SparseFilesTest extends SharingFixture {
         long target = filled("target", 2, 2);
         volume.resize(target, 3 * PAGE);
 
-        assertThat(outcome(tx ->
-                        SparseFiles.clone(tx, User.ROOT, tx.descriptor(source), from, User.ROOT, target, to, count)))
+        assertThat(outcome(tx -> SparseFiles.clone(
+                        tx, User.ROOT, tx, tx.descriptor(source), from, User.ROOT, target, to, count)))
                 .isEqualTo(expected);
         if (expected.equals("OK")) {
             assertThat(valueAt(target, to / PAGE)).isOne();
@@ -64,7 +64,16 @@ class SparseFilesTest extends SharingFixture {
             } else {
                 fs.write(tx, User.ROOT, file, 0, Unpooled.wrappedBuffer(new byte[] {2}));
             }
-            SparseFiles.clone(tx, User.ROOT, tx.asOf(snapshot).descriptor(file), 0, User.ROOT, target, to * PAGE, 0);
+            SparseFiles.clone(
+                    tx,
+                    User.ROOT,
+                    tx.asOf(snapshot),
+                    tx.asOf(snapshot).descriptor(file),
+                    0,
+                    User.ROOT,
+                    target,
+                    to * PAGE,
+                    0);
         });
         delete(snapshot);
         volume.reapAll();
@@ -80,7 +89,7 @@ class SparseFilesTest extends SharingFixture {
         volume.change(tx -> {
             Descriptor source = tx.descriptor(file);
             fs.remove(tx, User.ROOT, ROOT_ID, name("file"));
-            assertThatThrownBy(() -> SparseFiles.clone(tx, User.ROOT, source, 0, User.ROOT, target, 0, 0))
+            assertThatThrownBy(() -> SparseFiles.clone(tx, User.ROOT, tx, source, 0, User.ROOT, target, 0, 0))
                     .isInstanceOfSatisfying(
                             FsException.class, e -> assertThat(e.reason()).isEqualTo(FsException.Reason.NO_SUCH_FILE));
         });
@@ -144,14 +153,15 @@ class SparseFilesTest extends SharingFixture {
                         outcome(tx -> SparseFiles.seek(tx, other, secret, 0, true)),
                         outcome(tx -> SparseFiles.punch(tx, other, readable, 0, 1)),
                         outcome(tx -> SparseFiles.allocate(tx, other, readable, 0, 1)),
-                        outcome(tx -> SparseFiles.clone(tx, other, tx.descriptor(secret), 0, other, open, 0, 0)),
-                        outcome(tx -> SparseFiles.clone(tx, other, tx.descriptor(open), 0, other, readable, 0, 0))))
+                        outcome(tx -> SparseFiles.clone(tx, other, tx, tx.descriptor(secret), 0, other, open, 0, 0)),
+                        outcome(tx -> SparseFiles.clone(tx, other, tx, tx.descriptor(open), 0, other, readable, 0, 0))))
                 .containsOnly("ACCESS_DENIED");
         assertThat(outcome(tx -> SparseFiles.punch(tx, User.ROOT, ROOT_ID, 0, 1)))
                 .isEqualTo("IS_A_DIRECTORY");
         Descriptor source = stat(readable);
         long mtime = stat(open).mtime();
-        assertThat(modeAfter(open, tx -> SparseFiles.clone(tx, other, tx.descriptor(readable), 0, other, open, 0, 0)))
+        assertThat(modeAfter(
+                        open, tx -> SparseFiles.clone(tx, other, tx, tx.descriptor(readable), 0, other, open, 0, 0)))
                 .isEqualTo("777");
         assertThat(stat(open).mtime()).isGreaterThan(mtime);
         assertThat(stat(readable).ctime()).isEqualTo(source.ctime());

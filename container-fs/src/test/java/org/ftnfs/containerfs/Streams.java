@@ -113,13 +113,15 @@ final class Streams {
                             file.nextCookieOrDevice,
                             file.wasCreatedWith(5),
                             Xattrs.bytesOf(file),
+                            AclRow.accessEntries(file),
+                            AclRow.defaultEntries(file),
                             file.allocatedPages)
                     .toString());
             if (file.isRegular()) {
                 describeData(volume, file.id(), DataRanges.pages(file), lines);
             }
         }
-        for (Key.Type type : List.of(Key.Type.NAME, Key.Type.COOKIE, Key.Type.SYMLINK, Key.Type.XATTRS)) {
+        for (Key.Type type : List.of(Key.Type.NAME, Key.Type.COOKIE, Key.Type.SYMLINK, Key.Type.XATTRS, Key.Type.ACL)) {
             rows(volume, type)
                     .forEach(
                             row -> lines.add(row.getKey() + " " + HexFormat.of().formatHex(row.getValue())));

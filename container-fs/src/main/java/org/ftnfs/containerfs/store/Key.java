@@ -44,7 +44,8 @@ public final class Key implements Comparable<Key> {
         VOLUME('V', Access.RESIDENT),
         MAP_WORK('W', Access.ORDERED),
         LOAN('X', Access.CACHED),
-        XATTRS('Y', Access.CACHED);
+        XATTRS('Y', Access.CACHED),
+        ACL('Z', Access.CACHED);
 
         private static final @Nullable Type[] BY_LETTER = new Type[Byte.MAX_VALUE + 1];
 
