@@ -1,6 +1,7 @@
 package org.ftnfs.protocol.nfs;
 
 import io.netty.buffer.ByteBuf;
+import org.apiguardian.api.API;
 import org.ftnfs.protocol.xdr.Encodable;
 import org.ftnfs.protocol.xdr.Xdr;
 import org.jspecify.annotations.Nullable;
@@ -43,7 +44,8 @@ public record Attributes(
                 NfsTime.decode(in));
     }
 
-    static @Nullable Attributes decodeOptional(ByteBuf in) {
+    @API(status = API.Status.INTERNAL)
+    public static @Nullable Attributes decodeOptional(ByteBuf in) {
         return Xdr.readBoolean(in) ? decode(in) : null;
     }
 

@@ -20,6 +20,7 @@ public enum Attribute {
     UNIQUE_HANDLES(9, Shape.INT),
     LEASE_TIME(10, Shape.INT),
     RDATTR_ERROR(11, Shape.INT),
+    ACL(12, Shape.ACES),
     ACLSUPPORT(13, Shape.INT),
     CANSETTIME(15, Shape.INT),
     CASE_INSENSITIVE(16, Shape.INT),
@@ -71,6 +72,7 @@ public enum Attribute {
         TIME_TO_SET,
         OPAQUE,
         WORDS,
+        ACES,
         LOCATIONS
     }
 
@@ -100,6 +102,7 @@ public enum Attribute {
             case TIME_TO_SET -> Xdr.readOptional(in, Time4::decode);
             case OPAQUE -> Xdr.skipOpaque(in, Xdr.UNBOUNDED);
             case WORDS -> Bitmap.decode(in);
+            case ACES -> Ace.decodeAll(in);
             case LOCATIONS -> Locations.decode(in);
         }
         return in.slice(start, in.readerIndex() - start);

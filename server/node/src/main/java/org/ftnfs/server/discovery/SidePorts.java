@@ -15,6 +15,7 @@ import org.ftnfs.protocol.mount.MountProcedure;
 import org.ftnfs.protocol.nfs.NfsProcedure;
 import org.ftnfs.protocol.nfs.NfsVersion;
 import org.ftnfs.protocol.nfs4.Nfs4;
+import org.ftnfs.protocol.nfsacl.AclCall;
 import org.ftnfs.protocol.nlm.NlmProcedure;
 import org.ftnfs.protocol.nlm.Reboot;
 import org.ftnfs.protocol.portmap.Mapping;
@@ -111,7 +112,7 @@ public final class SidePorts {
     private void register(ServerOptions options, String advice) {
         String lockAdvice = "Locks do not work until this machine's own lockd and rpc.statd are stopped.";
         String quotaAdvice = "Clients cannot ask for their quotas until this machine's own rpc.rquotad is stopped.";
-        register(options, advice, List.of(NfsProcedure.PROGRAM, MountProcedure.PROGRAM));
+        register(options, advice, List.of(NfsProcedure.PROGRAM, AclCall.PROGRAM, MountProcedure.PROGRAM));
         register(options, lockAdvice, List.of(NlmProcedure.PROGRAM, Reboot.MONITOR_PROGRAM));
         register(options, quotaAdvice, List.of(QuotaQuery.PROGRAM));
     }
@@ -141,6 +142,7 @@ public final class SidePorts {
             }
             if (options.udp() || !netid.isDatagram()) {
                 mappings.add(new Mapping(NfsProcedure.PROGRAM, NfsProcedure.VERSION, netid, port));
+                mappings.add(new Mapping(AclCall.PROGRAM, AclCall.VERSION, netid, port));
                 for (int version = 1; version <= MountProcedure.VERSION; version++) {
                     mappings.add(new Mapping(MountProcedure.PROGRAM, version, netid, port));
                 }

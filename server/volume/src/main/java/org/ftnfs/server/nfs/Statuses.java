@@ -35,6 +35,7 @@ final class Statuses {
             case CHANGED_MEANWHILE -> NfsStatus.NOT_SYNC;
             case REPLY_TOO_SMALL -> NfsStatus.TOOSMALL;
             case UNSUPPORTED_KIND -> NfsStatus.BADTYPE;
+            case NOT_SUPPORTED -> NfsStatus.NOTSUPP;
         };
     }
 }

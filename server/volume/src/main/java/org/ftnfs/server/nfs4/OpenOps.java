@@ -4,12 +4,12 @@ import static org.ftnfs.server.nfs4.file.Nfs4Exception.require;
 
 import java.util.List;
 import java.util.Objects;
+import org.ftnfs.containerfs.AttachedRows;
 import org.ftnfs.containerfs.Descriptor;
 import org.ftnfs.containerfs.FileSystem;
 import org.ftnfs.containerfs.FsException;
 import org.ftnfs.containerfs.NewAttributes;
 import org.ftnfs.containerfs.NewFile;
-import org.ftnfs.containerfs.Xattrs;
 import org.ftnfs.containerfs.store.CacheMiss;
 import org.ftnfs.protocol.nfs4.Attribute;
 import org.ftnfs.protocol.nfs4.Bitmap;
@@ -23,6 +23,7 @@ import org.ftnfs.protocol.nfs4.StateResult;
 import org.ftnfs.protocol.nfs4.Stateid;
 import org.ftnfs.protocol.nfs4.Status4;
 import org.ftnfs.server.access.Admission;
+import org.ftnfs.server.nfs4.file.AclAttribute;
 import org.ftnfs.server.nfs4.file.Changes;
 import org.ftnfs.server.nfs4.file.Names4;
 import org.ftnfs.server.nfs4.file.NewAttributes4;
@@ -106,11 +107,11 @@ final class OpenOps {
     static Result close(Run run, StateOp.Close op) throws CacheMiss, Nfs4Exception {
         OpenRow open = openOfCurrentFile(run, op.stateid());
         Descriptor file = run.cursor.current().file();
-        int xattrBytes = Xattrs.bytesOf(file);
+        int attachedBytes = AttachedRows.bytesOf(file);
         int rows = run.term.close(run.tx, open);
-        // A snapshot may have to keep the extended attributes of an orphan that goes.
+        // A snapshot may have to keep the extended attributes and ACL of an orphan that goes.
         long bytes =
-                (file.isRemoved() ? xattrBytes : 0) + (rows > UNCOUNTED_ROWS ? (long) rows * DELETED_ROW_BYTES : 0);
+                (file.isRemoved() ? attachedBytes : 0) + (rows > UNCOUNTED_ROWS ? (long) rows * DELETED_ROW_BYTES : 0);
         if (bytes > 0) {
             run.cursor.requireWriteBudget(bytes);
         }
@@ -176,8 +177,10 @@ final class OpenOps {
         Admission found = find(directory, name);
         if (found == null) {
             require(!directory.isReadOnly(), Status4.ROFS);
-            FileSystem.Added added = run.cursor.repaired(() -> fs.create(
-                    run.tx, directory.user(), directory.file().id(), name, NewFile.REGULAR, attributes.wanted()));
+            NewAttributes wanted = AclAttribute.forNewFile(
+                    run.cursor, directory.file(), false, attributes.wanted(), creation.attributes());
+            FileSystem.Added added = run.cursor.repaired(
+                    () -> fs.create(run.tx, directory.user(), directory.file().id(), name, NewFile.REGULAR, wanted));
             Descriptor file = run.tx.descriptor(added.file().id());
             if (isExclusive) {
                 file.setCreateVerifier(creation.verifier());

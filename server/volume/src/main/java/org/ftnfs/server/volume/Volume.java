@@ -42,6 +42,7 @@ import org.ftnfs.server.monitor.Reading;
 import org.ftnfs.server.monitor.Section;
 import org.ftnfs.server.monitor.VersionReport;
 import org.ftnfs.server.names.ClientNames;
+import org.ftnfs.server.nfs.AclProgram;
 import org.ftnfs.server.nfs.MountProgram;
 import org.ftnfs.server.nfs.NfsProgram;
 import org.ftnfs.server.nfs4.Nfs4Program;
@@ -144,6 +145,7 @@ public final class Volume {
                 List.of(
                         new NfsProgram(store, replica::leadership, access, () -> leading().mender),
                         nfs4,
+                        new AclProgram(store, access),
                         new MountProgram(access),
                         new RquotaProgram(access),
                         new NlmProgram(() -> leading().locks, access),

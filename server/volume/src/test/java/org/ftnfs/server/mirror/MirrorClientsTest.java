@@ -5,6 +5,7 @@ import static org.ftnfs.server.mirror.Tree.MIB;
 
 import java.io.IOException;
 import java.time.Duration;
+import java.util.List;
 import java.util.Map;
 import org.ftnfs.containerfs.Restore;
 import org.ftnfs.containerfs.Snapshot;
@@ -16,11 +17,15 @@ import org.ftnfs.protocol.nfs.SetAttributes;
 import org.ftnfs.protocol.nfs4.HandleOp;
 import org.ftnfs.protocol.nfs4.StateOp;
 import org.ftnfs.protocol.nfs4.Status4;
+import org.ftnfs.protocol.nfsacl.AclCall;
+import org.ftnfs.protocol.nfsacl.AclEntry;
+import org.ftnfs.protocol.nfsacl.AclLists;
 import org.ftnfs.protocol.rpc.Credentials;
 import org.ftnfs.protocol.xdr.Bytes;
 import org.ftnfs.server.admin.Refusal;
 import org.ftnfs.server.exports.Exports;
 import org.ftnfs.server.exports.ExportsException;
+import org.ftnfs.server.nfs.AclText;
 import org.ftnfs.server.nfs4.Client4;
 import org.ftnfs.server.snapshot.SnapshotRequests;
 import org.ftnfs.server.snapshot.SnapshotSchedule;
@@ -49,6 +54,25 @@ class MirrorClientsTest {
         mirror.fetch();
 
         assertThat(mountHome()).isInstanceOf(MountResult.Mounted.class).isNotEqualTo(before);
+    }
+
+    @Test
+    void aclsFollowTheirChangesAndTheirRemoval() {
+        Tree tree = source.tree();
+        List<AclEntry> acl = AclText.parse("u::7 u:5:5 g::0 m::5 o::0");
+        for (AclLists lists :
+                List.of(AclLists.of(acl, acl), AclLists.of(List.of(), acl), AclLists.of(acl, List.of()))) {
+            tree.client.exchange(Credentials.ROOT, new AclCall.SetAcl(tree.root, lists));
+            mirror.catchUp();
+
+            assertThat(aclsOfRoot(mirror.tree())).isEqualTo(aclsOfRoot(tree));
+            assertThat(aclsOfRoot(tree).defaultCount()).isEqualTo(lists.defaultCount());
+        }
+    }
+
+    private static AclLists aclsOfRoot(Tree tree) {
+        AclCall call = new AclCall.GetAcl(tree.root, AclLists.ALL);
+        return call.decodeResult(tree.client.exchange(Credentials.ROOT, call)).lists();
     }
 
     @Test

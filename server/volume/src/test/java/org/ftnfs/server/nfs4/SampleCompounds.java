@@ -3,6 +3,7 @@ package org.ftnfs.server.nfs4;
 import java.util.List;
 import java.util.Map;
 import org.ftnfs.protocol.nfs.FileHandle;
+import org.ftnfs.protocol.nfs4.Ace;
 import org.ftnfs.protocol.nfs4.Attribute;
 import org.ftnfs.protocol.nfs4.AttributeOp;
 import org.ftnfs.protocol.nfs4.Bitmap;
@@ -43,6 +44,12 @@ final class SampleCompounds {
     private static final Bitmap READABLE = new Bitmap(-1, -1)
             .without(Bitmap.of(Attribute.TIME_ACCESS_SET, Attribute.TIME_MODIFY_SET, Attribute.MODE_UMASK));
     private static final Fattr MODE = Fattr.of(Map.of(Attribute.MODE, out -> out.writeInt(0777)));
+    private static final Fattr ACL = Fattr.of(Map.of(
+            Attribute.ACL,
+            Ace.encodeAll(List.of(
+                    new Ace(Ace.DENY, Ace.IDENTIFIER_GROUP, Ace.WRITE_DATA, Bytes.of("8")),
+                    new Ace(Ace.ALLOW, Ace.FILE_INHERIT | Ace.DIRECTORY_INHERIT, Ace.READ_DATA, Bytes.of("9")),
+                    new Ace(Ace.ALLOW, 0, -1, Ace.EVERYONE)))));
     private static final Fattr MANY = Fattr.of(Map.of(
             Attribute.SIZE, out -> out.writeLong(300_000),
             Attribute.OWNER, out -> Xdr.writeBytes(out, Bytes.of("7")),
@@ -74,6 +81,7 @@ final class SampleCompounds {
                     new AttributeOp.NVerify(MODE),
                     OTHER,
                     new AttributeOp.Verify(MODE)),
+            List.of(DIRECTORY, new AttributeOp.SetAttr(ANY, ACL), new AttributeOp.GetAttr(ACL.mask())),
             List.of(FILE, new XattrOp.SetXattr(XattrOp.Mode.CREATE, F, G), new XattrOp.ListXattrs(0, 100)),
             List.of(FILE, SAVEFH, OTHER, new DataOp.Clone(ANY, ANY, 0, 0, 0), new DataOp.Allocate(ANY, 1, 400_000)),
             List.of(),

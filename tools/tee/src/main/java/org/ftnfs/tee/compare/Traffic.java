@@ -10,6 +10,7 @@ import org.ftnfs.protocol.nfs.FileHandle;
 import org.ftnfs.protocol.nfs.NfsCall;
 import org.ftnfs.protocol.nfs.NfsProcedure;
 import org.ftnfs.protocol.nfs.SetAttributes;
+import org.ftnfs.protocol.nfsacl.AclCall;
 import org.ftnfs.protocol.rpc.RpcCall;
 import org.ftnfs.protocol.rpc.RpcError;
 import org.ftnfs.protocol.rpc.RpcException;
@@ -20,8 +21,6 @@ import org.jspecify.annotations.Nullable;
 
 /** Reads the ring and pairs each NFS call with its reply. */
 final class Traffic {
-    private static final int ACL_PROGRAM = 100227;
-    private static final int SETACL = 2;
     private static final int MAX_PENDING_CALLS = 1 << 14;
     private static final long MAX_PENDING_BYTES = 256 << 20;
     private static final int REMEMBERED_CALLS = 1 << 16;
@@ -112,7 +111,7 @@ final class Traffic {
             RpcCall header = RpcCall.decode(event.message());
             NfsProcedure procedure = NfsProcedure.of(header.procedure());
             // An ACL is not copied, but setting one changes the mode.
-            boolean setsAcl = header.program() == ACL_PROGRAM && header.procedure() == SETACL;
+            boolean setsAcl = header.program() == AclCall.PROGRAM && header.procedure() == AclCall.SETACL;
             if (!setsAcl
                     && (header.program() != NfsProcedure.PROGRAM
                             || procedure == null

@@ -2,6 +2,7 @@ package org.ftnfs.server.nfs4.file;
 
 import org.ftnfs.containerfs.FileSystem;
 import org.ftnfs.containerfs.FsException;
+import org.ftnfs.containerfs.NewAttributes;
 import org.ftnfs.containerfs.User;
 import org.ftnfs.containerfs.store.CacheMiss;
 import org.ftnfs.protocol.nfs4.Attribute;
@@ -63,7 +64,8 @@ final class AttributeOps {
         NewAttributes4 attributes = NewAttributes4.decode(op.attributes(), at.call.minorVersion, at.owners());
         Nfs4Exception.require(!attributes.set().has(Attribute.MODE_UMASK), Status4.INVAL);
         User user = attributes.wanted().size() == null ? file.user() : at.userFor(at.current, op.stateid(), true);
-        at.repaired(() -> at.fs.setAttributes(at.tx, user, file.file().id(), attributes.wanted()));
+        NewAttributes wanted = AclAttribute.forFile(at, file.file(), attributes.wanted(), op.attributes());
+        at.repaired(() -> at.fs.setAttributes(at.tx, user, file.file().id(), wanted));
         return new AttributeResult.SetAttr(attributes.set());
     }
 
@@ -71,7 +73,9 @@ final class AttributeOps {
         Bitmap mask = claimed.mask();
         Fattr actual = get(at, mask);
         Nfs4Exception.require(
-                mask.without(AttributeWriter.supportedIn(at.call.minorVersion)).isEmpty(), Status4.ATTRNOTSUPP);
+                mask.without(AclAttribute.supported(at, AttributeWriter.supportedIn(at.call.minorVersion)))
+                        .isEmpty(),
+                Status4.ATTRNOTSUPP);
         Nfs4Exception.require(!mask.has(Attribute.RDATTR_ERROR), Status4.INVAL);
         Nfs4Exception.require(actual.mask().equals(mask), Status4.MOVED);
         NewAttributes4.modeIn(NewAttributes4.split(claimed));

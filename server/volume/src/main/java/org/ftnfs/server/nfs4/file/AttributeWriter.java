@@ -54,7 +54,7 @@ final class AttributeWriter {
 
     AttributeWriter(Cursor at) {
         this.at = at;
-        supported = supportedIn(at.call.minorVersion);
+        supported = AclAttribute.supported(at, supportedIn(at.call.minorVersion));
     }
 
     static Bitmap supportedIn(int minorVersion) {
@@ -82,6 +82,7 @@ final class AttributeWriter {
             case SIZE -> out.writeLong(file == null ? Page.BYTES : file.size());
             case FSID -> out.writeLong(at.namespace.fsid()).writeLong(admitted == null ? 0 : admitted.exportRoot());
             case RDATTR_ERROR -> status.encode(out);
+            case ACL -> AclAttribute.write(at, admitted, PSEUDO_MODE, out);
             case FILEHANDLE -> at.namespace.handleOf(place).encode(out);
             case FILEID, MOUNTED_ON_FILEID -> out.writeLong(place.number());
             case MODE -> out.writeInt(file == null ? PSEUDO_MODE : file.mode());
@@ -109,10 +110,10 @@ final class AttributeWriter {
             case SUPPORTED_ATTRS -> supported.encode(out);
             case SUPPATTR_EXCLCREAT ->
                 NewAttributes4.EXCLUSIVE_CREATE.and(supported).encode(out);
-            case FH_EXPIRE_TYPE, NAMED_ATTR, UNIQUE_HANDLES, ACLSUPPORT, CASE_INSENSITIVE, FS_LAYOUT_TYPE ->
-                out.writeInt(0);
+            case FH_EXPIRE_TYPE, NAMED_ATTR, UNIQUE_HANDLES, CASE_INSENSITIVE, FS_LAYOUT_TYPE -> out.writeInt(0);
             case LINK_SUPPORT, SYMLINK_SUPPORT, CANSETTIME, CASE_PRESERVING, CHOWN_RESTRICTED, HOMOGENEOUS, NO_TRUNC ->
                 out.writeInt(1);
+            case ACLSUPPORT -> out.writeInt(AclAttribute.support(at));
             case LEASE_TIME -> out.writeInt(at.call.volume.leaseSeconds);
             case MAXFILESIZE -> out.writeLong(FileData.MAX_SIZE);
             case MAXLINK -> out.writeInt(Directories.MAX_LINKS);

@@ -1,11 +1,12 @@
 package org.ftnfs.server.nfs4.file;
 
+import org.ftnfs.containerfs.AttachedRows;
 import org.ftnfs.containerfs.Descriptor;
 import org.ftnfs.containerfs.Directories;
 import org.ftnfs.containerfs.FileSystem;
 import org.ftnfs.containerfs.FsException;
+import org.ftnfs.containerfs.NewAttributes;
 import org.ftnfs.containerfs.NewFile;
-import org.ftnfs.containerfs.Xattrs;
 import org.ftnfs.containerfs.store.CacheMiss;
 import org.ftnfs.protocol.nfs4.Attribute;
 import org.ftnfs.protocol.nfs4.Bitmap;
@@ -46,12 +47,17 @@ final class NameOps {
                 };
         byte[] name = Names4.check(op.name());
         NewAttributes4 attributes = NewAttributes4.decode(op.attributes(), at.call.minorVersion, at.owners());
+        NewAttributes wanted = AclAttribute.forNewFile(
+                at, directory.file(), op.type() == NameOp.Create.DIRECTORY, attributes.wanted(), op.attributes());
         FileSystem.Added added = at.repaired(
-                () -> at.fs.create(at.tx, directory.user(), directory.file().id(), name, what, attributes.wanted()));
+                () -> at.fs.create(at.tx, directory.user(), directory.file().id(), name, what, wanted));
         at.moveTo(at.namespace.cross(directory.of(at.tx.descriptor(added.file().id())), op.name()));
         Bitmap ignored = directory.user().uid() == 0
                 ? Bitmap.of(Attribute.SIZE)
                 : Bitmap.of(Attribute.SIZE, Attribute.OWNER, Attribute.OWNER_GROUP);
+        if (op.type() == NameOp.Create.SYMLINK) {
+            ignored = ignored.with(Attribute.ACL);
+        }
         return new NameResult.Create(
                 Changes.of(added.directory()), attributes.set().without(ignored));
     }
@@ -60,7 +66,7 @@ final class NameOps {
         Admission directory = directoryToChange(at);
         byte[] name = Names4.check(op.name());
         long id = directory.file().id();
-        countXattrsOf(at, directory, name);
+        countRowsOf(at, directory, name);
         try {
             return new NameResult.Changed(Changes.of(at.fs.remove(at.tx, directory.user(), id, name)));
         } catch (FsException e) {
@@ -76,7 +82,7 @@ final class NameOps {
         Admission to = directoryToChange(at);
         Admission from = inSameExport(source, to);
         Nfs4Exception.require(from.file().isDirectory(), Status4.NOTDIR);
-        countXattrsOf(at, to, Names4.check(op.to()));
+        countRowsOf(at, to, Names4.check(op.to()));
         try {
             FileSystem.Renamed renamed = at.fs.rename(
                     at.tx,
@@ -110,11 +116,11 @@ final class NameOps {
                 Bytes.wrap(at.fs.readLink(link.tx(), link.file().id())));
     }
 
-    /** A snapshot may have to keep the extended attributes of a file that goes, and they count as written. */
-    private static void countXattrsOf(Cursor at, Admission directory, byte[] name)
+    /** A snapshot may have to keep the extended attributes and ACLs of a file that goes, and they count as written. */
+    private static void countRowsOf(Cursor at, Admission directory, byte[] name)
             throws CacheMiss, FsException, Nfs4Exception {
         Directories.Entry entry = Directories.find(at.tx, directory.file(), name);
-        int bytes = entry == null ? 0 : Xattrs.bytesOf(at.tx.descriptor(entry.fileId()));
+        int bytes = entry == null ? 0 : AttachedRows.bytesOf(at.tx.descriptor(entry.fileId()));
         if (bytes > 0) {
             at.requireWriteBudget(bytes);
         }

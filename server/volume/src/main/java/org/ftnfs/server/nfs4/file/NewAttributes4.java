@@ -21,6 +21,7 @@ public record NewAttributes4(NewAttributes wanted, Bitmap set) {
     /** An exclusive create keeps its verifier apart from the times, so it can set every attribute that is writable. */
     public static final Bitmap EXCLUSIVE_CREATE = Bitmap.of(
             Attribute.SIZE,
+            Attribute.ACL,
             Attribute.MODE,
             Attribute.OWNER,
             Attribute.OWNER_GROUP,
@@ -31,6 +32,7 @@ public record NewAttributes4(NewAttributes wanted, Bitmap set) {
     private static final int MODE_BITS = 07777;
     private static final int UMASK_BITS = 0777;
 
+    /** Leaves the ACL to {@link AclAttribute}, since its meaning depends on the file. */
     public static NewAttributes4 decode(Fattr attributes, int minorVersion, Owners owners)
             throws CacheMiss, Nfs4Exception {
         Bitmap mask = attributes.mask();
@@ -41,12 +43,13 @@ public record NewAttributes4(NewAttributes wanted, Bitmap set) {
         ByteBuf size = values.get(Attribute.SIZE);
         return new NewAttributes4(
                 new NewAttributes(
-                        modeIn(values),
-                        idIn(values.get(Attribute.OWNER), OwnerNames.Kind.USER, owners),
-                        idIn(values.get(Attribute.OWNER_GROUP), OwnerNames.Kind.GROUP, owners),
-                        size == null ? null : size.readLong(),
-                        timeIn(values.get(Attribute.TIME_ACCESS_SET)),
-                        timeIn(values.get(Attribute.TIME_MODIFY_SET))),
+                                modeIn(values),
+                                idIn(values.get(Attribute.OWNER), OwnerNames.Kind.USER, owners),
+                                idIn(values.get(Attribute.OWNER_GROUP), OwnerNames.Kind.GROUP, owners),
+                                size == null ? null : size.readLong(),
+                                timeIn(values.get(Attribute.TIME_ACCESS_SET)),
+                                timeIn(values.get(Attribute.TIME_MODIFY_SET)))
+                        .withUmask(umaskIn(values.get(Attribute.MODE_UMASK))),
                 mask);
     }
 
@@ -69,12 +72,16 @@ public record NewAttributes4(NewAttributes wanted, Bitmap set) {
         int mode = given.readInt();
         int umask = masked == null ? 0 : masked.readInt();
         Nfs4Exception.require((mode & ~MODE_BITS) == 0 && (umask & ~UMASK_BITS) == 0, Status4.INVAL);
-        return mode & ~umask;
+        return mode;
     }
 
     private static @Nullable Integer idIn(@Nullable ByteBuf value, OwnerNames.Kind kind, Owners owners)
             throws CacheMiss, Nfs4Exception {
         return value == null ? null : owners.decode(kind, Xdr.readBytes(value, Xdr.UNBOUNDED));
+    }
+
+    private static int umaskIn(@Nullable ByteBuf modeAndUmask) {
+        return modeAndUmask == null ? 0 : modeAndUmask.getInt(Integer.BYTES);
     }
 
     private static NewAttributes.@Nullable Time timeIn(@Nullable ByteBuf value) {

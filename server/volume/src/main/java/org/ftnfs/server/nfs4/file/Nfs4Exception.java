@@ -49,6 +49,7 @@ public final class Nfs4Exception extends Exception {
             case TRY_LATER -> Status4.DELAY;
             case REPLY_TOO_SMALL -> Status4.TOOSMALL;
             case UNSUPPORTED_KIND -> Status4.BADTYPE;
+            case NOT_SUPPORTED -> Status4.ATTRNOTSUPP;
             case QUOTA_EXCEEDED -> Status4.DQUOT;
         };
     }

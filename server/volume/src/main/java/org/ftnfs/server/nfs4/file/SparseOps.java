@@ -3,7 +3,6 @@ package org.ftnfs.server.nfs4.file;
 import io.netty.buffer.ByteBuf;
 import java.util.List;
 import org.ftnfs.containerfs.DataRanges;
-import org.ftnfs.containerfs.Descriptor;
 import org.ftnfs.containerfs.Feature;
 import org.ftnfs.containerfs.FileSystem;
 import org.ftnfs.containerfs.FsException;
@@ -171,14 +170,22 @@ final class SparseOps {
     }
 
     private static Result clone(Cursor at, DataOp.Clone op) throws CacheMiss, FsException, Nfs4Exception {
-        Descriptor source = regular(at.savedPlace()).file();
+        Admission source = regular(at.savedPlace());
         long target = regular(at.place()).file().id();
         Nfs4Exception.require(Feature.SNAPSHOTS.isEnabled(at.tx), Status4.NOTSUPP);
         User reader = at.userFor(at.saved, op.source(), false);
         User writer = at.userFor(at.current, op.target(), true);
         at.requireWriteBudget(at.call.volume.store.transferBytes());
         at.repaired(() -> SparseFiles.clone(
-                at.tx, reader, source, op.sourceOffset(), writer, target, op.targetOffset(), op.length()));
+                at.tx,
+                reader,
+                source.tx(),
+                source.file(),
+                op.sourceOffset(),
+                writer,
+                target,
+                op.targetOffset(),
+                op.length()));
         return Result.OK;
     }
 

@@ -78,8 +78,8 @@ class AttributesTest extends FilesFixture {
                 .isEqualTo(Status4.BADXDR);
         assertThat(client.status(ROOT, setattr(Attribute.SIZE, out -> out.writeLong(0))))
                 .isEqualTo(Status4.ISDIR);
-        Fattr acl = new Fattr(new Bitmap(1 << 12, 0), Bytes.wrap(new byte[4]));
-        assertThat(client.status(ROOT, new AttributeOp.SetAttr(ANY, acl))).isEqualTo(Status4.ATTRNOTSUPP);
+        Fattr archive = new Fattr(new Bitmap(1 << 14, 0), Bytes.wrap(new byte[4]));
+        assertThat(client.status(ROOT, new AttributeOp.SetAttr(ANY, archive))).isEqualTo(Status4.ATTRNOTSUPP);
         assertThat(client.status(file("f", new byte[0]), setattr(Attribute.SIZE, out -> out.writeLong(-1))))
                 .isEqualTo(Status4.FBIG);
     }
