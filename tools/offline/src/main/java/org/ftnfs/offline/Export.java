@@ -6,9 +6,11 @@ import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayDeque;
+import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
 import org.apiguardian.api.API;
+import org.ftnfs.containerfs.Acl;
 import org.ftnfs.containerfs.Descriptor;
 import org.ftnfs.containerfs.Restore;
 import org.ftnfs.containerfs.Snapshots;
@@ -66,6 +68,7 @@ public final class Export {
             try (HostDirectory root = HostDirectory.open(target)) {
                 // Nobody else may swap a name for a symbolic link while modes are being set.
                 root.setMode(HostDirectory.SELF, 0700);
+                HostAcl.removeFrom(root);
                 try (HostDirectory linked = root.createDirectory(MARK)) {
                     new Export(volume, linked, progress).copyTree(from, top, root);
                 }
@@ -123,7 +126,7 @@ public final class Export {
         root.syncFileSystem();
         root.remove(MARK, true);
         copyXattrs(root.file, from, top);
-        setAttributes(root, HostDirectory.SELF, top);
+        setAttributes(root, HostDirectory.SELF, from, top);
         root.syncFileSystem();
         progress.addFile();
         if (unowned > 0) {
@@ -154,7 +157,7 @@ public final class Export {
             }
             default -> directory.createSpecial(path.name(), file.kind(), file.device());
         }
-        setAttributes(directory, path.name(), file);
+        setAttributes(directory, path.name(), path, file);
         if (file.links() > 1) {
             linked.link(id, directory, path.name());
         }
@@ -190,7 +193,8 @@ public final class Export {
     }
 
     /** The mode comes last: a change of owner clears set-id bits, and a directory's mode may shut us out. */
-    private void setAttributes(HostDirectory directory, byte[] name, Descriptor file) throws Failure {
+    private void setAttributes(HostDirectory directory, byte[] name, TreePath path, Descriptor file)
+            throws IOException {
         int mode = file.mode();
         try {
             directory.setOwner(name, file.uid(), file.gid());
@@ -206,7 +210,31 @@ public final class Export {
         mode &= file.uid() == -1 || file.gid() == -1 ? ~SET_ID_BITS : ~0;
         directory.setTimes(name, file.atime(), file.mtime());
         if (file.kind() != Descriptor.Kind.SYMLINK) {
-            directory.setMode(name, mode);
+            directory.setMode(name, copyAcls(directory, name, path, file, mode));
+        }
+    }
+
+    /** Gives the mode for the copy, which is narrower if the copy lacks its access ACL. */
+    private int copyAcls(HostDirectory directory, byte[] name, TreePath path, Descriptor file, int mode)
+            throws IOException {
+        List<Acl> acls = volume.tree().acls(file);
+        if (acls == null) {
+            progress.problem(path, "its ACL is damaged, so only its owner may use the copy");
+            return mode & ~077;
+        }
+        // An ACL sets the mode, which must still let us in.
+        HostAcl access = HostAcl.of(acls.get(0).withMode(mode | 0700));
+        try {
+            if (!acls.get(1).isEmpty()) {
+                HostAcl.of(acls.get(1)).write(directory, name, HostAcl.DEFAULT);
+            }
+            if (acls.get(0).isExtended()) {
+                access.write(directory, name, HostAcl.ACCESS);
+            }
+            return mode;
+        } catch (Failure e) {
+            progress.problem(path, "the target refuses its ACL, so its mode was narrowed: " + e.getMessage());
+            return access.narrow(mode);
         }
     }
 
@@ -230,7 +258,7 @@ public final class Export {
         public void leave(TreePath path, Descriptor directory) throws IOException {
             try (HostDirectory left = directories.pop()) {
                 copyXattrs(left.file, path, directory);
-                setAttributes(left, HostDirectory.SELF, directory);
+                setAttributes(left, HostDirectory.SELF, path, directory);
                 progress.addFile();
             } catch (Failure e) {
                 report(path, e);
@@ -245,7 +273,9 @@ public final class Export {
                 if (e.errno != Failure.EEXIST || !new String(name, StandardCharsets.ISO_8859_1).equals("lost+found")) {
                     throw e;
                 }
-                return parent.openDirectory(name);
+                HostDirectory existing = parent.openDirectory(name);
+                HostAcl.removeFrom(existing);
+                return existing;
             }
         }
 

@@ -35,7 +35,7 @@ final class HostXattrs {
         check(Libc.fsetxattr(file.descriptor, whole, value, value.length, 0));
     }
 
-    /** An ACL counts as an attribute. An SELinux label does not, because a client takes it from the mount. */
+    /** Leaves out the POSIX ACLs, and the SELinux label, which a client takes from the mount. */
     List<byte[]> namesOf(HostFile file) throws Failure {
         List<byte[]> names = new ArrayList<>();
         // Most files have none, and the large buffer is copied at each call.
@@ -49,7 +49,7 @@ final class HostXattrs {
                 start = end + 1;
             }
         }
-        names.removeIf(name -> Arrays.equals(name, SELINUX));
+        names.removeIf(name -> Arrays.equals(name, SELINUX) || HostAcl.isAttribute(name));
         return names;
     }
 

@@ -12,6 +12,8 @@ import java.util.Arrays;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.Objects;
+import org.ftnfs.containerfs.Acl;
+import org.ftnfs.containerfs.Acls;
 import org.ftnfs.containerfs.Descriptor;
 import org.ftnfs.containerfs.Descriptor.Kind;
 import org.ftnfs.containerfs.Directories;
@@ -51,8 +53,8 @@ public final class Import {
     private final HostXattrs xattrs = new HostXattrs();
     private long withAttributes;
     private @Nullable TreePath firstWithAttributes;
-    private long narrowed;
-    private @Nullable TreePath firstNarrowed;
+    private long withoutAcls;
+    private @Nullable TreePath firstWithoutAcls;
 
     private Import(VolumeWriter volume, HostStatus.Inode dataDirectory, Progress progress) {
         this.volume = volume;
@@ -116,6 +118,9 @@ public final class Import {
                 throw new IOException("the volume's " + into
                         + " is not empty, and nothing is overwritten; give --into a new directory");
             }
+            if (Acls.bytesOf(target) > 0) {
+                fs.setAcls(tx, User.ROOT, targetId, Acl.NONE, Acl.NONE);
+            }
             return fs.install(tx, targetId, MARK, NewFile.REGULAR, 0).file().id();
         });
         return id;
@@ -135,13 +140,17 @@ public final class Import {
         volume.change(tx -> fs.remove(tx, User.ROOT, top.id, MARK).after().id());
         finishFile(top.id, top.status, top.path);
         if (firstWithAttributes != null) {
-            progress.remark("The extended attributes or ACLs of " + Progress.count(withAttributes, "file")
+            progress.remark("Some extended attributes of " + Progress.count(withAttributes, "file")
                     + ", such as " + firstWithAttributes
                     + ", were left out, because a volume stores only the attributes user.*.");
         }
-        if (firstNarrowed != null) {
-            progress.remark("The modes of " + Progress.count(narrowed, "file") + ", such as " + firstNarrowed
-                    + ", were narrowed, so that nobody gains a right by the loss of an ACL.");
+        if (firstWithoutAcls != null) {
+            progress.remark("The ACLs of " + Progress.count(withoutAcls, "file") + ", such as " + firstWithoutAcls
+                    + ", were left out, because "
+                    + (volume.has(Feature.ACLS)
+                            ? "they have more than 1,024 entries, or two for one id"
+                            : "the volume lacks the feature acls, which `ftnfs upgrade` adds")
+                    + ". The modes were narrowed, so that nobody gains a right.");
         }
     }
 
@@ -199,13 +208,13 @@ public final class Import {
     }
 
     private long copySpecial(Level parent, TreePath path, HostStatus status) throws IOException {
-        AccessAcl acl = status.kind() == Kind.SYMLINK ? AccessAcl.NONE : AccessAcl.of(parent.source, path.name());
+        HostAcl acl = status.kind() == Kind.SYMLINK ? HostAcl.NONE : HostAcl.read(parent.source, path.name());
         boolean isDevice = status.kind() == Kind.BLOCK || status.kind() == Kind.CHARACTER;
         NewFile what = status.kind() == Kind.SYMLINK
                 ? NewFile.symlink(parent.source.readLink(path.name()))
                 : NewFile.special(status.kind(), isDevice ? status.device() : 0);
         long id = create(parent, path.name(), what);
-        finishFile(id, acl.isPresent() ? withoutAttributes(status, acl, path) : status, path);
+        finishFile(id, copyAcls(id, status, acl, HostAcl.NONE, path), path);
         return id;
     }
 
@@ -276,11 +285,12 @@ public final class Import {
         progress.addFile();
     }
 
-    /** Copies the file's extended attributes. Gives its status, with the mode that its copy gets. */
+    /** Copies the file's extended attributes and ACLs. Gives its status, with the mode that its copy gets. */
     private HostStatus copyAttributes(HostFile file, long id, TreePath path) throws IOException {
         HostStatus status = file.status();
-        AccessAcl acl = AccessAcl.of(file);
-        boolean leavesSomeOut = acl.isPresent();
+        HostAcl access = HostAcl.read(file, HostAcl.ACCESS);
+        HostAcl defaults = status.kind() == Kind.DIRECTORY ? HostAcl.read(file, HostAcl.DEFAULT) : HostAcl.NONE;
+        boolean leavesSomeOut = false;
         try {
             for (byte[] name : xattrs.namesOf(file)) {
                 if (HostXattrs.isOfUser(name)) {
@@ -292,7 +302,10 @@ public final class Import {
         } catch (Failure e) {
             progress.problem(path, "its extended attributes were not imported: " + e.getMessage());
         }
-        return leavesSomeOut ? withoutAttributes(status, acl, path) : status;
+        if (leavesSomeOut && withAttributes++ == 0) {
+            firstWithAttributes = path;
+        }
+        return copyAcls(id, status, access, defaults, path);
     }
 
     private void copyXattr(long id, byte[] name, byte[] value, TreePath path) throws IOException {
@@ -314,14 +327,29 @@ public final class Import {
         }
     }
 
-    private HostStatus withoutAttributes(HostStatus status, AccessAcl acl, TreePath path) {
-        if (withAttributes++ == 0) {
-            firstWithAttributes = path;
+    /** Gives the status with the mode that the copy gets, which is narrower if the volume cannot take the ACLs. */
+    private HostStatus copyAcls(long id, HostStatus status, HostAcl access, HostAcl defaults, TreePath path)
+            throws IOException {
+        if (!access.isPresent() && !defaults.isPresent()) {
+            return status;
         }
-        int mode = acl.narrow(status.mode());
-        if (mode != status.mode() && narrowed++ == 0) {
-            firstNarrowed = path;
+        long copied = volume.change(tx -> {
+            try {
+                // The mode stays closed until the file is whole.
+                int mode = tx.descriptor(id).mode();
+                Acl acl = access.isPresent() ? access.toAcl().withMode(mode) : Acl.NONE;
+                fs.setAcls(tx, User.ROOT, id, acl, defaults.toAcl());
+                return 1;
+            } catch (FsException refused) {
+                return 0;
+            }
+        });
+        if (copied == 1) {
+            return status;
         }
-        return status.withMode(mode);
+        if (withoutAcls++ == 0) {
+            firstWithoutAcls = path;
+        }
+        return status.withMode(access.narrow(status.mode()));
     }
 }

@@ -95,6 +95,8 @@ final class Libc {
 
     static native long lgetxattr(byte[] path, byte[] name, byte[] value, long bytes);
 
+    static native int lsetxattr(byte[] path, byte[] name, byte[] value, long bytes, int flags);
+
     static native long lseek(int file, long offset, int whence);
 
     static native long pread(int file, ByteBuffer into, long bytes, long offset);

@@ -27,7 +27,10 @@ class ImportedAclTest {
     @TempDir
     Path directory;
 
-    /** The entries are in getfacl's order, each as a tag of the kernel's and its rights in octal. */
+    /**
+     * The entries are in getfacl's order, each as a tag of the kernel's and its rights in octal. The named one is there
+     * twice, which Linux allows and a volume does not.
+     */
     @ParameterizedTest
     @CsvSource({
         "a user's right does not pass to the group,     file, 1:6 2:6 4:0 16:6 32:0, rw-------",
@@ -39,7 +42,8 @@ class ImportedAclTest {
         "the top directory,                             top,  1:7 4:0 8:7 16:7 32:0, rwx------",
         "a FIFO,                                        fifo, 1:6 2:6 4:0 16:6 32:0, rw-------"
     })
-    void nobodyGainsARight(String rule, String kind, String entries, String expected) throws Exception {
+    void nobodyGainsARightByAnAclThatIsLeftOut(String rule, String kind, String entries, String expected)
+            throws Exception {
         Path source = Files.createDirectory(directory.resolve("source"));
         String name = kind.equals("top") ? "" : kind;
         Files.createFile(source.resolve("file"));
@@ -48,7 +52,7 @@ class ImportedAclTest {
         try (HostDirectory top = HostDirectory.open(source)) {
             top.createSpecial("fifo".getBytes(StandardCharsets.US_ASCII), Descriptor.Kind.FIFO, 0);
         }
-        setAcl(source.resolve(name), entries);
+        setAcl(source.resolve(name), entries.replaceFirst(" [28]:.", "$0$0"));
         StringWriter output = new StringWriter();
 
         Import.run(source, directory.resolve("data"), TreePath.ROOT, progress(output));
