@@ -1,10 +1,12 @@
 package org.ftnfs.simulation;
 
 import java.util.function.Consumer;
+import org.ftnfs.protocol.nfs.FileHandle;
 import org.ftnfs.protocol.nfs.NfsCall;
 import org.ftnfs.protocol.nfs.NfsResult;
 import org.ftnfs.protocol.nfs.NfsStatus;
 import org.ftnfs.protocol.nfs.Stability;
+import org.ftnfs.protocol.nfsacl.AclCall;
 
 /** Does one operation at a time, and has each answer checked. */
 final class Client {
@@ -53,23 +55,40 @@ final class Client {
         world.note(name, op);
         clients.history.onCall(op);
         isInDoubt = false;
+        if (op.kind() == Operation.Kind.SET_ACL || op.kind() == Operation.Kind.GET_ACL) {
+            sendAboutAcl(op, answer -> finish(op, answer, false, onAnswer));
+            return;
+        }
         send(op, result -> {
-            Answer answer = clients.codec.answerOf(op, result);
-            world.note(name, "#" + op.id() + " " + answer);
-            world.count("operation");
             boolean partial = result instanceof NfsResult.Listing listing && !listing.eof();
-            if (partial || clients.excuses(op, result.status())) {
-                // The refusal of a repeated write says nothing of its first attempt, so it stays unfinished.
-                if (!isInDoubt) {
-                    clients.history.onRefusal(op);
-                }
-            } else {
-                clients.history.onAnswer(op, answer);
-                world.count((session == null ? "" : "v4 ") + op.kind() + " got " + answer.status());
-            }
-            busy = false;
-            onAnswer.accept(answer);
+            finish(op, clients.codec.answerOf(op, result), partial, onAnswer);
         });
+    }
+
+    private void finish(Operation op, Answer answer, boolean partial, Consumer<Answer> onAnswer) {
+        world.note(name, "#" + op.id() + " " + answer);
+        world.count("operation");
+        if (partial || clients.excuses(op, answer.status())) {
+            // The refusal of a repeated write says nothing of its first attempt, so it stays unfinished.
+            if (!isInDoubt) {
+                clients.history.onRefusal(op);
+            }
+        } else {
+            clients.history.onAnswer(op, answer);
+            world.count((session == null ? "" : "v4 ") + op.kind() + " got " + answer.status());
+        }
+        busy = false;
+        onAnswer.accept(answer);
+    }
+
+    private void sendAboutAcl(Operation op, Consumer<Answer> onAnswer) {
+        FileHandle file = clients.codec.handleOf(op.snapshot(), op.object());
+        if (session == null) {
+            AclCall call = AclCodec.callFor(op, file);
+            mount.callRaw(call, reply -> onAnswer.accept(AclCodec.answerOf(call, reply)));
+        } else {
+            session.call(AclCodec.opsFor(op, file), reply -> onAnswer.accept(AclCodec.answerOf(op, reply)));
+        }
     }
 
     /** A write that may already be on the disk cannot be taken as refused, so it is sent until there is space. */

@@ -1,5 +1,6 @@
 package org.ftnfs.simulation;
 
+import io.netty.buffer.ByteBuf;
 import java.util.ArrayList;
 import java.util.List;
 import org.ftnfs.protocol.nfs.FileType;
@@ -96,8 +97,12 @@ final class Clients {
 
     /** Runs the world until the call is answered. The model does not hear of it, so it must change nothing. */
     NfsResult await(Client client, NfsCall call) {
-        NfsResult[] result = new NfsResult[1];
-        client.mount.call(call, given -> result[0] = given);
+        return call.procedure().decodeResult(awaitRaw(client, call));
+    }
+
+    ByteBuf awaitRaw(Client client, org.ftnfs.protocol.rpc.Request call) {
+        ByteBuf[] result = new ByteBuf[1];
+        client.mount.callRaw(call, given -> result[0] = given);
         if (!cluster.world.runUntil(() -> result[0] != null, MAX_WAIT)) {
             throw new AssertionError("no answer to " + call + "\n" + cluster.describe());
         }
@@ -148,6 +153,7 @@ final class Clients {
         } else if (object.type() == FileType.SYMLINK) {
             reader.ask(onObject(Kind.READLINK, object.id()));
         } else {
+            reader.ask(onObject(Kind.GET_ACL, object.id()));
             for (int cell = 0; cell < object.size() / Operation.CELL_BYTES; cell += Operation.MAX_CELLS) {
                 reader.ask(onFile(Kind.READ, object.id(), cell, Operation.MAX_CELLS));
             }

@@ -43,6 +43,7 @@ final class Expectations {
             case LOOKUP, GETATTR -> new Outcome(state, Answer.ok(statOf(node)));
             case LIST -> new Outcome(state, Answer.ok(namesIn(node)));
             case READ -> new Outcome(state, Answer.ok(writersOf(node, op), node.size()));
+            case GET_ACL -> new Outcome(state, AclCodec.answerFor(node.mode()));
             case READLINK -> new Outcome(state, Answer.ok(node.target()));
             default -> new Outcome(state.after(plan), Answer.DONE);
         };
@@ -54,7 +55,7 @@ final class Expectations {
         return switch (op.kind()) {
             case LOOKUP -> command(op, Verb.LOOKUP, entry);
             case LIST -> command(op, Verb.READDIRPLUS, object);
-            case GETATTR -> command(op, Verb.GETATTR, object);
+            case GETATTR, GET_ACL -> command(op, Verb.GETATTR, object);
             case READ -> command(op, Verb.READ, object);
             case READLINK -> command(op, Verb.READLINK, object);
             case CREATE -> command(op, Verb.CREATE, entry);
@@ -69,6 +70,7 @@ final class Expectations {
                 command(op, Verb.WRITE, object).with(Option.OFFSET, op.offset()).with(Option.LENGTH, (long)
                         op.length());
             case RESIZE -> command(op, Verb.SETATTR, object).with(Option.SIZE, op.offset());
+            case SET_ACL -> command(op, Verb.SETATTR, object).with(Option.MODE, AclCodec.modeSetBy(op));
         };
     }
 

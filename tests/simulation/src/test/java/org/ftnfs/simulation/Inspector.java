@@ -12,6 +12,8 @@ import org.ftnfs.protocol.nfs.FileType;
 import org.ftnfs.protocol.nfs.NfsCall;
 import org.ftnfs.protocol.nfs.NfsResult;
 import org.ftnfs.protocol.nfs.NfsStatus;
+import org.ftnfs.protocol.nfsacl.AclCall;
+import org.ftnfs.protocol.nfsacl.AclLists;
 import org.ftnfs.protocol.xdr.Bytes;
 
 /**
@@ -21,7 +23,7 @@ import org.ftnfs.protocol.xdr.Bytes;
 final class Inspector {
     record Found(FileHandle handle, Attributes attributes) {}
 
-    /** What a restore must bring back of an object. The content is a link's target, or a file's size and checksum. */
+    /** What a restore must bring back of an object. The content is a link's target, or a file's size, checksum and ACL. */
     record Content(FileType type, int uid, String content) {}
 
     private final Clients clients;
@@ -96,7 +98,8 @@ final class Inspector {
             var read = (NfsResult.Read) call(new NfsCall.Read(found.handle(), offset, Settings.TRANSFER_BYTES));
             checksum.update(read.data().nioBuffer());
         }
-        return size + ":" + checksum.getValue();
+        AclCall acl = new AclCall.GetAcl(found.handle(), AclLists.ALL);
+        return size + ":" + checksum.getValue() + ":" + AclCodec.answerOf(acl, clients.awaitRaw(client, acl));
     }
 
     private FileHandle lookUp(FileHandle directory, String name) {

@@ -51,12 +51,14 @@ record Operation(int id, Kind kind, Entry entry, Entry newEntry, int object, int
         WRITE,
         /** A COMMIT follows the write, and both are repeated until their verifiers agree. */
         UNSTABLE_WRITE,
-        RESIZE;
+        RESIZE,
+        SET_ACL,
+        GET_ACL;
 
         /** Removing, renaming and shrinking must work on a full disk. */
         boolean mayNeedSpace() {
             return switch (this) {
-                case CREATE, MKDIR, SYMLINK, LINK, WRITE, UNSTABLE_WRITE -> true;
+                case CREATE, MKDIR, SYMLINK, LINK, WRITE, UNSTABLE_WRITE, SET_ACL -> true;
                 default -> false;
             };
         }
@@ -91,7 +93,7 @@ record Operation(int id, Kind kind, Entry entry, Entry newEntry, int object, int
                     case LOOKUP, CREATE, MKDIR, SYMLINK, REMOVE, RMDIR -> entry.toString();
                     case RENAME -> entry + " to " + newEntry;
                     case LINK -> "#" + object + " as " + entry;
-                    case LIST, GETATTR, READLINK -> "#" + object;
+                    case LIST, GETATTR, READLINK, SET_ACL, GET_ACL -> "#" + object;
                     case READ, WRITE, UNSTABLE_WRITE -> "#" + object + " at " + cell + "+" + cells;
                     case RESIZE -> "#" + object + " to " + cell;
                 };

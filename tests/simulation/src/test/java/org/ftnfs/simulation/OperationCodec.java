@@ -103,6 +103,7 @@ final class OperationCodec {
             case WRITE -> new NfsCall.Write(object, op.offset(), op.length(), Stability.FILE_SYNC, data(op));
             case UNSTABLE_WRITE -> new NfsCall.Write(object, op.offset(), op.length(), Stability.UNSTABLE, data(op));
             case RESIZE -> new NfsCall.SetAttr(object, SetAttributes.NONE.withSize(op.offset()), null);
+            case SET_ACL, GET_ACL -> throw new IllegalArgumentException(op + " is no call of NFSv3");
         };
     }
 

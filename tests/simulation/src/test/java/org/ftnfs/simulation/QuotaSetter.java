@@ -29,7 +29,9 @@ final class QuotaSetter {
     /** A file, and the quota of the tree in which it has a name, if any. */
     private record Found(Attributes attributes, QuotaId tree) {
         Usage usage() {
-            return new Usage(attributes.type() == FileType.REGULAR ? attributes.used() : 0, 1);
+            return new Usage(
+                    attributes.type() == FileType.REGULAR ? attributes.used() + AclCodec.bytesOf(attributes.mode()) : 0,
+                    1);
         }
     }
 

@@ -177,7 +177,7 @@ sealed interface Request extends Step {
             if (to.size() > from.size()) {
                 FileData.resize(tx, to, 0);
             }
-            SparseFiles.clone(tx, User.ROOT, from, 0, User.ROOT, to.id(), 0, 0);
+            SparseFiles.clone(tx, User.ROOT, tx, from, 0, User.ROOT, to.id(), 0, 0);
         }
     }
 
@@ -222,7 +222,7 @@ sealed interface Request extends Step {
             long first = (start + Page.BYTES - 1) / Page.BYTES * Page.BYTES;
             FileData.resize(tx, to, Math.max(to.size(), end));
             SparseFiles.clone(
-                    tx, User.ROOT, from, first, User.ROOT, to.id(), first, end / Page.BYTES * Page.BYTES - first);
+                    tx, User.ROOT, tx, from, first, User.ROOT, to.id(), first, end / Page.BYTES * Page.BYTES - first);
             SparseFiles.punch(tx, User.ROOT, to.id(), start, MARGIN);
             SparseFiles.punch(tx, User.ROOT, to.id(), end - MARGIN, MARGIN);
         }

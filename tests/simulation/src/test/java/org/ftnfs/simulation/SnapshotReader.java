@@ -14,6 +14,7 @@ final class SnapshotReader {
     static final List<String> EVENTS = List.of(
             "a snapshot's READ got OK",
             "a snapshot's LIST got OK",
+            "a snapshot's GET_ACL got OK",
             "a snapshot's READLINK got OK",
             "a snapshot's LOOKUP got NOENT",
             "a snapshot's READ got STALE");
@@ -76,7 +77,7 @@ final class SnapshotReader {
             op = clients.onObject(Kind.READLINK, object);
         } else if (stat.type() == FileType.REGULAR) {
             int cell = world.random.nextInt(1 + (int) (stat.size() / Operation.CELL_BYTES));
-            op = clients.onFile(Kind.READ, object, cell, Operation.MAX_CELLS);
+            op = clients.onFile(world.chance(0.2) ? Kind.GET_ACL : Kind.READ, object, cell, Operation.MAX_CELLS);
         } else if (known.size() == 1 || world.chance(0.5)) {
             op = clients.onObject(Kind.LIST, object);
         } else {

@@ -42,6 +42,8 @@ final class Workload {
             Kind.WRITE,
             Kind.WRITE,
             Kind.RESIZE,
+            Kind.SET_ACL,
+            Kind.GET_ACL,
             Kind.UNSTABLE_WRITE,
             Kind.UNSTABLE_WRITE);
     private static final List<Kind> TREE_MIX = List.of(

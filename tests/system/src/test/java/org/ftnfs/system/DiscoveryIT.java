@@ -23,6 +23,7 @@ import org.ftnfs.protocol.nfs.NfsCall;
 import org.ftnfs.protocol.nfs.NfsResult;
 import org.ftnfs.protocol.nfs.NfsStatus;
 import org.ftnfs.protocol.nfs.SetAttributes;
+import org.ftnfs.protocol.nfsacl.AclCall;
 import org.ftnfs.protocol.portmap.Rpcbind;
 import org.ftnfs.protocol.rpc.Credentials;
 import org.ftnfs.protocol.rpc.Request;
@@ -48,7 +49,7 @@ import org.junit.jupiter.api.extension.RegisterExtension;
 @Privileged
 class DiscoveryIT {
     private static final String SECOND_ADDRESS = "127.0.0.77";
-    private static final int ACL_PROGRAM = 100_227;
+    private static final int NIS_PROGRAM = 100_004;
 
     @RegisterExtension
     final Lab lab = new Lab();
@@ -80,8 +81,8 @@ class DiscoveryIT {
                 .contains("127.0.0.1.8.1");
         assertThat(Command.run("rpcinfo", "127.0.0.1").succeeded()).contains("::.8.1");
         assertThat(Command.run("rpcinfo", "-T", "tcp", "127.0.0.1", "100227", "3")
-                        .err())
-                .contains("not registered");
+                        .succeeded())
+                .contains("version 3 ready");
         assertThat(Command.run("showmount", "-e", "127.0.0.1").succeeded()).contains("127.0.0.0/8");
         assertThat(Command.run("showmount", "-e", "::1").succeeded()).contains("::1");
         Command.run("nfs-cp", lab.file("text", "found"), "nfs://127.0.0.1//copy")
@@ -106,7 +107,8 @@ class DiscoveryIT {
         }));
         assertThat(Xdr.readBytes(address, 100)).hasToString(SECOND_ADDRESS + ".8.1");
         assertThat(udpPortOf(portmap, MountProcedure.PROGRAM)).isEqualTo(2049);
-        assertThat(udpPortOf(portmap, ACL_PROGRAM)).isZero();
+        assertThat(udpPortOf(portmap, AclCall.PROGRAM)).isEqualTo(2049);
+        assertThat(udpPortOf(portmap, NIS_PROGRAM)).isZero();
 
         assertServesOverUdp(connect(SECOND_ADDRESS, 2049));
         assertThat(Command.run("nfs-ls", "--discovery", "nfs://").out())

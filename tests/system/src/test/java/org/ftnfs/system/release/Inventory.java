@@ -19,8 +19,12 @@ import org.ftnfs.protocol.nfs4.Stateid;
 import org.ftnfs.protocol.nfs4.Status4;
 import org.ftnfs.protocol.nfs4.XattrOp;
 import org.ftnfs.protocol.nfs4.XattrResult;
+import org.ftnfs.protocol.nfsacl.AclEntry;
+import org.ftnfs.protocol.nfsacl.AclLists;
 import org.ftnfs.protocol.xdr.Bytes;
+import org.ftnfs.system.harness.AclClient;
 import org.ftnfs.system.harness.Service;
+import org.ftnfs.system.harness.Session;
 
 /** All that a client can see of a volume, a line for each name. The kept volumes fix the form of the lines. */
 final class Inventory {
@@ -33,24 +37,28 @@ final class Inventory {
     /** This is null if the lines are to have only what NFSv3 shows. */
     private final Session session;
 
-    private Inventory(NfsClient nfs, Session session) {
+    private final AclClient acls;
+
+    private Inventory(NfsClient nfs, Session session, AclClient acls) {
+        this.acls = acls;
         this.session = session;
         this.nfs = nfs;
     }
 
     static List<String> of(Service service) throws IOException {
         try (NfsClient nfs = service.mount()) {
-            Inventory inventory = new Inventory(nfs, null);
+            Inventory inventory = new Inventory(nfs, null, null);
             inventory.add("", 0, nfs.root());
             return inventory.lines;
         }
     }
 
-    /** Adds a line to each file and directory, with its extended attributes and where it has data. */
+    /** Adds lines to each file and directory, with its extended attributes, where it has data, and its ACLs. */
     static List<String> withFeatures(Service service, String path) throws IOException {
         try (NfsClient nfs = service.mount(path);
-                Session session = new Session(service, "inventory")) {
-            Inventory inventory = new Inventory(nfs, session);
+                Session session = new Session(service, "inventory");
+                AclClient acls = new AclClient(service)) {
+            Inventory inventory = new Inventory(nfs, session, acls);
             inventory.add("", 0, nfs.root());
             return inventory.lines;
         }
@@ -79,6 +87,8 @@ final class Inventory {
                     + (of.type() == FileType.REGULAR
                             ? " used=" + of.used() + " data=" + dataOf(handle, of.size())
                             : ""));
+            AclLists lists = acls.get(handle);
+            lines.add(path + "/ acl=" + textOf(lists.access()) + " default=" + textOf(lists.defaults()));
         }
         if (of.type() == FileType.DIRECTORY) {
             for (DirectoryEntry entry : nfs.list(handle)) {
@@ -132,6 +142,12 @@ final class Inventory {
         return reply.status() == Status4.NXIO
                 ? size
                 : reply.last(DataResult.Seek.class).offset();
+    }
+
+    private static List<String> textOf(List<AclEntry> acl) {
+        return acl.stream()
+                .map(entry -> "%x:%d:%o".formatted(entry.type(), entry.id(), entry.rights()))
+                .toList();
     }
 
     private static String escape(byte[] name) {

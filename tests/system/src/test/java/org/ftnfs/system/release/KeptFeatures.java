@@ -23,11 +23,13 @@ import org.ftnfs.protocol.nfs4.Stateid;
 import org.ftnfs.protocol.nfs4.Status4;
 import org.ftnfs.protocol.nfs4.XattrOp;
 import org.ftnfs.protocol.xdr.Bytes;
+import org.ftnfs.system.harness.AclClient;
 import org.ftnfs.system.harness.Command;
 import org.ftnfs.system.harness.Node;
 import org.ftnfs.system.harness.Payload;
 import org.ftnfs.system.harness.Product;
 import org.ftnfs.system.harness.Service;
+import org.ftnfs.system.harness.Session;
 
 /** Makes and describes what format 2 added to a kept volume. The kept volumes fix the form of the lines. */
 final class KeptFeatures {
@@ -51,13 +53,14 @@ final class KeptFeatures {
                 .succeeded();
     }
 
-    /** Adds clones, holes, extended attributes and quotas to a directory that {@link VolumeKeeper} has filled. */
+    /** Adds clones, holes, extended attributes, ACLs and quotas to a directory that {@link VolumeKeeper} has filled. */
     void add(String name, int id) throws IOException {
         run("quota", "set", "--directory", "/" + name, "--bytes", "1G");
         run("quota", "set", "--user", id, "--bytes", "100M", "--files", 50);
         run("quota", "set", "--group", id, "--files", 60);
         try (NfsClient nfs = node.service().mount();
-                Session session = new Session(node.service(), "keeper")) {
+                Session session = new Session(node.service(), "keeper");
+                AclClient acls = new AclClient(node.service())) {
             FileHandle top = nfs.lookup(nfs.root(), name);
             FileHandle large = nfs.lookup(top, "large");
             FileHandle clone = nfs.create(top, "clone");
@@ -68,15 +71,20 @@ final class KeptFeatures {
             session.ok(put(large), new DataOp.Deallocate(ANYONE, 200_000, 20_000));
             session.ok(put(large), set("colour", Bytes.of(name)), set("empty", Bytes.EMPTY));
             session.ok(put(top), set("long", Bytes.wrap(Payload.of(id, 5_000))));
+            acls.set(large, AclClient.naming(id), List.of());
+            acls.set(nfs.mkdir(top, "team"), AclClient.naming(id), AclClient.naming(id + 10));
+            nfs.create(nfs.lookup(top, "team"), "heir");
         }
     }
 
-    /** Changes extended attributes that a snapshot has, and leaves a client that keeps writers out of a file. */
+    /** Changes extended attributes and an ACL that a snapshot has, and leaves a client that keeps writers out of a file. */
     void change(String name) throws IOException {
         try (NfsClient nfs = node.service().mount();
-                Session session = new Session(node.service(), "holder")) {
+                Session session = new Session(node.service(), "holder");
+                AclClient acls = new AclClient(node.service())) {
             FileHandle large = nfs.lookup(nfs.lookup(nfs.root(), name), "large");
             session.ok(put(large), set("colour", Bytes.of("changed")), new XattrOp.RemoveXattr(Bytes.of("empty")));
+            acls.set(large, AclClient.naming(3000), List.of());
             session.ok(new HandleOp.PutRootFh(), open(StateOp.Open.READ, StateOp.Open.WRITE));
         }
     }

@@ -108,6 +108,7 @@ class VolumeKeeper {
         assertThat(lines).filteredOn(line -> line.startsWith("quota ")).hasSize(6);
         assertThat(lines).filteredOn(line -> line.startsWith("snapshot ")).hasSize(3);
         assertThat(lines).anyMatch(line -> line.matches(".*/large/ xattrs=\\[colour:.*data=\\[0-\\d+, \\d+-300001]"));
+        assertThat(lines).anyMatch(line -> line.matches(".*/team/ acl=.* 2:2001:6.* default=.* 1002:2011:6.*"));
         Files.write(kept.resolve("features.txt"), lines);
     }
 

@@ -21,6 +21,7 @@ import org.ftnfs.protocol.nfs.NfsStatus;
 import org.ftnfs.protocol.nfs.NfsTime;
 import org.ftnfs.protocol.nfs.SetAttributes;
 import org.ftnfs.protocol.nfs.SetTime;
+import org.ftnfs.protocol.nfsacl.AclCall;
 import org.ftnfs.protocol.rpc.Credentials;
 import org.ftnfs.protocol.rpc.Request;
 import org.ftnfs.protocol.rpc.RpcError;
@@ -33,7 +34,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class RpcIT extends OnSharedPair {
-    private static final int NFS_ACL_PROGRAM = 100_227;
+    private static final int NIS_PROGRAM = 100_004;
 
     private static Request bare(int program, int version, int procedure) {
         return Request.raw(program, version, procedure, out -> {});
@@ -55,9 +56,10 @@ class RpcIT extends OnSharedPair {
     }
 
     @Test
-    void theAclProgramIsUnavailableAndTheConnectionStays() throws IOException {
+    void anUnknownProgramIsUnavailableAndTheConnectionStays() throws IOException {
         try (Wire wire = new Wire(shared.service())) {
-            assertThat(wire.exchange(1, bare(NFS_ACL_PROGRAM, 3, 0)).error()).isEqualTo(RpcError.PROG_UNAVAIL);
+            assertThat(wire.exchange(1, bare(NIS_PROGRAM, 2, 0)).error()).isEqualTo(RpcError.PROG_UNAVAIL);
+            assertThat(wire.exchange(2, bare(AclCall.PROGRAM, 2, 0)).error()).isEqualTo(RpcError.programMismatch(3, 3));
             assertStillWorks(wire);
         }
     }

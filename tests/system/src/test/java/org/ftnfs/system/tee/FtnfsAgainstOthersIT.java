@@ -3,14 +3,19 @@ package org.ftnfs.system.tee;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.io.IOException;
+import java.net.InetSocketAddress;
 import java.nio.file.Path;
+import java.util.List;
 import org.ftnfs.protocol.client.NfsClient;
+import org.ftnfs.protocol.nfs.FileHandle;
+import org.ftnfs.system.harness.AclClient;
 import org.ftnfs.system.harness.Ganesha;
 import org.ftnfs.system.harness.Lab;
 import org.ftnfs.system.harness.LinuxGuest;
 import org.ftnfs.system.harness.Pair;
 import org.ftnfs.system.harness.Privileged;
 import org.ftnfs.system.harness.Product;
+import org.ftnfs.system.harness.Service;
 import org.ftnfs.tee.report.Report;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
@@ -46,6 +51,18 @@ class FtnfsAgainstOthersIT {
         Pair pair = attachPair(tee, "knfsd.toml");
         load.begin(tee.url(), "vers=3");
         verify(tee, load, pair);
+        assertRelaysAcls(tee);
+    }
+
+    private static void assertRelaysAcls(Tee tee) throws IOException {
+        Service relay =
+                new Service(new InetSocketAddress(tee.url().host(), tee.url().nfsPort()));
+        try (NfsClient nfs = NfsClient.mount(tee.url());
+                AclClient acls = new AclClient(relay)) {
+            FileHandle file = nfs.create(nfs.root(), "with-an-acl");
+            acls.set(file, AclClient.naming(1001), List.of());
+            assertThat(acls.get(file).access()).isEqualTo(AclClient.naming(1001));
+        }
     }
 
     private Pair attachPair(Tee tee, String rules) {

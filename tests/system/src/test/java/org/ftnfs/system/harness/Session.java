@@ -1,4 +1,4 @@
-package org.ftnfs.system.release;
+package org.ftnfs.system.harness;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -16,37 +16,41 @@ import org.ftnfs.protocol.nfs4.SessionResult;
 import org.ftnfs.protocol.nfs4.Status4;
 import org.ftnfs.protocol.rpc.Credentials;
 import org.ftnfs.protocol.xdr.Bytes;
-import org.ftnfs.system.harness.Service;
-import org.ftnfs.system.harness.Wait;
 
 /** A session of NFSv4.2 with one slot, for what NFSv3 can neither make nor see. Closing it leaves it on the server. */
-final class Session implements AutoCloseable {
+public final class Session implements AutoCloseable {
     private static final ChannelLimits LIMITS = new ChannelLimits(0, 1 << 18, 1 << 18, 4_096, 8, 1);
 
     private final BlockingRpc rpc;
     private final SessionId id;
     private int sequence;
 
-    Session(Service service, String owner) throws IOException {
+    public Session(Service service, String owner) throws IOException {
         rpc = new BlockingRpc(service.address(), Wait.PATIENCE);
-        var client = succeeded(send(List.of(new SessionOp.ExchangeId(
-                        System.nanoTime(), Bytes.of(owner), 0, SessionOp.Protection.NONE, Bytes.EMPTY))))
+        var client = succeeded(send(
+                        Credentials.ROOT,
+                        List.of(new SessionOp.ExchangeId(
+                                System.nanoTime(), Bytes.of(owner), 0, SessionOp.Protection.NONE, Bytes.EMPTY))))
                 .last(SessionResult.ExchangeId.class);
         Op create = new SessionOp.CreateSession(
                 client.clientId(), client.sequence(), 0, LIMITS, LIMITS, 0, List.of(Credentials.ROOT));
-        id = succeeded(send(List.of(create)))
+        id = succeeded(send(Credentials.ROOT, List.of(create)))
                 .last(SessionResult.CreateSession.class)
                 .session();
         ok(new SessionOp.ReclaimComplete(false));
     }
 
-    CompoundReply call(Op... ops) throws IOException {
-        List<Op> all = new ArrayList<>(List.of(new SessionOp.Sequence(id, ++sequence, 0, 0, false)));
-        all.addAll(List.of(ops));
-        return send(all);
+    public CompoundReply call(Op... ops) throws IOException {
+        return call(Credentials.ROOT, ops);
     }
 
-    CompoundReply ok(Op... ops) throws IOException {
+    public CompoundReply call(Credentials caller, Op... ops) throws IOException {
+        List<Op> all = new ArrayList<>(List.of(new SessionOp.Sequence(id, ++sequence, 0, 0, false)));
+        all.addAll(List.of(ops));
+        return send(caller, all);
+    }
+
+    public CompoundReply ok(Op... ops) throws IOException {
         return succeeded(call(ops));
     }
 
@@ -55,8 +59,8 @@ final class Session implements AutoCloseable {
         rpc.close();
     }
 
-    private CompoundReply send(List<Op> ops) throws IOException {
-        return rpc.call(rpc.nextXid(), Credentials.ROOT, CompoundCall.of(2, ops), CompoundReply::decode);
+    private CompoundReply send(Credentials caller, List<Op> ops) throws IOException {
+        return rpc.call(rpc.nextXid(), caller, CompoundCall.of(2, ops), CompoundReply::decode);
     }
 
     private static CompoundReply succeeded(CompoundReply reply) {
