@@ -59,4 +59,4 @@ until [[ -e $2 ]]; do sleep 0.1; done
 # New mounts have nothing cached.
 mount_both "$1"
 check
-echo all done
+echo 'all done'
