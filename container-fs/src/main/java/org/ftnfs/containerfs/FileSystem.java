@@ -71,7 +71,7 @@ public final class FileSystem {
         pathListeners.add(listener);
     }
 
-    /** Goes by the mode and the ACL, without the allowances of {@link #read}, because clients enforce open(2) from it. */
+    /** Goes by the mode and the ACL, without the allowances of {@link #read}, since clients enforce open(2) by it. */
     public Rights rights(Transaction tx, User user, long fileId, boolean readOnly) throws CacheMiss, FsException {
         Descriptor file = tx.descriptor(fileId);
         // Writing to a device or a pipe changes nothing in the volume.

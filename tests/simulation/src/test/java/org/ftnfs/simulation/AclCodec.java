@@ -25,7 +25,7 @@ import org.ftnfs.protocol.xdr.Bytes;
 
 /**
  * Turns the operations on ACLs into calls, and their results into answers. The model knows modes but no ACLs, so each
- * ACL follows from the mode that it sets: it names as many users as the group's bits count, with ids of that mode's own.
+ * ACL follows from the mode that it sets: it names as many users as the group's bits count, with ids from that mode on.
  */
 final class AclCodec {
     /** Each ACL sets this bit, which no new file has. */

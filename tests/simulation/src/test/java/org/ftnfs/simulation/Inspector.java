@@ -23,7 +23,7 @@ import org.ftnfs.protocol.xdr.Bytes;
 final class Inspector {
     record Found(FileHandle handle, Attributes attributes) {}
 
-    /** What a restore must bring back of an object. The content is a link's target, or a file's size, checksum and ACL. */
+    /** What a restore must bring back. The content is a link's target, or a file's size, checksum and ACL. */
     record Content(FileType type, int uid, String content) {}
 
     private final Clients clients;

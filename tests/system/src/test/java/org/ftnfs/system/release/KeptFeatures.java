@@ -77,7 +77,7 @@ final class KeptFeatures {
         }
     }
 
-    /** Changes extended attributes and an ACL that a snapshot has, and leaves a client that keeps writers out of a file. */
+    /** Changes attributes and an ACL that a snapshot has, and leaves a client that keeps writers out of a file. */
     void change(String name) throws IOException {
         try (NfsClient nfs = node.service().mount();
                 Session session = new Session(node.service(), "holder");

@@ -11,7 +11,7 @@ import org.ftnfs.containerfs.FsException;
 
 /**
  * Finds a POSIX ACL that gives nobody more than a list of ACEs does, by draft-ietf-nfsv4-acl-mapping. Memberships and
- * later owners are unknown. So an ALLOW counts only for those whom it surely means, and a DENY for all whom it may mean.
+ * later owners are unknown. So an ALLOW counts for those whom it surely means, and a DENY for all whom it may mean.
  */
 final class AcesToAcl {
     private record Principal(Kind kind, int id) {}

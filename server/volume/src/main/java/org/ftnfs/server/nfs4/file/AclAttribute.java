@@ -110,7 +110,7 @@ public final class AclAttribute {
     }
 
     /**
-     * Files and directories inherit one default ACL, so an ALLOW for only one of the two would give more than was asked.
+     * Files and directories inherit one default ACL, so an ALLOW for only one of them would give more than was asked.
      * RFC 8881, section 6.2.1.4.1, lets a server refuse that.
      */
     private static boolean canBeKept(Ace ace, boolean isDirectory) {
