@@ -39,7 +39,8 @@ final class Draws {
 
     /** Most bits are set, so that most directories can be entered. */
     int mode() {
-        return random.nextInt(01000) | random.nextInt(01000);
+        int half = random.nextInt(01000);
+        return half | random.nextInt(01000);
     }
 
     /** One in ten lacks an entry, which may make it invalid. */
