@@ -1,5 +1,6 @@
 package org.ftnfs.simulation;
 
+import org.ftnfs.protocol.nfs.FileType;
 import io.netty.buffer.ByteBuf;
 import java.util.ArrayList;
 import java.util.List;
@@ -41,7 +42,12 @@ final class AclCodec {
 
     /** Gives what a file with this mode in the model must show. */
     static Answer answerFor(int mode) {
-        return Answer.ok((mode & MARK) == 0 ? 0 : mode, usersOf(mode));
+        return Answer.ok(shownMode(FileType.REGULAR, mode), usersOf(mode));
+    }
+
+    /** Gives zero unless an ACL has set the mode. Most answers have this, so that few states fit a history. */
+    static int shownMode(FileType type, int mode) {
+        return type == FileType.REGULAR && (mode & MARK) != 0 ? mode : 0;
     }
 
     /** Gives what the ACL of a file with this mode counts against quotas. */

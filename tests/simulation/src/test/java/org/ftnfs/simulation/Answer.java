@@ -9,7 +9,7 @@ record Answer(NfsStatus status, List<?> details) {
     static final Answer DONE = ok();
 
     /** The attributes that are checked. The size of a directory is the server's choice, and counts as zero. */
-    record Stat(int id, FileType type, long size, int links) {}
+    record Stat(int id, FileType type, long size, int links, int mode) {}
 
     static Answer ok(Object... details) {
         return new Answer(NfsStatus.OK, List.of(details));

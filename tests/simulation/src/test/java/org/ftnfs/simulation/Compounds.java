@@ -39,6 +39,7 @@ final class Compounds {
             Attribute.SIZE,
             Attribute.FILEHANDLE,
             Attribute.FILEID,
+            Attribute.MODE,
             Attribute.NUMLINKS,
             Attribute.OWNER);
     private static final Op GETATTR = new AttributeOp.GetAttr(SHOWN);
@@ -55,7 +56,7 @@ final class Compounds {
                     new FileHandle(Xdr.readBytes(values.get(Attribute.FILEHANDLE), Xdr.UNBOUNDED)),
                     new Attributes(
                             TYPES.get(values.get(Attribute.TYPE).readInt() - 1),
-                            0,
+                            values.get(Attribute.MODE).readInt(),
                             values.get(Attribute.NUMLINKS).readInt(),
                             Integer.parseInt(Xdr.readBytes(values.get(Attribute.OWNER), Xdr.UNBOUNDED)
                                     .toString()),

@@ -42,7 +42,7 @@ final class Expectations {
         return switch (op.kind()) {
             case LOOKUP, GETATTR -> new Outcome(state, Answer.ok(statOf(node)));
             case LIST -> new Outcome(state, Answer.ok(namesIn(node)));
-            case READ -> new Outcome(state, Answer.ok(writersOf(node, op), node.size()));
+            case READ -> new Outcome(state, Answer.ok(writersOf(node, op), node.size(), AclCodec.shownMode(node.type(), node.mode())));
             case GET_ACL -> new Outcome(state, AclCodec.answerFor(node.mode()));
             case READLINK -> new Outcome(state, Answer.ok(node.target()));
             default -> new Outcome(state.after(plan), Answer.DONE);
@@ -85,11 +85,11 @@ final class Expectations {
 
     private static Answer.Stat statOf(Node node) {
         if (!node.isDirectory()) {
-            return new Answer.Stat((int) node.origin(), node.type(), node.size(), node.names());
+            return new Answer.Stat((int) node.origin(), node.type(), node.size(), node.names(), AclCodec.shownMode(node.type(), node.mode()));
         }
         long subdirectories =
                 node.entries().values().stream().filter(Node::isDirectory).count();
-        return new Answer.Stat((int) node.origin(), node.type(), 0, 2 + (int) subdirectories);
+        return new Answer.Stat((int) node.origin(), node.type(), 0, 2 + (int) subdirectories, 0);
     }
 
     private static Map<String, Integer> namesIn(Node directory) {

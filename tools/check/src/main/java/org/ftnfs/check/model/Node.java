@@ -178,7 +178,7 @@ public final class Node {
 
     /** The hash is equal for objects that have the same tree. */
     int treeHash() {
-        int hash = 31 * (31 * Long.hashCode(origin) + Long.hashCode(size)) + data.contentHash();
+        int hash = 31 * (31 * (31 * Long.hashCode(origin) + Long.hashCode(size)) + data.contentHash()) + mode;
         for (Map.Entry<String, Node> entry : entries.entrySet()) {
             hash = 31 * (31 * hash + entry.getKey().hashCode())
                     + entry.getValue().treeHash();
