@@ -16,6 +16,7 @@ final class Client {
     private final World world;
     private final String name;
     private boolean busy;
+    private Operation latest;
 
     /** This is null for a client of NFSv3. */
     private Session session;
@@ -33,7 +34,13 @@ final class Client {
     /** From now on its operations use NFSv4. */
     Session useNfs4() {
         session = new Session(world, mount, name);
-        session.onGivenUp = () -> busy = false;
+        session.onGivenUp = () -> {
+            // No call of a session that is gone can still take effect.
+            if (busy) {
+                clients.history.onDoubt(latest);
+            }
+            busy = false;
+        };
         session.start();
         return session;
     }
@@ -52,6 +59,7 @@ final class Client {
 
     void perform(Operation op, Consumer<Answer> onAnswer) {
         busy = true;
+        latest = op;
         world.note(name, op);
         clients.history.onCall(op);
         isInDoubt = false;
@@ -69,8 +77,10 @@ final class Client {
         world.note(name, "#" + op.id() + " " + answer);
         world.count("operation");
         if (partial || clients.excuses(op, answer.status())) {
-            // The refusal of a repeated write says nothing of its first attempt, so it stays unfinished.
-            if (!isInDoubt) {
+            // The refusal of a repeated write says nothing of its first attempt.
+            if (isInDoubt) {
+                clients.history.onDoubt(op);
+            } else {
                 clients.history.onRefusal(op);
             }
         } else {

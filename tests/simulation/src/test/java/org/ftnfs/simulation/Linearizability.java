@@ -80,6 +80,20 @@ final class Linearizability {
         unfinished.remove(op);
     }
 
+    /** The operation may have taken effect by now, and cannot do so later. */
+    void onDoubt(Step op) {
+        Map<Explanation, StateHistory> either = new LinkedHashMap<>();
+        extendUntil(op).forEach((explanation, history) -> {
+            Map<Integer, Answer> rest = new HashMap<>(explanation.owed());
+            rest.remove(op.id());
+            StateHistory merged = either.computeIfAbsent(
+                    new Explanation(explanation.model(), rest), next -> new StateHistory(next.model()));
+            merged.before.add(history);
+        });
+        explanations = either;
+        unfinished.remove(op);
+    }
+
     /** After faults beyond the promise, the volume may be in any earlier state. Unfinished operations are dropped. */
     void allowRollback() {
         Set<StateHistory> visited = new HashSet<>();
