@@ -1,12 +1,12 @@
 package org.ftnfs.simulation;
 
-import org.ftnfs.protocol.nfs.FileType;
 import io.netty.buffer.ByteBuf;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;
 import org.ftnfs.protocol.nfs.FileHandle;
+import org.ftnfs.protocol.nfs.FileType;
 import org.ftnfs.protocol.nfs.NfsStatus;
 import org.ftnfs.protocol.nfs4.Ace;
 import org.ftnfs.protocol.nfs4.Attribute;

@@ -42,7 +42,10 @@ final class Expectations {
         return switch (op.kind()) {
             case LOOKUP, GETATTR -> new Outcome(state, Answer.ok(statOf(node)));
             case LIST -> new Outcome(state, Answer.ok(namesIn(node)));
-            case READ -> new Outcome(state, Answer.ok(writersOf(node, op), node.size(), AclCodec.shownMode(node.type(), node.mode())));
+            case READ ->
+                new Outcome(
+                        state,
+                        Answer.ok(writersOf(node, op), node.size(), AclCodec.shownMode(node.type(), node.mode())));
             case GET_ACL -> new Outcome(state, AclCodec.answerFor(node.mode()));
             case READLINK -> new Outcome(state, Answer.ok(node.target()));
             default -> new Outcome(state.after(plan), Answer.DONE);
@@ -85,7 +88,12 @@ final class Expectations {
 
     private static Answer.Stat statOf(Node node) {
         if (!node.isDirectory()) {
-            return new Answer.Stat((int) node.origin(), node.type(), node.size(), node.names(), AclCodec.shownMode(node.type(), node.mode()));
+            return new Answer.Stat(
+                    (int) node.origin(),
+                    node.type(),
+                    node.size(),
+                    node.names(),
+                    AclCodec.shownMode(node.type(), node.mode()));
         }
         long subdirectories =
                 node.entries().values().stream().filter(Node::isDirectory).count();

@@ -118,7 +118,10 @@ final class OperationCodec {
         } else if (result instanceof NfsResult.GetAttr found) {
             return Answer.ok(statOf(found.attributes()));
         } else if (result instanceof NfsResult.Read read) {
-            return Answer.ok(cellsOf(read.data(), op.cell()), read.attributes().size(), AclCodec.shownMode(FileType.REGULAR, read.attributes().mode()));
+            return Answer.ok(
+                    cellsOf(read.data(), op.cell()),
+                    read.attributes().size(),
+                    AclCodec.shownMode(FileType.REGULAR, read.attributes().mode()));
         } else if (result instanceof NfsResult.ReadLink link) {
             return Answer.ok(link.target().toString());
         } else if (result instanceof NfsResult.Listing listing && op.object() == Operation.SNAPSHOTS) {
@@ -152,7 +155,12 @@ final class OperationCodec {
 
     private static Answer.Stat statOf(Attributes attributes) {
         long size = attributes.type() == FileType.DIRECTORY ? 0 : attributes.size();
-        return new Answer.Stat(attributes.uid(), attributes.type(), size, attributes.nlink(), AclCodec.shownMode(attributes.type(), attributes.mode()));
+        return new Answer.Stat(
+                attributes.uid(),
+                attributes.type(),
+                size,
+                attributes.nlink(),
+                AclCodec.shownMode(attributes.type(), attributes.mode()));
     }
 
     private static int cells(long bytes) {
