@@ -1,5 +1,6 @@
 package org.ftnfs.server.security;
 
+import com.sun.jna.FunctionMapper;
 import com.sun.jna.Library;
 import com.sun.jna.Memory;
 import com.sun.jna.Native;
@@ -33,17 +34,19 @@ final class SystemNameService implements NameService {
     /** The C library walks netgroups with one cursor for the whole process. */
     private static final Object NETGROUP_CURSOR = new Object();
 
-    @SuppressWarnings("checkstyle:MethodName")
+    /** A final R stands for the {@code _r} of a function that any thread may call. */
     private interface C extends Library {
-        C LIB = Native.load("c", C.class, Map.of(Library.OPTION_STRING_ENCODING, ENCODING));
+        FunctionMapper NAMES = (library, method) -> method.getName().replaceFirst("R$", "_r");
+        C LIB = Native.load(
+                "c", C.class, Map.of(Library.OPTION_STRING_ENCODING, ENCODING, Library.OPTION_FUNCTION_MAPPER, NAMES));
 
-        int getpwuid_r(int uid, Pointer entry, Pointer buffer, NativeLong bytes, PointerByReference found);
+        int getpwuidR(int uid, Pointer entry, Pointer buffer, NativeLong bytes, PointerByReference found);
 
-        int getpwnam_r(String name, Pointer entry, Pointer buffer, NativeLong bytes, PointerByReference found);
+        int getpwnamR(String name, Pointer entry, Pointer buffer, NativeLong bytes, PointerByReference found);
 
-        int getgrgid_r(int gid, Pointer entry, Pointer buffer, NativeLong bytes, PointerByReference found);
+        int getgrgidR(int gid, Pointer entry, Pointer buffer, NativeLong bytes, PointerByReference found);
 
-        int getgrnam_r(String name, Pointer entry, Pointer buffer, NativeLong bytes, PointerByReference found);
+        int getgrnamR(String name, Pointer entry, Pointer buffer, NativeLong bytes, PointerByReference found);
 
         int getgrouplist(String user, int gid, int[] groups, int[] count);
 
@@ -69,12 +72,12 @@ final class SystemNameService implements NameService {
 
     @Override
     public Optional<Account> user(int uid) throws IOException {
-        return find(uid, C.LIB::getpwuid_r, SystemNameService::accountIn);
+        return find(uid, C.LIB::getpwuidR, SystemNameService::accountIn);
     }
 
     @Override
     public Optional<Account> user(String name) throws IOException {
-        return find(name, C.LIB::getpwnam_r, SystemNameService::accountIn);
+        return find(name, C.LIB::getpwnamR, SystemNameService::accountIn);
     }
 
     @Override
@@ -89,12 +92,12 @@ final class SystemNameService implements NameService {
 
     @Override
     public Optional<String> groupName(int gid) throws IOException {
-        return find(gid, C.LIB::getgrgid_r, SystemNameService::nameIn);
+        return find(gid, C.LIB::getgrgidR, SystemNameService::nameIn);
     }
 
     @Override
     public Optional<Integer> groupId(String name) throws IOException {
-        return find(name, C.LIB::getgrnam_r, entry -> idIn(entry, 0));
+        return find(name, C.LIB::getgrnamR, entry -> idIn(entry, 0));
     }
 
     @Override

@@ -19,6 +19,7 @@ import org.ftnfs.protocol.nfs4.Fattr;
 import org.ftnfs.protocol.nfs4.Status4;
 import org.ftnfs.protocol.xdr.Bytes;
 import org.ftnfs.server.access.Admission;
+import org.ftnfs.server.names.OwnerNames;
 import org.jspecify.annotations.Nullable;
 
 /** Serves the attributes {@code acl} and {@code aclsupport}. A default ACL is the ACEs that are inherited. */
@@ -81,7 +82,7 @@ public final class AclAttribute {
                     switch (rule.kind()) {
                         case OWNER -> Ace.OWNER;
                         case OWNING_GROUP -> Ace.GROUP;
-                        case USER, GROUP -> AcePrincipals.whoOf(at, rule.id(), isGroup);
+                        case USER, GROUP -> at.owners().encode(kindOf(isGroup), rule.id());
                         default -> Ace.EVERYONE;
                     };
             int type = rule.allows() ? Ace.ALLOW : Ace.DENY;
@@ -131,8 +132,13 @@ public final class AclAttribute {
             return new AceRule(allows, Kind.OTHERS, 0, ace.mask());
         }
         boolean isGroup = (ace.flags() & Ace.IDENTIFIER_GROUP) != 0;
-        int id = AcePrincipals.idOf(at, ace.who(), isGroup);
+        Nfs4Exception.require(ace.who().length() > 0, Status4.BADOWNER);
+        int id = at.owners().decode(kindOf(isGroup), ace.who());
         return new AceRule(allows, isGroup ? Kind.GROUP : Kind.USER, id, ace.mask());
+    }
+
+    private static OwnerNames.Kind kindOf(boolean isGroup) {
+        return isGroup ? OwnerNames.Kind.GROUP : OwnerNames.Kind.USER;
     }
 
     /** The rows of ACLs count as written, so that one COMPOUND stays within one transaction's room. */

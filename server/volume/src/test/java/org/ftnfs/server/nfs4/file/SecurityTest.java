@@ -10,6 +10,7 @@ import org.ftnfs.protocol.mount.MountProcedure;
 import org.ftnfs.protocol.mount.MountResult;
 import org.ftnfs.protocol.nfs.NfsCall;
 import org.ftnfs.protocol.nfs.NfsStatus;
+import org.ftnfs.protocol.nfs4.Ace;
 import org.ftnfs.protocol.nfs4.Attribute;
 import org.ftnfs.protocol.nfs4.Bitmap;
 import org.ftnfs.protocol.nfs4.DataOp;
@@ -82,6 +83,18 @@ class SecurityTest extends FilesFixture {
         export("/ *(sec=krb5p)");
         client.user = KERBEROS_ANN;
         assertThat(text(file, Attribute.OWNER_GROUP)).isEqualTo("staff@lab.test");
+    }
+
+    @Test
+    void theEntriesOfAnAclHaveNamesAsOwnersDo() throws ExportsException {
+        Op file = file("f", new byte[0]);
+        Ace bob = new Ace(Ace.ALLOW, 0, Ace.READ_DATA, Bytes.of("bob@lab.test"));
+        Ace staff = new Ace(Ace.ALLOW, Ace.IDENTIFIER_GROUP, Ace.READ_DATA, Bytes.of("staff@lab.test"));
+        client.ok(file, setattr(Attribute.ACL, Ace.encodeAll(List.of(bob, staff))));
+        assertThat(aclOf(file)).contains("1002", "2029");
+        export("/ *(sec=krb5p)");
+        client.user = KERBEROS_ANN;
+        assertThat(aclOf(file)).contains("bob@lab.test", "staff@lab.test");
     }
 
     @Test
@@ -181,6 +194,10 @@ class SecurityTest extends FilesFixture {
         assertThat(old.call(KERBEROS_ANN, lookup).status()).isEqualTo(NfsStatus.ACCES);
         assertThat(old.call(KERBEROS_ANN.over(TransportSecurity.TLS), lookup).status())
                 .isEqualTo(NfsStatus.OK);
+    }
+
+    private String aclOf(Op file) {
+        return attributes(file, Attribute.ACL).values().toString();
     }
 
     private List<Integer> flavors(Op... ops) {
