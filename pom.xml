@@ -32,8 +32,9 @@
     <maven.compiler.release>17</maven.compiler.release>
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
     <project.build.outputTimestamp>2026-01-01T00:00:00Z</project.build.outputTimestamp>
-    <!-- A module's tests end too soon for the optimizing compiler to repay its work. -->
-    <argLine>-XX:TieredStopAtLevel=1 -XX:+UseSerialGC</argLine>
+    <!-- A module's tests end too soon for the optimizing compiler to repay its work. Jazzer's hooks rewrite
+         every class that is loaded, which only the runs of scripts/fuzz need. -->
+    <argLine>-XX:TieredStopAtLevel=1 -XX:+UseSerialGC -Djazzer.hooks=false</argLine>
     <nullaway.options>-Xep:NullAway:ERROR -XepOpt:NullAway:AnnotatedPackages=org.ftnfs</nullaway.options>
   </properties>
 

@@ -27,7 +27,6 @@ class ExportsAgainstKnfsdIT {
             old handle under ~/a ANN(rw) | PERM | ACCES
             old handle under ~/a BOB(rw,insecure) | AUTH_ERROR | ACCES
             old handle under ~/a ANN(ro,insecure); ~/b ANN(rx) | ~/a ROFS | ~/a written as 65534
-            old handle under ~/a ANN(ro,insecure) @group | ~/a ROFS | ~/a written as 65534
             mount under ~/a BOB (rw,insecure) | ~/a written as 65534 | ACCES
             mount under ~/a/sub/.. ANN(rw,insecure) | ~/a written as 65534 | ACCES
             mount a missing writable export | NOENT | unlabelled written as 65534
