@@ -17,6 +17,7 @@ import java.util.function.Function;
 import java.util.function.Supplier;
 import org.apiguardian.api.API;
 import org.ftnfs.protocol.Transport;
+import org.ftnfs.protocol.nfs4.CompoundReply;
 import org.ftnfs.protocol.rpc.ConnectOptions;
 import org.ftnfs.protocol.rpc.Request;
 import org.ftnfs.protocol.rpc.RpcChannel;
@@ -110,8 +111,20 @@ public final class HardMount implements AutoCloseable {
     public <T> Reply<T> call(
             int xid, Encodable credentials, Request request, Function<ByteBuf, T> decoder, ResendPolicy policy)
             throws IOException {
-        Function<ByteBuf, T> copying = in -> decoder.apply(Unpooled.wrappedBuffer(ByteBufUtil.getBytes(in)));
-        return RpcChannel.await(send(xid, credentials, request, copying, policy));
+        return RpcChannel.await(send(xid, credentials, request, copying(decoder), policy));
+    }
+
+    /** Gives a way for a session to call under this policy. Its results are copies on the heap. */
+    public Carrier carrier(ResendPolicy policy) {
+        return (credentials, call) -> send(nextXid(), credentials, call, copying(CompoundReply::decode), policy);
+    }
+
+    public Scheduler scheduler() {
+        return scheduler;
+    }
+
+    private static <T> Function<ByteBuf, T> copying(Function<ByteBuf, T> decoder) {
+        return in -> decoder.apply(Unpooled.wrappedBuffer(ByteBufUtil.getBytes(in)));
     }
 
     /** Closes the connection. The calls in flight are resent if their policies allow it, and later calls reconnect. */
@@ -236,7 +249,7 @@ public final class HardMount implements AutoCloseable {
         }
     }
 
-    private static Throwable unwrap(Throwable failure) {
+    static Throwable unwrap(Throwable failure) {
         return failure instanceof CompletionException && failure.getCause() != null ? failure.getCause() : failure;
     }
 }

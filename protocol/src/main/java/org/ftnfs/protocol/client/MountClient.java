@@ -21,7 +21,7 @@ public final class MountClient {
     public static NfsUrl resolvePorts(NfsUrl url, Duration timeout) throws IOException {
         int nfsPort = url.nfsPort() != 0 ? url.nfsPort() : getPort(url, NfsProcedure.PROGRAM, timeout);
         int mountPort = url.mountPort() != 0 ? url.mountPort() : getPort(url, MountProcedure.PROGRAM, timeout);
-        return new NfsUrl(url.host(), url.path(), nfsPort, mountPort);
+        return new NfsUrl(url.host(), url.path(), nfsPort, mountPort, url.version());
     }
 
     /** Makes one call as root, on a connection of its own. */

@@ -44,7 +44,7 @@ public final class NfsClient implements AutoCloseable {
         this.policy = policy;
     }
 
-    /** Mounts the export, and calls as root. */
+    /** Mounts the export over NFSv3, whatever the URL's version, and calls as root. */
     public static NfsClient mount(NfsUrl url) throws IOException {
         return mount(url, DEFAULT_TIMEOUT);
     }

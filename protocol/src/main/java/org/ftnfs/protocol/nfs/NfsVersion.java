@@ -1,8 +1,10 @@
 package org.ftnfs.protocol.nfs;
 
+import java.util.stream.Stream;
 import org.apiguardian.api.API;
 import org.ftnfs.protocol.nfs4.CompoundCall;
 import org.ftnfs.protocol.rpc.RpcCall;
+import org.ftnfs.protocol.xdr.XdrException;
 import org.jspecify.annotations.Nullable;
 
 /** The versions of NFS that ftnfs speaks. */
@@ -31,6 +33,18 @@ public enum NfsVersion {
     /** Gives the version of NFSv4 that has this minor number, or null. */
     public static @Nullable NfsVersion ofMinor(int minor) {
         return minor == V4_1.minor ? V4_1 : minor == V4_2.minor ? V4_2 : null;
+    }
+
+    /** Gives the version that has this {@link #label}, or null. */
+    public static @Nullable NfsVersion ofLabel(String label) {
+        return Stream.of(values())
+                .filter(version -> version.label.equals(label))
+                .findAny()
+                .orElse(null);
+    }
+
+    public int minor() {
+        return minor;
     }
 
     /** Gives the version as a mount option names it. */

@@ -10,11 +10,9 @@ import java.net.SocketException;
 import java.net.SocketTimeoutException;
 import java.time.Duration;
 import java.util.ArrayList;
-import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.PriorityQueue;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Function;
 import org.ftnfs.protocol.client.HardMount.Reply;
@@ -197,41 +195,6 @@ class HardMountTest {
                 record("close");
                 List.copyOf(waiting.keySet()).forEach(xid -> fail(xid, new SocketException()));
             }
-        }
-    }
-
-    private static final class SimulatedTime implements Scheduler {
-        private record Task(long dueNanos, int order, Runnable action) {}
-
-        final PriorityQueue<Task> tasks =
-                new PriorityQueue<>(Comparator.comparingLong(Task::dueNanos).thenComparingInt(Task::order));
-        private long nowNanos;
-        private int scheduled;
-
-        void advance(long millis) {
-            long endNanos = nowNanos + Duration.ofMillis(millis).toNanos();
-            while (!tasks.isEmpty() && tasks.element().dueNanos <= endNanos) {
-                nowNanos = tasks.element().dueNanos;
-                tasks.remove().action.run();
-            }
-            nowNanos = endNanos;
-        }
-
-        @Override
-        public long nanoTime() {
-            return nowNanos;
-        }
-
-        @Override
-        public void execute(Runnable action) {
-            schedule(Duration.ZERO, action);
-        }
-
-        @Override
-        public Runnable schedule(Duration delay, Runnable action) {
-            Task task = new Task(nowNanos + delay.toNanos(), scheduled++, action);
-            tasks.add(task);
-            return () -> tasks.remove(task);
         }
     }
 }

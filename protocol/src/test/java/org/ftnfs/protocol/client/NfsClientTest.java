@@ -19,6 +19,7 @@ import org.ftnfs.protocol.nfs.FileHandle;
 import org.ftnfs.protocol.nfs.NfsCall;
 import org.ftnfs.protocol.nfs.NfsProcedure;
 import org.ftnfs.protocol.nfs.NfsStatus;
+import org.ftnfs.protocol.nfs.NfsVersion;
 import org.ftnfs.protocol.rpc.Credentials;
 import org.ftnfs.protocol.rpc.RpcError;
 import org.ftnfs.protocol.rpc.RpcException;
@@ -90,10 +91,21 @@ class NfsClientTest {
         assertThat(NfsUrl.parse(full))
                 .isEqualTo(new NfsUrl("::1", "/a/b", 1, 2))
                 .hasToString(full);
+        assertThat(NfsUrl.parse("nfs://filer/a?version=4.1"))
+                .isEqualTo(new NfsUrl("filer", "/a", 0, 0, NfsVersion.V4_1))
+                .hasToString("nfs://filer/a?version=4.1");
     }
 
     @ParameterizedTest
-    @ValueSource(strings = {"filer:/a", "nfs:///a", "nfs://h/?nfsport=65536", "nfs://h/?mountport=", "nfs://h/?x=1"})
+    @ValueSource(
+            strings = {
+                "filer:/a",
+                "nfs:///a",
+                "nfs://h/?nfsport=65536",
+                "nfs://h/?mountport=",
+                "nfs://h/?x=1",
+                "nfs://h/?version=4"
+            })
     void refusesBadUrls(String url) {
         assertThatThrownBy(() -> NfsUrl.parse(url)).hasMessageStartingWith("'" + url + "' is not an NFS URL: ");
     }
