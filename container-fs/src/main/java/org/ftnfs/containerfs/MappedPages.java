@@ -7,7 +7,6 @@ import org.ftnfs.containerfs.store.DamagedPage;
 import org.ftnfs.containerfs.store.Garbage;
 import org.ftnfs.containerfs.store.ObjectId;
 import org.ftnfs.containerfs.store.PageRange;
-import org.ftnfs.containerfs.store.Store;
 import org.jspecify.annotations.Nullable;
 
 /** A short range of the pages of a file that has a page map. It costs a leaf for each 64 pages, of any age. */
@@ -124,25 +123,31 @@ final class MappedPages implements PageSpan {
         return true;
     }
 
-    /** Starts to load the next ranges of this length if the page before this one was used lately. */
+    /**
+     * If the page before this range was used lately, this starts to load the rest of its window and the next window. A
+     * layer has few pages in any one range, but they lie together on the disk, so one long load needs far fewer reads
+     * than a load for each range.
+     */
     private void readAhead(long endOfFile) {
         int length = streams.length;
-        if (length < ObjectId.SLOTS || first == 0) {
-            return;
-        }
-        Store store = rows.tx.store();
-        long limit = Math.min(endOfFile, first + length + store.readAheadPages(length));
+        long window =
+                length < ObjectId.SLOTS || first == 0 ? 0 : rows.tx.store().scatteredAheadPages(length);
         try {
-            boolean isInOrder = wasUsedLately(first - 1);
-            for (long next = first + length; next < limit && isInOrder; next += length) {
-                if (!wasUsedLately(next)) {
-                    MappedPages ahead =
-                            new MappedPages(rows, root, new PageRange(next, Math.min(endOfFile, next + length)));
-                    store.readAhead(ahead.streams, ahead.pages);
-                }
+            if (window > 0 && wasUsedLately(first - 1)) {
+                long boundary = (first / window + 1) * window;
+                readAhead(first + length, Math.min(endOfFile, boundary));
+                readAhead(boundary, Math.min(endOfFile, boundary + window));
             }
         } catch (CacheMiss nodeOnItsWay) {
             // A later read goes on from there.
+        }
+    }
+
+    /** The last page is the test, because a call that crosses into a window may have used its first pages. */
+    private void readAhead(long from, long end) throws CacheMiss {
+        if (from < end && !wasUsedLately(end - 1)) {
+            MappedPages ahead = new MappedPages(rows, root, new PageRange(from, end));
+            rows.tx.store().readAhead(ahead.streams, ahead.pages);
         }
     }
 

@@ -15,7 +15,7 @@ public final class DirectIo {
     public static final int BLOCK_BYTES = 4096;
 
     /** Shorter reads cost the host's cache little, and may find their data there. */
-    private static final int MIN_READ_BYTES = 256 << 10;
+    public static final int MIN_READ_BYTES = 256 << 10;
 
     private DirectIo() {}
 

@@ -226,10 +226,10 @@ public final class Store {
         cache.readAhead(files, pages);
     }
 
-    /** Returns how far to read ahead of a series of reads of this many pages. */
+    /** Returns how much one {@link #readAhead} of a series of reads of this many pages should take, or zero. */
     @API(status = API.Status.INTERNAL)
-    public long readAheadPages(int length) {
-        return cache.readAheadPages(length);
+    public long scatteredAheadPages(int length) {
+        return cache.scatteredAheadPages(length);
     }
 
     /** Tells whether the cache has or is loading anything near this page. */

@@ -1,5 +1,6 @@
 package org.ftnfs.containerfs.store.cache;
 
+import org.ftnfs.containerfs.store.CacheMiss;
 import org.ftnfs.containerfs.store.ObjectId;
 import org.ftnfs.diskdriver.Page;
 import org.jspecify.annotations.Nullable;
@@ -26,6 +27,10 @@ final class CacheObject {
 
     /** This is zero unless the object is among the {@link PassingObjects}. */
     int passingPages;
+
+    /** This is the running load of pages of several files that includes some of this object's, if there is one. */
+    @Nullable
+    CacheMiss loading;
 
     /** This link and the next two belong to the {@link ObjectTable}. */
     @Nullable

@@ -26,6 +26,7 @@ final class PageCache {
     private static final int RECLAIM_PERCENT = 98;
     private static final int RANGES_AHEAD = 8;
     private static final int AHEAD_SHARE = 32;
+    private static final int SCATTERED_AHEAD_SHARE = 16;
 
     private record Load(List<ObjectId> objects, boolean withData) {}
 
@@ -65,7 +66,7 @@ final class PageCache {
         CacheMiss miss = loadMissing(file, first, end);
         long length = end - first;
         if (first > 0 && wasUsedLately(file, first - 1)) {
-            long limit = Math.min(endOfFile, end + readAheadPages(length));
+            long limit = Math.min(endOfFile, end + Math.min(RANGES_AHEAD * length, pool.capacity() / AHEAD_SHARE));
             for (long next = end; next < limit && reads.hasRoomToSpare(); next += length) {
                 if (!wasUsedLately(file, next)) {
                     loadMissing(file, next, Math.min(next + length, endOfFile));
@@ -90,29 +91,45 @@ final class PageCache {
         }
     }
 
-    long readAheadPages(long length) {
-        return reads.hasRoomToSpare() ? Math.min(RANGES_AHEAD * length, pool.capacity() / AHEAD_SHARE) : 0;
+    /** A long pass gets less, because two loads must fit into its small share of the pool. */
+    long scatteredAheadPages(int length) {
+        long most = reads.isPassing ? objects.passing.capacityPages() / 8 : pool.capacity() / SCATTERED_AHEAD_SHARE;
+        return reads.hasRoomToSpare() ? Math.min(RANGES_AHEAD, most / length) * length : 0;
     }
 
     boolean wasUsedLately(long file, long page) {
         return objects.get(file, page / ObjectId.SLOTS) != null;
     }
 
-    /** Loads only the named pages, since whole objects of so many files might not fit into the pool. */
+    /**
+     * Loads only the named pages, since whole objects of so many files might not fit into the pool. An object that is
+     * in a running load is left to that, so that a call does not read again what a read ahead is about to bring.
+     */
     private @Nullable CacheMiss loadMissing(long[] files, long[] numbers) {
         Map<ObjectId, Integer> missing = new LinkedHashMap<>();
+        List<CacheObject> awaited = new ArrayList<>();
+        CacheMiss running = null;
         for (int i = 0; i < files.length; i++) {
             if (files[i] != 0) {
                 CacheObject object = use(ObjectId.holding(files[i], numbers[i]));
                 int slot = ObjectId.slotOf(numbers[i]);
-                if (!ObjectId.has(object.known, slot)) {
+                if (ObjectId.has(object.known, slot)) {
+                    continue;
+                }
+                if (object.loading == null) {
                     missing.merge(object.id, 1 << slot, (a, b) -> a | b);
+                    awaited.add(object);
+                } else {
+                    running = object.loading;
                 }
             }
         }
-        return missing.isEmpty()
-                ? null
-                : reads.miss(missing, from -> ObjectReader.readSlots(from, missing), this::installAll);
+        if (missing.isEmpty()) {
+            return running;
+        }
+        CacheMiss miss = reads.miss(missing, from -> ObjectReader.readSlots(from, missing), this::installAll);
+        awaited.forEach(object -> object.loading = miss);
+        return miss;
     }
 
     private @Nullable CacheMiss loadMissing(long file, long first, long end) {
@@ -400,6 +417,7 @@ final class PageCache {
         }
         makeRoom(pages);
         CacheObject object = use(loaded.id());
+        object.loading = null;
         learnHoles(object, loaded.slotsOnDisk());
         // A slot that is known already may be newer than what was read, so it is left alone.
         for (int rest = loaded.readSlots() & ~object.known; rest != 0; rest &= rest - 1) {

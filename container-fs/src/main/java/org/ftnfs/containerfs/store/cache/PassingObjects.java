@@ -20,6 +20,10 @@ final class PassingObjects {
         capacityPages = Math.max(MIN_PAGES, Math.min(MAX_PAGES, poolPages / SHARE));
     }
 
+    int capacityPages() {
+        return capacityPages;
+    }
+
     /** Makes the object the newest, and counts more pages for it. */
     void add(CacheObject object, int pages) {
         oldestFirst.remove(object);

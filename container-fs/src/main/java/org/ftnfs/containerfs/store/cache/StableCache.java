@@ -176,8 +176,8 @@ public final class StableCache {
         pages.readAhead(files, numbers);
     }
 
-    public long readAheadPages(int length) {
-        return pages.readAheadPages(length);
+    public long scatteredAheadPages(int length) {
+        return pages.scatteredAheadPages(length);
     }
 
     public boolean wasUsedLately(long file, long page) {

@@ -13,6 +13,7 @@ import org.ftnfs.containerfs.store.ObjectId;
 import org.ftnfs.containerfs.store.format.Extent;
 import org.ftnfs.containerfs.store.format.IndexKeys;
 import org.ftnfs.containerfs.store.format.Owners;
+import org.ftnfs.diskdriver.DirectIo;
 import org.ftnfs.diskdriver.Disk;
 import org.ftnfs.diskdriver.Page;
 import org.jspecify.annotations.Nullable;
@@ -151,9 +152,10 @@ public final class ObjectReader {
 
     /** Only an aligned buffer lets a long read go past the host's cache. */
     private ByteBuf allocateAligned(int length) {
-        ByteBuf buffer = ByteBufAllocator.DEFAULT.directBuffer(length + Page.BYTES);
+        boolean isLong = length >= DirectIo.MIN_READ_BYTES;
+        ByteBuf buffer = ByteBufAllocator.DEFAULT.directBuffer(isLong ? length + Page.BYTES : length);
         buffers.add(buffer);
-        int past = buffer.nioBuffer(0, 1).alignmentOffset(0, Page.BYTES);
+        int past = isLong ? buffer.nioBuffer(0, 1).alignmentOffset(0, Page.BYTES) : 0;
         return buffer.slice((Page.BYTES - past) % Page.BYTES, length);
     }
 

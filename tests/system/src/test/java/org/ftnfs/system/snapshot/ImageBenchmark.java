@@ -133,7 +133,8 @@ class ImageBenchmark {
 
     private static void compare(List<Image> images, String what, int amount, String unit, Work before, Work timed)
             throws IOException {
-        for (int turn = 0; turn < TURNS; turn++) {
+        // The turn before the first lets the JVMs compile their hot code.
+        for (int turn = -1; turn < TURNS; turn++) {
             for (Image image : images) {
                 before.run(image);
                 long cpuBefore = image.cpuNanos();
