@@ -58,10 +58,12 @@ final class Compactor {
         return StreamSupport.stream(segments.all().spliterator(), false).filter(segment -> {
             boolean worthwhile = segment.liveBytes * 100 < segment.bytes() * livePercent
                     || (tightly && segment.freedBytes * MIN_FREED_SHARE >= segment.bytes());
+            // Pages that have just replaced those before them are likely to be replaced by the next checkpoint too.
+            boolean isFresh = segments.isTail(segment) || segments.wasContinued(segment);
             // A move pads its last container, so a smaller gain would be none.
             return worthwhile
                     && !segment.stuck
-                    && (tightly || !segments.isTail(segment))
+                    && (tightly || !isFresh)
                     && segment.bytes() - segment.liveBytes >= 2 * ObjectId.BYTES
                     && fits(segment.liveBytes, space);
         });

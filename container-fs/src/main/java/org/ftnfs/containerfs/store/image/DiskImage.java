@@ -185,6 +185,7 @@ public final class DiskImage {
     }
 
     private void writePages(FrozenChanges changes, Position position, IndexBatch batch) throws IOException {
+        segments.beginCheckpoint();
         ExtentEdits edits = new ExtentEdits(disk, segments, batch);
         // The probe starts above all files written so far, because from a lower id it could have to pass the deleted
         // extents of a huge file.

@@ -63,6 +63,10 @@ final class Segments {
     private int unlinkCredit = UNLINKS_PER_STEP;
 
     private @Nullable Tail tail;
+
+    /** This is the segment that was the tail when the last checkpoint began, or zero. */
+    private long continued;
+
     private long unwrittenOffset;
     private long nextNumber = 1;
     private long liveBytes;
@@ -110,6 +114,15 @@ final class Segments {
 
     boolean isTail(Segment segment) {
         return tail != null && tail.segment().number == segment.number;
+    }
+
+    void beginCheckpoint() {
+        continued = tail == null ? 0 : tail.segment().number;
+    }
+
+    /** Tells whether the last checkpoint has added to the segment after an earlier job had. */
+    boolean wasContinued(Segment segment) {
+        return segment.number == continued;
     }
 
     /** Adds a container to the last segment, which it gives. The caller then appends exactly 64 KiB. */

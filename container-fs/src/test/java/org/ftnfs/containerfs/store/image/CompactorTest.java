@@ -65,6 +65,20 @@ class CompactorTest {
     }
 
     @Test
+    void aSegmentThatTheLastCheckpointFilledWaitsForTheNext() throws IOException {
+        image.write(1, 0, 300);
+        image.segments.beginCheckpoint();
+        image.write(2, 0, 300);
+        image.cut(1, 0);
+        assertThat(compactor.hasWork(false, image.disk.space())).isFalse();
+        assertThat(compactor.hasWork(true, image.disk.space())).isTrue();
+
+        image.segments.beginCheckpoint();
+
+        assertThat(step(false)).containsExactly(1L);
+    }
+
+    @Test
     void aStepTakesTheEmptiestSegmentsFirstAndIsBounded() throws IOException {
         writeSegment(1, 190);
         writeSegment(2, 20);
