@@ -27,6 +27,8 @@ public final class Logging extends ContextAwareBase implements Configurator {
         root.addAppender(writer);
         root.setLevel(Level.WARN);
         context.getLogger("org.ftnfs").setLevel(Level.toLevel(System.getenv(LEVEL_VARIABLE), Level.INFO));
+        // Chronicle Map warns of lost data whenever it checks a table, which the comparer does at each start.
+        context.getLogger("net.openhft.chronicle").setLevel(Level.ERROR);
         try {
             Runtime.getRuntime().addShutdownHook(new Thread(writer::flush, "flush-log"));
         } catch (IllegalStateException alreadyExiting) {

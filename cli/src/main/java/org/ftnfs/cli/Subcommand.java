@@ -18,6 +18,7 @@ enum Subcommand {
     MIRROR("Show how far a mirror lags, or promote it"),
     BACKUP("Write a snapshot, or what changed since another, to a file or a pipe"),
     RESTORE("Make a new volume from backups, or check them"),
+    MIGRATE("Move a tree from one NFS server to another while clients use it"),
     IMPORT("Copy a Unix tree into a new or stopped volume"),
     EXPORT("Copy a stopped volume to a Unix tree"),
     FSCK("Check a stopped volume and name its damaged files"),
@@ -74,6 +75,7 @@ enum Subcommand {
             case MIRROR -> new MirrorCommand();
             case BACKUP -> new BackupCommand();
             case RESTORE -> new RestoreCommand();
+            case MIGRATE -> new MigrateCommand();
             case IMPORT -> new OfflineCommand.ImportCommand();
             case EXPORT -> new OfflineCommand.ExportCommand();
             case FSCK -> new OfflineCommand.FsckCommand();

@@ -3,6 +3,7 @@ package org.ftnfs.cli;
 import java.net.InetSocketAddress;
 import java.nio.file.Path;
 import java.util.concurrent.Callable;
+import org.ftnfs.tee.migrate.GatedRelay;
 import org.ftnfs.tee.relay.Relay;
 import org.ftnfs.tee.ring.RingWriter;
 import org.jspecify.annotations.Nullable;
@@ -64,7 +65,7 @@ final class TeeRelayCommand implements Callable<Integer> {
         Relay.Options options = new Relay.Options(
                 listen, TeeCommand.url("--reference", reference), state, ringBytes, lockPort, portmapPort);
         return Foreground.run(() -> {
-            Relay relay = Relay.start(options);
+            GatedRelay relay = GatedRelay.start(options);
             return new Foreground.Service(relay, () -> {
                 relay.awaitStop();
                 return ExitStatus.FINE;

@@ -67,6 +67,9 @@ class MainTest {
             status extra          | see 'ftnfs status --help'
             switchover            | needs --secret-file
             witness               | witness needs --data
+            migrate cutover       | migrate cutover needs --state
+            migrate copy --state s --to nfs://localhost/ --without acl | 'acl' is not one of acls,
+            migrate verify --from nfs://localhost/?version=4.2 --to x | leave the version out
             tee                   | tee needs one of
             tee relay             | tee relay needs --listen
             tee compare --state s --sut nowhere | --sut:

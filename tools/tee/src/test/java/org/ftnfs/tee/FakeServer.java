@@ -18,6 +18,7 @@ import org.ftnfs.protocol.mount.MountResult;
 import org.ftnfs.protocol.nfs.NfsCall;
 import org.ftnfs.protocol.nfs.NfsProcedure;
 import org.ftnfs.protocol.nfs.NfsResult;
+import org.ftnfs.protocol.nfsacl.AclCall;
 import org.ftnfs.protocol.rpc.Credentials;
 import org.ftnfs.protocol.rpc.RpcCall;
 import org.ftnfs.protocol.rpc.RpcConnection;
@@ -77,6 +78,10 @@ final class FakeServer implements AutoCloseable {
             server.resetConnections();
         } else if (header.program() == MountProcedure.PROGRAM) {
             connection.reply(header, new MountResult.Mounted(files.root(), List.of(Credentials.AUTH_SYS)));
+        } else if (header.program() == AclCall.PROGRAM && header.procedure() == AclCall.GETACL) {
+            connection.reject(header, RpcError.PROG_UNAVAIL);
+        } else if (header.program() == NfsProcedure.PROGRAM && header.version() != NfsProcedure.VERSION) {
+            connection.reject(header, RpcError.programMismatch(NfsProcedure.VERSION, NfsProcedure.VERSION));
         } else if (header.program() != NfsProcedure.PROGRAM) {
             connection.reply(header, out -> out.writeInt(header.program()));
         } else {

@@ -4,6 +4,8 @@ import java.io.IOException;
 import java.util.Objects;
 import org.ftnfs.protocol.nfs.NfsCall;
 import org.ftnfs.protocol.nfs.NfsStatus;
+import org.ftnfs.protocol.nfs4.CompoundCall;
+import org.ftnfs.protocol.nfsacl.AclCall;
 import org.ftnfs.protocol.rpc.Request;
 import org.ftnfs.protocol.rpc.RpcError;
 import org.ftnfs.protocol.rpc.RpcException;
@@ -38,6 +40,11 @@ final class CallFailure extends IOException {
     }
 
     String procedure() {
+        if (request instanceof AclCall) {
+            return request instanceof AclCall.GetAcl ? "GETACL" : "SETACL";
+        } else if (request instanceof CompoundCall compound) {
+            return compound.purpose().name();
+        }
         return request instanceof NfsCall call ? call.procedure().name() : "MNT";
     }
 }

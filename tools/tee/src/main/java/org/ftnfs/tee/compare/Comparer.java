@@ -18,9 +18,11 @@ import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
+import org.apiguardian.api.API;
 import org.ftnfs.protocol.Transport;
 import org.ftnfs.protocol.client.NfsUrl;
 import org.ftnfs.protocol.nfs.FileHandle;
+import org.ftnfs.tee.CutoverRecord;
 import org.ftnfs.tee.StateDirectory;
 import org.ftnfs.tee.results.Json;
 import org.ftnfs.tee.results.MismatchLog;
@@ -115,6 +117,7 @@ public final class Comparer implements Closeable {
         FileChannel lock = StateDirectory.lock(
                 directory.resolve("lock"), "another comparer is testing " + options.sut + "; stop it first");
         try {
+            CutoverRecord.refuseIfIn(options.state);
             Comparer comparer = new Comparer(options, lock);
             comparer.reader.start();
             comparer.supervisor.start();
@@ -123,6 +126,11 @@ public final class Comparer implements Closeable {
             lock.close();
             throw e;
         }
+    }
+
+    @API(status = API.Status.INTERNAL)
+    public LiveCopy liveCopy() {
+        return new LiveCopy(lock, () -> run, () -> stop(null));
     }
 
     /** Throws the reason, if the comparer stopped by itself. */

@@ -3,6 +3,7 @@ package org.ftnfs.tee.compare;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import java.time.Instant;
+import java.util.EnumSet;
 import org.ftnfs.protocol.nfs.Attributes;
 import org.ftnfs.protocol.nfs.FileHandle;
 import org.ftnfs.protocol.nfs.FileType;
@@ -16,30 +17,35 @@ import org.ftnfs.protocol.xdr.Bytes;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Synchronizes one object's attributes and, for a file, its data, while clients go on using it. The three steps: open a
- * changeset and read the attributes; copy the data; replay the changeset.
+ * Synchronizes one object's attributes, ACLs, extended attributes and, for a file, its data, while clients go on using
+ * it. The three steps: open a changeset and read the attributes; copy the data; replay the changeset.
  */
 final class ObjectCopy {
     private static final int MAX_ROUNDS = 100;
-    private static final int HOLE_BYTES = 16 << 10;
+    private static final int HOLE_BYTES = 4 << 10;
     /** For a file up to this size, stable writes cost less than a COMMIT. */
     private static final int SMALL_FILE_BYTES = 64 << 10;
 
     private static final int SETID_BITS = 06000;
-    private static final int MODE_BITS = 07777;
 
     private final Run run;
+    private final Tree source;
+    private final Tree target;
     private final FileHandle object;
     private final FileHandle copy;
     private boolean uncommitted;
+    private boolean sparse;
+    private long uncountedBytes;
 
-    private ObjectCopy(Run run, FileHandle object, FileHandle copy) {
+    private ObjectCopy(Run run, Tree source, Tree target, FileHandle object, FileHandle copy) {
         this.run = run;
+        this.source = source;
+        this.target = target;
         this.object = object;
         this.copy = copy;
     }
 
-    static void synchronize(Run run, FileHandle object) throws CallFailure {
+    static void synchronize(Run run, Tree source, Tree target, FileHandle object) throws CallFailure {
         TrackedObject tracked = run.drain(object);
         if (tracked == null || tracked.sut == null || tracked.inSync || (tracked.directory && !tracked.listed)) {
             return;
@@ -48,7 +54,7 @@ final class ObjectCopy {
             run.syncState.swapChangeset(object);
         }
         try {
-            new ObjectCopy(run, object, tracked.sut).run(tracked.times);
+            new ObjectCopy(run, source, target, object, tracked.sut).run(tracked.times);
         } finally {
             synchronized (run.lock) {
                 run.syncState.closeChangeset(object);
@@ -65,12 +71,15 @@ final class ObjectCopy {
                 && hint.referenceCtime().equals(original.ctime())
                 && hint.sutCtime().equals(current.ctime())
                 && original.size() == current.size();
+        sparse = Tree.isSparse(original);
+        uncountedBytes = Tree.dataBytes(original);
         if (original.type() == FileType.REGULAR && !unchanged) {
             if (current.size() > 0) {
-                setAttributes(SetAttributes.NONE.withSize(0));
+                truncate(0);
             }
             copyRange(0, original.size(), true);
         }
+        countAsCopied(uncountedBytes);
         for (int round = 0; round < MAX_ROUNDS; round++) {
             long tick;
             synchronized (run.lock) {
@@ -141,7 +150,7 @@ final class ObjectCopy {
 
     private void replay(Changeset changes) throws CallFailure {
         if (changes.truncatedTo() != Long.MAX_VALUE) {
-            setAttributes(SetAttributes.NONE.withSize(changes.truncatedTo()));
+            truncate(changes.truncatedTo());
         }
         for (Changeset.Extent extent : changes.extents()) {
             Bytes data = extent.data();
@@ -158,6 +167,12 @@ final class ObjectCopy {
     private void copyRange(long start, long end, boolean blank) throws CallFailure {
         long offset = start;
         while (offset < end) {
+            if (blank && sparse) {
+                offset = source.nextData(object, offset).orElse(offset);
+                if (offset >= end) {
+                    break;
+                }
+            }
             NfsCall call =
                     new NfsCall.Read(object, offset, (int) Math.min(end - offset, run.reference.transferBytes()));
             ByteBuf data = run.reference.call(call, NfsResult.Read.class).data();
@@ -200,6 +215,7 @@ final class ObjectCopy {
             }
             uncommitted |= written.committed() == Stability.UNSTABLE;
             done += written.count();
+            countAsCopied(written.count());
         }
     }
 
@@ -212,25 +228,39 @@ final class ObjectCopy {
 
     private Attributes copyAttributes(Attributes original, Attributes current) throws CallFailure {
         commit();
-        Attributes result = current;
-        // The owner goes first and alone, because changing it clears the set-id bits.
-        if (original.uid() != current.uid() || original.gid() != current.gid()) {
-            result = setAttributes(SetAttributes.NONE.withUid(original.uid()).withGid(original.gid()));
+        AttributeCopy attributes = new AttributeCopy(source, object, target, copy);
+        attributes.copyOwner(original, current);
+        try {
+            attributes.copyAclsAndXattrs(original.type(), EnumSet.allOf(Aspect.class));
+        } catch (CallFailure e) {
+            if (e.status == null || e.status == NfsStatus.STALE) {
+                throw e;
+            }
+            // Another attempt would copy all of the data again, and fail in the same way.
+            noteRefusal(e);
         }
-        if (original.type() == FileType.SYMLINK) {
-            return result;
-        }
-        SetAttributes rest = SetAttributes.NONE
-                .withMode(original.mode() & MODE_BITS)
-                .withTimes(SetTime.to(original.atime()), SetTime.to(original.mtime()));
-        return setAttributes(original.type() == FileType.REGULAR ? rest.withSize(original.size()) : rest);
+        SetAttributes rest = AttributeCopy.modeAndTimes(original, SetTime.to(original.atime()));
+        return attributes.set(
+                original.type(), original.type() == FileType.REGULAR ? rest.withSize(original.size()) : rest);
     }
 
-    private Attributes setAttributes(SetAttributes attributes) throws CallFailure {
-        Attributes after = run.sut
-                .call(new NfsCall.SetAttr(copy, attributes, null), NfsResult.SetAttr.class)
-                .wcc()
-                .after();
-        return after != null ? after : run.sut.getAttr(copy);
+    private void noteRefusal(CallFailure failure) {
+        synchronized (run.lock) {
+            String path = run.syncState.pathOf(object);
+            run.syncState.counters.noteFailure(path, failure);
+            if (failure.server.equals(run.sut)) {
+                run.findings.record(failure, path);
+            }
+        }
+    }
+
+    private void countAsCopied(long bytes) {
+        long counted = Math.min(bytes, uncountedBytes);
+        uncountedBytes -= counted;
+        run.syncState.counters.bytes.addAndGet(counted);
+    }
+
+    private void truncate(long size) throws CallFailure {
+        run.sut.call(new NfsCall.SetAttr(copy, SetAttributes.NONE.withSize(size), null), NfsResult.SetAttr.class);
     }
 }

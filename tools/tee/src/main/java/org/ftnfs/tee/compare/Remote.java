@@ -14,6 +14,7 @@ import java.util.concurrent.CompletionException;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.locks.LockSupport;
+import java.util.function.Function;
 import org.ftnfs.protocol.client.HardMount;
 import org.ftnfs.protocol.client.MountClient;
 import org.ftnfs.protocol.client.NfsUrl;
@@ -29,6 +30,7 @@ import org.ftnfs.protocol.nfs.NfsCall;
 import org.ftnfs.protocol.nfs.NfsResult;
 import org.ftnfs.protocol.nfs.NfsStatus;
 import org.ftnfs.protocol.rpc.Credentials;
+import org.ftnfs.protocol.rpc.Request;
 import org.ftnfs.protocol.rpc.RpcClient;
 import org.ftnfs.protocol.xdr.Bytes;
 import org.jspecify.annotations.Nullable;
@@ -82,6 +84,15 @@ final class Remote implements AutoCloseable {
 
     NfsUrl url() {
         return url;
+    }
+
+    /** Gives the address of the NFS port, which is known once the export is mounted. */
+    InetSocketAddress address() {
+        return address;
+    }
+
+    Duration timeout() {
+        return timeout;
     }
 
     /** Returns the most that one READ or WRITE may carry. */
@@ -156,6 +167,16 @@ final class Remote implements AutoCloseable {
 
     <T extends NfsResult> T call(NfsCall call, Class<T> success) throws CallFailure {
         return expect(call, call(call), success);
+    }
+
+    /** Calls another program on the NFS port as root, and waits. */
+    <T> T call(Request request, Function<ByteBuf, T> decoder) throws CallFailure {
+        try {
+            return rpc.call(rpc.nextXid(), Credentials.ROOT, request, decoder, policy)
+                    .result();
+        } catch (IOException e) {
+            throw new CallFailure(this, request, e);
+        }
     }
 
     Attributes getAttr(FileHandle object) throws CallFailure {

@@ -33,6 +33,8 @@ final class SyncState {
         final Set<Bytes> inRepair = new HashSet<>();
     }
 
+    final CopyCounters counters = new CopyCounters();
+
     private final ObjectTable table;
     private final WorkQueue queue;
     private final Consumer<String> onOverflow;

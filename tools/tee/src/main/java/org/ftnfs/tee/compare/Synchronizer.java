@@ -27,10 +27,14 @@ final class Synchronizer {
     private final TargetGuard guard;
     private final List<Thread> workers = new ArrayList<>();
     private final BoundedMap<FileHandle, Integer> failures = new BoundedMap<>(REMEMBERED_FAILURES);
+    private final Tree source;
+    private final Tree target;
 
     Synchronizer(Run run, TargetGuard guard) {
         this.run = run;
         this.guard = guard;
+        this.source = new Tree(run.reference, run.root);
+        this.target = new Tree(run.sut, guard.sutRoot());
     }
 
     /** Call this with the lock held. */
@@ -54,6 +58,8 @@ final class Synchronizer {
         for (Thread worker : workers) {
             worker.join();
         }
+        source.endSession();
+        target.endSession();
     }
 
     private void work() {
@@ -89,6 +95,7 @@ final class Synchronizer {
     private void finish(FileHandle object) {
         synchronized (run.lock) {
             run.queue.finish(object);
+            run.syncState.counters.jobs++;
             if (run.queue.takeOverflow()) {
                 run.syncState.requeue();
             }
@@ -122,13 +129,14 @@ final class Synchronizer {
             }
         }
         if (!tracked.inSync) {
-            ObjectCopy.synchronize(run, object);
+            ObjectCopy.synchronize(run, source, target, object);
         }
         if (problem != null) {
             throw problem;
         }
         synchronized (run.lock) {
             failures.remove(object);
+            run.syncState.counters.givenUp.remove(object);
             if (tracked.sut != null && run.syncState.hasDirtyNames(object)) {
                 run.queue.add(object, tracked.location.handle());
             }
@@ -193,6 +201,10 @@ final class Synchronizer {
 
     /** The object stays out of sync, so calls that need it are not compared. */
     private void giveUp(FileHandle object, IOException problem, @Nullable CallFailure bySut) {
+        if (problem instanceof CallFailure failure && failure.status != NfsStatus.STALE) {
+            run.syncState.counters.givenUp.put(object, true);
+            run.syncState.counters.noteFailure(run.syncState.pathOf(object), failure);
+        }
         if (bySut != null) {
             run.findings.record(bySut, run.syncState.pathOf(object));
         } else if (!(problem instanceof CallFailure failure && failure.status == NfsStatus.STALE)) {

@@ -43,6 +43,10 @@ final class TargetGuard {
         this.sutRoot = new Root(sutRoot, sut.getAttr(sutRoot).fileId());
     }
 
+    FileHandle sutRoot() {
+        return sutRoot.handle;
+    }
+
     /**
      * Refuses a target that is the reference or holds another's files. Addresses prove nothing, since a server has many
      * and the relay is one of them, so this compares what the two servers answer.
@@ -115,6 +119,6 @@ final class TargetGuard {
     }
 
     private Refusal sameTree() {
-        return new Refusal(sut.url() + " is the reference, or shares files with it; give --sut a separate export");
+        return new Refusal(sut.url() + " is the reference, or shares files with it; choose a separate export");
     }
 }

@@ -16,6 +16,7 @@ import java.nio.file.Path;
 import java.util.concurrent.TimeUnit;
 import org.ftnfs.protocol.Transport;
 import org.ftnfs.protocol.client.NfsUrl;
+import org.ftnfs.tee.CutoverRecord;
 import org.ftnfs.tee.StateDirectory;
 import org.ftnfs.tee.ring.RingWriter;
 import org.slf4j.Logger;
@@ -62,6 +63,7 @@ public final class Relay implements Closeable {
                 state.relayLock(), "another relay is using " + state.root() + "; stop it or choose another --state");
         Relay relay = null;
         try {
+            CutoverRecord.refuseIfIn(state.root());
             relay = new Relay(
                     lock,
                     RingWriter.create(

@@ -1,0 +1,18 @@
+package org.ftnfs.tee.compare;
+
+import java.util.Locale;
+import org.apiguardian.api.API;
+
+/** The properties of a tree that not every server can keep. */
+@API(status = API.Status.INTERNAL)
+public enum Aspect {
+    ACLS,
+    XATTRS,
+    HOLES,
+    SYMLINK_TIMES;
+
+    /** Gives the word for it on the command line. */
+    public String label() {
+        return name().toLowerCase(Locale.ROOT).replace('_', '-');
+    }
+}
