@@ -4,12 +4,10 @@ import io.netty.buffer.ByteBufAllocator;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
-import io.netty.channel.ChannelPromise;
 import io.netty.channel.embedded.EmbeddedChannel;
 import io.netty.handler.codec.DecoderException;
 import io.netty.handler.ssl.SslContext;
 import io.netty.handler.ssl.SslContextBuilder;
-import io.netty.handler.ssl.SslHandler;
 import io.netty.handler.ssl.SslProvider;
 import io.netty.handler.ssl.util.InsecureTrustManagerFactory;
 import io.netty.util.concurrent.DefaultThreadFactory;
@@ -88,8 +86,8 @@ final class Tls {
 
     /** The first handshake loads hundreds of classes, which on a volume's thread would look like a dead node. */
     private void warmUp() {
-        var dialer = new EmbeddedChannel(new Layer(dialing, ImmediateExecutor.INSTANCE));
-        var acceptor = new EmbeddedChannel(new Layer(accepting, ImmediateExecutor.INSTANCE));
+        var dialer = new EmbeddedChannel(layerOf(dialing, ImmediateExecutor.INSTANCE));
+        var acceptor = new EmbeddedChannel(layerOf(accepting, ImmediateExecutor.INSTANCE));
         while (!dialer.outboundMessages().isEmpty()) {
             deliver(dialer, acceptor);
             deliver(acceptor, dialer);
@@ -111,7 +109,7 @@ final class Tls {
      */
     void start(Channel channel, Handshake.Side side, Consumer<byte[]> onSecure) {
         boolean dials = side == Handshake.Side.DIALER;
-        Layer layer = new Layer(dials ? dialing : accepting, WORKER);
+        TlsLayer layer = layerOf(dials ? dialing : accepting, WORKER);
         channel.pipeline().addFirst(new Failures()).addFirst(layer);
         layer.handshakeFuture().addListener(done -> {
             if (done.isSuccess()) {
@@ -127,16 +125,8 @@ final class Tls {
         return engine.getSession().getPeerCertificates()[0].getEncoded();
     }
 
-    private static final class Layer extends SslHandler {
-        Layer(SslContext context, Executor tasks) {
-            super(context.newEngine(ByteBufAllocator.DEFAULT), tasks);
-        }
-
-        /** Sends no closing alert, which would wait for a frozen peer. A frame's length shows if it is cut short. */
-        @Override
-        public void close(ChannelHandlerContext context, ChannelPromise promise) {
-            context.close(promise);
-        }
+    private static TlsLayer layerOf(SslContext context, Executor steps) {
+        return new TlsLayer(context.newEngine(ByteBufAllocator.DEFAULT), steps);
     }
 
     /** Whatever goes wrong in TLS may be a stranger's doing, so it must never count as a broken invariant. */
