@@ -29,12 +29,28 @@
         <include>docs/**</include>
       </includes>
     </fileSet>
+    <fileSet>
+      <directory>src/main/licenses</directory>
+      <outputDirectory>licenses</outputDirectory>
+    </fileSet>
+    <fileSet>
+      <directory>${project.build.directory}/trimmed</directory>
+      <outputDirectory>lib</outputDirectory>
+      <fileMode>0644</fileMode>
+    </fileSet>
   </fileSets>
   <!-- The jars stay separate, so that an LGPL library can be replaced. -->
   <dependencySets>
     <dependencySet>
       <outputDirectory>lib</outputDirectory>
       <useProjectArtifact>false</useProjectArtifact>
+      <!-- TrimNatives has copied these without the native libraries of other machines. -->
+      <excludes>
+        <exclude>org.rocksdb:rocksdbjni</exclude>
+        <exclude>com.github.luben:zstd-jni</exclude>
+        <exclude>net.java.dev.jna:jna</exclude>
+        <exclude>com.github.jnr:jffi</exclude>
+      </excludes>
       <fileMode>0644</fileMode>
     </dependencySet>
   </dependencySets>
