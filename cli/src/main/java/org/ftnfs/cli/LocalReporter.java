@@ -75,16 +75,20 @@ final class LocalReporter {
 
                 Mount it:
                     mkdir -p /tmp/ftnfs
-                    sudo mount %6$s%1$s:/ /tmp/ftnfs
+                    sudo mount %6$s%9$s /tmp/ftnfs
                 Or, without root, use libnfs:
                     nfs-ls 'nfs://%1$s/?nfsport=%2$d&mountport=%2$d'
 
                 Try a failover by killing the primary while you use the files. It is restarted for you:
                     kill -9 %3$d
 
-                Ask the nodes how they are:
-                    ftnfs status --admin %4$s
-                    ftnfs status --admin %5$s
+                Watch it in a browser, on either node's page:
+                    http://%4$s/
+                    http://%5$s/
+                Or ask the nodes how they are, and have them swap roles:
+                    %7$s status --admin %4$s
+                    %7$s status --admin %5$s
+                    %7$s switchover --admin %4$s --secret-file %8$s
 
                 Ctrl-C stops everything and keeps the data. Unmount first.
 
@@ -94,7 +98,12 @@ final class LocalReporter {
                 primary.pid(),
                 Addresses.format(layout.admin(0)),
                 Addresses.format(layout.admin(1)),
-                servesNfs4 ? PortmapAccess.optionsForNfs4(port) : PortmapAccess.optionsForNfs3(port));
+                servesNfs4 ? PortmapAccess.optionsForNfs4(port) : PortmapAccess.optionsForNfs3(port),
+                ShellWords.launcher(
+                        System.getProperty(Main.LAUNCHER_PROPERTY),
+                        System.getenv().getOrDefault("PATH", "")),
+                ShellWords.quote(layout.pair().secretFile().toString()),
+                ShellWords.quote(host + ":/"));
     }
 
     void ended(ManagedProcess child, boolean failed, Duration restartDelay) {
