@@ -4,6 +4,7 @@ import java.nio.file.Path;
 import java.util.Objects;
 import java.util.stream.Stream;
 import org.ftnfs.replication.etcd.EtcdTls;
+import org.ftnfs.replication.etcd.EtcdUrl;
 import org.ftnfs.server.config.ArbiterChoice;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
@@ -55,11 +56,18 @@ final class FailoverFlags {
                         .anyMatch(Objects::nonNull);
     }
 
+    /** A node with a witness may have the files for etcd too, so that the pair can move there while it serves. */
     ArbiterChoice arbiter(String text) {
+        EtcdTls tls = etcdTls();
+        boolean isWitness = !text.equals("none") && !text.startsWith(EtcdUrl.SCHEME);
+        return ArbiterChoice.parse(text, isWitness ? null : tls, fenceCommand);
+    }
+
+    @Nullable
+    EtcdTls etcdTls() {
         if (etcdAuthority == null && (etcdCertificate != null || etcdKey != null)) {
             throw new UsageException("--etcd-cert and --etcd-key need --etcd-ca");
         }
-        EtcdTls tls = etcdAuthority == null ? null : new EtcdTls(etcdAuthority, etcdCertificate, etcdKey);
-        return ArbiterChoice.parse(text, tls, fenceCommand);
+        return etcdAuthority == null ? null : new EtcdTls(etcdAuthority, etcdCertificate, etcdKey);
     }
 }

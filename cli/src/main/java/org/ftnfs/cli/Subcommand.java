@@ -13,6 +13,7 @@ enum Subcommand {
     STATUS("Show both nodes, the arbiter and whether the data is protected"),
     SWITCHOVER("Hand the primary's role to the backup"),
     PROMOTE("Make a node primary without its peer"),
+    ARBITER("Move a running pair to another witness or etcd"),
     UPGRADE("Enable this release's features on a running volume, for good"),
     SNAPSHOT("Take, list, compare, restore and delete snapshots of a running volume"),
     MIRROR("Show how far a mirror lags, or promote it"),
@@ -70,6 +71,7 @@ enum Subcommand {
             case STATUS -> new StatusCommand();
             case SWITCHOVER -> new SwitchoverCommand();
             case PROMOTE -> new PromoteCommand();
+            case ARBITER -> new ArbiterCommand();
             case UPGRADE -> new UpgradeCommand();
             case SNAPSHOT -> new SnapshotCommand();
             case MIRROR -> new MirrorCommand();

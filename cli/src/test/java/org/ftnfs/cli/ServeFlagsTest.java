@@ -188,7 +188,7 @@ class ServeFlagsTest {
             --arbiter=none --peer=127.0.0.2:3            | give --fence-command, or a second --peer
             --arbiter=none --fence-command=              | --fence-command takes a shell command
             --arbiter=127.0.0.1:3 --fence-command=true   | only with --arbiter none
-            --arbiter=127.0.0.1:3 --etcd-ca=ca           | needs --arbiter etcd://
+            --arbiter=none --etcd-ca=ca                  | needs --arbiter etcd://
             --arbiter=etcd://127.0.0.1                   | is not etcd://HOST:PORT
             --arbiter=etcd://a:1 --etcd-key=k            | need --etcd-ca
             --arbiter=etcd://a:1 --etcd-ca=c --etcd-key=k | go together

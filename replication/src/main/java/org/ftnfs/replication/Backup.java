@@ -18,6 +18,9 @@ final class Backup extends ReplicaRole {
     private static final long CHECK_PAUSE_NANOS = 50_000_000;
     private static final long PREPARATION_NANOS = Message.Prepare.MAX_NANOS + 1_000_000_000;
 
+    /** The primary does not say that it has given a move up, so a connection that was made for one ends by itself. */
+    private static final long TRIAL_NANOS = 5_000_000_000L;
+
     /** This is well above what the primary keeps in flight, so only a faulty peer reaches it. */
     private static final long MAX_STAGED_BYTES = 4L * BackupProgress.WINDOW_BYTES;
 
@@ -53,6 +56,8 @@ final class Backup extends ReplicaRole {
     private Obstacle primaryObstacle = Obstacle.NONE;
     private long heardAt;
     private long preparingUntilNanos;
+    private boolean trying;
+    private long trialEndsNanos;
     private boolean primaryLeft;
     private boolean linked = true;
     private String lossReason = "the primary is silent";
@@ -85,11 +90,15 @@ final class Backup extends ReplicaRole {
     @Override
     void onExit() {
         dropStaged();
+        endTrial();
     }
 
     @Override
     void poll() {
         install();
+        if (trying && machine.now() - trialEndsNanos >= 0) {
+            endTrial();
+        }
         if (listed && !isSeparated()) {
             arbiterWatch.poll();
             machine.listingFile.refreshIfDue();
@@ -162,6 +171,10 @@ final class Backup extends ReplicaRole {
             preparingUntilNanos = machine.now() + PREPARATION_NANOS;
             arbiterWatch.recheck();
             machine.listingFile.refreshSoon();
+        } else if (message instanceof Message.TryArbiter trial && listed) {
+            tryArbiter(trial.move());
+        } else if (message instanceof Message.UseArbiter use && listed && machine.place != null) {
+            machine.place.follow(use.move(), whileCurrent(() -> peer.send(new Message.ArbiterUsed(use.move()))));
         } else if (started && isOrdered(message)) {
             stage(message);
             return;
@@ -185,6 +198,37 @@ final class Backup extends ReplicaRole {
                         primaryObstacle,
                         machine.lacksMarks())
                 .standing(epoch);
+    }
+
+    @Override
+    boolean mayFollow(Move move) {
+        return listed && move.epoch() == machine.listingFile.listing().epoch() + 1;
+    }
+
+    @Override
+    void onMoved(Move move) {
+        epoch = move.epoch();
+        arbiterWatch.recheck();
+    }
+
+    private void tryArbiter(Move move) {
+        if (machine.place == null) {
+            peer.send(new Message.ArbiterTried(move.key(), "runs with --arbiter none"));
+            return;
+        }
+        trying = true;
+        trialEndsNanos = machine.now() + TRIAL_NANOS;
+        machine.place.candidate(move.address()).check(null, whileCurrentWith(answer -> {
+            String fault = MoveRequest.faultInTrial(answer, move, machine.self, machine.listingFile.nonce());
+            peer.send(new Message.ArbiterTried(move.key(), fault == null ? "" : fault));
+        }));
+    }
+
+    private void endTrial() {
+        trying = false;
+        if (machine.place != null) {
+            machine.place.dropCandidate();
+        }
     }
 
     private Obstacle ownObstacle() {

@@ -78,6 +78,10 @@ final class BackupProgress {
         nonce = synced;
     }
 
+    void onMoved(Move move) {
+        nonce = move.nonceAfter(nonce);
+    }
+
     /** Returns the mark with which the node is to be listed, or null if it runs the first release. */
     @Nullable
     Mark mark(long epoch) {

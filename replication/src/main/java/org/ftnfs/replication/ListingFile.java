@@ -30,6 +30,7 @@ final class ListingFile {
     private final LongSupplier nanoClock;
     private final RandomGenerator random;
     private ListingState listing;
+    private Moves moves;
     private int writes;
     private long writingSinceNanos;
     private long refreshAtNanos;
@@ -39,12 +40,47 @@ final class ListingFile {
         this.state = state;
         this.nanoClock = nanoClock;
         this.random = random;
-        listing = decode(state.listingNote());
+        byte[] note = state.listingNote();
+        ByteBuf content = contentOf(note);
+        if (content == null && note != null && note.length > 0) {
+            LOG.warn("The data directory's note of its last listing is damaged, and is ignored");
+        }
+        listing = content == null ? ListingState.NONE : ListingState.read(content);
+        moves = movesIn(note);
         refreshAtNanos = nanoClock.getAsLong();
+    }
+
+    static Moves movesIn(byte @Nullable [] note) {
+        ByteBuf content = contentOf(note);
+        if (content == null) {
+            return Moves.NONE;
+        }
+        ListingState.read(content);
+        return Moves.read(content);
     }
 
     ListingState listing() {
         return listing;
+    }
+
+    Moves moves() {
+        return moves;
+    }
+
+    /** Each start repeats this, so it needs no write. */
+    void onStartWith(String arbiterFlag) {
+        moves = moves.startedWith(arbiterFlag);
+    }
+
+    void saveMoves(Moves next, Runnable onDurable) {
+        moves = next;
+        save(listing, true, onDurable);
+    }
+
+    /** The address, the epoch and the nonces change in one write. */
+    void onMoved(Move move, String arbiterFlag, Runnable onDurable) {
+        moves = moves.after(move, arbiterFlag);
+        save(listing.movedBy(move), true, onDurable);
     }
 
     /** Returns the nonce that this disk is listed with, or will be if it is joining. */
@@ -119,7 +155,7 @@ final class ListingFile {
         if (writes++ == 0) {
             writingSinceNanos = nanoClock.getAsLong();
         }
-        state.saveListingNote(encode(next), required, saved -> {
+        state.saveListingNote(encode(), required, saved -> {
             writes--;
             writingSinceNanos = nanoClock.getAsLong();
             refreshFailed = !saved;
@@ -128,23 +164,21 @@ final class ListingFile {
         });
     }
 
-    private static byte[] encode(ListingState listing) {
-        ByteBuf out = listing.write(Unpooled.buffer().writeByte(VERSION));
+    private byte[] encode() {
+        ByteBuf out = moves.write(listing.write(Unpooled.buffer().writeByte(VERSION)));
         return ByteBufUtil.getBytes(out.writeInt(checksum(out, out.readableBytes())));
     }
 
     /** A file that cannot be read counts as none, so the disk cannot prove that it is the listed one. */
-    private static ListingState decode(byte @Nullable [] note) {
-        if (note == null || note.length == 0) {
-            return ListingState.NONE;
+    private static @Nullable ByteBuf contentOf(byte @Nullable [] note) {
+        if (note == null) {
+            return null;
         }
         ByteBuf in = Unpooled.wrappedBuffer(note);
         int checkedBytes = note.length - Integer.BYTES;
-        if (checkedBytes > 0 && in.getInt(checkedBytes) == checksum(in, checkedBytes) && in.readByte() == VERSION) {
-            return ListingState.read(in);
-        }
-        LOG.warn("The data directory's note of its last listing is damaged, and is ignored");
-        return ListingState.NONE;
+        boolean sound =
+                checkedBytes > 0 && in.getInt(checkedBytes) == checksum(in, checkedBytes) && in.readByte() == VERSION;
+        return sound ? in.writerIndex(checkedBytes) : null;
     }
 
     private static int checksum(ByteBuf content, int length) {

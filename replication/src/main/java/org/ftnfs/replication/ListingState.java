@@ -74,6 +74,26 @@ record ListingState(
         return new ListingState(wonEpoch, wonEpoch, List.of(nonce), journaled, promotedEpoch, wallNanos);
     }
 
+    /**
+     * The record has moved to an arbiter that lists each disk by its nonce with the move's key. A disk that has already
+     * seen the move's epoch has won it at the old arbiter, which only a restored arbiter or a promotion allows. It then
+     * counts as later than the move's record, so that it is not overwritten unasked.
+     */
+    ListingState movedBy(Move move) {
+        if (epoch >= move.epoch()) {
+            long later = move.epoch() + 1;
+            long listed = listedEpoch == move.epoch() ? later : listedEpoch;
+            return new ListingState(Math.max(epoch, listed), listed, nonces, journaled, promotedEpoch, wallNanos);
+        }
+        return new ListingState(
+                move.epoch(),
+                listedEpoch == move.epoch() - 1 ? move.epoch() : listedEpoch,
+                nonces.stream().map(move::nonceAfter).toList(),
+                journaled,
+                promotedEpoch,
+                wallNanos);
+    }
+
     ListingState at(long nowWallNanos) {
         return new ListingState(epoch, listedEpoch, nonces, journaled, promotedEpoch, nowWallNanos);
     }

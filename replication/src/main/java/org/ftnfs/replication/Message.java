@@ -1,5 +1,7 @@
 package org.ftnfs.replication;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.ByteBufAllocator;
 import io.netty.buffer.ByteBufUtil;
@@ -18,6 +20,11 @@ sealed interface Message {
     /** Returns a buffer that the caller owns. */
     ByteBuf encode();
 
+    /** Returns what the message says of the sender's arbiter. */
+    default Moves moves() {
+        return Moves.NONE;
+    }
+
     /** A transaction's or chunk's buffer is a view of {@code in}. Bad input throws a RuntimeException. */
     static Message decode(ByteBuf in) {
         int type = in.readByte();
@@ -29,7 +36,8 @@ sealed interface Message {
                 new Invite(
                         in.readBoolean(),
                         bytes(in),
-                        in.isReadable() ? new CopyPosition(in.readLong(), in.readLong(), in.readLong()) : null);
+                        in.isReadable() ? new CopyPosition(in.readLong(), in.readLong(), in.readLong()) : null,
+                        Moves.read(in));
             case 'Q' -> new RequestPart(bytes(in));
             case 'R' -> new Ready(in.readBoolean(), in.isReadable() ? in.readLong() : ListingFile.NO_NONCE);
             case 'S' -> new Start(bytes(in));
@@ -53,6 +61,10 @@ sealed interface Message {
             case 'X' -> new Question(in.readLong(), bytes(in));
             case 'x' -> new Answer(in.readLong(), bytes(in));
             case 'L' -> new Leaving();
+            case 'Y' -> new TryArbiter(Move.read(in));
+            case 'y' -> new ArbiterTried(in.readLong(), new String(bytes(in), UTF_8));
+            case 'M' -> new UseArbiter(Move.read(in));
+            case 'm' -> new ArbiterUsed(Move.read(in));
             default -> throw new IllegalArgumentException("unknown message type " + type);
         };
     }
@@ -93,6 +105,11 @@ sealed interface Message {
             return provenance == null ? out : provenance.write(out);
         }
 
+        @Override
+        public Moves moves() {
+            return provenance == null ? Moves.NONE : provenance.moves;
+        }
+
         boolean holdsVolume() {
             return !blank && complete && sequence > 0;
         }
@@ -116,18 +133,23 @@ sealed interface Message {
      * @param lastEpoch the epoch of the disk's last transaction
      * @param refusesFill whether the node was invited, but holds changes that the primary lacks
      */
-    record Provenance(ListingState listing, long lastEpoch, boolean skippedChanges, boolean refusesFill) {
+    record Provenance(ListingState listing, long lastEpoch, boolean skippedChanges, boolean refusesFill, Moves moves) {
+        Provenance(ListingState listing, long lastEpoch, boolean skippedChanges, boolean refusesFill) {
+            this(listing, lastEpoch, skippedChanges, refusesFill, Moves.NONE);
+        }
+
         static @Nullable Provenance read(ByteBuf in) {
             return in.isReadable()
-                    ? new Provenance(ListingState.read(in), in.readLong(), in.readBoolean(), in.readBoolean())
+                    ? new Provenance(
+                            ListingState.read(in), in.readLong(), in.readBoolean(), in.readBoolean(), Moves.read(in))
                     : null;
         }
 
         ByteBuf write(ByteBuf out) {
-            return listing.write(out)
+            return moves.write(listing.write(out)
                     .writeLong(lastEpoch)
                     .writeBoolean(skippedChanges)
-                    .writeBoolean(refusesFill);
+                    .writeBoolean(refusesFill));
         }
     }
 
@@ -138,14 +160,16 @@ sealed interface Message {
      * @param copy null from the first release, whose history does not show where an operator promoted a node
      */
     record Invite(
-            boolean journaled, byte[] summary, @Nullable CopyPosition copy) implements Message {
+            boolean journaled, byte[] summary, @Nullable CopyPosition copy, Moves moves) implements Message {
         @Override
         public ByteBuf encode() {
             ByteBuf out =
                     start('I').writeBoolean(journaled).writeInt(summary.length).writeBytes(summary);
             return copy == null
                     ? out
-                    : out.writeLong(copy.epoch()).writeLong(copy.sequence()).writeLong(copy.wallNanos());
+                    : moves.write(out.writeLong(copy.epoch())
+                            .writeLong(copy.sequence())
+                            .writeLong(copy.wallNanos()));
         }
     }
 
@@ -309,6 +333,39 @@ sealed interface Message {
         @Override
         public ByteBuf encode() {
             return start('x').writeLong(id).writeInt(bytes.length).writeBytes(bytes);
+        }
+    }
+
+    /** The primary asks whether the backup finds the move's record at the new arbiter, and could write there. */
+    record TryArbiter(Move move) implements Message {
+        @Override
+        public ByteBuf encode() {
+            return move.write(start('Y'));
+        }
+    }
+
+    /** The fault completes a sentence about the backup, and is empty if there is none. */
+    record ArbiterTried(long key, String fault) implements Message {
+        @Override
+        public ByteBuf encode() {
+            byte[] text = fault.getBytes(UTF_8);
+            return start('y').writeLong(key).writeInt(text.length).writeBytes(text);
+        }
+    }
+
+    /** The primary will not claim at the old arbiter, unless the backup has done so first. */
+    record UseArbiter(Move move) implements Message {
+        @Override
+        public ByteBuf encode() {
+            return move.write(start('M'));
+        }
+    }
+
+    /** The backup has synced the move, and will never claim at the old arbiter. */
+    record ArbiterUsed(Move move) implements Message {
+        @Override
+        public ByteBuf encode() {
+            return move.write(start('m'));
         }
     }
 

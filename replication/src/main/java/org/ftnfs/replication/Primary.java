@@ -2,6 +2,8 @@ package org.ftnfs.replication;
 
 import io.netty.buffer.ByteBuf;
 import java.util.List;
+import java.util.Objects;
+import java.util.function.Consumer;
 import org.ftnfs.replication.ReplicatedState.Space;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -41,6 +43,11 @@ final class Primary extends ReplicaRole {
     private @Nullable BackupProgress backup;
     private @Nullable FillSender fill;
     private @Nullable CompareAndSet listing;
+    private @Nullable MoveRequest moveRequest;
+
+    /** The backup has been offered this move of the arbiter, and has not said that it has made it. */
+    private @Nullable Move offered;
+
     private boolean bothJournal;
     private long filledAtSequence;
     private long checkedAtNanos;
@@ -143,8 +150,53 @@ final class Primary extends ReplicaRole {
         return backup != null && backup.isPrepared() && arbiterFault == null;
     }
 
+    /** Starts to move the record to another arbiter. The old one is not needed for that. */
+    void moveArbiter(ArbiterPlace place, String address, Consumer<MoveOutcome> onOutcome) {
+        long epoch = record.epoch() + 1;
+        List<Mark> marks = Mark.present(
+                machine.mark(epoch, machine.listingFile.nonce()), backup == null ? null : backup.mark(epoch));
+        if (backup == null || !isInStep()) {
+            onOutcome.accept(new MoveOutcome.Failed(Refusals.MOVE_NEEDS_BOTH));
+        } else if (offered != null || place.isOpen() || (moveRequest != null && !moveRequest.isOver())) {
+            onOutcome.accept(new MoveOutcome.Failed("another move of the arbiter is under way; wait for it to end"));
+        } else if (address.equals(place.address())) {
+            onOutcome.accept(new MoveOutcome.Unchanged());
+        } else if (marks.size() < 2) {
+            onOutcome.accept(new MoveOutcome.Failed(Refusals.MOVE_NEEDS_RELEASE));
+        } else if (ownObstacle() == Obstacle.DISK || backup.obstacle() == Obstacle.DISK) {
+            onOutcome.accept(new MoveOutcome.Failed("a node " + Obstacle.DISK.predicate + "; mend that first"));
+        } else {
+            Roles next = new Roles(record.volumeId(), epoch, machine.self, backup.member);
+            moveRequest = new MoveRequest(this, place, address, next, marks, onOutcome);
+        }
+    }
+
+    /** The offer is repeated over each new session, because this node may be unable to claim until it is answered. */
+    void offer(Move move) {
+        offered = move;
+        if (backup != null && backup.isLinked()) {
+            peer.send(new Message.UseArbiter(move));
+        }
+    }
+
+    @Override
+    boolean mayFollow(Move move) {
+        return move.equals(offered);
+    }
+
+    @Override
+    void onMoved(Move move) {
+        record = new Roles(record.volumeId(), move.epoch(), record.primary(), record.backup());
+        Objects.requireNonNull(backup).onMoved(move);
+        // This makes a check due.
+        checkedAtNanos = machine.now() - ArbiterWatch.pauseNanos(null);
+    }
+
     @Override
     void onExit() {
+        if (moveRequest != null) {
+            moveRequest.abandon("the roles have changed");
+        }
         forgetBackup();
         machine.questions.abandon();
     }
@@ -166,6 +218,12 @@ final class Primary extends ReplicaRole {
         }
         if (backup != null && fill != null) {
             watchJoiner(backup, fill);
+        }
+        if (moveRequest != null && !moveRequest.isOver()) {
+            moveRequest.poll();
+        }
+        if (offered != null && machine.place != null && isSeparated() && mayClaim()) {
+            machine.place.sealOldArbiter();
         }
         if (listing != null) {
             listing.poll();
@@ -216,7 +274,7 @@ final class Primary extends ReplicaRole {
         if (mayInvite && sender != null && message instanceof Message.DiskReport) {
             backup = new BackupProgress(machine, sender);
             phase = Phase.INVITED;
-            peer.send(new Message.Invite(machine.journalsAlways, state.summary(), ownPosition()));
+            peer.send(new Message.Invite(machine.journalsAlways, state.summary(), ownPosition(), machine.moves()));
         } else if (backup != null && peer.is(backup.member) && !backupLeft) {
             onBackupMessage(backup, message);
         }
@@ -286,10 +344,25 @@ final class Primary extends ReplicaRole {
             machine.resign("the backup gets no answer at the service address");
         } else if (message instanceof Message.Resume resume && !from.isLinked()) {
             LOG.info("The link to the backup is whole again");
+            if (offered != null) {
+                peer.send(new Message.UseArbiter(offered));
+            }
             from.resumeAfter(resume.sequence());
             from.heartbeat(record.epoch(), phase == Phase.PAIRED, ownObstacle());
+        } else if (message instanceof Message.ArbiterTried tried && moveRequest != null) {
+            moveRequest.onTried(tried);
+        } else if (message instanceof Message.ArbiterUsed used) {
+            onBackupMoved(used.move());
         } else if (!onJoinMessage(from, message)) {
             machine.rejectMessage(message);
+        }
+    }
+
+    private void onBackupMoved(Move move) {
+        MoveRequest request = moveRequest;
+        if (move.equals(offered) && machine.place != null && request != null) {
+            offered = null;
+            machine.place.follow(move, request::onBothMoved);
         }
     }
 

@@ -16,6 +16,12 @@ final class Refusals {
                     + "Whatever the other has acknowledged alone since then is erased when it joins.";
     static final String MISSING_MARKS = "A restored data directory or a full arbiter may go unnoticed until both nodes "
             + "and the witness run this release.";
+    static final String MOVE_NEEDS_BOTH =
+            "the pair is not protected, and a move of the arbiter needs both nodes in step; see 'ftnfs status'";
+    static final String MOVE_NEEDS_RELEASE =
+            "the other node runs the first release, which cannot move its arbiter; install this release there first";
+    static final String SEALED = "the pair has moved from this arbiter to another. "
+            + "Start the other node, or give this one the new --arbiter";
 
     private static final String REFILL = "move its data directory aside and start it on an empty one";
 
@@ -64,6 +70,12 @@ final class Refusals {
                         + "To keep the other's copy, stop this node and run there: %s. "
                         + "To keep this one, stop the other node, %s")
                 .formatted(own.describeBeside(joiner), PROMOTE, REFILL);
+    }
+
+    static String ofOpenMove(Moves moves) {
+        return ("a move of the arbiter was interrupted, and needs the other node or the old arbiter (%s) to end. "
+                        + "If both are gone for good, run: %s")
+                .formatted(moves.last().address(), PROMOTE);
     }
 
     static String noPromotion(String reason) {

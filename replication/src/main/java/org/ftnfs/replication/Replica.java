@@ -163,7 +163,8 @@ public final class Replica {
                 machine.peer.member() != null,
                 machine.lastArbiterAnswer,
                 machine.fillBytes,
-                machine.role() instanceof Primary primary ? primary.fillShare() : null);
+                machine.role() instanceof Primary primary ? primary.fillShare() : null,
+                machine.place == null ? null : machine.place.address());
     }
 
     /** Tells whether the node is likely to lead in a moment. */
@@ -214,6 +215,22 @@ public final class Replica {
             machine.becomeWaiting("an operator promotes it");
         }
         return machine.role() instanceof Waiting waiting ? waiting.promote() : Optional.of(Refusals.NOT_WAITING);
+    }
+
+    /** Moves the record to the arbiter at this address, which is a value of {@code --arbiter}. */
+    @API(status = API.Status.INTERNAL)
+    public void moveArbiter(String address, Consumer<MoveOutcome> onOutcome) {
+        ArbiterPlace place = machine.place;
+        if (place == null) {
+            onOutcome.accept(new MoveOutcome.Failed("only a pair with a witness or etcd can move its arbiter"));
+        } else if (!Move.fits(address) || !Move.fits(place.address())) {
+            onOutcome.accept(new MoveOutcome.Failed(
+                    "a move needs addresses of at most " + Move.MAX_ADDRESS_BYTES + " bytes; name fewer members"));
+        } else if (machine.role() instanceof Primary primary) {
+            primary.moveArbiter(place, address, onOutcome);
+        } else {
+            onOutcome.accept(new MoveOutcome.Failed(Refusals.MOVE_NEEDS_BOTH));
+        }
     }
 
     /** Returns sentences on what {@link #promote} would give up, or on why it would be refused. */

@@ -44,6 +44,14 @@ abstract sealed class ReplicaRole permits Waiting, Claiming, Primary, Backup {
 
     abstract Standing standing();
 
+    /** Tells whether this role may take up a move of the arbiter that the other node reports. */
+    boolean mayFollow(Move move) {
+        return false;
+    }
+
+    /** Is called when the node has gone over to another arbiter. */
+    void onMoved(Move move) {}
+
     /** Tells whether the node has lost touch with a peer that it depends on. */
     boolean isSeparated() {
         return false;

@@ -37,6 +37,10 @@ final class RoleMachine {
     final ListingFile listingFile;
     final GrantedLease grantedLease;
     final Recovery recovery;
+
+    /** This is null unless the node has a witness or etcd. */
+    final @Nullable ArbiterPlace place;
+
     final long timeoutNanos;
     final long heartbeatNanos;
     final boolean journalsAlways;
@@ -85,6 +89,9 @@ final class RoleMachine {
         listingFile = new ListingFile(state, nanoClock, random);
         grantedLease = new GrantedLease(nanoClock, timeoutNanos);
         recovery = new Recovery(state);
+        place = pairing != null && pairing.arbiter() instanceof MovableArbiter movable
+                ? new ArbiterPlace(this, movable)
+                : null;
     }
 
     void start() {
@@ -96,6 +103,9 @@ final class RoleMachine {
                     recovery.lostNothing() ? Claiming.Cause.NOTHING_LOST : Claiming.Cause.MEMORY_LOST,
                     "it has no peer");
         } else {
+            if (place != null) {
+                place.start();
+            }
             role = new Waiting(this, 0);
             pairing.link().start(new LinkListener());
         }
@@ -107,6 +117,9 @@ final class RoleMachine {
         if (role != null && peer.isSilentFor(limitNanos)) {
             peer.close();
             role.onClose("nothing heard for " + limitNanos / 1_000_000 + " ms");
+        }
+        if (place != null) {
+            place.poll();
         }
         poll();
     }
@@ -203,6 +216,16 @@ final class RoleMachine {
         return random.nextLong() | 1;
     }
 
+    /** The key is even, and not zero. */
+    long drawKey() {
+        return (random.nextLong() | 2) & ~1;
+    }
+
+    /** Returns what this node may tell the other of its arbiter. */
+    Moves moves() {
+        return place == null ? Moves.NONE : listingFile.moves();
+    }
+
     boolean hasPeer() {
         return pairing != null;
     }
@@ -274,6 +297,9 @@ final class RoleMachine {
                 return;
             }
             peer.onHeard();
+            if (place != null) {
+                place.onPeers(message.moves());
+            }
             Objects.requireNonNull(role).onMessage(message);
             bytes.release();
             notifyProgress();

@@ -67,6 +67,9 @@ record Verdict(Kind kind, String reason) {
         if (record == null) {
             return ofBlankRecord(identity, self, peer);
         }
+        if (Move.isSeal(record)) {
+            return refuse(Refusals.SEALED);
+        }
         if (identity.membership() == Membership.BLANK) {
             return waitFor("this disk is blank, and needs the primary to fill it");
         }
@@ -135,6 +138,11 @@ record Verdict(Kind kind, String reason) {
         }
         if (peer.member().equals(other)) {
             return waitFor("the other node is to lead");
+        }
+        // Each node judges by its own arbiter's record, so both could otherwise find that they are to lead.
+        if (peer.disk().provenance() != null
+                && !self.disk().moves().agreesWith(peer.disk().moves())) {
+            return waitFor("the other node has not finished a move of the arbiter" + OR_PROMOTE);
         }
         String peersDoubt = peer.doubt(known);
         if (peersDoubt != null) {

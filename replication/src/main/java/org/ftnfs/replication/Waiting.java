@@ -21,6 +21,8 @@ final class Waiting extends ReplicaRole {
     /** An operator's consent to lose data holds for the situation that they saw, not for a later one. */
     private static final long PROMOTION_NANOS = 15_000_000_000L;
 
+    private static final Verdict READING = new Verdict(Verdict.Kind.WAIT, "reading the arbiter's record");
+
     private final long enteredAtNanos;
     private final long holdOffNanos;
     private final PrimaryWatch primaryWatch = new PrimaryWatch();
@@ -31,7 +33,7 @@ final class Waiting extends ReplicaRole {
     private long nextAnnounceNanos;
     private long epoch;
     private long promotedUntilNanos;
-    private Verdict verdict = new Verdict(Verdict.Kind.WAIT, "reading the arbiter's record");
+    private Verdict verdict = READING;
     private boolean refusesFill;
     private String announced = "";
 
@@ -54,7 +56,11 @@ final class Waiting extends ReplicaRole {
         }
         ensureFlushed();
         long now = machine.now();
-        if (now - nextReportNanos >= 0) {
+        ArbiterPlace place = machine.place;
+        if (place != null && now - enteredAtNanos >= holdOffNanos) {
+            place.sealOldArbiter();
+        }
+        if (now - nextReportNanos >= 0 && (place == null || !place.isWriting())) {
             nextReportNanos = now + machine.heartbeatNanos;
             peer.send(describeDisk());
         }
@@ -89,6 +95,9 @@ final class Waiting extends ReplicaRole {
         } else if (message instanceof Message.Invite received) {
             waitingPeer = null;
             invite = received;
+            if (machine.place != null) {
+                machine.place.onInvited();
+            }
             expediteCheck();
             poll();
         }
@@ -106,6 +115,18 @@ final class Waiting extends ReplicaRole {
         return new Standing(Standing.Part.WAITING, false, epoch, detail(), false, refusal());
     }
 
+    @Override
+    boolean mayFollow(Move move) {
+        return true;
+    }
+
+    @Override
+    void onMoved(Move move) {
+        lastKnown = null;
+        verdict = READING;
+        expediteCheck();
+    }
+
     /** Returns what a promotion would give up, or else why it would be refused. */
     String describePromotion() {
         return whyNotPromote()
@@ -115,7 +136,9 @@ final class Waiting extends ReplicaRole {
 
     /** Lets one of the next checks end in a claim whatever the verdict, or else returns the reason why not. */
     Optional<String> promote() {
-        Optional<String> refusal = whyNotPromote();
+        // The move may be all that holds the pair up, and if the other node has the later position it then leads.
+        boolean forced = invite == null && machine.place != null && machine.place.forceOpenMove();
+        Optional<String> refusal = forced ? Optional.empty() : whyNotPromote();
         if (refusal.isEmpty()) {
             promotedUntilNanos = machine.now() + PROMOTION_NANOS + machine.timeoutNanos + holdOffNanos;
         }
@@ -131,6 +154,9 @@ final class Waiting extends ReplicaRole {
     private Optional<String> whyNotPromote() {
         if (!state.isComplete() || state.isBusy() || state.sequence() == 0) {
             return Optional.of("this disk is blank or partly filled, so it holds no usable volume");
+        }
+        if (lastKnown != null && Move.isSeal(lastKnown.roles())) {
+            return Optional.of(Refusals.SEALED);
         }
         if (invite != null) {
             return Optional.of(
@@ -152,6 +178,9 @@ final class Waiting extends ReplicaRole {
     }
 
     private String detail() {
+        if (machine.moves().open() != null) {
+            return "Waiting: " + Refusals.ofOpenMove(machine.moves()) + ".";
+        }
         return arbiterFault == null || refusal() != null
                 ? "Waiting: " + verdict.reason() + "."
                 : "Waiting for the arbiter: " + arbiterFault + ".";
@@ -164,7 +193,11 @@ final class Waiting extends ReplicaRole {
     private Message.DiskReport describeDisk() {
         boolean blank = state.identity().membership() == Membership.BLANK;
         var provenance = new Message.Provenance(
-                machine.listingFile.listing(), state.epoch(), machine.recovery.hasSkippedChanges(), refusesFill);
+                machine.listingFile.listing(),
+                state.epoch(),
+                machine.recovery.hasSkippedChanges(),
+                refusesFill,
+                machine.moves());
         return new Message.DiskReport(
                 blank, state.isComplete(), machine.recovery.lostNothing(), state.sequence(), provenance);
     }

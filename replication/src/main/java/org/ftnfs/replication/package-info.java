@@ -34,6 +34,11 @@
  * mark, which is the position that the disk has made durable, and a disk that is behind its own mark does not lead.
  * In the same way a node remembers the latest epoch that it has seen, and takes nothing from an older record.
  *
+ * <p><b>Moving the arbiter.</b> The two nodes can never win claims at different arbiters. The primary syncs that it
+ * claims nowhere before the backup may go to the new arbiter, and follows only when the backup has synced the move or
+ * the old arbiter is sealed. The move raises the epoch and changes the nonces, so a disk that has made it takes nothing
+ * from the old arbiter, and one that has not takes nothing from the new.
+ *
  * <p><b>When a joiner may be filled.</b> A fill overwrites the joiner's copy. It begins only if a read of the record
  * that started after the invitation lists the inviter alone, and only if the joiner's history shows no change that may
  * have been acknowledged and that the inviter lacks. The joiner's disk is flagged as incomplete from before the first

@@ -42,7 +42,7 @@ class MessageTest {
                 .usingRecursiveFieldByFieldElementComparator()
                 .containsExactly(
                         new Message.DiskReport(false, true, true, 7, null),
-                        new Message.Invite(false, new byte[0], null),
+                        new Message.Invite(false, new byte[0], null, Moves.NONE),
                         new Message.Ready(true, ListingFile.NO_NONCE),
                         new Message.Heartbeat(0, 0, false, 0, Obstacle.NONE));
     }

@@ -26,6 +26,8 @@ import org.jspecify.annotations.Nullable;
  */
 @SuppressWarnings("FutureReturnValueIgnored") // Netty returns a future from close, write and schedule.
 final class Handshake extends SimpleChannelInboundHandler<ByteBuf> {
+    static final String OTHER_SECRET = " has another secret";
+
     private static final int MAGIC = 0x46544e46; // "FTNF"
     private static final int MAX_FRAME_BYTES = 1024;
     private static final int ASKS_FOR_TLS = 1;
@@ -189,7 +191,7 @@ final class Handshake extends SimpleChannelInboundHandler<ByteBuf> {
             if (side == Side.ACCEPTOR) {
                 send(channel, Unpooled.buffer().writeByte(0));
             }
-            String cause = certificate == null ? " has another secret" : " has another secret, or TLS is intercepted";
+            String cause = certificate == null ? OTHER_SECRET : OTHER_SECRET + ", or TLS is intercepted";
             refuse(channel, remote + cause + "; " + service.secretRemedy());
             return;
         }

@@ -29,6 +29,12 @@ public final class PeerProbe {
         }
     }
 
+    /** Tells whether the peer was refused for its secret, which does not show whose is wrong. */
+    @API(status = API.Status.INTERNAL)
+    public static boolean hasAnotherSecret(Contact<Greeting> contact) {
+        return contact instanceof Contact.Refused<Greeting> && contact.reason().contains(Handshake.OTHER_SECRET);
+    }
+
     /** Blocks until the peer has answered one of the {@link Asides}, or has had a few seconds for it. */
     @API(status = API.Status.INTERNAL)
     public static Contact<ByteBuf> ask(List<InetSocketAddress> peers, Trust trust, Greeting own, ByteBuf question) {

@@ -121,7 +121,7 @@ public final class WitnessArbiter implements Arbiter, AutoCloseable {
     private void ask(Messages.Request request, Consumer<Answer> onAnswer) {
         submit(request, outcome -> {
             if (!(outcome instanceof Contact.Reached<Known>)) {
-                warnings.warn("no witness, so no failover: " + outcome.reason());
+                warnings.warn("cannot use the witness at " + SocketText.of(witness) + ": " + outcome.reason());
             } else if (warnings.clear()) {
                 LOG.info("the witness at {} answers again", SocketText.of(witness));
             }

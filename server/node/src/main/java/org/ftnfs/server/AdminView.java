@@ -16,6 +16,7 @@ import org.ftnfs.server.admin.Routes;
 import org.ftnfs.server.admin.UpgradeState;
 import org.ftnfs.server.backup.BackupRoute;
 import org.ftnfs.server.config.ServerOptions;
+import org.ftnfs.server.control.ArbiterRoute;
 import org.ftnfs.server.control.RoleRequests;
 import org.ftnfs.server.control.Upgrades;
 import org.ftnfs.server.monitor.Reading;
@@ -30,6 +31,9 @@ import org.jspecify.annotations.Nullable;
 final class AdminView implements Operations {
     private static final long ANSWER_SECONDS = 2;
 
+    /** A backup passes a switchover on to its primary by this route. */
+    private static final String HAND_OVER = "/switchover/hand-over";
+
     final PeerClock peerClock = new PeerClock();
     final Routes routes = FeatureRoutes.all();
 
@@ -42,6 +46,8 @@ final class AdminView implements Operations {
     AdminView(ServerOptions options) {
         volumeName = options.volume();
         backups = new BackupRoute(options);
+        ArbiterRoute.addTo(routes, () -> Objects.requireNonNull(components).volume());
+        routes.addGuarded(HAND_OVER, (term, unused) -> request(RoleRequests::switchover));
         routes.addDownload(BackupRoute.PATH, backups);
     }
 
@@ -118,7 +124,15 @@ final class AdminView implements Operations {
 
     @Override
     public CompletableFuture<String> switchover() {
-        return request(RoleRequests::switchover);
+        Components running = components;
+        if (running == null || running.network() == null) {
+            return request(RoleRequests::switchover);
+        }
+        return running.thread()
+                .ask(() -> running.volume().status().role() == NodeStatus.Role.BACKUP)
+                .thenCompose(isBackup -> isBackup
+                        ? routes.passOn(HAND_OVER).thenApply(unused -> "This node is now the primary.")
+                        : request(RoleRequests::switchover));
     }
 
     @Override

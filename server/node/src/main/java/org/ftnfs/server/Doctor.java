@@ -11,7 +11,6 @@ import java.util.Optional;
 import java.util.OptionalLong;
 import org.ftnfs.containerfs.Feature;
 import org.ftnfs.diskdriver.DataDirectory;
-import org.ftnfs.replication.Arbiter;
 import org.ftnfs.replication.Member;
 import org.ftnfs.replication.net.Contact;
 import org.ftnfs.replication.net.Greeting;
@@ -127,9 +126,16 @@ public final class Doctor {
             checkClock(pair, trust, own);
         }
         if (!(pair.arbiter() instanceof ArbiterChoice.None)) {
-            Contact<Arbiter.Known> contact = new Arbiters(pair, trust, options.volume()).probe();
-            report("arbiter", contact.then(known -> PairNetwork.judge(known, own)), "it answers");
+            checkArbiter(new Arbiters(pair, trust, options.volume(), options.data()), own);
         }
+    }
+
+    private void checkArbiter(Arbiters arbiters, Greeting own) {
+        String address = arbiters.address();
+        if (!address.equals(arbiters.options().arbiterFlag())) {
+            findings.warning("arbiter", "the pair has moved to " + address + "; put that in --arbiter");
+        }
+        report("arbiter", arbiters.probe().then(known -> PairNetwork.judge(known, own)), "it answers");
     }
 
     private void checkClock(PairOptions pair, Trust trust, Greeting own) {

@@ -170,6 +170,7 @@ final class Startup {
         Member self = new Member(label.identity().nodeId(), incarnation);
         PairNetwork network = new PairNetwork(
                 pair,
+                options.data(),
                 thread.loop(),
                 new Greeting(label.name(), label.identity().volumeId(), self, Features.releaseWith(Feature.NONE)),
                 () -> new Greeting(
@@ -213,7 +214,7 @@ final class Startup {
                 StoreOptions.of(options.cacheBytes(), heapBytes, options.flushInterval()),
                 (int) Math.min(MAX_CACHED_REPLIES, heapBytes / HEAP_BYTES_PER_CACHED_REPLY),
                 options.exports(),
-                network == null ? null : network.connect(options.data()));
+                network == null ? null : network.connect(thread));
     }
 
     private static long wallClock() {

@@ -15,13 +15,17 @@ import org.ftnfs.server.admin.NodeStatus.Role;
 import org.ftnfs.server.lock.ClientCaller;
 import org.ftnfs.server.volume.Term;
 
-/** Two machines and a witness. It also knows when the faults have gone beyond the promise. */
+/** Two machines and their witness. It also knows when the faults have gone beyond the promise. */
 final class Cluster {
     final World world;
     final DiskLineage lineage = new DiskLineage(this);
-    final SimulatedWitness witness;
+    final Witnesses witnesses;
     final Machine a;
     final Machine b;
+
+    /** This is the witness that the pair uses. */
+    SimulatedWitness witness;
+
     Settings settings;
     ClientCaller clientCaller = ClientCaller.NONE;
     Runnable onBeyondPromise = () -> {};
@@ -34,7 +38,8 @@ final class Cluster {
     Cluster(World world, Settings settings) {
         this.world = world;
         this.settings = settings;
-        witness = new SimulatedWitness(world, lineage);
+        witnesses = new Witnesses(this);
+        witness = witnesses.all.get(0);
         a = new Machine(this, "a");
         b = new Machine(this, "b");
     }
@@ -94,8 +99,10 @@ final class Cluster {
     }
 
     void healNetwork() {
-        witness.down = false;
-        witness.readOnly = false;
+        for (SimulatedWitness each : witnesses.all) {
+            each.down = false;
+            each.readOnly = false;
+        }
         for (Machine machine : machines()) {
             List.of(machine.toPeer, machine.toWitness, machine.fromWitness).forEach(Wire::heal);
         }
@@ -147,7 +154,7 @@ final class Cluster {
     }
 
     String describe() {
-        StringBuilder text = new StringBuilder("record " + witness.record);
+        StringBuilder text = new StringBuilder("record " + witness.record + " at " + witness.name);
         for (Machine machine : machines()) {
             text.append("\n").append(machine).append(": ");
             text.append(machine.process == null ? "down" : machine.process.volume.status());

@@ -115,6 +115,10 @@ final class DiskLineage {
         return disk;
     }
 
+    boolean isCopy(MemoryDisk disk) {
+        return origins.containsKey(disk);
+    }
+
     void markDamaged(MemoryDisk disk) {
         damaged.add(disk);
     }

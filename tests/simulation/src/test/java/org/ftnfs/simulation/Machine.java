@@ -1,6 +1,8 @@
 package org.ftnfs.simulation;
 
 import java.io.IOException;
+import java.util.HashMap;
+import java.util.Map;
 import org.ftnfs.containerfs.store.LossException;
 import org.ftnfs.diskdriver.HeapSharedMemory;
 import org.ftnfs.diskdriver.MemoryDisk;
@@ -16,6 +18,11 @@ final class Machine {
     final Wire toWitness;
     final Wire fromWitness;
     final HeapSharedMemory memory;
+
+    /** On this machine each of these addresses leads to another witness. */
+    final Map<String, String> aliases = new HashMap<>();
+
+    String arbiterFlag;
     MemoryDisk disk;
     long diskStalledUntil;
     boolean refusesToStart;
@@ -33,6 +40,7 @@ final class Machine {
         this.cluster = cluster;
         this.name = name;
         world = cluster.world;
+        arbiterFlag = cluster.witness.name;
         toPeer = new Wire(world);
         toWitness = new Wire(world);
         fromWitness = new Wire(world);

@@ -41,11 +41,23 @@ final class Nemesis {
         RESTORED_DISK,
         CLONED_DISK,
         CLONED_STOPPED_DISK,
-        LOST_TAIL
+        LOST_TAIL,
+        MOVED_ARBITER,
+        REPLACED_ARBITER
     }
 
     /** The server keeps 27% of a small disk in reserve. */
     private static final long MIN_FULL_DISK_BYTES = 32 << 20;
+
+    private static final List<Fault> AIMED_AT_MOVES = List.of(
+            Fault.KILL,
+            Fault.POWER_CUT,
+            Fault.KILL_OF_BOTH,
+            Fault.LINK_CUT,
+            Fault.LINK_CUT_ONE_WAY,
+            Fault.LINK_RESET,
+            Fault.PAUSE,
+            Fault.STALLED_DISK);
 
     private final Cluster cluster;
     private final World world;
@@ -116,6 +128,7 @@ final class Nemesis {
             return false;
         }
         Machine other = cluster.other(machine);
+        SimulatedWitness witness = cluster.witness;
         switch (fault) {
             case KILL -> down(machine, machine::kill);
             case POWER_CUT -> down(machine, machine::cutPower);
@@ -133,7 +146,7 @@ final class Nemesis {
             case DELAY -> slowDown(world.chance(0.5) ? machine.toPeer : machine.toWitness);
             case ISOLATION -> cut(machine.toPeer, other.toPeer, machine.toWitness, machine.fromWitness);
             case WITNESS_CUT_ONE_WAY -> cut(world.chance(0.5) ? machine.toWitness : machine.fromWitness);
-            case WITNESS_DOWN -> forAWhile(() -> cluster.witness.down = true, () -> cluster.witness.down = false);
+            case WITNESS_DOWN -> forAWhile(() -> witness.down = true, () -> witness.down = false);
             case LOST_REPLIES -> clients.all.forEach(client -> client.mount.loseReplies());
             case FAILING_DISK -> machine.disk.failAfter(world.random.nextInt(12));
             case STALLED_DISK -> machine.diskStalledUntil = world.now() + duration();
@@ -149,8 +162,10 @@ final class Nemesis {
             case STALL_OF_BOTH -> stallBoth();
             case HUNG_DISKS -> hang();
             case FULL_DISK_OF_BOTH -> cluster.machines().forEach(each -> fill(each.disk));
-            case WITNESS_ONLY_READS ->
-                forAWhile(() -> cluster.witness.readOnly = true, () -> cluster.witness.readOnly = false);
+            case WITNESS_ONLY_READS -> forAWhile(() -> witness.readOnly = true, () -> witness.readOnly = false);
+            case MOVED_ARBITER, REPLACED_ARBITER -> {
+                return moveArbiter(fault == Fault.REPLACED_ARBITER);
+            }
             case RESTORED_WITNESS, RESTORED_DISK, CLONED_DISK, CLONED_STOPPED_DISK, LOST_TAIL -> {
                 return makeMistake(fault, machine);
             }
@@ -184,6 +199,30 @@ final class Nemesis {
             case LOST_TAIL -> operator.loseTail(machine);
             default -> operator.copyPeersDisk(machine);
         };
+    }
+
+    /** A move takes so little time that a random fault would seldom meet it, so most get one aimed at them. */
+    private boolean moveArbiter(boolean oldOneIsDead) {
+        Machine primary = cluster.primary();
+        SimulatedWitness old = cluster.witness;
+        if (primary == null
+                || !primary.process.isRunning()
+                || !cluster.witnesses.move(primary.process, world.pick(cluster.witnesses.others()), unused -> {})) {
+            return false;
+        }
+        if (oldOneIsDead) {
+            old.down = true;
+            world.after(world.between(World.SECONDS, 8 * World.SECONDS), () -> old.down = false);
+        }
+        for (int faults = world.random.nextInt(3); faults > 0; faults--) {
+            Fault fault = world.pick(AIMED_AT_MOVES);
+            world.after(world.between(2 * World.MILLIS, 80 * World.MILLIS), () -> {
+                if (!stopped) {
+                    inject(fault, cluster.any());
+                }
+            });
+        }
+        return true;
     }
 
     private long stallBoth() {

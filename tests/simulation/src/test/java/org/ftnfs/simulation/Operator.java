@@ -92,9 +92,7 @@ final class Operator {
 
     /** Puts the latest record and the listed directories back, and empties a copy of the other node's. */
     void undoMistakes() {
-        if (cluster.witness.isOld()) {
-            cluster.witness.restartWith(cluster.witness.latest());
-        }
+        cluster.witnesses.all.stream().filter(SimulatedWitness::isOld).forEach(old -> old.restartWith(old.latest()));
         for (Member member : Cluster.membersOf(cluster.witness.record)) {
             MemoryDisk listed = cluster.lineage.diskOf(member);
             if (movedAside.remove(listed)) {
@@ -115,11 +113,22 @@ final class Operator {
         }
     }
 
+    /** Restarts each node that has not heard of a move with the right flag, since its peer cannot tell it any more. */
+    void correctArbiterFlags() {
+        for (Machine machine : cluster.machines()) {
+            machine.arbiterFlag = cluster.witness.name;
+            if (machine.process != null && !machine.process.arbiter.address().equals(machine.arbiterFlag)) {
+                machine.kill();
+                machine.start();
+            }
+        }
+    }
+
     /** Mistakes come one at a time, because two old copies of one moment look just like the pair at that moment. */
     private boolean hasNoOpenMistake() {
         return !cluster.settings.single()
                 && cluster.witness.record != null
-                && !cluster.witness.isOld()
+                && cluster.witnesses.all.stream().noneMatch(SimulatedWitness::isOld)
                 && cluster.a.nodeId() != cluster.b.nodeId()
                 && cluster.machines().stream().filter(cluster::holdsListedDisk).count()
                         == cluster.listedNodes().size();

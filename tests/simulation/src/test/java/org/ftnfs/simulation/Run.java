@@ -140,6 +140,7 @@ final class Run {
         }
         if (diskIsMissing.getAsBoolean()) {
             cluster.onBeyondPromise.run();
+            operator.correctArbiterFlags();
             await(
                     "a promotion",
                     () -> cluster.machines().stream()

@@ -9,6 +9,7 @@ import java.util.Optional;
 import org.ftnfs.diskdriver.SteppedDriver;
 import org.ftnfs.protocol.nfs.NfsVersion;
 import org.ftnfs.replication.Member;
+import org.ftnfs.replication.MovableArbiter;
 import org.ftnfs.replication.Replica;
 import org.ftnfs.server.admin.NodeStatus;
 import org.ftnfs.server.exports.Exports;
@@ -24,6 +25,7 @@ final class ServerProcess implements Volume.Listener {
     final Machine machine;
     final Member member;
     final SimulatedLink link;
+    final MovableArbiter arbiter;
     final Volume volume;
     private long reaperSteps;
     final List<Connection> connections = new ArrayList<>();
@@ -49,10 +51,15 @@ final class ServerProcess implements Volume.Listener {
         clockOffset = world.random.nextLong();
         member = new Member(label.identity().nodeId(), world.random.nextLong());
         link = new SimulatedLink(this);
+        arbiter = new MovableArbiter(
+                machine.arbiterFlag,
+                address -> cluster.witnesses
+                        .named(machine.aliases.getOrDefault(address, address))
+                        .seenFrom(this),
+                task -> after(0, task));
         Replica.Pairing pairing = settings.single()
                 ? null
-                : new Replica.Pairing(
-                        link, cluster.witness.seenFrom(this), settings.failureTimeout(), settings.diskDurability());
+                : new Replica.Pairing(link, arbiter, settings.failureTimeout(), settings.diskDurability());
         long wallOffset = 1_700_000_000 * World.SECONDS + world.random.nextLong(10 * World.SECONDS);
         volume = Volume.open(
                 new Surroundings(

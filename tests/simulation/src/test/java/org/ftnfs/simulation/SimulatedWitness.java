@@ -1,12 +1,15 @@
 package org.ftnfs.simulation;
 
 import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.List;
+import java.util.Set;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
 import org.ftnfs.replication.Arbiter;
 import org.ftnfs.replication.Mark;
 import org.ftnfs.replication.Member;
+import org.ftnfs.replication.MovableArbiter;
 import org.ftnfs.replication.Proposal;
 import org.ftnfs.replication.Roles;
 import org.ftnfs.replication.WitnessRecord;
@@ -16,10 +19,12 @@ final class SimulatedWitness {
     private static final long TIMEOUT = 300 * World.MILLIS;
     private static final Arbiter.Unknown CANNOT_WRITE = new Arbiter.Unknown("it cannot write");
 
+    final String name;
     Roles record;
     List<Mark> marks = List.of();
     boolean down;
     boolean readOnly;
+    Machine unreachableFrom;
 
     /** When this is set, the witness behaves like one of the first release. */
     boolean keepsNoMarks;
@@ -32,16 +37,21 @@ final class SimulatedWitness {
     long startedAt = -Clients.MAX_WAIT;
 
     private final World world;
-    private final DiskLineage lineage;
+    private final Cluster cluster;
+    private final Set<Machine> answeredMachines = new HashSet<>();
     private List<Member> unheard = List.of();
 
-    SimulatedWitness(World world, DiskLineage lineage) {
-        this.world = world;
-        this.lineage = lineage;
+    SimulatedWitness(Cluster cluster, String name) {
+        this.cluster = cluster;
+        this.name = name;
+        world = cluster.world;
     }
 
-    Arbiter seenFrom(ServerProcess process) {
-        return new Arbiter() {
+    MovableArbiter.Client seenFrom(ServerProcess process) {
+        return new MovableArbiter.Client() {
+            @Override
+            public void close() {}
+
             @Override
             public void read(Consumer<Answer> onAnswer) {
                 request(process, () -> known(), onAnswer);
@@ -68,6 +78,14 @@ final class SimulatedWitness {
         return history.get(history.size() - 1);
     }
 
+    long latestEpoch() {
+        return history.isEmpty() ? Arbiter.BLANK_EPOCH : latest().roles().epoch();
+    }
+
+    boolean hasAnswered(Machine machine) {
+        return answeredMachines.contains(machine);
+    }
+
     /** Whether the record has been replaced by one of an earlier epoch. */
     boolean isOld() {
         return record != null && record.epoch() < latest().roles().epoch();
@@ -75,7 +93,7 @@ final class SimulatedWitness {
 
     /** Starts the witness again on a copy of its directory. That ends its connections. */
     void restartWith(WitnessRecord stored) {
-        world.note("witness", "restarts with " + stored.roles());
+        world.note(name, "restarts with " + stored.roles());
         startedAt = world.now();
         set(WitnessRecord.loaded(stored.roles(), stored.marks()));
     }
@@ -105,7 +123,11 @@ final class SimulatedWitness {
             return CANNOT_WRITE;
         }
         if (mark != null && !keepsNoMarks) {
-            lineage.onCheck(process, record != null && mark.belongsTo(record));
+            boolean listed = record != null && mark.belongsTo(record);
+            if (listed) {
+                cluster.witnesses.onMark(this);
+            }
+            cluster.lineage.onCheck(process, listed && equals(cluster.witness));
             set(kept().afterCheck(mark));
         }
         return known();
@@ -122,8 +144,8 @@ final class SimulatedWitness {
         WitnessRecord next = kept().afterProposal(proposal);
         if (!next.equals(kept())) {
             beforeSwap.run();
-            lineage.beforeSwap(process, sent);
-            world.note("witness", proposal.next());
+            cluster.witnesses.beforeSwap(this, process, sent);
+            world.note(name, proposal.next());
             set(next);
         }
         return known();
@@ -140,7 +162,8 @@ final class SimulatedWitness {
         process.after(TIMEOUT, () -> once.accept(new Arbiter.Unknown("no answer")));
         long runAtSending = startedAt;
         process.machine.toWitness.send(() -> {
-            if (!down && startedAt == runAtSending) {
+            if (!down && startedAt == runAtSending && !process.machine.equals(unreachableFrom)) {
+                answeredMachines.add(process.machine);
                 Arbiter.Answer answer = effect.get();
                 process.machine.fromWitness.send(() -> process.run(() -> once.accept(answer)));
             }

@@ -83,6 +83,7 @@ class SimulationTest {
                     .containsAll(SnapshotReader.EVENTS)
                     .containsAll(SnapshotChecks.EVENTS)
                     .containsAll(PathRestores.EVENTS)
+                    .containsAll(Witnesses.EVENTS)
                     .containsAll(OTHER_EVENTS);
         }
     }

@@ -7,13 +7,13 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import org.ftnfs.system.harness.Command;
 import org.ftnfs.system.harness.Daemon;
+import org.ftnfs.system.harness.Etcd;
 import org.ftnfs.system.harness.Lab;
 import org.ftnfs.system.harness.Node;
 import org.ftnfs.system.harness.Pair;
 import org.ftnfs.system.harness.Privileged;
 import org.ftnfs.system.harness.Wait;
 import org.ftnfs.system.harness.Workload;
-import org.ftnfs.testsupport.Ports;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
@@ -25,7 +25,6 @@ class ArbiterFaultsIT {
 
     private final Pair pair = lab.pair();
     private final RestoredCopies steps = new RestoredCopies(lab, pair);
-    private final String endpoint = Ports.text(Ports.free());
 
     @Test
     void anOldCopyDoesNotReplaceTheNewerWithEtcd() throws IOException {
@@ -36,7 +35,7 @@ class ArbiterFaultsIT {
 
     @Test
     void anOldEtcdGivesTheOlderCopyNothing() throws IOException {
-        Daemon etcd = startEtcd();
+        Daemon etcd = startEtcd().daemon();
         Node a = pair.start().primary();
         Node b = pair.other(a);
         steps.stopInOrder(b, a);
@@ -60,7 +59,7 @@ class ArbiterFaultsIT {
 
     @Test
     void etcdOverItsQuotaCountsAsDown() throws IOException {
-        startEtcd();
+        String endpoint = startEtcd().endpoint();
         Node primary = pair.start().primary();
 
         Path value = lab.file("value", "{\"key\":\"eA==\",\"value\":\"" + "x".repeat(500_000) + "\"}");
@@ -111,22 +110,9 @@ class ArbiterFaultsIT {
         workload.verify();
     }
 
-    private Daemon startEtcd() {
-        String peer = "http://" + Ports.text(Ports.free());
-        Daemon etcd = lab.daemon(
-                "etcd",
-                "etcd",
-                "--data-dir=" + lab.path("etcd"),
-                "--listen-client-urls=http://" + endpoint,
-                "--advertise-client-urls=http://" + endpoint,
-                "--listen-peer-urls=" + peer,
-                "--initial-advertise-peer-urls=" + peer,
-                "--initial-cluster=default=" + peer,
-                "--heartbeat-interval=20",
-                "--election-timeout=100",
-                "--quota-backend-bytes=2000000");
-        etcd.start();
-        pair.set("--arbiter", "etcd://" + endpoint);
+    private Etcd startEtcd() {
+        Etcd etcd = Etcd.start(lab);
+        pair.set("--arbiter", etcd.url());
         return etcd;
     }
 }

@@ -72,6 +72,14 @@ public final class Routes {
         node = new Node(thread, term, forwarding);
     }
 
+    /** Has the primary run a guarded route, and gives its JSON. The caller has checked the secret. */
+    public CompletableFuture<String> passOn(String path) {
+        return answer(path, true)
+                .thenCompose(answer -> answer.isJson()
+                        ? CompletableFuture.completedFuture(answer.body())
+                        : CompletableFuture.failedFuture(new Refusal(answer.body())));
+    }
+
     @Nullable
     Download download(String path) {
         return downloads.get(path);

@@ -1,7 +1,10 @@
 package org.ftnfs.server.config;
 
+import io.netty.util.NetUtil;
+import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.UnknownHostException;
+import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.apiguardian.api.API;
@@ -50,6 +53,22 @@ public final class Addresses {
             throw new IllegalArgumentException(cannotResolve(host));
         }
         return address;
+    }
+
+    /** Parses {@code HOST:PORT} without blocking, so a name stays unresolved. Any other text gives nothing. */
+    @API(status = API.Status.INTERNAL)
+    public static Optional<InetSocketAddress> withoutLookup(String text) {
+        Matcher matcher = HOST_AND_PORT.matcher(text);
+        if (!matcher.matches() || Integer.parseInt(matcher.group(3)) > MAX_PORT) {
+            return Optional.empty();
+        }
+        int port = Integer.parseInt(matcher.group(3));
+        String host = matcher.group(1) != null ? matcher.group(1) : matcher.group(2);
+        InetAddress literal = NetUtil.createInetAddressFromIpAddressString(host);
+        return Optional.of(
+                literal == null
+                        ? InetSocketAddress.createUnresolved(host, port)
+                        : new InetSocketAddress(literal, port));
     }
 
     private static String cannotResolve(String host) {

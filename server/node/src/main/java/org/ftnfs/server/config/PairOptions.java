@@ -4,6 +4,9 @@ import java.net.InetSocketAddress;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
+import org.apiguardian.api.API;
+import org.ftnfs.replication.etcd.EtcdTls;
+import org.ftnfs.replication.etcd.EtcdUrl;
 import org.jspecify.annotations.Nullable;
 
 /** The settings that make a node one of a pair. */
@@ -22,6 +25,8 @@ public final class PairOptions {
     private final Durability durability;
     private final @Nullable String device;
     private final @Nullable String takeoverCommand;
+    private final @Nullable EtcdTls etcdTls;
+    private final String arbiterFlag;
 
     private PairOptions(Builder builder) {
         link = builder.link;
@@ -33,6 +38,8 @@ public final class PairOptions {
         durability = builder.durability;
         device = builder.device;
         takeoverCommand = builder.takeoverCommand;
+        etcdTls = arbiter instanceof ArbiterChoice.Etcd etcd ? etcd.tls() : builder.etcdTls;
+        arbiterFlag = builder.arbiterFlag != null ? builder.arbiterFlag : spell(arbiter);
     }
 
     public static Builder builder(
@@ -52,6 +59,18 @@ public final class PairOptions {
 
     public ArbiterChoice arbiter() {
         return arbiter;
+    }
+
+    /** Gives {@code --arbiter} as the operator wrote it. The pair may have moved to another arbiter since. */
+    @API(status = API.Status.INTERNAL)
+    public String arbiterFlag() {
+        return arbiterFlag;
+    }
+
+    /** Gives the files for TLS to any etcd that the pair uses or moves to, or null for plain HTTP. */
+    @API(status = API.Status.INTERNAL)
+    public @Nullable EtcdTls etcdTls() {
+        return etcdTls;
     }
 
     public Path secretFile() {
@@ -80,6 +99,15 @@ public final class PairOptions {
         return takeoverCommand;
     }
 
+    private static String spell(ArbiterChoice choice) {
+        if (choice instanceof ArbiterChoice.Etcd etcd) {
+            return EtcdUrl.SCHEME
+                    + String.join(",", etcd.url().members())
+                    + etcd.url().prefix();
+        }
+        return choice instanceof ArbiterChoice.Witness witness ? Addresses.format(witness.address()) : "none";
+    }
+
     public static final class Builder {
         private final InetSocketAddress link;
         private final List<InetSocketAddress> peers;
@@ -90,6 +118,8 @@ public final class PairOptions {
         private Durability durability = Durability.MEMORY;
         private @Nullable String device;
         private @Nullable String takeoverCommand;
+        private @Nullable EtcdTls etcdTls;
+        private @Nullable String arbiterFlag;
 
         private Builder(InetSocketAddress link, List<InetSocketAddress> peers, ArbiterChoice arbiter, Path secretFile) {
             if (peers.isEmpty()) {
@@ -119,6 +149,18 @@ public final class PairOptions {
 
         public Builder linkTls(boolean linkTls) {
             this.linkTls = linkTls;
+            return this;
+        }
+
+        @API(status = API.Status.INTERNAL)
+        public Builder etcdTls(@Nullable EtcdTls etcdTls) {
+            this.etcdTls = etcdTls;
+            return this;
+        }
+
+        @API(status = API.Status.INTERNAL)
+        public Builder arbiterFlag(String arbiterFlag) {
+            this.arbiterFlag = arbiterFlag;
             return this;
         }
 

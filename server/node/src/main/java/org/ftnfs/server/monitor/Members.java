@@ -59,7 +59,10 @@ final class Members {
 
     private static Member arbiter(PairOptions pair, NodeStatus status, Outlook outlook) {
         String name = "arbiter";
-        String address = addressOf(pair.arbiter());
+        String address =
+                outlook.arbiterAddress() == null || outlook.arbiterAddress().equals(pair.arbiterFlag())
+                        ? addressOf(pair.arbiter())
+                        : outlook.arbiterAddress();
         if (!(outlook.arbiter() instanceof Arbiter.Known known)) {
             return outlook.arbiter() instanceof Arbiter.Unknown unknown
                     ? new Member(

@@ -23,6 +23,7 @@ import org.ftnfs.replication.net.Transport;
 import org.ftnfs.replication.net.Trust;
 import org.ftnfs.replication.witness.PeerArbiter;
 import org.ftnfs.server.address.MobileAddress;
+import org.ftnfs.server.config.ArbiterChoice;
 import org.ftnfs.server.config.Durability;
 import org.ftnfs.server.config.PairOptions;
 import org.ftnfs.server.config.ServerOptions;
@@ -52,7 +53,8 @@ public final class PairNetwork implements AutoCloseable {
     private @Nullable MobileAddress mobile;
 
     /** Binds the link's port. {@code greetings} is called on the loop, once the link has started. */
-    public PairNetwork(PairOptions options, EventLoop loop, Greeting greetingAtStart, Supplier<Greeting> greetings)
+    public PairNetwork(
+            PairOptions options, Path data, EventLoop loop, Greeting greetingAtStart, Supplier<Greeting> greetings)
             throws StartupException {
         this.options = options;
         this.greetingAtStart = greetingAtStart;
@@ -66,7 +68,7 @@ public final class PairNetwork implements AutoCloseable {
         } catch (IOException e) {
             throw new StartupException(String.valueOf(e.getMessage()), e);
         }
-        arbiters = new Arbiters(options, trust, greetingAtStart.volume());
+        arbiters = new Arbiters(options, trust, greetingAtStart.volume(), data);
         secretWatcher = new SecretWatcher(trust.secret());
     }
 
@@ -80,22 +82,22 @@ public final class PairNetwork implements AutoCloseable {
 
     /** Refuses a peer or an arbiter that does not belong with this node, and tells whether the peer may be serving. */
     public boolean probePartners() throws StartupException {
-        boolean peerAnswers = probePeer();
-        return probeArbiter() || peerAnswers;
-    }
-
-    /** Refuses a peer that does not belong with this node, and tells whether one answered. */
-    private boolean probePeer() throws StartupException {
-        return accepted(PeerProbe.probe(options.peers(), trust, greetingAtStart)) instanceof Contact.Reached<Greeting>;
-    }
-
-    /** Refuses an arbiter that does not belong with this node, and tells whether it may know of a primary. */
-    private boolean probeArbiter() throws StartupException {
-        if (accepted(arbiters.probe().then(known -> judge(known, greetingAtStart)))
-                instanceof Contact.Reached<Arbiter.Known> known) {
-            return known.value().roles() != null;
+        Contact<Greeting> peer = PeerProbe.probe(options.peers(), trust, greetingAtStart);
+        boolean secretsDiffer = PeerProbe.hasAnotherSecret(peer);
+        if (!secretsDiffer) {
+            accepted(peer);
         }
-        return greetingAtStart.volumeId() != Greeting.BLANK_VOLUME_ID;
+        boolean isBlank = greetingAtStart.volumeId() == Greeting.BLANK_VOLUME_ID;
+        boolean mayHaveRecord = accepted(arbiters.probe().then(known -> judge(known, greetingAtStart)))
+                        instanceof Contact.Reached<Arbiter.Known> known
+                ? known.value().roles() != null
+                : !isBlank;
+        // A witness refuses the node whose secret is wrong. Without one, only a newcomer to a pair is taken for that
+        // node, since otherwise both could give up at once.
+        if (secretsDiffer && isBlank && mayHaveRecord && !(options.arbiter() instanceof ArbiterChoice.Witness)) {
+            accepted(peer);
+        }
+        return mayHaveRecord || !(peer instanceof Contact.Unreachable<Greeting>);
     }
 
     public static Contact<Arbiter.Known> judge(Arbiter.Known known, Greeting own) {
@@ -114,8 +116,8 @@ public final class PairNetwork implements AutoCloseable {
     }
 
     /** Call it once the data directory is open. */
-    public Replica.Pairing connect(Path data) throws IOException {
-        arbiter = arbiters.start(transport, link.asides(), data);
+    public Replica.Pairing connect(VolumeThread thread) throws IOException {
+        arbiter = arbiters.start(transport, link.asides(), thread);
         return new Replica.Pairing(link, arbiter, options.failureTimeout(), options.durability() == Durability.DISK);
     }
 

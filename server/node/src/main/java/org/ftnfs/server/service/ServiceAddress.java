@@ -9,11 +9,13 @@ import java.util.concurrent.CompletableFuture;
 import java.util.stream.Collectors;
 import org.apiguardian.api.API;
 import org.ftnfs.replication.Arbiter;
+import org.ftnfs.replication.MovableArbiter;
 import org.ftnfs.server.address.InterfaceProbe;
 import org.ftnfs.server.address.MobileAddress;
 import org.ftnfs.server.address.ServiceProbe;
 import org.ftnfs.server.address.TakeoverCommand;
 import org.ftnfs.server.admin.NodeStatus;
+import org.ftnfs.server.config.Addresses;
 import org.ftnfs.server.config.ArbiterChoice;
 import org.ftnfs.server.config.PairOptions;
 import org.ftnfs.server.config.ServerOptions;
@@ -149,7 +151,9 @@ public final class ServiceAddress {
 
     private CompletableFuture<Boolean> couldTakeOver(String device) {
         List<InetSocketAddress> machines = new ArrayList<>();
-        if (pair.arbiter() instanceof ArbiterChoice.Witness witness) {
+        if (arbiter instanceof MovableArbiter movable && !movable.address().equals(movable.flag())) {
+            Addresses.withoutLookup(movable.address()).ifPresent(machines::add);
+        } else if (pair.arbiter() instanceof ArbiterChoice.Witness witness) {
             machines.add(witness.address());
         }
         machines.addAll(volume.clients());

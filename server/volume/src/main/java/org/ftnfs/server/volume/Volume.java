@@ -21,6 +21,7 @@ import org.ftnfs.protocol.rpc.RpcHandler;
 import org.ftnfs.replication.Identity;
 import org.ftnfs.replication.Leadership;
 import org.ftnfs.replication.Member;
+import org.ftnfs.replication.MoveOutcome;
 import org.ftnfs.replication.Replica;
 import org.ftnfs.server.access.AccessCheck;
 import org.ftnfs.server.access.ExportPolicy;
@@ -394,6 +395,12 @@ public final class Volume {
     /** Has this node lead although it may lack acknowledged changes, or else gives the reason why it will not. */
     public Optional<String> promote() {
         return replica.promote();
+    }
+
+    /** Moves the pair to the arbiter at this address, which is a value of {@code --arbiter}. */
+    @API(status = API.Status.INTERNAL)
+    public void moveArbiter(String address, Consumer<MoveOutcome> onOutcome) {
+        replica.moveArbiter(address, onOutcome);
     }
 
     /** Stops replying for good, and lets the other node go on alone at once. It needs no disk. */

@@ -55,6 +55,8 @@ class MixedVersionsIT {
         assertRefused(upgrade(newer), "the other node runs the first release");
         assertThat(takeOver()).isEqualTo(newer);
         assertRefused(upgrade(newer), "the other node runs the first release");
+        assertRefused(moveArbiter(newer), "the other node runs the first release");
+        assertRefused(moveArbiter(older), "a release without this command");
         assertRefused(upgrade(older), "a release without this command");
         replace(pair.witness(), Product.HOME);
         assertThat(takeOver()).isEqualTo(older);
@@ -147,6 +149,13 @@ class MixedVersionsIT {
 
     private Outcome upgrade(Node node) {
         return Product.run("upgrade", "--admin", node.flag("--admin"), "--secret-file", pair.secretFile());
+    }
+
+    private Outcome moveArbiter(Node node) {
+        pair.primary();
+        String nowhere = Ports.text(Ports.free());
+        return Product.run(
+                "arbiter", "set", nowhere, "--admin", node.flag("--admin"), "--secret-file", pair.secretFile());
     }
 
     private static void assertRefused(Outcome outcome, String reason) {
