@@ -5,9 +5,11 @@ import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
 import java.time.temporal.Temporal;
 import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Set;
 import org.ftnfs.server.config.ConfigFiles;
 import org.ftnfs.server.config.StartupException;
 import org.ftnfs.text.Spelling;
@@ -30,12 +32,14 @@ final class ConfigFile {
     static final String FLAG = "--config";
 
     private final Path file;
+    private final Mistakes mistakes;
     private final TomlTable toml;
 
-    private ConfigFile(Path file) {
+    private ConfigFile(Path file, Mistakes mistakes) {
         this.file = file;
+        this.mistakes = mistakes;
         try {
-            toml = parse(file, ConfigFiles.readText(file));
+            toml = parse(ConfigFiles.readText(file));
         } catch (StartupException e) {
             throw new UsageException(e);
         }
@@ -46,23 +50,27 @@ final class ConfigFile {
      * innermost command, which {@code given} belongs to.
      */
     static ParseResult parseWith(CommandLine root, ParseResult given) {
-        return new ConfigFile(given.matchedOption(FLAG).getValue()).addTo(root, given);
+        Mistakes mistakes =
+                given.commandSpec().userObject() instanceof DoctorCommand doctor ? doctor.mistakes : Mistakes.fatal();
+        return new ConfigFile(given.matchedOption(FLAG).getValue(), mistakes).addTo(root, given);
     }
 
     private ParseResult addTo(CommandLine root, ParseResult given) {
         CommandSpec command = given.commandSpec();
         List<String> knownKeys = keysOf(CommandSpec.forAnnotatedObject(new ServeFlags()));
         List<String> arguments = new ArrayList<>();
-        List<OptionSpec> fromFile = new ArrayList<>();
         for (Map.Entry<String, Object> entry : toml.entrySet()) {
             String key = entry.getKey();
-            if (!knownKeys.contains(key)) {
-                throw unknownKey(key, entry.getValue(), knownKeys);
-            }
             OptionSpec option = command.findOption("--" + key);
-            if (option != null && !given.hasMatchedOption(option)) {
-                arguments.addAll(argumentsFor(option, key, entry.getValue()));
-                fromFile.add(option);
+            if (!knownKeys.contains(key)) {
+                mistakes.add(unknownKey(key, entry.getValue(), knownKeys));
+            } else if (option != null && !given.hasMatchedOption(option)) {
+                try {
+                    arguments.addAll(checked(command, key, argumentsFor(option, key, entry.getValue())));
+                    mistakes.setPlace("--" + key, placeOf(key));
+                } catch (UsageException e) {
+                    mistakes.drop("--" + key, e);
+                }
             }
         }
         List<String> all = new ArrayList<>(root.getParseResult().originalArgs());
@@ -70,20 +78,41 @@ final class ConfigFile {
         try {
             return root.parseArgs(all.toArray(String[]::new));
         } catch (ParameterException e) {
-            if (e.getArgSpec() instanceof OptionSpec option && fromFile.contains(option)) {
-                throw (UsageException)
-                        mistake(keyOf(option), Invocation.describe(e).replaceFirst("^--", ""))
-                                .initCause(e);
+            if (e.getArgSpec() instanceof OptionSpec option
+                    && !given.hasMatchedOption(option)
+                    && toml.contains(List.of(keyOf(option)))) {
+                throw badValue(keyOf(option), e);
             }
             throw e;
         }
     }
 
-    private static TomlTable parse(Path file, String text) {
+    /** The parser ends at the first bad value, so for {@code doctor} each key is first parsed alone. */
+    private List<String> checked(CommandSpec command, String key, List<String> arguments) {
+        if (command.userObject() instanceof DoctorCommand) {
+            try {
+                Invocation.commandLineOf(new ServeFlags()).parseArgs(arguments.toArray(String[]::new));
+            } catch (ParameterException e) {
+                throw badValue(key, e);
+            }
+        }
+        return arguments;
+    }
+
+    private UsageException badValue(String key, ParameterException cause) {
+        return (UsageException)
+                mistake(key, Invocation.describe(cause).replaceFirst("^--", "")).initCause(cause);
+    }
+
+    private TomlTable parse(String text) {
         try {
             TomlParseResult parsed = Toml.parse(text);
-            if (parsed.hasErrors()) {
-                throw notToml(file, parsed.errors().get(0));
+            // One slip can give several errors on its line.
+            Set<Integer> lines = new HashSet<>();
+            for (TomlParseError error : parsed.errors()) {
+                if (lines.add(error.position().line())) {
+                    mistakes.add(notToml(file, error));
+                }
             }
             return parsed;
         } catch (TomlParseError e) {
@@ -156,8 +185,12 @@ final class ConfigFile {
     }
 
     private UsageException mistake(String key, String message) {
-        int line = Objects.requireNonNull(toml.inputPositionOf(List.of(key))).line();
-        return new UsageException(file + ":" + line + ": " + message);
+        return new UsageException(placeOf(key) + ": " + message);
+    }
+
+    private String placeOf(String key) {
+        return file + ":"
+                + Objects.requireNonNull(toml.inputPositionOf(List.of(key))).line();
     }
 
     private static List<String> keysOf(CommandSpec command) {

@@ -1,7 +1,10 @@
 package org.ftnfs.cli;
 
 import java.io.PrintWriter;
+import java.util.List;
 import java.util.Locale;
+import java.util.Set;
+import java.util.TreeSet;
 import java.util.concurrent.Callable;
 import org.ftnfs.server.Doctor;
 import org.ftnfs.server.config.ServerOptions;
@@ -20,11 +23,22 @@ final class DoctorCommand implements Callable<Integer> {
     @Mixin
     ServeFlags flags = new ServeFlags();
 
+    /** The configuration file adds to these while the command line is parsed. */
+    final Mistakes mistakes = Mistakes.collected();
+
     @Override
     public Integer call() {
-        ServerOptions options = flags.options();
-        Findings findings = Doctor.examine(options);
-        ExportedPathsCheck.run(options, findings);
+        Mistakes inExports = Mistakes.collected();
+        ServerOptions options = flags.options(mistakes, inExports);
+        Findings findings = new Findings();
+        mistakes.lines().forEach(line -> findings.fault("settings", line));
+        inExports.lines().forEach(line -> findings.fault("exports", line));
+        boolean hasBadLines = findings.count(Level.FAULT) > 0;
+        if (options == null) {
+            findings.warning("settings", "too little is left to check the machine; correct the lines above");
+        } else {
+            examine(options, findings);
+        }
         PrintWriter out = spec.commandLine().getOut();
         for (Findings.Finding finding : findings.list()) {
             String level = finding.level().name();
@@ -40,7 +54,31 @@ final class DoctorCommand implements Callable<Integer> {
                 System.getProperty("user.name"),
                 counted(faults, "fault"),
                 counted(findings.count(Level.WARNING), "warning"));
+        if (hasBadLines) {
+            return ExitStatus.USAGE;
+        }
         return faults == 0 ? ExitStatus.FINE : ExitStatus.FAULT;
+    }
+
+    /** Leaves out the checks that would only find a setting missing that has been reported as bad. */
+    private void examine(ServerOptions options, Findings findings) {
+        Set<String> unchecked = new TreeSet<>();
+        if (flags.listen == null) {
+            unchecked.addAll(List.of("listen", "portmap", "interface"));
+        }
+        if (flags.isForPair() && options.pair() == null) {
+            unchecked.addAll(List.of("data", "listen", "peer", "arbiter"));
+        }
+        if (mistakes.wasDropped("--admin")) {
+            unchecked.add("admin");
+        }
+        Findings all = Doctor.examine(options);
+        ExportedPathsCheck.run(options, all);
+        all.list().stream().filter(each -> !unchecked.contains(each.subject())).forEach(findings::add);
+        if (!unchecked.isEmpty()) {
+            findings.warning(
+                    "settings", "not checked: " + String.join(", ", unchecked) + "; correct the settings first");
+        }
     }
 
     private static String counted(long count, String noun) {

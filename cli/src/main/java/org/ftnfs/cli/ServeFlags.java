@@ -1,10 +1,14 @@
 package org.ftnfs.cli;
 
+import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Objects;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.ftnfs.protocol.nfs.NfsVersion;
 import org.ftnfs.protocol.rpc.RpcLimits;
 import org.ftnfs.server.config.Atime;
@@ -12,7 +16,6 @@ import org.ftnfs.server.config.ConfigFiles;
 import org.ftnfs.server.config.Durability;
 import org.ftnfs.server.config.PairOptions;
 import org.ftnfs.server.config.ServerOptions;
-import org.ftnfs.server.config.StartupException;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -174,58 +177,81 @@ final class ServeFlags {
     SecurityFlags security = new SecurityFlags();
 
     ServerOptions options() {
-        if (data == null || listen == null) {
-            throw new UsageException("serve needs --data DIR and --listen HOST:PORT, as flags or in --config FILE");
-        }
-        try {
-            ServerOptions.Builder builder = ServerOptions.builder(data, listen)
-                    .volume(volume)
-                    .admin(admin)
-                    .secretFile(secretFile)
-                    .maxConnections(maxConnections)
-                    .atime(atime)
-                    .nfsVersions(nfsVersions == null ? ServerOptions.DEFAULT_NFS_VERSIONS : nfsVersions)
-                    .snapshots(snapshots)
-                    .udp(udp)
-                    .portmap(portmap)
-                    .sizeBytes(sizeBytes)
-                    .cacheBytes(cacheBytes)
-                    .flushInterval(flushInterval)
-                    .acceptedLoss(acceptLoss)
-                    .mirror(mirror.options())
-                    .security(security.options())
-                    .pair(pairOptions());
-            if (memoryLog != null) {
-                builder.memoryLog(memoryLog.equals("off") ? null : Path.of(memoryLog));
-            }
-            if (!exports.isEmpty()) {
-                builder.exports(ConfigFiles.readRules(exports).resolved());
-            }
-            return builder.build();
-        } catch (IllegalArgumentException | StartupException e) {
-            throw new UsageException(e);
-        }
+        return Objects.requireNonNull(options(Mistakes.fatal(), Mistakes.fatal()));
     }
 
-    private @Nullable PairOptions pairOptions() {
+    /** Goes on without each setting that is refused. Gives null if too little is left to describe a node. */
+    @Nullable
+    ServerOptions options(Mistakes inSettings, Mistakes inExports) {
+        if ((data == null && !inSettings.wasDropped("--data"))
+                || (listen == null && !inSettings.wasDropped("--listen"))) {
+            inSettings.add(
+                    new UsageException("serve needs --data DIR and --listen HOST:PORT, as flags or in --config FILE"));
+        }
+        // The stand-ins only let the other settings be checked.
+        ServerOptions.Builder builder = ServerOptions.builder(
+                        Objects.requireNonNullElse(data, Path.of("")),
+                        Objects.requireNonNullElse(listen, new InetSocketAddress(InetAddress.getLoopbackAddress(), 0)))
+                .admin(admin)
+                .secretFile(secretFile)
+                .atime(atime)
+                .udp(udp)
+                .portmap(portmap)
+                .acceptedLoss(acceptLoss);
+        inSettings.attempt(() -> builder.volume(volume));
+        inSettings.attempt(() -> builder.maxConnections(maxConnections));
+        inSettings.attempt(
+                () -> builder.nfsVersions(nfsVersions == null ? ServerOptions.DEFAULT_NFS_VERSIONS : nfsVersions));
+        inSettings.attempt(() -> builder.snapshots(snapshots));
+        inSettings.attempt(() -> builder.sizeBytes(sizeBytes));
+        inSettings.attempt(() -> builder.cacheBytes(cacheBytes));
+        inSettings.attempt(() -> builder.flushInterval(flushInterval));
+        inSettings.attempt(() -> builder.mirror(mirror.options()));
+        inSettings.attempt(() -> builder.security(security.options()));
+        inSettings.attempt(() -> builder.pair(pairOptions(inSettings)));
+        String place = memoryLog;
+        if (place != null) {
+            inSettings.attempt(() -> builder.memoryLog(place.equals("off") ? null : Path.of(place)));
+        }
+        if (!exports.isEmpty()) {
+            builder.exports(ConfigFiles.readRules(exports, mistake -> inExports.add(new UsageException(mistake)))
+                    .resolved());
+        }
+        ServerOptions options = inSettings.attempt(builder::build);
+        return data == null ? null : options;
+    }
+
+    boolean isForPair() {
         boolean secretIsForPair = secretFile != null && admin == null;
-        if (link == null && peers.isEmpty() && arbiter == null && !secretIsForPair && !failover.isGiven()) {
+        return link != null || !peers.isEmpty() || arbiter != null || secretIsForPair || failover.isGiven();
+    }
+
+    private @Nullable PairOptions pairOptions(Mistakes mistakes) {
+        if (!isForPair()) {
             return null;
         }
         if (link == null || peers.isEmpty() || arbiter == null || secretFile == null) {
-            String missing = (link == null ? " --link" : "")
-                    + (peers.isEmpty() ? " --peer" : "")
-                    + (arbiter == null ? " --arbiter" : "")
-                    + (secretFile == null ? " --secret-file" : "");
-            throw new UsageException("a node of a pair also needs" + missing
+            String missing = Stream.of(
+                            link == null ? "--link" : "",
+                            peers.isEmpty() ? "--peer" : "",
+                            arbiter == null ? "--arbiter" : "",
+                            secretFile == null ? "--secret-file" : "")
+                    .filter(flag -> !flag.isEmpty() && !mistakes.wasDropped(flag))
+                    .collect(Collectors.joining(" "));
+            if (missing.isEmpty()) {
+                return null;
+            }
+            throw new UsageException("a node of a pair also needs " + missing
                     + "; a single server takes only --secret-file, with --admin");
         }
-        return PairOptions.builder(link, peers, failover.arbiter(arbiter), secretFile)
+        PairOptions.Builder pair = PairOptions.builder(link, peers, failover.arbiter(arbiter), secretFile)
+                .arbiterFlag(arbiter)
+                .etcdTls(failover.etcdTls())
                 .linkTls(failover.linkTls)
                 .device(failover.device)
-                .takeoverCommand(failover.takeoverCommand)
-                .failureTimeout(failureTimeout)
-                .durability(durability)
-                .build();
+                .durability(durability);
+        mistakes.attempt(() -> pair.takeoverCommand(failover.takeoverCommand));
+        mistakes.attempt(() -> pair.failureTimeout(failureTimeout));
+        return pair.build();
     }
 }

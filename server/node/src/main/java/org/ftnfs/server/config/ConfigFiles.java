@@ -4,9 +4,11 @@ import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Locale;
+import java.util.function.Consumer;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.apiguardian.api.API;
@@ -17,6 +19,7 @@ import org.ftnfs.text.TextFiles;
 /** Reads a node's text files. */
 public final class ConfigFiles {
     private static final int MAX_FILES = 1024;
+    private static final int MAX_MISTAKES_PER_FILE = 100;
     private static final Pattern NUMBER = Pattern.compile("\\d+");
 
     private ConfigFiles() {}
@@ -29,17 +32,50 @@ public final class ConfigFiles {
     /** Reads exports files and directories of them, in this order, without resolving host names. */
     @API(status = API.Status.INTERNAL)
     public static Exports readRules(List<Path> sources) throws StartupException {
+        List<StartupException> mistakes = new ArrayList<>();
+        Exports rules = readRules(sources, mistakes::add);
+        if (!mistakes.isEmpty()) {
+            throw mistakes.get(0);
+        }
+        return rules;
+    }
+
+    /** Does the same, but reports the bad lines and files, and goes on without them. */
+    @API(status = API.Status.INTERNAL)
+    public static Exports readRules(List<Path> sources, Consumer<StartupException> onMistake) {
         Exports rules = Exports.NONE;
         for (Path source : sources) {
-            for (Path file : Files.isDirectory(source) ? exportsIn(source) : List.of(source)) {
-                try {
-                    rules = rules.plus(readText(file));
-                } catch (ExportsException e) {
-                    throw new StartupException(file + ":" + e.line() + ": " + e.getMessage(), e);
+            try {
+                for (Path file : Files.isDirectory(source) ? exportsIn(source) : List.of(source)) {
+                    rules = addFile(rules, file, onMistake);
                 }
+            } catch (StartupException e) {
+                onMistake.accept(e);
             }
         }
         return rules;
+    }
+
+    private static Exports addFile(Exports rules, Path file, Consumer<StartupException> onMistake) {
+        List<ExportsException> mistakes = new ArrayList<>();
+        Exports all = rules;
+        try {
+            all = rules.plus(readText(file), mistake -> {
+                if (mistakes.size() <= MAX_MISTAKES_PER_FILE) {
+                    mistakes.add(mistake);
+                }
+            });
+        } catch (StartupException e) {
+            onMistake.accept(e);
+        }
+        mistakes.stream()
+                .sorted(Comparator.comparingInt(ExportsException::line))
+                .limit(MAX_MISTAKES_PER_FILE)
+                .forEach(e -> onMistake.accept(new StartupException(file + ":" + e.line() + ": " + e.getMessage(), e)));
+        if (mistakes.size() > MAX_MISTAKES_PER_FILE) {
+            onMistake.accept(new StartupException(file + " has more bad lines; check that it is an exports file"));
+        }
+        return all;
     }
 
     /**

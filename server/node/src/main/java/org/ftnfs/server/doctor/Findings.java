@@ -2,6 +2,7 @@ package org.ftnfs.server.doctor;
 
 import java.util.ArrayList;
 import java.util.List;
+import org.apiguardian.api.API;
 
 /** The results of the checks, in their order. The text of a warning or fault is its cause, then its remedy. */
 public final class Findings {
@@ -31,6 +32,11 @@ public final class Findings {
 
     public void fault(String subject, String text) {
         list.add(new Finding(Level.FAULT, subject, text));
+    }
+
+    @API(status = API.Status.INTERNAL)
+    public void add(Finding finding) {
+        list.add(finding);
     }
 
     public List<Finding> list() {

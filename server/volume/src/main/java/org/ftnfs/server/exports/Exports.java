@@ -2,12 +2,14 @@ package org.ftnfs.server.exports;
 
 import java.net.InetAddress;
 import java.nio.charset.StandardCharsets;
+import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeSet;
 import java.util.UUID;
+import java.util.function.Consumer;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import org.apiguardian.api.API;
@@ -55,7 +57,22 @@ public final class Exports {
     /** Adds the text of one more file, which may be empty. Its host names are not resolved. */
     @API(status = API.Status.INTERNAL)
     public Exports plus(String text) throws ExportsException {
-        return new Exports(ExportsParser.parse(list, text), addresses);
+        List<ExportsException> first = new ArrayList<>();
+        Exports all = plus(text, mistake -> {
+            if (first.isEmpty()) {
+                first.add(mistake);
+            }
+        });
+        if (!first.isEmpty()) {
+            throw first.get(0);
+        }
+        return all;
+    }
+
+    /** Does the same, but reports each bad entry and goes on without it. */
+    @API(status = API.Status.INTERNAL)
+    public Exports plus(String text, Consumer<ExportsException> onMistake) {
+        return new Exports(ExportsParser.parse(list, text, onMistake), addresses);
     }
 
     /** Looks the host names up, which blocks for a few seconds at most. One without an address matches nobody. */

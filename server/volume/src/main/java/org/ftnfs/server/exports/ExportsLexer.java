@@ -2,6 +2,7 @@ package org.ftnfs.server.exports;
 
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.Consumer;
 
 /** Splits an exports file into entries and words, minding comments, quotes and continued lines. */
 final class ExportsLexer {
@@ -12,14 +13,18 @@ final class ExportsLexer {
 
     private ExportsLexer() {}
 
-    /** Each entry has at least one word. */
-    static List<List<Word>> split(String text) throws ExportsException {
+    /** Each entry has at least one word. One that cannot be split is reported and left out. */
+    static List<List<Word>> split(String text, Consumer<ExportsException> onMistake) {
         ExportsLexer lexer = new ExportsLexer();
         int number = 0;
         for (String line : text.lines().toList()) {
-            boolean continued = lexer.scan(line.stripTrailing(), ++number);
-            if (!continued) {
-                lexer.endEntry();
+            try {
+                if (!lexer.scan(line.stripTrailing(), ++number)) {
+                    lexer.endEntry();
+                }
+            } catch (ExportsException e) {
+                onMistake.accept(e);
+                lexer.entry.clear();
             }
         }
         lexer.endEntry();

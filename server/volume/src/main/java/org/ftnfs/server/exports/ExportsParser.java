@@ -5,6 +5,7 @@ import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Consumer;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.ftnfs.server.exports.ExportsLexer.Word;
@@ -24,16 +25,16 @@ final class ExportsParser {
 
     private ExportsParser() {}
 
-    /** Gives the earlier exports together with those of the text. */
-    static List<Export> parse(List<Export> earlier, String text) throws ExportsException {
+    /** Gives the earlier exports together with those of the text. A bad entry is reported and left out whole. */
+    static List<Export> parse(List<Export> earlier, String text, Consumer<ExportsException> onMistake) {
         ExportsParser parser = new ExportsParser();
         earlier.forEach(export -> parser.clientsByPath.put(export.path(), new ArrayList<>(export.clients())));
-        try {
-            for (List<Word> entry : ExportsLexer.split(text)) {
+        for (List<Word> entry : ExportsLexer.split(text, onMistake)) {
+            try {
                 parser.addEntry(entry);
+            } catch (IllegalArgumentException e) {
+                onMistake.accept(new ExportsException(parser.line, String.valueOf(e.getMessage())));
             }
-        } catch (IllegalArgumentException e) {
-            throw new ExportsException(parser.line, String.valueOf(e.getMessage()));
         }
         return parser.clientsByPath.entrySet().stream()
                 .map(entry -> new Export(entry.getKey(), entry.getValue()))
@@ -42,9 +43,8 @@ final class ExportsParser {
 
     private void addEntry(List<Word> entry) {
         line = entry.get(0).line();
-        List<Client> clients =
-                clientsByPath.computeIfAbsent(parsePath(entry.get(0).text()), path -> new ArrayList<>());
-        int clientsBefore = clients.size();
+        String path = parsePath(entry.get(0).text());
+        List<Client> clients = new ArrayList<>();
         ExportOptions defaults = new ExportOptions();
         String bareClient = "";
         for (Word word : entry.subList(1, entry.size())) {
@@ -61,19 +61,20 @@ final class ExportsParser {
             }
             clients.add(parseClient(text, defaults));
             bareClient = text.endsWith(")") ? "" : text;
-            checkBounds(clients);
+            checkBounds(path, clients);
         }
-        if (clients.size() == clientsBefore) {
+        if (clients.isEmpty()) {
             clients.add(Client.parse("*", defaults.grant()));
-            checkBounds(clients);
+            checkBounds(path, clients);
         }
+        clientsByPath.computeIfAbsent(path, unused -> new ArrayList<>()).addAll(clients);
     }
 
-    private void checkBounds(List<Client> clients) {
-        if (clientsByPath.size() > MAX_EXPORTS) {
+    private void checkBounds(String path, List<Client> added) {
+        if (clientsByPath.size() == MAX_EXPORTS && !clientsByPath.containsKey(path)) {
             throw new IllegalArgumentException("over " + MAX_EXPORTS + " exports; export a common parent instead");
         }
-        if (clients.size() > MAX_CLIENTS_PER_EXPORT) {
+        if (clientsByPath.getOrDefault(path, List.of()).size() + added.size() > MAX_CLIENTS_PER_EXPORT) {
             throw new IllegalArgumentException("over " + MAX_CLIENTS_PER_EXPORT + " clients; give networks instead");
         }
     }
