@@ -31,7 +31,7 @@ final class BenchCommand implements Callable<Integer> {
     @Parameters(
             arity = "0..1",
             paramLabel = "URL",
-            description = "A writable export, as nfs://host/path?nfsport=N&mountport=N.")
+            description = "A writable export, as nfs://host/path?nfsport=N&mountport=N&version=3|4.1|4.2.")
     @Nullable
     String url;
 

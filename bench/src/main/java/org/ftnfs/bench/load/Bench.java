@@ -1,7 +1,6 @@
 package org.ftnfs.bench.load;
 
 import java.io.IOException;
-import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -17,12 +16,10 @@ import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Consumer;
 import org.ftnfs.bench.report.Run;
 import org.ftnfs.protocol.client.MountClient;
-import org.ftnfs.protocol.client.NfsException;
+import org.ftnfs.protocol.client.Nfs4Mount;
 import org.ftnfs.protocol.client.NfsUrl;
-import org.ftnfs.protocol.mount.MountCall;
-import org.ftnfs.protocol.mount.MountProcedure;
-import org.ftnfs.protocol.mount.MountResult;
 import org.ftnfs.protocol.nfs.FileHandle;
+import org.ftnfs.protocol.nfs.NfsVersion;
 import org.ftnfs.protocol.nfs.Stability;
 import org.ftnfs.protocol.rpc.Credentials;
 import org.ftnfs.protocol.xdr.Bytes;
@@ -58,28 +55,33 @@ public final class Bench {
 
     /** Calls as the user of this process. {@code onRun} is told of each run as it ends. */
     public static List<Run> run(NfsUrl url, Plan plan, Consumer<Run> onRun) throws IOException {
-        NfsUrl ports = MountClient.resolvePorts(url, PORTMAP_TIMEOUT);
-        InetAddress host = InetAddress.getByName(url.host());
+        InetSocketAddress nfs = Nfs4Mount.addressOf(url);
+        InetSocketAddress mountd = nfs;
+        if (url.version() == NfsVersion.V3) {
+            NfsUrl ports = MountClient.resolvePorts(url, PORTMAP_TIMEOUT);
+            nfs = new InetSocketAddress(nfs.getAddress(), ports.nfsPort());
+            mountd = new InetSocketAddress(nfs.getAddress(), ports.mountPort());
+        }
         Path self = Path.of("/proc/self");
         Credentials user = Credentials.sys(
                 (Integer) Files.getAttribute(self, "unix:uid"), (Integer) Files.getAttribute(self, "unix:gid"));
-        FileHandle root = mount(new InetSocketAddress(host, ports.mountPort()), user, url.path());
-        try (ClientPool pool = ClientPool.connect(new InetSocketAddress(host, ports.nfsPort()), user, plan.clients())) {
-            return new Bench(plan, pool, root, onRun).runAll();
+        FileHandle root = mount(mountd, user, url);
+        try (ClientPool pool = ClientPool.connect(nfs, url.version(), user, plan.clients())) {
+            List<Run> runs = new Bench(plan, pool, root, onRun).runAll();
+            pool.run((index, client) -> client.unmount());
+            return runs;
         }
     }
 
-    private static FileHandle mount(InetSocketAddress server, Credentials user, String path) throws IOException {
-        AtomicReference<MountResult> result = new AtomicReference<>();
-        MountCall call = new MountCall(MountProcedure.MNT, Bytes.of(path));
-        try (ClientPool one = ClientPool.connect(server, user, 1)) {
-            one.run((index, client) -> result.set(client.connection.call(call, call.procedure()::decodeResult)));
+    private static FileHandle mount(InetSocketAddress server, Credentials user, NfsUrl url) throws IOException {
+        AtomicReference<FileHandle> root = new AtomicReference<>();
+        try (ClientPool one = ClientPool.connect(server, url.version(), user, 1)) {
+            one.run((index, client) -> {
+                root.set(client.mount(url.path()));
+                client.unmount();
+            });
         }
-        if (result.get() instanceof MountResult.Mounted mounted) {
-            return mounted.handle();
-        }
-        throw new NfsException(
-                "mounting " + path, ((MountResult.Failure) Objects.requireNonNull(result.get())).status());
+        return Objects.requireNonNull(root.get());
     }
 
     private List<Run> runAll() throws IOException {
@@ -119,6 +121,7 @@ public final class Bench {
                 }
             }
         }
+        pool.run((index, client) -> client.closeAll());
         if (!plan.keepsFiles()) {
             pool.run((index, client) -> client.removeTree(root, directoryOf(index)));
         }

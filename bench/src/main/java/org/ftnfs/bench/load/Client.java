@@ -4,16 +4,22 @@ import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import java.io.IOException;
 import java.util.SplittableRandom;
+import org.ftnfs.protocol.client.Nfs4Exception;
 import org.ftnfs.protocol.client.NfsException;
+import org.ftnfs.protocol.mount.MountCall;
+import org.ftnfs.protocol.mount.MountProcedure;
+import org.ftnfs.protocol.mount.MountResult;
 import org.ftnfs.protocol.nfs.CreateMode;
 import org.ftnfs.protocol.nfs.DirectoryEntry;
 import org.ftnfs.protocol.nfs.FileHandle;
 import org.ftnfs.protocol.nfs.NfsCall;
+import org.ftnfs.protocol.nfs.NfsProcedure;
 import org.ftnfs.protocol.nfs.NfsResult;
 import org.ftnfs.protocol.nfs.NfsStatus;
 import org.ftnfs.protocol.nfs.SetAttributes;
 import org.ftnfs.protocol.nfs.Stability;
 import org.ftnfs.protocol.xdr.Bytes;
+import org.jspecify.annotations.Nullable;
 
 /** One simulated user: a connection, with its calls checked and timed. One thread uses it at a time. */
 final class Client {
@@ -22,6 +28,10 @@ final class Client {
 
     final Connection connection;
     final SplittableRandom random;
+
+    /** This is null for NFSv3, which opens nothing. */
+    private final @Nullable Opens opens;
+
     Tally tally = new Tally();
 
     /** The next call was due this long ago, which counts towards its latency. */
@@ -31,9 +41,41 @@ final class Client {
     private int writeMax = Plan.MAX_TRANSFER_BYTES;
     private long names;
 
-    Client(Connection connection, long seed) {
+    Client(Connection connection, @Nullable Opens opens, long seed) {
         this.connection = connection;
+        this.opens = opens;
         random = new SplittableRandom(seed);
+    }
+
+    /** Gives an export's handle. For NFSv3 the connection must lead to the MOUNT service. */
+    FileHandle mount(String path) throws IOException {
+        if (opens != null) {
+            try {
+                return opens.find(path);
+            } catch (Nfs4Exception e) {
+                throw new IOException("mounting " + path + ": " + e.getMessage() + "; check the URL", e);
+            }
+        }
+        MountCall call = new MountCall(MountProcedure.MNT, Bytes.of(path));
+        MountResult result = connection.call(call, call.procedure()::decodeResult);
+        if (result instanceof MountResult.Failure failure) {
+            throw new NfsException("mounting " + path, failure.status());
+        }
+        return ((MountResult.Mounted) result).handle();
+    }
+
+    void unmount() throws IOException {
+        if (opens != null) {
+            opens.session().close();
+        }
+    }
+
+    /** Ends a call that waits, and sends nothing more. */
+    void disconnect() {
+        if (opens != null) {
+            opens.session().abandon();
+        }
+        connection.close();
     }
 
     void learnLimits(FileHandle root) throws IOException {
@@ -43,10 +85,9 @@ final class Client {
     }
 
     /** A failed call ends the benchmark, because errors are quicker than work. */
-    <T extends NfsResult> T call(NfsCall call, Class<T> success) throws IOException {
-        long dueNanos = System.nanoTime() - lateNanos;
-        lateNanos = 0;
-        NfsResult result = connection.call(call, call.procedure()::decodeResult);
+    <T extends NfsResult> T call(NfsCall.OnHandle call, Class<T> success) throws IOException {
+        long dueNanos = takeDueTime();
+        NfsResult result = opens != null ? opens.call(call) : connection.call(call, call.procedure()::decodeResult);
         tally.addCall(call.procedure(), System.nanoTime() - dueNanos);
         if (result.status() != NfsStatus.OK) {
             throw new NfsException(call.procedure().name(), result.status());
@@ -54,12 +95,48 @@ final class Client {
         return success.cast(result);
     }
 
+    private long takeDueTime() {
+        long dueNanos = System.nanoTime() - lateNanos;
+        lateNanos = 0;
+        return dueNanos;
+    }
+
     Bytes newName() {
         return Bytes.of("f" + ++names);
     }
 
+    /** The file stays open. */
     FileHandle create(FileHandle directory, Bytes name) throws IOException {
-        return make(new NfsCall.Create(directory, name, CreateMode.GUARDED, SetAttributes.NONE.withMode(0644), 0));
+        var create = new NfsCall.Create(directory, name, CreateMode.GUARDED, SetAttributes.NONE.withMode(0644), 0);
+        if (opens == null) {
+            return make(create);
+        }
+        long dueNanos = takeDueTime();
+        FileHandle file = opens.create(create);
+        tally.addCall(NfsProcedure.CREATE, System.nanoTime() - dueNanos);
+        return file;
+    }
+
+    void open(FileHandle file, boolean writes) throws IOException {
+        if (opens != null) {
+            long dueNanos = takeDueTime();
+            opens.open(file, writes);
+            tally.addOpen(System.nanoTime() - dueNanos);
+        }
+    }
+
+    void close(FileHandle file) throws IOException {
+        if (opens != null) {
+            long dueNanos = takeDueTime();
+            opens.close(file);
+            tally.addClose(System.nanoTime() - dueNanos);
+        }
+    }
+
+    void closeAll() throws IOException {
+        if (opens != null) {
+            opens.closeAll();
+        }
     }
 
     FileHandle mkdir(FileHandle directory, Bytes name) throws IOException {

@@ -14,6 +14,7 @@ import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
 import java.util.concurrent.TimeUnit;
+import org.ftnfs.protocol.nfs.NfsVersion;
 import org.ftnfs.protocol.rpc.Credentials;
 
 /** Runs clients at the same time, each on a thread and a connection of its own. */
@@ -31,11 +32,14 @@ final class ClientPool implements AutoCloseable {
         return thread;
     });
 
-    static ClientPool connect(InetSocketAddress server, Credentials credentials, int count) throws IOException {
+    static ClientPool connect(InetSocketAddress server, NfsVersion version, Credentials credentials, int count)
+            throws IOException {
         ClientPool pool = new ClientPool();
         try {
             for (int i = 0; i < count; i++) {
-                pool.clients.add(new Client(new Connection(server, credentials), i));
+                var connection = new Connection(server, credentials);
+                Opens opens = version == NfsVersion.V3 ? null : new Opens(connection, version, credentials);
+                pool.clients.add(new Client(connection, opens, i));
             }
             return pool;
         } catch (IOException e) {
@@ -76,7 +80,7 @@ final class ClientPool implements AutoCloseable {
     public void close() throws IOException {
         threads.shutdownNow();
         for (Client client : clients) {
-            client.connection.close();
+            client.disconnect();
         }
     }
 

@@ -40,6 +40,7 @@ final class FirstWrites implements Workload.Operation {
             if (stability == Stability.UNSTABLE) {
                 client.commit(file);
             }
+            client.close(file);
             if (names.size() == keptFiles) {
                 client.remove(directory, names.removeFirst());
             }

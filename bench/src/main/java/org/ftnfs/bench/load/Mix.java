@@ -11,7 +11,10 @@ import org.ftnfs.protocol.nfs.SetAttributes;
 import org.ftnfs.protocol.nfs.Stability;
 import org.ftnfs.protocol.xdr.Bytes;
 
-/** The default mix of nhfsstone, over 40 files of up to 2 MiB as in the FT-NFS paper. An operation is one call. */
+/**
+ * The default mix of nhfsstone, over 40 files of up to 2 MiB as in the FT-NFS paper. An operation is one call. Over
+ * NFSv4 those files stay open, and a CREATE is followed by its CLOSE.
+ */
 final class Mix implements Workload.Operation {
     private static final int FILES = 40;
     private static final int BLOCK_BYTES = 8192;
@@ -103,7 +106,7 @@ final class Mix implements Workload.Operation {
             return;
         }
         spares.addLast(client.newName());
-        client.create(spareDirectory, spares.getLast());
+        client.close(client.create(spareDirectory, spares.getLast()));
         if (spares.size() > SPARE_FILES) {
             spares.removeFirst();
         }

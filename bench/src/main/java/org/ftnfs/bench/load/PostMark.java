@@ -31,13 +31,16 @@ final class PostMark implements Workload.Operation {
     public void run() throws IOException {
         int index = client.random.nextInt(files.size());
         File file = files.get(index);
-        if (client.random.nextBoolean() || file.bytes == MAX_BYTES) {
+        boolean reads = client.random.nextBoolean() || file.bytes == MAX_BYTES;
+        client.open(file.handle, !reads);
+        if (reads) {
             client.read(file.handle, 0, file.bytes);
         } else {
             int more = 1 + client.random.nextInt(MAX_BYTES - file.bytes);
             client.write(file.handle, file.bytes, more, Stability.FILE_SYNC);
             files.set(index, new File(file.name, file.handle, file.bytes + more));
         }
+        client.close(file.handle);
         // The chances are even at 500 files, which keeps the pool from drifting away in a long run.
         if (client.random.nextInt(2 * FILES) >= files.size() - 1) {
             create();
@@ -50,6 +53,7 @@ final class PostMark implements Workload.Operation {
         Bytes name = client.newName();
         File file = new File(name, client.create(directory, name), client.random.nextInt(MIN_BYTES, MAX_BYTES + 1));
         client.write(file.handle, 0, file.bytes, Stability.FILE_SYNC);
+        client.close(file.handle);
         files.add(file);
     }
 }

@@ -25,6 +25,8 @@ final class SmallFiles implements Workload.Operation {
         if (++files % FILES_PER_DIRECTORY == 0) {
             directory = client.mkdir(top, client.newDirectoryName());
         }
-        client.write(client.create(directory, client.newName()), 0, FILE_BYTES, Stability.FILE_SYNC);
+        FileHandle file = client.create(directory, client.newName());
+        client.write(file, 0, FILE_BYTES, Stability.FILE_SYNC);
+        client.close(file);
     }
 }

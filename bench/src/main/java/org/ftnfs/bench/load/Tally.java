@@ -14,6 +14,8 @@ final class Tally {
 
     private final Histogram operationNanos = new Histogram(DIGITS);
     private final Map<NfsProcedure, Histogram> callNanos = new EnumMap<>(NfsProcedure.class);
+    private final Histogram openNanos = new Histogram(DIGITS);
+    private final Histogram closeNanos = new Histogram(DIGITS);
 
     long operations;
     long bytes;
@@ -23,6 +25,14 @@ final class Tally {
 
     void addCall(NfsProcedure procedure, long nanos) {
         histogramOf(procedure).recordValue(nanos);
+    }
+
+    void addOpen(long nanos) {
+        openNanos.recordValue(nanos);
+    }
+
+    void addClose(long nanos) {
+        closeNanos.recordValue(nanos);
     }
 
     void addOperation(long nanos) {
@@ -41,6 +51,8 @@ final class Tally {
         bytes += other.bytes;
         overdue += other.overdue;
         operationNanos.add(other.operationNanos);
+        openNanos.add(other.openNanos);
+        closeNanos.add(other.closeNanos);
         other.callNanos.forEach((procedure, nanos) -> histogramOf(procedure).add(nanos));
     }
 
@@ -51,6 +63,12 @@ final class Tally {
     Map<String, Latency> procedures() {
         Map<String, Latency> procedures = new LinkedHashMap<>();
         callNanos.forEach((procedure, nanos) -> procedures.put(procedure.name(), latencyOf(nanos)));
+        if (openNanos.getTotalCount() > 0) {
+            procedures.put("OPEN", latencyOf(openNanos));
+        }
+        if (closeNanos.getTotalCount() > 0) {
+            procedures.put("CLOSE", latencyOf(closeNanos));
+        }
         return procedures;
     }
 

@@ -11,11 +11,11 @@ class PaceTest {
 
     @Test
     void theScheduleIsTheSameWhetherOrNotTheServerAnswers() throws IOException {
-        Client prompt = new Client(null, 7);
+        Client prompt = new Client(null, null, 7);
         long start = System.nanoTime();
         Pace.offered(prompt, () -> {}, 5000, start, start + RUN_NANOS);
 
-        Client stalled = new Client(null, 7);
+        Client stalled = new Client(null, null, 7);
         long restart = System.nanoTime();
         Pace.offered(stalled, () -> stallUntil(restart + RUN_NANOS), 5000, restart, restart + RUN_NANOS);
 

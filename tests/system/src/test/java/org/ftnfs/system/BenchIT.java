@@ -4,9 +4,13 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import java.io.IOException;
 import java.util.List;
+import java.util.Map;
+import java.util.stream.Collectors;
 import org.ftnfs.bench.report.Results;
 import org.ftnfs.bench.report.Run;
 import org.ftnfs.protocol.client.NfsClient;
+import org.ftnfs.protocol.client.NfsUrl;
+import org.ftnfs.protocol.nfs.NfsVersion;
 import org.ftnfs.server.admin.AdminClient;
 import org.ftnfs.server.config.Addresses;
 import org.ftnfs.system.harness.Lab;
@@ -72,6 +76,27 @@ class BenchIT {
         Outcome refused = Product.run("bench", flags, node.service().url("/closed"));
         assertThat(refused.status()).isEqualTo(1);
         assertThat(refused.err()).contains("ROFS");
+    }
+
+    @Test
+    void overVersion4FilesAreOpenedAndClosed() throws IOException {
+        Node node = lab.single().startServing();
+        List<Object> flags = List.of("--clients=2", "--duration=100ms", "--warm-up=0s", "--sizes=1M", "--loads=500");
+        NfsUrl url = node.service().url("/").withVersion(NfsVersion.V4_2);
+        Product.run("bench", flags, "--json", lab.path("a.json"), url).succeeded();
+
+        Map<String, Run> runs =
+                Results.read(lab.path("a.json")).runs().stream().collect(Collectors.toMap(Run::title, run -> run));
+        assertThat(runs).containsKeys("mix", "read 1 MiB", "write 1 MiB", "overwrite 1 MiB");
+        Run small = runs.get("smallfiles");
+        assertThat(List.of("CREATE", "WRITE", "CLOSE"))
+                .allMatch(call ->
+                        small.procedures().get(call).count() == small.latency().count());
+        Run postmark = runs.get("postmark");
+        assertThat(postmark.procedures().get("OPEN").count())
+                .isEqualTo(postmark.latency().count());
+        NfsClient client = lab.closing(node.service().mount());
+        assertThat(client.list(client.root())).isEmpty();
     }
 
     @Test
