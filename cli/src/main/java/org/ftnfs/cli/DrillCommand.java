@@ -17,6 +17,7 @@ import org.ftnfs.drill.Plan;
 import org.ftnfs.drill.Report;
 import org.ftnfs.drill.Sandbox;
 import org.ftnfs.protocol.client.NfsUrl;
+import org.ftnfs.protocol.nfs.NfsVersion;
 import org.ftnfs.replication.net.Secret;
 import org.ftnfs.server.admin.AdminAccess;
 import org.ftnfs.server.admin.AdminClient;
@@ -39,7 +40,10 @@ final class DrillCommand implements Callable<Integer> {
     @Spec
     CommandSpec spec = CommandSpec.create();
 
-    @Parameters(arity = "0..1", paramLabel = "URL", description = "An export of a live pair, as nfs://HOST/PATH.")
+    @Parameters(
+            arity = "0..1",
+            paramLabel = "URL",
+            description = "An export of a live pair, as nfs://HOST/PATH?version=3|4.1|4.2.")
     @Nullable
     String url;
 
@@ -77,6 +81,13 @@ final class DrillCommand implements Callable<Integer> {
     @Nullable
     Duration patience;
 
+    @Option(
+            names = "--nfs-version",
+            paramLabel = "3|4.1|4.2",
+            description = "The version of NFS for the drill's own pair. Default: 3.")
+    @Nullable
+    String nfsVersion;
+
     @Option(names = "--loopback", description = "Use no namespaces, even as root.")
     boolean loopback;
 
@@ -108,6 +119,7 @@ final class DrillCommand implements Callable<Integer> {
     private Stage stage() throws InterruptedException {
         if (url != null) {
             require(!loopback && !ipv6, "--loopback and --ipv6 are for the drill's own pair; drop them or the URL");
+            require(nfsVersion == null, "--nfs-version is for the drill's own pair; put version= in the URL instead");
             require(!admins.isEmpty(), "a drill on a live pair needs --admin HOST:PORT of one node or both");
             require(!faults.isEmpty(), "a drill on a live pair needs --fault switchover or --fault watch");
             return Stage.LIVE;
@@ -125,6 +137,10 @@ final class DrillCommand implements Callable<Integer> {
         require(repeat >= 1 && (long) repeat * chosen.size() <= MAX_ROUNDS, "--repeat must give 1 to 10000 rounds");
         Duration wait = patience != null ? patience : Duration.ofMinutes(stage == Stage.LIVE ? 30 : 1);
         require(wait.toSeconds() >= 1 && wait.compareTo(MAX_PATIENCE) <= 0, "--patience must be between 1s and 24h");
+        NfsVersion version = nfsVersion == null ? NfsVersion.V3 : NfsVersion.ofLabel(nfsVersion);
+        if (version == null) {
+            throw new UsageException("--nfs-version must be 3, 4.1 or 4.2, not '" + nfsVersion + "'");
+        }
         String launcher = System.getProperty(Main.LAUNCHER_PROPERTY);
         if (launcher == null) {
             throw new UsageException("the drill starts other ftnfs processes; run it through the ftnfs script");
@@ -132,7 +148,7 @@ final class DrillCommand implements Callable<Integer> {
         List<Fault> rounds = Collections.nCopies(repeat, chosen).stream()
                 .flatMap(List::stream)
                 .toList();
-        return new Plan(Path.of(launcher), rounds, load, client, wait);
+        return new Plan(Path.of(launcher), rounds, load, client, wait, version);
     }
 
     private static Fault fault(String label, Stage stage) {

@@ -9,6 +9,7 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.TimeUnit;
+import org.ftnfs.protocol.nfs.NfsVersion;
 
 /** The operator's own client: a shell command that prints a line for each step, until its stop file appears. */
 final class ClientCommand implements AutoCloseable {
@@ -16,13 +17,14 @@ final class ClientCommand implements AutoCloseable {
     private final Path stopFile;
     private final Process process;
 
-    ClientCommand(String command, InetSocketAddress service) throws IOException {
+    ClientCommand(String command, InetSocketAddress service, NfsVersion version) throws IOException {
         stopFile = Files.createTempDirectory("ftnfs-drill-client").resolve("stop");
         var shell = new ProcessBuilder("/bin/sh", "-c", command)
                 .redirectInput(new File("/dev/null"))
                 .redirectError(ProcessBuilder.Redirect.INHERIT);
         shell.environment().put("FTNFS_ADDRESS", service.getAddress().getHostAddress());
         shell.environment().put("FTNFS_PORT", Integer.toString(service.getPort()));
+        shell.environment().put("FTNFS_NFS_VERSION", version.label());
         shell.environment().put("FTNFS_STOP_FILE", stopFile.toString());
         process = shell.start();
         Thread reader = new Thread(this::countLines, "client-command");

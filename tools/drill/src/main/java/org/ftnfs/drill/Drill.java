@@ -8,6 +8,7 @@ import java.util.Objects;
 import java.util.function.Consumer;
 import org.apiguardian.api.API;
 import org.ftnfs.protocol.client.NfsUrl;
+import org.ftnfs.protocol.nfs.NfsVersion;
 import org.jspecify.annotations.Nullable;
 
 /** Runs one plan. Its faults must be {@linkplain Fault#possibleOn possible} where it is run. */
@@ -50,7 +51,8 @@ public final class Drill {
                     observer.switchOver(Objects.requireNonNull(secretFile));
                 }
             };
-            return new Rounds(plan, timeline, observer, injector).run(url);
+            // A volume never forgets a host that has locked through NFSv3, and its grace periods are longer for it.
+            return new Rounds(plan, timeline, observer, injector).run(url, url.version() != NfsVersion.V3);
         }
     }
 
@@ -68,7 +70,7 @@ public final class Drill {
             }
             observer.follow(ownPair::requireHealth, List.of());
             var rounds = new Rounds(plan, timeline, observer, new Scenarios(ownPair, site, observer)::play);
-            report = rounds.run(NfsUrl.of(site.service()));
+            report = rounds.run(NfsUrl.of(site.service()).withVersion(plan.version()), true);
         }
         if (report.passed()) {
             ownPair.deleteDirectory();

@@ -57,7 +57,7 @@ final class Observer implements AutoCloseable {
         return () -> {
             boolean served = true;
             for (int i = 0; i < before.length; i++) {
-                served &= clients.get(i).steps() > before[i] + Writer.CALLS_PER_CYCLE;
+                served &= clients.get(i).steps() > before[i] + Writer.CALLS_PER_CYCLE + Holder.CALLS_PER_CYCLE;
             }
             return served;
         };

@@ -13,7 +13,7 @@ import org.jspecify.annotations.Nullable;
  * @param failure why the drill could not finish; null if it did
  */
 public record Report(List<Round> rounds, @Nullable String failure) {
-    private static final String ROW = "%-19s %9s %9s %12s %8s %5s %9s %6s%n";
+    private static final String ROW = "%-19s %9s %9s %12s %8s %5s %9s %6s %11s %11s%n";
 
     public record Event(long atMs, String text) {
         public String toText() {
@@ -22,19 +22,25 @@ public record Report(List<Round> rounds, @Nullable String failure) {
     }
 
     /** Counts of acknowledged changes, and of those that did not hold. */
-    record Tally(long acknowledged, long lost, long repeated, long staleReads) {
+    record Tally(long acknowledged, long lost, long repeated, long staleReads, long lostLocks, long lostOpens) {
         static final Tally NONE = new Tally(0, 0, 0, 0);
+
+        Tally(long acknowledged, long lost, long repeated, long staleReads) {
+            this(acknowledged, lost, repeated, staleReads, 0, 0);
+        }
 
         Tally plus(Tally other) {
             return new Tally(
                     acknowledged + other.acknowledged,
                     lost + other.lost,
                     repeated + other.repeated,
-                    staleReads + other.staleReads);
+                    staleReads + other.staleReads,
+                    lostLocks + other.lostLocks,
+                    lostOpens + other.lostOpens);
         }
 
         boolean isClean() {
-            return lost == 0 && repeated == 0 && staleReads == 0;
+            return lost == 0 && repeated == 0 && staleReads == 0 && lostLocks == 0 && lostOpens == 0;
         }
     }
 
@@ -55,8 +61,17 @@ public record Report(List<Round> rounds, @Nullable String failure) {
     }
 
     public String toText() {
-        var text = new StringBuilder(
-                ROW.formatted("fault", "stall", "--client", "protected in", "changes", "lost", "repeated", "stale"));
+        var text = new StringBuilder(ROW.formatted(
+                "fault",
+                "stall",
+                "--client",
+                "protected in",
+                "changes",
+                "lost",
+                "repeated",
+                "stale",
+                "lost locks",
+                "lost opens"));
         for (Round round : rounds) {
             Tally tally = round.tally;
             text.append(ROW.formatted(
@@ -67,12 +82,23 @@ public record Report(List<Round> rounds, @Nullable String failure) {
                     tally.acknowledged,
                     tally.lost,
                     tally.repeated,
-                    tally.staleReads));
+                    tally.staleReads,
+                    tally.lostLocks,
+                    tally.lostOpens));
         }
         if (passed()) {
-            return text + "Passed: no acknowledged change was lost or repeated, and no read was stale.";
+            return text + "Passed: no change, lock or open was lost, no change was repeated, and no read was stale.";
         }
-        return text + "FAILED: " + (failure == null ? "the volume broke its promise; see the timeline" : failure) + ".";
+        return text + "FAILED: " + (failure == null ? breach() : failure) + ".";
+    }
+
+    private String breach() {
+        Tally all = rounds.stream().map(Round::tally).reduce(Tally.NONE, Tally::plus);
+        String breach = "the volume broke its promise; see the timeline";
+        if (all.lost > 0) {
+            return breach + "; likely cause: " + LikelyCause.OF_A_LOSS;
+        }
+        return all.lostLocks + all.lostOpens > 0 ? breach + "; likely cause: " + LikelyCause.OF_LOST_LOCKS : breach;
     }
 
     private static String milliseconds(@Nullable Long value) {
@@ -93,6 +119,8 @@ public record Report(List<Round> rounds, @Nullable String failure) {
                     .put("lost", round.tally.lost)
                     .put("repeated", round.tally.repeated)
                     .put("stale_reads", round.tally.staleReads)
+                    .put("lost_locks", round.tally.lostLocks)
+                    .put("lost_opens", round.tally.lostOpens)
                     .putArray("timeline");
             round.timeline.forEach(
                     event -> events.addObject().put("at_ms", event.atMs).put("text", event.text));

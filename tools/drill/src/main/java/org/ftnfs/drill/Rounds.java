@@ -29,17 +29,18 @@ final class Rounds {
         this.injector = injector;
     }
 
-    Report run(NfsUrl url) throws InterruptedException {
+    Report run(NfsUrl url, boolean withLocks) throws InterruptedException {
         try {
             observer.awaitProtection();
-            try (var workload = new Workload(url, plan, timeline);
-                    var client =
-                            plan.client() == null ? null : new ClientCommand(plan.client(), Workload.addressOf(url))) {
+            try (var workload = new Workload(url, plan, timeline, withLocks);
+                    var client = plan.client() == null
+                            ? null
+                            : new ClientCommand(plan.client(), Workload.addressOf(url), url.version())) {
                 playAll(workload, client);
             }
             return new Report(List.copyOf(played), null);
         } catch (IOException e) {
-            return new Report(List.copyOf(played), String.valueOf(e.getMessage()));
+            return new Report(List.copyOf(played), LikelyCause.explain(e));
         }
     }
 

@@ -9,11 +9,7 @@ import java.util.concurrent.ThreadLocalRandom;
 import java.util.function.BooleanSupplier;
 import org.ftnfs.drill.Report.Tally;
 import org.ftnfs.protocol.client.NfsUrl;
-import org.ftnfs.protocol.mount.MountCall;
-import org.ftnfs.protocol.mount.MountProcedure;
-import org.ftnfs.protocol.mount.MountResult;
 import org.ftnfs.protocol.nfs.FileHandle;
-import org.ftnfs.protocol.xdr.Bytes;
 import org.ftnfs.protocol.xdr.XdrException;
 import org.jspecify.annotations.Nullable;
 
@@ -33,25 +29,21 @@ final class Workload implements AutoCloseable {
     private volatile boolean stopping;
     private volatile @Nullable Exception failure;
 
-    Workload(NfsUrl url, Plan plan, Timeline timeline) throws IOException {
+    Workload(NfsUrl url, Plan plan, Timeline timeline, boolean withLocks) throws IOException {
         this.plan = plan;
         this.timeline = timeline;
         InetSocketAddress service = addressOf(url);
-        try (var mounter = new ServiceConnection(service, plan.patience())) {
-            MountResult result = MountProcedure.MNT.decodeResult(
-                    mounter.call(new MountCall(MountProcedure.MNT, Bytes.of(url.path()))));
-            if (result instanceof MountResult.Failure refusal) {
-                throw new IOException(
-                        "cannot mount " + url + " (" + refusal.status() + "); check the path and --exports");
-            }
-            root = ((MountResult.Mounted) result).handle();
-            directory = volumeOn(mounter, new Progress()).mkdir(root, directoryName);
+        try (var mounter = new ServiceConnection(service, url.version(), plan.patience())) {
+            root = mount(mounter, url);
+            directory = mounter.volume().mkdir(root, directoryName);
         }
-        control = new ServiceConnection(service, plan.patience());
+        control = new ServiceConnection(service, url.version(), plan.patience());
         for (int i = 0; i < CLIENTS; i++) {
-            clients.add(new Client(i, new ServiceConnection(service, plan.patience())));
+            clients.add(new Client(i, new ServiceConnection(service, url.version(), plan.patience()), withLocks));
         }
-        timeline.add("writing in " + directoryName);
+        timeline.add(
+                "writing in " + directoryName + " over NFSv" + url.version().label()
+                        + (withLocks ? "" : ", without locks; add version=4.2 to the URL to hold locks and opens"));
         clients.forEach(client -> client.thread.start());
     }
 
@@ -59,16 +51,16 @@ final class Workload implements AutoCloseable {
         return new InetSocketAddress(InetAddress.getByName(url.host()), url.nfsPort() == 0 ? NFS_PORT : url.nfsPort());
     }
 
-    private static Volume volumeOn(ServiceConnection mount, Progress progress) {
-        return new Volume(call -> {
-            var result = call.procedure().decodeResult(mount.call(call));
-            progress.step();
-            return result;
-        });
+    private static FileHandle mount(ServiceConnection mounter, NfsUrl url) throws IOException {
+        try {
+            return mounter.mount(url.path());
+        } catch (IOException e) {
+            throw new LikelyCause.MountException(url, e);
+        }
     }
 
     List<Progress> progress() {
-        return clients.stream().map(client -> client.progress).toList();
+        return clients.stream().map(client -> client.mount.progress()).toList();
     }
 
     void requireHealth() throws IOException {
@@ -85,7 +77,7 @@ final class Workload implements AutoCloseable {
     }
 
     Tally drainTally() {
-        return clients.stream().map(client -> client.writer.drainTally()).reduce(Tally.NONE, Tally::plus);
+        return clients.stream().map(Client::drainTally).reduce(Tally.NONE, Tally::plus);
     }
 
     /** Stops the clients and removes their directory. */
@@ -97,8 +89,11 @@ final class Workload implements AutoCloseable {
         requireHealth();
         for (Client client : clients) {
             client.writer.removeAll(directory);
+            if (client.holder != null) {
+                client.holder.removeAll(directory);
+            }
         }
-        volumeOn(control, new Progress()).rmdir(root, directoryName);
+        control.volume().rmdir(root, directoryName);
     }
 
     @Override
@@ -112,25 +107,31 @@ final class Workload implements AutoCloseable {
 
     private final class Client {
         private final ServiceConnection mount;
-        private final Progress progress = new Progress();
         private final Writer writer;
+        private final @Nullable Holder holder;
         private final Thread thread;
         private volatile boolean auditDue;
+        private int stateLosses;
 
-        Client(int index, ServiceConnection mount) throws IOException {
+        Client(int index, ServiceConnection mount, boolean withLocks) throws IOException {
             this.mount = mount;
             String name = "client-" + index;
-            writer = new Writer(
-                    volumeOn(mount, progress), mount::wasResent, timeline::add, plan.load().fileBytes, directory, name);
-            thread = new Thread(() -> run(clients.get((index + 1) % CLIENTS).writer), name);
+            Volume volume = mount.volume();
+            writer = new Writer(volume, mount::wasResent, timeline::add, plan.load().fileBytes, directory, name);
+            holder = withLocks
+                    ? new Holder(volume, mount.locker(index), timeline::add, directory, "holder-" + index)
+                    : null;
+            thread = new Thread(() -> run(clients.get((index + 1) % CLIENTS)), name);
             thread.setDaemon(true);
         }
 
-        private void run(Writer neighbour) {
+        private void run(Client neighbour) {
             try {
                 while (!stopping) {
-                    writer.cycle(neighbour);
-                    if (auditDue) {
+                    boolean audits = auditDue;
+                    writer.cycle(neighbour.writer);
+                    hold(neighbour.holder, audits);
+                    if (audits) {
                         writer.audit();
                         auditDue = false;
                     }
@@ -139,6 +140,25 @@ final class Workload implements AutoCloseable {
             } catch (IOException | XdrException | InterruptedException e) {
                 failure = e;
             }
+        }
+
+        private void hold(@Nullable Holder neighbour, boolean audits) throws IOException {
+            if (holder == null || neighbour == null) {
+                return;
+            }
+            // A cycle replaces files of which something is known to be lost, so the audit comes first.
+            if (audits) {
+                holder.audit(neighbour);
+            }
+            holder.cycle(neighbour);
+            if (stateLosses != mount.stateLosses()) {
+                stateLosses = mount.stateLosses();
+                timeline.add("the server had forgotten " + thread.getName() + ", which asked for its locks back");
+            }
+        }
+
+        Tally drainTally() {
+            return holder == null ? writer.drainTally() : writer.drainTally().plus(holder.drainTally());
         }
     }
 }
