@@ -24,6 +24,7 @@ import org.ftnfs.check.script.Printer;
 import org.ftnfs.check.script.ScriptException;
 import org.ftnfs.check.script.Verb;
 import org.ftnfs.protocol.client.NfsUrl;
+import org.ftnfs.protocol.nfs.NfsVersion;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -41,7 +42,10 @@ final class CheckCommand implements Callable<Integer> {
     @Spec
     CommandSpec spec = CommandSpec.create();
 
-    @Parameters(paramLabel = "URL", arity = "0..1", description = "The export: nfs://HOST/PATH?nfsport=N&mountport=N")
+    @Parameters(
+            paramLabel = "URL",
+            arity = "0..1",
+            description = "The export: nfs://HOST/PATH?nfsport=N&mountport=N&version=3|4.1|4.2")
     @Nullable
     String url;
 
@@ -99,7 +103,7 @@ final class CheckCommand implements Callable<Integer> {
             RecipeFlags.requireUnused(spec);
             return runScript(check(out), scriptFile);
         } else if (generator.print) {
-            out.print(Printer.print(Generator.generate(generator.firstRecipe(racing, strict))));
+            out.print(Printer.print(Generator.generate(firstRecipe())));
             return true;
         }
         return runSeeds(check(out));
@@ -145,7 +149,7 @@ final class CheckCommand implements Callable<Integer> {
     }
 
     private boolean runSeeds(Check check) throws IOException {
-        Recipe first = generator.firstRecipe(racing, strict);
+        Recipe first = firstRecipe();
         requireCrashCommand(first.weight(Verb.CRASH) > 0);
         for (int i = 0; i < generator.seeds; i++) {
             if (!check.runSeed(first.withSeed(first.seed() + i))) {
@@ -153,6 +157,18 @@ final class CheckCommand implements Callable<Integer> {
             }
         }
         return true;
+    }
+
+    /** Opens and locks join the mix if every export that is named has them. */
+    private Recipe firstRecipe() {
+        Recipe recipe = generator.firstRecipe(racing, strict);
+        return url != null && hasOpens("", url) && (against == null || hasOpens("--against: ", against))
+                ? recipe.withOpens()
+                : recipe;
+    }
+
+    private static boolean hasOpens(String prefix, String export) {
+        return parse(prefix, export, NfsUrl::parse).version() != NfsVersion.V3;
     }
 
     private void requireCrashCommand(boolean needed) {

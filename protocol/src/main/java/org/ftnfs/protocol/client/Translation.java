@@ -97,7 +97,10 @@ final class Translation {
         } else if (call instanceof NfsCall.ReadLink) {
             need(new NameOp.ReadLink());
         } else if (call instanceof NfsCall.Read read) {
+            // The server of Linux 6.1 sometimes garbles a result that follows a READ's.
+            askForWcc(Role.OBJECT);
             need(new DataOp.Read(stateid, read.offset(), read.count()));
+            return;
         } else if (call instanceof NfsCall.ReadDir list) {
             need(new NameOp.ReadDir(list.cookie(), list.cookieVerifier(), list.count(), list.count(), OF_ENTRIES));
         } else if (call instanceof NfsCall.ReadDirPlus list) {

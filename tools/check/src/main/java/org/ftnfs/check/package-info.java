@@ -1,4 +1,4 @@
-/** The {@code ftnfs check} command: a black-box tester for any NFSv3 server. */
+/** The {@code ftnfs check} command: a black-box tester for any NFS server. */
 @NullMarked
 package org.ftnfs.check;
 

@@ -16,6 +16,7 @@ import org.ftnfs.check.generator.Recipe;
 import org.ftnfs.check.runner.Tester;
 import org.ftnfs.check.script.Credential;
 import org.ftnfs.check.script.Verb;
+import org.ftnfs.protocol.nfs.NfsVersion;
 import org.ftnfs.system.harness.Lab;
 import org.ftnfs.system.harness.Node;
 import org.ftnfs.system.harness.Outcome;
@@ -34,13 +35,37 @@ class CheckCrashesIT {
     @Test
     void killingThePrimaryIsInvisible() throws IOException {
         Pair pair = Checks.tiny(lab.pair()).start();
-        passSeeds(pair.service(), () -> pair.start().primary().kill());
+        passSeeds(
+                pair.service(),
+                NfsVersion.V3,
+                true,
+                () -> pair.start().primary().kill());
+    }
+
+    @Test
+    void opensAndLocksOutliveThePrimary() throws IOException {
+        Pair pair = Checks.tiny(lab.pair()).start();
+        passSeeds(
+                pair.service(),
+                NfsVersion.V4_1,
+                true,
+                () -> pair.start().primary().kill());
+    }
+
+    /** A session does not outlive a power cut, so a call in flight could run twice. */
+    @Test
+    void opensAndLocksAreReclaimedAfterAPowerCut() throws IOException {
+        Node node = Checks.tiny(lab.single()).startServing();
+        passSeeds(node.service(), NfsVersion.V4_2, false, () -> {
+            node.cutPower();
+            node.start();
+        });
     }
 
     @Test
     void aSingleServerKeepsWhatItCalledStable() throws IOException {
         Node node = Checks.tiny(lab.single()).startServing();
-        passSeeds(node.service(), () -> {
+        passSeeds(node.service(), NfsVersion.V3, true, () -> {
             node.cutPower();
             node.start();
         });
@@ -70,10 +95,11 @@ class CheckCrashesIT {
         assertThat(outcome.out()).contains("FAILED at line 3, column 1: read f", "got STALE");
     }
 
-    private static void passSeeds(Service service, Runnable crash) throws IOException {
+    private static void passSeeds(Service service, NfsVersion version, boolean inFlight, Runnable crash)
+            throws IOException {
         AtomicInteger crashes = new AtomicInteger();
         Tester tester = new Tester(
-                service.url("/"),
+                service.url("/").withVersion(version),
                 Credential.ROOT,
                 Wait.PATIENCE,
                 false,
@@ -85,7 +111,9 @@ class CheckCrashesIT {
                 () -> false);
         for (int seed = 1; seed <= Checks.SEEDS; seed++) {
             StringWriter report = new StringWriter();
-            Recipe recipe = new Recipe(seed, 800, Recipe.Mode.EXACT, Map.of(Verb.CRASH, 1), 15, 1 << 20, true, true);
+            Recipe recipe =
+                    new Recipe(seed, 800, Recipe.Mode.EXACT, Map.of(Verb.CRASH, 1), 15, 1 << 20, inFlight, true);
+            recipe = version == NfsVersion.V3 ? recipe : recipe.withOpens();
             boolean passed = new Check(tester, null, Duration.ZERO, new PrintWriter(report)).runSeed(recipe);
             System.out.print(crashes + " crashes so far; " + report);
             assertThat(passed).as(report.toString()).isTrue();

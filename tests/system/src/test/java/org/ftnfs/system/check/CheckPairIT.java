@@ -7,6 +7,7 @@ import java.util.concurrent.TimeUnit;
 import org.ftnfs.protocol.client.NfsClient;
 import org.ftnfs.protocol.client.NfsUrl;
 import org.ftnfs.system.harness.Lab;
+import org.ftnfs.system.harness.LongRunning;
 import org.ftnfs.system.harness.Pair;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
@@ -25,6 +26,22 @@ class CheckPairIT {
     @Test
     void aPairWithTinySettingsPassesInEveryMode() throws IOException {
         passEveryMode(Checks.tiny(lab.pair()));
+    }
+
+    @Test
+    void aPairPassesOverVersion4() throws IOException {
+        Pair pair = Checks.tiny(lab.pair()).set("--failure-timeout", "10s").start();
+        Checks.passVersion4(pair.service().url("/"), 1000, "--strict");
+        try (NfsClient client = pair.service().mount()) {
+            assertThat(client.list(client.root())).isEmpty();
+        }
+    }
+
+    @Test
+    @LongRunning
+    void aPairPassesAHundredSeedsOverVersion4() {
+        Pair pair = lab.pair().set("--failure-timeout", "10s").start();
+        Checks.passAHundredSeedsOverVersion4(pair.service().url("/"), "--strict");
     }
 
     private static void passEveryMode(Pair pair) throws IOException {

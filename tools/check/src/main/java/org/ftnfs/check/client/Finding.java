@@ -11,7 +11,7 @@ public class Finding extends RuntimeException {
 
     private final String field;
     private @Nullable String path;
-    private @Nullable NfsStatus wrongStatus;
+    private String wrongStatus = "";
 
     /** The field goes by its name in RFC 1813; {@code reply} stands for the reply as a whole. */
     public Finding(String field, String problem) {
@@ -20,6 +20,10 @@ public class Finding extends RuntimeException {
     }
 
     public static Finding ofStatus(String expected, NfsStatus shown, String remark) {
+        return ofStatus(expected, shown.name(), remark);
+    }
+
+    static Finding ofStatus(String expected, String shown, String remark) {
         var finding = new Finding("status", "expected " + expected + ", got " + shown + remark);
         finding.wrongStatus = shown;
         return finding;
@@ -27,7 +31,7 @@ public class Finding extends RuntimeException {
 
     /** Whether both concern the same field and, if that is the status, got the same wrong one. */
     public boolean resembles(Finding other) {
-        return field.equals(other.field) && wrongStatus == other.wrongStatus;
+        return field.equals(other.field) && wrongStatus.equals(other.wrongStatus);
     }
 
     public static void requireEqual(String field, Object expected, Object actual) {

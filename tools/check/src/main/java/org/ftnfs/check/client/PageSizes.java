@@ -3,6 +3,10 @@ package org.ftnfs.check.client;
 import org.ftnfs.protocol.nfs.NfsCall;
 import org.ftnfs.protocol.nfs.NfsResult;
 import org.ftnfs.protocol.nfs.NfsStatus;
+import org.ftnfs.protocol.nfs4.CompoundCall;
+import org.ftnfs.protocol.nfs4.CompoundReply;
+import org.ftnfs.protocol.nfs4.NameOp;
+import org.ftnfs.protocol.nfs4.NameResult;
 
 /**
  * Either enforces the size of a listing's pages, or works around the servers that get it wrong. knfsd 6.1 overruns the
@@ -18,14 +22,26 @@ final class PageSizes {
         return call -> {
             NfsResult result = caller.call(call);
             if (result instanceof NfsResult.Listing) {
-                int bytes = result.toByteArray().length - STATUS_BYTES;
-                if (bytes > pageBytes(call)) {
-                    throw new Finding(
-                            "count", "a page of " + bytes + " bytes exceeds the " + pageBytes(call) + " asked for");
-                }
+                requireFit(result.toByteArray().length - STATUS_BYTES, pageBytes(call));
             }
             return result;
         };
+    }
+
+    /** Does the same for a COMPOUND, whose page has another size than the NFSv3 result that is made of it. */
+    static void enforce(CompoundCall call, CompoundReply reply) {
+        for (int i = 0; i < Math.min(call.ops().size(), reply.replies().size()); i++) {
+            if (call.ops().get(i) instanceof NameOp.ReadDir asked
+                    && reply.replies().get(i).result() instanceof NameResult.ReadDir page) {
+                requireFit(page.toByteArray().length, asked.maxBytes());
+            }
+        }
+    }
+
+    private static void requireFit(int bytes, int limit) {
+        if (bytes > limit) {
+            throw new Finding("count", "a page of " + bytes + " bytes exceeds the " + limit + " asked for");
+        }
     }
 
     static Caller forgiving(Caller caller) {

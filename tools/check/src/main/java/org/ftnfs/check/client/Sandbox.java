@@ -55,6 +55,7 @@ public record Sandbox(Mount mount, Bytes name, FileHandle handle, Credential own
 
     /** Removes the directory and all in it. */
     public void remove() {
+        mount.endOwners();
         remove(mount.as(owner), mount.root(), name, 0);
     }
 

@@ -1,4 +1,4 @@
-/** The NFSv3 client through which scripts run. It reports whatever a server must not do as a finding. */
+/** The NFS client through which scripts run. It reports whatever a server must not do as a finding. */
 @NullMarked
 package org.ftnfs.check.client;
 

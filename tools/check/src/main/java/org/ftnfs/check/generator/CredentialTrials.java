@@ -129,11 +129,12 @@ final class CredentialTrials {
     }
 
     private List<Command> spoil(Command command, Credential good) {
-        return List.of(
+        List<Command> all = List.of(
                 command.with(Option.AS, new Credential(STRANGER - 1, good.gid(), good.groups())),
                 command.with(Option.AS, new Credential(good.uid(), STRANGER, good.groups())),
                 command.with(Option.AS, new Credential(good.uid(), good.gid(), List.of())),
                 command.with(Option.SPOIL, dice.pick(Option.Spoil.values())));
+        return command.verb().isStateful() && command.verb() != Verb.OPEN ? all.subList(0, all.size() - 1) : all;
     }
 
     private boolean add(Command command, Predicate<Plan> wanted) {

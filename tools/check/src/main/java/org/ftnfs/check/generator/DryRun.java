@@ -25,6 +25,10 @@ final class DryRun {
         return new DryRun().repair(script, Branch.MAIN);
     }
 
+    Model model() {
+        return model;
+    }
+
     Node root() {
         return model.root();
     }
@@ -53,7 +57,7 @@ final class DryRun {
             return null;
         }
         if (!plan.mustSucceed()) {
-            return command.with(Option.EXPECT, plan.allowed());
+            return plan.expectation().on(command);
         }
         model.apply(plan);
         return command.without(Option.EXPECT);

@@ -14,6 +14,7 @@ import org.ftnfs.check.script.Command;
 import org.ftnfs.check.script.Option;
 import org.ftnfs.check.script.Path;
 import org.ftnfs.check.script.ScriptException;
+import org.ftnfs.check.script.Sharing;
 import org.ftnfs.check.script.Statement;
 import org.ftnfs.check.script.Verb;
 import org.ftnfs.protocol.nfs.CreateMode;
@@ -38,7 +39,7 @@ public final class Generator {
         this.recipe = recipe;
         racing = recipe.mode() == Recipe.Mode.RACING;
         dice = new Dice(recipe.seed());
-        proposals = new Proposals(dice, dryRun.root(), recipe);
+        proposals = new Proposals(dice, dryRun.model(), recipe);
         totalWeight = Arrays.stream(Verb.values()).mapToInt(recipe::weight).sum();
         remaining = recipe.operations();
     }
@@ -168,6 +169,19 @@ public final class Generator {
                     case RENAME ->
                         recipe.mode() == Recipe.Mode.CREDENTIALS
                                 && plan.first().object() == plan.last().object();
+                    case OPEN ->
+                        recipe.mode() == Recipe.Mode.CREDENTIALS
+                                && dryRun.model()
+                                        .opens()
+                                        .of(plan.first().node())
+                                        .containsKey(command.get(Option.OWNER));
+                    case LOCK -> command.get(Option.LENGTH) == 0;
+                    case DOWNGRADE -> dryRun.model().opens().denies(plan.first().node(), Sharing.BOTH);
+                    // Only a script of NFSv4 has opens, and only there is the parent found by an operation of its own.
+                    case LOOKUP ->
+                        recipe.mode() == Recipe.Mode.CREDENTIALS
+                                && recipe.weight(Verb.OPEN) > 0
+                                && "..".equals(plan.first().entryName());
                     default -> false;
                 };
     }

@@ -6,6 +6,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.function.Predicate;
 import org.ftnfs.check.model.Extents;
+import org.ftnfs.check.model.Model;
 import org.ftnfs.check.model.Node;
 import org.ftnfs.check.script.Command;
 import org.ftnfs.check.script.NewTime;
@@ -32,12 +33,14 @@ final class Proposals {
     private final Dice dice;
     private final Node root;
     private final Recipe recipe;
+    private final OpenProposals opens;
     private boolean wild;
 
-    Proposals(Dice dice, Node root, Recipe recipe) {
+    Proposals(Dice dice, Model model, Recipe recipe) {
         this.dice = dice;
-        this.root = root;
+        this.root = model.root();
         this.recipe = recipe;
+        opens = new OpenProposals(dice, model, recipe);
     }
 
     /** Returns a command that should work or, if {@code wild}, one whose operands are likely to be wrong. */
@@ -73,6 +76,7 @@ final class Proposals {
             case HOLD -> Command.of(verb, object(node -> true), label());
             case SNAPSHOT -> Command.of(verb, dice.percent(50) ? Path.ROOT : object(node -> true));
             case CRASH -> Command.of(verb);
+            case OPEN, DOWNGRADE, CLOSE, LOCK, UNLOCK, TESTLOCK -> opens.propose(verb, object(Node::isFile), wild);
         };
     }
 
@@ -104,8 +108,8 @@ final class Proposals {
         Command setattr;
         int kind = dice.below(5);
         if (kind < 2) {
-            Path file = object(Node::isFile);
-            setattr = Command.of(Verb.SETATTR, file).with(Option.SIZE, offsetIn(file));
+            setattr = opens.onOpenFileOr(Verb.SETATTR, () -> object(Node::isFile));
+            setattr = setattr.with(Option.SIZE, offsetIn(setattr.path()));
         } else if (kind < 4) {
             boolean directory = dice.percent(30);
             int setId = !directory && dice.percent(15) ? dice.between(1, 3) << 10 : 0;
@@ -135,12 +139,12 @@ final class Proposals {
     }
 
     private Command transfer(Verb verb) {
-        Path file = object(Node::isFile);
+        Command transfer = opens.onOpenFileOr(verb, () -> object(Node::isFile));
         long length = dice.magnitude(recipe.largestWriteBytes());
         if (dice.percent(30)) {
             length = Math.min(recipe.largestWriteBytes(), (length / PAGE_BYTES + 1) * PAGE_BYTES);
         }
-        return Command.of(verb, file).with(Option.OFFSET, offsetIn(file)).with(Option.LENGTH, length);
+        return transfer.with(Option.OFFSET, offsetIn(transfer.path())).with(Option.LENGTH, length);
     }
 
     /** Favours the places where bugs live: the ends of the file and of earlier writes, and page boundaries. */

@@ -1,6 +1,8 @@
 package org.ftnfs.check.generator;
 
+import java.util.HashMap;
 import java.util.Map;
+import org.apiguardian.api.API;
 import org.ftnfs.check.script.Verb;
 
 /**
@@ -39,6 +41,32 @@ public record Recipe(
         return new Recipe(other, operations, mode, weights, errorPercent, largestWriteBytes, crashInFlight, strict);
     }
 
+    /** Adds the opens and locks of NFSv4 to the default mix. A race has none, since it cannot know who holds what. */
+    @API(status = API.Status.INTERNAL)
+    public Recipe withOpens() {
+        var more = new HashMap<>(
+                switch (mode) {
+                    case EXACT ->
+                        Map.of(
+                                Verb.OPEN,
+                                14,
+                                Verb.DOWNGRADE,
+                                2,
+                                Verb.CLOSE,
+                                8,
+                                Verb.LOCK,
+                                16,
+                                Verb.UNLOCK,
+                                5,
+                                Verb.TESTLOCK,
+                                6);
+                    case CREDENTIALS -> Map.of(Verb.OPEN, 12);
+                    case RACING -> Map.<Verb, Integer>of();
+                });
+        more.putAll(weights);
+        return new Recipe(seed, operations, mode, more, errorPercent, largestWriteBytes, crashInFlight, strict);
+    }
+
     public int weight(Verb verb) {
         return weights.getOrDefault(verb, defaultWeight(verb));
     }
@@ -54,7 +82,7 @@ public record Recipe(
             case RMDIR, ACCESS -> 4;
             case SYMLINK, READLINK, MKNOD -> 3;
             case FSSTAT, FSINFO, PATHCONF, SNAPSHOT -> 1;
-            case CRASH -> 0;
+            case CRASH, OPEN, DOWNGRADE, CLOSE, LOCK, UNLOCK, TESTLOCK -> 0;
         };
     }
 }

@@ -24,7 +24,7 @@ public final class Footprints {
     }
 
     private enum Part {
-        /** This covers the object's existence, place, owner and mode. */
+        /** This covers the object's existence, place, owner, mode and opens. */
         IDENTITY,
         /** This covers times, size and link count. They cause no conflict, but are not judged after a change. */
         ATTRIBUTES,
@@ -32,6 +32,7 @@ public final class Footprints {
         /** This covers a directory's set of entries, or a file's size. */
         EXTENT,
         DATA,
+        LOCKS,
         LABEL,
         /** This covers which directory lies within which. */
         NESTING,
@@ -155,6 +156,9 @@ public final class Footprints {
             if (command.verb() == Verb.RENAME && object != null && object.isDirectory()) {
                 add(Part.NESTING, null, Mode.WRITE);
             }
+            if (command.verb().isStateful()) {
+                add(Part.LOCKS, node, Mode.READ);
+            }
             if (!plan.maySucceed()) {
                 return;
             }
@@ -163,7 +167,8 @@ public final class Footprints {
                 case READDIR, READDIRPLUS -> add(Part.EXTENT, node, Mode.READ);
                 case SNAPSHOT -> node.tree(Path.ROOT).values().forEach(each -> read(each, 0, Long.MAX_VALUE));
                 case WRITE -> write(node, start, end);
-                case SETATTR, COMMIT -> alter(node);
+                case SETATTR, COMMIT, OPEN, DOWNGRADE, CLOSE -> alter(node);
+                case LOCK, UNLOCK -> add(Part.LOCKS, node, Mode.WRITE);
                 default -> {
                     if (!plan.changes().isEmpty()) {
                         plan.targets().forEach(this::rebind);

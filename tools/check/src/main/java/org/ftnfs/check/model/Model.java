@@ -2,8 +2,12 @@ package org.ftnfs.check.model;
 
 import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.TreeMap;
+import java.util.stream.Stream;
+import org.apiguardian.api.API;
 import org.ftnfs.check.script.Command;
 import org.ftnfs.check.script.Credential;
 import org.ftnfs.check.script.Option;
@@ -21,6 +25,7 @@ public final class Model {
     private final Credential tester;
     private final Node root;
     private final Map<String, Node> held;
+    private final OpenFiles opens = new OpenFiles();
 
     /** Starts with an empty directory that belongs to {@code tester}, who sends every command without {@code as=}. */
     public Model(Credential tester) {
@@ -38,9 +43,27 @@ public final class Model {
         return root;
     }
 
-    /** Returns the live files with writes that a crash may lose. */
+    @API(status = API.Status.INTERNAL)
+    public OpenFiles opens() {
+        return opens;
+    }
+
+    /** Returns a path to each open file that has one. A removed file has only its label. */
+    @API(status = API.Status.INTERNAL)
+    public Map<Node, Path> pathsOfOpenFiles() {
+        var paths = new LinkedHashMap<Node, Path>();
+        if (!opens.all().isEmpty()) {
+            var known = new HashMap<Node, Path>();
+            root.tree(Path.ROOT).forEach((path, node) -> known.putIfAbsent(node, path));
+            new TreeMap<>(held).forEach((label, node) -> known.putIfAbsent(node, Path.held(label)));
+            opens.all().stream().filter(known::containsKey).forEach(file -> paths.put(file, known.get(file)));
+        }
+        return paths;
+    }
+
+    /** Returns the live or open files with writes that a crash may lose. */
     public List<Node> uncommittedFiles() {
-        return root.tree(Path.ROOT).values().stream()
+        return Stream.concat(root.tree(Path.ROOT).values().stream(), opens.all().stream())
                 .filter(node -> !node.uncommitted.isEmpty())
                 .distinct()
                 .toList();
@@ -79,7 +102,8 @@ public final class Model {
 
     private Plan plan(Command command, List<Target> targets, List<Target> route) {
         Credential caller = command.has(Option.AS) ? command.get(Option.AS) : tester;
-        return new Plan(command, caller, targets, route, Rules.allowed(command, caller, targets));
+        Answers answers = Rules.answers(command, caller, targets, opens);
+        return new Plan(command, caller, targets, route, answers.allowed(), answers.conflicts());
     }
 
     private Node start(Command command, Path path) {
@@ -106,6 +130,8 @@ public final class Model {
             case HOLD ->
                 held.put(plan.command().paths().get(1).held(), plan.first().node());
             case CRASH -> uncommittedFiles().forEach(file -> file.uncommitted.clearFrom(0));
+            case OPEN, DOWNGRADE, CLOSE, LOCK, UNLOCK, TESTLOCK ->
+                opens.apply(plan.command(), plan.first().node());
             default -> Effects.apply(plan);
         }
     }

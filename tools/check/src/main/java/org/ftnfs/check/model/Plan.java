@@ -4,11 +4,14 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import org.apiguardian.api.API;
 import org.ftnfs.check.script.Command;
 import org.ftnfs.check.script.Credential;
+import org.ftnfs.check.script.Expectation;
 import org.ftnfs.check.script.Option;
 import org.ftnfs.check.script.Verb;
 import org.ftnfs.protocol.nfs.NfsStatus;
+import org.ftnfs.protocol.nfs4.Status4;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -16,15 +19,30 @@ import org.jspecify.annotations.Nullable;
  *
  * @param command the command to send: the script's, or the LOOKUP that fails if one of its paths leads nowhere
  * @param route the directory entries that its paths pass through
+ * @param conflicts the allowed statuses that only NFSv4 has
  */
 public record Plan(
-        Command command, Credential caller, List<Target> targets, List<Target> route, Set<NfsStatus> allowed) {
+        Command command,
+        Credential caller,
+        List<Target> targets,
+        List<Target> route,
+        Set<NfsStatus> allowed,
+        Set<Status4> conflicts) {
 
     /** How success changes an object's times. The ctime may move in each case. */
     public enum Change {
         KEEPS_MTIME,
         MAY_MOVE_MTIME,
         MOVES_MTIME
+    }
+
+    public Plan(Command command, Credential caller, List<Target> targets, List<Target> route, Set<NfsStatus> allowed) {
+        this(command, caller, targets, route, allowed, Set.of());
+    }
+
+    @API(status = API.Status.INTERNAL)
+    public Expectation expectation() {
+        return new Expectation(allowed, conflicts);
     }
 
     public Target first() {
@@ -40,12 +58,14 @@ public record Plan(
     }
 
     public boolean mustSucceed() {
-        return maySucceed() && allowed.size() == 1;
+        return maySucceed() && allowed.size() == 1 && conflicts.isEmpty();
     }
 
     /** Whether the file system ends up the same whichever allowed answer the server gives. */
     public boolean isDeterministic() {
-        return mustSucceed() || changes().isEmpty();
+        return mustSucceed()
+                || !maySucceed()
+                || (changes().isEmpty() && !command.verb().isStateful());
     }
 
     /** Returns the status that GARBAGE_ARGS stands for, since a server may refuse a bad name as it decodes. */
@@ -62,7 +82,7 @@ public record Plan(
 
     /** Returns the same plan for what the server really did, such as a shorter write. */
     public Plan as(Command done) {
-        return new Plan(done, caller, targets, route, allowed);
+        return new Plan(done, caller, targets, route, allowed, conflicts);
     }
 
     /** Returns the existing objects that success changes. Ask before applying the plan. */

@@ -20,17 +20,15 @@ import static org.ftnfs.protocol.nfs.NfsStatus.PERM;
 import static org.ftnfs.protocol.nfs.NfsStatus.STALE;
 import static org.ftnfs.protocol.nfs.NfsStatus.TOOSMALL;
 
-import java.util.EnumSet;
 import java.util.List;
-import java.util.Set;
 import org.ftnfs.check.script.Command;
 import org.ftnfs.check.script.Credential;
 import org.ftnfs.check.script.NewTime;
 import org.ftnfs.check.script.Option;
+import org.ftnfs.check.script.Sharing;
 import org.ftnfs.check.script.Verb;
 import org.ftnfs.protocol.nfs.CreateMode;
 import org.ftnfs.protocol.nfs.FileType;
-import org.ftnfs.protocol.nfs.NfsStatus;
 import org.jspecify.annotations.Nullable;
 
 /** Decides which statuses a command may give: RFC 1813, and POSIX where the RFC leaves it to the file system. */
@@ -54,19 +52,25 @@ final class Rules {
         this.permissions = new Permissions(caller);
     }
 
-    static Set<NfsStatus> allowed(Command command, Credential caller, List<Target> targets) {
-        if (command.has(Option.SPOIL)) {
-            return EnumSet.of(STALE, BADHANDLE);
-        }
-        boolean stale = targets.stream().anyMatch(target -> !target.node().isAlive());
+    static Answers answers(Command command, Credential caller, List<Target> targets, OpenFiles opens) {
         var rules = new Rules(command, caller);
+        if (!targets.isEmpty()) {
+            new OpenRules(command, opens, rules.answers).judge(targets.get(0), targets.get(targets.size() - 1));
+        }
+        if (command.has(Option.SPOIL)) {
+            var spoiled = new Answers();
+            spoiled.refuseIf(true, STALE, BADHANDLE);
+            return spoiled;
+        }
+        boolean stale = !command.usesOpen()
+                && targets.stream().anyMatch(target -> !target.node().isAlive());
         rules.answers.refuseIf(stale, STALE);
         if (stale && targets.size() == 1) {
             rules.name(targets.get(0));
         } else if (!targets.isEmpty()) {
             rules.judge(targets.get(0), targets.get(targets.size() - 1));
         }
-        return rules.answers.allowed();
+        return rules.answers;
     }
 
     static boolean isIllegal(String name) {
@@ -89,6 +93,12 @@ final class Rules {
             case RENAME -> rename(first, last);
             case LINK -> link(node, last);
             case READDIR, READDIRPLUS -> list(node);
+            case OPEN -> open(node);
+            case TESTLOCK -> {
+                needType(node, FileType.REGULAR);
+                mayNeed(node, READ | WRITE);
+            }
+            case LOCK -> mayNeed(node, READ | WRITE);
             default -> {
                 // The rest need nothing but a live handle.
             }
@@ -112,7 +122,7 @@ final class Rules {
     private void read(Node node) {
         needType(node, FileType.REGULAR);
         // Section 4.4 advises letting in the owner, and whoever may execute the file.
-        if (permissions.controls(node) || permissions.mayHave(node, EXECUTE)) {
+        if (permissions.controls(node) || permissions.mayHave(node, EXECUTE) || command.usesOpen()) {
             mayNeed(node, READ);
         } else {
             need(node, READ);
@@ -122,10 +132,20 @@ final class Rules {
     private void write(Node node, long end) {
         needType(node, FileType.REGULAR);
         answers.mayRefuseIf(end > SURE_FILE_BYTES, FBIG, INVAL);
-        if (permissions.controls(node)) {
+        // An open may carry a right that the caller lacks.
+        if (permissions.controls(node) || command.usesOpen()) {
             mayNeed(node, WRITE);
         } else {
             need(node, WRITE);
+        }
+    }
+
+    private void open(Node node) {
+        if (command.get(Option.ACCESS).overlaps(Sharing.READ)) {
+            read(node);
+        }
+        if (command.get(Option.ACCESS).overlaps(Sharing.WRITE)) {
+            write(node, 0);
         }
     }
 

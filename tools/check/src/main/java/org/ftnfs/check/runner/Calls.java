@@ -100,8 +100,7 @@ final class Calls {
             case FSINFO -> new NfsCall.FsInfo(handle);
             case PATHCONF -> new NfsCall.PathConf(handle);
             case COMMIT -> new NfsCall.Commit(handle, 0, 0);
-            case SETATTR, READ, WRITE, READDIR, READDIRPLUS, SNAPSHOT, CRASH ->
-                throw new IllegalArgumentException(command.verb() + " may take several calls");
+            default -> throw new IllegalArgumentException(command.verb() + " may take several calls");
         };
     }
 

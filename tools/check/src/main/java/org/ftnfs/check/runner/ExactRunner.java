@@ -2,6 +2,7 @@ package org.ftnfs.check.runner;
 
 import static org.ftnfs.check.client.Finding.requireEqual;
 
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
@@ -12,6 +13,8 @@ import java.util.function.Consumer;
 import java.util.function.Supplier;
 import org.ftnfs.check.client.Caller;
 import org.ftnfs.check.client.Finding;
+import org.ftnfs.check.client.Mount;
+import org.ftnfs.check.client.Refusal;
 import org.ftnfs.check.client.Sandbox;
 import org.ftnfs.check.model.Branch;
 import org.ftnfs.check.model.Extents;
@@ -21,12 +24,14 @@ import org.ftnfs.check.model.Node;
 import org.ftnfs.check.model.Permissions;
 import org.ftnfs.check.model.Plan;
 import org.ftnfs.check.script.Command;
-import org.ftnfs.check.script.Credential;
 import org.ftnfs.check.script.Escapes;
+import org.ftnfs.check.script.Option;
 import org.ftnfs.check.script.Path;
 import org.ftnfs.check.script.Position;
 import org.ftnfs.check.script.ScriptException;
+import org.ftnfs.check.script.Sharing;
 import org.ftnfs.check.script.Verb;
+import org.ftnfs.protocol.nfs.FileHandle;
 import org.ftnfs.protocol.nfs.NfsCall;
 import org.ftnfs.protocol.nfs.NfsResult;
 import org.ftnfs.protocol.nfs.Stability;
@@ -74,10 +79,22 @@ final class ExactRunner implements Runner {
             } else if (plan.command().verb() == Verb.SNAPSHOT) {
                 snapshot(plan, branch);
             } else {
-                new Exchange(this, plan, branch).run();
+                exchange(plan, branch);
             }
         } finally {
             lock.unlock();
+        }
+    }
+
+    private void exchange(Plan plan, Branch branch) {
+        try {
+            if (plan.command().verb().isStateful()) {
+                new StateExchange(this, plan).run();
+            } else {
+                new Exchange(this, plan, branch).run();
+            }
+        } catch (Refusal refusal) {
+            Exchange.judge(plan, refusal);
         }
     }
 
@@ -100,16 +117,24 @@ final class ExactRunner implements Runner {
     }
 
     Caller tester() {
-        return caller(sandbox.owner());
+        return unlocking(sandbox.mount().as(sandbox.owner()));
     }
 
-    Caller caller(Credential user) {
-        Caller caller = sandbox.mount().as(user);
+    Caller caller(Plan plan) {
+        Mount mount = sandbox.mount();
+        if (!plan.command().usesOpen()) {
+            return unlocking(mount.as(plan.caller()));
+        }
+        FileHandle file = checker.handle(plan.first().node());
+        return unlocking(mount.owners().through(plan.caller(), plan.command().get(Option.OWNER), file));
+    }
+
+    private Caller unlocking(Caller caller) {
         return call -> unlocked(() -> caller.call(call));
     }
 
     @SuppressWarnings("LockNotBeforeTry") // The lock is given up for the wait, not taken for it.
-    private <T> T unlocked(Supplier<T> wait) {
+    <T> T unlocked(Supplier<T> wait) {
         lock.unlock();
         try {
             return wait.get();
@@ -132,10 +157,15 @@ final class ExactRunner implements Runner {
      * it has not, the server claims to have lost nothing, and later reads hold it to that.
      */
     private void crash(Plan plan, Branch branch) {
+        List<Node> files = new ArrayList<>(model.uncommittedFiles());
+        // A reservation might keep the tester from writing an open file again.
+        for (Node open : files.stream().filter(model.opens()::isOpen).toList()) {
+            tester().call(new NfsCall.Commit(checker.handle(open), 0, 0), NfsResult.Commit.class);
+            files.remove(open);
+        }
         Long before = verifier;
         verifier = null;
         verifierInDoubt = !branch.isMain();
-        List<Node> files = model.uncommittedFiles();
         checker.crashed();
         unlocked(() -> {
             crash.accept(plan.command());
@@ -185,7 +215,7 @@ final class ExactRunner implements Runner {
             Node node = Objects.requireNonNull(expected.get(each));
             checker.check("obj_attributes", node, item.attributes(), branch);
             requireEqual("data", Escapes.escape(node.target()), Escapes.escape(item.target()));
-            long checksum = !node.isFile()
+            long checksum = !node.isFile() || model.opens().denies(node, Sharing.READ)
                     ? 0
                     : Reads.whole(
                             tester(),

@@ -5,11 +5,11 @@ import static org.ftnfs.check.client.Finding.requireEqual;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
-import java.util.Set;
 import org.ftnfs.check.client.Caller;
 import org.ftnfs.check.client.Finding;
 import org.ftnfs.check.client.GarbageArguments;
 import org.ftnfs.check.client.Listing;
+import org.ftnfs.check.client.Refusal;
 import org.ftnfs.check.model.Branch;
 import org.ftnfs.check.model.Node;
 import org.ftnfs.check.model.Pattern;
@@ -18,6 +18,7 @@ import org.ftnfs.check.model.Plan;
 import org.ftnfs.check.model.Target;
 import org.ftnfs.check.script.Command;
 import org.ftnfs.check.script.Escapes;
+import org.ftnfs.check.script.Expectation;
 import org.ftnfs.check.script.NewTime;
 import org.ftnfs.check.script.Option;
 import org.ftnfs.check.script.Path;
@@ -36,6 +37,8 @@ import org.jspecify.annotations.Nullable;
 
 /** Makes the calls of one command that is an NFS procedure, and judges their replies against the model. */
 final class Exchange {
+    private static final String NOT_THE_SCRIPT = ", which the model allows but the script does not";
+
     private final ExactRunner runner;
     private final AttributeChecker checker;
     private final Plan plan;
@@ -51,7 +54,7 @@ final class Exchange {
         this.plan = plan;
         this.command = plan.command();
         this.branch = branch;
-        this.caller = runner.caller(plan.caller());
+        this.caller = runner.caller(plan);
         this.node = plan.first().node();
         this.handle = Calls.corrupt(command, checker.handle(node));
     }
@@ -60,7 +63,7 @@ final class Exchange {
         if (command.has(Option.SPOIL)) {
             // If the damaged handle were some other file's, a change must not reach it.
             NfsStatus status = caller.call(new NfsCall.GetAttr(handle)).status();
-            requireAmong(plan.allowed(), status, " from GETATTR");
+            requireAmong(plan.expectation(), status, " from GETATTR");
         }
         switch (command.verb()) {
             case READ -> read();
@@ -171,7 +174,7 @@ final class Exchange {
             if (meant == null) {
                 throw e;
             } else if (plan.allowed().contains(meant)) {
-                requireAmong(command.get(Option.EXPECT), meant, "");
+                requireAmong(Expectation.of(command), meant, "");
             }
             return;
         }
@@ -297,8 +300,7 @@ final class Exchange {
 
     /** Judges the status and, for a failure, the attributes that come with it: they must show no change. */
     private boolean succeeded(NfsResult result) {
-        requireAmong(plan.allowed(), result.status(), "");
-        requireAmong(command.get(Option.EXPECT), result.status(), ", which the model allows but the script does not");
+        judge(plan, result.status());
         if (!(result instanceof NfsResult.Failure failure)) {
             return true;
         }
@@ -313,9 +315,19 @@ final class Exchange {
         return false;
     }
 
-    private static void requireAmong(Set<NfsStatus> allowed, NfsStatus status, String remark) {
-        if (!allowed.contains(status)) {
-            throw Finding.ofStatus(Option.EXPECT.format(allowed), status, remark);
+    static void judge(Plan plan, NfsStatus status) {
+        requireAmong(plan.expectation(), status, "");
+        requireAmong(Expectation.of(plan.command()), status, NOT_THE_SCRIPT);
+    }
+
+    static void judge(Plan plan, Refusal refusal) {
+        refusal.requireAmong(plan.expectation(), "");
+        refusal.requireAmong(Expectation.of(plan.command()), NOT_THE_SCRIPT);
+    }
+
+    private static void requireAmong(Expectation allowed, NfsStatus status, String remark) {
+        if (!allowed.statuses().contains(status)) {
+            throw Finding.ofStatus(allowed.toString(), status, remark);
         }
     }
 }

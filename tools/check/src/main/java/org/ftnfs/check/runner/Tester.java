@@ -14,6 +14,7 @@ import org.ftnfs.check.script.Credential;
 import org.ftnfs.check.script.Option;
 import org.ftnfs.check.script.ScriptException;
 import org.ftnfs.protocol.client.NfsUrl;
+import org.ftnfs.protocol.nfs.NfsVersion;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -48,6 +49,7 @@ public record Tester(
 
     /** Throws {@link IOException} if the run cannot start, and {@link ScriptException} if the script is at fault. */
     public Outcome run(Block script) throws IOException {
+        script.commands().filter(Command::hasOwner).findFirst().ifPresent(this::requireOpens);
         try (var mount = new Mount(url, user, timeout, strict)) {
             Sandbox sandbox = Sandbox.create(mount, user, Model.ROOT_MODE);
             var snapshots = new SnapshotLog();
@@ -83,6 +85,14 @@ public record Tester(
                 ? new RacingRunner(sandbox, crashAndReconnect)
                 : new ExactRunner(sandbox, crashAndReconnect, snapshots);
         return Interpreter.run(script, runner, cancelled);
+    }
+
+    private void requireOpens(Command command) {
+        if (url.version() == NfsVersion.V3) {
+            throw new ScriptException(command.at(), "opens and locks need version=4.1 or version=4.2 in the URL");
+        } else if (racing) {
+            throw new ScriptException(command.at(), "opens and locks have known results, so they cannot be in a race");
+        }
     }
 
     private static boolean needsRoot(Command command) {

@@ -5,6 +5,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.stream.Stream;
+import org.apiguardian.api.API;
 import org.jspecify.annotations.Nullable;
 
 /** One verb with its paths and options. */
@@ -47,7 +48,22 @@ public record Command(Position at, Verb verb, List<Path> paths, Map<Option<?>, O
     public Command without(Option<?> option) {
         var changed = new HashMap<>(options);
         changed.remove(option);
+        if (option.equals(Option.EXPECT)) {
+            changed.remove(Option.CONFLICTS);
+        }
         return new Command(at, verb, paths, changed);
+    }
+
+    /** Whether the command acts as an owner, which needs NFSv4. */
+    @API(status = API.Status.INTERNAL)
+    public boolean hasOwner() {
+        return verb.isStateful() || (has(Option.OWNER) && verb.options().contains(Option.OWNER));
+    }
+
+    /** Whether the command's owner must have the file open. */
+    @API(status = API.Status.INTERNAL)
+    public boolean usesOpen() {
+        return hasOwner() && verb != Verb.OPEN && verb != Verb.TESTLOCK;
     }
 
     /** The mode that a creating command asks for. */

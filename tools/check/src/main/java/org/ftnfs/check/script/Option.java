@@ -2,10 +2,12 @@ package org.ftnfs.check.script;
 
 import java.util.Set;
 import java.util.function.Function;
+import org.apiguardian.api.API;
 import org.ftnfs.protocol.nfs.CreateMode;
 import org.ftnfs.protocol.nfs.FileType;
 import org.ftnfs.protocol.nfs.NfsStatus;
 import org.ftnfs.protocol.nfs.Stability;
+import org.ftnfs.protocol.nfs4.Status4;
 import org.jspecify.annotations.Nullable;
 
 /** A {@code name=value} of a command, with the syntax of its value and its default. */
@@ -35,6 +37,14 @@ public final class Option<T> {
         ALL
     }
 
+    /** Whether a lock is shared or exclusive. */
+    @API(status = API.Status.INTERNAL)
+    public enum LockKind {
+        READ,
+        WRITE
+    }
+
+    private static final int MAX_OWNER = 99;
     private static final long MAX_OFFSET = 1L << 59;
     private static final int MAX_TARGET_BYTES = 1023;
 
@@ -60,8 +70,28 @@ public final class Option<T> {
     public static final Option<Guard> GUARD = choice("guard", Guard.class, null);
     public static final Option<Spoil> SPOIL = choice("spoil", Spoil.class, null);
     public static final Option<Credential> AS = new Option<>("as", Credential::parse, Credential::toString, null);
-    public static final Option<Set<NfsStatus>> EXPECT =
-            new Option<>("expect", Values::statuses, Values::formatStatuses, Set.of(NfsStatus.OK));
+    public static final Option<Set<NfsStatus>> EXPECT = new Option<>(
+            "expect", text -> Expectation.parse(text).statuses(), Values::formatStatuses, Set.of(NfsStatus.OK));
+
+    @API(status = API.Status.INTERNAL)
+    public static final Option<Integer> OWNER =
+            new Option<>("owner", text -> (int) Values.number(text, MAX_OWNER), Object::toString, 1);
+
+    @API(status = API.Status.INTERNAL)
+    public static final Option<Sharing> ACCESS = choice("access", Sharing.class, Sharing.BOTH);
+
+    @API(status = API.Status.INTERNAL)
+    public static final Option<Sharing> DENY = choice("deny", Sharing.class, Sharing.NONE);
+
+    @API(status = API.Status.INTERNAL)
+    public static final Option<LockKind> LOCK_TYPE = choice("type", LockKind.class, LockKind.WRITE);
+
+    /** This is the part of {@code expect=} that {@link #EXPECT} cannot hold. {@link Expectation} joins the two. */
+    static final Option<Set<Status4>> CONFLICTS = new Option<>(
+            "expect",
+            text -> Expectation.parse(text).conflicts(),
+            conflicts -> new Expectation(Set.of(), conflicts).toString(),
+            Set.of());
 
     private final String name;
     private final Function<String, T> parser;

@@ -99,6 +99,10 @@ public final class Parser {
         var command = new Command(first.at(), verb, paths, options);
         if (command.get(Option.HOW) == CreateMode.EXCLUSIVE && (command.has(Option.MODE) || command.has(Option.SIZE))) {
             throw new ScriptException(first.at(), "an exclusive create carries no mode or size");
+        } else if (command.get(Option.ACCESS) == Sharing.NONE) {
+            throw new ScriptException(first.at(), "access= must be read, write or both");
+        } else if (verb == Verb.SETATTR && command.has(Option.OWNER) && !command.has(Option.SIZE)) {
+            throw new ScriptException(first.at(), "setattr goes through an open only to set size=");
         }
         return command;
     }
@@ -136,6 +140,10 @@ public final class Parser {
                 String text = word.text().substring(option.name().length() + 1);
                 if (options.put(option, read(word, "bad value in", () -> option.parse(text))) != null) {
                     throw new ScriptException(word.at(), option.name() + " is given twice");
+                }
+                if (option.equals(Option.EXPECT)
+                        && !Option.CONFLICTS.parse(text).isEmpty()) {
+                    options.put(Option.CONFLICTS, Option.CONFLICTS.parse(text));
                 }
                 return;
             }

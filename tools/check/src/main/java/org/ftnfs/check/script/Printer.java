@@ -18,7 +18,8 @@ public final class Printer {
     }
 
     private static <T> void append(StringBuilder text, Command command, Option<T> option) {
-        text.append(' ').append(option.name()).append('=').append(option.format(command.get(option)));
+        text.append(' ').append(option.name()).append('=');
+        text.append(option.equals(Option.EXPECT) ? Expectation.of(command) : option.format(command.get(option)));
     }
 
     private static void append(StringBuilder text, Statement statement, String indent) {

@@ -20,6 +20,7 @@ import org.ftnfs.check.model.Plan;
 import org.ftnfs.check.script.Block;
 import org.ftnfs.check.script.Command;
 import org.ftnfs.check.script.Credential;
+import org.ftnfs.check.script.Expectation;
 import org.ftnfs.check.script.Option;
 import org.ftnfs.check.script.Parser;
 import org.ftnfs.check.script.Printer;
@@ -35,7 +36,7 @@ class GeneratorTest {
     private static final int SEEDS = Integer.getInteger("check.seeds", 10);
 
     private static Block generate(long seed, Recipe.Mode mode, Map<Verb, Integer> mix, int errorPercent) {
-        return Generator.generate(new Recipe(seed, 1000, mode, mix, errorPercent, 1 << 20, true, true));
+        return Generator.generate(new Recipe(seed, 1000, mode, mix, errorPercent, 1 << 20, true, true).withOpens());
     }
 
     @ParameterizedTest
@@ -130,7 +131,7 @@ class GeneratorTest {
             assertThat(footprints.claim(plan, branch))
                     .as("the rival of %s, %s", name, command.at())
                     .isNull();
-            assertThat(plan.allowed()).as("%s, %s", name, command.at()).isEqualTo(command.get(Option.EXPECT));
+            assertThat(plan.expectation()).as("%s, %s", name, command.at()).isEqualTo(Expectation.of(command));
             return plan;
         }
     }

@@ -1,14 +1,18 @@
 package org.ftnfs.check.model;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import java.util.Arrays;
 import java.util.Random;
 import java.util.stream.IntStream;
 import org.ftnfs.check.script.Command;
 import org.ftnfs.check.script.Credential;
+import org.ftnfs.check.script.Expectation;
 import org.ftnfs.check.script.Option;
 import org.ftnfs.check.script.Parser;
+import org.ftnfs.check.script.Path;
+import org.ftnfs.check.script.Verb;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -24,6 +28,10 @@ class ModelTest {
 
     private Plan plan(String text) {
         return model.plan((Command) Parser.parse(text).body().get(0));
+    }
+
+    private Expectation plan(Command command) {
+        return model.plan(command).expectation();
     }
 
     /** Real servers show that the model allows enough. These rows show that it allows no more. */
@@ -48,6 +56,42 @@ class ModelTest {
     void onlyTheRightStatusesAreAllowed(String command, String statuses) {
         run(TREE);
         assertThat(Option.EXPECT.format(plan(command).allowed())).isEqualTo(statuses);
+    }
+
+    @ParameterizedTest
+    @CsvSource(textBlock = """
+            open g owner=3 access=read, OK
+            open g owner=3 access=write, SHARE_DENIED
+            open f owner=3 access=read deny=read, SHARE_DENIED
+            open f owner=3 access=read as=1:1, ACCES
+            create f how=unchecked, SHARE_DENIED
+            read f, OK
+            write f, LOCKED|SHARE_DENIED
+            setattr f size=0, LOCKED|SHARE_DENIED
+            write f owner=1, OK
+            write f owner=2, LOCKED|SHARE_DENIED|OPENMODE
+            lock f owner=1 offset=10 length=1, OK
+            lock f owner=2 offset=14 length=1 type=read, DENIED
+            lock f owner=2 offset=15 length=1 type=read, OK
+            lock f owner=2 offset=20 length=0 type=read, OK
+            testlock f owner=3 offset=0 length=10, OK
+            testlock f owner=3 offset=1T length=1, DENIED
+            """)
+    void opensAndLocksAllowOnlyTheRightStatuses(String command, String statuses) {
+        run(TREE + "open f deny=write; open f owner=2 access=read; lock f offset=10 length=0;"
+                + "unlock f offset=15 length=1; lock f offset=20 length=0 type=read");
+        assertThat(plan(command).expectation()).hasToString(statuses);
+    }
+
+    @Test
+    void aRemovedFileLivesUntilItsLastClose() {
+        run("create f; hold f @f; open f; remove f");
+        assertThat(plan(Command.of(Verb.READ, Path.held("f")).with(Option.OWNER, 1)))
+                .hasToString("OK");
+        assertThatThrownBy(() -> plan(Command.of(Verb.READ, Path.held("f"))))
+                .hasMessageContaining("only through its opens");
+        model.apply(model.plan(Command.of(Verb.CLOSE, Path.held("f"))));
+        assertThat(plan(Command.of(Verb.READ, Path.held("f")))).hasToString("STALE");
     }
 
     @ParameterizedTest

@@ -41,6 +41,8 @@ class ParserTest {
             write a length=65M           | 9  | the largest value is 64M
             getattr @x                   | 9  | no earlier hold
             getattr a expect=FINE        | 11 | expected statuses
+            open a access=none           | 1  | read, write or both
+            setattr a mode=0 owner=1     | 1  | only to set size=
             getattr a as=1               | 11 | UID:GID
             par getattr a                | 5  | expected {
             seq { getattr a              | 1  | never closed
