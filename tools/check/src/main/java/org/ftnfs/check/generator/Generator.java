@@ -14,7 +14,6 @@ import org.ftnfs.check.script.Command;
 import org.ftnfs.check.script.Option;
 import org.ftnfs.check.script.Path;
 import org.ftnfs.check.script.ScriptException;
-import org.ftnfs.check.script.Sharing;
 import org.ftnfs.check.script.Statement;
 import org.ftnfs.check.script.Verb;
 import org.ftnfs.protocol.nfs.CreateMode;
@@ -176,7 +175,7 @@ public final class Generator {
                                         .of(plan.first().node())
                                         .containsKey(command.get(Option.OWNER));
                     case LOCK -> command.get(Option.LENGTH) == 0;
-                    case DOWNGRADE -> dryRun.model().opens().denies(plan.first().node(), Sharing.BOTH);
+                    case DOWNGRADE -> true;
                     // Only a script of NFSv4 has opens, and only there is the parent found by an operation of its own.
                     case LOOKUP ->
                         recipe.mode() == Recipe.Mode.CREDENTIALS
