@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import java.io.IOException;
 import java.time.Duration;
+import java.util.concurrent.TimeUnit;
 import org.ftnfs.protocol.client.NfsUrl;
 import org.ftnfs.system.harness.Lab;
 import org.ftnfs.system.harness.LinuxGuest;
@@ -13,6 +14,7 @@ import org.ftnfs.system.harness.Product;
 import org.ftnfs.tee.migrate.MigrationStatus;
 import org.ftnfs.tee.migrate.MigrationStatus.Stage;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
 /** Times each stage of a migration from knfsd to a pair, while a Linux client writes. */
@@ -28,6 +30,7 @@ class MigrationBenchmark {
 
     @Test
     @LongRunning
+    @Timeout(value = 20, unit = TimeUnit.MINUTES)
     void measuresTheStages() throws IOException {
         LinuxGuest linux = LinuxGuest.prepare(lab);
         MigrationGuest guest = new MigrationGuest(lab, linux);
