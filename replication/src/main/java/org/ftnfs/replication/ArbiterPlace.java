@@ -114,7 +114,7 @@ final class ArbiterPlace {
 
     /** An operator who promotes this node vouches that the other does not lead. Returns false if no move is open. */
     boolean forceOpenMove() {
-        Move move = file.moves().open();
+        Move move = file.moves().forcedBy(arbiter.flag());
         if (move != null) {
             follow(move, () -> {});
         }

@@ -67,9 +67,13 @@ final class ListingFile {
         return moves;
     }
 
-    /** Each start repeats this, so it needs no write. */
+    /** Each start repeats this. So only the end of outdated flags needs a write, as the next start may have one. */
     void onStartWith(String arbiterFlag) {
+        boolean hadOutdatedFlags = !moves.outdatedFlags().isEmpty();
         moves = moves.startedWith(arbiterFlag);
+        if (hadOutdatedFlags && moves.outdatedFlags().isEmpty()) {
+            save(listing, false, () -> {});
+        }
     }
 
     void saveMoves(Moves next, Runnable onDurable) {

@@ -158,7 +158,7 @@ final class MoveRequest {
             return;
         }
         Roles found = known.roles();
-        String objection = next.equals(found) ? null : objectionTo(found);
+        String objection = next.equals(found) ? null : objectionTo(found, known.markOf(machine.self.nodeId()));
         if (objection != null) {
             abandon(objection);
         } else if (next.equals(found)) {
@@ -189,7 +189,7 @@ final class MoveRequest {
     }
 
     /** Only what this pair has left there earlier may be overwritten. */
-    private @Nullable String objectionTo(@Nullable Roles found) {
+    private @Nullable String objectionTo(@Nullable Roles found, @Nullable Mark own) {
         long epoch = next.epoch() - 1;
         if (found == null) {
             return null;
@@ -201,7 +201,9 @@ final class MoveRequest {
             return "the new arbiter holds a newer record of this volume (epoch %d, and the pair is in %d)"
                     .formatted(found.epoch(), epoch);
         }
-        return found.epoch() == epoch && next.primary().equals(found.primary()) && found.backup() != null
+        // A failed move may have left an equal record here, but with a nonce that this disk never took.
+        boolean listsThisDisk = own == null || own.nonce() == machine.listingFile.nonce();
+        return listsThisDisk && found.epoch() == epoch && next.primary().equals(found.primary()) && found.backup() != null
                 ? "the new arbiter holds the present record, so it is the present arbiter or a copy of it; "
                         + "for a new name, change --arbiter and restart one node after the other"
                 : null;

@@ -57,6 +57,13 @@ record Moves(Move last, @Nullable Move open, List<Integer> outdatedFlags) {
                 : this;
     }
 
+    /** Returns the open move, but to the flag's arbiter if the pair has never used that one. */
+    @Nullable
+    Move forcedBy(String flag) {
+        boolean isNew = !flag.equals(last.address()) && !outdatedFlags.contains(flag.hashCode()) && Move.fits(flag);
+        return open != null && isNew ? new Move(open.epoch(), open.key(), flag) : open;
+    }
+
     Moves withOpen(@Nullable Move move) {
         return new Moves(last, move, outdatedFlags);
     }

@@ -72,6 +72,11 @@ final class Refusals {
                 .formatted(own.describeBeside(joiner), PROMOTE, REFILL);
     }
 
+    static String ofForcedMove(Moves moves) {
+        return "A promotion leaves the arbiter " + moves.last().address() + " without asking it. First make sure that "
+                + "the other node is not serving, or both will.";
+    }
+
     static String ofOpenMove(Moves moves) {
         return ("a move of the arbiter was interrupted, and needs the other node or the old arbiter (%s) to end. "
                         + "If both are gone for good, run: %s")

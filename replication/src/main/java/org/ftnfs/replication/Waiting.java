@@ -129,6 +129,9 @@ final class Waiting extends ReplicaRole {
 
     /** Returns what a promotion would give up, or else why it would be refused. */
     String describePromotion() {
+        if (invite == null && machine.moves().open() != null) {
+            return Refusals.ofForcedMove(machine.moves()) + " " + Refusals.ofPromotion(self(), waitingPeer, lastKnown);
+        }
         return whyNotPromote()
                 .map(Refusals::noPromotion)
                 .orElseGet(() -> Refusals.ofPromotion(self(), waitingPeer, lastKnown));

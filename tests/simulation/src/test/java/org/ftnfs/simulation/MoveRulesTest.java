@@ -20,6 +20,7 @@ class MoveRulesTest {
     private final Machine b = s.backup;
     private final SimulatedWitness old = s.cluster.witness;
     private final SimulatedWitness next = s.cluster.witnesses.others().get(0);
+    private final SimulatedWitness third = s.cluster.witnesses.others().get(1);
     private final List<MoveOutcome> outcomes = new ArrayList<>();
 
     @Test
@@ -189,6 +190,53 @@ class MoveRulesTest {
 
         assertThat(s.cluster.primary()).isNull();
         assertThat(a.process.volume.status().refusal()).isNotNull();
+    }
+
+    @Test
+    void aRecordThatAFailedMoveLeftIsOverwrittenByALaterMove() {
+        next.unreachableFrom = b;
+        assertThat(move(next)).isInstanceOf(MoveOutcome.Failed.class);
+        next.unreachableFrom = null;
+        assertThat(move(third)).isInstanceOf(MoveOutcome.Moved.class);
+        s.awaitHealthy();
+
+        assertThat(move(next)).isEqualTo(new MoveOutcome.Moved(third.name, true));
+        killAndRejoin(a);
+    }
+
+    @Test
+    void aStartWithTheNewFlagFreesTheOldAddressEvenIfTheNewArbiterIsDead() {
+        move(next);
+        next.down = true;
+
+        for (SimulatedWitness named : List.of(next, old)) {
+            s.cluster.machines().forEach(Machine::kill);
+            a.arbiterFlag = named.name;
+            a.start();
+            s.waitLong();
+        }
+
+        assertThat(arbiterOf(a)).isEqualTo(old.name);
+    }
+
+    @Test
+    void aPromotionWithAnOpenMoveWarnsAndGoesToAFreshFlag() {
+        s.create("before");
+        old.down = true;
+        moveUntilOpen();
+        next.down = true;
+        s.cluster.machines().forEach(Machine::kill);
+        a.arbiterFlag = third.name;
+        a.start();
+        s.waitLong();
+
+        assertThat(a.process.volume.describePromotion()).contains("make sure that the other node is not serving");
+        assertThat(a.process.promote()).isEmpty();
+        s.await(() -> a.is(Role.PRIMARY));
+        assertThat(arbiterOf(a)).isEqualTo(third.name);
+        b.start();
+        s.awaitHealthy();
+        s.verify();
     }
 
     @Test
