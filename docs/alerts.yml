@@ -58,6 +58,31 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: '{{ $labels.volume }} is over 90% full.'
+      - alert: FtnfsSpaceExhausted
+        expr: min by (volume) (ftnfs_free_bytes and on (instance, volume) ftnfs_role{role="primary"} == 1) < 2^20
+        for: 1m
+        labels: {severity: critical}
+        annotations:
+          summary: '{{ $labels.volume }} is full, and clients cannot add data. Remove files or snapshots.'
+      - alert: FtnfsScrubOverdue
+        # The day is for the scrub itself, and for the first one of a volume. Raise it if scrubs take longer.
+        expr: |
+          time() - max by (volume) (ftnfs_scrub_last_end_timestamp_seconds)
+          > 2 * max by (volume) (ftnfs_scrub_interval_seconds > 0)
+        for: 1d
+        labels: {severity: warning}
+        annotations:
+          summary: 'No scrub of {{ $labels.volume }} has ended for two intervals. See "ftnfs status".'
+      - alert: FtnfsScrubFoundDamage
+        expr: max by (volume) (ftnfs_scrub_repaired_pages + ftnfs_scrub_differences) > 0
+        labels: {severity: warning}
+        annotations:
+          summary: 'A scrub had to repair {{ $labels.volume }}. Check the disks and the memory, then run "ftnfs scrub".'
+      - alert: FtnfsDataLost
+        expr: max by (volume) (ftnfs_scrub_lost_pages) > 0
+        labels: {severity: critical}
+        annotations:
+          summary: 'Pages of {{ $labels.volume }} have no good copy. "ftnfs scrub" names the files to restore.'
       - alert: FtnfsIoErrors
         # An error's series appears with its first occurrence, which increase() would miss.
         expr: |

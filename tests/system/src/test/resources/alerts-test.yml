@@ -28,8 +28,27 @@ tests:
       - {series: 'ftnfs_mirror_blocked{volume="m"}', values: 0x20}
       - {series: 'ftnfs_mirror_behind_seconds{volume="v", mirror="1"}', values: 3000x20}
       - {series: 'ftnfs_tls_certificate_expiry_timestamp_seconds{volume="v"}', values: 2000000x20}
+      - {series: 'ftnfs_free_bytes{volume="v", instance="b"}', values: 2000000x20}
+      - {series: 'ftnfs_scrub_repaired_pages{volume="v"}', values: 0x20}
+      - {series: 'ftnfs_scrub_differences{volume="v"}', values: 0x20}
+      - {series: 'ftnfs_scrub_lost_pages{volume="v"}', values: 0x20}
     promql_expr_test:
       - {expr: ALERTS, eval_time: 20m, exp_samples: []}
+
+  - name: scrubs that keep ending, have stopped, or are not scheduled
+    interval: 5m
+    input_series:
+      - {series: 'ftnfs_scrub_interval_seconds{volume="fine"}', values: 3600x330}
+      - {series: 'ftnfs_scrub_last_end_timestamp_seconds{volume="fine"}', values: -3600+300x330}
+      - {series: 'ftnfs_scrub_interval_seconds{volume="stopped"}', values: 3600x330}
+      - {series: 'ftnfs_scrub_last_end_timestamp_seconds{volume="stopped"}', values: 0x330}
+      - {series: 'ftnfs_scrub_interval_seconds{volume="off"}', values: 0x330}
+      - {series: 'ftnfs_scrub_last_end_timestamp_seconds{volume="off"}', values: 0x330}
+    promql_expr_test:
+      - expr: count by (alertname, alertstate, volume) (ALERTS)
+        eval_time: 27h
+        exp_samples:
+          - {labels: '{alertname="FtnfsScrubOverdue", alertstate="firing", volume="stopped"}', value: 1}
 
   - name: everything wrong
     interval: 1m
@@ -57,6 +76,11 @@ tests:
       - {series: 'ftnfs_mirror_blocked{volume="m"}', values: 1x20}
       - {series: 'ftnfs_mirror_behind_seconds{volume="v", mirror="1"}', values: 90000x20}
       - {series: 'ftnfs_tls_certificate_expiry_timestamp_seconds{volume="v"}', values: 1000000x20}
+      - {series: 'ftnfs_role{volume="full", instance="c", role="primary"}', values: 1x20}
+      - {series: 'ftnfs_free_bytes{volume="full", instance="c"}', values: 4096x20}
+      - {series: 'ftnfs_scrub_repaired_pages{volume="v"}', values: 0x20}
+      - {series: 'ftnfs_scrub_differences{volume="v"}', values: 1x20}
+      - {series: 'ftnfs_scrub_lost_pages{volume="v"}', values: 2x20}
     promql_expr_test:
       - expr: count by (alertname) (ALERTS{alertstate="firing"})
         eval_time: 20m
@@ -75,6 +99,9 @@ tests:
           - {labels: '{alertname="FtnfsFlushStalled"}', value: 1}
           - {labels: '{alertname="FtnfsSpaceLow"}', value: 1}
           - {labels: '{alertname="FtnfsQuotaNearlyFull"}', value: 1}
+          - {labels: '{alertname="FtnfsSpaceExhausted"}', value: 1}
+          - {labels: '{alertname="FtnfsScrubFoundDamage"}', value: 1}
+          - {labels: '{alertname="FtnfsDataLost"}', value: 1}
           - {labels: '{alertname="FtnfsIoErrors"}', value: 1}
           - {labels: '{alertname="FtnfsSlowCalls"}', value: 1}
           - {labels: '{alertname="FtnfsSnapshotsBehind"}', value: 1}

@@ -2,11 +2,14 @@ package org.ftnfs.cli;
 
 import java.io.IOException;
 import java.io.PrintWriter;
+import java.util.Map;
+import java.util.Optional;
 import java.util.concurrent.Callable;
 import org.ftnfs.containerfs.store.Scrub;
 import org.ftnfs.server.Maintenance;
 import org.ftnfs.server.admin.AdminClient;
 import org.ftnfs.server.admin.Json;
+import org.ftnfs.server.control.MaintenanceRoutes;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Model.CommandSpec;
@@ -15,8 +18,8 @@ import picocli.CommandLine.Spec;
 
 @Command
 final class ScrubCommand implements Callable<Integer> {
-    private static final long POLL_MILLIS = 100;
-    private static final int POLLS_PER_LINE = 50;
+    private static final long POLL_MILLIS = 200;
+    private static final int POLLS_PER_LINE = 25;
 
     @Spec
     CommandSpec spec = CommandSpec.create();
@@ -54,13 +57,22 @@ final class ScrubCommand implements Callable<Integer> {
     }
 
     private static Scrub.Progress progressOf(AdminClient node) throws IOException {
-        String body = node.document(Maintenance.SCRUB)
-                .orElseThrow(() ->
-                        new IOException("the node no longer leads or answers; run the scrub again on the primary"));
-        return Json.parse(body, Scrub.Progress.class);
+        // A primary of any release has the first route, and only the second is passed on to the other node.
+        Optional<String> own = node.document(Maintenance.SCRUB);
+        return Json.parse(
+                own.isPresent() ? own.get() : node.get(MaintenanceRoutes.SCRUB_PROGRESS), Scrub.Progress.class);
     }
 
-    private static void print(Scrub.Progress result, PrintWriter out) {
+    private Map<Long, String> damagedPaths() throws IOException {
+        try {
+            String body = target.client().getNamed(MaintenanceRoutes.DAMAGED_FILES, target.secret.readIfGiven());
+            return Json.parse(body, MaintenanceRoutes.Paths.class).paths();
+        } catch (AdminClient.UnknownRoute firstRelease) {
+            return Map.of();
+        }
+    }
+
+    private void print(Scrub.Progress result, PrintWriter out) throws IOException {
         String where = result.compared() ? "on both nodes" : "on this node only, for no backup was in step all along";
         out.println("checked      " + StatusCommand.size(result.checkedBytes()) + " " + where);
         out.println("repaired     " + result.repairedPages() + " pages");
@@ -72,8 +84,11 @@ final class ScrubCommand implements Callable<Integer> {
         if (result.lostPages() > 0 && result.damagedFiles().isEmpty()) {
             out.println("No live file has the lost pages. Snapshots that have them give an I/O error there.");
         } else if (result.lostPages() > 0) {
-            out.println("Parts of these files have no good copy. Find each with 'find MOUNT -inum N' and restore it:");
-            result.damagedFiles().forEach(file -> out.println("  " + file));
+            out.println("Parts of these files have no good copy. Restore them; 'find MOUNT -inum N' gives all names:");
+            Map<Long, String> paths = damagedPaths();
+            for (long file : result.damagedFiles()) {
+                out.println(("  " + file + "  " + Names.forTerminal(paths.getOrDefault(file, ""))).stripTrailing());
+            }
         }
     }
 }

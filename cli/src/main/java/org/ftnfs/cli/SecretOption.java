@@ -1,6 +1,7 @@
 package org.ftnfs.cli;
 
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import org.ftnfs.replication.net.Secret;
 import org.jspecify.annotations.Nullable;
@@ -18,6 +19,12 @@ final class SecretOption {
     @Nullable
     Secret readIfGiven() throws IOException {
         return file == null ? null : Secret.read(file);
+    }
+
+    /** A user who may read a node's configuration but not its secret can still see what anyone may. */
+    @Nullable
+    Secret readIfPermitted() throws IOException {
+        return file != null && Files.exists(file) && !Files.isReadable(file) ? null : readIfGiven();
     }
 
     Secret read() throws IOException {

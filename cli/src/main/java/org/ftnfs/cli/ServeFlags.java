@@ -16,6 +16,7 @@ import org.ftnfs.server.config.ConfigFiles;
 import org.ftnfs.server.config.Durability;
 import org.ftnfs.server.config.PairOptions;
 import org.ftnfs.server.config.ServerOptions;
+import org.ftnfs.text.Quantities;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -85,6 +86,12 @@ final class ServeFlags {
             paramLabel = "SCHEDULE",
             description = "Snapshots to take and keep, such as hourly=24,daily=7,weekly=4,monthly=12. Default: off.")
     String snapshots = "off";
+
+    @Option(
+            names = "--scrub-interval",
+            paramLabel = "TIME|off",
+            description = "Time from the end of one scrub to the start of the next. Default: 7d.")
+    String scrubInterval = Quantities.time(ServerOptions.DEFAULT_SCRUB_INTERVAL);
 
     @Option(names = "--admin", paramLabel = "HOST:PORT", description = "Address of the HTTP admin port. Default: none.")
     @Nullable
@@ -203,6 +210,7 @@ final class ServeFlags {
         inSettings.attempt(
                 () -> builder.nfsVersions(nfsVersions == null ? ServerOptions.DEFAULT_NFS_VERSIONS : nfsVersions));
         inSettings.attempt(() -> builder.snapshots(snapshots));
+        inSettings.attempt(() -> builder.scrubInterval(scrubInterval));
         inSettings.attempt(() -> builder.sizeBytes(sizeBytes));
         inSettings.attempt(() -> builder.cacheBytes(cacheBytes));
         inSettings.attempt(() -> builder.flushInterval(flushInterval));

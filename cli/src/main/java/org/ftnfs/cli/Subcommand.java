@@ -11,6 +11,7 @@ enum Subcommand {
     SERVE("Run a single server, or one node of a pair"),
     WITNESS("Run the arbiter of one or more pairs"),
     STATUS("Show both nodes, the arbiter and whether the data is protected"),
+    TOP("Show the busiest clients, users, exports and files"),
     SWITCHOVER("Hand the primary's role to the backup"),
     PROMOTE("Make a node primary without its peer"),
     ARBITER("Move a running pair to another witness or etcd"),
@@ -69,6 +70,7 @@ enum Subcommand {
             case WITNESS -> new WitnessCommand();
             case PASSWORD -> new PasswordCommand();
             case STATUS -> new StatusCommand();
+            case TOP -> new TopCommand();
             case SWITCHOVER -> new SwitchoverCommand();
             case PROMOTE -> new PromoteCommand();
             case ARBITER -> new ArbiterCommand();

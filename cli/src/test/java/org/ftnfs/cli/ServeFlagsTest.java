@@ -61,6 +61,21 @@ class ServeFlagsTest {
     }
 
     @Test
+    void scrubsAreWeeklyUnlessTheFileSaysOtherwise() throws IOException {
+        assertThat(parse("--config", config(EVERY_KEY)).scrubInterval()).hasDays(7);
+        assertThat(parse("--config", config(EVERY_KEY + "scrub-interval = '30 days'"))
+                        .scrubInterval())
+                .hasDays(30);
+        assertThat(parse("--config", config(EVERY_KEY + "scrub-interval = 'off'"))
+                        .scrubInterval())
+                .isZero();
+        for (String bad : List.of("7", "0s", "weekly", "400d", "-1d")) {
+            assertThatThrownBy(() -> parse("--config", config(EVERY_KEY), "--scrub-interval=" + bad))
+                    .hasMessage("--scrub-interval must be a time between 1s and 366d, or off");
+        }
+    }
+
+    @Test
     void theVersionsAreAListInEitherSpelling() throws IOException {
         for (String value : List.of("\"4.1, 3\"", "[3, 4.1]", "[\"3\", \"4.1\"]")) {
             assertThat(parse("--config", config(EVERY_KEY + "nfs-versions = " + value))

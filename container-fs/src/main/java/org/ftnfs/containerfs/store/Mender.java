@@ -33,13 +33,19 @@ public final class Mender {
 
     /** Starts a scrub. It reports {@code liveBytes} as its total. */
     public Scrub scrub(long liveBytes) {
-        return new Scrub(repairer.scrub(liveBytes, null));
+        return new Scrub(repairer.scrub(liveBytes, null, new byte[0], Scrub.Pace.FULL_SPEED));
     }
 
     /** Starts a scrub of a volume whose files may share pages. */
     @API(status = API.Status.INTERNAL)
     public Scrub scrub(long liveBytes, Scrub.Owners owners) {
-        return new Scrub(repairer.scrub(liveBytes, owners));
+        return scrub(liveBytes, owners, new byte[0], Scrub.Pace.FULL_SPEED);
+    }
+
+    /** Starts such a scrub at a key that a {@link Scrub.Pace} was told, or at the beginning if the key is empty. */
+    @API(status = API.Status.INTERNAL)
+    public Scrub scrub(long liveBytes, Scrub.Owners owners, byte[] from, Scrub.Pace pace) {
+        return new Scrub(repairer.scrub(liveBytes, owners, from, pace));
     }
 
     /** Ends all work, because the node no longer leads. Calls that wait for a repair are let go. */

@@ -36,6 +36,15 @@ public final class Scrub {
         boolean isDone();
     }
 
+    /** Decides when each read of a scrub happens. */
+    @API(status = API.Status.INTERNAL)
+    public interface Pace {
+        Pace FULL_SPEED = (from, read) -> read.run();
+
+        /** All before the key {@code from} is checked and repaired, so a scrub on either node may start there. */
+        void beforeRead(byte[] from, Runnable read);
+    }
+
     private final Scrubber scrubber;
 
     Scrub(Scrubber scrubber) {
@@ -44,5 +53,10 @@ public final class Scrub {
 
     public Progress progress() {
         return scrubber.progress();
+    }
+
+    @API(status = API.Status.INTERNAL)
+    public boolean isFinished() {
+        return scrubber.isFinished();
     }
 }

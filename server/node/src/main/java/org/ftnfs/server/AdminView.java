@@ -70,7 +70,7 @@ final class AdminView implements Operations {
     /** Adds the routes of {@link Maintenance} and {@link Upgrades} to the given documents. */
     Map<String, Document> withMaintenance(Map<String, Document> documents) {
         Map<String, Document> all = new HashMap<>(documents);
-        all.putAll(new Maintenance(() -> components).documents());
+        all.putAll(new Maintenance(() -> components, routes).documents());
         all.put(UpgradeState.ROUTE, Upgrades.document(() -> upgrades));
         return all;
     }

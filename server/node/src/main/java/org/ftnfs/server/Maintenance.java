@@ -13,12 +13,14 @@ import java.util.function.Supplier;
 import org.apiguardian.api.API;
 import org.ftnfs.server.admin.Document;
 import org.ftnfs.server.admin.Json;
+import org.ftnfs.server.admin.Routes;
+import org.ftnfs.server.control.MaintenanceRoutes;
 import org.ftnfs.server.volume.Term;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The admin port's routes for scrubbing, locks and exported paths, which only a primary serves, and the preview of a
- * promotion.
+ * The admin port's routes for scrubbing, locks and exported paths, and the preview of a promotion. Only a primary shows
+ * the first three, but any node passes a change on to it.
  */
 public final class Maintenance {
     public static final String SCRUB = "/scrub";
@@ -36,8 +38,10 @@ public final class Maintenance {
     private static final String JSON = "application/json";
 
     private final Supplier<@Nullable Components> components;
+    private final Routes routes;
 
-    Maintenance(Supplier<@Nullable Components> components) {
+    Maintenance(Supplier<@Nullable Components> components, Routes routes) {
+        this.routes = routes;
         this.components = components;
     }
 
@@ -48,7 +52,8 @@ public final class Maintenance {
                 PROMOTION,
                 new Document("text/plain; charset=utf-8", this::describePromotion),
                 SCRUB,
-                new Document(JSON, () -> read(Term::scrubProgress), query -> onTerm(Maintenance::startScrub)),
+                new Document(
+                        JSON, () -> read(Term::scrubProgress), query -> routes.perform(MaintenanceRoutes.START_SCRUB)),
                 LOCKS,
                 new Document(JSON, () -> read(term -> Optional.of(term.locks().list())), this::clearLocks));
     }
@@ -71,18 +76,12 @@ public final class Maintenance {
                 .join();
     }
 
-    private static void startScrub(Term term, Consumer<String> answer) {
-        term.startScrub();
-        answer.accept("The scrub is running.");
-    }
-
     private CompletableFuture<String> clearLocks(Map<String, List<String>> query) {
         List<String> hosts = query.getOrDefault(CLEAR, List.of());
         if (hosts.size() != 1) {
             return CompletableFuture.failedFuture(new IllegalStateException("name one host, as ?clear=HOST"));
         }
-        return onTerm((term, answer) -> term.locks()
-                .clear(hosts.get(0), count -> answer.accept("Cleared " + count + (count == 1 ? " lock." : " locks."))));
+        return routes.perform(MaintenanceRoutes.CLEAR_LOCKS, MaintenanceRoutes.HOST, hosts.get(0));
     }
 
     private Optional<String> read(Function<Term, Optional<?>> reader) {

@@ -10,6 +10,7 @@ import org.ftnfs.server.config.StartupException;
 import org.ftnfs.server.runtime.DiskWatchdog;
 import org.ftnfs.server.runtime.VolumeThread;
 import org.ftnfs.server.runtime.Warmup;
+import org.ftnfs.server.volume.Features;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -42,6 +43,7 @@ public final class Server {
             exit.complete(FAULT);
         });
         Components components = new Startup(options, thread, diskFault::complete).assemble();
+        LOG.info("This is ftnfs {}, with the volume {} in {}", Features.VERSION, options.volume(), options.data());
         Server server = new Server(components, exit);
         diskFault.thenAcceptAsync(server::onDiskFault, thread);
         thread.execute(server::run);

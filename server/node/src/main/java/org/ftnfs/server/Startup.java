@@ -124,6 +124,7 @@ final class Startup {
         view.setLacksMemoryLog(options.memoryLog() != null && opened.memoryLogBytes() == 0);
         opened.setSize(options.sizeBytes());
         opened.setRenewsAccessTimes(options.atime() == Atime.RELATIVE);
+        opened.setScrubInterval(options.scrubInterval());
         opened.setNfsVersions(options.nfsVersions());
         opened.nfs4().setLimits(StateLimits.forHeap(Runtime.getRuntime().maxMemory()));
         if (mirrors != null) {

@@ -1,6 +1,8 @@
 package org.ftnfs.text;
 
 import java.math.BigDecimal;
+import java.time.Duration;
+import java.util.List;
 import java.util.Locale;
 import java.util.OptionalLong;
 import java.util.function.ToLongFunction;
@@ -31,6 +33,17 @@ public final class Quantities {
         }
         int power = (Long.SIZE - 1 - Long.numberOfLeadingZeros(bytes)) / 10;
         return String.format(Locale.ROOT, "%.1f %ciB", bytes / Math.pow(1024, power), "KMGTPE".charAt(power - 1));
+    }
+
+    /** Writes a time in the largest unit that keeps it whole, as {@link #nanos} reads it. */
+    @API(status = API.Status.INTERNAL)
+    public static String time(Duration time) {
+        for (String unit : List.of("d", "h", "min", "s")) {
+            if (time.toNanos() % nanosIn(unit) == 0) {
+                return time.toNanos() / nanosIn(unit) + unit;
+            }
+        }
+        return time.toMillis() + "ms";
     }
 
     /** @param valueOfUnit 0 for an unknown unit */
@@ -66,6 +79,7 @@ public final class Quantities {
             case "s", "sec", "second", "seconds" -> 1_000_000_000L;
             case "m", "min", "minute", "minutes" -> 60_000_000_000L;
             case "h", "hour", "hours" -> 3_600_000_000_000L;
+            case "d", "day", "days" -> 86_400_000_000_000L;
             default -> 0;
         };
     }

@@ -3,11 +3,13 @@ package org.ftnfs.simulation;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.io.IOException;
+import java.time.Duration;
 import java.util.List;
 import org.ftnfs.containerfs.store.Scrub;
 import org.ftnfs.diskdriver.Disk;
 import org.ftnfs.diskdriver.IndexBatch;
 import org.ftnfs.protocol.nfs.NfsStatus;
+import org.ftnfs.server.monitor.Section;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 
@@ -111,6 +113,34 @@ class MendingRulesTest {
         s.cluster.other(leader).cutPower();
 
         assertThat(s.cluster.scrub().compared()).isFalse();
+    }
+
+    @Test
+    void aScheduledScrubWaitsForTheBackupAndTheNextPrimaryKnowsOfIt() throws IOException {
+        Machine leader = s.cluster.primary();
+        Machine follower = s.cluster.other(leader);
+        follower.stop();
+        s.await(() -> follower.process == null);
+        damage(follower);
+        leader.process.volume.setScrubInterval(Duration.ofSeconds(20));
+        s.world.run(25 * World.SECONDS);
+        assertThat(s.lastLine("scrub")).isEmpty();
+
+        follower.start();
+        s.await(() -> scrubsOf(follower).contains("with 1 pages repaired"));
+
+        String known = scrubsOf(follower);
+        leader.cutPower();
+        s.verify();
+        assertThat(scrubsOf(follower)).isEqualTo(known);
+    }
+
+    private static String scrubsOf(Machine machine) {
+        return machine.process.volume.sections().stream()
+                .filter(section -> section.name().equals("scrub"))
+                .map(Section::summary)
+                .findFirst()
+                .orElse("");
     }
 
     /** A second call undoes the damage. */

@@ -1,6 +1,7 @@
 package org.ftnfs.simulation;
 
 import java.io.IOException;
+import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.EnumSet;
@@ -83,6 +84,7 @@ final class ServerProcess implements Volume.Listener {
         machine.cluster.lineage.onStart(this);
         volume.setClientCaller(machine.cluster.clientCaller);
         volume.setRenewsAccessTimes(machine.cluster.settings.tiny());
+        volume.setScrubInterval(machine.cluster.settings.tiny() ? Duration.ofSeconds(2) : Duration.ZERO);
         volume.setNfsVersions(EnumSet.allOf(NfsVersion.class));
         volume.start(this);
         tick();

@@ -23,15 +23,20 @@ class LockAdministrationIT {
     private final Locker locker = new Locker();
 
     @Test
-    void anOperatorClearsADeadClientsLocksWithTheSecret() throws IOException {
+    void anOperatorListsAndClearsLocksThroughTheBackup() throws IOException {
         Pair pair = lab.pair().start();
         NfsClient client = lab.closing(pair.service().mount());
-        FileHandle file = client.create(client.root(), "f");
+        FileHandle file = client.create(client.root(), "f\033[2J");
         assertThat(locker.lock(pair.service(), file, "dead\n\033[2J", true, Credentials.ROOT))
                 .isEqualTo(NlmStatus.GRANTED);
-        List<Object> locks = List.of("locks", "--admin", pair.switchOver().flag("--admin"));
+        List<Object> locks =
+                List.of("locks", "--admin", pair.other(pair.switchOver()).flag("--admin"));
 
-        assertThat(Product.run(locks).succeeded()).contains("(dead\\x0a\\x1b[2J) has 1");
+        assertThat(Product.run(locks).succeeded())
+                .contains("(dead\\x0a\\x1b[2J) has 1", "Give --secret-file")
+                .doesNotContain("/f");
+        assertThat(Product.run(locks, "--secret-file", pair.secretFile()).succeeded())
+                .containsPattern("held +0-end +/f\\\\033\\[2J\n");
         assertThat(Product.run(locks, "--clear", "127.0.0.1").err()).contains("--secret-file");
         assertThat(locker.lock(pair.service(), file, "alive", true, Credentials.ROOT))
                 .isEqualTo(NlmStatus.DENIED);

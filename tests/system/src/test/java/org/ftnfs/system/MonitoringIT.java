@@ -63,7 +63,8 @@ class MonitoringIT {
         workload.verify();
         limitRoot(pair, watched);
         Wait.forThe("quota on the page").until(() -> page.text("features").contains("1 set, 1 full"));
-        assertThat(page.complaints()).isEmpty();
+        // While no node led, the requests that go to the primary were refused.
+        assertThat(page.complaints()).allMatch(complaint -> complaint.contains("status of 409"));
         assertThat((List<?>) page.evaluate("performance.getEntriesByType('resource').map(entry => entry.name)"))
                 .isNotEmpty()
                 .allMatch(url -> url.toString().startsWith(origin));
@@ -89,8 +90,11 @@ class MonitoringIT {
         nfs.write(file, 0, Payload.of(1, 16 * MIB));
         nfs.read(file, 0, MIB);
 
+        assertThat(primary.log()).contains("This is ftnfs " + Product.VERSION);
         Map<String, Double> metrics = metrics(primary);
         assertThat(metrics)
+                .containsEntry("build_info " + Product.VERSION, 1.0)
+                .containsEntry("scrub_interval_seconds", 7 * 86_400.0)
                 .containsEntry("role primary", 1.0)
                 .containsEntry("role backup", 0.0)
                 .containsEntry("protected", 1.0)

@@ -45,11 +45,9 @@ class ScrubIT {
 
         assertThat(client.readAll(read)).isEqualTo(DATA);
         pair.primary().awaitLog("Repaired 1 pages");
-        assertThat(scrub(pair.primary(), "--secret-file", pair.secretFile()).succeeded())
+        assertThat(scrub(pair.backup(), "--secret-file", pair.secretFile()).succeeded())
                 .contains("on both nodes")
                 .containsPattern("repaired +[23] pages");
-        assertThat(scrub(pair.backup(), "--secret-file", pair.secretFile()).err())
-                .contains("not the primary");
         assertThat(scrub(pair.primary()).err()).contains("--secret-file");
 
         stop(pair);
@@ -66,15 +64,16 @@ class ScrubIT {
         client.write(file, 0, DATA);
         server.terminate();
         flip(server, DATA, 10_000);
-        server.startServing();
+        server.set("--scrub-interval", "1s").startServing();
 
+        server.await("scheduled scrub", status -> status.detail().contains("found pages without a good copy"));
         assertThat(client.call(new NfsCall.Read(file, 0, 1 << 16)).status()).isEqualTo(NfsStatus.IO);
         assertThat(client.read(file, 0, 4096)).isEqualTo(Arrays.copyOf(DATA, 4096));
         Outcome scrub = scrub(server);
         assertThat(scrub.status()).isOne();
         assertThat(scrub.out())
                 .containsPattern("lost +1 pages")
-                .contains("  " + client.getAttr(file).fileId());
+                .contains("  " + client.getAttr(file).fileId() + "  /f");
     }
 
     private static Outcome scrub(Node node, Object... flags) {

@@ -50,7 +50,7 @@ public final class Repairer {
     private final Mender.Host host;
 
     /**
-     * This queue is bounded, because it has at most one job for each call that the server holds and one for a scrub.
+     * This queue is bounded, because it has at most one job for each call that the server holds and one for each scrub.
      */
     private final ArrayDeque<Job> jobs = new ArrayDeque<>();
 
@@ -78,8 +78,10 @@ public final class Repairer {
         return miss;
     }
 
-    public Scrubber scrub(long liveBytes, Scrub.@Nullable Owners owners) {
-        return new Scrubber(cache, host, this, liveBytes, owners);
+    public Scrubber scrub(long liveBytes, Scrub.@Nullable Owners owners, byte[] from, Scrub.Pace pace) {
+        Scrubber scrubber = new Scrubber(cache, host, this, liveBytes, owners, pace);
+        scrubber.start(from);
+        return scrubber;
     }
 
     /** Ends all work, because the node no longer leads. Calls that wait for a repair are let go. */

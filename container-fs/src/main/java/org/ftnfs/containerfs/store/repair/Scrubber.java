@@ -39,6 +39,7 @@ public final class Scrubber {
     private final Set<Long> damagedFiles = new TreeSet<>();
     private final NavigableMap<ObjectId, Integer> lostSlots = new TreeMap<>();
     private final Scrub.@Nullable Owners owners;
+    private final Scrub.Pace pace;
     private byte[] from = IndexKeys.SHARED_FROM;
     private byte[] to = IndexKeys.SHARED_TO;
     private boolean finished;
@@ -48,13 +49,31 @@ public final class Scrubber {
     private long differences;
     private long lostPages;
 
-    Scrubber(StableCache cache, Mender.Host host, Repairer repairer, long totalBytes, Scrub.@Nullable Owners owners) {
+    Scrubber(
+            StableCache cache,
+            Mender.Host host,
+            Repairer repairer,
+            long totalBytes,
+            Scrub.@Nullable Owners owners,
+            Scrub.Pace pace) {
+        this.pace = pace;
         this.owners = owners;
         this.totalBytes = totalBytes;
         this.cache = cache;
         this.host = host;
         this.repairer = repairer;
+    }
+
+    void start(byte[] key) {
+        if (key.length > 0) {
+            from = key;
+            to = IndexKeys.isExtent(key) ? IndexKeys.EXTENTS_TO : IndexKeys.SHARED_TO;
+        }
         next();
+    }
+
+    public boolean isFinished() {
+        return finished;
     }
 
     public Scrub.Progress progress() {
@@ -79,7 +98,8 @@ public final class Scrubber {
         } else if (!Arrays.equals(from, to)) {
             byte[] start = from;
             byte[] end = to;
-            cache.readDisk(disk -> DigestReader.read(disk, start, end), this::onOwnDigest);
+            pace.beforeRead(
+                    start, () -> cache.readDisk(disk -> DigestReader.read(disk, start, end), this::onOwnDigest));
         } else if (Arrays.equals(to, IndexKeys.SHARED_TO)) {
             from = IndexKeys.EXTENTS_FROM;
             to = IndexKeys.EXTENTS_TO;

@@ -6,11 +6,10 @@ import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Supplier;
-import org.ftnfs.protocol.nfs.NfsProcedure;
 import org.ftnfs.protocol.rpc.Credentials;
-import org.ftnfs.protocol.rpc.Request;
 import org.ftnfs.protocol.rpc.RpcClient;
 import org.ftnfs.protocol.rpc.RpcException;
+import org.ftnfs.server.call.Probe;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -22,7 +21,6 @@ import org.slf4j.LoggerFactory;
 @SuppressWarnings("FutureReturnValueIgnored") // Each outcome is handled in its callback.
 public final class ServiceProbe {
     private static final Logger LOG = LoggerFactory.getLogger(ServiceProbe.class);
-    private static final Request NULL = Request.raw(NfsProcedure.PROGRAM, NfsProcedure.VERSION, 0, out -> {});
 
     /** Silence is counted in beats, not by the clock, so that a pause of this node is not blamed on the primary. */
     private static final int BEATS_PER_TIMEOUT = 10;
@@ -103,8 +101,8 @@ public final class ServiceProbe {
     }
 
     private static CompletableFuture<Boolean> callOn(RpcClient client) {
-        // A primary that does not serve NFSv3 refuses the call, which shows as well that clients reach it.
-        return client.call(client.nextXid(), Credentials.NONE, NULL, result -> true)
+        // A refusal of the call shows as well that clients reach the primary.
+        return client.call(client.nextXid(), Credentials.NONE, Probe.REQUEST, result -> true)
                 .exceptionallyCompose(failure -> failure instanceof RpcException
                         ? CompletableFuture.completedFuture(true)
                         : CompletableFuture.failedFuture(failure));

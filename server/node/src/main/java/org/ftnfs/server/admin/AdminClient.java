@@ -33,6 +33,16 @@ public final class AdminClient {
             @Nullable String challenge,
             @Nullable InputStream stream) {}
 
+    /** The node runs a release that lacks the route. */
+    @API(status = API.Status.INTERNAL)
+    public static final class UnknownRoute extends IOException {
+        private static final long serialVersionUID = 1;
+
+        private UnknownRoute(String address) {
+            super(address + " runs a release without this command; run this release on both nodes");
+        }
+    }
+
     private final String address;
     private final AdminAccess access;
 
@@ -99,6 +109,12 @@ public final class AdminClient {
     @API(status = API.Status.INTERNAL)
     public String call(String route, @Nullable Secret secret, @Nullable Object... parameters) throws IOException {
         return change(targetOf(route, parameters), secret);
+    }
+
+    /** Gives the JSON of one of the {@link Routes} that has names for those who may see them. */
+    @API(status = API.Status.INTERNAL)
+    public String getNamed(String route, @Nullable Secret secret, @Nullable Object... parameters) throws IOException {
+        return secret == null ? get(route, parameters) : call(route + Routes.NAMED, secret, parameters);
     }
 
     /** Opens the body of a {@link Download}. The caller closes it. */
@@ -169,7 +185,7 @@ public final class AdminClient {
     private String bodyOf(Response response) throws IOException {
         if (response.code() == HttpURLConnection.HTTP_NOT_FOUND
                 && response.body().startsWith("no such route")) {
-            throw new IOException(address + " runs a release without this command; run this release on both nodes");
+            throw new UnknownRoute(address);
         }
         return switch (response.code()) {
             case HttpURLConnection.HTTP_OK -> response.body();

@@ -18,7 +18,6 @@ import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.function.Supplier;
-import org.ftnfs.replication.net.Secret;
 import org.jspecify.annotations.Nullable;
 
 /** Maps each request to its response. It runs on the admin thread. */
@@ -27,14 +26,12 @@ final class AdminRoutes {
     static final String PRIMARY = "/primary";
     static final String SWITCHOVER = "/switchover";
     static final String PROMOTE = "/promote";
+    static final String LOGIN = "/login";
 
     private final Supplier<NodeStatus> status;
     private final Operations operations;
     private final @Nullable Challenge challenge;
-
-    /** This is null if anyone may read. */
-    private final @Nullable Secret readersSecret;
-
+    private final Readers readers;
     private final Map<String, Document> documents;
     private final Routes features;
     private final boolean onLoopback;
@@ -44,11 +41,11 @@ final class AdminRoutes {
             Supplier<NodeStatus> status,
             Operations operations,
             @Nullable Challenge challenge,
-            @Nullable Secret readersSecret,
+            Readers readers,
             Map<String, Document> documents,
             Routes features,
             boolean onLoopback) {
-        this.readersSecret = readersSecret;
+        this.readers = readers;
         this.features = features;
         this.onLoopback = onLoopback;
         this.documents = documents;
@@ -106,13 +103,12 @@ final class AdminRoutes {
         }
         String path = new QueryStringDecoder(request.uri()).rawPath();
         if (!mayRead(request, path)) {
-            FullHttpResponse refusal = text(HttpResponseStatus.UNAUTHORIZED, "give the password from 'ftnfs password'");
-            refusal.headers().set(HttpHeaderNames.WWW_AUTHENTICATE, ReadPassword.CHALLENGE);
-            return now(refusal);
+            return now(askForPassword());
         }
         return switch (path) {
             case STATUS -> now(read(request, this::status));
             case PRIMARY -> now(read(request, this::primary));
+            case LOGIN -> now(read(request, () -> login(request)));
             case SWITCHOVER -> change(request, path, operations::switchover);
             case PROMOTE -> change(request, path, operations::promote);
             default -> features.has(path) ? feature(request, path, channel) : document(request, documents.get(path));
@@ -121,10 +117,28 @@ final class AdminRoutes {
 
     /** A POST reads nothing without its own proof. Load balancers must be able to find the primary. */
     private boolean mayRead(HttpRequest request, String path) {
-        return readersSecret == null
-                || request.method().equals(HttpMethod.POST)
-                || path.equals(PRIMARY)
-                || ReadPassword.isIn(request.headers().get(HttpHeaderNames.AUTHORIZATION, ""), readersSecret);
+        return request.method().equals(HttpMethod.POST) || path.equals(PRIMARY) || readers.mayRead(request);
+    }
+
+    /** A browser that has been asked for the password once sends it with each later request of the page. */
+    private FullHttpResponse login(HttpRequest request) {
+        if (challenge == null) {
+            return text(
+                    HttpResponseStatus.CONFLICT,
+                    "a single server without --secret-file shows names only to root and its own user, on the loopback");
+        }
+        if (!readers.hasPassword(request)) {
+            return askForPassword();
+        }
+        FullHttpResponse response = text(HttpResponseStatus.SEE_OTHER, "logged in");
+        response.headers().set(HttpHeaderNames.LOCATION, "./");
+        return response;
+    }
+
+    private static FullHttpResponse askForPassword() {
+        FullHttpResponse refusal = text(HttpResponseStatus.UNAUTHORIZED, "give the password from 'ftnfs password'");
+        refusal.headers().set(HttpHeaderNames.WWW_AUTHENTICATE, ReadPassword.CHALLENGE);
+        return refusal;
     }
 
     private CompletableFuture<FullHttpResponse> feature(HttpRequest request, String path, Channel channel) {
@@ -136,7 +150,9 @@ final class AdminRoutes {
         if (refusal != null) {
             return now(refusal);
         }
-        return features.answer(request.uri(), true)
+        boolean named = features.has(path + Routes.NAMED) && readers.maySeeNames(request, channel);
+        String target = named ? path + Routes.NAMED + request.uri().substring(path.length()) : request.uri();
+        return features.answer(target, true)
                 .thenApply(answer -> answer.isJson()
                         ? response(HttpResponseStatus.OK, "application/json", answer.body())
                         : text(HttpResponseStatus.CONFLICT, answer.body()));

@@ -16,7 +16,6 @@ import io.netty.util.concurrent.ImmediateExecutor;
 import java.net.InetSocketAddress;
 import java.util.LinkedHashSet;
 import java.util.Map;
-import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Supplier;
@@ -80,7 +79,7 @@ public final class AdminServer implements AutoCloseable {
                 status,
                 operations,
                 secret == null ? null : new Challenge(secret, System::nanoTime),
-                guard.isPrivate() ? Objects.requireNonNull(secret) : null,
+                new Readers(secret, guard.isPrivate(), address.getAddress().isLoopbackAddress()),
                 documents,
                 features,
                 address.getAddress().isLoopbackAddress());

@@ -1,6 +1,7 @@
 package org.ftnfs.server.admin;
 
 import io.netty.handler.codec.http.QueryStringDecoder;
+import java.io.IOException;
 import java.time.Duration;
 import java.util.Map;
 import java.util.Objects;
@@ -26,11 +27,18 @@ public final class Routes {
     /** This is shorter than the time for which {@link AdminClient} waits. */
     static final Duration TIMEOUT = Duration.ofSeconds(100);
 
+    static final String NAMED = "/named";
+
     private static final int MAX_OPEN_REQUESTS = 64;
 
     /** Runs on the primary's volume thread. The result is written as JSON on another thread, so it must not change. */
     public interface Handler {
         CompletableFuture<?> handle(Term term, Arguments arguments) throws Refusal;
+    }
+
+    /** A handler that gives the names of files and users only if the reader may see them. */
+    public interface NamingHandler {
+        CompletableFuture<?> handle(Term term, Arguments arguments, boolean named) throws Refusal;
     }
 
     private record Route(boolean isGuarded, Handler handler) {}
@@ -55,7 +63,29 @@ public final class Routes {
         add(path, new Route(true, handler));
     }
 
-    /** Adds a POST that is guarded in the same way. */
+    /**
+     * Adds a GET that anyone may make, and that gives names only to a reader whom {@link Readers} admits. Commands
+     * prove the secret instead, in a guarded POST to the path with {@link #NAMED} behind it.
+     */
+    public void addNaming(String path, NamingHandler handler) {
+        addOpen(path, (term, arguments) -> handler.handle(term, arguments, false));
+        addGuarded(path + NAMED, (term, arguments) -> handler.handle(term, arguments, true));
+    }
+
+    /** Runs a route whose result is one line, on whichever node leads. The caller has checked the secret. */
+    public CompletableFuture<String> perform(String path, Object... namesAndValues) {
+        return answer(Arguments.target(path, namesAndValues), true).thenCompose(answer -> {
+            try {
+                return answer.isJson()
+                        ? CompletableFuture.completedFuture(Json.parse(answer.body(), String.class))
+                        : CompletableFuture.failedFuture(new Refusal(answer.body()));
+            } catch (IOException e) {
+                return CompletableFuture.failedFuture(e);
+            }
+        });
+    }
+
+    /** Adds a POST that is guarded as {@link #addGuarded} says. */
     public void addDownload(String path, Download download) {
         downloads.put(path, download);
     }

@@ -12,6 +12,7 @@ import org.ftnfs.protocol.nfs.NfsVersion;
 import org.ftnfs.protocol.rpc.RpcLimits;
 import org.ftnfs.server.exports.Exports;
 import org.ftnfs.server.snapshot.SnapshotSchedule;
+import org.ftnfs.text.Quantities;
 import org.jspecify.annotations.Nullable;
 
 /** One node's settings. The builder refuses a bad value with an {@link IllegalArgumentException} naming the flag. */
@@ -26,11 +27,16 @@ public final class ServerOptions {
     @API(status = API.Status.INTERNAL)
     public static final Set<NfsVersion> DEFAULT_NFS_VERSIONS = Set.of(NfsVersion.values());
 
+    @API(status = API.Status.INTERNAL)
+    public static final Duration DEFAULT_SCRUB_INTERVAL = Duration.ofDays(7);
+
     private static final int MOST_CONNECTIONS = 1_000_000;
     private static final long MIN_SIZE_BYTES = 8L << 20;
     private static final long MAX_CACHE_BYTES = 1L << 40;
     private static final Duration MIN_FLUSH_INTERVAL = Duration.ofMillis(10);
     private static final Duration MAX_FLUSH_INTERVAL = Duration.ofHours(1);
+    private static final Duration MIN_SCRUB_INTERVAL = Duration.ofSeconds(1);
+    private static final Duration MAX_SCRUB_INTERVAL = Duration.ofDays(366);
     private static final Pattern VOLUME_NAME = Pattern.compile("[A-Za-z0-9][A-Za-z0-9._-]{0,63}");
 
     private final Path data;
@@ -48,6 +54,7 @@ public final class ServerOptions {
     private final Atime atime;
     private final Set<NfsVersion> nfsVersions;
     private final SnapshotSchedule snapshots;
+    private final Duration scrubInterval;
     private final boolean udp;
     private final boolean portmap;
     private final @Nullable PairOptions pair;
@@ -70,6 +77,7 @@ public final class ServerOptions {
         atime = builder.atime;
         nfsVersions = builder.nfsVersions;
         snapshots = builder.snapshots;
+        scrubInterval = builder.scrubInterval;
         udp = builder.udp;
         boolean trial = listen.getAddress().isLoopbackAddress() && listen.getPort() != NFS_PORT;
         portmap = builder.portmap != null ? builder.portmap : !trial;
@@ -156,6 +164,12 @@ public final class ServerOptions {
         return snapshots;
     }
 
+    /** Gives zero if scrubs are not scheduled. */
+    @API(status = API.Status.INTERNAL)
+    public Duration scrubInterval() {
+        return scrubInterval;
+    }
+
     public boolean udp() {
         return udp;
     }
@@ -197,6 +211,7 @@ public final class ServerOptions {
         private Atime atime = Atime.OFF;
         private Set<NfsVersion> nfsVersions = DEFAULT_NFS_VERSIONS;
         private SnapshotSchedule snapshots = SnapshotSchedule.NONE;
+        private Duration scrubInterval = DEFAULT_SCRUB_INTERVAL;
         private boolean udp = true;
         private @Nullable Boolean portmap;
         private @Nullable PairOptions pair;
@@ -297,6 +312,19 @@ public final class ServerOptions {
         /** Takes a schedule such as {@code hourly=24,daily=7}, or {@code off}. */
         public Builder snapshots(String schedule) {
             this.snapshots = SnapshotSchedule.parse(schedule);
+            return this;
+        }
+
+        /** Takes a time such as {@code 7d}, or {@code off}. */
+        @API(status = API.Status.INTERNAL)
+        public Builder scrubInterval(String text) {
+            Duration interval = Duration.ofNanos(Quantities.nanos(text).orElse(0));
+            boolean isInRange =
+                    interval.compareTo(MIN_SCRUB_INTERVAL) >= 0 && interval.compareTo(MAX_SCRUB_INTERVAL) <= 0;
+            if (!isInRange && !text.strip().equalsIgnoreCase("off")) {
+                throw new IllegalArgumentException("--scrub-interval must be a time between 1s and 366d, or off");
+            }
+            this.scrubInterval = interval;
             return this;
         }
 

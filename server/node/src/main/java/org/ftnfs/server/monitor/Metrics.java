@@ -6,6 +6,7 @@ import io.prometheus.metrics.model.snapshots.CounterSnapshot.CounterDataPointSna
 import io.prometheus.metrics.model.snapshots.GaugeSnapshot;
 import io.prometheus.metrics.model.snapshots.GaugeSnapshot.GaugeDataPointSnapshot;
 import io.prometheus.metrics.model.snapshots.HistogramSnapshot;
+import io.prometheus.metrics.model.snapshots.InfoSnapshot;
 import io.prometheus.metrics.model.snapshots.Labels;
 import io.prometheus.metrics.model.snapshots.MetricSnapshot;
 import io.prometheus.metrics.model.snapshots.MetricSnapshots;
@@ -22,6 +23,7 @@ import java.util.OptionalLong;
 import org.ftnfs.replication.Arbiter;
 import org.ftnfs.replication.Outlook;
 import org.ftnfs.server.admin.NodeStatus;
+import org.ftnfs.server.volume.Features;
 
 /** The body of {@code GET /metrics}. */
 final class Metrics {
@@ -65,6 +67,11 @@ final class Metrics {
             roles.dataPoint(level(volume.add("role", role.label()), role == status.role() ? 1 : 0));
         }
         metrics.add(roles.build());
+        metrics.add(InfoSnapshot.builder()
+                .name(PREFIX + "build")
+                .help("The version of ftnfs that the node runs.")
+                .dataPoint(new InfoSnapshot.InfoDataPointSnapshot(volume.add("version", Features.VERSION)))
+                .build());
         gauge("protected", "1 when either node could go on alone right now.", status.isProtected() ? 1 : 0);
         gauge("replicated", "1 when both nodes hold the data.", status.isReplicated() ? 1 : 0);
         gauge(

@@ -53,7 +53,8 @@ public final class Monitor {
                 Map.entry(Overview.ROUTE, overview),
                 Map.entry("/", resource("page.html", "text/html")),
                 Map.entry("/page.css", resource("page.css", "text/css")),
-                Map.entry("/page.js", resource("page.js", "text/javascript")));
+                Map.entry("/page.js", resource("page.js", "text/javascript")),
+                Map.entry("/top.js", resource("top.js", "text/javascript")));
     }
 
     private static Overview overview(ServerOptions options, Reading reading) {

@@ -101,15 +101,16 @@ function moment(millis) {
 
 function render(status, overview, {sections}) {
   show('volume', status.volume);
-  show('service', `NFS at ${overview.service}, epoch ${status.epoch}`);
+  show('service', `Version ${status.version}, NFS at ${overview.service}, epoch ${status.epoch}`);
   showBanner(...judge(status, overview.members));
+  fill('warnings', sections.flatMap(section => section.warnings).map(warning => element('li', '', warning)));
   fill('members', overview.members.map(card));
   showLoad(overview.totals, overview.members.length > 1 && !status.protected);
   show('unflushed', size(status.unflushed_bytes));
   show('used', size(status.used_bytes));
   show('free', size(status.free_bytes));
   byId('features-section').hidden = sections.length === 0;
-  fillTable('features', sections.map(section => [section.name, section.summary, section.warnings.join(' ')]));
+  fillTable('features', sections.map(section => [section.name, section.summary]));
   fillTable('clients', overview.clients.map(client =>
     [client.host, client.versions.join(', '), client.connections, count(client.calls)]));
   fillTable('changes', overview.role_changes.map(change =>
@@ -117,8 +118,9 @@ function render(status, overview, {sections}) {
 }
 
 async function get(route) {
-  const response = await fetch(route, {signal: AbortSignal.timeout(TIMEOUT_MS)});
-  if (!response.ok) throw new Error(`${route}: ${response.status}`);
+  // A browser refuses to fetch a relative address if the page's own address has a password in it.
+  const response = await fetch(new URL(route, location.origin + location.pathname), {signal: AbortSignal.timeout(TIMEOUT_MS)});
+  if (!response.ok) throw new Error(await response.text());
   return response.json();
 }
 

@@ -4,6 +4,7 @@ import io.netty.buffer.Unpooled;
 import java.net.InetSocketAddress;
 import java.util.List;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
@@ -44,6 +45,9 @@ public final class AccessCheck {
 
     /** This is a cache. It is null until the exported paths are looked up, and again when they may have changed. */
     private @Nullable ExportRoots roots;
+
+    /** These are the roots that the latest calls went by. They may be out of date, and serve only for reports. */
+    private @Nullable ExportRoots lastRoots;
 
     public AccessCheck(Store store, FileSystem fileSystem, Exports exports, ExportPolicy policy) {
         this.store = store;
@@ -109,6 +113,11 @@ public final class AccessCheck {
                 : tx.asOf(Objects.requireNonNull(Snapshots.find(tx, shown.snapshotId()), "the shown snapshot is gone"));
     }
 
+    /** Gives the path under which a directory is exported, as far as that is known without a read. */
+    public Optional<String> exportedPath(long directory) {
+        return Optional.ofNullable(lastRoots).map(known -> known.at(directory)).map(Export::path);
+    }
+
     /** Call it when the volume has changed other than through the file system, as it does on a backup. */
     public void forgetRoots() {
         roots = null;
@@ -133,6 +142,7 @@ public final class AccessCheck {
         LiveView.Shown shown = shown(tx);
         if (roots == null || !roots.isComplete()) {
             roots = ExportRoots.find(exports, new LiveTree(treeOf(tx, shown)));
+            lastRoots = roots;
             roots.problems().forEach(problem -> pathWarnings.warn("In the exports, " + problem));
             if (tx.hasEffects()) {
                 tx.onRollback(this::forgetRoots);

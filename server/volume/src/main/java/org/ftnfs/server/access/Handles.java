@@ -59,6 +59,11 @@ public final class Handles {
         fsid = mac(0, 0, 0, 0) >>> 1;
     }
 
+    /** Tells whether a number that clients see is the id of a live file, and not that of a snapshot's file. */
+    public static boolean isOfLiveFile(long number) {
+        return Place.isLiveNumber(number);
+    }
+
     /** Gives the id of the file system, which is the same on both nodes and different for each volume. */
     long fsid() {
         return fsid;

@@ -12,6 +12,7 @@ import org.ftnfs.containerfs.Snapshot;
  */
 record Place(int snapshot, int stamp, long top) {
     static final int STAMP_MASK = 0xFFFFFF;
+    private static final long SNAPSHOT_BIT = 1L << 62;
 
     static Place ofSnapshotDirectory(long top) {
         return new Place(0, 0, top);
@@ -19,6 +20,10 @@ record Place(int snapshot, int stamp, long top) {
 
     static Place within(Snapshot snapshot, long top) {
         return new Place(snapshot.id(), (int) snapshot.uuid().getLeastSignificantBits() & STAMP_MASK, top);
+    }
+
+    static boolean isLiveNumber(long number) {
+        return (number & SNAPSHOT_BIT) == 0;
     }
 
     boolean isSnapshotDirectory() {
@@ -32,6 +37,6 @@ record Place(int snapshot, int stamp, long top) {
      */
     long numberOf(long id) {
         long spread = (Integer.toUnsignedLong(snapshot) + 1) * 0x9E3779B97F4A7C15L;
-        return id ^ (1L << 62 | spread >>> 2);
+        return id ^ (SNAPSHOT_BIT | spread >>> 2);
     }
 }

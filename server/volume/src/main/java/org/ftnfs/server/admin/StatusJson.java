@@ -10,6 +10,7 @@ import java.io.UncheckedIOException;
 import java.util.HashMap;
 import java.util.Locale;
 import java.util.Map;
+import org.ftnfs.server.volume.Features;
 
 /** The body of {@code GET /status}. It is streamed, because data binding would slow a start by 0.3 s. */
 final class StatusJson {
@@ -32,6 +33,7 @@ final class StatusJson {
             json.writeNumberField("free_bytes", status.freeBytes());
             json.writeNumberField("clients", status.clients());
             json.writeBooleanField("replicated", status.isReplicated());
+            json.writeStringField("version", Features.VERSION);
             if (status.refusal() != null) {
                 json.writeStringField("refusal", status.refusal());
             }

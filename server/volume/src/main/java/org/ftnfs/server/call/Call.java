@@ -74,7 +74,8 @@ final class Call {
     }
 
     void reply(Encodable result) {
-        meter.onReply(rpc, result, arrivedAtNanos);
+        meter.onReply(
+                rpc, result, arrivedAtNanos, connection.address().getAddress(), task.subject(), task.writtenBytes());
         meter.onCacheUse(hasWaitedFor(Reason.DISK_READ));
         transport.reply(rpc, task.onAnswer(result));
     }

@@ -2,6 +2,7 @@ package org.ftnfs.server.call;
 
 import io.netty.util.NetUtil;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.EnumSet;
 import java.util.IdentityHashMap;
 import java.util.List;
@@ -37,6 +38,10 @@ public final class Dispatcher implements RpcHandler {
     private final CallMeter meter;
     private final Clients clients;
     private final IdentityHashMap<RpcConnection, Open> open = new IdentityHashMap<>();
+
+    /** These open connections have made no call but a {@link Probe}, and are not shown as clients. */
+    private final Set<RpcConnection> probing = Collections.newSetFromMap(new IdentityHashMap<>());
+
     private boolean servesNfs3 = true;
 
     /** An open connection, and the versions of NFS in which it has called. */
@@ -50,7 +55,7 @@ public final class Dispatcher implements RpcHandler {
     }
 
     public int openConnections() {
-        return open.size();
+        return open.size() - probing.size();
     }
 
     /** Without NFSv3, MOUNT and the lock protocols are not served either. Clients of NFSv4 use rquota too. */
@@ -61,11 +66,12 @@ public final class Dispatcher implements RpcHandler {
 
     public List<Overview.Client> hosts() {
         Map<String, List<Open>> hosts = new TreeMap<>();
-        for (Open each : open.values()) {
-            hosts.computeIfAbsent(
-                            NetUtil.toAddressString(each.client().address().getAddress()), host -> new ArrayList<>())
-                    .add(each);
-        }
+        open.forEach((connection, each) -> {
+            if (!probing.contains(connection)) {
+                String host = NetUtil.toAddressString(each.client().address().getAddress());
+                hosts.computeIfAbsent(host, unused -> new ArrayList<>()).add(each);
+            }
+        });
         return hosts.entrySet().stream()
                 .map(host -> describe(host.getKey(), host.getValue()))
                 .toList();
@@ -86,6 +92,7 @@ public final class Dispatcher implements RpcHandler {
     @Override
     public void onClose(RpcConnection connection) {
         clients.close(Objects.requireNonNull(open.remove(connection)).client());
+        probing.remove(connection);
         programs.forEach(program -> program.onClose(connection));
         pipeline.onConnectionClosed();
     }
@@ -93,6 +100,14 @@ public final class Dispatcher implements RpcHandler {
     @Override
     public void onCall(RpcConnection connection, RpcCall call) {
         Open from = Objects.requireNonNull(open.get(connection));
+        if (from.client().calls() == 0) {
+            if (Probe.isIn(call)) {
+                probing.add(connection);
+                connection.reply(call, NOTHING);
+                return;
+            }
+            probing.remove(connection);
+        }
         clients.onCall(from.client(), call);
         Program program = find(call);
         if (program == null) {

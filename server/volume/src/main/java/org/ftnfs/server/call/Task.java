@@ -5,7 +5,9 @@ import org.apiguardian.api.API;
 import org.ftnfs.containerfs.Transaction;
 import org.ftnfs.containerfs.store.CacheMiss;
 import org.ftnfs.protocol.xdr.Encodable;
+import org.ftnfs.server.access.Admission;
 import org.ftnfs.server.client.Replay;
+import org.jspecify.annotations.Nullable;
 
 /** A decoded call. It may run many times, and only the effects of its last run count. */
 public interface Task {
@@ -36,6 +38,18 @@ public interface Task {
     @API(status = API.Status.INTERNAL)
     default boolean onNoSpace() {
         return false;
+    }
+
+    /** Gives the file that the last run worked on, for {@code ftnfs top}, or null if it reached none. */
+    @API(status = API.Status.INTERNAL)
+    default @Nullable Admission subject() {
+        return null;
+    }
+
+    /** Gives the file data that the last run wrote, for {@code ftnfs top}. */
+    @API(status = API.Status.INTERNAL)
+    default int writtenBytes() {
+        return 0;
     }
 
     /** Gives the result for the case that the disks have no space for the effects. */

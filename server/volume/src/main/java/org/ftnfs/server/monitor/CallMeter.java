@@ -2,6 +2,7 @@ package org.ftnfs.server.monitor;
 
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
+import java.net.InetAddress;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.EnumMap;
@@ -23,9 +24,13 @@ import org.ftnfs.protocol.nfs4.CompoundReply;
 import org.ftnfs.protocol.nfs4.Nfs4;
 import org.ftnfs.protocol.nfs4.OpCode;
 import org.ftnfs.protocol.nfs4.Status4;
+import org.ftnfs.protocol.nfsacl.AclCall;
+import org.ftnfs.protocol.nfsacl.AclResult;
 import org.ftnfs.protocol.rpc.RpcCall;
 import org.ftnfs.protocol.rpc.RpcError;
 import org.ftnfs.protocol.xdr.Encodable;
+import org.ftnfs.server.access.Admission;
+import org.jspecify.annotations.Nullable;
 
 /** Counts answered calls, on the volume's thread. No label comes from a client, so their number is fixed. */
 public final class CallMeter {
@@ -62,7 +67,9 @@ public final class CallMeter {
     private final LongSupplier nanoClock;
     private final Counts counts = new Counts();
     private final int firstOfMount;
+    private final int firstOfAcl;
     private final int other;
+    private final Activity activity;
     private final Procedure nfs4Null = new Procedure("nfs4", "NULL");
     private final Procedure nfs4OtherMinor = new Procedure("nfs4", "COMPOUND");
     private final Map<NfsVersion, Map<OpCode, Procedure>> compounds = new EnumMap<>(NfsVersion.class);
@@ -71,12 +78,17 @@ public final class CallMeter {
 
     public CallMeter(LongSupplier nanoClock) {
         this.nanoClock = nanoClock;
+        activity = new Activity(nanoClock.getAsLong());
         for (NfsProcedure procedure : NfsProcedure.values()) {
             counts.procedures.add(new Procedure(programOf(NfsVersion.V3), procedure.name()));
         }
         firstOfMount = counts.procedures.size();
         for (MountProcedure procedure : MountProcedure.values()) {
             counts.procedures.add(new Procedure("mount", procedure.name()));
+        }
+        firstOfAcl = counts.procedures.size();
+        for (String procedure : List.of("NULL", "GETACL", "SETACL")) {
+            counts.procedures.add(new Procedure("nfsacl", procedure));
         }
         other = counts.procedures.size();
         counts.procedures.add(new Procedure("other", "OTHER"));
@@ -94,17 +106,43 @@ public final class CallMeter {
 
     /** Counts a reply. The procedure must exist, and the reply must not have been sent yet. */
     public void onReply(RpcCall call, Encodable result, long arrivedAtNanos) {
+        count(call, result, now() - arrivedAtNanos);
+    }
+
+    /** Counts a reply also in the {@link #activity}. The file is null if the call reached none. */
+    @API(status = API.Status.INTERNAL)
+    public void onReply(
+            RpcCall call,
+            Encodable result,
+            long arrivedAtNanos,
+            InetAddress client,
+            @Nullable Admission file,
+            int writtenBytes) {
+        long now = now();
+        int readBytes = count(call, result, now - arrivedAtNanos);
+        activity.add(now, client, call.credentials(), file, readBytes, writtenBytes, now - arrivedAtNanos);
+    }
+
+    @API(status = API.Status.INTERNAL)
+    public Activity activity() {
+        return activity;
+    }
+
+    /** Gives the bytes of file data in the reply. */
+    private int count(RpcCall call, Encodable result, long nanos) {
         boolean isNfs4 = call.program() == Nfs4.PROGRAM && call.version() == Nfs4.VERSION;
         Procedure procedure = isNfs4 ? nfs4ProcedureOf(call) : procedureOf(call);
-        procedure.latency().add(now() - arrivedAtNanos);
+        procedure.latency().add(nanos);
         replies++;
         counts.receivedBytes += call.argumentBytes();
         ByteBuf data = result.bulk();
-        counts.readBytes += data == null ? 0 : data.readableBytes();
+        int readBytes = data == null ? 0 : data.readableBytes();
+        counts.readBytes += readBytes;
         Enum<?> status = isNfs4 ? nfs4StatusOf(call, result) : statusOf(call, result);
         if (status != NfsStatus.OK && status != Status4.OK) {
             procedure.errors().merge(status.name(), 1L, Long::sum);
         }
+        return readBytes;
     }
 
     @API(status = API.Status.INTERNAL)
@@ -165,6 +203,7 @@ public final class CallMeter {
                     case NfsProcedure.PROGRAM -> call.procedure();
                     case MountProcedure.PROGRAM ->
                         MountProcedure.of(call.procedure()) == null ? other : firstOfMount + call.procedure();
+                    case AclCall.PROGRAM -> firstOfAcl + call.procedure();
                     default -> other;
                 });
     }
@@ -199,7 +238,10 @@ public final class CallMeter {
         if (result instanceof MountResult.Failure failure) {
             return failure.status();
         }
-        if (call.program() != NfsProcedure.PROGRAM || call.procedure() == 0) {
+        if (result instanceof AclResult acl) {
+            return acl.status();
+        }
+        if ((call.program() != NfsProcedure.PROGRAM && call.program() != AclCall.PROGRAM) || call.procedure() == 0) {
             return NfsStatus.OK;
         }
         // The reply cache holds a change's result encoded.

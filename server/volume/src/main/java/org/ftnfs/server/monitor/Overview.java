@@ -1,5 +1,7 @@
 package org.ftnfs.server.monitor;
 
+import com.fasterxml.jackson.annotation.JsonSetter;
+import com.fasterxml.jackson.annotation.Nulls;
 import java.io.IOException;
 import java.util.List;
 import org.ftnfs.server.admin.Json;
@@ -23,7 +25,11 @@ public record Overview(
     /** A client host, of which only the open connections and their calls count. */
     public record Client(String host, int connections, long calls, List<String> versions) {
         /** A node of release 0.1.0 names no versions of NFS. */
-        public Client(String host, int connections, long calls, @Nullable List<String> versions) {
+        public Client(
+                String host,
+                int connections,
+                long calls,
+                @JsonSetter(nulls = Nulls.AS_EMPTY) @Nullable List<String> versions) {
             this.host = host;
             this.connections = connections;
             this.calls = calls;

@@ -14,6 +14,7 @@ import org.ftnfs.protocol.rpc.Credentials;
 import org.ftnfs.protocol.rpc.RpcCall;
 import org.ftnfs.protocol.xdr.Encodable;
 import org.ftnfs.server.access.AccessCheck;
+import org.ftnfs.server.access.Admission;
 import org.ftnfs.server.call.Outcome;
 import org.ftnfs.server.call.Program;
 import org.ftnfs.server.call.Task;
@@ -61,6 +62,7 @@ public final class AclProgram implements Program {
         private final AclCall call;
         private final InetSocketAddress client;
         private final Credentials credentials;
+        private @Nullable Admission subject;
 
         AclTask(AclCall call, InetSocketAddress client, Credentials credentials) {
             this.call = call;
@@ -81,11 +83,17 @@ public final class AclProgram implements Program {
             } catch (FsException e) {
                 return Outcome.plain(new AclResult(Statuses.of(e), null, null));
             }
+            subject = request.admission;
             if (request.readOnly && mayChange()) {
                 return Outcome.plain(new AclResult(NfsStatus.ROFS, request.attributes(), null));
             }
             AclResult result = attempt(request);
             return mayChange() ? Outcome.change(result) : Outcome.plain(result);
+        }
+
+        @Override
+        public @Nullable Admission subject() {
+            return subject;
         }
 
         @Override

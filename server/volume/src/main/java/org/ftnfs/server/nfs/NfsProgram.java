@@ -24,6 +24,7 @@ import org.ftnfs.protocol.xdr.Encodable;
 import org.ftnfs.replication.Leadership;
 import org.ftnfs.replication.Replica;
 import org.ftnfs.server.access.AccessCheck;
+import org.ftnfs.server.access.Admission;
 import org.ftnfs.server.call.Durability;
 import org.ftnfs.server.call.Outcome;
 import org.ftnfs.server.call.Program;
@@ -108,6 +109,8 @@ public final class NfsProgram implements Program {
         private final Credentials credentials;
         private final PageRepair repair = new PageRepair(repairer);
         private final boolean datagram;
+        private @Nullable Admission subject;
+        private int writtenBytes;
 
         NfsTask(NfsCall.OnHandle call, InetSocketAddress client, Credentials credentials, boolean datagram) {
             this.call = datagram ? Datagrams.shorten(call) : call;
@@ -124,6 +127,7 @@ public final class NfsProgram implements Program {
 
         @Override
         public Outcome run(Transaction tx) throws CacheMiss {
+            writtenBytes = 0;
             NfsRequest request;
             try {
                 boolean isOfMount = procedure == NfsProcedure.GETATTR || procedure == NfsProcedure.FSINFO;
@@ -135,10 +139,12 @@ public final class NfsProgram implements Program {
             } catch (FsException e) {
                 return Outcome.plain(procedure.failure(Statuses.of(e)));
             }
+            subject = request.admission;
             if (request.readOnly && mayChange()) {
                 return Outcome.plain(failure(tx, request, Statuses.of(FsException.Reason.READ_ONLY)));
             }
             NfsResult result = attempt(tx, request);
+            writtenBytes = result instanceof NfsResult.Write write ? write.count() : 0;
             return new Outcome(
                     datagram ? Datagrams.withLimits(result) : result,
                     durabilityOf(result),
@@ -146,7 +152,18 @@ public final class NfsProgram implements Program {
         }
 
         @Override
+        public @Nullable Admission subject() {
+            return subject;
+        }
+
+        @Override
+        public int writtenBytes() {
+            return writtenBytes;
+        }
+
+        @Override
         public Encodable noSpace() {
+            writtenBytes = 0;
             return procedure.failure(NfsStatus.NOSPC);
         }
 

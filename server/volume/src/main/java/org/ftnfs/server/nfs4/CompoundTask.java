@@ -11,6 +11,7 @@ import org.ftnfs.containerfs.store.CacheMiss;
 import org.ftnfs.protocol.nfs4.ChannelLimits;
 import org.ftnfs.protocol.nfs4.CompoundCall;
 import org.ftnfs.protocol.nfs4.CompoundReply;
+import org.ftnfs.protocol.nfs4.DataResult;
 import org.ftnfs.protocol.nfs4.FileOp;
 import org.ftnfs.protocol.nfs4.Op;
 import org.ftnfs.protocol.nfs4.OpCode;
@@ -24,6 +25,7 @@ import org.ftnfs.protocol.rpc.RpcCall;
 import org.ftnfs.protocol.rpc.RpcConnection;
 import org.ftnfs.protocol.rpc.RpcLimits;
 import org.ftnfs.protocol.xdr.Encodable;
+import org.ftnfs.server.access.Admission;
 import org.ftnfs.server.call.Durability;
 import org.ftnfs.server.call.Outcome;
 import org.ftnfs.server.call.Task;
@@ -69,6 +71,7 @@ final class CompoundTask implements Task, Replay {
     // The remaining fields describe the latest run. It has no state to keep if it only repeats a reply.
     private @Nullable Run latest;
     private int replyBytes;
+    private int writtenBytes;
     private int lastChangingIndex;
     private int lastGrowingIndex;
 
@@ -112,6 +115,7 @@ final class CompoundTask implements Task, Replay {
     @Override
     public Outcome run(Transaction tx) throws CacheMiss {
         latest = null;
+        writtenBytes = 0;
         if (!program.serves(call.minorVersion(), connection)) {
             return Outcome.plain(new CompoundReply(Status4.MINOR_VERS_MISMATCH, call.tag(), List.of()));
         }
@@ -156,6 +160,16 @@ final class CompoundTask implements Task, Replay {
         }
         run.onCounted();
         return result;
+    }
+
+    @Override
+    public @Nullable Admission subject() {
+        return latest == null ? null : latest.cursor.currentOrNull();
+    }
+
+    @Override
+    public int writtenBytes() {
+        return writtenBytes;
     }
 
     /** Each rerun refuses an earlier operation than the last did, until what is left fits. */
@@ -269,6 +283,7 @@ final class CompoundTask implements Task, Replay {
                 throw new Nfs4Exception(tooBig(run, size));
             }
             replyBytes += size;
+            writtenBytes += reply.result() instanceof DataResult.Write write ? write.count() : 0;
             if (start != null) {
                 tx.release(start);
                 lastChangingIndex = index;

@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
 /** The features of a node's volume, and which ones the two nodes agree on. The volume's thread owns it. */
 @API(status = API.Status.INTERNAL)
 public final class Features {
-    private static final String VERSION =
+    public static final String VERSION =
             Objects.requireNonNullElse(Features.class.getPackage().getImplementationVersion(), "(not packaged)");
 
     private final Store store;

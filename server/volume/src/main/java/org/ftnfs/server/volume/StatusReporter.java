@@ -1,6 +1,7 @@
 package org.ftnfs.server.volume;
 
 import java.util.List;
+import java.util.Optional;
 import org.ftnfs.containerfs.Superblock;
 import org.ftnfs.containerfs.store.Store;
 import org.ftnfs.replication.Replica;
@@ -11,10 +12,13 @@ import org.ftnfs.server.monitor.CallMeter;
 import org.ftnfs.server.monitor.Reading;
 import org.ftnfs.server.monitor.RoleHistory;
 import org.ftnfs.server.monitor.Section;
+import org.ftnfs.server.monitor.SpaceWatch;
 import org.ftnfs.server.monitor.UnflushedAge;
 
 /** Puts together what a volume tells its operators. It only reads, and no decision of the volume depends on it. */
 final class StatusReporter {
+    private static final int TICKS_PER_LOOK_AT_SPACE = 50;
+
     final RoleHistory roleHistory = new RoleHistory();
 
     private final String volumeName;
@@ -23,6 +27,8 @@ final class StatusReporter {
     private final Dispatcher dispatcher;
     private final CallMeter meter;
     private final UnflushedAge unflushedAge = new UnflushedAge();
+    private final SpaceWatch spaceWatch = new SpaceWatch();
+    private long ticks;
 
     StatusReporter(String volumeName, Store store, Replica replica, Dispatcher dispatcher, CallMeter meter) {
         this.volumeName = volumeName;
@@ -33,7 +39,15 @@ final class StatusReporter {
     }
 
     void tick() {
-        unflushedAge.observe(store.position().sequence(), store.checkpointedSequence(), meter.now());
+        long now = meter.now();
+        unflushedAge.observe(store.position().sequence(), store.checkpointedSequence(), now);
+        if (++ticks % TICKS_PER_LOOK_AT_SPACE == 0 && knowsSpace()) {
+            spaceWatch.observe(Superblock.usedBytes(store), freeBytes(), now);
+        }
+    }
+
+    Optional<Section> spaceSection() {
+        return knowsSpace() ? SpaceWatch.report(Superblock.usedBytes(store), freeBytes()) : Optional.empty();
     }
 
     NodeStatus status() {
@@ -47,7 +61,7 @@ final class StatusReporter {
                 standing.detail(),
                 store.unflushedBytes(),
                 Superblock.usedBytes(store),
-                Math.max(0, replica.space().spareBytes()),
+                freeBytes(),
                 dispatcher.openConnections(),
                 standing.isReplicated(),
                 standing.refusal());
@@ -65,5 +79,14 @@ final class StatusReporter {
                 dispatcher.hosts(),
                 roleHistory.list(),
                 sections);
+    }
+
+    private boolean knowsSpace() {
+        Standing.Part part = replica.standing().part();
+        return part == Standing.Part.PRIMARY || part == Standing.Part.BACKUP;
+    }
+
+    private long freeBytes() {
+        return Math.max(0, replica.space().spareBytes());
     }
 }

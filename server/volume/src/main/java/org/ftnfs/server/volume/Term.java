@@ -7,7 +7,6 @@ import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
 import org.apiguardian.api.API;
-import org.ftnfs.containerfs.DamagedFiles;
 import org.ftnfs.containerfs.store.Mender;
 import org.ftnfs.containerfs.store.Scrub;
 import org.ftnfs.containerfs.store.Store;
@@ -15,6 +14,9 @@ import org.ftnfs.replication.Leadership;
 import org.ftnfs.server.access.AccessCheck;
 import org.ftnfs.server.call.Chores;
 import org.ftnfs.server.lock.Locks;
+import org.ftnfs.server.monitor.Activity;
+import org.ftnfs.server.scrub.Scrubs;
+import org.ftnfs.server.top.SpaceByUser;
 import org.jspecify.annotations.Nullable;
 
 /** What a node has only while it leads. It outlasts a change of epoch in which the node stays primary. */
@@ -24,13 +26,16 @@ public final class Term implements Mender.Host {
     final Locks locks;
     final Mender mender;
     final ReaperSchedule reaper;
+    final Scrubs scrubs;
 
     final List<DutySchedule> duties = new ArrayList<>();
     private final Store store;
     private final AccessCheck access;
     private final Surroundings surroundings;
     private final Submissions submissions;
-    private @Nullable Scrub scrub;
+    private final Activity activity;
+    private final BackgroundReads reads;
+    private final SpaceByUser spaceByUser;
 
     Term(
             Store store,
@@ -38,7 +43,10 @@ public final class Term implements Mender.Host {
             Chores chores,
             Locks locks,
             AccessCheck access,
-            Surroundings surroundings) {
+            Surroundings surroundings,
+            Activity activity,
+            Scrubs.Node node) {
+        this.activity = activity;
         this.access = access;
         this.surroundings = surroundings;
         submissions = new Submissions(leadership, chores);
@@ -48,6 +56,10 @@ public final class Term implements Mender.Host {
         this.locks = locks;
         mender = store.newMender(this);
         reaper = new ReaperSchedule(store, leadership, chores);
+        reads = new BackgroundReads(store, surroundings);
+        chores.whenClosed(reads::close);
+        spaceByUser = new SpaceByUser(this);
+        scrubs = new Scrubs(this, node);
     }
 
     public Locks locks() {
@@ -104,22 +116,35 @@ public final class Term implements Mender.Host {
         return surroundings;
     }
 
+    @API(status = API.Status.INTERNAL)
+    public BackgroundReads reads() {
+        return reads;
+    }
+
+    @API(status = API.Status.INTERNAL)
+    public Activity activity() {
+        return activity;
+    }
+
+    @API(status = API.Status.INTERNAL)
+    public SpaceByUser spaceByUser() {
+        return spaceByUser;
+    }
+
     /** Tells how many transactions the reaper has made in this term. */
     @API(status = API.Status.INTERNAL)
     public long reaperSteps() {
         return reaper.steps();
     }
 
-    /** Starts a scrub, unless one is running. */
+    /** Starts an operator's scrub, unless one is running. */
     public void startScrub() {
-        if (scrub == null || scrub.progress().finished()) {
-            scrub = mender.scrub(store.liveBytes(), new DamagedFiles());
-        }
+        scrubs.start();
     }
 
-    /** Gives the progress of the running or the last scrub of this term. */
+    /** Gives the progress of the running or the last such scrub of this term. */
     public Optional<Scrub.Progress> scrubProgress() {
-        return Optional.ofNullable(scrub).map(Scrub::progress);
+        return scrubs.progress();
     }
 
     @Override

@@ -2,6 +2,7 @@ package org.ftnfs.server.volume;
 
 import java.io.IOException;
 import java.net.InetSocketAddress;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
@@ -82,6 +83,7 @@ public final class Volume {
     private final StatusReporter reporter;
     private final Mirroring mirroring;
     private final CallMeter meter;
+    private final ScrubSettings scrubSettings;
     private final Extensions extensions = new Extensions();
     private final AccessTimes accessTimes = new AccessTimes();
     private final Runnable advance = this::advance;
@@ -155,6 +157,9 @@ public final class Volume {
         extensions.addSection((same, ofTerm) -> Optional.of(
                 VersionReport.of(nfsVersions, Feature.NFS4.isEnabled(store), meter.counts(), dispatcher.hosts())));
         reporter = new StatusReporter(settings.label().name(), store, replica, dispatcher, meter);
+        extensions.addSection((same, ofTerm) -> reporter.spaceSection());
+        scrubSettings = new ScrubSettings(replica, settings.pairing() != null, surroundings.wallClock());
+        extensions.addSection(scrubSettings);
     }
 
     /** Recovers the disk, which blocks. */
@@ -201,6 +206,8 @@ public final class Volume {
             term.locks.tick();
             nfs4.tick();
             term.reaper.tick();
+            term.scrubs.tick();
+            term.reads().tick();
             extensions.tick(term);
             mirroring.tick(meter.replies());
         }
@@ -310,6 +317,12 @@ public final class Volume {
     @API(status = API.Status.INTERNAL)
     public Nfs4Program nfs4() {
         return nfs4;
+    }
+
+    /** Sets the time from the end of one scrub to the start of the next. Zero, the default, schedules none. */
+    @API(status = API.Status.INTERNAL)
+    public void setScrubInterval(Duration interval) {
+        scrubSettings.setInterval(interval);
     }
 
     /** Caps what the volume holds. In a pair, the lower of the two caps counts. */
@@ -449,7 +462,7 @@ public final class Volume {
         Chores chores = new Chores(store, leadership, this::advanceSoon);
         Locks locks = new Locks(store, lockState, chores, clientCaller, surroundings.nanoClock(), epoch);
         nfs4.lead(chores, locks, surroundings.nanoClock(), surroundings.random());
-        return new Term(store, leadership, chores, locks, access, surroundings);
+        return new Term(store, leadership, chores, locks, access, surroundings, meter.activity(), scrubSettings);
     }
 
     private void endTerm() {

@@ -33,6 +33,10 @@ public final class Browser implements AutoCloseable {
         return browser;
     }
 
+    public void go(String url) {
+        driver.get(url);
+    }
+
     /** What a person sees in the element with this id. */
     public String text(String id) {
         return driver.findElement(By.id(id)).getText();

@@ -101,6 +101,11 @@ public final class Cursor {
         position(current);
     }
 
+    /** Gives the current file without any check, or null if there is none. */
+    public @Nullable Admission currentOrNull() {
+        return current == null ? null : current.place().file();
+    }
+
     public Owners owners() {
         return call.owners;
     }
