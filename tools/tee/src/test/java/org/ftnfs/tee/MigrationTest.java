@@ -47,6 +47,7 @@ class MigrationTest {
     private static final Duration TICK = Duration.ofMillis(10);
 
     private Rig rig;
+    private InetSocketAddress address;
     private GatedRelay relay;
     private Migration migration;
     private MigrationControl control;
@@ -58,7 +59,7 @@ class MigrationTest {
         rig = new Rig(directory);
         client = rig.client;
         root = client.root();
-        InetSocketAddress address = rig.relay.address();
+        address = rig.relay.address();
         rig.relay.close();
         relay = GatedRelay.start(
                 new Relay.Options(address, rig.reference.url(), rig.state, RingWriter.MIN_BYTES, 0, 0));
@@ -180,10 +181,55 @@ class MigrationTest {
         assertThatThrownBy(this::cutOver).hasMessageContaining("is not running");
     }
 
+    @Test
+    void anEmptySourceNeverEmptiesTheTarget() throws IOException {
+        client.mkdir(root, "lost+found");
+        try (NfsClient target = NfsClient.mount(rig.sut.url())) {
+            target.create(target.root(), "precious");
+        }
+        var before = rig.sut.files.snapshot();
+        rig.overwrite = true;
+
+        startMigration();
+
+        assertThatThrownBy(migration::awaitStop).hasMessageContaining("check that they are not exchanged");
+        assertThat(rig.sut.files.snapshot()).isEqualTo(before);
+    }
+
+    @Test
+    void aRelayOfAnotherSourceStopsTheCopy() throws IOException {
+        fileWith(root, "f", 1);
+        try (NfsClient target = NfsClient.mount(rig.sut.url())) {
+            target.mkdir(target.root(), "lost+found");
+        }
+        startMigration();
+        awaitStage(Stage.READY);
+
+        relay.close();
+        try (FakeServer other = new FakeServer(3)) {
+            relay = GatedRelay.start(
+                    new Relay.Options(address, other.url(), rig.state, RingWriter.MIN_BYTES, 0, 0));
+            assertThatThrownBy(migration::awaitStop).hasMessageContaining("not the tree that this migration began");
+        }
+        assertThat(rig.sut.files.snapshot()).isEqualTo(rig.reference.files.snapshot());
+    }
+
+    @Test
+    void aCutoverEndsEveryOtherComparer() throws IOException {
+        try (FakeServer other = new FakeServer(3);
+                Comparer second = rig.start(other.url())) {
+            startMigration();
+            awaitStage(Stage.READY);
+            assertSafe(cutOver());
+
+            assertThatThrownBy(second::awaitStop).hasMessageContaining("has been cut over");
+        }
+    }
+
     private void startMigration() throws IOException {
         NfsUrl to = rig.sut.url();
         migration = Migration.start(new Migration.Options(
-                new Comparer.Options(rig.state, to, rig.rules, false, false, 1 << 22, 10_000, Rig.PATIENCE, true),
+                new Comparer.Options(rig.state, to, rig.rules, rig.overwrite, false, 1 << 22, 10_000, Rig.PATIENCE, true),
                 EnumSet.allOf(Aspect.class),
                 TICK));
     }

@@ -73,6 +73,7 @@ public final class Comparer implements Closeable {
 
     private final Object lock = new Object();
     private final Options options;
+    private final boolean migrates;
     private final StateDirectory state;
     private final Path directory;
     private final FileChannel directoryLock;
@@ -95,8 +96,9 @@ public final class Comparer implements Closeable {
     private boolean hasResults;
     private boolean keepHints = true;
 
-    private Comparer(Options options, FileChannel directoryLock) throws IOException {
+    private Comparer(Options options, boolean migrates, FileChannel directoryLock) throws IOException {
         this.options = options;
+        this.migrates = migrates;
         this.state = new StateDirectory(options.state);
         this.directory = state.comparer(options.sut);
         this.directoryLock = directoryLock;
@@ -112,13 +114,23 @@ public final class Comparer implements Closeable {
     }
 
     public static Comparer start(Options options) throws IOException {
+        return start(options, false);
+    }
+
+    /** Starts a comparer whose target is to become the real tree, and which is therefore strict about its source. */
+    @API(status = API.Status.INTERNAL)
+    public static Comparer startForMigration(Options options) throws IOException {
+        return start(options, true);
+    }
+
+    private static Comparer start(Options options, boolean migrates) throws IOException {
         Path directory = new StateDirectory(options.state).comparer(options.sut);
         StateDirectory.createPrivate(directory);
         FileChannel lock = StateDirectory.lock(
                 directory.resolve("lock"), "another comparer is testing " + options.sut + "; stop it first");
         try {
             CutoverRecord.refuseIfIn(options.state);
-            Comparer comparer = new Comparer(options, lock);
+            Comparer comparer = new Comparer(options, migrates, lock);
             comparer.reader.start();
             comparer.supervisor.start();
             return comparer;
@@ -184,6 +196,10 @@ public final class Comparer implements Closeable {
         }
         while (!isStopping()) {
             if (System.nanoTime() - nextSummary >= 0) {
+                // A migration ends its own comparer. Any other would undo what clients do to the new tree.
+                if (!migrates) {
+                    CutoverRecord.refuseIfIn(options.state);
+                }
                 attachToNewRing();
                 writeSummary(false);
                 nextSummary = System.nanoTime() + SUMMARY_NANOS;
@@ -289,6 +305,9 @@ public final class Comparer implements Closeable {
         FileHandle root = reference.mount();
         FileHandle sutRoot = sut.mount();
         TargetGuard guard = new TargetGuard(reference, root, sut, sutRoot);
+        if (migrates) {
+            SourceGuard.check(directory, reference, root, sut, sutRoot);
+        }
         guard.claim(directory, options.overwrite);
         long sutFileId = sut.getAttr(sutRoot).fileId();
         Run started = new Run(

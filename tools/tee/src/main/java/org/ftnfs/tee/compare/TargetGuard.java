@@ -7,12 +7,19 @@ import java.nio.file.Path;
 import java.util.Optional;
 import org.ftnfs.protocol.nfs.DirectoryEntry;
 import org.ftnfs.protocol.nfs.FileHandle;
+import org.ftnfs.protocol.nfs.FileType;
+import org.ftnfs.protocol.xdr.Bytes;
 import org.ftnfs.tee.results.Json;
 import org.jspecify.annotations.Nullable;
 
 /** Keeps the comparer from writing where it must not. Its checks only read. */
 final class TargetGuard {
     private static final String FILE = "target.json";
+
+    /** This names a target that had files of its own, which any later run may yet find to be the reference's. */
+    private static final String OVERWRITTEN_FILE = "overwritten.json";
+
+    private static final Bytes LOST_AND_FOUND = Bytes.of("lost+found");
     private static final int CTIME_SAMPLES = 3;
 
     /** The comparer must not use this target. */
@@ -22,6 +29,11 @@ final class TargetGuard {
         Refusal(String causeAndRemedy) {
             super(causeAndRemedy);
         }
+    }
+
+    /** Ends a listing at its first entry. */
+    private static final class EntryFound extends IOException {
+        private static final long serialVersionUID = 1;
     }
 
     /** The record on disk of the root that this comparer has filled, and so may overwrite again. */
@@ -62,16 +74,36 @@ final class TargetGuard {
         }
         Claim claim = new Claim(Json.VERSION, sutRoot.handle.toString());
         if (Json.read(directory.resolve(FILE), Claim.class).equals(Optional.of(claim))) {
+            foreign = Json.read(directory.resolve(OVERWRITTEN_FILE), Claim.class).equals(Optional.of(claim));
             return;
         }
         foreign = true;
-        if (!overwrite) {
-            sut.list(sutRoot.handle, entry -> {
+        if (!isEmpty(sut, sutRoot.handle)) {
+            if (!overwrite) {
                 throw new Refusal(sut.url() + " is not empty and this Tee did not fill it; empty it,"
                         + " or pass --overwrite to replace all that it holds");
-            });
+            }
+            Json.write(directory.resolve(OVERWRITTEN_FILE), claim);
         }
         Json.write(directory.resolve(FILE), claim);
+    }
+
+    /** A new file system may have an empty {@code lost+found}, which does not count. */
+    static boolean isEmpty(Remote server, FileHandle root) throws IOException {
+        try {
+            server.list(root, entry -> {
+                if (!entry.name().equals(LOST_AND_FOUND)
+                        || requireNonNull(entry.attributes()).type() != FileType.DIRECTORY) {
+                    throw new EntryFound();
+                }
+                server.list(requireNonNull(entry.handle()), found -> {
+                    throw new EntryFound();
+                });
+            });
+            return true;
+        } catch (EntryFound found) {
+            return false;
+        }
     }
 
     /** Catches, during the walk, a tree that two servers share or that lies inside the other. */

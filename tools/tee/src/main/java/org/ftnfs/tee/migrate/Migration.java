@@ -91,7 +91,7 @@ public final class Migration implements Closeable {
         try {
             CutoverRecord.refuseIfIn(files.root());
             StateDirectory.replace(files.status(), firstStatus);
-            comparer = Comparer.start(options.copy);
+            comparer = Comparer.startForMigration(options.copy);
             Migration migration = new Migration(options, lock, comparer);
             migration.reporter.start();
             new Thread(migration::run, "migration").start();
