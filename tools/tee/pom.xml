@@ -9,7 +9,7 @@
     <relativePath>../../pom.xml</relativePath>
   </parent>
   <artifactId>ftnfs-tee</artifactId>
-  <description>Verifies any NFSv3 server against a reference, on live traffic.</description>
+  <description>Verifies any NFS server against a reference, on live traffic.</description>
 
   <dependencies>
     <dependency>

@@ -29,7 +29,7 @@ enum Subcommand {
     QUOTA("Limit the bytes and files of users, groups and directories, or show their use"),
     CHECK("Test any NFSv3 server against a model"),
     BENCH("Measure the speed of any NFSv3 server"),
-    TEE("Verify any NFSv3 server against a reference, on live traffic"),
+    TEE("Verify any NFS server against a reference, on live traffic"),
     REDIRECT("Hold clients' connections and follow the primary, where no address can move"),
     DRILL("Cause faults in a pair and check that no acknowledged change is lost"),
     DOCTOR("Check a node's configuration against this machine"),

@@ -42,7 +42,7 @@ public record Ace(int type, int flags, int mask, Bytes who) implements Encodable
         return out -> Xdr.writeArray(out, aces, Ace::encode);
     }
 
-    private static Ace decode(ByteBuf in) {
+    static Ace decode(ByteBuf in) {
         return new Ace(Xdr.readInt(in), Xdr.readInt(in), Xdr.readInt(in), Xdr.readBytes(in, Xdr.UNBOUNDED));
     }
 

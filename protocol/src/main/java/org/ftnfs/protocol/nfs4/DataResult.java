@@ -6,7 +6,6 @@ import org.apiguardian.api.API;
 import org.ftnfs.protocol.nfs.Stability;
 import org.ftnfs.protocol.xdr.Encodable;
 import org.ftnfs.protocol.xdr.Xdr;
-import org.ftnfs.protocol.xdr.XdrException;
 import org.jspecify.annotations.Nullable;
 
 /** The results of the operations on content. Decoded data is a view of the reply, and lives as long as that does. */
@@ -137,17 +136,26 @@ public sealed interface DataResult extends Result {
         }
     }
 
+    /** The result of a copy that goes on in the background, until a CB_OFFLOAD with this stateid. */
+    record CopyStarted(Stateid callback) implements DataResult {
+        @Override
+        public void encode(ByteBuf out) {
+            Xdr.writeOptional(out, callback);
+            Nfs4.writeStability(out.writeLong(0), Stability.UNSTABLE);
+            Xdr.writeBoolean(out.writeLong(0), true);
+            Xdr.writeBoolean(out, false);
+        }
+    }
+
     /** The result of a copy that was consecutive and synchronous. */
     record Copy(long count, Stability committed, long verifier) implements DataResult {
 
-        static Copy decode(ByteBuf in) {
-            if (Xdr.readBoolean(in)) {
-                throw new XdrException("asynchronous copies are not supported");
-            }
+        static DataResult decode(ByteBuf in) {
+            Stateid callback = Xdr.readOptional(in, Stateid::decode);
             Copy copy = new Copy(Xdr.readLong(in), Nfs4.readStability(in), Xdr.readLong(in));
             Xdr.readBoolean(in);
             Xdr.readBoolean(in);
-            return copy;
+            return callback == null ? copy : new CopyStarted(callback);
         }
 
         @Override

@@ -17,6 +17,8 @@ import org.ftnfs.protocol.xdr.XdrException;
 public record Fattr(Bitmap mask, Bytes values) implements Encodable {
     public static final Fattr EMPTY = new Fattr(Bitmap.EMPTY, Bytes.EMPTY);
 
+    private static final Bitmap KNOWN = Bitmap.of(Attribute.values());
+
     public static Fattr of(Map<Attribute, Encodable> values) {
         Bitmap mask = Bitmap.EMPTY;
         ByteBuf out = Unpooled.buffer();
@@ -45,6 +47,22 @@ public record Fattr(Bitmap mask, Bytes values) implements Encodable {
         }
         if (in.isReadable() || !known.equals(mask)) {
             throw new XdrException("the values are not those of the attributes that are named");
+        }
+        return found;
+    }
+
+    /** Gives the encodings of the values that come before the first unknown attribute. */
+    public Map<Attribute, ByteBuf> splitKnown() {
+        Bitmap unknown = mask.without(KNOWN);
+        int end = unknown.low() != 0
+                ? Long.numberOfTrailingZeros(unknown.low())
+                : Long.SIZE + Long.numberOfTrailingZeros(unknown.high());
+        Map<Attribute, ByteBuf> found = new EnumMap<>(Attribute.class);
+        ByteBuf in = Unpooled.wrappedBuffer(values.unwrap());
+        for (Attribute attribute : Attribute.ALL) {
+            if (attribute.number() < end && mask.has(attribute)) {
+                found.put(attribute, attribute.read(in));
+            }
         }
         return found;
     }

@@ -10,7 +10,7 @@ import org.jspecify.annotations.Nullable;
 /** The results of the operations on opens and locks. */
 @API(status = API.Status.INTERNAL)
 public sealed interface StateResult extends Result {
-    /** It grants no delegation. The reason is a {@code why_no_delegation4}, for a client that stated a wish. */
+    /** A delegation is not kept. The reason is a {@code why_no_delegation4}, for a client that stated a wish. */
     record Open(
             Stateid stateid,
             ChangeInfo directory,
@@ -28,15 +28,33 @@ public sealed interface StateResult extends Result {
         public static final int CANCELLED = 7;
 
         private static final int DELEGATE_NONE = 0;
+        private static final int DELEGATE_READ = 1;
+        private static final int DELEGATE_WRITE = 2;
         private static final int DELEGATE_NONE_EXT = 3;
+
+        /** Another server may grant one to a client whose replies the Tee reads. */
+        private static void skipDelegation(ByteBuf in, int type) {
+            Stateid.decode(in);
+            Xdr.readBoolean(in);
+            if (type == DELEGATE_WRITE) {
+                // Both forms of the space limit take a word and eight bytes.
+                Xdr.readInt(in);
+                Xdr.readLong(in);
+            }
+            Ace.decode(in);
+        }
 
         private static @Nullable Integer readWhy(ByteBuf in) {
             int type = Xdr.readInt(in);
             if (type == DELEGATE_NONE) {
                 return null;
             }
+            if (type == DELEGATE_READ || type == DELEGATE_WRITE) {
+                skipDelegation(in, type);
+                return null;
+            }
             if (type != DELEGATE_NONE_EXT) {
-                throw new XdrException("delegations are not supported");
+                throw new XdrException(type + " is not a type of delegation");
             }
             int why = Xdr.readInt(in);
             if (why == CONTENTION || why == RESOURCE) {

@@ -1,4 +1,4 @@
-/** The Tee: verifies any NFSv3 server against a reference, on live traffic. */
+/** The Tee: verifies any NFS server against a reference, on live traffic. */
 @NullMarked
 package org.ftnfs.tee;
 

@@ -6,10 +6,13 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.ByteBufUtil;
 import io.netty.buffer.Unpooled;
+import java.io.DataInputStream;
 import java.io.IOException;
 import java.net.DatagramPacket;
 import java.net.DatagramSocket;
 import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.net.ServerSocket;
 import java.net.Socket;
 import java.net.SocketException;
 import java.nio.ByteBuffer;
@@ -20,17 +23,24 @@ import java.util.List;
 import java.util.Random;
 import java.util.Set;
 import org.ftnfs.protocol.client.BlockingRpc;
+import org.ftnfs.protocol.client.NfsUrl;
 import org.ftnfs.protocol.client.Portmap;
 import org.ftnfs.protocol.nfs.FileHandle;
 import org.ftnfs.protocol.nfs.NfsCall;
 import org.ftnfs.protocol.nfs.NfsProcedure;
 import org.ftnfs.protocol.nfs.NfsResult;
+import org.ftnfs.protocol.nfs4.CompoundCall;
+import org.ftnfs.protocol.nfs4.CompoundReply;
+import org.ftnfs.protocol.nfs4.HandleOp;
+import org.ftnfs.protocol.nfs4.Status4;
 import org.ftnfs.protocol.rpc.Credentials;
 import org.ftnfs.protocol.rpc.Request;
 import org.ftnfs.protocol.rpc.RpcCall;
 import org.ftnfs.protocol.rpc.RpcReply;
 import org.ftnfs.protocol.xdr.Xdr;
+import org.ftnfs.tee.relay.Relay;
 import org.ftnfs.tee.ring.RingReader;
+import org.ftnfs.tee.ring.RingWriter;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -122,13 +132,62 @@ class RelayTest {
             assertThat(rpc.call(1, Credentials.ROOT, Request.raw(LOCK_PROGRAM, 4, 2, out -> {}), Xdr::readInt))
                     .isEqualTo(LOCK_PROGRAM);
             assertThatThrownBy(() ->
-                            rpc.call(2, Credentials.ROOT, Request.raw(NfsProcedure.PROGRAM, 4, 0, out -> {}), in -> in))
-                    .hasMessageContaining("PROG_MISMATCH 3..3");
+                            rpc.call(2, Credentials.ROOT, Request.raw(NfsProcedure.PROGRAM, 2, 0, out -> {}), in -> in))
+                    .hasMessageContaining("PROG_MISMATCH 3..4");
             Request getPort = Request.raw(Portmap.PROGRAM, 2, Portmap.GETPORT, out -> out.writeInt(LOCK_PROGRAM));
             assertThat(rpc.call(3, Credentials.NONE, getPort, Xdr::readInt))
                     .isEqualTo(rig.relay.address().getPort());
         }
         assertThat(ring.head()).isEqualTo(ring.position());
+    }
+
+    @Test
+    void passesCallbacksAndTheirRepliesUntouchedAndRefusesMinorVersionZero(@TempDir Path state) throws IOException {
+        InetAddress host = InetAddress.getLoopbackAddress();
+        try (ServerSocket door = new ServerSocket(0, 1, host);
+                Relay relay = Relay.start(new Relay.Options(
+                        new InetSocketAddress(host, 0),
+                        NfsUrl.of(new InetSocketAddress(host, door.getLocalPort())),
+                        state,
+                        RingWriter.MIN_BYTES,
+                        0,
+                        0));
+                Socket client = new Socket(host, relay.address().getPort())) {
+            send(client, call(7, CompoundCall.of(0, List.of())));
+            assertThat(CompoundReply.decode(RpcReply.decode(receive(client)).result())
+                            .status())
+                    .isEqualTo(Status4.MINOR_VERS_MISMATCH);
+
+            ByteBuf call = call(8, CompoundCall.of(1, List.of(new HandleOp.PutRootFh())));
+            ByteBuf callback = call(9, Request.raw(0x4000_0000, 1, 0, out -> {}));
+            ByteBuf reply = Unpooled.buffer();
+            RpcReply.encodeSuccessHeader(reply, 9);
+            send(client, call);
+            try (Socket reference = door.accept()) {
+                assertThat(receive(reference).setInt(0, 8)).isEqualTo(call);
+                send(reference, callback);
+                assertThat(receive(client)).isEqualTo(callback);
+                send(client, reply);
+                assertThat(receive(reference)).isEqualTo(reply);
+            }
+        }
+    }
+
+    private static ByteBuf call(int xid, Request request) {
+        ByteBuf call = Unpooled.buffer();
+        RpcCall.encodeHeader(call, xid, Credentials.ROOT, request);
+        request.encode(call);
+        return call;
+    }
+
+    private static void send(Socket to, ByteBuf message) throws IOException {
+        ByteBuf mark = Unpooled.copyInt(0x8000_0000 | message.readableBytes());
+        to.getOutputStream().write(ByteBufUtil.getBytes(Unpooled.wrappedBuffer(mark, message)));
+    }
+
+    private static ByteBuf receive(Socket from) throws IOException {
+        DataInputStream in = new DataInputStream(from.getInputStream());
+        return Unpooled.wrappedBuffer(in.readNBytes(in.readInt() & 0x7fff_ffff));
     }
 
     @Test

@@ -1,18 +1,24 @@
 package org.ftnfs.system.tee;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
 import io.netty.buffer.Unpooled;
 import java.io.IOException;
 import java.util.List;
 import java.util.function.Function;
+import org.ftnfs.protocol.client.Nfs4Exception;
 import org.ftnfs.protocol.client.NfsClient;
 import org.ftnfs.protocol.nfs.CreateMode;
 import org.ftnfs.protocol.nfs.FileHandle;
 import org.ftnfs.protocol.nfs.FileType;
 import org.ftnfs.protocol.nfs.NfsCall;
+import org.ftnfs.protocol.nfs.NfsResult;
+import org.ftnfs.protocol.nfs.NfsStatus;
 import org.ftnfs.protocol.nfs.NfsTime;
 import org.ftnfs.protocol.nfs.SetAttributes;
 import org.ftnfs.protocol.nfs.SetTime;
 import org.ftnfs.protocol.nfs.Stability;
+import org.ftnfs.protocol.nfs4.Status4;
 import org.ftnfs.protocol.rpc.Credentials;
 import org.ftnfs.protocol.rpc.RpcError;
 import org.ftnfs.protocol.rpc.RpcException;
@@ -35,17 +41,26 @@ final class EdgeCases {
     private static final List<FileType> TYPES =
             List.of(FileType.REGULAR, FileType.DIRECTORY, FileType.SYMLINK, FileType.FIFO);
 
-    private final NfsClient root;
+    /** Carries a call in one version of NFS. */
+    interface Caller {
+        NfsResult call(Credentials user, NfsCall call) throws IOException;
+    }
+
+    private final Caller caller;
     private final FileHandle top;
     private int serial;
 
-    private EdgeCases(NfsClient root) throws IOException {
-        this.root = root;
-        this.top = root.mkdir(root.root(), "edge-cases", 0777);
+    private EdgeCases(Caller caller, FileHandle root) throws IOException {
+        this.caller = caller;
+        this.top = make(root, Bytes.of("edge-cases"), FileType.DIRECTORY, NONE.withMode(0777));
     }
 
-    static void run(NfsClient root) throws IOException {
-        EdgeCases cases = new EdgeCases(root);
+    static void run(NfsClient client) throws IOException {
+        run((user, call) -> client.as(user).call(call), client.root());
+    }
+
+    static void run(Caller caller, FileHandle root) throws IOException {
+        EdgeCases cases = new EdgeCases(caller, root);
         for (FileType type : TYPES) {
             cases.onObject(type);
             cases.onName(type);
@@ -67,7 +82,7 @@ final class EdgeCases {
     private void onObject(FileType type) throws IOException {
         FileHandle object = make(top, name(type), type, NONE.withMode(0755));
         ask(
-                root,
+                Credentials.ROOT,
                 new NfsCall.Access(object, ALL_ACCESS),
                 new NfsCall.ReadLink(object),
                 new NfsCall.Read(object, 0, 10),
@@ -84,7 +99,7 @@ final class EdgeCases {
                 new NfsCall.Link(object, top, name("link-to-" + type)));
         // Ganesha ignores this for a symbolic link, and a rule for that would have to cover every type.
         if (type != FileType.SYMLINK) {
-            ask(root, new NfsCall.SetAttr(object, NONE.withTimes(PAST, PAST), null));
+            ask(Credentials.ROOT, new NfsCall.SetAttr(object, NONE.withTimes(PAST, PAST), null));
         }
     }
 
@@ -92,7 +107,7 @@ final class EdgeCases {
         Bytes name = name("name-of-" + type);
         make(top, name, type, MODE);
         ask(
-                root,
+                Credentials.ROOT,
                 new NfsCall.Create(top, name, CreateMode.GUARDED, MODE, 0),
                 new NfsCall.Create(top, name, CreateMode.EXCLUSIVE, NONE, 7),
                 new NfsCall.MkDir(top, name, MODE),
@@ -100,22 +115,22 @@ final class EdgeCases {
                 new NfsCall.Rename(top, name, top, name),
                 type == FileType.DIRECTORY ? new NfsCall.Remove(top, name) : new NfsCall.RmDir(top, name));
         if (type == FileType.DIRECTORY) {
-            ask(root, new NfsCall.Create(top, name, CreateMode.UNCHECKED, MODE, 0));
+            ask(Credentials.ROOT, new NfsCall.Create(top, name, CreateMode.UNCHECKED, MODE, 0));
         }
         for (FileType other : TYPES) {
             Bytes from = name(type + "-onto-" + other);
             Bytes to = name(other);
             make(top, from, type, MODE);
             make(top, to, other, MODE);
-            ask(root, new NfsCall.Rename(top, from, top, to));
+            ask(Credentials.ROOT, new NfsCall.Rename(top, from, top, to));
         }
     }
 
     private void withName(Bytes name) throws IOException {
         FileHandle directory = make(top, name("names"), FileType.DIRECTORY, MODE);
-        FileHandle file = root.create(directory, "file");
+        FileHandle file = make(directory, Bytes.of("file"), FileType.REGULAR, NONE.withMode(0644));
         ask(
-                root,
+                Credentials.ROOT,
                 new NfsCall.Lookup(directory, name),
                 new NfsCall.Create(directory, name, CreateMode.GUARDED, MODE, 0),
                 new NfsCall.Remove(directory, name),
@@ -129,16 +144,16 @@ final class EdgeCases {
     private void aroundTheEnd() throws IOException {
         Bytes name = name("ten-bytes");
         FileHandle file = make(top, name, FileType.REGULAR, MODE);
-        ask(root, write(file, 0, 10));
+        ask(Credentials.ROOT, write(file, 0, 10));
         for (long offset : new long[] {0, 9, 10, 11, 1L << 40}) {
             ask(
-                    root,
+                    Credentials.ROOT,
                     new NfsCall.Read(file, offset, 0),
                     new NfsCall.Read(file, offset, 1),
                     new NfsCall.Read(file, offset, 10));
         }
         ask(
-                root,
+                Credentials.ROOT,
                 write(file, 100, 0),
                 write(file, 1L << 33, 1),
                 new NfsCall.Read(file, (1L << 33) - 5, 10),
@@ -156,23 +171,19 @@ final class EdgeCases {
                 file -> new NfsCall.SetAttr(file, NONE.withTimes(PAST, PAST), null),
                 file -> new NfsCall.SetAttr(file, NONE.withTimes(SetTime.SERVER_TIME, SetTime.SERVER_TIME), null));
         FileHandle file = owned(FileType.REGULAR, user, mode);
-        ask(
-                root.as(user),
-                new NfsCall.Access(file, ALL_ACCESS),
-                new NfsCall.Read(file, 0, 10),
-                new NfsCall.Commit(file, 0, 0));
+        ask(user, new NfsCall.Access(file, ALL_ACCESS), new NfsCall.Read(file, 0, 10), new NfsCall.Commit(file, 0, 0));
         for (Function<FileHandle, NfsCall> change : changes) {
-            ask(root.as(user), change.apply(owned(FileType.REGULAR, user, mode)));
+            ask(user, change.apply(owned(FileType.REGULAR, user, mode)));
         }
     }
 
     private void inDirectory(Credentials user, int mode) throws IOException {
         FileHandle directory = owned(FileType.DIRECTORY, user, mode);
-        root.create(directory, "removed");
-        root.create(directory, "moved");
-        root.mkdir(directory, "directory");
+        make(directory, Bytes.of("removed"), FileType.REGULAR, NONE.withMode(0644));
+        make(directory, Bytes.of("moved"), FileType.REGULAR, NONE.withMode(0644));
+        make(directory, Bytes.of("directory"), FileType.DIRECTORY, MODE);
         ask(
-                root.as(user),
+                user,
                 new NfsCall.Access(directory, ALL_ACCESS),
                 new NfsCall.Lookup(directory, Bytes.of("moved")),
                 new NfsCall.ReadDir(directory, 0, 0, PAGE_BYTES),
@@ -190,20 +201,27 @@ final class EdgeCases {
         FileHandle object =
                 make(top, name, type, NONE.withMode(mode & 0777).withUid(OWNER).withGid(GROUP));
         if (mode > 0777) {
-            root.setAttr(object, NONE.withMode(mode));
+            succeed(new NfsCall.SetAttr(object, NONE.withMode(mode), null));
         }
         return object;
     }
 
     private FileHandle make(FileHandle directory, Bytes name, FileType type, SetAttributes attributes)
             throws IOException {
-        return root.make(
+        NfsResult made = succeed(
                 switch (type) {
                     case REGULAR -> new NfsCall.Create(directory, name, CreateMode.GUARDED, attributes, 0);
                     case DIRECTORY -> new NfsCall.MkDir(directory, name, attributes);
                     case SYMLINK -> new NfsCall.Symlink(directory, name, attributes, Bytes.of("nowhere"));
                     default -> new NfsCall.MkNod(directory, name, type, attributes, 0, 0);
                 });
+        return ((NfsResult.Created) made).handle();
+    }
+
+    private NfsResult succeed(NfsCall call) throws IOException {
+        NfsResult result = caller.call(Credentials.ROOT, call);
+        assertThat(result.status()).as("%s", call).isEqualTo(NfsStatus.OK);
+        return result;
     }
 
     private Bytes name(Object description) {
@@ -214,10 +232,13 @@ final class EdgeCases {
         return new NfsCall.Write(file, offset, count, Stability.FILE_SYNC, Unpooled.wrappedBuffer(new byte[count]));
     }
 
-    private static void ask(NfsClient caller, NfsCall... calls) throws IOException {
+    private void ask(Credentials user, NfsCall... calls) throws IOException {
         for (NfsCall call : calls) {
             try {
-                caller.call(call);
+                caller.call(user, call);
+            } catch (Nfs4Exception e) {
+                // NFSv3 has no such status, but the comparer has seen it.
+                assertThat(e.status()).isNotEqualTo(Status4.OK);
             } catch (RpcException e) {
                 // Linux will not decode some of the names.
                 if (!e.error().equals(RpcError.GARBAGE_ARGS)) {

@@ -51,10 +51,10 @@ class FtnfsAgainstOthersIT {
         Pair pair = attachPair(tee, "knfsd.toml");
         load.begin(tee.url(), "vers=3");
         verify(tee, load, pair);
-        assertRelaysAcls(tee);
+        assertComparesAcls(tee);
     }
 
-    private static void assertRelaysAcls(Tee tee) throws IOException {
+    private static void assertComparesAcls(Tee tee) throws IOException {
         Service relay =
                 new Service(new InetSocketAddress(tee.url().host(), tee.url().nfsPort()));
         try (NfsClient nfs = NfsClient.mount(tee.url());
@@ -63,6 +63,9 @@ class FtnfsAgainstOthersIT {
             acls.set(file, AclClient.naming(1001), List.of());
             assertThat(acls.get(file).access()).isEqualTo(AclClient.naming(1001));
         }
+        assertThat(tee.assertAgreement().latencies())
+                .extracting(Report.Latency::procedure)
+                .contains("SETACL", "GETACL");
     }
 
     private Pair attachPair(Tee tee, String rules) {

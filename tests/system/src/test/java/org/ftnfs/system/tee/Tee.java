@@ -6,9 +6,16 @@ import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.List;
 import java.util.function.Predicate;
+import org.ftnfs.protocol.client.HardMount;
+import org.ftnfs.protocol.client.Nfs4Session;
 import org.ftnfs.protocol.client.NfsUrl;
+import org.ftnfs.protocol.client.ResendPolicy;
+import org.ftnfs.protocol.client.SessionOptions;
+import org.ftnfs.protocol.nfs.NfsVersion;
+import org.ftnfs.protocol.rpc.ConnectOptions;
 import org.ftnfs.system.harness.Daemon;
 import org.ftnfs.system.harness.Lab;
 import org.ftnfs.system.harness.Outcome;
@@ -50,6 +57,16 @@ record Tee(Lab lab, Daemon relay, Path state, NfsUrl url) {
         return comparer;
     }
 
+    /** Gives a client of the relay. */
+    Nfs4Session connect(NfsVersion version) {
+        return connect(lab, new InetSocketAddress(url.host(), url.nfsPort()), version);
+    }
+
+    static Nfs4Session connect(Lab lab, InetSocketAddress server, NfsVersion version) {
+        HardMount connection = lab.closing(HardMount.overTcp(server, ConnectOptions.of(Wait.PATIENCE)));
+        return Nfs4Session.over(connection, ResendPolicy.of(Wait.PATIENCE, Duration.ofMillis(20)), SessionOptions.of(version, "test", Wait.PATIENCE));
+    }
+
     Outcome report(Object... flags) {
         return Product.run("tee", "report", "--state", state, List.of(flags));
     }
@@ -79,7 +96,10 @@ record Tee(Lab lab, Daemon relay, Path state, NfsUrl url) {
 
     Report.Server assertAgreement() throws IOException {
         Report.Server server = settle();
-        assertThat(read().discrepancies()).as("%s", read().toText()).isEmpty();
+        assertThat(read().discrepancies())
+                .as("%s", read().toText())
+                .extracting(found -> found.procedure() + " " + found.field())
+                .isEmpty();
         Summary.Calls calls = server.onceSynchronized();
         assertThat(100.0 * calls.compared() / calls.seen())
                 .as("per cent of calls compared once synchronized")

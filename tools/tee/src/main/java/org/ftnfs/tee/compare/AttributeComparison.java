@@ -9,6 +9,7 @@ import org.ftnfs.protocol.nfs.FileHandle;
 import org.ftnfs.protocol.nfs.NfsTime;
 import org.ftnfs.protocol.nfs.Wcc;
 import org.ftnfs.tee.rules.Difference;
+import org.ftnfs.tee.rules.Flags;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -82,13 +83,22 @@ final class AttributeComparison {
             return;
         }
         TrackedObject tracked = trackedIfComparable(subject);
-        if (tracked == null || subject == null) {
+        if (tracked != null && subject != null) {
+            allButTimes(field, subject, reference, sut);
+            times(field, subject, tracked, reference, sut, before);
+        }
+    }
+
+    /** The subject must be comparable. */
+    void allButTimes(String field, Subject subject, Attributes reference, Attributes sut) {
+        TrackedObject tracked = table.peek(subject.handle());
+        if (tracked == null) {
             return;
         }
         differences.exact(field + ".type", reference.type(), sut.type());
         if (reference.mode() != sut.mode()) {
             boolean same = subject.provisional() || ((reference.mode() ^ sut.mode()) & DEFINED_MODE_BITS) == 0;
-            differences.loose(field + ".mode", octal(reference.mode()), octal(sut.mode()), same);
+            differences.loose(field + ".mode", Flags.octal(reference.mode()), Flags.octal(sut.mode()), same);
         }
         if (tracked.directory || reference.nlink() == subject.links()) {
             differences.exact(field + ".nlink", reference.nlink(), sut.nlink());
@@ -104,6 +114,15 @@ final class AttributeComparison {
                 !reference.type().isDevice());
         differences.exact(field + ".fsid", reference.fsid(), sut.fsid());
         differences.loose(field + ".fileid", reference.fileId(), sut.fileId(), sut.fileId() == tracked.sutFileId);
+    }
+
+    private void times(
+            String field,
+            Subject subject,
+            TrackedObject tracked,
+            Attributes reference,
+            Attributes sut,
+            Wcc.@Nullable Before before) {
         Pair atimes = new Pair(reference.atime(), sut.atime());
         add(field + ".atime", atimes, driftSeconds(atimes));
         Pair mtimes = new Pair(reference.mtime(), sut.mtime());
@@ -167,9 +186,5 @@ final class AttributeComparison {
 
     private static @Nullable Pair ctimes(TrackedObject tracked) {
         return tracked.times == null ? null : new Pair(tracked.times.referenceCtime(), tracked.times.sutCtime());
-    }
-
-    private static String octal(int mode) {
-        return "0" + Integer.toOctalString(mode);
     }
 }

@@ -330,6 +330,7 @@ public final class Comparer implements Closeable {
         }
         String reason = started.awaitEnd();
         synchronizer.join();
+        started.sessions.close(this::isStopping);
         // A call still in flight could otherwise undo the next run's work.
         while (!sut.isQuiet() && !isStopping()) {
             LockSupport.parkNanos(MAX_POLL_NANOS);

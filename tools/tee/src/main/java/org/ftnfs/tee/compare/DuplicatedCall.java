@@ -7,6 +7,8 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
 import java.util.function.Consumer;
 import org.ftnfs.protocol.nfs.Attributes;
 import org.ftnfs.protocol.nfs.FileHandle;
@@ -14,42 +16,65 @@ import org.ftnfs.protocol.nfs.NfsCall;
 import org.ftnfs.protocol.nfs.NfsProcedure;
 import org.ftnfs.protocol.nfs.NfsResult;
 import org.ftnfs.protocol.nfs.NfsStatus;
-import org.ftnfs.protocol.nfs.NfsTime;
 import org.ftnfs.protocol.rpc.Credentials;
 import org.ftnfs.tee.rules.Fields;
 import org.jspecify.annotations.Nullable;
 
 /** One client call on its way through the server under test: mapped, sent, compared and accounted for. */
 @SuppressWarnings("FutureReturnValueIgnored") // The callback takes every outcome.
-final class DuplicatedCall {
-    private final Run run;
-    private final Exchange exchange;
-    private final Map<FileHandle, Subject> subjects;
-    private final @Nullable Listing listing;
-    /** When this is false, the call is made as root and only to keep its directories synchronized. */
-    private final boolean compare;
-
-    private final Runnable onFinish;
-    private final boolean settled;
-    private final Differences differences = new Differences();
-    private final Map<FileHandle, FileHandle> handles = new HashMap<>();
-    private final Map<FileHandle, TrackedObject.Times> learned = new HashMap<>();
-    private Sequencer.@Nullable Job job;
-
-    DuplicatedCall(
-            Run run,
+abstract sealed class DuplicatedCall permits DuplicatedProcedure, DuplicatedAclCall, DuplicatedCompound {
+    /** @param compare when false, the call is made as root and only to keep its directories synchronized */
+    record Plan(
             Exchange exchange,
             Map<FileHandle, Subject> subjects,
             @Nullable Listing listing,
             boolean compare,
-            Runnable onFinish) {
+            Runnable onFinish) {}
+
+    final Run run;
+    final Exchange exchange;
+    final Map<FileHandle, Subject> subjects;
+    final Credentials caller;
+    /** These are reported under the name of the exchange. */
+    final Differences differences = new Differences();
+
+    private final @Nullable Listing listing;
+    private final boolean compare;
+    private final Runnable onFinish;
+    private final boolean settled;
+    private final Map<FileHandle, FileHandle> handles = new HashMap<>();
+    private final Map<FileHandle, TrackedObject.Times> learned = new HashMap<>();
+    private Sequencer.@Nullable Job job;
+
+    DuplicatedCall(Run run, Plan plan) {
         this.run = run;
-        this.exchange = exchange;
-        this.subjects = subjects;
-        this.listing = listing;
-        this.compare = compare;
-        this.onFinish = onFinish;
+        this.exchange = plan.exchange;
+        this.subjects = plan.subjects;
+        this.listing = plan.listing;
+        this.compare = plan.compare;
+        this.onFinish = plan.onFinish;
+        this.caller = compare ? exchange.credentials : Credentials.ROOT;
         this.settled = run.hasSettled();
+    }
+
+    /** Sends a call that is no listing. It must lead to {@link #onAnswer} or {@link #abandon}. */
+    abstract void repeat();
+
+    abstract void askForPage(NfsCall page, Consumer<Remote.Answer> next);
+
+    /** Compares all but the entries of a listing, and returns the times that both servers showed. */
+    abstract Map<FileHandle, TrackedObject.Times> compareReplies(NfsResult sut, AttributeComparison.Timing timing);
+
+    /** Returns whether the server under test may have lost uncommitted writes. */
+    abstract boolean compareVerifiers(NfsResult sut);
+
+    abstract boolean hasSameOutcome(NfsResult sut);
+
+    abstract void log(@Nullable NfsResult sut);
+
+    /** Runs last, while the call still has its place in the order. It must lead to {@code done}. */
+    void cleanUp(Runnable done) {
+        done.run();
     }
 
     void start(Sequencer.Job started) {
@@ -62,21 +87,14 @@ final class DuplicatedCall {
             if (listing.isBroken() || run.sequencer.isUncertain(started, Key.of(exchange.call.handle()))) {
                 abandon();
             } else if (listing.wantsPage()) {
-                send(
+                askForPage(
                         listing.nextCall(exchange.call, mapped(exchange.call.handle())),
                         answer -> onFirstPage(listing, answer));
             } else {
                 continueListing(listing, null);
             }
-        } else if (CallMapping.needsCtime(exchange)) {
-            send(
-                    new NfsCall.GetAttr(mapped(exchange.call.handle())),
-                    answer -> sendMapped(
-                            answer.result() instanceof NfsResult.GetAttr current
-                                    ? current.attributes().ctime()
-                                    : null));
         } else {
-            sendMapped(null);
+            repeat();
         }
     }
 
@@ -91,39 +109,40 @@ final class DuplicatedCall {
         return true;
     }
 
-    private FileHandle mapped(FileHandle object) {
+    FileHandle mapped(FileHandle object) {
         return requireNonNull(handles.get(object));
     }
 
-    private void sendMapped(@Nullable NfsTime ctime) {
-        send(CallMapping.map(exchange, this::mapped, ctime), this::onAnswer);
+    void send(NfsCall call, Consumer<Remote.Answer> next) {
+        await(run.sut.send(caller, call), next);
     }
 
-    private void send(NfsCall call, Consumer<Remote.Answer> next) {
-        run.sut
-                .send(compare ? exchange.credentials : Credentials.ROOT, call)
-                .whenCompleteAsync(
-                        (answer, failure) -> run.guarded(() -> {
-                            if (run.hasEnded()) {
-                                abandon();
-                            } else if (answer != null) {
-                                next.accept(answer);
-                            } else {
-                                differences.exact(
-                                        Fields.REPLY,
-                                        exchange.requireResult().status(),
-                                        String.valueOf(failure.getMessage()));
-                                run.findings.record(exchange, this::path, null, differences.toList());
-                                if (!(failure instanceof CallFailure cause && cause.isRefusalOfArguments())) {
-                                    run.end("the server under test gave no usable reply");
-                                }
-                                abandon();
-                            }
-                        }),
-                        run.loop);
+    /** Goes on with the lock held, unless the run has ended or the server gave no usable reply. */
+    <T> void await(CompletableFuture<T> reply, Consumer<T> next) {
+        reply.whenCompleteAsync(
+                (answer, failure) -> run.guarded(() -> {
+                    if (run.hasEnded()) {
+                        abandon();
+                    } else if (failure == null) {
+                        next.accept(answer);
+                    } else {
+                        onFailure(
+                                failure instanceof CompletionException ? requireNonNull(failure.getCause()) : failure);
+                    }
+                }),
+                run.loop);
     }
 
-    private void onAnswer(Remote.Answer answer) {
+    private void onFailure(Throwable failure) {
+        differences.exact(Fields.REPLY, exchange.requireResult().status(), String.valueOf(failure.getMessage()));
+        log(null);
+        if (!(failure instanceof CallFailure cause && cause.isRefusalOfArguments())) {
+            run.end("the server under test gave no usable reply");
+        }
+        abandon();
+    }
+
+    void onAnswer(Remote.Answer answer) {
         NfsResult result = answer.result();
         Subject child = subjects.get(exchange.child());
         if (child == null || !child.created() || !(result instanceof NfsResult.Created made)) {
@@ -153,23 +172,16 @@ final class DuplicatedCall {
 
     private void conclude(Remote.Answer answer) {
         NfsResult result = answer.result();
-        NfsResult original = exchange.requireResult();
         if (compare) {
             compareResults(answer);
-            boolean lostWrites = run.verifiers.compare(original, result, differences);
+            boolean lostWrites = compareVerifiers(result);
             report(result);
             if (lostWrites) {
                 run.distrustCopies("the server under test may have lost uncommitted writes");
             }
         }
-        boolean sameOutcome = (result.status() == NfsStatus.OK) == exchange.succeeded()
-                && !(original instanceof NfsResult.Write a
-                        && result instanceof NfsResult.Write b
-                        && a.count() != b.count());
-        if (!sameOutcome
-                && (exchange.procedure().isChange()
-                        || result.status() == NfsStatus.STALE
-                        || result.status() == NfsStatus.NOENT)) {
+        if (!hasSameOutcome(result)
+                && (exchange.isChange() || result.status() == NfsStatus.STALE || result.status() == NfsStatus.NOENT)) {
             diverge();
         }
         finish();
@@ -184,7 +196,7 @@ final class DuplicatedCall {
         differences.exact(
                 "status", exchange.requireResult().status(), answer.result().status());
         if (exchange.succeeded() && answer.result() instanceof NfsResult.Listing page) {
-            open.addSutPage(page, differences, comparison(0, 0));
+            open.addSutPage(page, differences, entryComparison());
             continueListing(open, page);
         } else {
             open.giveUp();
@@ -197,10 +209,10 @@ final class DuplicatedCall {
     private void continueListing(Listing open, @Nullable NfsResult lastPage) {
         NfsResult.Listing page = (NfsResult.Listing) exchange.requireResult();
         if (page.eof() && open.wantsPage()) {
-            send(open.nextCall(exchange.call, mapped(exchange.call.handle())), answer -> onPage(open, answer));
+            askForPage(open.nextCall(exchange.call, mapped(exchange.call.handle())), answer -> onPage(open, answer));
             return;
         }
-        open.addReferencePage(page, differences, comparison(0, 0));
+        open.addReferencePage(page, differences, entryComparison());
         if (page.eof() && !open.isBroken()) {
             open.finish(differences);
         }
@@ -211,24 +223,26 @@ final class DuplicatedCall {
     private void compareResults(Remote.Answer answer) {
         long referenceNanos = exchange.replyNanos - exchange.callNanos;
         long sutNanos = answer.answeredNanos() - answer.sentNanos();
-        run.findings.tally.timed(exchange.procedure().name(), referenceNanos, sutNanos);
-        AttributeComparison attributes = comparison(answer.sentNanos() - exchange.callNanos, referenceNanos + sutNanos);
-        new ReplyComparison(exchange, subjects, differences, attributes).run(answer.result());
-        learned.putAll(attributes.learned());
+        run.findings.tally.timed(exchange.name(), referenceNanos, sutNanos);
+        learned.putAll(compareReplies(
+                answer.result(), timing(answer.sentNanos() - exchange.callNanos, referenceNanos + sutNanos)));
     }
 
-    private AttributeComparison comparison(long lagNanos, long slackNanos) {
+    private AttributeComparison entryComparison() {
+        return new AttributeComparison(run.table, differences, timing(0, 0));
+    }
+
+    private AttributeComparison.Timing timing(long lagNanos, long slackNanos) {
         Instant replied = Instant.now().minusNanos(System.nanoTime() - exchange.replyNanos);
-        return new AttributeComparison(
-                run.table, differences, new AttributeComparison.Timing(lagNanos, slackNanos, replied));
+        return new AttributeComparison.Timing(lagNanos, slackNanos, replied);
     }
 
     private void report(@Nullable NfsResult result) {
         run.findings.tally.compared(settled);
-        run.findings.record(exchange, this::path, result, differences.toList());
+        log(result);
     }
 
-    private String path() {
+    String path() {
         String path = run.syncState.pathOf(exchange.call.handle());
         return exchange.call instanceof NfsCall.Named named
                 ? (path.equals("/") ? "" : path) + "/" + named.name()
@@ -236,8 +250,12 @@ final class DuplicatedCall {
     }
 
     private void abandon() {
+        abandon(Skip.OUT_OF_SYNC);
+    }
+
+    void abandon(Skip skip) {
         if (compare) {
-            run.findings.tally.skipped(settled, Skip.OUT_OF_SYNC.reason);
+            run.findings.tally.skipped(settled, skip.reason);
         }
         if (listing != null) {
             listing.giveUp();
@@ -286,6 +304,10 @@ final class DuplicatedCall {
                     .forEach(object -> run.table.update(object, tracked -> tracked.times = null));
             learned.forEach((object, times) -> run.table.update(object, tracked -> tracked.times = times));
         }
+        cleanUp(this::leaveOrder);
+    }
+
+    private void leaveOrder() {
         onFinish.run();
         run.sequencer.finish(requireNonNull(job));
         for (Dependency dependency : exchange.dependencies) {

@@ -36,6 +36,9 @@ final class Duplicator {
     }
 
     void onExchange(Exchange exchange) {
+        if (exchange.compound != null) {
+            run.sessions.checkReference(exchange.compound.client.minorVersion());
+        }
         Skip skip = obstacle(exchange);
         notePopularity(exchange);
         if (skip != null) {
@@ -43,8 +46,32 @@ final class Duplicator {
         }
         if (skip == null || (skip == Skip.TARGET_OUT_OF_SYNC && exchange.succeeded())) {
             submit(exchange, skip == null);
+        } else if (exchange.compound != null) {
+            miss(exchange, exchange.compound);
         } else if (exchange.mayHaveChangedReference()) {
             syncState.noteMissedChange(exchange);
+        }
+    }
+
+    private void miss(Exchange exchange, Compound compound) {
+        if (run.sequencer.unfinished() >= 2 * MAX_BACKLOG_CALLS) {
+            run.end(Skip.BACKLOG.reason);
+            return;
+        }
+        run.holdings.queueRelease(compound);
+        if (!exchange.mayHaveChangedReference()) {
+            return;
+        }
+        if (compound.isOneProcedure()) {
+            syncState.noteMissedChange(exchange);
+            return;
+        }
+        for (Dependency change : compound.changes(table::resolve)) {
+            if (change.key().isName()) {
+                syncState.markDirty(change.key());
+            } else if (change.effect() == Dependency.Effect.WRITE || change.effect() == Dependency.Effect.SET) {
+                syncState.markForCopy(change.key().handle());
+            }
         }
     }
 
@@ -58,6 +85,10 @@ final class Duplicator {
         // The object may have gone by a name that the table does not know.
         if (!exchange.isConclusive() || exchange.requireResult().status() == NfsStatus.STALE) {
             return Skip.INCONCLUSIVE;
+        }
+        Skip ofCompound = exchange.compound == null ? null : exchange.compound.obstacle(table);
+        if (ofCompound != null) {
+            return ofCompound;
         }
         if (exchange.orderUnknown || (showsOnlyAttributes && !exchange.uncertainAttributes.isEmpty())) {
             return Skip.CONCURRENT;
@@ -183,9 +214,24 @@ final class Duplicator {
             keys.put(listing.key, true);
         }
         backlogBytes += exchange.bytes;
-        DuplicatedCall duplicate =
-                new DuplicatedCall(run, exchange, subjects, listing, compare, () -> backlogBytes -= exchange.bytes);
-        run.sequencer.submit(keys, duplicate::start);
+        DuplicatedCall.Plan plan =
+                new DuplicatedCall.Plan(exchange, subjects, listing, compare, () -> backlogBytes -= exchange.bytes);
+        Compound compound = exchange.compound;
+        if (compound != null) {
+            // A read or a write must find the opens and locks as they were on the reference.
+            compound.filesWithChangedState().forEach(file -> keys.put(Key.of(file), true));
+        }
+        run.sequencer.submit(keys, duplicate(plan)::start);
+    }
+
+    private DuplicatedCall duplicate(DuplicatedCall.Plan plan) {
+        Exchange exchange = plan.exchange();
+        if (exchange.compound != null) {
+            return new DuplicatedCompound(run, plan, exchange.compound);
+        }
+        return exchange.aclCall != null
+                ? new DuplicatedAclCall(run, plan, exchange.aclCall)
+                : new DuplicatedProcedure(run, plan);
     }
 
     /** Returns whether the call created an object. */
@@ -245,7 +291,7 @@ final class Duplicator {
     }
 
     private void notePopularity(Exchange exchange) {
-        if (!run.prioritized || run.queue.isIdle()) {
+        if (!run.prioritized || run.queue.isIdle() || !Handles.fitsVersion3(exchange.call.handle())) {
             return;
         }
         FileHandle child = exchange.child();
@@ -263,12 +309,12 @@ final class Duplicator {
 
     /** Gives the file name in the call, which for RENAME is the old one. */
     private static @Nullable Key nameOf(Exchange exchange) {
-        for (Dependency dependency : exchange.dependencies) {
-            if (dependency.key().isName()) {
-                return dependency.key();
-            }
+        if (exchange.call instanceof NfsCall.Rename rename) {
+            return new Key(rename.fromDirectory(), rename.fromName());
+        } else if (exchange.call instanceof NfsCall.Link link) {
+            return new Key(link.directory(), link.name());
         }
-        return null;
+        return exchange.call instanceof NfsCall.Named named ? new Key(named.directory(), named.name()) : null;
     }
 
     private static boolean isUncheckedCreate(NfsCall call) {

@@ -2,6 +2,7 @@ package org.ftnfs.tee.compare;
 
 import static java.util.Objects.requireNonNull;
 
+import io.netty.buffer.ByteBuf;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
@@ -10,10 +11,16 @@ import org.ftnfs.protocol.nfs.NfsCall;
 import org.ftnfs.protocol.nfs.NfsProcedure;
 import org.ftnfs.protocol.nfs.NfsResult;
 import org.ftnfs.protocol.nfs.NfsStatus;
+import org.ftnfs.protocol.nfsacl.AclCall;
+import org.ftnfs.protocol.nfsacl.AclResult;
 import org.ftnfs.protocol.rpc.Credentials;
+import org.ftnfs.protocol.xdr.XdrException;
 import org.jspecify.annotations.Nullable;
 
-/** A client's call and, once it has come, the reference's reply. */
+/**
+ * A client's call and, once it has come, the reference's reply. For a COMPOUND, {@link #call} and {@link #result} are
+ * the {@link Projection} of its main operation, which is all that the ordering and the table of objects need to know.
+ */
 final class Exchange {
     final int session;
     final Credentials credentials;
@@ -33,6 +40,15 @@ final class Exchange {
     /** This is null if the reference gave no result. */
     @Nullable
     NfsResult result;
+    /** This is null unless the call is one of NFSv4. */
+    @Nullable
+    Compound compound;
+    /** These two are null unless the call is one of NFSACL, which is projected too. */
+    @Nullable
+    AclCall aclCall;
+
+    @Nullable
+    AclResult aclResult;
 
     Exchange(
             int session,
@@ -49,6 +65,30 @@ final class Exchange {
 
     NfsProcedure procedure() {
         return call.procedure();
+    }
+
+    /** Gives the name under which the call is timed and reported. */
+    String name() {
+        if (aclCall != null) {
+            return aclCall instanceof AclCall.SetAcl ? "SETACL" : "GETACL";
+        }
+        return (compound == null ? procedure() : compound.main.op().code()).name();
+    }
+
+    boolean isChange() {
+        return compound == null ? procedure().isChange() : compound.isChange();
+    }
+
+    /** Throws {@link XdrException} if the reference's result is malformed. */
+    void takeResult(ByteBuf encoded) {
+        if (compound != null) {
+            result = compound.onReply(encoded);
+        } else if (aclCall != null) {
+            aclResult = aclCall.decodeResult(encoded);
+            result = aclResult.status() == NfsStatus.NOTSUPP ? null : Projection.result(aclCall, aclResult);
+        } else {
+            result = procedure().decodeResult(encoded);
+        }
     }
 
     NfsResult requireResult() {
@@ -71,7 +111,8 @@ final class Exchange {
     }
 
     boolean mayHaveChangedReference() {
-        return procedure().isChange() && (succeeded() || orderUnknown || !isConclusive());
+        return isChange()
+                && (succeeded() || orderUnknown || !isConclusive() || (compound != null && compound.hasChanged()));
     }
 
     boolean isListing() {

@@ -1,13 +1,11 @@
 package org.ftnfs.tee.compare;
 
-import io.netty.buffer.ByteBuf;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.util.Base64;
 import java.util.List;
 import java.util.function.Function;
 import java.util.function.Supplier;
-import org.ftnfs.protocol.nfs.NfsResult;
 import org.ftnfs.protocol.rpc.Credentials;
 import org.ftnfs.protocol.xdr.Encodable;
 import org.ftnfs.tee.results.Json;
@@ -21,8 +19,6 @@ import org.jspecify.annotations.Nullable;
 
 /** Judges differences by the rules, and logs the calls that break them. */
 final class Findings {
-    private static final int MAX_TEXT_CHARS = 4000;
-
     final Tally tally;
 
     private final Rules rules;
@@ -36,11 +32,17 @@ final class Findings {
         this.trace = trace;
     }
 
-    void record(Exchange exchange, Supplier<String> path, @Nullable NfsResult sut, List<Difference> differences) {
-        String procedure = exchange.procedure().name();
+    /** A call and its two replies, as they are logged. */
+    record Messages(
+            Credentials caller,
+            Encodable call,
+            @Nullable Encodable reference,
+            @Nullable Encodable sut) {}
+
+    void record(String procedure, Messages messages, Supplier<String> path, List<Difference> differences) {
         record(procedure, differences, discrepancies -> {
-            Credentials caller = exchange.credentials;
-            LogEntry.Message call = message(exchange.call);
+            Credentials caller = messages.caller;
+            LogEntry.Message call = message(messages.call);
             String text = call.text() + " by uid " + Integer.toUnsignedString(caller.uid()) + ", gid "
                     + Integer.toUnsignedString(caller.gid()) + ", groups " + caller.groups();
             return new LogEntry(
@@ -49,8 +51,8 @@ final class Findings {
                     procedure,
                     path.get(),
                     new LogEntry.Message(text, call.xdr()),
-                    message(exchange.result),
-                    message(sut),
+                    message(messages.reference),
+                    message(messages.sut),
                     differences,
                     discrepancies);
         });
@@ -97,14 +99,6 @@ final class Findings {
         if (message == null) {
             return LogEntry.Message.NONE;
         }
-        String text = message.toString();
-        ByteBuf data = message.bulk();
-        if (data != null) {
-            text = text.replace(data.toString(), data.readableBytes() + " bytes");
-        }
-        if (text.length() > MAX_TEXT_CHARS) {
-            text = text.substring(0, MAX_TEXT_CHARS) + "...";
-        }
-        return new LogEntry.Message(text, Base64.getEncoder().encodeToString(message.toByteArray()));
+        return new LogEntry.Message(MessageText.of(message), Base64.getEncoder().encodeToString(message.toByteArray()));
     }
 }

@@ -10,6 +10,7 @@ import org.jspecify.annotations.Nullable;
 record Key(FileHandle handle, @Nullable Bytes name) {
     private static final Bytes DOT = Bytes.of(".");
     private static final Bytes DOT_DOT = Bytes.of("..");
+    private static final Bytes STATE = Bytes.of("/state");
 
     static Key of(FileHandle object) {
         return new Key(object, null);
@@ -17,6 +18,11 @@ record Key(FileHandle handle, @Nullable Bytes name) {
 
     static Key parentOf(FileHandle directory) {
         return new Key(directory, DOT_DOT);
+    }
+
+    /** Stands for a file's opens and locks. No entry can have its name. */
+    static Key stateOf(FileHandle file) {
+        return new Key(file, STATE);
     }
 
     boolean isName() {

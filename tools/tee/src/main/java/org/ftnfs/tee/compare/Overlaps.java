@@ -84,18 +84,16 @@ final class Overlaps {
             affected.exchange.uncertainAttributes.add(key);
             affected.exchange.orderUnknown |= other.effect.isExclusive()
                     || affected.effect.isExclusive()
+                    // A write elsewhere in the file can still move its end, and so change a read's count and eof.
+                    || (affected.effect == Dependency.Effect.READ && other.effect == Dependency.Effect.WRITE)
                     || shareData(affected.exchange.call, other.exchange.call);
         }
     }
 
     private static boolean shareData(NfsCall call, NfsCall change) {
-        if (!(change instanceof NfsCall.Write write)) {
-            return false;
-        }
-        // A write elsewhere in the file can still move its end, and so change a read's count and eof.
-        return call instanceof NfsCall.Read
-                || (call instanceof NfsCall.Write own
-                        && own.offset() < write.offset() + write.count()
-                        && write.offset() < own.offset() + own.count());
+        return change instanceof NfsCall.Write write
+                && call instanceof NfsCall.Write own
+                && own.offset() < write.offset() + write.count()
+                && write.offset() < own.offset() + own.count();
     }
 }

@@ -12,6 +12,7 @@ import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.Function;
@@ -68,9 +69,6 @@ final class Remote implements AutoCloseable {
     private volatile int transferBytes = MIN_TRANSFER_BYTES;
     private volatile boolean retired;
 
-    /** Whether the last attempt to connect succeeded, so that the next one replaces a lost connection. */
-    private volatile boolean wasConnected;
-
     /** @param readOnly makes a call that would change the server a bug */
     Remote(EventLoop loop, NfsUrl url, Duration timeout, boolean readOnly, Runnable onReconnect) {
         this.loop = loop;
@@ -79,7 +77,7 @@ final class Remote implements AutoCloseable {
         this.readOnly = readOnly;
         this.onReconnect = onReconnect;
         policy = ResendPolicy.of(timeout, RETRY_PAUSE).failingOnSilence();
-        rpc = new HardMount(Scheduler.of(loop), this::connect, new SecureRandom().nextInt());
+        rpc = newConnection();
     }
 
     NfsUrl url() {
@@ -151,6 +149,21 @@ final class Remote implements AutoCloseable {
         pending.answer.whenComplete((answer, failure) -> outstanding.decrementAndGet());
         loop.execute(pending::send);
         return pending.answer;
+    }
+
+    /** Calls another program on the NFS port. It fails only with a {@link CallFailure}. */
+    <T> CompletableFuture<T> send(Credentials credentials, Request request, Function<ByteBuf, T> decoder) {
+        CompletableFuture<T> result = new CompletableFuture<>();
+        outstanding.incrementAndGet();
+        rpc.send(rpc.nextXid(), credentials, request, decoder, policy).whenComplete((reply, failure) -> {
+            outstanding.decrementAndGet();
+            if (failure == null) {
+                result.complete(reply.result());
+            } else {
+                result.completeExceptionally(new CallFailure(this, request, failure));
+            }
+        });
+        return result;
     }
 
     /** Calls as root, and waits. */
@@ -241,6 +254,16 @@ final class Remote implements AutoCloseable {
         }
     }
 
+    ResendPolicy policy() {
+        return policy;
+    }
+
+    /** Gives a further connection, which is the caller's to close. */
+    HardMount newConnection() {
+        AtomicBoolean wasConnected = new AtomicBoolean();
+        return new HardMount(Scheduler.of(loop), () -> connect(wasConnected), new SecureRandom().nextInt());
+    }
+
     /** Sends nothing more, but lets the calls in flight finish. */
     void retire() {
         retired = true;
@@ -264,12 +287,13 @@ final class Remote implements AutoCloseable {
         return success.cast(result);
     }
 
-    private CompletableFuture<RpcClient> connect() {
-        if (wasConnected) {
+    /** @param wasConnected whether the last attempt succeeded, so that this one replaces a lost connection */
+    private CompletableFuture<RpcClient> connect(AtomicBoolean wasConnected) {
+        if (wasConnected.get()) {
             onReconnect.run();
         }
         return RpcClient.connect(loop, address, timeout, true)
-                .whenComplete((client, failure) -> wasConnected = failure == null);
+                .whenComplete((client, failure) -> wasConnected.set(failure == null));
     }
 
     private static Throwable unwrap(Throwable failure) {

@@ -7,6 +7,7 @@ import org.ftnfs.protocol.nfs.FileHandle;
 import org.ftnfs.protocol.nfs.NfsCall;
 import org.ftnfs.protocol.nfs.NfsResult;
 import org.ftnfs.protocol.nfs.Wcc;
+import org.ftnfs.tee.rules.Flags;
 import org.jspecify.annotations.Nullable;
 
 /** Compares two results of one call, field by field. A listing's entries are left to {@link Listing}. */
@@ -78,13 +79,13 @@ final class ReplyComparison {
             attributes(a.directoryAttributes(), b.directoryAttributes());
         } else if (reference instanceof NfsResult.Access a && sut instanceof NfsResult.Access b) {
             attributes(a.attributes(), b.attributes());
-            differences.exact("access", "0x" + Integer.toHexString(a.access()), "0x" + Integer.toHexString(b.access()));
+            differences.exact("access", Flags.ACCESS.text(a.access()), Flags.ACCESS.text(b.access()));
         } else if (reference instanceof NfsResult.ReadLink a && sut instanceof NfsResult.ReadLink b) {
             attributes(a.attributes(), b.attributes());
             differences.exact("data", a.target(), b.target());
         } else if (reference instanceof NfsResult.Read a && sut instanceof NfsResult.Read b) {
             attributes(a.attributes(), b.attributes());
-            data(a, b);
+            data(((NfsCall.Read) exchange.call).offset(), a, b, differences);
         } else if (reference instanceof NfsResult.Listing a && sut instanceof NfsResult.Listing b) {
             attributes(a.attributes(), b.attributes());
         } else if (reference instanceof NfsResult.Commit a && sut instanceof NfsResult.Commit b) {
@@ -113,7 +114,8 @@ final class ReplyComparison {
             differences.exact("dtpref", a.readDirPreferred(), b.readDirPreferred());
             differences.exact("maxfilesize", a.maxFileSize(), b.maxFileSize());
             differences.exact("time_delta", a.timeDelta(), b.timeDelta());
-            differences.exact("properties", a.properties(), b.properties());
+            differences.exact(
+                    "properties", Flags.PROPERTIES.text(a.properties()), Flags.PROPERTIES.text(b.properties()));
         } else if (reference instanceof NfsResult.PathConf a && sut instanceof NfsResult.PathConf b) {
             attributes(a.attributes(), b.attributes());
             differences.exact("linkmax", a.linkMax(), b.linkMax());
@@ -125,7 +127,7 @@ final class ReplyComparison {
         }
     }
 
-    private void data(NfsResult.Read reference, NfsResult.Read sut) {
+    static void data(long offset, NfsResult.Read reference, NfsResult.Read sut, Differences differences) {
         int length = Math.min(reference.data().readableBytes(), sut.data().readableBytes());
         differences.exact("count", reference.count(), sut.count());
         if (reference.count() == sut.count()) {
@@ -137,7 +139,7 @@ final class ReplyComparison {
         }
         int at = reference.data().nioBuffer(0, length).mismatch(sut.data().nioBuffer(0, length));
         if (at >= 0) {
-            String where = " at offset " + (((NfsCall.Read) exchange.call).offset() + at);
+            String where = " at offset " + (offset + at);
             int shown = Math.min(SHOWN_BYTES, length - at);
             differences.exact(
                     "data",

@@ -69,6 +69,10 @@ final class Run {
     final SyncState syncState;
     final Sequencer sequencer = new Sequencer();
     final WriteVerifiers verifiers = new WriteVerifiers();
+    final WriteVerifiers verifiers4 = new WriteVerifiers();
+    final ChangeAttributes changeAttributes;
+    final Sessions sessions;
+    final Holdings holdings;
     /** The old copies of these directories are being removed, so they must not get new ones meanwhile. */
     final Set<FileHandle> beingRemoved = new HashSet<>();
 
@@ -94,6 +98,9 @@ final class Run {
         this.root = root;
         this.queue = new WorkQueue(lock::notifyAll);
         this.syncState = new SyncState(table, queue, this::end);
+        this.changeAttributes = new ChangeAttributes(overlaps);
+        this.sessions = new Sessions(this);
+        this.holdings = new Holdings(this);
     }
 
     /** Call this with the lock held. */

@@ -9,7 +9,8 @@ import java.util.concurrent.TimeUnit;
 import org.ftnfs.protocol.nfs.FileHandle;
 import org.ftnfs.protocol.nfs.NfsCall;
 import org.ftnfs.protocol.nfs.NfsProcedure;
-import org.ftnfs.protocol.nfs.SetAttributes;
+import org.ftnfs.protocol.nfs4.CompoundCall;
+import org.ftnfs.protocol.nfs4.Nfs4;
 import org.ftnfs.protocol.nfsacl.AclCall;
 import org.ftnfs.protocol.rpc.RpcCall;
 import org.ftnfs.protocol.rpc.RpcError;
@@ -45,6 +46,7 @@ final class Traffic {
     private final BoundedMap<Long, Boolean> uninteresting = new BoundedMap<>(REMEMBERED_CALLS);
     private final BoundedMap<Long, Boolean> recentChanges = new BoundedMap<>(REMEMBERED_CALLS);
     private final Overlaps overlaps = new Overlaps();
+    private final Clients clients = new Clients();
     private long pendingBytes;
 
     Traffic(RingReader ring, Listener listener) {
@@ -54,6 +56,10 @@ final class Traffic {
 
     Overlaps overlaps() {
         return overlaps;
+    }
+
+    Clients clients() {
+        return clients;
     }
 
     boolean isCaughtUp() {
@@ -73,7 +79,9 @@ final class Traffic {
             for (; events < maxEvents && ring.position() < head; events++) {
                 RingReader.Event event = ring.next();
                 long id = ((long) event.session() << 32) | event.message().getUnsignedInt(0);
-                if (event.reply()) {
+                if (event.reply() && CopyCallback.isCall(event.message())) {
+                    onCallback(event);
+                } else if (event.reply()) {
                     onReply(id, event);
                 } else {
                     onCall(id, event);
@@ -92,7 +100,7 @@ final class Traffic {
 
     private void onCall(long id, RingReader.Event event) {
         Exchange first = pending.get(id);
-        Exchange exchange = first == null ? decode(event) : null;
+        Exchange exchange = first == null ? decode(id, event) : null;
         if (exchange == null) {
             uninteresting.put(id, true);
             if (first != null) {
@@ -106,25 +114,30 @@ final class Traffic {
         overlaps.begin(exchange);
     }
 
-    private @Nullable Exchange decode(RingReader.Event event) {
+    private @Nullable Exchange decode(long id, RingReader.Event event) {
         try {
             RpcCall header = RpcCall.decode(event.message());
+            if (header.program() == Nfs4.PROGRAM && header.version() == Nfs4.VERSION) {
+                return CompoundCall.isIn(header) ? decodeCompound(id, header, event) : null;
+            }
+            AclCall aclCall = header.program() == AclCall.PROGRAM && header.version() == AclCall.VERSION
+                    ? AclCall.decode(header.procedure(), header.arguments())
+                    : null;
             NfsProcedure procedure = NfsProcedure.of(header.procedure());
-            // An ACL is not copied, but setting one changes the mode.
-            boolean setsAcl = header.program() == AclCall.PROGRAM && header.procedure() == AclCall.SETACL;
-            if (!setsAcl
+            if (aclCall == null
                     && (header.program() != NfsProcedure.PROGRAM
                             || procedure == null
                             || procedure == NfsProcedure.NULL)) {
                 return null;
             }
-            NfsCall.OnHandle call = setsAcl
-                    ? new NfsCall.SetAttr(FileHandle.decode(header.arguments()), SetAttributes.NONE, null)
+            NfsCall.OnHandle call = aclCall != null
+                    ? Projection.call(aclCall)
                     : (NfsCall.OnHandle) requireNonNull(procedure).decodeCall(header.arguments());
             Exchange exchange = new Exchange(
                     event.session(), header.credentials(), call, Dependency.of(call, listener::resolve), event.nanos());
             exchange.bytes = event.message().capacity();
-            exchange.orderUnknown = setsAcl || (call.procedure().isChange() && isRepeat(header));
+            exchange.aclCall = aclCall;
+            exchange.orderUnknown = call.procedure().isChange() && isRepeat(header);
             return exchange;
         } catch (RpcException e) {
             if (e.error().equals(RpcError.AUTH_BADCRED)) {
@@ -136,6 +149,27 @@ final class Traffic {
         }
     }
 
+    private @Nullable Exchange decodeCompound(long id, RpcCall header, RingReader.Event event) {
+        boolean repeated = isRepeat(header);
+        CompoundCall call = CompoundCall.of(header);
+        Clients.Client client = clients.onCall(id, call, event.nanos());
+        Compound compound = client == null ? null : Compound.of(call, client, listener::resolve, clients::fileOf);
+        if (compound == null) {
+            return null;
+        }
+        // A client may spread one listing over several connections.
+        Exchange exchange = new Exchange(
+                compound.client.hashCode(),
+                header.credentials(),
+                Projection.call(compound.main),
+                compound.dependencies(listener::resolve),
+                event.nanos());
+        exchange.compound = compound;
+        exchange.bytes = event.message().capacity();
+        exchange.orderUnknown = repeated && (compound.isChange() || compound.changesState());
+        return exchange;
+    }
+
     private boolean isRepeat(RpcCall call) {
         return recentChanges.put(
                 ((long) call.xid() << 32) | Integer.toUnsignedLong(call.argumentChecksum(CHECKSUM_BYTES)), true);
@@ -144,6 +178,7 @@ final class Traffic {
     private void onReply(long id, RingReader.Event event) {
         Exchange exchange = pending.remove(id);
         if (exchange == null) {
+            clients.onReply(id, event.message());
             if (uninteresting.get(id) == null) {
                 listener.onGap("the reference answered a call that the comparer had not seen");
             }
@@ -151,12 +186,37 @@ final class Traffic {
         }
         try {
             RpcReply reply = RpcReply.decode(event.message());
-            exchange.result = reply.error() == null ? exchange.procedure().decodeResult(reply.result()) : null;
+            if (reply.error() == null) {
+                exchange.takeResult(reply.result());
+            }
         } catch (XdrException e) {
             exchange.result = null;
         }
         exchange.replyNanos = event.nanos();
-        finish(exchange, event.message().capacity());
+        if (exchange.compound != null && exchange.compound.isCopying()) {
+            pending.put(id, exchange);
+        } else {
+            finish(exchange, event.message().capacity());
+        }
+    }
+
+    /** A COPY that the reference goes on with after its reply stays in flight until the client is told of its end. */
+    private void onCallback(RingReader.Event event) {
+        FileHandle target = CopyCallback.targetOf(event.message());
+        if (target == null) {
+            return;
+        }
+        for (Map.Entry<Long, Exchange> each : pending.entrySet()) {
+            Compound compound = each.getValue().compound;
+            boolean answered = compound != null && compound.isCopying();
+            if (compound != null && compound.endCopyTo(target)) {
+                if (answered) {
+                    abandon(each.getKey());
+                }
+                return;
+            }
+        }
+        listener.onGap("the reference ended a copy that the comparer was not waiting for");
     }
 
     private void abandonOverdue(long nowNanos) {
@@ -174,7 +234,7 @@ final class Traffic {
     /** If a change is answered after all, that is a gap, because its object may have been copied too early. */
     private void abandon(long id) {
         Exchange exchange = requireNonNull(pending.remove(id));
-        if (!exchange.procedure().isChange()) {
+        if (!exchange.isChange()) {
             uninteresting.put(id, true);
         }
         finish(exchange, 0);
@@ -184,6 +244,12 @@ final class Traffic {
         pendingBytes -= exchange.bytes;
         exchange.bytes += replyBytes;
         overlaps.end(exchange);
+        if (exchange.compound != null) {
+            clients.noteLocks(exchange.compound);
+            if (exchange.compound.hidesChange()) {
+                listener.onGap("a COMPOUND may have changed a file that the comparer cannot name");
+            }
+        }
         listener.onExchange(exchange);
         for (Dependency dependency : exchange.dependencies) {
             if (dependency.effect().isChange()) {

@@ -13,10 +13,11 @@ final class WriteVerifiers {
     boolean compare(NfsResult referenceResult, NfsResult sutResult, Differences differences) {
         Long referenceNow = verifier(referenceResult);
         Long sutNow = verifier(sutResult);
-        if (referenceNow == null || sutNow == null) {
-            return false;
-        }
-        boolean changedAlone = referenceNow.equals(reference) && sutNow != sut;
+        return referenceNow != null && sutNow != null && compare(referenceNow, sutNow, differences);
+    }
+
+    boolean compare(long referenceNow, long sutNow, Differences differences) {
+        boolean changedAlone = reference != null && referenceNow == reference && sutNow != sut;
         if (changedAlone) {
             differences.add(Difference.unexplained(
                     "verf",

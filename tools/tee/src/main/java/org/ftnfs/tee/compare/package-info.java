@@ -7,6 +7,10 @@
  * DuplicatedCall} sends it and compares the two replies. Meanwhile {@code Synchronizer} copies the objects that {@code
  * SyncState} knows to differ. A call is compared only if every object and name that it depends on is synchronized, so a
  * difference between the replies is the server's and not the Tee's.
+ *
+ * <p>A call of NFSv4 takes the same path. {@code Compound} reads it as steps on objects, and {@code Projection} gives
+ * the call of NFSv3 that it is ordered as. {@code DuplicatedCompound} sends it through {@code Sessions}, with the
+ * stateids of {@code Holdings}.
  */
 @NullMarked
 package org.ftnfs.tee.compare;

@@ -4,13 +4,18 @@ import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import java.net.InetAddress;
 import java.security.SecureRandom;
+import java.util.List;
 import java.util.SplittableRandom;
 import org.ftnfs.protocol.client.Portmap;
 import org.ftnfs.protocol.nfs.NfsProcedure;
+import org.ftnfs.protocol.nfs4.CompoundReply;
+import org.ftnfs.protocol.nfs4.Nfs4;
+import org.ftnfs.protocol.nfs4.Status4;
 import org.ftnfs.protocol.rpc.RpcCall;
 import org.ftnfs.protocol.rpc.RpcError;
 import org.ftnfs.protocol.rpc.RpcException;
 import org.ftnfs.protocol.rpc.RpcReply;
+import org.ftnfs.protocol.xdr.Bytes;
 import org.ftnfs.protocol.xdr.Xdr;
 import org.ftnfs.protocol.xdr.XdrException;
 import org.ftnfs.tee.ring.RingWriter;
@@ -21,6 +26,7 @@ final class MessageRouter {
     private static final int RPC_VERSION_AT = 8;
     private static final int PROGRAM_AT = 12;
     private static final int VERSION_AT = 16;
+    private static final int PROCEDURE_AT = 20;
     private static final int MIN_CALL_BYTES = 24;
     private static final int MIN_REPLY_BYTES = 12;
 
@@ -48,6 +54,10 @@ final class MessageRouter {
         return message.readableBytes() >= MIN_CALL_BYTES && message.getInt(Integer.BYTES) == 0;
     }
 
+    static boolean isReply(ByteBuf message) {
+        return message.readableBytes() >= MIN_REPLY_BYTES && message.getInt(Integer.BYTES) == 1;
+    }
+
     static Service serviceOf(ByteBuf call) {
         return Service.of(call.getInt(PROGRAM_AT));
     }
@@ -67,7 +77,9 @@ final class MessageRouter {
         boolean wellFormed = call.getInt(RPC_VERSION_AT) == 2;
         // Changes made with another version of NFS would be hidden from the comparers.
         if (wellFormed && program == NfsProcedure.PROGRAM && call.getInt(VERSION_AT) != NfsProcedure.VERSION) {
-            return error(call.getInt(0), RpcError.programMismatch(NfsProcedure.VERSION, NfsProcedure.VERSION));
+            return call.getInt(VERSION_AT) == Nfs4.VERSION
+                    ? refuseMinorVersion(call)
+                    : error(call.getInt(0), RpcError.programMismatch(NfsProcedure.VERSION, Nfs4.VERSION));
         }
         return program == Portmap.PROGRAM ? answerPortmap(call) : null;
     }
@@ -79,7 +91,10 @@ final class MessageRouter {
         }
     }
 
-    /** Returns false if the message is too short to be a reply. */
+    /**
+     * Takes what the reference sends: a reply, or a call on the back channel of an NFSv4 session, whose xid is the
+     * reference's own and stays as it is. Returns false if the message is too short to be either.
+     */
     boolean onReply(Session session, ByteBuf reply) {
         if (reply.readableBytes() < MIN_REPLY_BYTES) {
             return false;
@@ -87,8 +102,31 @@ final class MessageRouter {
         if (session.service == Service.NFS) {
             ring.publish(true, session.id, reply);
         }
-        reply.setInt(0, reply.getInt(0) - session.xidOffset);
+        if (!isCall(reply)) {
+            reply.setInt(0, reply.getInt(0) - session.xidOffset);
+        }
         return true;
+    }
+
+    /** Gives null for NFSv4.1 and 4.2, and for a call that cannot be read, which the reference judges. */
+    private static @Nullable ByteBuf refuseMinorVersion(ByteBuf message) {
+        if (message.getInt(PROCEDURE_AT) != Nfs4.COMPOUND) {
+            return null;
+        }
+        try {
+            ByteBuf arguments = RpcCall.decode(message.duplicate()).arguments();
+            Bytes tag = Xdr.readBytes(arguments, Nfs4.MAX_OPAQUE_BYTES);
+            int minorVersion = Xdr.readInt(arguments);
+            if (minorVersion == 1 || minorVersion == 2) {
+                return null;
+            }
+            ByteBuf reply = Unpooled.buffer();
+            RpcReply.encodeSuccessHeader(reply, message.getInt(0));
+            new CompoundReply(Status4.MINOR_VERS_MISMATCH, tag, List.of()).encode(reply);
+            return reply;
+        } catch (RpcException | XdrException e) {
+            return null;
+        }
     }
 
     /** The reference's own portmapper would send the client past the relay. */

@@ -57,6 +57,12 @@ final class TcpClient {
 
     private void onCall(ByteBuf call) {
         if (!MessageRouter.isCall(call)) {
+            Upstream nfs = upstreams.get(Service.NFS);
+            if (nfs != null && nfs.connection != null && MessageRouter.isReply(call)) {
+                // The client answers a callback.
+                write(nfs.connection, call);
+                return;
+            }
             call.release();
             throw new XdrException("the message is not a call");
         }

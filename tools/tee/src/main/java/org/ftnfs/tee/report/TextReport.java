@@ -70,7 +70,7 @@ final class TextReport {
     }
 
     private void row(String procedure, String calls, String a, String b, String c, String d) {
-        line(String.format(Locale.ROOT, "%-12s%12s%12s%10s%12s%10s", procedure, calls, a, b, c, d));
+        line(String.format(Locale.ROOT, "%-16s%12s%12s%10s%12s%10s", procedure, calls, a, b, c, d));
     }
 
     /** Names are escaped before they reach the log. This keeps the terminal safe even from a log that was edited. */

@@ -5,7 +5,7 @@ import java.util.List;
 import java.util.Set;
 import java.util.TreeSet;
 
-/** Every field that a rule can name, spelled as in RFC 1813. */
+/** Every field that a rule can name, spelled as in RFC 1813, or as in RFC 8881 if NFSv3 has no such field. */
 public final class Fields {
     /** This stands for no field, but says that the server gave no reply in time, a malformed one, or an RPC error. */
     public static final String REPLY = "reply";
@@ -30,6 +30,12 @@ public final class Fields {
         all.addAll(words("tbytes fbytes abytes tfiles ffiles afiles invarsec"));
         all.addAll(words("rtmax rtpref rtmult wtmax wtpref wtmult dtpref maxfilesize time_delta properties"));
         all.addAll(words("linkmax name_max no_trunc chown_restricted case_insensitive case_preserving"));
+        all.addAll(words("obj_attributes.change obj_attributes.acl attrmask attrset supported flavors"));
+        all.addAll(words("cinfo cinfo.atomic rflags stateid.seqid stateid.other offset value names"));
+        all.addAll(words("denied.owner denied.offset denied.length denied.locktype"));
+        all.addAll(words("supported_attrs suppattr_exclcreat fh_expire_type link_support symlink_support named_attr"));
+        all.addAll(words("unique_handles lease_time rdattr_error aclsupport cansettime fs_locations homogeneous"));
+        all.addAll(words("fs_layout_type clone_blksize change_attr_type xattr_support"));
         for (String group :
                 words("obj_attributes dir_attributes symlink_attributes file_attributes entries.name_attributes")) {
             ATTRIBUTES.forEach(member -> all.add(group + "." + member));

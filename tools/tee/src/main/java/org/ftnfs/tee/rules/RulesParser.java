@@ -13,6 +13,8 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.ftnfs.protocol.nfs.NfsProcedure;
 import org.ftnfs.protocol.nfs.NfsStatus;
+import org.ftnfs.protocol.nfs4.OpCode;
+import org.ftnfs.protocol.nfs4.Status4;
 import org.ftnfs.text.Quantities;
 import org.ftnfs.text.Spelling;
 import org.tomlj.Toml;
@@ -113,9 +115,9 @@ final class RulesParser {
     private Set<String> procedures(TomlTable table) throws RulesException {
         Set<String> names = strings(table, "procedure");
         for (String name : names) {
-            if (!name.equals("MNT")
-                    && Arrays.stream(NfsProcedure.values())
-                            .noneMatch(each -> each.name().equals(name))) {
+            if (!List.of("MNT", "GETACL", "SETACL").contains(name)
+                    && !isIn(NfsProcedure.values(), name)
+                    && !isIn(OpCode.values(), name)) {
                 throw error(table, "procedure", "'" + name + "' is not a procedure, such as \"READ\"");
             }
         }
@@ -141,13 +143,25 @@ final class RulesParser {
         Set<String> values = strings(table, key);
         if (fields(table).equals(Set.of("status"))) {
             for (String value : values) {
-                if (Arrays.stream(NfsStatus.values())
-                        .noneMatch(each -> each.name().equals(value))) {
+                if (!isIn(NfsStatus.values(), value) && !isIn(Status4.values(), value)) {
                     throw error(table, key, "'" + value + "' is not a status, such as \"NOENT\"");
                 }
             }
         }
-        return values;
+        Set<String> spellings = new HashSet<>(values);
+        // A rule may give these two fields as numbers.
+        for (String value : values) {
+            if (fields(table).contains("access") && value.matches("0x[0-9a-f]{1,7}")) {
+                spellings.add(Flags.ACCESS.text(Integer.decode(value)));
+            } else if (fields(table).contains("properties") && value.matches("[0-9]{1,9}")) {
+                spellings.add(Flags.PROPERTIES.text(Integer.parseInt(value)));
+            }
+        }
+        return spellings;
+    }
+
+    private static boolean isIn(Enum<?>[] constants, String name) {
+        return Arrays.stream(constants).anyMatch(each -> each.name().equals(name));
     }
 
     private Set<String> strings(TomlTable table, String key) throws RulesException {

@@ -69,6 +69,28 @@ class RulesTest {
     }
 
     @Test
+    void aRuleMayNameOperationsOfVersion4AndGiveFlagsByNameOrNumber() throws Exception {
+        Rules rules = read("""
+                [[rule]]
+                procedure = "OPEN"
+                field = "status"
+                sut = "SHARE_DENIED"
+                compare = "ignore"
+                [[rule]]
+                field = "access"
+                reference = "0x5"
+                sut = "READ"
+                compare = "ignore"
+                """);
+        assertThat(rules.isDiscrepancy("OPEN", Difference.unexplained("status", "OK", "SHARE_DENIED")))
+                .isFalse();
+        assertThat(rules.isDiscrepancy("ACCESS", Difference.unexplained("access", "READ|MODIFY", "READ")))
+                .isFalse();
+        assertThat(rules.isDiscrepancy("ACCESS", Difference.unexplained("access", "READ|EXTEND", "READ")))
+                .isTrue();
+    }
+
+    @Test
     void refusesANewerVersion() {
         assertThatThrownBy(() -> read("version = 2")).hasMessageContaining(":1: this release reads only version 1");
     }
