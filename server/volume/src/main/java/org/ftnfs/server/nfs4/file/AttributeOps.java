@@ -51,10 +51,9 @@ final class AttributeOps {
         Nfs4Exception.require((wanted & ~(OF_DIRECTORIES | OF_FILES | xattrBits)) == 0, Status4.INVAL);
         FileSystem.Rights rights = file == null ? IN_PSEUDO_DIRECTORY : file.rights();
         int supported = wanted & ((file == null || file.file().isDirectory() ? OF_DIRECTORIES : OF_FILES) | xattrBits);
-        int granted = (rights.read() ? Access.READ | Access.XATTR_READ : 0)
+        int granted = (rights.read() ? Access.READ | Access.XATTR_READ | Access.XATTR_LIST : 0)
                 | (rights.write() ? WRITING | Access.DELETE | Access.XATTR_WRITE : 0)
-                | (rights.execute() ? Access.LOOKUP | Access.EXECUTE : 0)
-                | Access.XATTR_LIST;
+                | (rights.execute() ? Access.LOOKUP | Access.EXECUTE : 0);
         return new AttributeResult.Access(supported, supported & granted);
     }
 

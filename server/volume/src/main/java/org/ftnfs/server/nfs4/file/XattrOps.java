@@ -32,6 +32,8 @@ final class XattrOps {
             // The top of a snapshot may be closed to a user whom its mode admits.
             Nfs4Exception.require(file == null || !file.isBarred(), Status4.ACCESS);
             if (op instanceof XattrOp.ListXattrs list) {
+                // A local file system shows the names to anyone, but Linux's server does not.
+                Nfs4Exception.require(file == null || file.rights().read(), Status4.ACCESS);
                 return list(file == null ? List.of() : Xattrs.names(file.tx(), file.file()), list, room);
             }
             file = Cursor.fileAt(at.place(), Status4.NOXATTR);

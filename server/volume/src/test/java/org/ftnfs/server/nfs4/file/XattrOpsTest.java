@@ -43,6 +43,19 @@ class XattrOpsTest extends FilesFixture {
     }
 
     @Test
+    void aListNeedsTheRightToRead() {
+        Op file = file("f", new byte[0]);
+        client.ok(file, set(Mode.CREATE, "a", 1), chmod(0622));
+        client.user = ANN;
+
+        assertThat(client.status(file, new XattrOp.ListXattrs(0, 100))).isEqualTo(Status4.ACCESS);
+        assertThat(client.ok(file, new Access(BITS))
+                        .last(AttributeResult.Access.class)
+                        .granted())
+                .isEqualTo(Access.XATTR_WRITE);
+    }
+
+    @Test
     void eachRefusalHasItsStatus() {
         Op file = file("f", new byte[0]);
         assertThat(client.status(file, set(Mode.REPLACE, "a", 1))).isEqualTo(Status4.NOXATTR);
