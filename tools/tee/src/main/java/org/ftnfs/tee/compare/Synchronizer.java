@@ -9,6 +9,7 @@ import org.ftnfs.protocol.nfs.FileHandle;
 import org.ftnfs.protocol.nfs.NfsCall;
 import org.ftnfs.protocol.nfs.NfsResult;
 import org.ftnfs.protocol.nfs.NfsStatus;
+import org.ftnfs.protocol.rpc.RpcException;
 import org.ftnfs.protocol.xdr.Bytes;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -148,8 +149,16 @@ final class Synchronizer {
         if (!run.prioritized) {
             return;
         }
-        NfsResult found = run.reference.call(
-                new NfsCall.Lookup(object, Key.parentOf(object).requireName()));
+        NfsResult found;
+        try {
+            found = run.reference.call(new NfsCall.Lookup(object, Key.parentOf(object).requireName()));
+        } catch (CallFailure e) {
+            // The handle may be one of an export, or a pseudo directory, that the reference has only for NFSv4.
+            if (!(e.getCause() instanceof RpcException)) {
+                throw e;
+            }
+            found = null;
+        }
         synchronized (run.lock) {
             run.queue.setParent(object, found instanceof NfsResult.Lookup parent ? parent.handle() : object);
             FileHandle unplaced = run.queue.noteUse(object, System.nanoTime(), run.syncState::parentOf);

@@ -2,6 +2,7 @@ package org.ftnfs.tee.compare;
 
 import java.io.IOException;
 import java.time.Duration;
+import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
 import java.util.OptionalLong;
@@ -52,6 +53,7 @@ final class Version4Access {
     private final Nfs4Session session;
     private Support xattrSupport = Support.PRESENT;
     private boolean mayHaveAcls = true;
+    private Handles form = new Handles(0);
     private volatile boolean canSeek;
 
     private Version4Access(Remote remote) {
@@ -155,8 +157,12 @@ final class Version4Access {
     private void probe(FileHandle root) {
         Bitmap wanted = Bitmap.of(Attribute.ACLSUPPORT, Attribute.FILEID, Attribute.XATTR_SUPPORT);
         try {
-            CompoundReply reply =
-                    session.call(Credentials.ROOT, new HandleOp.PutFh(root), new AttributeOp.GetAttr(wanted));
+            Iterator<Handles> forms = Handles.candidates(root).iterator();
+            CompoundReply reply;
+            do {
+                form = forms.next();
+                reply = session.call(Credentials.ROOT, new HandleOp.PutFh(form.toVersion4(root)), new AttributeOp.GetAttr(wanted));
+            } while (reply.status() != Status4.OK && forms.hasNext());
             Fattr told = reply.status() == Status4.OK
                     ? reply.last(AttributeResult.GetAttr.class).attributes()
                     : Fattr.EMPTY;
@@ -185,7 +191,7 @@ final class Version4Access {
 
     private CompoundReply send(FileHandle object, Op op) throws CallFailure {
         try {
-            return session.call(Credentials.ROOT, new HandleOp.PutFh(object), op);
+            return session.call(Credentials.ROOT, new HandleOp.PutFh(form.toVersion4(object)), op);
         } catch (IOException e) {
             throw new CallFailure(remote, CompoundCall.of(MINOR_VERSION, List.of(op)), e);
         }
