@@ -28,7 +28,8 @@ final class StateCases {
     private static final int READ = StateOp.Open.READ;
     private static final int WRITE = StateOp.Open.WRITE;
     private static final int BOTH = StateOp.Open.BOTH;
-    private static final int BLOCK = 64 << 10;
+    /** Four blocks must fit one call, and knfsd takes only small ones when it has little memory. */
+    private static final int BLOCK = 8 << 10;
 
     private final Files4 one;
     private final Files4 other;

@@ -64,7 +64,10 @@ record Tee(Lab lab, Daemon relay, Path state, NfsUrl url) {
 
     static Nfs4Session connect(Lab lab, InetSocketAddress server, NfsVersion version) {
         HardMount connection = lab.closing(HardMount.overTcp(server, ConnectOptions.of(Wait.PATIENCE)));
-        return Nfs4Session.over(connection, ResendPolicy.of(Wait.PATIENCE, Duration.ofMillis(20)), SessionOptions.of(version, "test", Wait.PATIENCE));
+        return Nfs4Session.over(
+                connection,
+                ResendPolicy.of(Wait.PATIENCE, Duration.ofMillis(20)),
+                SessionOptions.of(version, "test", Wait.PATIENCE));
     }
 
     Outcome report(Object... flags) {

@@ -123,8 +123,11 @@ final class CompoundComparison {
             differences.loose(
                     "committed", a.committed(), b.committed(), b.committed().compareTo(write.stability()) >= 0);
         } else if (reference instanceof DataResult.Seek a && sut instanceof DataResult.Seek b) {
-            differences.exact("offset", a.offset(), b.offset());
-            if (a.offset() == b.offset()) {
+            // The offset means nothing if neither server has found data.
+            boolean noData = ((DataOp.Seek) op).what() == DataOp.Seek.DATA && a.atEnd() && b.atEnd();
+            if (a.offset() != b.offset() && !noData) {
+                differences.exact("offset", a.offset(), b.offset());
+            } else {
                 differences.exact("eof", a.atEnd(), b.atEnd());
             }
         } else if (reference instanceof DataResult.Copy a && sut instanceof DataResult.Copy b) {

@@ -151,7 +151,8 @@ final class Synchronizer {
         }
         NfsResult found;
         try {
-            found = run.reference.call(new NfsCall.Lookup(object, Key.parentOf(object).requireName()));
+            found = run.reference.call(
+                    new NfsCall.Lookup(object, Key.parentOf(object).requireName()));
         } catch (CallFailure e) {
             // The handle may be one of an export, or a pseudo directory, that the reference has only for NFSv4.
             if (!(e.getCause() instanceof RpcException)) {

@@ -161,7 +161,8 @@ final class Version4Access {
             CompoundReply reply;
             do {
                 form = forms.next();
-                reply = session.call(Credentials.ROOT, new HandleOp.PutFh(form.toVersion4(root)), new AttributeOp.GetAttr(wanted));
+                reply = session.call(
+                        Credentials.ROOT, new HandleOp.PutFh(form.toVersion4(root)), new AttributeOp.GetAttr(wanted));
             } while (reply.status() != Status4.OK && forms.hasNext());
             Fattr told = reply.status() == Status4.OK
                     ? reply.last(AttributeResult.GetAttr.class).attributes()
