@@ -16,7 +16,8 @@ archives() {
 }
 
 mail() {
-  printf '%s\n' "set location $PWD" "set number $((60 / scale))" "set transactions $((150 / scale))" run quit | postmark >/tmp/postmark 2>&1
+  printf '%s\n' "set location $PWD" "set number $((60 / scale))" "set transactions $((150 / scale))" run quit |
+    postmark >/tmp/postmark 2>&1
   refused grep -i error /tmp/postmark
 }
 
