@@ -209,6 +209,9 @@ class RelayTest {
             assertThat(relayed.getLength()).isEqualTo(bytes.length);
             assertThat(xids).hasSize(1).doesNotContain(7);
 
+            // The echo must claim to be a reply, or it would pass as a callback.
+            ByteBuffer.wrap(relayed.getData()).putInt(Integer.BYTES, 1);
+            ByteBuffer.wrap(bytes).putInt(Integer.BYTES, 1);
             reference.send(relayed);
             DatagramPacket reply = new DatagramPacket(new byte[bytes.length], bytes.length);
             client.receive(reply);
