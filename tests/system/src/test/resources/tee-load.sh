@@ -82,8 +82,8 @@ version4() {
   nfs4_getfacl -R . ../../1/version4 >/dev/null 2>&1 || true
   fallocate -l 1M grown
   fallocate --punch-hole -o 65536 -l 131072 file
-  # The kernel makes each of these a COPY. The second is large enough for knfsd to finish it after its reply.
   cp file copy
+  # This is large enough for knfsd to finish the COPY after its reply.
   cp /tmp/random large && cp large large-copy
   cmp large-copy /tmp/random
   flock file sh -c '! flock -n file true && ! flock -n -s file true && cat file >/dev/null'

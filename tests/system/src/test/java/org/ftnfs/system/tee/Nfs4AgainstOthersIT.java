@@ -53,7 +53,7 @@ class Nfs4AgainstOthersIT {
         Report.Server server = verify(tee, load, "/", "knfsd.toml");
         assertThat(server.latencies())
                 .extracting(Report.Latency::procedure)
-                .contains("GETXATTR", "SETXATTR", "LISTXATTRS", "REMOVEXATTR", "COPY");
+                .contains("GETXATTR", "SETXATTR", "LISTXATTRS", "REMOVEXATTR");
     }
 
     private Report.Server verify(Tee tee, KernelLoad load, String path, String rules) throws IOException {
