@@ -26,7 +26,7 @@ import org.ftnfs.tee.migrate.MigrationStatus.Stage;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
-/** Moves a tree from knfsd to a pair while Linux clients write to it, and then from the pair to knfsd. */
+/** Moves a tree from knfsd to a pair while clients of NFSv3 and 4.2 write to it, and then from the pair to knfsd. */
 @Privileged
 class MigrationIT {
     private static final NfsUrl WAY_OUT = NfsUrl.parse("nfs://10.77.0.2/tmp/back");
@@ -53,6 +53,7 @@ class MigrationIT {
 
         String original = guest.describe("/tmp/export");
         assertThat(original).contains("user:1002:rwx", "default:group:2002", "user.colour", "huge is sparse", "bypass");
+        assertThat(original).contains("user.round", "punched");
         assertThat(guest.describe(ftnfs)).isEqualTo(original);
         out.await(Stage.READY);
         assertThat(out.run("cutover", "--now").succeeded()).contains("Safe to cut over");
@@ -64,6 +65,7 @@ class MigrationIT {
     private void moveIn(MigrationGuest guest, Pair pair, Migrator in) throws IOException {
         in.copy().start();
         guest.startClient("3", in.relayUrl());
+        guest.startClient("4.2", in.relayUrl());
         in.await(Stage.READY);
 
         in.copy().freeze();
