@@ -103,10 +103,11 @@ public final class Mount implements AutoCloseable {
 
     public Caller as(Credential user) {
         Caller caller = call -> call(user, call);
-        if (sessions != null) {
-            return caller;
+        if (!strict) {
+            return PageSizes.forgiving(caller);
         }
-        return strict ? PageSizes.enforcing(caller) : PageSizes.forgiving(caller);
+        // The sessions measure their own pages.
+        return sessions != null ? caller : PageSizes.enforcing(caller);
     }
 
     private NfsResult call(Credential user, NfsCall call) {
