@@ -46,13 +46,16 @@ public final class Logging extends ContextAwareBase implements Configurator {
     }
 
     /**
-     * Drops Netty's warning of an overflow of io_uring's completion queue. It comes again and again in a burst of
-     * thousands of clients, although the kernel keeps what did not fit.
+     * Drops two warnings of Netty. That of an overflow of io_uring's completion queue comes again and again in a burst
+     * of thousands of clients, although the kernel keeps what did not fit. The other tells of a connection that came
+     * while the node was stopping.
      */
     private static final class HarmlessWarnings extends Filter<ILoggingEvent> {
         @Override
         public FilterReply decide(ILoggingEvent event) {
-            return String.valueOf(event.getMessage()).startsWith("CompletionQueue overflow detected")
+            String message = String.valueOf(event.getMessage());
+            return message.startsWith("CompletionQueue overflow detected")
+                            || message.startsWith("Failed to register an accepted channel")
                     ? FilterReply.DENY
                     : FilterReply.NEUTRAL;
         }
