@@ -203,7 +203,10 @@ final class MoveRequest {
         }
         // A failed move may have left an equal record here, but with a nonce that this disk never took.
         boolean listsThisDisk = own == null || own.nonce() == machine.listingFile.nonce();
-        return listsThisDisk && found.epoch() == epoch && next.primary().equals(found.primary()) && found.backup() != null
+        return listsThisDisk
+                        && found.epoch() == epoch
+                        && next.primary().equals(found.primary())
+                        && found.backup() != null
                 ? "the new arbiter holds the present record, so it is the present arbiter or a copy of it; "
                         + "for a new name, change --arbiter and restart one node after the other"
                 : null;

@@ -207,8 +207,7 @@ class MigrationTest {
 
         relay.close();
         try (FakeServer other = new FakeServer(3)) {
-            relay = GatedRelay.start(
-                    new Relay.Options(address, other.url(), rig.state, RingWriter.MIN_BYTES, 0, 0));
+            relay = GatedRelay.start(new Relay.Options(address, other.url(), rig.state, RingWriter.MIN_BYTES, 0, 0));
             assertThatThrownBy(migration::awaitStop).hasMessageContaining("not the tree that this migration began");
         }
         assertThat(rig.sut.files.snapshot()).isEqualTo(rig.reference.files.snapshot());
@@ -229,7 +228,8 @@ class MigrationTest {
     private void startMigration() throws IOException {
         NfsUrl to = rig.sut.url();
         migration = Migration.start(new Migration.Options(
-                new Comparer.Options(rig.state, to, rig.rules, rig.overwrite, false, 1 << 22, 10_000, Rig.PATIENCE, true),
+                new Comparer.Options(
+                        rig.state, to, rig.rules, rig.overwrite, false, 1 << 22, 10_000, Rig.PATIENCE, true),
                 EnumSet.allOf(Aspect.class),
                 TICK));
     }

@@ -74,7 +74,8 @@ final class TargetGuard {
         }
         Claim claim = new Claim(Json.VERSION, sutRoot.handle.toString());
         if (Json.read(directory.resolve(FILE), Claim.class).equals(Optional.of(claim))) {
-            foreign = Json.read(directory.resolve(OVERWRITTEN_FILE), Claim.class).equals(Optional.of(claim));
+            foreign =
+                    Json.read(directory.resolve(OVERWRITTEN_FILE), Claim.class).equals(Optional.of(claim));
             return;
         }
         foreign = true;
