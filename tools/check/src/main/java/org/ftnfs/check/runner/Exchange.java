@@ -77,7 +77,7 @@ final class Exchange {
     private void setattr() {
         NfsTime ctime = null;
         if (command.has(Option.GUARD)) {
-            ctime = node.isAlive()
+            ctime = node.isAlive() || command.usesOpen()
                     ? runner.tester().attributes(checker.handle(node)).ctime()
                     : new NfsTime(1, 0);
         }
