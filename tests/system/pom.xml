@@ -12,7 +12,6 @@
   <description>Tests of the packaged product, run as real processes.</description>
 
   <properties>
-    <quick.start>true</quick.start>
     <system.forks>1</system.forks>
     <!-- The tests' JVM makes load and takes figures, so it keeps the optimizing compiler. -->
     <argLine/>
@@ -112,7 +111,6 @@
               <jvm>${project.basedir}/tools/isolated/bin/java</jvm>
               <environmentVariables>
                 <FTNFS_TESTS_JAVA_HOME>${java.home}</FTNFS_TESTS_JAVA_HOME>
-                <FTNFS_TESTS_QUICK_START>${quick.start}</FTNFS_TESTS_QUICK_START>
               </environmentVariables>
             </configuration>
           </plugin>
