@@ -31,7 +31,8 @@ public sealed interface AclCall extends Request {
 
     default AclResult decodeResult(ByteBuf in) {
         NfsStatus status = NfsStatus.decode(in);
-        Attributes attributes = Attributes.decodeOptional(in);
+        // NFS-Ganesha ends a failure after its status.
+        Attributes attributes = status == NfsStatus.OK || in.isReadable() ? Attributes.decodeOptional(in) : null;
         boolean hasLists = status == NfsStatus.OK && procedureNumber() == GETACL;
         return new AclResult(status, attributes, hasLists ? AclLists.decode(in) : null);
     }
