@@ -21,6 +21,15 @@ public interface Disk extends Closeable {
     interface Output extends Closeable {
         void write(long offset, ByteBuffer... buffers) throws IOException;
 
+        /**
+         * Takes bytes that overlap no other started write, and may return before they are in the file. The buffers are
+         * free at once. A failure may show only in a later call, and at the latest in {@link #sync}.
+         */
+        @API(status = API.Status.INTERNAL)
+        default void startWrite(long offset, ByteBuffer... buffers) throws IOException {
+            write(offset, buffers);
+        }
+
         /** Makes the bytes and the file's name durable. */
         void sync() throws IOException;
     }

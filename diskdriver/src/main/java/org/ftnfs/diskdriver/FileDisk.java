@@ -1,7 +1,6 @@
 package org.ftnfs.diskdriver;
 
 import static java.nio.file.StandardOpenOption.CREATE;
-import static java.nio.file.StandardOpenOption.CREATE_NEW;
 import static java.nio.file.StandardOpenOption.READ;
 import static java.nio.file.StandardOpenOption.TRUNCATE_EXISTING;
 import static java.nio.file.StandardOpenOption.WRITE;
@@ -18,7 +17,6 @@ import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
 import java.nio.file.attribute.PosixFilePermissions;
-import java.util.Arrays;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Locale;
@@ -53,7 +51,7 @@ public final class FileDisk implements Disk {
     private volatile ObjLongConsumer<Area> writeObserver = (area, bytes) -> {};
     private final IoWatch watch = new IoWatch();
     private final Map<String, FileChannel> updatedNotes = new ConcurrentHashMap<>();
-    private final Map<Area, DirectWriter> directWriters = new ConcurrentHashMap<>();
+    private final Map<Area, FileOutput.Directory> outputs = new ConcurrentHashMap<>();
 
     FileDisk(Path root, Mode mode, Closeable lock) throws IOException {
         this.root = root;
@@ -82,7 +80,7 @@ public final class FileDisk implements Disk {
         return watch.check();
     }
 
-    /** The observer is told the size of each write to a segment or the journal, on the thread that made it. */
+    /** The observer is told the size of each write to a segment or the journal, on the thread that started it. */
     public void observeWrites(ObjLongConsumer<Area> observer) {
         writeObserver = observer;
     }
@@ -90,8 +88,10 @@ public final class FileDisk implements Disk {
     @Override
     public Output create(Area area, long number) throws IOException {
         Path file = pathOf(area, number);
-        return watch.call(() ->
-                new FileOutput(area, FileChannel.open(file, CREATE_NEW, WRITE), DirectIo.open(file, fileStore, WRITE)));
+        FileOutput.Directory directory = outputs.computeIfAbsent(
+                area,
+                unused -> new FileOutput.Directory(directoryOf(area), bytes -> writeObserver.accept(area, bytes)));
+        return watch.call(() -> new FileOutput(directory, file, fileStore, watch));
     }
 
     @Override
@@ -286,7 +286,7 @@ public final class FileDisk implements Disk {
         }
     }
 
-    private static void writeFully(FileChannel channel, ByteBuffer... buffers) throws IOException {
+    static void writeFully(FileChannel channel, ByteBuffer... buffers) throws IOException {
         int first = 0;
         while (first < buffers.length) {
             if (buffers[first].hasRemaining()) {
@@ -303,48 +303,5 @@ public final class FileDisk implements Disk {
 
     private Path pathOf(Area area, long number) {
         return directoryOf(area).resolve(HexFormat.of().toHexDigits(number));
-    }
-
-    private final class FileOutput implements Output {
-        private final Area area;
-        private final FileChannel channel;
-        private final @Nullable FileChannel direct;
-        private boolean nameSynced;
-
-        FileOutput(Area area, FileChannel channel, @Nullable FileChannel direct) {
-            this.area = area;
-            this.channel = channel;
-            this.direct = direct;
-        }
-
-        @Override
-        public void write(long offset, ByteBuffer... buffers) throws IOException {
-            long bytes = Arrays.stream(buffers).mapToLong(ByteBuffer::remaining).sum();
-            if (direct != null && DirectIo.isAligned(offset, bytes)) {
-                DirectWriter writer = directWriters.computeIfAbsent(
-                        area, unused -> new DirectWriter(count -> writeObserver.accept(area, count)));
-                watch.run(() -> writer.write(direct, offset, buffers));
-            } else {
-                watch.run(() -> writeFully(channel.position(offset), buffers));
-                writeObserver.accept(area, bytes);
-            }
-        }
-
-        @Override
-        public void sync() throws IOException {
-            watch.run(() -> channel.force(false));
-            if (!nameSynced) {
-                watch.run(() -> syncDirectory(directoryOf(area)));
-                nameSynced = true;
-            }
-        }
-
-        @Override
-        public void close() throws IOException {
-            channel.close();
-            if (direct != null) {
-                direct.close();
-            }
-        }
     }
 }

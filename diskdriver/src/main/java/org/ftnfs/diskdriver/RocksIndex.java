@@ -151,14 +151,7 @@ final class RocksIndex implements AutoCloseable {
         if (loss != null) {
             throw new IOException(loss);
         }
-        try (WriteBatch batch = new WriteBatch()) {
-            for (IndexBatch.Change change : changes.changes()) {
-                switch (change.kind()) {
-                    case PUT -> batch.put(change.key(), change.operand());
-                    case DELETE -> batch.delete(change.key());
-                    case DELETE_RANGE -> batch.deleteRange(change.key(), change.operand());
-                }
-            }
+        try (WriteBatch batch = EncodedBatch.of(changes)) {
             chain = chain == null ? new CommitChain(db) : chain;
             chain.extend(batch, db.getLatestSequenceNumber());
             db.write(synced, batch);

@@ -118,6 +118,29 @@ class DiskTest {
 
     @ParameterizedTest
     @ValueSource(booleans = {true, false})
+    void startedWritesAreInTheirFileAfterItsSync(boolean real) throws Exception {
+        byte[] content = new byte[(5 << 20) + 10];
+        new SplittableRandom(1).nextBytes(content);
+        try (Disk disk = open(real);
+                Disk.Output first = disk.create(Area.SEGMENTS, 1);
+                Disk.Output second = disk.create(Area.SEGMENTS, 2)) {
+            first.startWrite(0, ByteBuffer.wrap(content, 0, 5 << 20));
+            second.startWrite(0, ByteBuffer.wrap(content, 0, 5 << 20));
+            first.startWrite(5 << 20, ByteBuffer.wrap(content, 5 << 20, 10));
+            second.startWrite(5 << 20, ByteBuffer.wrap(content, 5 << 20, 10));
+            first.sync();
+            second.sync();
+
+            for (long number = 1; number <= 2; number++) {
+                ByteBuffer read = ByteBuffer.allocate(content.length);
+                disk.read(Area.SEGMENTS, number, 0, read);
+                assertThat(Arrays.mismatch(read.array(), content)).isEqualTo(-1);
+            }
+        }
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {true, false})
     void aNoteIsReplacedOrUpdatedAndOutlastsTheProcess(boolean real) throws Exception {
         Disk first = open(real);
         assertThat(first.readNote("one")).isNull();

@@ -1,7 +1,6 @@
 package org.ftnfs.containerfs.store.image;
 
 import java.io.IOException;
-import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
@@ -210,8 +209,7 @@ public final class DiskImage {
             for (int slot = 0; slot < ObjectId.SLOTS; slot++) {
                 Page page = object.pages()[slot];
                 if (page != null) {
-                    ByteBuffer bytes = page.view();
-                    pieces.add(new Packer.Piece(slot, bytes, Extent.checksumOf(bytes), position));
+                    pieces.add(Packer.Piece.ofNewPage(slot, page.view(), position));
                 } else if (ObjectId.has(object.lostSlots(), slot)) {
                     extent.setPlace(slot, Extent.Place.lost(position));
                 }

@@ -21,7 +21,19 @@ final class Packer {
     private static final ByteBuffer ZEROS = ByteBuffer.allocateDirect(ObjectId.BYTES);
 
     /** A page to be written. Its place is entered in the extent. */
-    record Piece(int slot, ByteBuffer bytes, int checksum, Position writtenAt) {}
+    record Piece(int slot, ByteBuffer bytes, long checksum, Position writtenAt) {
+        private static final long NO_CHECKSUM = Long.MIN_VALUE;
+
+        /** A new page gets its checksum only as it is packed, so that it is fetched from memory once. */
+        static Piece ofNewPage(int slot, ByteBuffer bytes, Position writtenAt) {
+            return new Piece(slot, bytes, NO_CHECKSUM, writtenAt);
+        }
+
+        Extent.Place placeAt(long segment, int offset) {
+            int known = checksum == NO_CHECKSUM ? Extent.checksumOf(bytes) : (int) checksum;
+            return new Extent.Place(segment, offset, bytes.remaining(), known, writtenAt);
+        }
+    }
 
     /** Hears of each object just before its pages are appended to the segment. */
     interface Listener {
@@ -84,8 +96,7 @@ final class Packer {
                 owners.add(object.id());
             }
             int offset = SegmentRow.HEADER_BYTES + container * ObjectId.BYTES + usedBytes;
-            Extent.Place place = new Extent.Place(segment, offset, length, piece.checksum(), piece.writtenAt());
-            object.extent().setPlace(piece.slot(), place);
+            object.extent().setPlace(piece.slot(), piece.placeAt(segment, offset));
             segments.append(piece.bytes());
             if (footprint > length) {
                 segments.append(ZEROS.slice(0, footprint - length));

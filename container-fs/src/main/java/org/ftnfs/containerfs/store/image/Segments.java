@@ -30,6 +30,12 @@ final class Segments {
     /** One step is short, because a takeover's checkpoint may be waiting behind it. */
     private static final int UNLINKS_PER_STEP = 16;
 
+    /** Pages go to the disk in portions that are still in the processor's cache after their checksums. */
+    private static final int CONTAINERS_PER_WRITE = 4;
+
+    /** This bounds the open files. */
+    private static final int MAX_UNSYNCED_SEGMENTS = 32;
+
     static final class Segment {
         final long number;
         int containers;
@@ -59,6 +65,9 @@ final class Segments {
     private final List<ByteBuffer> unwritten = new ArrayList<>();
     private final List<Long> unlinkable = new ArrayList<>();
 
+    /** These segments are full. They are synced together with the tail, so that the disk never idles in between. */
+    private final List<Disk.Output> unsynced = new ArrayList<>();
+
     /** The credit rises with each new segment, so that deleting keeps up with writing. */
     private int unlinkCredit = UNLINKS_PER_STEP;
 
@@ -67,6 +76,7 @@ final class Segments {
     /** This is the segment that was the tail when the last checkpoint began, or zero. */
     private long continued;
 
+    private boolean tailIsUnsynced;
     private long unwrittenOffset;
     private long nextNumber = 1;
     private long liveBytes;
@@ -128,7 +138,12 @@ final class Segments {
     /** Adds a container to the last segment, which it gives. The caller then appends exactly 64 KiB. */
     Segment addContainer() throws IOException {
         if (tail != null && tail.segment().containers == containersPerSegment) {
-            closeTail();
+            endTail();
+        } else if (tail != null && tail.segment().containers % CONTAINERS_PER_WRITE == 0) {
+            startWrite();
+        }
+        if (unsynced.size() == MAX_UNSYNCED_SEGMENTS) {
+            sync();
         }
         if (tail == null) {
             Segment segment = new Segment(nextNumber++);
@@ -165,21 +180,48 @@ final class Segments {
         }
     }
 
+    /** Makes all containers durable. */
     void sync() throws IOException {
-        if (tail != null && !unwritten.isEmpty()) {
-            long bytes = unwritten.stream().mapToLong(ByteBuffer::remaining).sum();
-            tail.output().write(unwrittenOffset, unwritten.toArray(ByteBuffer[]::new));
+        startWrite();
+        while (!unsynced.isEmpty()) {
+            try (Disk.Output output = unsynced.remove(0)) {
+                output.sync();
+            }
+        }
+        if (tail != null && tailIsUnsynced) {
             tail.output().sync();
-            unwritten.clear();
-            unwrittenOffset += bytes;
+            tailIsUnsynced = false;
         }
     }
 
     void closeTail() throws IOException {
+        endTail();
+        sync();
+    }
+
+    private void startWrite() throws IOException {
+        if (tail != null && !unwritten.isEmpty()) {
+            long offset = unwrittenOffset;
+            ByteBuffer[] buffers = unwritten.toArray(ByteBuffer[]::new);
+            unwritten.clear();
+            for (ByteBuffer buffer : buffers) {
+                unwrittenOffset += buffer.remaining();
+            }
+            tailIsUnsynced = true;
+            tail.output().startWrite(offset, buffers);
+        }
+    }
+
+    private void endTail() throws IOException {
         if (tail != null) {
-            sync();
-            tail.output().close();
+            startWrite();
+            if (tailIsUnsynced) {
+                unsynced.add(tail.output());
+            } else {
+                tail.output().close();
+            }
             changed.add(tail.segment().number);
+            tailIsUnsynced = false;
             tail = null;
         }
     }
