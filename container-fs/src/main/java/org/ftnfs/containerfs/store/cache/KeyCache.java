@@ -39,6 +39,10 @@ final class KeyCache {
     private final Map<Key.Type, Map<Key, byte[]>> resident = new EnumMap<>(Key.Type.class);
     private final Map<Key.Type, List<RowObserver>> observers = new EnumMap<>(Key.Type.class);
     private @Nullable BiConsumer<Key.Type, Key> residentWatcher;
+
+    /** The rows of the last checkpoint are kept as they are, since what was written lately is soon read. */
+    private Map<Key, byte[]> retired = Map.of();
+
     private long residentChanges;
     private long usedBytes;
     private long passingBytes;
@@ -133,7 +137,13 @@ final class KeyCache {
         }
     }
 
+    /** Takes the generation that the disk has just got. Every later change is in a generation that is still held. */
+    void retire(Generation written) {
+        retired = written.keys;
+    }
+
     void clear() {
+        retired = Map.of();
         recent.clear();
         passing.clear();
         passingBytes = 0;
@@ -160,6 +170,13 @@ final class KeyCache {
         }
         value = Objects.equals(key, lastAbsent) ? Effects.DELETED : generations.valueOf(key);
         if (value != null) {
+            return value;
+        }
+        value = retired.get(key);
+        if (value != null) {
+            if (value.length > 0) {
+                remember(key, value);
+            }
             return value;
         }
         Disk.Peek peek = disk.peek(key.bytes());

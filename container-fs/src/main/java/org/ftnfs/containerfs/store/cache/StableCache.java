@@ -259,9 +259,10 @@ public final class StableCache {
     /** Drops the frozen generation. The disk must hold it, and the reads that began before that must have ended. */
     public void retire() {
         pages.retire(generations.frozen);
+        keys.retire(generations.frozen);
+        ranges.retire(generations.frozen);
         generations.frozen = new Generation();
         maps.clear();
-        ranges.clear();
         walks.dropIdle();
     }
 
