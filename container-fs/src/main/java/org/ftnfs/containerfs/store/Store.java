@@ -373,7 +373,7 @@ public final class Store {
         if (waiting != null) {
             waiting.loaded();
         }
-        checkpointer.poll();
+        checkpointer.tick();
     }
 
     public long checkpointedSequence() {

@@ -18,6 +18,8 @@ class DrainTest extends SteppedStore {
     void whatIsHeldShrinksUnderAWriterThatTakesAllTheRoom() throws IOException {
         open(16);
         writeWhileThereIsRoom();
+        nowNanos += SECOND / 2;
+        writeWhileThereIsRoom();
         assertThat(heldMebibytes()).isGreaterThan(64);
 
         store.setDraining(true);

@@ -86,7 +86,7 @@ public final class Checkpointer {
         firstLiveJournal = journal.fileNumber();
         stage = report.filling() ? DiskImage.Stage.FILLING : DiskImage.Stage.SERVING;
         drain = new Drain(nanoClock);
-        policy = new FlushPolicy(options, cache, journal, drain, log);
+        policy = new FlushPolicy(options, cache, journal, drain, log, nanoClock);
         space = new SpaceLedger(generations, report);
         checkpointedSequence = cache.sequence();
         frozenSequence = checkpointedSequence;
@@ -199,8 +199,18 @@ public final class Checkpointer {
         }
     }
 
+    /** Does the same as {@link #poll}, and lets paced writers go on. Call it every few milliseconds. */
+    public void tick() {
+        boolean wasPacing = policy.isPacing();
+        poll();
+        if (wasPacing) {
+            onProgress.run();
+        }
+    }
+
     /** Starts the next job, if the lane is idle and there is one. */
     public void poll() {
+        policy.paceUntilCheckpoint();
         if (busy) {
             return;
         }
@@ -284,6 +294,7 @@ public final class Checkpointer {
         long logMark = log.mark(cache.history());
         long costBytes = generations.activeCostBytes();
         drain.onCheckpointBegun(costBytes);
+        policy.onCheckpointBegun(costBytes);
         DiskImage.Checkpoint checkpoint =
                 new DiskImage.Checkpoint(cache.freeze(), cache.history(), stage, journal.rotate(), vectorsNeededAfter);
         if (stage == DiskImage.Stage.FILLED) {
@@ -301,6 +312,7 @@ public final class Checkpointer {
             journal.setPaused(false);
             cache.afterOlderReads(() -> {
                 cache.retire();
+                policy.onRetired();
                 adopt(written);
                 // The journal lane may still be writing a file that this checkpoint has made obsolete.
                 journal.afterEndedFiles(() -> cleanUp(written.deadSegments(), actions));

@@ -1,5 +1,6 @@
 package org.ftnfs.containerfs.store.checkpoint;
 
+import java.util.function.LongSupplier;
 import org.ftnfs.containerfs.store.StoreOptions;
 import org.ftnfs.containerfs.store.cache.Generations;
 import org.ftnfs.containerfs.store.cache.StableCache;
@@ -23,14 +24,23 @@ final class FlushPolicy {
     private final Journal journal;
     private final Drain drain;
     private final MemoryLog log;
+    private final Pacer pacer;
+    private boolean isWriting;
     private long budgetBytes = FIRST_BUDGET_BYTES;
 
-    FlushPolicy(StoreOptions options, StableCache cache, Journal journal, Drain drain, MemoryLog log) {
+    FlushPolicy(
+            StoreOptions options,
+            StableCache cache,
+            Journal journal,
+            Drain drain,
+            MemoryLog log,
+            LongSupplier nanoClock) {
         this.options = options;
         this.cache = cache;
         this.journal = journal;
         this.drain = drain;
         this.log = log;
+        pacer = new Pacer(nanoClock);
         generations = cache.generations();
     }
 
@@ -42,7 +52,37 @@ final class FlushPolicy {
                 && generations.activeCostBytes() < drain.limitBytes(budgetBytes)
                 && journal.fileBytes() < 2 * MAX_JOURNAL_BYTES
                 && journal.hasRoom()
-                && log.hasRoom();
+                && log.hasRoom()
+                && (!isPacing() || pacer.admits(fullness()));
+    }
+
+    /** While this is true, the passing of time alone may make room. A drain slows writers in its own way. */
+    boolean isPacing() {
+        return pacer.isOn() && !drain.isOn();
+    }
+
+    /** Room comes back when this checkpoint retires, so writers may use all of it by then. */
+    void onCheckpointBegun(long costBytes) {
+        isWriting = true;
+        pacer.forgetHeldBack();
+        pacer.begin(fullness(), 1, nanosToWrite(costBytes));
+    }
+
+    void onRetired() {
+        isWriting = false;
+        pacer.end();
+    }
+
+    /** If other work keeps a pressing checkpoint from starting, half of the room is saved for while that is written. */
+    void paceUntilCheckpoint() {
+        if (isWriting) {
+            return;
+        }
+        if (!isPressing()) {
+            pacer.end();
+        } else if (!pacer.isOn()) {
+            pacer.begin(fullness(), (1 + fullness()) / 2, nanosToWrite(generations.activeCostBytes()));
+        }
     }
 
     /** Tells whether a checkpoint should start. It does so at half of a bound, so that writers can use the rest. */
@@ -51,6 +91,7 @@ final class FlushPolicy {
                 && generations.activePages() >= options.cachePages() / 8;
         return poolIsFilling
                 || drain.isOn()
+                || pacer.hasHeldBack()
                 || log.isPressing(generations.activeCostBytes())
                 || generations.activePages() >= options.maxHeldPages() / 2
                 || generations.activeRows() >= options.maxChangedRows() / 2
@@ -69,5 +110,16 @@ final class FlushPolicy {
             budgetBytes =
                     Math.max(MIN_BUDGET_BYTES, (long) ((budgetBytes + Math.min(measured, 4.0 * budgetBytes)) / 2));
         }
+    }
+
+    private double fullness() {
+        double ofPages = (double) generations.heldPages() / options.maxHeldPages();
+        double ofRows = (double) generations.heldRows() / options.maxChangedRows();
+        double ofBudget = (double) generations.heldCostBytes() / budgetBytes;
+        return Math.min(1, Math.max(Math.max(ofPages, ofRows), Math.max(ofBudget, log.fullness())));
+    }
+
+    private long nanosToWrite(long costBytes) {
+        return (long) (costBytes * BUDGET_SECONDS * 1e9 / budgetBytes);
     }
 }

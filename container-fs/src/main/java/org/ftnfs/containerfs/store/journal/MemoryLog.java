@@ -83,6 +83,11 @@ public final class MemoryLog {
         return ring == null || (ring.freeBytes() >= reserveBytes && gapSequence == NO_GAP);
     }
 
+    /** Returns the share of the room for transactions that is taken. */
+    public double fullness() {
+        return ring == null ? 0 : (double) (ring.capacity() - ring.freeBytes()) / (ring.capacity() - reserveBytes);
+    }
+
     /**
      * Tells whether a checkpoint should start. Writers need about as much room as the checkpoint costs in order to go
      * on while it is written. Overwrites fill the log much faster than the cache, and would cause needless checkpoints
