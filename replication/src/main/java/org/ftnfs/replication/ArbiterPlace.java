@@ -23,6 +23,10 @@ final class ArbiterPlace {
     private String candidateAddress = "";
     private @Nullable Retirement retirement;
     private boolean sealing;
+
+    /** This is the open move for which the old arbiter has been asked in vain. */
+    private @Nullable Move unsettled;
+
     private long nextSealNanos;
     private int writes;
 
@@ -112,6 +116,12 @@ final class ArbiterPlace {
         });
     }
 
+    /** The old arbiter would show a peer that serves from it, so no move is forced before that has been asked. */
+    boolean isAskingOldArbiter() {
+        Move move = file.moves().open();
+        return move != null && !move.equals(unsettled);
+    }
+
     /** An operator who promotes this node vouches that the other does not lead. Returns false if no move is open. */
     boolean forceOpenMove() {
         Move move = file.moves().forcedBy(arbiter.flag());
@@ -170,6 +180,7 @@ final class ArbiterPlace {
     /** A record that is missing or old shows nothing, since the arbiter may have been restored. */
     private void onSealAnswer(Move move, Roles seal, @Nullable Roles found) {
         if (found == null || found.volumeId() != seal.volumeId() || found.epoch() < move.epoch()) {
+            unsettled = move;
             return;
         }
         // Only the move lists both nodes in its epoch, so such a record shows one arbiter with two names.

@@ -20,6 +20,8 @@ final class Refusals {
             "the pair is not protected, and a move of the arbiter needs both nodes in step; see 'ftnfs status'";
     static final String MOVE_NEEDS_RELEASE =
             "the other node runs the first release, which cannot move its arbiter; install this release there first";
+    static final String ASKING_OLD_ARBITER =
+            "the old arbiter may yet end the interrupted move; try again in a few seconds";
     static final String SEALED = "the pair has moved from this arbiter to another. "
             + "Start the other node, or give this one the new --arbiter";
 
@@ -73,7 +75,7 @@ final class Refusals {
     }
 
     static String ofForcedMove(Moves moves) {
-        return "A promotion leaves the arbiter " + moves.last().address() + " without asking it. First make sure that "
+        return "A promotion leaves the arbiter " + moves.last().address() + " without its answer. First make sure that "
                 + "the other node is not serving, or both will.";
     }
 

@@ -139,6 +139,9 @@ final class Waiting extends ReplicaRole {
 
     /** Lets one of the next checks end in a claim whatever the verdict, or else returns the reason why not. */
     Optional<String> promote() {
+        if (machine.place != null && machine.place.isAskingOldArbiter()) {
+            return Optional.of(Refusals.ASKING_OLD_ARBITER);
+        }
         // The move may be all that holds the pair up, and if the other node has the later position it then leads.
         boolean forced = invite == null && machine.place != null && machine.place.forceOpenMove();
         Optional<String> refusal = forced ? Optional.empty() : whyNotPromote();

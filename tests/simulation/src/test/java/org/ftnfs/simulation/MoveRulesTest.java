@@ -220,6 +220,25 @@ class MoveRulesTest {
     }
 
     @Test
+    void aPromotionDoesNotForceAMovePastAPeerThatServesFromTheOldArbiter() {
+        moveUntilOpen();
+        s.cutLink();
+        a.kill();
+        s.await(() -> b.is(Role.PRIMARY));
+        s.create("after");
+        a.start();
+
+        assertThat(a.process.promote())
+                .hasValueSatisfying(why -> assertThat(why).contains("old arbiter"));
+        s.waitLong();
+        assertThat(arbiterOf(a)).isEqualTo(old.name);
+        assertThat(a.is(Role.PRIMARY)).isFalse();
+        s.cluster.healNetwork();
+        s.awaitHealthy();
+        s.verify();
+    }
+
+    @Test
     void aPromotionWithAnOpenMoveWarnsAndGoesToAFreshFlag() {
         s.create("before");
         old.down = true;
