@@ -252,7 +252,8 @@ final class Backup extends ReplicaRole {
      * that the primary has stopped replying, even if it is alive and only cut off.
      */
     private boolean mayClaim() {
-        boolean primaryIsLost = primaryLeft || machine.serviceIsDead || silenceNanos() >= machine.timeoutNanos;
+        boolean primaryIsLost =
+                primaryLeft || machine.serviceIsDead || silenceNanos() >= machine.allowedSilenceNanos(linked);
         return ensureFlushed() && primaryIsLost && machine.grantedLease.isOver();
     }
 
@@ -293,7 +294,7 @@ final class Backup extends ReplicaRole {
             peer.send(new Message.Depose());
             return;
         }
-        peer.send(new Message.Grant(heartbeat.askedAtNanos(), machine.grantedLease.renew()));
+        peer.send(new Message.Grant(heartbeat.askedAtNanos(), machine.grantedLease.renew(heartbeat.leaseNanos())));
         if (started) {
             acknowledge();
         }

@@ -142,7 +142,8 @@ final class BackupProgress {
         if (linked) {
             long now = machine.now();
             nextHeartbeatNanos = now + machine.heartbeatNanos;
-            peer.send(new Message.Heartbeat(now, epoch, listed, machine.state.checkpointedSequence(), own));
+            long leaseNanos = lease.wantedNanos(machine.resetTimeoutNanos, machine.heartbeatNanos);
+            peer.send(new Message.Heartbeat(now, epoch, listed, machine.state.checkpointedSequence(), own, leaseNanos));
         }
     }
 
@@ -151,7 +152,7 @@ final class BackupProgress {
     }
 
     void onGrant(Message.Grant grant) {
-        lease.onGrant(grant);
+        lease.onGrant(grant, machine.now());
     }
 
     void onAck(Message.Ack ack) {

@@ -11,18 +11,22 @@ import java.util.function.LongSupplier;
  */
 final class GrantedLease {
     private final LongSupplier nanoClock;
-    private final long durationNanos;
+    private final long maxNanos;
     private long endNanos;
 
-    GrantedLease(LongSupplier nanoClock, long durationNanos) {
+    GrantedLease(LongSupplier nanoClock, long maxNanos) {
         this.nanoClock = nanoClock;
-        this.durationNanos = durationNanos;
+        this.maxNanos = maxNanos;
         endNanos = nanoClock.getAsLong();
     }
 
-    /** Starts the lease anew, and returns its duration. */
-    long renew() {
-        endNanos = nanoClock.getAsLong() + durationNanos;
+    /** Grants a lease from now on, and returns its duration. A short one does not end a longer one that still runs. */
+    long renew(long wantedNanos) {
+        long durationNanos = Math.max(0, Math.min(wantedNanos, maxNanos));
+        long end = nanoClock.getAsLong() + durationNanos;
+        if (end - endNanos > 0) {
+            endNanos = end;
+        }
         return durationNanos;
     }
 

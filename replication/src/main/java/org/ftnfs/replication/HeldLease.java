@@ -11,12 +11,24 @@ final class HeldLease {
 
     private long endNanos;
 
+    /** This is the longest time that a recent grant took to come. It fades by an eighth with each grant. */
+    private long slowestNanos;
+
     /** The lease is not valid until the first grant. */
     HeldLease(long nowNanos) {
         endNanos = nowNanos;
     }
 
-    void onGrant(Message.Grant grant) {
+    /**
+     * Returns the length of lease to ask for. A short one makes a takeover quick, but it must last until the next grant
+     * has come, however slow the link is.
+     */
+    long wantedNanos(long leastNanos, long heartbeatNanos) {
+        return Math.max(leastNanos, heartbeatNanos + 2 * slowestNanos);
+    }
+
+    void onGrant(Message.Grant grant, long nowNanos) {
+        slowestNanos = Math.max(nowNanos - grant.askedAtNanos(), slowestNanos - slowestNanos / 8);
         long end = grant.askedAtNanos() + (long) (grant.durationNanos() * SAFE_SHARE);
         if (end - endNanos > 0) {
             endNanos = end;

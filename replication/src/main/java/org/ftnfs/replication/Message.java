@@ -53,7 +53,8 @@ sealed interface Message {
                         in.readLong(),
                         in.readBoolean(),
                         in.readLong(),
-                        in.isReadable() ? Obstacle.of(in.readUnsignedByte()) : Obstacle.NONE);
+                        in.isReadable() ? Obstacle.of(in.readUnsignedByte()) : Obstacle.NONE,
+                        in.isReadable() ? in.readLong() : Long.MAX_VALUE);
             case 'G' -> new Grant(in.readLong(), in.readLong());
             case 'U' -> new Resume(in.readLong());
             case 'P' -> new Prepare();
@@ -272,8 +273,17 @@ sealed interface Message {
         }
     }
 
-    /** The primary asks for a lease, and says whether the record lists the backup. The time is on its own clock. */
-    record Heartbeat(long askedAtNanos, long epoch, boolean listed, long checkpointedSequence, Obstacle obstacle)
+    /**
+     * The primary asks for a lease, and says whether the record lists the backup. The time is on its own clock. The
+     * first release names no length for the lease, and gets the longest.
+     */
+    record Heartbeat(
+            long askedAtNanos,
+            long epoch,
+            boolean listed,
+            long checkpointedSequence,
+            Obstacle obstacle,
+            long leaseNanos)
             implements Message {
         @Override
         public ByteBuf encode() {
@@ -282,7 +292,8 @@ sealed interface Message {
                     .writeLong(epoch)
                     .writeBoolean(listed)
                     .writeLong(checkpointedSequence)
-                    .writeByte(obstacle.code());
+                    .writeByte(obstacle.code())
+                    .writeLong(leaseNanos);
         }
     }
 

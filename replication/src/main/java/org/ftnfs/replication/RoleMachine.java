@@ -42,6 +42,10 @@ final class RoleMachine {
     final @Nullable ArbiterPlace place;
 
     final long timeoutNanos;
+
+    /** This is also the shortest lease, since a takeover after a reset has to wait for both. */
+    final long resetTimeoutNanos;
+
     final long heartbeatNanos;
     final boolean journalsAlways;
 
@@ -82,6 +86,7 @@ final class RoleMachine {
         this.listener = listener;
         leadership = new TermLeadership(this, state);
         timeoutNanos = pairing == null ? 0 : pairing.failureTimeout().toNanos();
+        resetTimeoutNanos = timeoutNanos * 3 / 10;
         heartbeatNanos = Math.min(MAX_HEARTBEAT_NANOS, timeoutNanos / 10);
         journalsAlways = pairing != null && pairing.journalsAlways();
         peer = new Peer(nanoClock, timeoutNanos / 5);
@@ -224,6 +229,14 @@ final class RoleMachine {
     /** Returns what this node may tell the other of its arbiter. */
     Moves moves() {
         return place == null ? Moves.NONE : listingFile.moves();
+    }
+
+    /**
+     * Returns for how long the other node may be silent. A link that has closed and does not come back most often means
+     * that its process has died, so that is given less time than a link that is only quiet.
+     */
+    long allowedSilenceNanos(boolean linked) {
+        return linked ? timeoutNanos : resetTimeoutNanos;
     }
 
     boolean hasPeer() {

@@ -21,7 +21,7 @@
  * arbiter holds, it keeps both rules. Thus every node that may win the next claim has every acknowledged change.
  *
  * <p><b>Leases.</b> An acknowledgement keeps a deposed primary from committing a write, but not from answering a read
- * with old data. So the backup promises, with each heartbeat, not to claim for one failure timeout. The primary counts
+ * with old data. So the backup promises, with each heartbeat, not to claim for a certain time. The primary counts
  * that time from before it asked, and shortens it for clock drift. The backup counts it from when it answered. The
  * lease therefore ends at the primary first. Only the primary's own word that it has left ends a lease early.
  *

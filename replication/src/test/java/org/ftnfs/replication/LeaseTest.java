@@ -19,7 +19,7 @@ class LeaseTest {
             var lease = new HeldLease(askedAt);
             assertThat(lease.isValidAt(askedAt)).isFalse();
 
-            lease.onGrant(new Message.Grant(askedAt, DURATION));
+            lease.onGrant(new Message.Grant(askedAt, DURATION), askedAt);
 
             assertThat(lease.isValidAt(askedAt + sinceRequest)).isEqualTo(valid);
         }
@@ -29,8 +29,8 @@ class LeaseTest {
     void aLateGrantDoesNotShortenALease() {
         var lease = new HeldLease(0);
 
-        lease.onGrant(new Message.Grant(500_000, DURATION));
-        lease.onGrant(new Message.Grant(0, DURATION));
+        lease.onGrant(new Message.Grant(500_000, DURATION), 500_000);
+        lease.onGrant(new Message.Grant(0, DURATION), 500_000);
 
         assertThat(lease.isValidAt(1_400_000)).isTrue();
     }
@@ -40,7 +40,7 @@ class LeaseTest {
     void thePrimarysLeaseEndsFirstAtAnyAllowedDrift(double primaryRate, double backupRate) {
         var granted = new GrantedLease(() -> backupNanos, DURATION);
         var held = new HeldLease(0);
-        held.onGrant(new Message.Grant(0, granted.renew()));
+        held.onGrant(new Message.Grant(0, granted.renew(DURATION)), 0);
 
         for (long now = 0; now < 2 * DURATION; now += 100) {
             backupNanos = (long) (now * backupRate);
@@ -54,11 +54,38 @@ class LeaseTest {
     @Test
     void aReturnedLeaseIsOverAtOnce() {
         var granted = new GrantedLease(() -> backupNanos, DURATION);
-        granted.renew();
+        granted.renew(DURATION);
         assertThat(granted.isOver()).isFalse();
 
         granted.onReturned();
 
         assertThat(granted.isOver()).isTrue();
+    }
+
+    @Test
+    void aShortLeaseDoesNotEndALongOneAndNoneOutlastsTheTimeout() {
+        var granted = new GrantedLease(() -> backupNanos, DURATION);
+        assertThat(granted.renew(Long.MAX_VALUE)).isEqualTo(DURATION);
+        assertThat(granted.renew(10)).isEqualTo(10);
+
+        backupNanos = DURATION - 1;
+        assertThat(granted.isOver()).isFalse();
+        backupNanos = DURATION;
+        assertThat(granted.isOver()).isTrue();
+    }
+
+    @Test
+    void aSlowLinkGetsLongerLeasesForAWhile() {
+        var lease = new HeldLease(0);
+        lease.onGrant(new Message.Grant(0, DURATION), 40);
+        assertThat(lease.wantedNanos(150, 50)).isEqualTo(150);
+
+        lease.onGrant(new Message.Grant(0, DURATION), 200);
+        assertThat(lease.wantedNanos(150, 50)).isEqualTo(450);
+
+        for (int grants = 0; grants < 20; grants++) {
+            lease.onGrant(new Message.Grant(0, DURATION), 1);
+        }
+        assertThat(lease.wantedNanos(150, 50)).isEqualTo(150);
     }
 }

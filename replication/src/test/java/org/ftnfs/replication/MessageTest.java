@@ -44,7 +44,7 @@ class MessageTest {
                         new Message.DiskReport(false, true, true, 7, null),
                         new Message.Invite(false, new byte[0], null, Moves.NONE),
                         new Message.Ready(true, ListingFile.NO_NONCE),
-                        new Message.Heartbeat(0, 0, false, 0, Obstacle.NONE));
+                        new Message.Heartbeat(0, 0, false, 0, Obstacle.NONE, Long.MAX_VALUE));
     }
 
     @Test

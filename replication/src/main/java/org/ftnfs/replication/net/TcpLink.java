@@ -23,6 +23,10 @@ import org.jspecify.annotations.Nullable;
 @SuppressWarnings("FutureReturnValueIgnored") // Netty returns a future from close, write and schedule.
 public final class TcpLink implements Link, AutoCloseable {
     private static final int REDIAL_MS = 50;
+
+    /** The roles give a link that was reset little time to come back. */
+    private static final int REDIAL_AFTER_LOSS_MS = 10;
+
     private static final int CONNECT_TIMEOUT_MS = 250;
 
     /** A third node cannot displace a session that has been heard from this recently. */
@@ -326,7 +330,7 @@ public final class TcpLink implements Link, AutoCloseable {
         @Override
         public void onClose(String reason) {
             session = null;
-            dialAfter(REDIAL_MS);
+            dialAfter(REDIAL_AFTER_LOSS_MS);
             listener().onClose(reason);
         }
     }

@@ -77,11 +77,49 @@ class RoleRulesTest {
 
     @Test
     void aBackupWaitsOutTheLeaseThatItGave() {
+        // Late grants make the lease outlast the time that a closed link is given.
+        s.backup.process.pause();
+        s.world.run(240 * World.MILLIS);
+        s.backup.process.resume();
+        s.world.run(60 * World.MILLIS);
         s.cutLink();
         s.primary.toWitness.cut();
         s.backup.process.link.reset();
         s.await(() -> s.backup.is(Role.PRIMARY));
         assertThat(s.primary.process.volume.isEntitled()).isFalse();
+    }
+
+    @Test
+    void aKilledNodeIsGivenUpSoonerThanASilentOne() {
+        s.primary.kill();
+        s.world.run(250 * World.MILLIS);
+        assertThat(s.backup.is(Role.PRIMARY)).isTrue();
+
+        s.primary.start();
+        s.awaitHealthy();
+        long epoch = s.epoch();
+        s.primary.kill();
+        s.world.run(250 * World.MILLIS);
+        assertThat(s.epoch()).isGreaterThan(epoch);
+
+        s.primary.start();
+        s.awaitHealthy();
+        epoch = s.epoch();
+        s.backup.process.pause();
+        s.world.run(400 * World.MILLIS);
+        assertThat(s.epoch()).isEqualTo(epoch);
+    }
+
+    @Test
+    void aLinkThatIsResetAndStaysDownLeavesTheClientsWhereTheyAre() {
+        long epoch = s.epoch();
+        s.backup.process.link.reset();
+        s.primary.process.link.reset();
+        s.cutLink();
+        s.await(() -> s.epoch() > epoch);
+        s.waitLong();
+
+        assertThat(s.primary.is(Role.PRIMARY)).isTrue();
     }
 
     @Test
