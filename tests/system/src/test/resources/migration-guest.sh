@@ -114,6 +114,11 @@ export_empty_directory() {
   exportfs -o rw,sync,no_root_squash,fsid=3 10.77.0.0/24:/tmp/back
 }
 
+export_child() {
+  mount -t tmpfs tmpfs /tmp/export/sparse
+  exportfs -o rw,sync,no_root_squash,fsid=4 10.77.0.0/24:/tmp/export/sparse
+}
+
 clients=()
 for ((step = 1; ; step++)); do
   until [[ -s $share/step-$step ]]; do sleep 0.05; done

@@ -14,7 +14,7 @@ import picocli.CommandLine.Option;
 
 /** The flags of the migration's commands that call the servers. */
 final class MigrateFlags {
-    private static final String ASPECTS = "acls, xattrs, holes and symlink-times";
+    private static final String ASPECTS = "acls, xattrs, holes, symlink-times and child-exports";
 
     @Option(
             names = "--to",

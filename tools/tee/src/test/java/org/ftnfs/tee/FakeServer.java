@@ -6,18 +6,23 @@ import java.net.InetSocketAddress;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Queue;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.ftnfs.protocol.Transport;
 import org.ftnfs.protocol.client.NfsUrl;
+import org.ftnfs.protocol.mount.MountCall;
 import org.ftnfs.protocol.mount.MountProcedure;
 import org.ftnfs.protocol.mount.MountResult;
+import org.ftnfs.protocol.nfs.FileHandle;
 import org.ftnfs.protocol.nfs.NfsCall;
 import org.ftnfs.protocol.nfs.NfsProcedure;
 import org.ftnfs.protocol.nfs.NfsResult;
+import org.ftnfs.protocol.nfs.NfsStatus;
 import org.ftnfs.protocol.nfsacl.AclCall;
 import org.ftnfs.protocol.rpc.Credentials;
 import org.ftnfs.protocol.rpc.RpcCall;
@@ -25,6 +30,7 @@ import org.ftnfs.protocol.rpc.RpcConnection;
 import org.ftnfs.protocol.rpc.RpcError;
 import org.ftnfs.protocol.rpc.RpcLimits;
 import org.ftnfs.protocol.rpc.RpcServer;
+import org.ftnfs.protocol.xdr.Bytes;
 import org.ftnfs.protocol.xdr.Encodable;
 
 /** Serves a {@link FakeFileSystem}, with a reply cache and with faults that a test can plant. */
@@ -39,6 +45,10 @@ final class FakeServer implements AutoCloseable {
     final Queue<Integer> xids = new ConcurrentLinkedQueue<>();
     final Queue<InetSocketAddress> callers = new ConcurrentLinkedQueue<>();
     final AtomicInteger mountsToInterrupt = new AtomicInteger();
+
+    /** Gives each path's root, or nothing if the export refuses to be mounted. */
+    final Map<String, Optional<FileHandle>> otherExports = new ConcurrentHashMap<>();
+
     volatile Fault fault = (call, result) -> result;
     /** Runs and answers calls after random delays, so that concurrent ones change their order. */
     volatile boolean shuffling;
@@ -77,7 +87,8 @@ final class FakeServer implements AutoCloseable {
         if (header.program() == MountProcedure.PROGRAM && mountsToInterrupt.getAndDecrement() > 0) {
             server.resetConnections();
         } else if (header.program() == MountProcedure.PROGRAM) {
-            connection.reply(header, new MountResult.Mounted(files.root(), List.of(Credentials.AUTH_SYS)));
+            connection.reply(
+                    header, mountResult(MountProcedure.of(header.procedure()).decodeCall(header.arguments())));
         } else if (header.program() == AclCall.PROGRAM && header.procedure() == AclCall.GETACL) {
             connection.reject(header, RpcError.PROG_UNAVAIL);
         } else if (header.program() == NfsProcedure.PROGRAM && header.version() != NfsProcedure.VERSION) {
@@ -87,6 +98,18 @@ final class FakeServer implements AutoCloseable {
         } else {
             later(() -> run(connection, header));
         }
+    }
+
+    private MountResult mountResult(MountCall call) {
+        if (call.procedure() == MountProcedure.EXPORT) {
+            return new MountResult.Exports(otherExports.keySet().stream()
+                    .map(path -> new MountResult.Export(Bytes.of(path), List.of()))
+                    .toList());
+        }
+        return otherExports
+                .getOrDefault(call.path().toString(), Optional.of(files.root()))
+                .<MountResult>map(root -> new MountResult.Mounted(root, List.of(Credentials.AUTH_SYS)))
+                .orElse(new MountResult.Failure(NfsStatus.ACCES));
     }
 
     private void run(RpcConnection connection, RpcCall header) {

@@ -13,10 +13,12 @@ import java.util.concurrent.CompletableFuture;
 import java.util.stream.IntStream;
 import org.ftnfs.protocol.client.NfsClient;
 import org.ftnfs.protocol.client.NfsUrl;
+import org.ftnfs.protocol.nfs.DirectoryEntry;
 import org.ftnfs.protocol.nfs.FileHandle;
 import org.ftnfs.protocol.nfs.FileType;
 import org.ftnfs.protocol.nfs.NfsCall;
 import org.ftnfs.protocol.nfs.NfsProcedure;
+import org.ftnfs.protocol.nfs.NfsResult;
 import org.ftnfs.protocol.nfs.NfsStatus;
 import org.ftnfs.protocol.nfs.SetAttributes;
 import org.ftnfs.protocol.rpc.Credentials;
@@ -216,6 +218,30 @@ class SynchronizationTest {
             assertThatThrownBy(rig.start(url)::awaitStop).hasMessageContaining("is the reference");
         }
         assertThat(rig.reference.calls).noneMatch(call -> call.procedure().isChange());
+    }
+
+    @Test
+    void anOverwrittenTargetIsStillCheckedForSharedFilesAfterARestart() throws IOException {
+        rig.client.create(rig.client.root(), "shared");
+        try (NfsClient target = NfsClient.mount(rig.sut.url())) {
+            target.create(target.root(), "foreign");
+        }
+        rig.overwrite = true;
+        rig.startComparer();
+        rig.settle();
+        rig.comparer.close();
+
+        // The target now shows the reference's own file, as a second server of the same disk would.
+        try (NfsClient source = NfsClient.mount(rig.reference.url())) {
+            List<DirectoryEntry> shared = source.list(source.root());
+            rig.sut.fault = (call, result) -> result instanceof NfsResult.ReadDirPlus page
+                    ? new NfsResult.ReadDirPlus(page.attributes(), page.cookieVerifier(), shared, true)
+                    : result;
+        }
+        rig.overwrite = false;
+        rig.startComparer();
+
+        assertThatThrownBy(rig.comparer::awaitStop).hasMessageContaining("shares files with it");
     }
 
     private void assertEqualTrees() {

@@ -5,18 +5,23 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import java.io.IOException;
 import java.util.EnumSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
 import org.ftnfs.protocol.client.NfsClient;
 import org.ftnfs.protocol.nfs.DirectoryEntry;
 import org.ftnfs.protocol.nfs.FileHandle;
 import org.ftnfs.protocol.nfs.FileType;
 import org.ftnfs.protocol.nfs.NfsCall;
 import org.ftnfs.protocol.nfs.NfsProcedure;
+import org.ftnfs.protocol.nfs.NfsResult;
 import org.ftnfs.protocol.nfs.NfsStatus;
 import org.ftnfs.protocol.nfs.NfsTime;
 import org.ftnfs.protocol.nfs.SetAttributes;
 import org.ftnfs.protocol.nfs.SetTime;
 import org.ftnfs.protocol.xdr.Bytes;
 import org.ftnfs.tee.compare.Aspect;
+import org.ftnfs.tee.migrate.TreeDifference;
 import org.ftnfs.tee.migrate.Verification;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
@@ -73,6 +78,40 @@ class VerificationTest {
         Verification.Result refused = verify(target, 1000);
         assertThat(refused.equal()).isFalse();
         assertThat(refused.toText()).contains("/data: error: READ failed", "no_root_squash");
+    }
+
+    @Test
+    void namesTheExportsThatAWalkDoesNotEnter() throws IOException {
+        try (NfsClient nfs = NfsClient.mount(source.url())) {
+            FileHandle plain = nfs.mkdir(nfs.root(), "plain");
+            nfs.mkdir(plain, "covered");
+            nfs.mkdir(nfs.root(), "refused-and-empty");
+            nfs.create(nfs.mkdir(nfs.root(), "refused-but-seen"), "file");
+            source.otherExports.putAll(Map.of(
+                    "/plain", Optional.of(plain),
+                    "/plain/covered", Optional.of(nfs.root()),
+                    "/plain/covered/deeper", Optional.of(nfs.root()),
+                    "/refused-and-empty", Optional.empty(),
+                    "/refused-but-seen", Optional.empty()));
+        }
+
+        assertThat(verify(target, 1000).differences())
+                .filteredOn(each -> each.kind().equals("child-exports"))
+                .extracting(TreeDifference::path)
+                .containsExactlyInAnyOrder("/plain/covered", "/plain/covered/deeper", "/refused-and-empty");
+        assertThat(Verification.run(source.url(), target.url(), EnumSet.of(Aspect.ACLS), Rig.PATIENCE)
+                        .differences())
+                .noneMatch(each -> each.kind().equals("child-exports"));
+    }
+
+    @Test
+    void aNameThatIsListedButNotFoundIsADifference() throws IOException {
+        List<DirectoryEntry> listed = List.of(new DirectoryEntry(9, Bytes.of("elusive"), 1, null, null));
+        source.fault = (call, result) -> result instanceof NfsResult.ReadDirPlus page
+                ? new NfsResult.ReadDirPlus(page.attributes(), 0, listed, true)
+                : result;
+
+        assertThat(verify(target, 1000).toText()).contains("/elusive: error: the source lists this name");
     }
 
     private Verification.Result verify(FakeServer other, int maxHeldNames) throws IOException {

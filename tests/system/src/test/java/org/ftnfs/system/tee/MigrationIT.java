@@ -47,8 +47,8 @@ class MigrationIT {
 
         moveIn(guest, pair, Migrator.prepare(lab, "in", host, LinuxGuest.KNFSD_URL, ftnfs));
         guest.run("export_empty_directory");
-        // The new file system holds a lost+found.
-        Migrator out = Migrator.prepare(lab, "out", host, ftnfs, WAY_OUT, "--overwrite");
+        // The new file system holds an empty lost+found, which needs no --overwrite.
+        Migrator out = Migrator.prepare(lab, "out", host, ftnfs, WAY_OUT);
         out.copy().start();
 
         String original = guest.describe("/tmp/export");
@@ -59,6 +59,7 @@ class MigrationIT {
         assertThat(out.run("cutover", "--now").succeeded()).contains("Safe to cut over");
         assertThat(guest.describe("/tmp/back")).isEqualTo(original);
 
+        guest.run("export_child");
         assertVerifyFindsOnlyWhatIsChanged(pair.service());
     }
 
@@ -104,6 +105,10 @@ class MigrationIT {
         assertThat(verified.status()).isEqualTo(1);
         assertThat(verified.out())
                 .contains(
-                        "/deep: acls:", "/deep: xattrs: user.bypass", "/sparse/middle: holes:", "Found 3 differences");
+                        "/deep: acls:",
+                        "/deep: xattrs: user.bypass",
+                        "/sparse/middle: holes:",
+                        "/sparse: child-exports:",
+                        "Found 4 differences");
     }
 }

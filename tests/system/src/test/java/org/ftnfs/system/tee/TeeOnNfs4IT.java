@@ -9,6 +9,7 @@ import java.util.List;
 import java.util.function.UnaryOperator;
 import org.ftnfs.protocol.client.Nfs4Mount;
 import org.ftnfs.protocol.client.Nfs4Session;
+import org.ftnfs.protocol.client.NfsClient;
 import org.ftnfs.protocol.nfs.FileHandle;
 import org.ftnfs.protocol.nfs.NfsVersion;
 import org.ftnfs.protocol.nfs4.Attribute;
@@ -31,6 +32,7 @@ import org.ftnfs.system.harness.Lab;
 import org.ftnfs.system.harness.Node;
 import org.ftnfs.system.harness.Payload;
 import org.ftnfs.system.harness.TamperingProxy;
+import org.ftnfs.tee.report.Report;
 import org.ftnfs.tee.results.Summary;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -120,6 +122,35 @@ class TeeOnNfs4IT {
         comparer.terminate();
         direct.ok(copy.file(), test);
         direct.ok(direct.directory(), reopen);
+    }
+
+    @Test
+    void repeatsCopiesAndClonesAndComparesReadsOfHoles() throws IOException {
+        tee.compare(sut.service().url("/"));
+        tee.settle();
+        Files4.Open source = client.open("source", BOTH, 0);
+        Files4.Open target = client.open("target", BOTH, 0);
+        client.write(source, 0, Payload.of(1, 8192));
+        Op save = new HandleOp.SaveFh();
+        Op toTarget = new HandleOp.PutFh(target.file());
+        Op copy = new DataOp.Copy(source.stateid(), target.stateid(), 5, 0, 5000, true, true, false);
+        client.ok(source.file(), save, toTarget, copy);
+        client.ok(source.file(), save, toTarget, new DataOp.Clone(source.stateid(), target.stateid(), 0, 65_536, 8192));
+        client.ok(target.file(), new DataOp.ReadPlus(target.stateid(), 0, 100_000));
+
+        Report.Server server = tee.assertAgreement();
+        assertThat(server.onceSynchronized().compared())
+                .isEqualTo(server.onceSynchronized().seen());
+        assertThat(server.latencies()).extracting(Report.Latency::procedure).contains("COPY", "CLONE", "READ_PLUS");
+
+        try (NfsClient direct = sut.service().mount()) {
+            direct.write(direct.lookup(direct.root(), "target"), 30_000, new byte[] {1});
+        }
+        client.ok(target.file(), new DataOp.ReadPlus(target.stateid(), 0, 100_000));
+        tee.settle();
+        assertThat(tee.read().discrepancies())
+                .extracting(found -> found.procedure() + " " + found.field())
+                .containsExactly("READ_PLUS data");
     }
 
     private static Files4 connect(Nfs4Session session) {

@@ -9,7 +9,9 @@ public enum Aspect {
     ACLS,
     XATTRS,
     HOLES,
-    SYMLINK_TIMES;
+    SYMLINK_TIMES,
+    /** These are the contents of other exports that are mounted below the tree. */
+    CHILD_EXPORTS;
 
     /** Gives the word for it on the command line. */
     public String label() {

@@ -15,6 +15,7 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.locks.LockSupport;
+import java.util.function.Consumer;
 import java.util.function.Function;
 import org.ftnfs.protocol.client.HardMount;
 import org.ftnfs.protocol.client.MountClient;
@@ -113,7 +114,7 @@ final class Remote implements AutoCloseable {
     }
 
     /** Each try looks the ports up again, because a server that is starting may register new ones. */
-    private MountResult callMountDaemon(MountCall call) throws CallFailure {
+    MountResult callMountDaemon(MountCall call) throws CallFailure {
         long startNanos = System.nanoTime();
         for (boolean first = true; ; first = false) {
             try {
@@ -123,7 +124,7 @@ final class Remote implements AutoCloseable {
                 InetSocketAddress daemon = new InetSocketAddress(host, ports.mountPort());
                 try (RpcClient client =
                         RpcClient.connect(loop, daemon, timeout, true).join()) {
-                    return client.call(rpc.nextXid(), Credentials.ROOT, call, MountProcedure.MNT::decodeResult)
+                    return client.call(rpc.nextXid(), Credentials.ROOT, call, call.procedure()::decodeResult)
                             .join();
                 }
             } catch (IOException | CompletionException e) {
@@ -219,6 +220,11 @@ final class Remote implements AutoCloseable {
 
     /** Visits every entry but "." and "..", each with its handle and attributes. */
     void list(FileHandle directory, EntryVisitor visitor) throws IOException {
+        list(directory, visitor, name -> {});
+    }
+
+    /** Also tells of each name that is listed but cannot be looked up, most often because it has just been removed. */
+    void list(FileHandle directory, EntryVisitor visitor, Consumer<Bytes> onNotFound) throws IOException {
         long cookie = 0;
         long verifier = 0;
         boolean plus = true;
@@ -241,6 +247,8 @@ final class Remote implements AutoCloseable {
                             : lookup(directory, listed.name());
                     if (entry != null) {
                         visitor.visit(entry);
+                    } else {
+                        onNotFound.accept(listed.name());
                     }
                 }
             }

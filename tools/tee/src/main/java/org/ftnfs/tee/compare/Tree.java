@@ -7,10 +7,12 @@ import io.netty.buffer.Unpooled;
 import io.netty.channel.EventLoop;
 import java.io.IOException;
 import java.time.Duration;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.concurrent.locks.LockSupport;
+import java.util.function.Consumer;
 import org.apiguardian.api.API;
 import org.ftnfs.protocol.client.NfsUrl;
 import org.ftnfs.protocol.nfs.Attributes;
@@ -111,6 +113,16 @@ public final class Tree implements AutoCloseable {
     /** Visits every entry but "." and "..", each with its handle and attributes. */
     public void list(FileHandle directory, Visitor visitor) throws IOException {
         remote.list(directory, visitor::visit);
+    }
+
+    /** Also tells of each name that is listed but cannot be looked up. */
+    public void list(FileHandle directory, Visitor visitor, Consumer<Bytes> onNotFound) throws IOException {
+        remote.list(directory, visitor::visit, onNotFound);
+    }
+
+    /** Gives the paths of the server's other exports that lie below this one, but that a listing does not enter. */
+    public List<String> hiddenExports() throws IOException {
+        return ChildExports.hiddenBelow(remote, root);
     }
 
     public Bytes readLink(FileHandle link) throws IOException {

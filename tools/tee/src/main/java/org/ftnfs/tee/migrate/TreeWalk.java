@@ -65,7 +65,7 @@ final class TreeWalk {
             }
         });
         boolean allHeld = unmatched.size() < maxHeldNames;
-        trees.source().list(directory.object(), original -> {
+        Tree.Visitor match = original -> {
             workers.checkWanted();
             DirectoryEntry copy = unmatched.remove(original.name());
             if (copy == null && !allHeld) {
@@ -77,6 +77,10 @@ final class TreeWalk {
                 Place child = directory.child(original, copy);
                 workers.add(() -> visit(child));
             }
+        };
+        trees.source().list(directory.object(), match, name -> {
+            String detail = "the source lists this name but does not look it up; rename or remove it there";
+            visitor.onRefusal(directory, NfsStatus.NOENT, new TreeDifference(directory.pathOf(name), "error", detail));
         });
         if (allHeld) {
             for (Bytes name : unmatched.keySet()) {

@@ -77,8 +77,9 @@ record Trees(EventLoopGroup group, Tree source, Tree target, Set<Aspect> aspects
     }
 
     /** Gives what clients may have set on the source although it cannot be read here. It stands against a cutover. */
-    List<TreeDifference> unreadable() {
-        return aspects.stream()
+    List<TreeDifference> unreadable() throws IOException {
+        List<TreeDifference> found = new ArrayList<>();
+        aspects.stream()
                 .filter(aspect -> support(source, aspect).level() == Support.Level.UNREADABLE)
                 .map(aspect -> new TreeDifference(
                         "/",
@@ -86,7 +87,15 @@ record Trees(EventLoopGroup group, Tree source, Tree target, Set<Aspect> aspects
                         "those of the source cannot be read, because "
                                 + support(source, aspect).reason() + "; to do without them, pass --without "
                                 + aspect.label()))
-                .toList();
+                .forEach(found::add);
+        if (aspects.contains(Aspect.CHILD_EXPORTS)) {
+            String label = Aspect.CHILD_EXPORTS.label();
+            String detail =
+                    "another export is mounted here, which is not copied; migrate it on its own, and pass --without "
+                            + label;
+            source.hiddenExports().forEach(path -> found.add(new TreeDifference(path, label, detail)));
+        }
+        return found;
     }
 
     @Override
@@ -100,7 +109,7 @@ record Trees(EventLoopGroup group, Tree source, Tree target, Set<Aspect> aspects
         return switch (aspect) {
             case ACLS -> tree.aclSupport();
             case XATTRS -> tree.xattrSupport();
-            case HOLES, SYMLINK_TIMES -> new Support(Support.Level.PRESENT, "");
+            case HOLES, SYMLINK_TIMES, CHILD_EXPORTS -> new Support(Support.Level.PRESENT, "");
         };
     }
 
