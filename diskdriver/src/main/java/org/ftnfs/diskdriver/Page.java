@@ -19,6 +19,8 @@ public final class Page {
     private int length;
     private int references;
     private boolean borrowed;
+    private @Nullable BorrowedPages group;
+    private int placeInGroup;
 
     /** This is the pool's page whose memory a page that was borrowed has moved to. */
     private @Nullable Page host;
@@ -72,8 +74,7 @@ public final class Page {
             return;
         }
         if (borrowed) {
-            borrowed = false;
-            pool.onBorrowEnded();
+            endBorrowing();
         } else if (host != null) {
             host.release();
         } else {
@@ -85,12 +86,28 @@ public final class Page {
     @API(status = API.Status.INTERNAL)
     public void moveIntoPool() {
         if (borrowed) {
-            borrowed = false;
-            pool.onBorrowEnded();
+            endBorrowing();
             host = pool.allocate();
             host.fill(slab, offset, length);
             slab = host.slab;
             offset = host.offset;
+        }
+    }
+
+    boolean joinIfBorrowed(BorrowedPages joined, int place) {
+        if (borrowed) {
+            group = joined;
+            placeInGroup = place;
+        }
+        return borrowed;
+    }
+
+    private void endBorrowing() {
+        borrowed = false;
+        pool.onBorrowEnded();
+        if (group != null) {
+            group.remove(placeInGroup);
+            group = null;
         }
     }
 

@@ -2,12 +2,12 @@ package org.ftnfs.containerfs.store.journal;
 
 import io.netty.buffer.ByteBuf;
 import java.util.ArrayDeque;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
 import org.apiguardian.api.API;
 import org.ftnfs.containerfs.store.History;
 import org.ftnfs.containerfs.store.StoreOptions;
+import org.ftnfs.diskdriver.BorrowedPages;
 import org.ftnfs.diskdriver.Page;
 import org.ftnfs.diskdriver.SharedMemory;
 import org.jspecify.annotations.Nullable;
@@ -48,10 +48,10 @@ public final class MemoryLog {
      * The pages that the cache has borrowed from a group of entries, of which the first is at this offset. No mark lies
      * within a group, so its entries are released together.
      */
-    private record BorrowedPages(long offset, List<Page> pages) {}
+    private record Group(long offset, BorrowedPages pages) {}
 
     /** These are in the order of the ring, whose size bounds them. */
-    private final ArrayDeque<BorrowedPages> borrowed = new ArrayDeque<>();
+    private final ArrayDeque<Group> borrowed = new ArrayDeque<>();
 
     private final long ampleBytes;
     private final int reserveBytes;
@@ -120,11 +120,13 @@ public final class MemoryLog {
     /** Notes the pages that the cache has borrowed from the staged transaction. */
     public void onBorrowed(List<Page> pages) {
         long offset = Objects.requireNonNull(ring).head();
-        BorrowedPages last = borrowed.peekLast();
-        if (last != null && last.offset() > lastMark && offset - last.offset() < GROUP_BYTES) {
-            last.pages().addAll(pages);
-        } else {
-            borrowed.add(new BorrowedPages(offset, new ArrayList<>(pages)));
+        Group last = borrowed.peekLast();
+        if (last == null || last.offset() <= lastMark || offset - last.offset() >= GROUP_BYTES) {
+            last = new Group(offset, new BorrowedPages());
+            borrowed.add(last);
+        }
+        for (Page page : pages) {
+            last.pages().add(page);
         }
     }
 
@@ -206,7 +208,7 @@ public final class MemoryLog {
 
     private void reclaimBefore(long offset) {
         while (!borrowed.isEmpty() && borrowed.element().offset() < offset) {
-            borrowed.remove().pages().forEach(Page::moveIntoPool);
+            borrowed.remove().pages().moveIntoPool();
         }
     }
 
