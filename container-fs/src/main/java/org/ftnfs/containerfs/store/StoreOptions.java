@@ -7,7 +7,7 @@ import org.ftnfs.diskdriver.Page;
 /**
  * The sizes of a store. The two nodes may differ in all but {@code transferBytes}.
  *
- * @param keyCacheBytes heap for descriptors and directory entries; changed ones take about as much again
+ * @param keyCacheBytes heap for descriptors and directory entries; changed and lately written ones take up to twice as much again
  * @param transferBytes the most data in one transaction or read
  * @param vectorBytes the most disk for modification vectors; a peer that is further behind gets a full copy
  */
@@ -39,9 +39,10 @@ public record StoreOptions(
         return 3 * memoryLogReserveBytes();
     }
 
+    /** Overwrites fill the log far faster than the cache, and each time that it fills costs a checkpoint. */
     @API(status = API.Status.INTERNAL)
     public int wantedMemoryLogBytes() {
-        return (int) Math.max(4L * memoryLogReserveBytes(), Math.min(MAX_MEMORY_LOG_BYTES, cacheBytes));
+        return (int) Math.max(4L * memoryLogReserveBytes(), Math.min(MAX_MEMORY_LOG_BYTES, 2 * cacheBytes));
     }
 
     /**

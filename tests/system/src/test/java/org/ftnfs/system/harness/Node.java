@@ -23,6 +23,9 @@ public final class Node extends Daemon {
         set("--data", directory.resolve(name));
         set("--listen", Ports.text(service.address()));
         set("--admin", Ports.text(Ports.free()));
+        if (QuickStart.ENABLED) {
+            set("--cache-size", "128M");
+        }
     }
 
     /** Sets a flag for the next start, or removes it if the value is null. */
