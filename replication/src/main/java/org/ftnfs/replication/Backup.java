@@ -252,8 +252,7 @@ final class Backup extends ReplicaRole {
      * that the primary has stopped replying, even if it is alive and only cut off.
      */
     private boolean mayClaim() {
-        boolean primaryIsLost =
-                primaryLeft || machine.serviceIsDead || silenceNanos() >= machine.allowedSilenceNanos(linked);
+        boolean primaryIsLost = primaryLeft || machine.serviceIsDead || silenceNanos() >= machine.allowedSilenceNanos();
         return ensureFlushed() && primaryIsLost && machine.grantedLease.isOver();
     }
 

@@ -142,7 +142,7 @@ final class BackupProgress {
         if (linked) {
             long now = machine.now();
             nextHeartbeatNanos = now + machine.heartbeatNanos;
-            long leaseNanos = lease.wantedNanos(machine.resetTimeoutNanos, machine.heartbeatNanos);
+            long leaseNanos = lease.wantedNanos(machine.refusalTimeoutNanos, machine.heartbeatNanos);
             peer.send(new Message.Heartbeat(now, epoch, listed, machine.state.checkpointedSequence(), own, leaseNanos));
         }
     }

@@ -25,6 +25,12 @@ public interface Link {
         return Optional.empty();
     }
 
+    /** Tells whether the other machine refuses connections on every path, as it does when the process has died. */
+    @API(status = API.Status.INTERNAL)
+    default boolean isRefused() {
+        return false;
+    }
+
     interface Listener {
         /** The previous session's {@link #onClose} has run, unless the listener closed it. */
         void onOpen(Session session);

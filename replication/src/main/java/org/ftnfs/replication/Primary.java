@@ -407,8 +407,7 @@ final class Primary extends ReplicaRole {
 
     /** A primary gives up a little sooner than a backup, so that a cut link leaves the clients where they are. */
     private boolean mayClaim() {
-        boolean backupIsLost =
-                backup != null && backup.silenceNanos() > machine.allowedSilenceNanos(backup.isLinked()) * 4 / 5;
+        boolean backupIsLost = backup != null && backup.silenceNanos() > machine.allowedSilenceNanos() * 4 / 5;
         return ensureFlushed() && (backupLeft || backupIsLost);
     }
 

@@ -43,8 +43,8 @@ final class RoleMachine {
 
     final long timeoutNanos;
 
-    /** This is also the shortest lease, since a takeover after a reset has to wait for both. */
-    final long resetTimeoutNanos;
+    /** This is also the shortest lease, since a takeover from a dead process has to wait for both. */
+    final long refusalTimeoutNanos;
 
     final long heartbeatNanos;
     final boolean journalsAlways;
@@ -86,7 +86,7 @@ final class RoleMachine {
         this.listener = listener;
         leadership = new TermLeadership(this, state);
         timeoutNanos = pairing == null ? 0 : pairing.failureTimeout().toNanos();
-        resetTimeoutNanos = timeoutNanos * 3 / 10;
+        refusalTimeoutNanos = timeoutNanos * 3 / 10;
         heartbeatNanos = Math.min(MAX_HEARTBEAT_NANOS, timeoutNanos / 10);
         journalsAlways = pairing != null && pairing.journalsAlways();
         peer = new Peer(nanoClock, timeoutNanos / 5);
@@ -232,11 +232,13 @@ final class RoleMachine {
     }
 
     /**
-     * Returns for how long the other node may be silent. A link that has closed and does not come back most often means
-     * that its process has died, so that is given less time than a link that is only quiet.
+     * Returns for how long the other node may be silent. If its machine refuses the link, its process has most likely
+     * died, and it is given less time. Two nodes without an arbiter cannot afford to be wrong about that, since a
+     * firewall that refuses for a moment would have them fence each other.
      */
-    long allowedSilenceNanos(boolean linked) {
-        return linked ? timeoutNanos : resetTimeoutNanos;
+    long allowedSilenceNanos() {
+        boolean seemsDead = pairing != null && place != null && pairing.link().isRefused();
+        return seemsDead ? refusalTimeoutNanos : timeoutNanos;
     }
 
     boolean hasPeer() {

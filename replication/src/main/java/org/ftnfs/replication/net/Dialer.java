@@ -5,6 +5,8 @@ import io.netty.channel.Channel;
 import io.netty.channel.ChannelFuture;
 import io.netty.channel.ChannelInitializer;
 import io.netty.channel.ChannelOption;
+import io.netty.channel.ConnectTimeoutException;
+import java.net.ConnectException;
 import java.net.InetSocketAddress;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
@@ -18,6 +20,15 @@ public record Dialer(Transport transport, Service service, Trust trust, int conn
      * @return the socket; closing it abandons the attempt
      */
     public Channel dial(InetSocketAddress target, Supplier<byte[]> greeting, Consumer<Contact<Connection>> onOutcome) {
+        return dial(target, greeting, () -> {}, onOutcome);
+    }
+
+    /** Also tells, before the outcome, if the machine answered that nothing listens there. */
+    Channel dial(
+            InetSocketAddress target,
+            Supplier<byte[]> greeting,
+            Runnable onPortClosed,
+            Consumer<Contact<Connection>> onOutcome) {
         InetSocketAddress address = PartnerNames.current(target);
         var handshake = new Handshake(
                 Handshake.Side.DIALER, service, trust, SocketText.of(address), nothing -> greeting.get(), onOutcome);
@@ -37,6 +48,9 @@ public record Dialer(Transport transport, Service service, Trust trust, int conn
         connect.addListener(done -> {
             if (!done.isSuccess() && !transport.loop().isShuttingDown()) {
                 String reason = address.isUnresolved() ? "unknown host" : SocketText.ofFailure(done.cause());
+                if (done.cause() instanceof ConnectException && !(done.cause() instanceof ConnectTimeoutException)) {
+                    onPortClosed.run();
+                }
                 transport.loop().execute(() -> handshake.giveUp(connect.channel(), reason));
             }
         });

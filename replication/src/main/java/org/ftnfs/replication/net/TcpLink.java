@@ -24,7 +24,7 @@ import org.jspecify.annotations.Nullable;
 public final class TcpLink implements Link, AutoCloseable {
     private static final int REDIAL_MS = 50;
 
-    /** The roles give a link that was reset little time to come back. */
+    /** The first attempt after a loss shows whether the other process has died, which hastens a takeover. */
     private static final int REDIAL_AFTER_LOSS_MS = 10;
 
     private static final int CONNECT_TIMEOUT_MS = 250;
@@ -46,6 +46,10 @@ public final class TcpLink implements Link, AutoCloseable {
     private @Nullable String featureConflict;
     private int nextPath;
     private int provenPath;
+
+    /** This counts the attempts in a row that found the port closed. Failed attempts go through the paths in turn. */
+    private int refusedDials;
+
     private boolean closed;
 
     private TcpLink(Transport transport, List<InetSocketAddress> peers, Trust trust, Supplier<Greeting> greetings) {
@@ -103,6 +107,11 @@ public final class TcpLink implements Link, AutoCloseable {
     }
 
     @Override
+    public boolean isRefused() {
+        return refusedDials == peers.size();
+    }
+
+    @Override
     public Optional<String> featureConflict() {
         return Optional.ofNullable(featureConflict);
     }
@@ -144,6 +153,7 @@ public final class TcpLink implements Link, AutoCloseable {
         refusals.clear();
         nextPath = 0;
         provenPath = 0;
+        refusedDials = 0;
         peerRelease = peer.release();
         featureConflict = null;
         session = new TcpSession(connection, peer.member());
@@ -186,10 +196,11 @@ public final class TcpLink implements Link, AutoCloseable {
 
         private @Nullable Channel socket;
         private @Nullable Greeting own;
+        private boolean foundPortClosed;
 
         void dial() {
             if (attempt == this) {
-                socket = dialer.dial(peers.get(path), this::greet, this::onOutcome);
+                socket = dialer.dial(peers.get(path), this::greet, () -> foundPortClosed = true, this::onOutcome);
             }
         }
 
@@ -203,6 +214,7 @@ public final class TcpLink implements Link, AutoCloseable {
                 return;
             }
             attempt = null;
+            refusedDials = foundPortClosed ? Math.min(refusedDials + 1, peers.size()) : 0;
             Offer answer =
                     offerOf(outcome.then(made -> Offer.judgeWithRelease(made.greeting(), Objects.requireNonNull(own))));
             nextPath = answer == null ? (path + 1) % peers.size() : 0;

@@ -124,6 +124,22 @@ class TcpLinkTest {
     }
 
     @Test
+    void aPeerCountsAsRefusingOnlyWhileItsPortIsClosedOnEveryPath() throws Exception {
+        var a = new Node(node(1, 10), left, Ports.free(), right).start();
+        await().until(() -> transport.loop().submit(a.link::isRefused).get());
+
+        // A link that has not started answers, but opens no session.
+        var b = new Node(node(2, 20), right, left);
+        await().until(() -> a.handshakes.get() > 2);
+        assertThat(transport.loop().submit(a.link::isRefused).get()).isFalse();
+
+        b.start();
+        awaitSession(a, b);
+        b.link.close();
+        await().until(() -> transport.loop().submit(a.link::isRefused).get());
+    }
+
+    @Test
     void messagesArriveInOrderEvenIfTheSenderClosesAtOnce() throws Exception {
         var a = new Node(node(1, 10), left, Ports.free(), right).start();
         var b = new Node(new Greeting("home", 0, new Member(2, 20)), right, left).start();

@@ -85,6 +85,7 @@ class RoleRulesTest {
         s.cutLink();
         s.primary.toWitness.cut();
         s.backup.process.link.reset();
+        s.backup.process.link.cutRefuses = true;
         s.await(() -> s.backup.is(Role.PRIMARY));
         assertThat(s.primary.process.volume.isEntitled()).isFalse();
     }
@@ -111,11 +112,11 @@ class RoleRulesTest {
     }
 
     @Test
-    void aLinkThatIsResetAndStaysDownLeavesTheClientsWhereTheyAre() {
+    void aResetThatOnlyTheBackupSeesLeavesTheClientsWhereTheyAre() {
         long epoch = s.epoch();
-        s.backup.process.link.reset();
-        s.primary.process.link.reset();
         s.cutLink();
+        s.backup.process.link.reset();
+        s.backup.process.link.cutRefuses = false;
         s.await(() -> s.epoch() > epoch);
         s.waitLong();
 

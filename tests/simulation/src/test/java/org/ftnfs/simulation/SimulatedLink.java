@@ -16,6 +16,10 @@ final class SimulatedLink implements Link {
     private final World world;
     private Listener listener;
     private End session;
+    private boolean refused;
+
+    /** While the link is cut, a firewall refuses each attempt to connect, which makes a live peer look dead. */
+    boolean cutRefuses;
 
     SimulatedLink(ServerProcess process) {
         this.process = process;
@@ -33,6 +37,11 @@ final class SimulatedLink implements Link {
         return Optional.of(Features.releaseWith(Feature.NONE));
     }
 
+    @Override
+    public boolean isRefused() {
+        return session == null && refused;
+    }
+
     void closeSession() {
         if (session != null) {
             session.close();
@@ -43,6 +52,7 @@ final class SimulatedLink implements Link {
     void reset() {
         End end = session;
         if (end != null) {
+            cutRefuses = world.chance(0.5);
             end.broken = true;
             end.other.broken = true;
             process.after(0, () -> end.onClose("reset"));
@@ -54,6 +64,7 @@ final class SimulatedLink implements Link {
         process.after(world.between(5 * World.MILLIS, 100 * World.MILLIS), () -> {
             Machine other = process.machine.cluster.other(process.machine);
             boolean open = !process.machine.toPeer.isCut() && !other.toPeer.isCut();
+            refused = session == null && (open ? other.process == null : cutRefuses);
             if (session == null
                     && open
                     && other.process != null
