@@ -85,20 +85,18 @@ class VerificationTest {
         try (NfsClient nfs = NfsClient.mount(source.url())) {
             FileHandle plain = nfs.mkdir(nfs.root(), "plain");
             nfs.mkdir(plain, "covered");
-            nfs.mkdir(nfs.root(), "refused-and-empty");
-            nfs.create(nfs.mkdir(nfs.root(), "refused-but-seen"), "file");
+            nfs.create(nfs.mkdir(nfs.root(), "refused"), "file");
             source.otherExports.putAll(Map.of(
                     "/plain", Optional.of(plain),
                     "/plain/covered", Optional.of(nfs.root()),
                     "/plain/covered/deeper", Optional.of(nfs.root()),
-                    "/refused-and-empty", Optional.empty(),
-                    "/refused-but-seen", Optional.empty()));
+                    "/refused", Optional.empty()));
         }
 
         assertThat(verify(target, 1000).differences())
                 .filteredOn(each -> each.kind().equals("child-exports"))
                 .extracting(TreeDifference::path)
-                .containsExactlyInAnyOrder("/plain/covered", "/plain/covered/deeper", "/refused-and-empty");
+                .containsExactlyInAnyOrder("/plain/covered", "/plain/covered/deeper", "/refused");
         assertThat(Verification.run(source.url(), target.url(), EnumSet.of(Aspect.ACLS), Rig.PATIENCE)
                         .differences())
                 .noneMatch(each -> each.kind().equals("child-exports"));

@@ -41,16 +41,14 @@ final class ChildExports {
         return hidden;
     }
 
-    /** An export that does not admit this host cannot be examined, but a covered directory is nearly always empty. */
+    /** An export that does not admit this host cannot be examined, so it counts as hidden. */
     private static boolean isHidden(Remote server, MountResult.Export export, @Nullable FileHandle seen)
             throws IOException {
         MountResult mount = server.callMountDaemon(new MountCall(MountProcedure.MNT, export.path()));
-        if (mount instanceof MountResult.Mounted mounted) {
-            return seen == null
-                    || server.getAttr(seen).fileId()
-                            != server.getAttr(mounted.handle()).fileId();
-        }
-        return seen != null && TargetGuard.isEmpty(server, seen);
+        return seen == null
+                || !(mount instanceof MountResult.Mounted mounted)
+                || server.getAttr(seen).fileId()
+                        != server.getAttr(mounted.handle()).fileId();
     }
 
     private static @Nullable FileHandle directoryAt(Remote server, FileHandle root, List<Bytes> names)

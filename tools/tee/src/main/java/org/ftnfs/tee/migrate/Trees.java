@@ -90,9 +90,8 @@ record Trees(EventLoopGroup group, Tree source, Tree target, Set<Aspect> aspects
                 .forEach(found::add);
         if (aspects.contains(Aspect.CHILD_EXPORTS)) {
             String label = Aspect.CHILD_EXPORTS.label();
-            String detail =
-                    "another export is mounted here, which is not copied; migrate it on its own, and pass --without "
-                            + label;
+            String detail = "the copy cannot see into this export; export it to this host, or migrate it on its own "
+                    + "and run this command or the copy again with --without " + label;
             source.hiddenExports().forEach(path -> found.add(new TreeDifference(path, label, detail)));
         }
         return found;
