@@ -39,10 +39,9 @@ public record StoreOptions(
         return 3 * memoryLogReserveBytes();
     }
 
-    /** Overwrites fill the log far faster than the cache, and each time that it fills costs a checkpoint. */
     @API(status = API.Status.INTERNAL)
     public int wantedMemoryLogBytes() {
-        return (int) Math.max(4L * memoryLogReserveBytes(), Math.min(MAX_MEMORY_LOG_BYTES, 2 * cacheBytes));
+        return (int) Math.max(4L * memoryLogReserveBytes(), Math.min(MAX_MEMORY_LOG_BYTES, cacheBytes));
     }
 
     /**

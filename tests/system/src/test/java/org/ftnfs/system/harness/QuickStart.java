@@ -11,7 +11,7 @@ import org.ftnfs.testsupport.Ports;
 /**
  * The tests start hundreds of short-lived JVMs, which would spend most of their time loading and optimising classes. So
  * these share an archive of classes, and servers use only the quick compiler. Servers also get a smaller cache, because
- * each start allocates a memory log of twice its size. Figures need {@code -Dquick.start=false}.
+ * each start allocates a memory log of its size. Figures need {@code -Dquick.start=false}.
  */
 final class QuickStart {
     private static final String VARIABLE = "FTNFS_JAVA_OPTS";
