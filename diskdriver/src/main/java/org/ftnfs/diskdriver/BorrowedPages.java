@@ -6,8 +6,8 @@ import org.apiguardian.api.API;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The pages that are borrowed from one stretch of memory. A page leaves as soon as it is released, because otherwise the
- * garbage collector would have to copy it for as long as that memory lasts.
+ * The pages that are borrowed from one stretch of memory. A page leaves as soon as it is released, because otherwise
+ * the garbage collector would have to copy it for as long as that memory lasts.
  */
 @API(status = API.Status.INTERNAL)
 public final class BorrowedPages {

@@ -7,7 +7,8 @@ import org.ftnfs.diskdriver.Page;
 /**
  * The sizes of a store. The two nodes may differ in all but {@code transferBytes}.
  *
- * @param keyCacheBytes heap for descriptors and directory entries; changed and lately written ones take up to twice as much again
+ * @param keyCacheBytes heap for descriptors and directory entries; changed and lately written ones take up to
+ *     twice as much again
  * @param transferBytes the most data in one transaction or read
  * @param vectorBytes the most disk for modification vectors; a peer that is further behind gets a full copy
  */

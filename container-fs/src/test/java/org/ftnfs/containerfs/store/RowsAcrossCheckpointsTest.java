@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.SortedMap;
 import java.util.SplittableRandom;
 import java.util.TreeMap;
 import org.junit.jupiter.api.Test;
@@ -82,7 +83,7 @@ class RowsAcrossCheckpointsTest extends SteppedStore {
     }
 
     /** Gives false if the rows were not in memory. */
-    private boolean agrees(TreeMap<Long, String> model, long from, long to) {
+    private boolean agrees(SortedMap<Long, String> model, long from, long to) {
         try {
             Scan scan = store.scan(entry(from), entry(to), 100);
             List<String> expected = List.copyOf(model.subMap(from, to).values());

@@ -36,7 +36,7 @@ final class RangeCache {
         /** An empty value deletes the row. This gives the number of bytes by which the range has grown. */
         long put(Key key, byte[] value) {
             byte[] old = value.length == 0 ? rows.remove(key) : rows.put(key, value);
-            long growth = (value.length == 0 ? 0 : KeyCache.sizeOf(key, value))
+            long growth = (value.length == 0 ? 0L : KeyCache.sizeOf(key, value))
                     - (old == null ? 0 : KeyCache.sizeOf(key, old));
             bytes += growth;
             return growth;
