@@ -8,6 +8,7 @@ import org.ftnfs.server.admin.NodeStatus;
 import org.ftnfs.server.config.ServerOptions;
 import org.ftnfs.server.config.StartupException;
 import org.ftnfs.server.runtime.DiskWatchdog;
+import org.ftnfs.server.runtime.SingleChanges;
 import org.ftnfs.server.runtime.VolumeThread;
 import org.ftnfs.server.runtime.Warmup;
 import org.ftnfs.server.volume.Features;
@@ -87,7 +88,9 @@ public final class Server {
     }
 
     private void run() {
-        components.thread().spinWhile(components.volume()::isLeading);
+        SingleChanges changes =
+                new SingleChanges(() -> components.volume().store().position().sequence());
+        components.thread().spinWhile(() -> components.volume().isLeading() || changes.areArriving());
         components.volume().start(components.port());
         components.port().start();
         components.exports().start();

@@ -34,7 +34,7 @@ public final class VolumeThread implements Executor {
         return loop;
     }
 
-    /** Call this on the thread. While the node serves clients, the thread spends CPU time to answer them sooner. */
+    /** Call this on the thread. While the condition holds, the thread spends CPU time to answer sooner. */
     public void spinWhile(BooleanSupplier condition) {
         serves = condition;
     }
