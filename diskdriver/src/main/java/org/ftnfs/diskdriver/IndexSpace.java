@@ -17,6 +17,7 @@ import org.rocksdb.SstFileManager;
  */
 final class IndexSpace implements AutoCloseable {
     private static final long MAX_WRITE_BUFFER_BYTES = 16 << 20;
+    private static final long MAX_FLUSHED_FILES = 12;
     private static final long MIN_FILE_BYTES = 128 << 10;
     private static final long MARGIN_BYTES = 512 << 10;
     private static final long MIN_GAIN_BYTES = 256 << 10;
@@ -50,8 +51,11 @@ final class IndexSpace implements AutoCloseable {
         files = new SstFileManager(Env.getDefault());
         files.setCompactionBufferSize(FLUSH_SLACK_BYTES + MARGIN_BYTES);
         limitCompactions(space);
+        long bufferBytes = Math.min(MAX_WRITE_BUFFER_BYTES, 2 * fileBytes);
         options.setSstFileManager(files)
-                .setWriteBufferSize(Math.min(MAX_WRITE_BUFFER_BYTES, 2 * fileBytes))
+                .setWriteBufferSize(bufferBytes)
+                // Each flushed file spans all keys, so merging any number of them rewrites the whole next level.
+                .setLevel0FileNumCompactionTrigger((int) Math.min(MAX_FLUSHED_FILES, 8 * fileBytes / bufferBytes))
                 .setMaxWriteBufferNumber(4)
                 .setTargetFileSizeBase(fileBytes)
                 .setMaxBytesForLevelBase(8 * fileBytes)
