@@ -1,10 +1,12 @@
 package org.ftnfs.server.address;
 
 import java.io.IOException;
+import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.TimeUnit;
+import java.util.stream.IntStream;
 
 /**
  * Decides when the node that holds the service address renews it, announces it to the network, and sends the clients
@@ -20,8 +22,17 @@ final class AddressHolder {
     /** After such a gap the address may have expired. */
     private static final long LAPSE_NS = TimeUnit.SECONDS.toNanos(1);
 
+    /** Linux takes the port for a connection of NFS from this range, unless it is told otherwise. */
+    private static final int FIRST_RESERVED_PORT = 665;
+
+    private static final int LAST_RESERVED_PORT = 1023;
+
+    /** This keeps a round of tickles well below the time between two renewals. */
+    private static final int MAX_SEARCHED_HOSTS = 64;
+
     private final HostNetwork network;
     private List<InetSocketAddress> clients = List.of();
+    private List<InetAddress> searchedHosts = List.of();
     private boolean held;
     private long renewedAtNs;
     private long announcedAtNs;
@@ -31,9 +42,20 @@ final class AddressHolder {
         this.network = network;
     }
 
-    /** Starts a new round of announcements, with tickles for these clients. */
-    void alert(List<InetSocketAddress> formerClients) {
+    /**
+     * Starts a new round of announcements, with tickles for these clients.
+     *
+     * @param movingClients those of them that may already be reconnecting from another port, as Linux does for NFSv4.
+     *     Nobody knows that port, so the first two rounds go to all reserved ports of their hosts
+     */
+    void alert(List<InetSocketAddress> formerClients, List<InetSocketAddress> movingClients) {
         clients = formerClients;
+        searchedHosts = movingClients.stream()
+                .filter(client -> client.getPort() <= LAST_RESERVED_PORT)
+                .map(InetSocketAddress::getAddress)
+                .distinct()
+                .limit(MAX_SEARCHED_HOSTS)
+                .toList();
         pauseNs = 0;
     }
 
@@ -63,14 +85,34 @@ final class AddressHolder {
             if (pauseNs == LAST_PAUSE_NS) {
                 clients = List.of();
             }
-            if (!due.isEmpty()) {
-                network.tickle(due);
+            List<InetAddress> dueHosts = searchedHosts;
+            if (pauseNs > FIRST_PAUSE_NS) {
+                searchedHosts = List.of();
             }
+            try {
+                if (!due.isEmpty()) {
+                    network.tickle(due);
+                }
+            } finally {
+                dueHosts.forEach(this::tickleReservedPorts);
+            }
+        }
+    }
+
+    private void tickleReservedPorts(InetAddress host) {
+        try {
+            network.tickle(IntStream.rangeClosed(FIRST_RESERVED_PORT, LAST_RESERVED_PORT)
+                    .mapToObj(port -> new InetSocketAddress(host, port))
+                    .toList());
+        } catch (IOException ignored) {
+            // The kernel queues only so much for a host that does not answer ARP. A client that is missed connects
+            // within a second by itself.
         }
     }
 
     void release() throws IOException {
         clients = List.of();
+        searchedHosts = List.of();
         if (held) {
             held = false;
             network.remove();

@@ -12,6 +12,7 @@ import java.util.concurrent.Executors;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.locks.LockSupport;
+import org.apiguardian.api.API;
 import org.ftnfs.replication.net.DistinctWarnings;
 import org.ftnfs.server.config.StartupException;
 
@@ -129,8 +130,15 @@ public final class MobileAddress implements AutoCloseable {
 
     /** Makes the next calls of {@link #hold} announce the address afresh and prompt these clients to reconnect. */
     public void alert(List<InetSocketAddress> clients) {
-        List<InetSocketAddress> copy = List.copyOf(clients);
-        submit("hold", () -> holder.alert(copy));
+        alert(clients, List.of());
+    }
+
+    /** Does the same, and also looks for the {@code movingClients}, which may reconnect from other ports. */
+    @API(status = API.Status.INTERNAL)
+    public void alert(List<InetSocketAddress> clients, List<InetSocketAddress> movingClients) {
+        List<InetSocketAddress> all = List.copyOf(clients);
+        List<InetSocketAddress> moving = List.copyOf(movingClients);
+        submit("hold", () -> holder.alert(all, moving));
     }
 
     /** Ends the prompting of clients that have reconnected. */

@@ -101,7 +101,11 @@ public final class ServiceAddress {
 
     private void holdAndPromptClients(List<InetSocketAddress> clients) {
         if (taken && mobile != null) {
-            mobile.alert(clients);
+            mobile.alert(
+                    clients,
+                    clients.stream()
+                            .filter(client -> volume.nfs4().hasClientAt(client.getAddress()))
+                            .toList());
             notReconnected.addAll(clients);
             promptedAtNanos = System.nanoTime();
             hold();

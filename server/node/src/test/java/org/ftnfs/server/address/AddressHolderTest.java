@@ -10,6 +10,7 @@ import java.net.InetSocketAddress;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 
 class AddressHolderTest {
@@ -19,6 +20,8 @@ class AddressHolderTest {
     private record Event(String what, int atMs) {}
 
     private final List<Event> events = new ArrayList<>();
+    private final List<InetSocketAddress> tickled = new ArrayList<>();
+    private InetAddress deadHost;
     private int nowMs;
     private boolean cableOut;
 
@@ -42,8 +45,12 @@ class AddressHolderTest {
         }
 
         @Override
-        public void tickle(List<InetSocketAddress> clients) {
+        public void tickle(List<InetSocketAddress> clients) throws IOException {
             events.add(new Event("tickle", nowMs));
+            if (clients.get(0).getAddress().equals(deadHost)) {
+                throw new IOException("No buffer space available");
+            }
+            tickled.addAll(clients);
         }
     });
 
@@ -62,7 +69,7 @@ class AddressHolderTest {
 
     @Test
     void announcementsThinOutButOnlyTicklesEnd() throws IOException {
-        holder.alert(CLIENTS);
+        holder.alert(CLIENTS, List.of());
         holdUntil(10_000);
 
         assertThat(events.subList(0, 3)).extracting(Event::what).containsExactly("assign", "announce", "tickle");
@@ -73,7 +80,7 @@ class AddressHolderTest {
 
     @Test
     void aClientThatIsBackIsLeftAlone() throws IOException {
-        holder.alert(CLIENTS);
+        holder.alert(CLIENTS, List.of());
         holdUntil(50);
         holder.spare(Set.of(new InetSocketAddress(InetAddress.getLoopbackAddress(), 701)));
         holdUntil(100);
@@ -92,7 +99,7 @@ class AddressHolderTest {
 
     @Test
     void ticklesWaitForAnAnnouncementThatWorked() throws IOException {
-        holder.alert(CLIENTS);
+        holder.alert(CLIENTS, List.of());
         cableOut = true;
         assertThatIOException().isThrownBy(() -> holdUntil(50));
         cableOut = false;
@@ -104,12 +111,40 @@ class AddressHolderTest {
     @Test
     void onlyAHeldAddressIsRemovedAndItsClientsAreForgotten() throws IOException {
         holder.release();
-        holder.alert(CLIENTS);
+        holder.alert(CLIENTS, List.of());
         holdUntil(50);
         holder.release();
         holdUntil(100);
         assertThat(events)
                 .extracting(Event::what)
                 .containsExactly("assign", "announce", "tickle", "remove", "assign", "announce");
+    }
+
+    @Test
+    void aClientThatChangesItsPortIsSoughtTwiceOnAllReservedOnes() throws IOException {
+        List<InetSocketAddress> clients =
+                List.of(client(1, 700), client(2, 700), client(3, 700), client(3, 701), client(4, 40_000));
+        deadHost = client(2, 0).getAddress();
+        holder.alert(clients, clients.subList(1, 5));
+        holdUntil(10_000);
+
+        assertThat(tickled.stream().filter(each -> !clients.contains(each)))
+                .hasSize(2 * 357)
+                .contains(client(3, 665), client(3, 1023))
+                .allMatch(each -> each.getAddress().equals(client(3, 0).getAddress()));
+    }
+
+    @Test
+    void onlySoManyHostsAreSearched() throws IOException {
+        List<InetSocketAddress> clients =
+                IntStream.range(0, 200).mapToObj(host -> client(host, 700)).toList();
+        holder.alert(clients, clients);
+        holdUntil(50);
+
+        assertThat(tickled.stream().filter(each -> each.getPort() == 701)).hasSize(64);
+    }
+
+    private static InetSocketAddress client(int host, int port) {
+        return new InetSocketAddress("127.0.0." + host, port);
     }
 }

@@ -4,7 +4,6 @@ import static org.ftnfs.server.nfs4.Run.found;
 import static org.ftnfs.server.nfs4.file.Nfs4Exception.require;
 
 import io.netty.buffer.ByteBufUtil;
-import io.netty.util.NetUtil;
 import java.util.List;
 import java.util.function.Predicate;
 import org.ftnfs.containerfs.FsException;
@@ -54,8 +53,7 @@ final class ClientOps {
             require(client.who().isPrincipal(run.credentials), Status4.PERM);
             return resultOf(run, client);
         }
-        Bytes address =
-                Bytes.of(NetUtil.toAddressString(run.connection.remoteAddress().getAddress()));
+        Bytes address = ClientRow.Who.addressOf(run.connection.remoteAddress().getAddress());
         if (confirmed != null) {
             boolean isPrincipal = confirmed.who().isPrincipal(run.credentials);
             if (isPrincipal && confirmed.who().verifier() == op.verifier()) {

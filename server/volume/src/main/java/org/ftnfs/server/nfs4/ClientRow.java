@@ -1,6 +1,8 @@
 package org.ftnfs.server.nfs4;
 
 import io.netty.buffer.ByteBuf;
+import io.netty.util.NetUtil;
+import java.net.InetAddress;
 import java.util.Arrays;
 import org.ftnfs.containerfs.store.Key;
 import org.ftnfs.protocol.nfs4.OpReply;
@@ -46,6 +48,10 @@ record ClientRow(long id, Who who, int generation, Phase phase, long writtenAt, 
     record Who(Bytes name, long verifier, int flavor, int user, Bytes address) {
         boolean isPrincipal(Credentials credentials) {
             return flavor == flavorOf(credentials) && user == credentials.userTag();
+        }
+
+        static Bytes addressOf(InetAddress host) {
+            return Bytes.of(NetUtil.toAddressString(host));
         }
 
         /** A Kerberos principal is the same under each of its flavors. */

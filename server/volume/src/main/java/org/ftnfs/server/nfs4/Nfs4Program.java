@@ -1,6 +1,7 @@
 package org.ftnfs.server.nfs4;
 
 import io.netty.util.NetUtil;
+import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.util.EnumSet;
 import java.util.Objects;
@@ -80,6 +81,10 @@ public final class Nfs4Program implements Program {
     /** Goes by the applied rows, which is right for every transaction but that of a COMPOUND. */
     public Orphans.OpenFiles openFiles() {
         return (tx, file) -> state.opens.isOpen(file);
+    }
+
+    public boolean hasClientAt(InetAddress host) {
+        return state.hasClientAt(ClientRow.Who.addressOf(host));
     }
 
     public Counts counts() {

@@ -59,6 +59,10 @@ final class Nfs4State {
         return clients.size() < limits.clients() && clientsAtAddress.of(address) < limits.clientsPerAddress();
     }
 
+    boolean hasClientAt(Bytes address) {
+        return clientsAtAddress.of(address) > 0;
+    }
+
     boolean hasRoomForLocker(long client) {
         return lockersOfClient.total() < limits.lockOwners()
                 && lockersOfClient.of(client) < limits.lockOwnersPerClient();
