@@ -11,26 +11,30 @@ import org.jspecify.annotations.Nullable;
  */
 @API(status = API.Status.INTERNAL)
 public final class BorrowedPages {
-    private final List<@Nullable Page> pages = new ArrayList<>();
+    private static final int CHUNK_PAGES = 20;
+
+    /** Each page refers to its chunk, so that leaving touches no memory but that. */
+    private final List<@Nullable Page[]> chunks = new ArrayList<>(1);
+
+    private int usedInLastChunk = CHUNK_PAGES;
 
     /** A page may be added only once. It is ignored if it is no longer borrowed. */
     public void add(Page page) {
-        if (page.joinIfBorrowed(this, pages.size())) {
-            pages.add(page);
+        if (usedInLastChunk == CHUNK_PAGES) {
+            chunks.add(new Page[CHUNK_PAGES]);
+            usedInLastChunk = 0;
         }
+        page.joinIfBorrowed(chunks.get(chunks.size() - 1), usedInLastChunk++);
     }
 
     /** Frees the memory from the pages that are still in use. No other thread may be reading them. */
     public void moveIntoPool() {
-        for (int place = 0; place < pages.size(); place++) {
-            Page page = pages.get(place);
-            if (page != null) {
-                page.moveIntoPool();
+        for (@Nullable Page[] chunk : chunks) {
+            for (Page page : chunk) {
+                if (page != null) {
+                    page.moveIntoPool();
+                }
             }
         }
-    }
-
-    void remove(int place) {
-        pages.set(place, null);
     }
 }

@@ -19,8 +19,11 @@ public final class Page {
     private int length;
     private int references;
     private boolean borrowed;
-    private @Nullable BorrowedPages group;
-    private int placeInGroup;
+
+    /** A borrowed page has a place in this chunk of its {@link BorrowedPages}. */
+    private @Nullable Page @Nullable [] chunk;
+
+    private int placeInChunk;
 
     /** This is the pool's page whose memory a page that was borrowed has moved to. */
     private @Nullable Page host;
@@ -94,20 +97,20 @@ public final class Page {
         }
     }
 
-    boolean joinIfBorrowed(BorrowedPages joined, int place) {
+    void joinIfBorrowed(@Nullable Page[] joined, int place) {
         if (borrowed) {
-            group = joined;
-            placeInGroup = place;
+            joined[place] = this;
+            chunk = joined;
+            placeInChunk = place;
         }
-        return borrowed;
     }
 
     private void endBorrowing() {
         borrowed = false;
         pool.onBorrowEnded();
-        if (group != null) {
-            group.remove(placeInGroup);
-            group = null;
+        if (chunk != null) {
+            chunk[placeInChunk] = null;
+            chunk = null;
         }
     }
 
