@@ -21,13 +21,16 @@ import org.ftnfs.system.harness.Wait;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** Prints the figures for scale in docs/operate/performance.md. It needs fio and 50 GiB of disk. */
 @Privileged
-@Timeout(value = 1, unit = TimeUnit.HOURS)
+@Timeout(value = 3, unit = TimeUnit.HOURS)
 class ScaleBenchmark {
     private static final int MIB = 1 << 20;
-    private static final int FILES = Integer.getInteger("scale.files", 5_000_000);
+    private static final int FILES = Integer.getInteger("scale.files", 20_000_000);
+    private static final int MINUTES = Integer.getInteger("scale.minutes", 60);
     private static final int MEBIBYTES = Integer.getInteger("scale.mebibytes", 20 << 10);
     private static final int CLIENTS = 16;
     private static final int STEP_SECONDS = 20;
@@ -44,12 +47,12 @@ class ScaleBenchmark {
         long epoch = pair.primary().awaitPrimary().epoch();
         long startNanos = System.nanoTime();
         for (long files = 0; files < FILES; ) {
-            NfsLoad.Result result = load.run(url, "smallfile", CLIENTS, STEP_SECONDS);
+            NfsLoad.Result result = load.run(url, "tinyfile", CLIENTS, STEP_SECONDS);
             files += (long) (result.perSecond() * STEP_SECONDS);
-            print(startNanos, "smallfile up to " + files + " files", result, pair);
+            print(startNanos, "tinyfile up to " + files + " files", result, pair);
         }
-        for (int round = 0; round < 2; round++) {
-            for (String workload : List.of("mail", "mix", "write8k", "getattr")) {
+        while (secondsSince(startNanos) < 60.0 * MINUTES) {
+            for (String workload : List.of("mail", "mix", "write8k", "smallfile")) {
                 print(startNanos, workload, load.run(url, workload, CLIENTS, STEP_SECONDS), pair);
             }
         }
@@ -64,6 +67,26 @@ class ScaleBenchmark {
         last.start();
         pair.service().mount().close();
         System.out.printf("Serving %.1f s after its start%n", secondsSince(startNanos));
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"mix", "write8k", "smallfile"})
+    void theRateAfterATakeover(String workload) throws IOException {
+        NfsLoad load = NfsLoad.compile(lab);
+        Pair pair = startPair();
+        NfsUrl url = pair.service().url("/");
+        load.run(url, workload, CLIENTS, STEP_SECONDS);
+
+        Node primary = pair.primary();
+        primary.kill();
+        pair.other(primary).awaitPrimary();
+        double first = load.run(url, workload, CLIENTS, 2).perSecond();
+        load.run(url, workload, CLIENTS, STEP_SECONDS);
+        double warm = load.run(url, workload, CLIENTS, 11).perSecond();
+
+        System.out.printf(
+                "%s: %.0f/s after the takeover, which is %.0f%% of the warm %.0f/s%n",
+                workload, first, 100 * first / warm, warm);
     }
 
     @Test
@@ -113,13 +136,21 @@ class ScaleBenchmark {
                 long startNanos = System.nanoTime();
                 streamer.write(mebibytes, TRANSFERS_IN_FLIGHT);
                 nfs.commit(file);
-                System.out.printf("%d MiB written at %.0f MiB/s%n", mebibytes, mebibytes / secondsSince(startNanos));
+                System.out.printf(
+                        "%d MiB written at %.0f MiB/s, slowest %d ms%n",
+                        mebibytes,
+                        mebibytes / secondsSince(startNanos),
+                        streamer.slowest().toMillis());
                 int part = mebibytes * 2 / 5;
                 int first = 0;
                 for (int inFlight : List.of(TRANSFERS_IN_FLIGHT, 1)) {
                     startNanos = System.nanoTime();
                     streamer.read(first, part, inFlight);
-                    System.out.printf("Read at %.0f MiB/s, %d in flight%n", part / secondsSince(startNanos), inFlight);
+                    System.out.printf(
+                            "Read at %.0f MiB/s, %d in flight, slowest %d ms%n",
+                            part / secondsSince(startNanos),
+                            inFlight,
+                            streamer.slowest().toMillis());
                     first += part;
                 }
             }

@@ -9,6 +9,7 @@ import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.LongAccumulator;
 import java.util.function.LongFunction;
 import java.util.random.RandomGenerator;
 import org.ftnfs.protocol.Transport;
@@ -30,6 +31,7 @@ public final class Streamer implements AutoCloseable {
     private final ByteBuf data = Unpooled.directBuffer(MIB).writeBytes(Payload.of(1, MIB));
     private final RpcClient rpc;
     private final FileHandle file;
+    private final LongAccumulator slowestNanos = new LongAccumulator(Math::max, 0);
 
     public Streamer(Service service, FileHandle file) {
         this.rpc = RpcClient.connect(loop.next(), service.address(), Duration.ofMinutes(1))
@@ -58,6 +60,11 @@ public final class Streamer implements AutoCloseable {
         send(count, PAGE, inFlight, unused -> new NfsCall.Read(file, anyPage(random, mebibytes), PAGE));
     }
 
+    /** Gives the time of the slowest call in the last series. */
+    public Duration slowest() {
+        return Duration.ofNanos(slowestNanos.get());
+    }
+
     private static long anyPage(RandomGenerator random, int mebibytes) {
         return random.nextLong((long) mebibytes * MIB / PAGE) * PAGE;
     }
@@ -67,15 +74,16 @@ public final class Streamer implements AutoCloseable {
     }
 
     private void send(int calls, int bytesEach, int inFlight, LongFunction<NfsCall> callNumber) {
+        slowestNanos.reset();
         ArrayDeque<CompletableFuture<Integer>> counts = new ArrayDeque<>();
         for (int sent = 0; sent < calls || !counts.isEmpty(); ) {
             if (sent < calls && counts.size() < inFlight) {
                 NfsCall call = callNumber.apply(sent++);
-                counts.add(rpc.call(
-                        rpc.nextXid(),
-                        Credentials.ROOT,
-                        call,
-                        in -> countOf(call.procedure().decodeResult(in))));
+                long sentNanos = System.nanoTime();
+                counts.add(rpc.call(rpc.nextXid(), Credentials.ROOT, call, in -> {
+                    slowestNanos.accumulate(System.nanoTime() - sentNanos);
+                    return countOf(call.procedure().decodeResult(in));
+                }));
             } else {
                 assertThat(counts.remove().join()).isEqualTo(bytesEach);
             }
