@@ -2,12 +2,10 @@ package org.ftnfs.containerfs;
 
 import java.util.ArrayList;
 import java.util.List;
-import org.ftnfs.containerfs.Transaction.FinalStep;
 import org.ftnfs.containerfs.Transaction.Savepoint;
-import org.ftnfs.containerfs.store.CacheMiss;
 import org.jspecify.annotations.Nullable;
 
-/** The earlier states to which a {@link Transaction} can return, with the actions that such a return runs or drops. */
+/** The earlier states to which a {@link Transaction} can return, with the actions that such a return runs. */
 final class Savepoints {
     private final class State implements Savepoint {
         final int depth = states.size();
@@ -16,8 +14,6 @@ final class Savepoints {
         final Superblock.@Nullable Counters counters = copyOf(changes.counters);
         final Growth growth = changes.growth;
         final int undoCount = undoActions.size();
-        final int stepCount = finalSteps.size();
-        final int stepsDoneThen = stepsDone;
     }
 
     private final PendingEffects effects;
@@ -25,8 +21,6 @@ final class Savepoints {
     private final Changes changes;
     private final List<State> states = new ArrayList<>(0);
     private final List<Runnable> undoActions = new ArrayList<>(0);
-    private final List<FinalStep> finalSteps = new ArrayList<>(0);
-    private int stepsDone;
 
     Savepoints(PendingEffects effects, OpenDescriptors descriptors, Changes changes) {
         this.effects = effects;
@@ -47,8 +41,6 @@ final class Savepoints {
         descriptors.restore(state.descriptorsThen);
         changes.counters = copyOf(state.counters);
         changes.growth = state.growth;
-        finalSteps.subList(state.stepCount, finalSteps.size()).clear();
-        stepsDone = state.stepsDoneThen;
         changes.onRollback();
         undoAllBut(state.undoCount);
     }
@@ -67,27 +59,9 @@ final class Savepoints {
         }
     }
 
-    void addFinalStep(FinalStep step) {
-        if (finalSteps.lastIndexOf(step) < stepsDone) {
-            finalSteps.add(step);
-        }
-    }
-
-    boolean hasFinalSteps() {
-        return stepsDone < finalSteps.size();
-    }
-
-    void runFinalSteps(Transaction tx) throws CacheMiss {
-        for (; hasFinalSteps(); stepsDone++) {
-            finalSteps.get(stepsDone).run(tx);
-        }
-    }
-
     void clear() {
         states.clear();
         undoActions.clear();
-        finalSteps.clear();
-        stepsDone = 0;
     }
 
     @SuppressWarnings("ReferenceEquality")

@@ -29,12 +29,6 @@ import org.jspecify.annotations.Nullable;
  * changes back. {@link #asOf} gives a transaction that only reads, and sees the files of a snapshot.
  */
 public final class Transaction {
-    /** Work that depends on all of a transaction's changes, such as keeping a sum over the changed files. */
-    @API(status = API.Status.INTERNAL)
-    public interface FinalStep {
-        void run(Transaction tx) throws CacheMiss;
-    }
-
     /** A file as the store has it and as the transaction leaves it. Null stands for a file that does not exist. */
     @API(status = API.Status.INTERNAL)
     public record ChangedFile(
@@ -243,19 +237,9 @@ public final class Transaction {
         savepoints.onRollback(undo);
     }
 
-    /** Has {@link #prepare} run the step. A step that already waits to run is not added again. */
-    @API(status = API.Status.INTERNAL)
-    public void beforeSeal(FinalStep step) {
-        savepoints.addFinalStep(step);
-    }
-
-    /**
-     * Runs the steps of {@link #beforeSeal}, and saves the old rows that snapshots need. Both may add effects, so call
-     * it before {@link #growthBytes}.
-     */
+    /** Saves the old rows that snapshots need. That may add effects, so call it before {@link #growthBytes}. */
     @API(status = API.Status.INTERNAL)
     public void prepare() throws CacheMiss {
-        savepoints.runFinalSteps(this);
         if (changes.areUnsaved) {
             SavedRows.saveAll(this, snapshots());
             changes.areUnsaved = false;
@@ -279,7 +263,7 @@ public final class Transaction {
 
     /** Gives up the encoded effects, which the caller then owns. */
     public ByteBuf seal() {
-        if (savepoints.hasFinalSteps() || (changes.areUnsaved && !snapshots().isEmpty())) {
+        if (changes.areUnsaved && !snapshots().isEmpty()) {
             throw new IllegalStateException("a transaction was sealed without being prepared");
         }
         if (descriptors.hasChanges()) {

@@ -123,8 +123,7 @@ class TransactionTest {
                 Named.of("an overwrite", tx -> write(tx, 1, 7)),
                 Named.of("a cut", tx -> FileData.resize(tx, tx.descriptor(FILE), 10)),
                 Named.of("a touch", tx -> tx.touch(tx.descriptor(FILE))),
-                Named.of("an assignment", tx -> tx.descriptor(FILE).setMode(0123)),
-                Named.of("a final step", tx -> tx.beforeSeal(last -> last.put(ordered(1), ONE))));
+                Named.of("an assignment", tx -> tx.descriptor(FILE).setMode(0123)));
     }
 
     @ParameterizedTest
@@ -260,30 +259,18 @@ class TransactionTest {
     }
 
     @Test
-    void aFinalStepSeesAllChangesAndMayMissTheCache() throws Exception {
-        List<String> runs = new ArrayList<>();
-        Transaction.FinalStep countBytes = tx -> {
-            runs.add("started");
-            // Nothing has scanned this range yet, so the first run must wait for the disk.
-            tx.scan(ordered(0), ordered(9), 1);
+    void listsItsChangedFilesAndRows() throws Exception {
+        volume.change(tx -> {
+            create(tx, "new", Kind.DIRECTORY);
+            remove(tx);
             long growth = 0;
             for (ChangedFile file : tx.changedFiles()) {
                 growth += (file.after() == null ? 0 : file.after().usedBytes())
                         - (file.before() == null ? 0 : file.before().usedBytes());
             }
-            runs.add(growth + " bytes, " + tx.changedRows(Key.Type.NAME).size() + " names");
-            tx.put(Key.of(Key.Type.LOCK, 99), ONE);
-        };
-        volume.change(tx -> {
-            tx.beforeSeal(countBytes);
-            create(tx, "new", Kind.DIRECTORY);
-            tx.beforeSeal(countBytes);
-            remove(tx);
-            assertThatIllegalStateException().isThrownBy(tx::seal);
-            tx.prepare();
+            assertThat(growth).isEqualTo(-Page.BYTES);
+            assertThat(tx.changedRows(Key.Type.NAME)).hasSize(2);
         });
-        assertThat(runs).containsExactly("started", "started", -Page.BYTES + " bytes, 2 names");
-        assertThat(volume.store.resident(Key.Type.LOCK)).hasSize(1);
     }
 
     /** Gives the sealed effects and the space that they need, and applies nothing. */

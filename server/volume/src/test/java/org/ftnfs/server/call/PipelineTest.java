@@ -3,6 +3,7 @@ package org.ftnfs.server.call;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.netty.util.internal.PlatformDependent;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.nio.ByteBuffer;
@@ -199,7 +200,7 @@ class PipelineTest {
     }
 
     @Test
-    void aChoreWhoseFinalStepWaitsRunsAgainAndCountsOnce() {
+    void aChoreWhosePreparationWaitsRunsAgainAndCountsOnce() {
         Chores chores = new Chores(leader.store, leader, () -> {});
         pipeline.lead(chores, tx -> {});
         long before = leader.sequence();
@@ -209,11 +210,10 @@ class PipelineTest {
         chores.run(tx -> {
             FakeLeader.write(tx, 1);
             chores.afterCommit(() -> committedAt.add(leader.sequence()));
-            tx.beforeSeal(same -> {
-                if (!waits.isEmpty()) {
-                    throw waits.remove(0);
-                }
-            });
+            if (!waits.isEmpty()) {
+                // This stands for a miss while the old rows are saved for snapshots.
+                PlatformDependent.throwException(waits.remove(0));
+            }
         });
         pipeline.advance();
         wait.loaded();

@@ -3,6 +3,7 @@ package org.ftnfs.server.snapshot;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.netty.util.internal.PlatformDependent;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.List;
@@ -11,7 +12,7 @@ import java.util.UUID;
 import org.ftnfs.containerfs.Restore;
 import org.ftnfs.containerfs.SnapshotException;
 import org.ftnfs.containerfs.Snapshots;
-import org.ftnfs.containerfs.Transaction;
+import org.ftnfs.containerfs.store.CacheMiss;
 import org.ftnfs.containerfs.store.Store;
 import org.ftnfs.diskdriver.Disk;
 import org.ftnfs.protocol.nfs.FileHandle;
@@ -156,14 +157,14 @@ class SnapshotSpaceTest {
     /** A chore is not refused on a full disk, so this is as if another program had filled it just afterwards. */
     private void beginWithoutSpace(MemoryServer full, String snapshot, List<byte[]> path) {
         leaveSpare(full, -8 << 20);
-        Transaction.FinalStep begin = tx -> {
+        fs.server.volume().term().orElseThrow().chores().run(tx -> {
             try {
                 Restore.begin(tx, Snapshots.get(tx, snapshot), path, "before", new UUID(0, 1));
-            } catch (SnapshotException e) {
-                throw new AssertionError(e);
+            } catch (SnapshotException | CacheMiss e) {
+                // The pipeline runs the chore again after a miss.
+                PlatformDependent.throwException(e);
             }
-        };
-        fs.server.volume().term().orElseThrow().chores().run(tx -> tx.beforeSeal(begin));
+        });
         fs.server.advance(Duration.ofSeconds(1));
         assertThat(fs.ask(SnapshotRequests::restoreProgress).waitsForSpace()).isTrue();
     }
