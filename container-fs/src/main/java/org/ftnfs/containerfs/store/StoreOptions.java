@@ -40,7 +40,7 @@ public record StoreOptions(
         return 3 * memoryLogReserveBytes();
     }
 
-    /** The log is larger than the cache, because each overwrite takes room in it, and a full log forces a checkpoint. */
+    /** The log is twice the cache, because each overwrite takes room in it, and a full log forces a checkpoint. */
     @API(status = API.Status.INTERNAL)
     public int wantedMemoryLogBytes() {
         return (int) Math.max(4L * memoryLogReserveBytes(), 2 * Math.min(MAX_MEMORY_LOG_BYTES / 2, cacheBytes));
