@@ -3,6 +3,7 @@ package org.ftnfs.server.address;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
+import java.util.ArrayDeque;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.TimeUnit;
@@ -27,12 +28,16 @@ final class AddressHolder {
 
     private static final int LAST_RESERVED_PORT = 1023;
 
-    /** This keeps a round of tickles well below the time between two renewals. */
+    /** The search of this many hosts ends before their clients would try again by themselves. */
     private static final int MAX_SEARCHED_HOSTS = 64;
 
+    /** A release, a renewal or an announcement has to wait for the search of this many. */
+    private static final int HOSTS_PER_STEP = 8;
+
     private final HostNetwork network;
+    private final ArrayDeque<InetAddress> unsearched = new ArrayDeque<>();
     private List<InetSocketAddress> clients = List.of();
-    private List<InetAddress> searchedHosts = List.of();
+    private int hostsPerStep;
     private boolean held;
     private long renewedAtNs;
     private long announcedAtNs;
@@ -46,16 +51,21 @@ final class AddressHolder {
      * Starts a new round of announcements, with tickles for these clients.
      *
      * @param movingClients those of them that may already be reconnecting from another port, as Linux does for NFSv4.
-     *     Nobody knows that port, so the first two rounds go to all reserved ports of their hosts
+     *     Nobody knows that port, so all reserved ports of their hosts get a tickle, even those that are connected
      */
     void alert(List<InetSocketAddress> formerClients, List<InetSocketAddress> movingClients) {
         clients = formerClients;
-        searchedHosts = movingClients.stream()
+        List<InetAddress> hosts = movingClients.stream()
                 .filter(client -> client.getPort() <= LAST_RESERVED_PORT)
                 .map(InetSocketAddress::getAddress)
                 .distinct()
                 .limit(MAX_SEARCHED_HOSTS)
                 .toList();
+        hostsPerStep = Math.min(HOSTS_PER_STEP, hosts.size());
+        unsearched.clear();
+        // Each host is searched twice, because some of the first tickles are dropped while ARP looks for it.
+        unsearched.addAll(hosts);
+        unsearched.addAll(hosts);
         pauseNs = 0;
     }
 
@@ -77,24 +87,23 @@ final class AddressHolder {
             held = true;
             renewedAtNs = nowNs;
         }
+        List<InetSocketAddress> due = List.of();
         if (pauseNs == 0 || nowNs - announcedAtNs >= pauseNs) {
             network.announce();
             announcedAtNs = nowNs;
             pauseNs = Math.min(Math.max(FIRST_PAUSE_NS, 2 * pauseNs), LAST_PAUSE_NS);
-            List<InetSocketAddress> due = clients;
+            due = clients;
             if (pauseNs == LAST_PAUSE_NS) {
                 clients = List.of();
             }
-            List<InetAddress> dueHosts = searchedHosts;
-            if (pauseNs > FIRST_PAUSE_NS) {
-                searchedHosts = List.of();
+        }
+        try {
+            if (!due.isEmpty()) {
+                network.tickle(due);
             }
-            try {
-                if (!due.isEmpty()) {
-                    network.tickle(due);
-                }
-            } finally {
-                dueHosts.forEach(this::tickleReservedPorts);
+        } finally {
+            for (int i = 0; i < hostsPerStep && !unsearched.isEmpty(); i++) {
+                tickleReservedPorts(unsearched.remove());
             }
         }
     }
@@ -112,7 +121,7 @@ final class AddressHolder {
 
     void release() throws IOException {
         clients = List.of();
-        searchedHosts = List.of();
+        unsearched.clear();
         if (held) {
             held = false;
             network.remove();

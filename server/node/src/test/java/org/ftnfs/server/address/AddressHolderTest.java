@@ -135,13 +135,15 @@ class AddressHolderTest {
     }
 
     @Test
-    void onlySoManyHostsAreSearched() throws IOException {
+    void theSearchIsBoundedInEachStepAndInAll() throws IOException {
         List<InetSocketAddress> clients =
                 IntStream.range(0, 200).mapToObj(host -> client(host, 700)).toList();
         holder.alert(clients, clients);
         holdUntil(50);
 
-        assertThat(tickled.stream().filter(each -> each.getPort() == 701)).hasSize(64);
+        assertThat(tickled.stream().filter(each -> each.getPort() == 701)).hasSize(8);
+        holdUntil(10_000);
+        assertThat(tickled.stream().filter(each -> each.getPort() == 701)).hasSize(2 * 64);
     }
 
     private static InetSocketAddress client(int host, int port) {
