@@ -6,7 +6,9 @@ import static java.nio.file.StandardOpenOption.READ;
 import static java.nio.file.StandardOpenOption.WRITE;
 import static org.ftnfs.diskdriver.MemoryLogFile.PREAMBLE_BYTES;
 
+import com.sun.management.OperatingSystemMXBean;
 import java.io.IOException;
+import java.lang.management.ManagementFactory;
 import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
 import java.nio.file.FileStore;
@@ -60,6 +62,23 @@ public final class FileSharedMemory implements SharedMemory {
 
     /** Returns the most that one more log may take there, which leaves room for a second node and other programs. */
     public static long roomIn(Path place) throws IOException {
+        FileStore store = tmpfsAt(place);
+        return Math.min(largestIn(place), store.getTotalSpace() == 0 ? Long.MAX_VALUE : store.getUsableSpace() / 2);
+    }
+
+    /** Returns the most that a log may take there, however much is free. */
+    public static long largestIn(Path place) throws IOException {
+        long memoryBytes =
+                ManagementFactory.getPlatformMXBean(OperatingSystemMXBean.class).getTotalMemorySize();
+        return largestOf(tmpfsAt(place).getTotalSpace(), memoryBytes);
+    }
+
+    /** A tmpfs may have no size, and a host's may be larger than the container that pays for the log's pages. */
+    static long largestOf(long tmpfsBytes, long memoryBytes) {
+        return (tmpfsBytes == 0 ? memoryBytes : Math.min(tmpfsBytes, memoryBytes)) / 4;
+    }
+
+    private static FileStore tmpfsAt(Path place) throws IOException {
         if (!Files.isDirectory(place) || !Files.isWritable(place)) {
             throw new IOException(place + " is not a directory that this user may write to");
         }
@@ -68,8 +87,7 @@ public final class FileSharedMemory implements SharedMemory {
         if (!IN_MEMORY.contains(store.type())) {
             throw new IOException(place + " is on " + store.type() + " and not on a tmpfs");
         }
-        long total = store.getTotalSpace();
-        return total == 0 ? Long.MAX_VALUE : Math.min(total / 4, store.getUsableSpace() / 2);
+        return store;
     }
 
     /** Lists the logs with this node's id in a place, apart from the one that was found or made here. */

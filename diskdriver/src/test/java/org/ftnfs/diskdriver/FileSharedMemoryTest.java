@@ -100,4 +100,11 @@ class FileSharedMemoryTest {
     private static FileSharedMemory memoryOf(Path data) {
         return FileSharedMemory.of(data, 1, MemoryLogFile.DEFAULT_PLACE);
     }
+
+    @Test
+    void aLogTakesAQuarterOfTheTmpfsOrOfTheMemoryWhicheverIsLess() {
+        assertThat(FileSharedMemory.largestOf(64, 2048)).isEqualTo(16);
+        assertThat(FileSharedMemory.largestOf(65_536, 2048)).isEqualTo(512);
+        assertThat(FileSharedMemory.largestOf(0, 2048)).isEqualTo(512);
+    }
 }

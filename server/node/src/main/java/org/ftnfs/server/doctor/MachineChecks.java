@@ -11,11 +11,13 @@ import java.util.Objects;
 import java.util.Set;
 import org.apiguardian.api.API;
 import org.ftnfs.containerfs.store.StoreOptions;
+import org.ftnfs.diskdriver.FileSharedMemory;
 import org.ftnfs.protocol.rpc.RpcLimits;
 import org.ftnfs.replication.net.Secret;
 import org.ftnfs.server.config.OpenFiles;
 import org.ftnfs.server.config.ServerOptions;
 import org.ftnfs.server.config.StartupException;
+import org.jspecify.annotations.Nullable;
 
 /** Checks of the disk, the memory and the limits. */
 public final class MachineChecks {
@@ -59,16 +61,25 @@ public final class MachineChecks {
         long total =
                 ManagementFactory.getPlatformMXBean(OperatingSystemMXBean.class).getTotalMemorySize();
         long heap = Runtime.getRuntime().maxMemory();
-        long log = options.memoryLog() == null
-                ? 0
-                : StoreOptions.of(options.cacheBytes(), heap, options.flushInterval())
-                        .wantedMemoryLogBytes();
+        long log = Math.min(
+                largestLogIn(options.memoryLog()),
+                StoreOptions.of(options.cacheBytes(), heap, options.flushInterval())
+                        .wantedMemoryLogBytes());
         String sizes = "a cache of %s, a memory log of up to %s and a heap of up to %s, in %s"
                 .formatted(mebibytes(options.cacheBytes()), mebibytes(log), mebibytes(heap), mebibytes(total));
         if (options.cacheBytes() + log + heap > total * 9 / 10) {
             findings.warning("memory", sizes + "; lower --cache-size, or -Xmx in FTNFS_JAVA_OPTS");
         } else {
             findings.ok("memory", sizes);
+        }
+    }
+
+    private static long largestLogIn(@Nullable Path place) {
+        try {
+            return place == null ? 0 : FileSharedMemory.largestIn(place);
+        } catch (IOException e) {
+            // The check of the memory log reports this.
+            return 0;
         }
     }
 

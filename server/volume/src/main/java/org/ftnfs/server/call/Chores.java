@@ -58,7 +58,7 @@ public final class Chores {
     }
 
     /**
-     * Runs the chore later, when there is room, and submits its effects at once. If a final step of its transaction has
+     * Runs the chore later, when there is room, and submits its effects at once. If preparing its transaction has
      * to wait, the chore runs again afterwards.
      */
     public void run(Consumer<Transaction> chore) {
