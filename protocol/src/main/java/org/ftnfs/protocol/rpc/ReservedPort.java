@@ -10,6 +10,7 @@ import java.net.SocketException;
 import java.nio.channels.SocketChannel;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ThreadLocalRandom;
+import org.apiguardian.api.API;
 
 /** Connects from a port below 1024, which many servers take as proof that the caller is the kernel or root. */
 @SuppressWarnings("FutureReturnValueIgnored") // The listeners pass every outcome on.
@@ -26,6 +27,16 @@ public final class ReservedPort {
         CompletableFuture<Channel> connected = new CompletableFuture<>();
         attempt(bootstrap, server, wanted ? ATTEMPTS : 0, connected);
         return connected;
+    }
+
+    /**
+     * Does the same for a caller that will {@link #reconnect}. The kernel shares a port that it picks while connecting
+     * with connections to other servers, and any of those would keep the caller from binding it later.
+     */
+    @API(status = API.Status.INTERNAL)
+    public static CompletableFuture<Channel> connectToKeep(
+            Bootstrap bootstrap, InetSocketAddress server, boolean wanted) {
+        return wanted ? connect(bootstrap, server, true) : reconnect(bootstrap, server, 0, false);
     }
 
     /** Calls from this port if it is free, and otherwise as {@link #connect} does. */

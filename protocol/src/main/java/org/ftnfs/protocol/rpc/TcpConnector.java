@@ -49,10 +49,16 @@ public final class TcpConnector {
     }
 
     public CompletableFuture<RpcClient> connect() {
-        CompletableFuture<Channel> connected = keptPort == 0
-                ? ReservedPort.connect(bootstrap, server, options.reservedPort())
+        return open().thenApplyAsync(this::start, loop);
+    }
+
+    private CompletableFuture<Channel> open() {
+        if (!options.keepsPort()) {
+            return ReservedPort.connect(bootstrap, server, options.reservedPort());
+        }
+        return keptPort == 0
+                ? ReservedPort.connectToKeep(bootstrap, server, options.reservedPort())
                 : ReservedPort.reconnect(bootstrap, server, keptPort, options.reservedPort());
-        return connected.thenApplyAsync(this::start, loop);
     }
 
     /** Says why a connection failed in words for a user, such as "Connection refused". */

@@ -27,7 +27,7 @@ final class SourcePorts {
         boolean reserved = client.getPort() < ReservedPort.LIMIT;
         Integer last = lastPorts.get(caller);
         CompletableFuture<Channel> connecting = last == null
-                ? ReservedPort.connect(bootstrap, server, reserved)
+                ? ReservedPort.connectToKeep(bootstrap, server, reserved)
                 : ReservedPort.reconnect(bootstrap, server, last, reserved);
         return connecting.thenApply(channel -> {
             if (channel.localAddress() instanceof InetSocketAddress local
