@@ -33,7 +33,7 @@ import org.slf4j.LoggerFactory;
 public final class FileSharedMemory implements SharedMemory {
     private static final Logger LOG = LoggerFactory.getLogger(FileSharedMemory.class);
     private static final Set<String> IN_MEMORY = Set.of("tmpfs", "ramfs");
-    private static final int STEP_BYTES = 1 << 20;
+    private static final int FIRST_BYTES = 32 << 20;
     private static final int LOCK_TRIES = 40;
     private static final long LOCK_PAUSE_NANOS = 50_000_000;
 
@@ -62,8 +62,14 @@ public final class FileSharedMemory implements SharedMemory {
 
     /** Returns the most that one more log may take there, which leaves room for a second node and other programs. */
     public static long roomIn(Path place) throws IOException {
+        return roomIn(place, 0);
+    }
+
+    /** Returns the most that a log may take in all, if it has taken this much already. */
+    static long roomIn(Path place, long ownBytes) throws IOException {
         FileStore store = tmpfsAt(place);
-        return Math.min(largestIn(place), store.getTotalSpace() == 0 ? Long.MAX_VALUE : store.getUsableSpace() / 2);
+        long halfOfFree = store.getTotalSpace() == 0 ? Long.MAX_VALUE : (store.getUsableSpace() + ownBytes) / 2;
+        return Math.min(largestIn(place), halfOfFree);
     }
 
     /** Returns the most that a log may take there, however much is free. */
@@ -142,8 +148,9 @@ public final class FileSharedMemory implements SharedMemory {
                     Set.of(CREATE_NEW, READ, WRITE),
                     PosixFilePermissions.asFileAttribute(PosixFilePermissions.fromString("rw-------")));
             channel.lock();
-            allocate(channel, preamble, Math.min(room, wantedBytes));
-            return new FileRegion(path, channel);
+            FileDisk.writeFully(channel, preamble);
+            FileRegion.appendZeros(channel, Math.min(Math.min(room, wantedBytes), Math.max(minBytes, FIRST_BYTES)));
+            return map(path, channel);
         } catch (IOException e) {
             if (channel != null) {
                 channel.close();
@@ -154,27 +161,22 @@ public final class FileSharedMemory implements SharedMemory {
         }
     }
 
-    /** Each page is written once, so a full tmpfs gives an error now and no SIGBUS later. */
-    private static void allocate(FileChannel channel, ByteBuffer preamble, long bytes) throws IOException {
-        while (preamble.hasRemaining()) {
-            channel.write(preamble);
-        }
-        ByteBuffer zeros = ByteBuffer.allocateDirect(STEP_BYTES);
-        for (long left = bytes; left > 0; ) {
-            left -= channel.write(zeros.clear().limit((int) Math.min(left, STEP_BYTES)));
-        }
-    }
-
     private @Nullable Region adopt(Path path, FileChannel channel) throws IOException {
         long bytes = channel.size() - PREAMBLE_BYTES;
         if (bytes >= Page.BYTES && bytes <= Integer.MAX_VALUE) {
-            return new FileRegion(path, channel);
+            return map(path, channel);
         }
         // Its maker was killed before it had begun to use it.
         if (bytes <= 0 && !readOnly) {
             Files.delete(path);
         }
         return null;
+    }
+
+    private Region map(Path path, FileChannel channel) throws IOException {
+        Region region = new FileRegion(path, channel, readOnly, place != null && place.equals(path.getParent()));
+        inUse = path;
+        return region;
     }
 
     /** The doctor, or the last run while it dies, holds the lock for a moment. */
@@ -195,47 +197,5 @@ public final class FileSharedMemory implements SharedMemory {
         return owner.equals(0)
                 || owner.equals(Files.getAttribute(data, "unix:uid"))
                 || Files.readAllLines(Path.of("/proc/self/status")).stream().anyMatch(line -> line.startsWith(status));
-    }
-
-    private final class FileRegion implements Region {
-        private final Path path;
-        private final FileChannel channel;
-        private final ByteBuffer bytes;
-
-        FileRegion(Path path, FileChannel channel) throws IOException {
-            this.path = path;
-            this.channel = channel;
-            FileChannel.MapMode mode = readOnly ? FileChannel.MapMode.READ_ONLY : FileChannel.MapMode.READ_WRITE;
-            // Loading it takes the page faults now, and not on the volume's thread.
-            bytes = channel.map(mode, PREAMBLE_BYTES, channel.size() - PREAMBLE_BYTES)
-                    .load();
-            inUse = path;
-        }
-
-        @Override
-        public ByteBuffer bytes() {
-            return bytes;
-        }
-
-        @Override
-        public boolean isReusable() {
-            return place != null && place.equals(path.getParent());
-        }
-
-        @Override
-        public void remove() throws IOException {
-            try (channel) {
-                if (!readOnly) {
-                    Files.deleteIfExists(path);
-                    // The mapping lasts until it is collected, and would hold the memory meanwhile.
-                    channel.truncate(0);
-                }
-            }
-        }
-
-        @Override
-        public void close() throws IOException {
-            channel.close();
-        }
     }
 }

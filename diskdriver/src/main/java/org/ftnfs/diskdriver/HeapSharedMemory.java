@@ -53,13 +53,14 @@ public final class HeapSharedMemory implements SharedMemory {
 
     @Override
     public @Nullable Region create(String name, int minBytes, int wantedBytes) {
-        regions.put(name, ByteBuffer.allocate(Math.max(minBytes, Math.min(regionBytes, wantedBytes))));
+        int fullBytes = Math.max(minBytes, Math.min(regionBytes, wantedBytes));
+        regions.put(name, ByteBuffer.allocate(fullBytes).slice(0, minBytes));
         return find(name);
     }
 
     private final class HeapRegion implements Region {
         private final String name;
-        private final ByteBuffer bytes;
+        private ByteBuffer bytes;
 
         HeapRegion(String name, ByteBuffer bytes) {
             this.name = name;
@@ -69,6 +70,17 @@ public final class HeapSharedMemory implements SharedMemory {
         @Override
         public ByteBuffer bytes() {
             return bytes;
+        }
+
+        @Override
+        public boolean grow(int wantedBytes) {
+            int fullBytes = Math.min(wantedBytes, bytes().array().length);
+            if (!regions.containsKey(name) || bytes.capacity() >= fullBytes) {
+                return false;
+            }
+            bytes = ByteBuffer.wrap(bytes().array()).slice(0, Math.min(fullBytes, bytes.capacity() / 2 * 3));
+            regions.put(name, bytes);
+            return bytes.capacity() < fullBytes;
         }
 
         @Override

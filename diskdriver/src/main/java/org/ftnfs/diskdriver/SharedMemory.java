@@ -18,8 +18,14 @@ public interface SharedMemory {
 
     /** A named stretch of bytes that one process holds at a time. Closing it leaves it for the next. */
     interface Region extends Closeable {
-        /** Returns the region's bytes. Using them never blocks or fails, until the region is removed. */
+        /** Returns the bytes that the region has now. Using them never blocks or fails, until it is removed. */
         ByteBuffer bytes();
+
+        /**
+         * Adds some zeros at the end, and tells whether a further call may add more. The bytes that were given out
+         * before stay valid, and may be in use meanwhile.
+         */
+        boolean grow(int wantedBytes) throws IOException;
 
         /** Tells whether the next run should use this region too, instead of making another. */
         boolean isReusable();
@@ -35,7 +41,10 @@ public interface SharedMemory {
     /** Returns a name that was never used, or {@link #NO_NAME} if no region is to be made. */
     String newName();
 
-    /** Makes a region of zeros with a size between the two, or gives null if there is no room for one. */
+    /**
+     * Makes a region of zeros with a size between the two, or gives null if there is no room for one. It may have to
+     * {@link Region#grow} to its full size, which is too slow for a start to wait for.
+     */
     @Nullable
     Region create(String name, int minBytes, int wantedBytes) throws IOException;
 }

@@ -90,6 +90,46 @@ class FileSharedMemoryTest {
     }
 
     @Test
+    void itGrowsUnderItsUserAndIsFoundAtTheSizeThatItHasReached() throws IOException {
+        int wanted = 16 * BYTES;
+        try (SharedMemory.Region region = memoryOf(data).find(name)) {
+            ByteBuffer before = region.bytes();
+            assertThat(region.grow(wanted)).isFalse();
+            before.put(0, (byte) 5);
+            assertThat(region.bytes().get(0)).isEqualTo((byte) 5);
+            region.bytes().put(wanted - 1, (byte) 6);
+        }
+        try (SharedMemory.Region region = memoryOf(data).find(name)) {
+            assertThat(region.bytes().capacity()).isEqualTo(wanted);
+            assertThat(region.bytes().get(BYTES - 1)).isEqualTo((byte) 7);
+            assertThat(region.bytes().get(wanted - 1)).isEqualTo((byte) 6);
+        }
+    }
+
+    @Test
+    void itsFileIsNeverLongerThanWhatWasAllocated() throws IOException {
+        try (SharedMemory.Region region = memoryOf(data).find(name)) {
+            region.grow(1 << 30);
+
+            assertThat(region.bytes().capacity()).isBetween(BYTES + 1, 64 << 20);
+            assertThat(Path.of(name))
+                    .hasSize(
+                            (long) MemoryLogFile.PREAMBLE_BYTES + region.bytes().capacity());
+        }
+    }
+
+    @Test
+    void oneThatIsRemovedOrOnlyReadDoesNotGrow() throws IOException {
+        try (SharedMemory.Region read = FileSharedMemory.toRead(data, 1).find(name)) {
+            assertThat(read.grow(2 * BYTES)).isFalse();
+            assertThat(read.bytes().capacity()).isEqualTo(BYTES);
+        }
+        SharedMemory.Region removed = memoryOf(data).find(name);
+        removed.remove();
+        assertThat(removed.grow(2 * BYTES)).isFalse();
+    }
+
+    @Test
     void aMissingPlaceGivesNoRegion() throws IOException {
         Path missing = directory.resolve("missing");
         assertThatIOException().isThrownBy(() -> FileSharedMemory.roomIn(missing));

@@ -47,6 +47,7 @@ public final class Store {
     private final DiskImage image;
     private final StoreOptions options;
     private final LongSupplier nanoClock;
+    private final DiskDriver driver;
     private final TimedDriver writes;
     private final ChangeTimes changeTimes;
     private final MemoryLog log;
@@ -65,6 +66,7 @@ public final class Store {
             StoreOptions options,
             LongSupplier nanoClock,
             long journalSalt) {
+        this.driver = driver;
         this.options = options;
         this.nanoClock = nanoClock;
         cache = recovered.cache();
@@ -373,6 +375,7 @@ public final class Store {
         if (waiting != null) {
             waiting.loaded();
         }
+        log.grow(driver, () -> onProgress.run());
         checkpointer.tick();
     }
 

@@ -6,6 +6,7 @@ import java.io.IOException;
 import java.time.Duration;
 import java.util.SplittableRandom;
 import java.util.function.Consumer;
+import org.ftnfs.diskdriver.DiskDriver;
 import org.ftnfs.diskdriver.HeapSharedMemory;
 import org.ftnfs.diskdriver.MemoryDisk;
 import org.ftnfs.diskdriver.Page;
@@ -19,12 +20,17 @@ final class RestartedStore {
     private static final StoreOptions OPTIONS =
             new StoreOptions(4 << 20, 4 << 20, Duration.ofHours(1), 2 * Page.BYTES, 4, 1 << 20);
 
-    final HeapSharedMemory memory = new HeapSharedMemory(new SplittableRandom(2), 1);
+    final HeapSharedMemory memory;
     final TaskQueue jobs = new TaskQueue();
     MemoryDisk disk = new MemoryDisk(new SplittableRandom(1));
     Store store;
 
     RestartedStore() throws IOException {
+        this(1);
+    }
+
+    RestartedStore(int memoryLogBytes) throws IOException {
+        memory = new HeapSharedMemory(new SplittableRandom(2), memoryLogBytes);
         store = Store.open(disk, new SteppedDriver(disk, jobs), OPTIONS, () -> 0, 1, memory, null);
     }
 
@@ -36,6 +42,18 @@ final class RestartedStore {
     Store restart(SharedMemory with, @Nullable String acceptedLoss) throws IOException {
         jobs.clear();
         store = Store.open(disk, new SteppedDriver(disk, jobs), OPTIONS, () -> 0, 1, with, acceptedLoss);
+        return store;
+    }
+
+    Store restartWithReadsOn(TaskQueue reads) throws IOException {
+        jobs.clear();
+        DiskDriver driver = new DiskDriver() {
+            @Override
+            public <T> void submit(Lane lane, Job<T> job, Consumer<T> onDone) {
+                new SteppedDriver(disk, lane == Lane.READ ? reads : jobs).submit(lane, job, onDone);
+            }
+        };
+        store = Store.open(disk, driver, OPTIONS, () -> 0, 1, memory, null);
         return store;
     }
 

@@ -8,6 +8,7 @@ import org.apiguardian.api.API;
 import org.ftnfs.containerfs.store.History;
 import org.ftnfs.containerfs.store.StoreOptions;
 import org.ftnfs.diskdriver.BorrowedPages;
+import org.ftnfs.diskdriver.DiskDriver;
 import org.ftnfs.diskdriver.Page;
 import org.ftnfs.diskdriver.SharedMemory;
 import org.jspecify.annotations.Nullable;
@@ -27,6 +28,9 @@ import org.jspecify.annotations.Nullable;
  * <p>The cache borrows the full pages of a transaction from its entry, so the data is copied once and not twice. Before
  * an entry is overwritten, those of its pages that the cache still has move into the cache's pool. No checkpoint reads
  * them by then, because the entry was released.
+ *
+ * <p>A new region is small, and grows while the node serves. A replay takes offsets modulo the size that it finds, so
+ * the ring must not come round before the region has stopped growing.
  */
 @API(status = API.Status.INTERNAL)
 public final class MemoryLog {
@@ -50,13 +54,21 @@ public final class MemoryLog {
      */
     private record Group(long offset, BorrowedPages pages) {}
 
+    private enum Growth {
+        NOT_BEGUN,
+        RUNNING,
+        OVER
+    }
+
     /** These are in the order of the ring, whose size bounds them. */
     private final ArrayDeque<Group> borrowed = new ArrayDeque<>();
 
     private final long ampleBytes;
     private final int reserveBytes;
+    private final int wantedBytes;
     private SharedMemory.@Nullable Region region;
     private @Nullable LogRing ring;
+    private Growth growth = Growth.NOT_BEGUN;
     private boolean paused;
     private long flags;
     private long lastMark;
@@ -69,6 +81,7 @@ public final class MemoryLog {
         this.region = region;
         ring = region == null ? null : new LogRing(region.bytes());
         reserveBytes = options.memoryLogReserveBytes();
+        wantedBytes = options.wantedMemoryLogBytes();
         ampleBytes = (long) AMPLE_TRANSFERS * options.transferBytes();
         paused = (flags & FILLING) != 0;
         restart(history, flags);
@@ -79,13 +92,42 @@ public final class MemoryLog {
         return region == null ? 0 : region.bytes().capacity();
     }
 
+    /** The first call starts to bring the region to its full size. {@code onRoom} runs after each step of that. */
+    public void grow(DiskDriver driver, Runnable onRoom) {
+        if (growth != Growth.NOT_BEGUN) {
+            return;
+        }
+        growth = Growth.OVER;
+        if (region != null && ring != null && ring.capacity() - ring.head() >= reserveBytes) {
+            growth = Growth.RUNNING;
+            growByStep(region, driver, onRoom);
+        }
+    }
+
+    private void growByStep(SharedMemory.Region growing, DiskDriver driver, Runnable onRoom) {
+        driver.submit(DiskDriver.Lane.READ, unused -> growing.grow(wantedBytes), hasMore -> {
+            if (ring == null) {
+                return;
+            }
+            ring = new LogRing(growing.bytes());
+            if (hasMore) {
+                growByStep(growing, driver, onRoom);
+            } else {
+                growth = Growth.OVER;
+            }
+            onRoom.run();
+        });
+    }
+
     public boolean hasRoom() {
-        return ring == null || (ring.freeBytes() >= reserveBytes && gapSequence == NO_GAP);
+        return ring == null || (freeBytes(ring) >= reserveBytes && gapSequence == NO_GAP);
     }
 
     /** Returns the share of the room for transactions that is taken. */
     public double fullness() {
-        return ring == null ? 0 : (double) (ring.capacity() - ring.freeBytes()) / (ring.capacity() - reserveBytes);
+        return ring == null || growth == Growth.RUNNING
+                ? 0
+                : (double) (ring.capacity() - ring.freeBytes()) / (ring.capacity() - reserveBytes);
     }
 
     /**
@@ -94,8 +136,8 @@ public final class MemoryLog {
      * if half of the log were always left.
      */
     public boolean isPressing(long checkpointCostBytes) {
-        if (ring == null) {
-            return false;
+        if (ring == null || growth == Growth.RUNNING) {
+            return hasGap();
         }
         long usable = (long) ring.capacity() - reserveBytes;
         long leastLeft = Math.min(usable / 4, ampleBytes);
@@ -152,6 +194,9 @@ public final class MemoryLog {
     public long mark(History history) {
         if (ring != null && !paused) {
             lastMark = ring.head();
+            if (freeBytes(ring) < LogRing.ENTRY_BYTES) {
+                throw new IllegalStateException("the memory log has no room for a checkpoint's mark");
+            }
             reclaim(ring, 0);
             ring.append(history, null);
         }
@@ -198,7 +243,11 @@ public final class MemoryLog {
 
     /** The marks of two checkpoints must always fit after the transaction. */
     private boolean fits(LogRing ring, int length) {
-        return !hasGap() && length + 3L * LogRing.ENTRY_BYTES <= ring.freeBytes();
+        return !hasGap() && length + 3L * LogRing.ENTRY_BYTES <= freeBytes(ring);
+    }
+
+    private long freeBytes(LogRing ring) {
+        return growth == Growth.RUNNING ? ring.capacity() - ring.head() : ring.freeBytes();
     }
 
     /** Frees the part of the ring that the next entry will overwrite, if its effects have this length. */
