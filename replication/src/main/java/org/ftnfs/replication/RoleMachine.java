@@ -86,8 +86,8 @@ final class RoleMachine {
         this.listener = listener;
         leadership = new TermLeadership(this, state);
         timeoutNanos = pairing == null ? 0 : pairing.failureTimeout().toNanos();
-        refusalTimeoutNanos = timeoutNanos * 3 / 10;
-        heartbeatNanos = Math.min(MAX_HEARTBEAT_NANOS, timeoutNanos / 10);
+        refusalTimeoutNanos = timeoutNanos / 5;
+        heartbeatNanos = Math.min(MAX_HEARTBEAT_NANOS, timeoutNanos / 16);
         journalsAlways = pairing != null && pairing.journalsAlways();
         peer = new Peer(nanoClock, timeoutNanos / 5);
         questions = new PendingQuestions(peer);
