@@ -23,6 +23,7 @@ final class BackupProgress {
     private final Peer peer;
     private final HeldLease lease;
     private final ArrayDeque<Message.Transaction> unacknowledged = new ArrayDeque<>();
+    private final BatchSize batches = new BatchSize();
     private long unacknowledgedBytes;
     private long acknowledgedSequence = -1;
     private long nextHeartbeatNanos;
@@ -129,6 +130,12 @@ final class BackupProgress {
         unacknowledged.add(transaction);
         if (linked) {
             peer.send(transaction);
+        }
+    }
+
+    void pushIfDue() {
+        if (linked && batches.isFullAfterAdding(unacknowledged.size())) {
+            peer.push();
         }
     }
 

@@ -48,6 +48,10 @@ public interface Link {
         /** Takes ownership of the message. The caller bounds what is in flight. */
         void send(ByteBuf message);
 
+        /** Starts to send the queued messages now. Otherwise they go out together when the thread has done its work. */
+        @API(status = API.Status.INTERNAL)
+        default void push() {}
+
         /** Tells, during {@link Listener#onMessage}, whether another message has arrived and will follow at once. */
         @API(status = API.Status.INTERNAL)
         default boolean hasNextMessage() {

@@ -75,6 +75,12 @@ final class Peer {
         }
     }
 
+    void push() {
+        if (session != null) {
+            session.push();
+        }
+    }
+
     /** The roles close the session whenever a pairing ends, so that none of its messages can reach the next one. */
     void close() {
         if (session != null) {

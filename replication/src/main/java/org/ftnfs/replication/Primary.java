@@ -95,6 +95,10 @@ final class Primary extends ReplicaRole {
             backup.send(new Message.Transaction(record.epoch(), sequence, effects));
         }
         state.apply(record.epoch(), sequence, effects, isJournaling() && !leftToCheckpoint);
+        if (backup != null) {
+            // A transaction that stops this node in the apply must not have left it.
+            backup.pushIfDue();
+        }
         if (leftToCheckpoint) {
             // The disk keeps pace with the stream, so that little is left for its COMMIT.
             state.flush();

@@ -38,6 +38,7 @@ public final class Connection {
     private @Nullable String failure;
     private @Nullable ByteBuf gathered;
     private boolean flushScheduled;
+    private boolean isReceiving;
     private boolean ended;
 
     Connection(Channel channel, Frames frames, byte[] greeting) {
@@ -100,10 +101,23 @@ public final class Connection {
         return frames.hasNextFrame();
     }
 
+    /** Has all later flushes reach the kernel at once, also where the transport would gather them. */
+    void flushImmediately() {
+        ImmediateFlush.addTo(channel);
+    }
+
+    /** Sends what is queued without waiting for the end of the loop's turn. */
+    void push() {
+        // TlsLayer takes what is written during a read for answers of TLS itself, and bounds those.
+        if (!isReceiving) {
+            queueGathered();
+            channel.flush();
+        }
+    }
+
     private void flush() {
         flushScheduled = false;
-        queueGathered();
-        channel.flush();
+        push();
     }
 
     /** Returns true while the other end does not keep up with what is sent. */
@@ -152,7 +166,12 @@ public final class Connection {
             if (ended || receiver == null) {
                 ((ByteBuf) message).release();
             } else {
-                receiver.onMessage((ByteBuf) message);
+                isReceiving = true;
+                try {
+                    receiver.onMessage((ByteBuf) message);
+                } finally {
+                    isReceiving = false;
+                }
             }
         }
 

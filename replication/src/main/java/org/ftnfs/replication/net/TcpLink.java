@@ -302,6 +302,7 @@ public final class TcpLink implements Link, AutoCloseable {
         TcpSession(Connection connection, Member peer) {
             this.connection = connection;
             this.peer = peer;
+            connection.flushImmediately();
         }
 
         @Override
@@ -317,6 +318,11 @@ public final class TcpLink implements Link, AutoCloseable {
                 throw new IllegalArgumentException("a message of " + length + " bytes is too long for the link");
             }
             connection.send(message);
+        }
+
+        @Override
+        public void push() {
+            connection.push();
         }
 
         @Override
