@@ -34,6 +34,8 @@ class ScaleBenchmark {
     private static final int MEBIBYTES = Integer.getInteger("scale.mebibytes", 20 << 10);
     private static final int CLIENTS = 16;
     private static final int STEP_SECONDS = 20;
+    private static final int WARM_UP_ROUNDS = 5;
+    private static final int WARM_UP_MEBIBYTES = 2048;
     private static final int TRANSFERS_IN_FLIGHT = 8;
 
     @RegisterExtension
@@ -132,6 +134,7 @@ class ScaleBenchmark {
         Files.delete(lab.path("fio"));
         try (NfsClient nfs = service.mount()) {
             FileHandle file = nfs.create(nfs.root(), "large");
+            warmUp(service, nfs);
             try (Streamer streamer = new Streamer(service, file)) {
                 long startNanos = System.nanoTime();
                 streamer.write(mebibytes, TRANSFERS_IN_FLIGHT);
@@ -155,6 +158,23 @@ class ScaleBenchmark {
                 }
             }
         }
+    }
+
+    /** Has the servers and this client compile their code, on another file. */
+    private static void warmUp(Service service, NfsClient nfs) throws IOException {
+        FileHandle file = nfs.create(nfs.root(), "warm-up");
+        try (Streamer streamer = new Streamer(service, file)) {
+            for (int round = 0; round < WARM_UP_ROUNDS; round++) {
+                streamer.write(WARM_UP_MEBIBYTES, TRANSFERS_IN_FLIGHT);
+                nfs.commit(file);
+                System.out.printf(
+                        "Slowest write in round %d of the warm-up: %d ms%n",
+                        round, streamer.slowest().toMillis());
+                streamer.read(0, WARM_UP_MEBIBYTES, TRANSFERS_IN_FLIGHT);
+                streamer.read(0, WARM_UP_MEBIBYTES, 1);
+            }
+        }
+        nfs.remove(nfs.root(), "warm-up");
     }
 
     private double fio(String direction) throws IOException {
