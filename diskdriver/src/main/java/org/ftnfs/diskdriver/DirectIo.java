@@ -6,6 +6,7 @@ import java.nio.channels.FileChannel;
 import java.nio.file.FileStore;
 import java.nio.file.OpenOption;
 import java.nio.file.Path;
+import java.util.Arrays;
 import org.apiguardian.api.API;
 import org.jspecify.annotations.Nullable;
 
@@ -28,15 +29,33 @@ public final class DirectIo {
         }
     }
 
+    /** Returns memory that direct I/O can use as it is. */
+    public static ByteBuffer allocate(int bytes) {
+        return ByteBuffer.allocateDirect(bytes + BLOCK_BYTES)
+                .alignedSlice(BLOCK_BYTES)
+                .slice(0, bytes);
+    }
+
     static boolean isAligned(long offset, long bytes) {
         return offset % BLOCK_BYTES == 0 && bytes % BLOCK_BYTES == 0;
     }
 
-    static boolean suitsRead(long offset, ByteBuffer into) {
-        return into.remaining() >= MIN_READ_BYTES
-                && isAligned(offset, into.remaining())
-                && into.isDirect()
-                && into.alignmentOffset(into.position(), BLOCK_BYTES) == 0;
+    static boolean suitsRead(long offset, ByteBuffer... into) {
+        return remaining(into) >= MIN_READ_BYTES && Arrays.stream(into).allMatch(buffer -> isAligned(offset, buffer));
+    }
+
+    static long remaining(ByteBuffer... buffers) {
+        long bytes = 0;
+        for (ByteBuffer buffer : buffers) {
+            bytes += buffer.remaining();
+        }
+        return bytes;
+    }
+
+    static boolean isAligned(long offset, ByteBuffer buffer) {
+        return isAligned(offset, buffer.remaining())
+                && buffer.isDirect()
+                && buffer.alignmentOffset(buffer.position(), BLOCK_BYTES) == 0;
     }
 
     /** The option is supported, but the compiler warns of its package whatever it is told. */

@@ -122,11 +122,7 @@ final class DirectWriter {
     }
 
     private ByteBuffer emptyStage() {
-        return free.isEmpty()
-                ? ByteBuffer.allocateDirect(STAGE_BYTES + DirectIo.BLOCK_BYTES)
-                        .alignedSlice(DirectIo.BLOCK_BYTES)
-                        .slice(0, STAGE_BYTES)
-                : free.pop();
+        return free.isEmpty() ? DirectIo.allocate(STAGE_BYTES) : free.pop();
     }
 
     private void requireNoFailure() throws IOException {

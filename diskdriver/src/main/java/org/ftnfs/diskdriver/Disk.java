@@ -30,6 +30,12 @@ public interface Disk extends Closeable {
             write(offset, buffers);
         }
 
+        /** Returns the length that the file had when it was opened, which is zero unless it was recycled. */
+        @API(status = API.Status.INTERNAL)
+        default long recycledBytes() {
+            return 0;
+        }
+
         /** Makes the bytes and the file's name durable. */
         void sync() throws IOException;
     }
@@ -70,8 +76,28 @@ public interface Disk extends Closeable {
 
     Output create(Area area, long number) throws IOException;
 
+    /**
+     * Gives a file a new number and opens it with its bytes as they are, or creates one if it is gone. Overwriting
+     * needs no allocation, so a sync takes less time. Another thread may be deleting the old file.
+     */
+    @API(status = API.Status.INTERNAL)
+    default Output recycle(Area area, long oldNumber, long number) throws IOException {
+        return create(area, number);
+    }
+
     /** Fills the buffer, or as much of it as the file holds from the offset on. */
     void read(Area area, long number, long offset, ByteBuffer into) throws IOException;
+
+    /** Fills the buffers one after the other, as far as the file reaches. */
+    @API(status = API.Status.INTERNAL)
+    default void readScattered(Area area, long number, long offset, ByteBuffer... into) throws IOException {
+        long at = offset;
+        for (ByteBuffer buffer : into) {
+            int bytes = buffer.remaining();
+            read(area, number, at, buffer);
+            at += bytes;
+        }
+    }
 
     /** Returns the numbers of the area's files, in rising order. */
     List<Long> list(Area area) throws IOException;

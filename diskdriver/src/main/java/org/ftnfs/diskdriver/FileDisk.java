@@ -1,6 +1,7 @@
 package org.ftnfs.diskdriver;
 
 import static java.nio.file.StandardOpenOption.CREATE;
+import static java.nio.file.StandardOpenOption.CREATE_NEW;
 import static java.nio.file.StandardOpenOption.READ;
 import static java.nio.file.StandardOpenOption.TRUNCATE_EXISTING;
 import static java.nio.file.StandardOpenOption.WRITE;
@@ -14,6 +15,7 @@ import java.nio.charset.StandardCharsets;
 import java.nio.file.FileStore;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
+import java.nio.file.OpenOption;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
 import java.nio.file.attribute.PosixFilePermissions;
@@ -22,7 +24,6 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.locks.LockSupport;
 import java.util.function.ObjLongConsumer;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
@@ -30,8 +31,6 @@ import org.jspecify.annotations.Nullable;
 
 /** A disk in a directory of the host's file system. */
 public final class FileDisk implements Disk {
-    private static final int READ_TRIES = 3;
-    private static final long READ_PAUSE_NANOS = 50_000_000;
     private static final String NOTE_PREFIX = "ftnfs-";
     private static final String BALLAST = "ftnfs-ballast";
     private static final int MAX_NOTE_BYTES = 4096;
@@ -46,6 +45,7 @@ public final class FileDisk implements Disk {
     private final Path root;
     private final Closeable lock;
     private final FileStore fileStore;
+    private final FileInput input;
     private final Ballast ballast;
     private final RocksIndex index;
     private volatile ObjLongConsumer<Area> writeObserver = (area, bytes) -> {};
@@ -57,6 +57,7 @@ public final class FileDisk implements Disk {
         this.root = root;
         this.lock = lock;
         fileStore = Files.getFileStore(root);
+        input = new FileInput(fileStore, watch);
         if (mode == Mode.FORMAT) {
             // The files hold every user's data, whatever the modes in the volume say.
             var ownerOnly = PosixFilePermissions.asFileAttribute(PosixFilePermissions.fromString("rwx------"));
@@ -87,48 +88,35 @@ public final class FileDisk implements Disk {
 
     @Override
     public Output create(Area area, long number) throws IOException {
+        return open(area, number, CREATE_NEW, WRITE);
+    }
+
+    @Override
+    public Output recycle(Area area, long oldNumber, long number) throws IOException {
+        try {
+            watch.run(() -> Files.move(pathOf(area, oldNumber), pathOf(area, number)));
+        } catch (NoSuchFileException e) {
+            return create(area, number);
+        }
+        return open(area, number, WRITE);
+    }
+
+    private Output open(Area area, long number, OpenOption... access) throws IOException {
         Path file = pathOf(area, number);
         FileOutput.Directory directory = outputs.computeIfAbsent(
                 area,
                 unused -> new FileOutput.Directory(directoryOf(area), bytes -> writeObserver.accept(area, bytes)));
-        return watch.call(() -> new FileOutput(directory, file, fileStore, watch));
+        return watch.call(() -> new FileOutput(directory, file, fileStore, watch, access));
     }
 
     @Override
     public void read(Area area, long number, long offset, ByteBuffer into) throws IOException {
-        int start = into.position();
-        for (int tries = 1; ; tries++) {
-            try {
-                readOnce(area, number, offset, into.position(start));
-                return;
-            } catch (IOException e) {
-                // Unlike a failed sync, a failed read may pass: a path flaps, or descriptors run out.
-                if (tries == READ_TRIES || e instanceof NoSuchFileException) {
-                    throw e;
-                }
-                LockSupport.parkNanos(READ_PAUSE_NANOS);
-            }
-        }
+        readScattered(area, number, offset, into);
     }
 
-    private void readOnce(Area area, long number, long offset, ByteBuffer into) throws IOException {
-        Path file = pathOf(area, number);
-        watch.run(() -> {
-            long position = offset;
-            try (FileChannel direct = DirectIo.suitsRead(offset, into) ? DirectIo.open(file, fileStore, READ) : null) {
-                position += direct == null ? 0 : Math.max(0, direct.read(into, offset));
-            }
-            if (!into.hasRemaining()) {
-                return;
-            }
-            try (FileChannel channel = FileChannel.open(file, READ)) {
-                int count = 0;
-                while (into.hasRemaining() && count >= 0) {
-                    count = channel.read(into, position);
-                    position += count;
-                }
-            }
-        });
+    @Override
+    public void readScattered(Area area, long number, long offset, ByteBuffer... into) throws IOException {
+        input.read(pathOf(area, number), offset, into);
     }
 
     @Override
@@ -144,7 +132,7 @@ public final class FileDisk implements Disk {
     @Override
     public void delete(Area area, List<Long> numbers) throws IOException {
         for (long number : numbers) {
-            watch.run(() -> Files.deleteIfExists(pathOf(area, number)));
+            watch.run(() -> Deletion.delete(pathOf(area, number), fileStore.getUsableSpace()));
         }
         if (!numbers.isEmpty()) {
             watch.run(() -> syncDirectory(directoryOf(area)));

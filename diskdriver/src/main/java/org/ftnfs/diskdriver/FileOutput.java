@@ -1,18 +1,18 @@
 package org.ftnfs.diskdriver;
 
-import static java.nio.file.StandardOpenOption.CREATE_NEW;
 import static java.nio.file.StandardOpenOption.WRITE;
 
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
 import java.nio.file.FileStore;
+import java.nio.file.OpenOption;
 import java.nio.file.Path;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.LongConsumer;
 import org.jspecify.annotations.Nullable;
 
-/** A new file of a {@link FileDisk}. Aligned writes go past the host's cache where the file system allows that. */
+/** A file that a {@link FileDisk} writes. Aligned writes go past the host's cache where that is allowed. */
 final class FileOutput implements Disk.Output {
     /** What the new files of one directory share. */
     static final class Directory {
@@ -44,12 +44,15 @@ final class FileOutput implements Disk.Output {
     private final FileChannel channel;
     private final @Nullable FileChannel direct;
     private final long serial;
+    private final long recycledBytes;
     private boolean hasStartedWrites;
 
-    FileOutput(Directory directory, Path file, FileStore store, IoWatch watch) throws IOException {
+    FileOutput(Directory directory, Path file, FileStore store, IoWatch watch, OpenOption... access)
+            throws IOException {
         this.directory = directory;
         this.watch = watch;
-        channel = FileChannel.open(file, CREATE_NEW, WRITE);
+        channel = FileChannel.open(file, access);
+        recycledBytes = channel.size();
         serial = directory.created.incrementAndGet();
         direct = DirectIo.open(file, store, WRITE);
     }
@@ -58,14 +61,23 @@ final class FileOutput implements Disk.Output {
     public void write(long offset, ByteBuffer... buffers) throws IOException {
         watch.run(() -> {
             finishWrites();
-            start(offset, buffers);
-            finishWrites();
+            if (direct != null && buffers.length == 1 && DirectIo.isAligned(offset, buffers[0])) {
+                writeInPlace(direct, offset, buffers[0]);
+            } else {
+                start(offset, buffers);
+                finishWrites();
+            }
         });
     }
 
     @Override
     public void startWrite(long offset, ByteBuffer... buffers) throws IOException {
         watch.run(() -> start(offset, buffers));
+    }
+
+    @Override
+    public long recycledBytes() {
+        return recycledBytes;
     }
 
     @Override
@@ -85,11 +97,15 @@ final class FileOutput implements Disk.Output {
         }
     }
 
-    private void start(long offset, ByteBuffer... buffers) throws IOException {
-        long bytes = 0;
-        for (ByteBuffer buffer : buffers) {
-            bytes += buffer.remaining();
+    private void writeInPlace(FileChannel target, long offset, ByteBuffer aligned) throws IOException {
+        directory.onWrite.accept(aligned.remaining());
+        for (long at = offset; aligned.hasRemaining(); ) {
+            at += target.write(aligned, at);
         }
+    }
+
+    private void start(long offset, ByteBuffer... buffers) throws IOException {
+        long bytes = DirectIo.remaining(buffers);
         if (direct != null && DirectIo.isAligned(offset, bytes)) {
             hasStartedWrites = true;
             directory.writer.start(direct, offset, buffers);

@@ -8,6 +8,7 @@ import java.util.Arrays;
 import java.util.BitSet;
 import java.util.List;
 import java.util.NavigableMap;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
@@ -72,7 +73,15 @@ public final class MemoryDisk implements Disk {
         });
         syncedNotes.clear();
         for (Area area : Area.values()) {
-            filesOf(area).values().removeIf(file -> !file.nameSynced && random.nextBoolean());
+            for (long number : list(area)) {
+                MemoryFile file = Objects.requireNonNull(filesOf(area).get(number));
+                if (!file.nameSynced && random.nextBoolean()) {
+                    filesOf(area).remove(number);
+                    if (file.oldNumber != null) {
+                        filesOf(area).put(file.oldNumber, file);
+                    }
+                }
+            }
             filesOf(area).values().forEach(MemoryFile::tear);
         }
     }
@@ -137,6 +146,20 @@ public final class MemoryDisk implements Disk {
         if (filesOf(area).putIfAbsent(number, file) != null) {
             throw new FileAlreadyExistsException(area + " " + number);
         }
+        return file;
+    }
+
+    @Override
+    public Output recycle(Area area, long oldNumber, long number) throws IOException {
+        MemoryFile file = filesOf(area).get(oldNumber);
+        if (file == null || filesOf(area).containsKey(number)) {
+            return create(area, number);
+        }
+        change();
+        filesOf(area).put(number, filesOf(area).remove(oldNumber));
+        file.nameSynced = false;
+        file.oldNumber = oldNumber;
+        file.recycledBytes = file.length;
         return file;
     }
 
@@ -285,6 +308,10 @@ public final class MemoryDisk implements Disk {
         private byte[] synced = new byte[0];
         private int length;
         private boolean nameSynced;
+        private long recycledBytes;
+
+        /** A recycled file may have this number again after a crash, unless its name was synced. */
+        private @Nullable Long oldNumber;
 
         MemoryFile() {}
 
@@ -294,6 +321,12 @@ public final class MemoryDisk implements Disk {
             synced = original.synced.clone();
             length = original.length;
             nameSynced = original.nameSynced;
+            oldNumber = original.oldNumber;
+        }
+
+        @Override
+        public long recycledBytes() {
+            return recycledBytes;
         }
 
         @Override

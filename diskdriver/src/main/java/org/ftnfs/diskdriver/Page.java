@@ -127,6 +127,16 @@ public final class Page {
         return slab == before.slab && offset == before.offset + BYTES;
     }
 
+    /** Counts the page as full, because its bytes are about to be read into it. */
+    Page setFull() {
+        length = BYTES;
+        return this;
+    }
+
+    ByteBuffer viewOfRun(int pages) {
+        return slab.nioBuffer(offset, pages * BYTES);
+    }
+
     ByteBuf retainedRun(int pages) {
         return slab.retainedSlice(offset, pages * BYTES);
     }

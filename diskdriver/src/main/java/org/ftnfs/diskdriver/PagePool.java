@@ -2,8 +2,8 @@ package org.ftnfs.diskdriver;
 
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
-import java.nio.ByteBuffer;
 import java.util.ArrayDeque;
+import java.util.ArrayList;
 import java.util.List;
 import org.apiguardian.api.API;
 import org.jspecify.annotations.Nullable;
@@ -43,6 +43,23 @@ public final class PagePool {
         return new Loan(this, pages);
     }
 
+    /**
+     * Sets pages aside for a read, or gives null if too few are spare. They count as lent, and leave a quarter of that
+     * allowance to replies.
+     */
+    @API(status = API.Status.INTERNAL)
+    public @Nullable ReservedPages reserve(int count) {
+        if (lent + count > maxLent - maxLent / 4 || used() + lent + count > capacity + maxLent) {
+            return null;
+        }
+        List<Page> pages = new ArrayList<>(count);
+        while (pages.size() < count) {
+            pages.add(allocate().setFull());
+        }
+        lent += count;
+        return new ReservedPages(this, pages);
+    }
+
     void onReturned(int pages) {
         lent -= pages;
     }
@@ -78,7 +95,7 @@ public final class PagePool {
         if (pages == 0) {
             throw new IllegalStateException("all " + capacity + " pages are in use");
         }
-        ByteBuf slab = Unpooled.wrappedBuffer(ByteBuffer.allocateDirect(pages * Page.BYTES));
+        ByteBuf slab = Unpooled.wrappedBuffer(DirectIo.allocate(pages * Page.BYTES));
         for (int i = pages - 1; i >= 0; i--) {
             free.addLast(new Page(this, slab, i * Page.BYTES));
         }

@@ -50,6 +50,46 @@ class DiskTest {
 
     @ParameterizedTest
     @ValueSource(booleans = {true, false})
+    void aRecycledFileKeepsItsBytesAndAMissingOneIsMadeAnew(boolean real) throws Exception {
+        try (Disk disk = open(real)) {
+            try (Disk.Output file = disk.recycle(Area.JOURNAL, 1, 3)) {
+                assertThat(file.recycledBytes()).isZero();
+                file.write(0, US_ASCII.encode("abcd"));
+            }
+            try (Disk.Output file = disk.recycle(Area.JOURNAL, 3, 5)) {
+                assertThat(file.recycledBytes()).isEqualTo(4);
+                file.write(0, US_ASCII.encode("x"));
+            }
+            ByteBuffer read = ByteBuffer.allocate(10);
+            disk.read(Area.JOURNAL, 5, 0, read);
+
+            assertThat(US_ASCII.decode(read.flip()).toString()).isEqualTo("xbcd");
+            assertThat(disk.list(Area.JOURNAL)).containsExactly(5L);
+            disk.create(Area.JOURNAL, 7).close();
+            assertThatThrownBy(() -> disk.recycle(Area.JOURNAL, 5, 7)).isInstanceOf(IOException.class);
+        }
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {true, false})
+    void alignedMemoryIsWrittenInPlaceAndAScatteredReadStopsAtTheEnd(boolean real) throws Exception {
+        int half = DirectIo.MIN_READ_BYTES;
+        ByteBuffer written = DirectIo.allocate(2 * half).put(half, (byte) 1).put(2 * half - 1, (byte) 2);
+        ByteBuffer[] read = {DirectIo.allocate(half), DirectIo.allocate(half), DirectIo.allocate(half)};
+        try (Disk disk = open(real)) {
+            try (Disk.Output file = disk.create(Area.SEGMENTS, 1)) {
+                file.write(0, written);
+            }
+            disk.readScattered(Area.SEGMENTS, 1, DirectIo.BLOCK_BYTES, read);
+        }
+
+        assertThat(read).extracting(ByteBuffer::position).containsExactly(half, half - DirectIo.BLOCK_BYTES, 0);
+        assertThat(read[0].get(half - DirectIo.BLOCK_BYTES)).isEqualTo((byte) 1);
+        assertThat(read[1].get(read[1].position() - 1)).isEqualTo((byte) 2);
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {true, false})
     void aBatchAppliesInOrderAndScansAreUnsigned(boolean real) throws Exception {
         try (Disk disk = open(real)) {
             IndexBatch batch = new IndexBatch();

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
+import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
@@ -35,6 +36,38 @@ class PagePoolTest {
         assertThat(pool.lend(pages)).isNull();
         loan.release();
         assertThat(pool.lend(pages)).isNotNull();
+    }
+
+    @Test
+    void reservedPagesComeOnTopOfAFullPoolAndCountOnceTheyAreAdopted() {
+        List<Page> cached = IntStream.range(0, CAPACITY).mapToObj(this::filled).toList();
+        ReservedPages reserved = pool.reserve(3);
+        assertThat(pool.reserve(1)).isNull();
+        assertThat(pool.used()).isEqualTo(CAPACITY);
+
+        List<Page> taken = reserved.take(2);
+        ByteBuffer[] memory = ReservedPages.memoryOf(taken);
+        assertThat(memory).hasSize(1);
+        memory[0].put(Page.BYTES, (byte) 77);
+        cached.get(0).release();
+        Page adopted = reserved.adopt(taken.get(1));
+        reserved.release();
+
+        assertThat(pool.used()).isEqualTo(CAPACITY);
+        assertThat(adopted.view().get(0)).isEqualTo((byte) 77);
+        assertThat(pool.reserve(3).take(3)).doesNotContain(adopted);
+    }
+
+    @Test
+    void nothingIsReservedWhileReturnedLoansOverfillThePool() {
+        ByteBuf loan = pool.lend(List.of(filled(1), filled(2), filled(3)));
+        IntStream.range(2, CAPACITY).forEach(this::filled);
+        // These need memory of the pool when they move.
+        pool.borrow(Unpooled.buffer().writeInt(1), 0, Integer.BYTES);
+        pool.borrow(Unpooled.buffer().writeInt(2), 0, Integer.BYTES);
+        loan.release();
+
+        assertThat(pool.reserve(2)).isNull();
     }
 
     @Test

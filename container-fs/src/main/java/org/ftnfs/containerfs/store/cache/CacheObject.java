@@ -60,8 +60,9 @@ final class CacheObject {
     /** Drops all that is known of the slots, and gives the number of dirty pages among them. */
     int forget(int slots) {
         int dirtyPages = 0;
-        for (int rest = slots; rest != 0; rest &= rest - 1) {
-            int slot = Integer.numberOfTrailingZeros(rest);
+        // The pool gives the last freed page out first, so this order keeps an object's pages side by side.
+        for (int rest = slots; rest != 0; rest ^= Integer.highestOneBit(rest)) {
+            int slot = Integer.SIZE - 1 - Integer.numberOfLeadingZeros(rest);
             Page page = pages[slot];
             if (page != null) {
                 page.release();

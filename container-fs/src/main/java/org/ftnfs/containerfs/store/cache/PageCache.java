@@ -16,6 +16,7 @@ import org.ftnfs.containerfs.store.image.ObjectReader;
 import org.ftnfs.diskdriver.Disk;
 import org.ftnfs.diskdriver.Page;
 import org.ftnfs.diskdriver.PagePool;
+import org.ftnfs.diskdriver.ReservedPages;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -69,7 +70,7 @@ final class PageCache {
             long limit = Math.min(endOfFile, end + Math.min(RANGES_AHEAD * length, pool.capacity() / AHEAD_SHARE));
             for (long next = end; next < limit && reads.hasRoomToSpare(); next += length) {
                 if (!wasUsedLately(file, next)) {
-                    loadMissing(file, next, Math.min(next + length, endOfFile));
+                    loadAhead(file, next, Math.min(next + length, endOfFile));
                 }
             }
         }
@@ -146,6 +147,20 @@ final class PageCache {
             }
         }
         return missing == null ? null : load(new Load(missing, true));
+    }
+
+    /** Nobody waits for these pages, so the lane finds out which are holes, and this thread does not ask the index. */
+    private void loadAhead(long file, long first, long end) {
+        List<ObjectId> missing = new ArrayList<>();
+        for (long index = first / ObjectId.SLOTS; index * ObjectId.SLOTS < end; index++) {
+            CacheObject object = use(new ObjectId(file, index));
+            if ((object.id.slotsFrom(first) & ~object.id.slotsFrom(end) & ~object.known) != 0) {
+                missing.add(object.id);
+            }
+        }
+        if (!missing.isEmpty()) {
+            load(new Load(missing, true));
+        }
     }
 
     /** Returns null for a hole. The page is valid until the cache next changes. */
@@ -394,10 +409,17 @@ final class PageCache {
     }
 
     private CacheMiss load(Load load) {
+        CacheMiss running = reads.running(load);
+        if (running != null) {
+            return running;
+        }
+        // Several objects are a stretch of a large file, whose pages are nearly all full.
+        int count = load.objects().size();
+        ReservedPages reserved = count > 1 ? pool.reserve(count * ObjectId.SLOTS) : null;
         return reads.miss(
                 load,
                 from -> load.withData()
-                        ? ObjectReader.readWithNeighbours(from, load.objects())
+                        ? ObjectReader.readWithNeighbours(from, load.objects(), reserved)
                         : ObjectReader.readSlotsOnly(from, load.objects().get(0)),
                 this::installAll);
     }
@@ -405,12 +427,12 @@ final class PageCache {
     private void installAll(ObjectReader loaded) {
         // Neighbours come last in the list, and must be the first to be evicted.
         for (int i = loaded.objects().size() - 1; i >= 0; i--) {
-            install(loaded.objects().get(i));
+            install(loaded, loaded.objects().get(i));
         }
         loaded.release();
     }
 
-    private void install(ObjectReader.Loaded loaded) {
+    private void install(ObjectReader reader, ObjectReader.Loaded loaded) {
         int pages = Integer.bitCount(loaded.readSlots());
         if (reads.isPassing && use(loaded.id()).passingPages > 0) {
             countAsPassing(use(loaded.id()), pages);
@@ -422,13 +444,9 @@ final class PageCache {
         // A slot that is known already may be newer than what was read, so it is left alone.
         for (int rest = loaded.readSlots() & ~object.known; rest != 0; rest &= rest - 1) {
             int slot = Integer.numberOfTrailingZeros(rest);
-            ByteBuf image = loaded.images()[slot];
-            if (image == null) {
+            object.pages[slot] = reader.pageOf(loaded, slot, pool);
+            if (object.pages[slot] == null) {
                 object.damaged |= 1 << slot;
-            } else {
-                Page page = pool.allocate();
-                page.fill(image, 0, image.readableBytes());
-                object.pages[slot] = page;
             }
             object.known |= 1 << slot;
             object.onDisk &= ~(1 << slot);

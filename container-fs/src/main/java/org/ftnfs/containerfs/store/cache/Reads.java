@@ -7,6 +7,7 @@ import java.util.TreeSet;
 import java.util.function.Consumer;
 import org.ftnfs.containerfs.store.CacheMiss;
 import org.ftnfs.diskdriver.DiskDriver;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Keeps count of the jobs on the read lane. A read may see the disk as it was before a checkpoint. So that checkpoint's
@@ -52,6 +53,12 @@ final class Reads {
             miss.loaded();
         });
         return miss;
+    }
+
+    /** Returns the load of an equal subject if one is on its way. */
+    @Nullable
+    CacheMiss running(Object subject) {
+        return misses.get(subject);
     }
 
     <T> void submit(DiskDriver.Job<T> job, Consumer<T> onDone) {

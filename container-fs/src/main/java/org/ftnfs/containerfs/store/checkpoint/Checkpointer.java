@@ -86,8 +86,8 @@ public final class Checkpointer {
         firstLiveJournal = journal.fileNumber();
         stage = report.filling() ? DiskImage.Stage.FILLING : DiskImage.Stage.SERVING;
         drain = new Drain(nanoClock);
-        policy = new FlushPolicy(options, cache, journal, drain, log, nanoClock);
         space = new SpaceLedger(generations, report);
+        policy = new FlushPolicy(options, cache, journal, space, drain, log, nanoClock);
         checkpointedSequence = cache.sequence();
         frozenSequence = checkpointedSequence;
         sampledAtNanos = nanoClock.getAsLong();
@@ -333,7 +333,9 @@ public final class Checkpointer {
     /** Deletes obsolete files and samples the disk. It ends each checkpoint and compaction step, or runs on its own. */
     private void cleanUp(List<Long> deadSegments, List<Runnable> actions) {
         busy = true;
-        long keptJournal = firstLiveJournal;
+        // While records keep coming, the last obsolete file waits to be recycled.
+        boolean keepsSpare = journal.fileBytes() > 0 && space.hasRoomForSpareJournal();
+        long keptJournal = keepsSpare ? firstLiveJournal - 1 : firstLiveJournal;
         boolean quiet = Schedule.isQuiet(conditionsAt(nanoClock.getAsLong()));
         driver.submit(
                 DiskDriver.Lane.CHECKPOINT,

@@ -10,7 +10,6 @@ import org.ftnfs.containerfs.store.journal.MemoryLog;
 /** Decides when changes go to the disk, and when writers must wait for that. */
 final class FlushPolicy {
     private static final int FLUSH_PERCENT = 85;
-    private static final long MAX_JOURNAL_BYTES = 128 << 20;
 
     /** A takeover must first write all that is held, so no more is held than the disk writes in this time. */
     private static final double BUDGET_SECONDS = 0.8;
@@ -22,6 +21,7 @@ final class FlushPolicy {
     private final StableCache cache;
     private final Generations generations;
     private final Journal journal;
+    private final SpaceLedger space;
     private final Drain drain;
     private final MemoryLog log;
     private final Pacer pacer;
@@ -32,12 +32,14 @@ final class FlushPolicy {
             StoreOptions options,
             StableCache cache,
             Journal journal,
+            SpaceLedger space,
             Drain drain,
             MemoryLog log,
             LongSupplier nanoClock) {
         this.options = options;
         this.cache = cache;
         this.journal = journal;
+        this.space = space;
         this.drain = drain;
         this.log = log;
         pacer = new Pacer(nanoClock);
@@ -50,7 +52,7 @@ final class FlushPolicy {
                 && generations.heldRows() < options.maxChangedRows()
                 && generations.heldCostBytes() < budgetBytes
                 && generations.activeCostBytes() < drain.limitBytes(budgetBytes)
-                && journal.fileBytes() < 2 * MAX_JOURNAL_BYTES
+                && journal.fileBytes() < 2 * space.journalLimitBytes()
                 && journal.hasRoom()
                 && log.hasRoom()
                 && (!isPacing() || pacer.admits(fullness()));
@@ -96,7 +98,7 @@ final class FlushPolicy {
                 || generations.activePages() >= options.maxHeldPages() / 2
                 || generations.activeRows() >= options.maxChangedRows() / 2
                 || generations.activeCostBytes() >= budgetBytes / 2
-                || journal.fileBytes() >= MAX_JOURNAL_BYTES;
+                || journal.fileBytes() >= space.journalLimitBytes();
     }
 
     boolean isDownToRemainder() {

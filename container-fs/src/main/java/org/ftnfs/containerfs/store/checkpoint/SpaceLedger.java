@@ -16,6 +16,11 @@ final class SpaceLedger {
     private static final int OVERWRITE_SHARE = 40;
 
     private static final long MIN_OWED_BYTES = 64 << 10;
+    private static final int JOURNAL_SHARE = 32;
+    private static final long MIN_JOURNAL_BYTES = 128 << 20;
+
+    /** This bounds the replay after a power cut. */
+    private static final long MAX_JOURNAL_BYTES = 512 << 20;
 
     private final Generations generations;
     private DiskImage.Report sample;
@@ -51,6 +56,18 @@ final class SpaceLedger {
 
     long reserveBytes() {
         return sample.space().reserveBytes();
+    }
+
+    /** Returns the size at which a journal file should end. A long one lets more overwrites share a checkpoint. */
+    long journalLimitBytes() {
+        long share = (sample.space().freeBytes() - reserveBytes()) / JOURNAL_SHARE;
+        return Math.max(MIN_JOURNAL_BYTES, Math.min(MAX_JOURNAL_BYTES, share));
+    }
+
+    /** Tells whether so much is spare that clients would hardly miss the space of an obsolete journal file. */
+    boolean hasRoomForSpareJournal() {
+        return spareBytes()
+                > Math.min(JOURNAL_SHARE * MIN_JOURNAL_BYTES, sample.space().totalBytes() / 2);
     }
 
     /** Tells whether getting this many bytes back would add noticeably to the free space that clients see. */

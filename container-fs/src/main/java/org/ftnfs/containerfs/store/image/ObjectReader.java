@@ -5,9 +5,11 @@ import io.netty.buffer.ByteBufAllocator;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import org.apiguardian.api.API;
 import org.ftnfs.containerfs.store.ObjectId;
 import org.ftnfs.containerfs.store.format.Extent;
@@ -16,6 +18,8 @@ import org.ftnfs.containerfs.store.format.Owners;
 import org.ftnfs.diskdriver.DirectIo;
 import org.ftnfs.diskdriver.Disk;
 import org.ftnfs.diskdriver.Page;
+import org.ftnfs.diskdriver.PagePool;
+import org.ftnfs.diskdriver.ReservedPages;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -32,13 +36,14 @@ public final class ObjectReader {
     /** It is quicker to read this much in vain than to start another read. */
     private static final int MAX_GAP_BYTES = 4 * Page.BYTES;
 
-    /** What was read of one object. A slot that is among the read ones but has no image is damaged. */
+    /** What was read of one object. A read slot has an image, or else a reserved page, or else is damaged. */
     @SuppressWarnings("ArrayRecordComponent") // Never compared.
     public record Loaded(
             ObjectId id,
             int slotsOnDisk,
             int readSlots,
-            @Nullable ByteBuf[] images) {}
+            @Nullable ByteBuf[] images,
+            @Nullable Page[] pages) {}
 
     private record Wanted(Loaded object, int slot, Extent.Place place) {}
 
@@ -46,6 +51,7 @@ public final class ObjectReader {
     private final List<Loaded> objects = new ArrayList<>();
     private final List<ByteBuf> buffers = new ArrayList<>();
     private final List<Wanted> wanted = new ArrayList<>();
+    private @Nullable ReservedPages reserved;
 
     ObjectReader(Disk disk) {
         this.disk = disk;
@@ -58,9 +64,14 @@ public final class ObjectReader {
         return reader;
     }
 
-    /** Reads whole objects. For a small file it also reads the files that follow it in its container. */
-    public static ObjectReader readWithNeighbours(Disk disk, List<ObjectId> ids) throws IOException {
+    /**
+     * Reads whole objects. For a small file it also reads the files that follow it in its container. The reader takes
+     * over the reserved pages, and reads runs of full pages straight into them.
+     */
+    public static ObjectReader readWithNeighbours(Disk disk, List<ObjectId> ids, @Nullable ReservedPages reserved)
+            throws IOException {
         ObjectReader reader = new ObjectReader(disk);
+        reader.reserved = reserved;
         for (ObjectId id : ids) {
             reader.want(id, IndexReader.extent(disk, id), ObjectId.ALL_SLOTS);
         }
@@ -94,7 +105,8 @@ public final class ObjectReader {
     }
 
     void want(ObjectId id, Extent extent, int slots) {
-        Loaded object = new Loaded(id, extent.slots(), extent.slots() & slots, new ByteBuf[ObjectId.SLOTS]);
+        Loaded object = new Loaded(
+                id, extent.slots(), extent.slots() & slots, new ByteBuf[ObjectId.SLOTS], new Page[ObjectId.SLOTS]);
         objects.add(object);
         for (int slot = 0; slot < ObjectId.SLOTS; slot++) {
             Extent.Place place = extent.place(slot);
@@ -135,6 +147,24 @@ public final class ObjectReader {
 
     public void release() {
         buffers.forEach(ByteBuf::release);
+        if (reserved != null) {
+            reserved.release();
+        }
+    }
+
+    /** Gives a page of the pool with the slot's bytes, or null if they are damaged. The caller has made room. */
+    public @Nullable Page pageOf(Loaded object, int slot, PagePool pool) {
+        Page inPlace = object.pages()[slot];
+        if (inPlace != null) {
+            return Objects.requireNonNull(reserved).adopt(inPlace);
+        }
+        ByteBuf image = object.images()[slot];
+        if (image == null) {
+            return null;
+        }
+        Page copy = pool.allocate();
+        copy.fill(image, 0, image.readableBytes());
+        return copy;
     }
 
     private void wantNeighbours(ObjectId id, Extent.Place last) throws IOException {
@@ -162,34 +192,68 @@ public final class ObjectReader {
     /** Tells whether the disk has answered. */
     private boolean readRun(List<Wanted> run) {
         Extent.Place start = run.get(0).place();
-        Extent.Place end = run.get(run.size() - 1).place();
-        int length = end.offset() + end.length() - start.offset();
-        ByteBuf buffer = allocateAligned(length);
-        ByteBuffer target = buffer.nioBuffer(0, length);
+        int sound;
         try {
-            disk.read(Disk.Area.SEGMENTS, start.segment(), start.offset(), target);
+            sound = reserved != null && run.size() <= reserved.remaining() && isFullPagesEndToEnd(run)
+                    ? readInPlace(run, reserved.take(run.size()))
+                    : readImages(run);
         } catch (IOException e) {
             LOG.error("cannot read segment {}: {}", Long.toHexString(start.segment()), e.toString());
             return false;
         }
-        int damaged = 0;
+        if (sound < run.size()) {
+            LOG.error(
+                    "{} pages near offset {} of segment {} fail their checksum",
+                    run.size() - sound,
+                    start.offset(),
+                    Long.toHexString(start.segment()));
+        }
+        return true;
+    }
+
+    private static boolean isFullPagesEndToEnd(List<Wanted> run) {
+        return lengthOf(run) == run.size() * Page.BYTES
+                && run.stream().allMatch(page -> page.place().length() == Page.BYTES);
+    }
+
+    private static int lengthOf(List<Wanted> run) {
+        Extent.Place last = run.get(run.size() - 1).place();
+        return last.offset() + last.length() - run.get(0).place().offset();
+    }
+
+    /** Returns the number of sound pages. */
+    private int readInPlace(List<Wanted> run, List<Page> pages) throws IOException {
+        Extent.Place start = run.get(0).place();
+        ByteBuffer[] targets = ReservedPages.memoryOf(pages);
+        disk.readScattered(Disk.Area.SEGMENTS, start.segment(), start.offset(), targets);
+        int whole = Arrays.stream(targets).mapToInt(ByteBuffer::position).sum() / Page.BYTES;
+        int sound = 0;
+        for (int i = 0; i < whole; i++) {
+            Wanted page = run.get(i);
+            if (Extent.checksumOf(pages.get(i).view()) == page.place().checksum()) {
+                page.object().pages()[page.slot()] = pages.get(i);
+                sound++;
+            }
+        }
+        return sound;
+    }
+
+    /** Returns the number of sound pages. */
+    private int readImages(List<Wanted> run) throws IOException {
+        Extent.Place start = run.get(0).place();
+        ByteBuf buffer = allocateAligned(lengthOf(run));
+        ByteBuffer target = buffer.nioBuffer(0, buffer.capacity());
+        disk.read(Disk.Area.SEGMENTS, start.segment(), start.offset(), target);
+        int sound = 0;
         for (Wanted page : run) {
             Extent.Place place = page.place();
             int at = place.offset() - start.offset();
             if (at + place.length() <= target.position()
                     && Extent.checksumOf(buffer.nioBuffer(at, place.length())) == place.checksum()) {
                 page.object().images()[page.slot()] = buffer.slice(at, place.length());
-            } else {
-                damaged++;
+                sound++;
             }
         }
-        if (damaged > 0) {
-            LOG.error(
-                    "{} pages near offset {} of segment {} fail their checksum",
-                    damaged,
-                    start.offset(),
-                    Long.toHexString(start.segment()));
-        }
-        return true;
+        return sound;
     }
 }

@@ -1,9 +1,10 @@
 package org.ftnfs.containerfs.store.journal;
 
 import io.netty.buffer.ByteBuf;
-import io.netty.buffer.ByteBufAllocator;
+import java.util.ArrayDeque;
 import org.apiguardian.api.API;
 import org.ftnfs.containerfs.store.Position;
+import org.ftnfs.containerfs.store.journal.file.JournalBatch;
 import org.ftnfs.containerfs.store.journal.file.JournalFile;
 import org.ftnfs.diskdriver.Disk;
 import org.ftnfs.diskdriver.DiskDriver;
@@ -29,10 +30,17 @@ public final class Journal {
     private final DiskDriver driver;
     private final long salt;
     private final Runnable onSynced;
+
+    /**
+     * Written batches are used again, because new memory costs more than the copy into it. There are at most three: one
+     * that gathers, one that is being written, and one that a rotation has sent after that.
+     */
+    private final ArrayDeque<JournalBatch> spare = new ArrayDeque<>();
+
     private JournalFile file;
     private long fileNumber;
     private long fileBytes;
-    private @Nullable ByteBuf gathered;
+    private @Nullable JournalBatch gathered;
     private int batchesInFlight;
     private boolean paused;
     private long appendedSequence = -1;
@@ -66,16 +74,15 @@ public final class Journal {
     }
 
     public boolean hasRoom() {
-        return gathered == null || gathered.readableBytes() < MAX_GATHERED_BYTES;
+        return gathered == null || gathered.bytes() < MAX_GATHERED_BYTES;
     }
 
     public void append(Position position, ByteBuf effects) {
         if (gathered == null) {
-            gathered = ByteBufAllocator.DEFAULT.directBuffer(effects.readableBytes() + BATCH_OVERHEAD_BYTES);
-            gathered.writeZero(JournalFile.HEADER_BYTES);
+            gathered = spare.isEmpty() ? new JournalBatch() : spare.pop();
             fileBytes += BATCH_OVERHEAD_BYTES;
         }
-        JournalFile.addRecord(gathered, position, effects);
+        gathered.add(position, effects);
         fileBytes += effects.readableBytes();
         appendedSequence = position.sequence();
         sendIfIdle();
@@ -124,7 +131,7 @@ public final class Journal {
     }
 
     private void send() {
-        ByteBuf batch = gathered;
+        JournalBatch batch = gathered;
         if (batch == null) {
             return;
         }
@@ -139,7 +146,8 @@ public final class Journal {
                     return lastSequence;
                 },
                 sequence -> {
-                    batch.release();
+                    batch.clear();
+                    spare.push(batch);
                     syncedSequence = sequence;
                     batchesInFlight--;
                     sendIfIdle();

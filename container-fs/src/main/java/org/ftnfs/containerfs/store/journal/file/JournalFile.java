@@ -13,15 +13,23 @@ import org.jspecify.annotations.Nullable;
 /**
  * Writes or reads one journal file. Its batches start on 4 KiB boundaries, and each is synced before the next is
  * written. So a torn write touches nothing that was acknowledged, and a good batch behind a bad one proves damage.
+ *
+ * <p>A file takes over the blocks of an obsolete one if that is still there. The old batches in it do not count,
+ * because a checksum covers the number of the file that its batch was written to.
  */
 @API(status = API.Status.INTERNAL)
 public final class JournalFile {
     public static final int HEADER_BYTES = 12;
     public static final int MAX_BATCH_BYTES = 16 << 20;
+
+    /** Each checkpoint starts a file, and only one runs at a time. So the file before the last is obsolete. */
+    private static final int RECYCLED_AFTER_FILES = 2;
+
+    private static final int SEARCH_BYTES = 256 << 10;
     private static final int MAGIC = 0x66746a01;
     private static final int BLOCK_BYTES = 4096;
     private static final int SMALL_BATCH_BYTES = 128 << 10;
-    private static final ByteBuffer ZEROS = ByteBuffer.allocateDirect(1 << 20);
+    static final ByteBuffer ZEROS = ByteBuffer.allocateDirect(1 << 20);
 
     public interface Visitor {
         void accept(Position position, ByteBuf effects) throws IOException;
@@ -41,27 +49,27 @@ public final class JournalFile {
         this.salt = salt;
     }
 
-    /** Adds a record to a batch in memory. This does no I/O, so the volume's thread may call it. */
-    public static void addRecord(ByteBuf batch, Position position, ByteBuf effects) {
-        batch.writeLong(position.epoch()).writeLong(position.sequence()).writeInt(effects.readableBytes());
-        batch.writeBytes(effects, effects.readerIndex(), effects.readableBytes());
-    }
-
-    /** Writes and syncs a batch whose first bytes were left free for the header. */
-    public void append(ByteBuf batch) throws IOException {
+    /** Writes and syncs a batch. */
+    public void append(JournalBatch batch) throws IOException {
         if (output == null) {
-            output = disk.create(Disk.Area.JOURNAL, number);
+            output = disk.recycle(Disk.Area.JOURNAL, number - RECYCLED_AFTER_FILES, number);
+            zeroedTo = output.recycledBytes();
         }
-        int length = batch.readableBytes() - HEADER_BYTES;
-        batch.setInt(0, MAGIC).setInt(4, length).setInt(8, checksum(offset, batch.nioBuffer(HEADER_BYTES, length)));
-        int size = sizeOnDisk(length);
-        int zeros = size - batch.readableBytes();
+        int length = batch.bytes() - HEADER_BYTES;
+        ByteBuffer blocks = batch.blocks();
+        blocks.putInt(0, MAGIC).putInt(4, length).putInt(8, checksum(offset, blocks.slice(HEADER_BYTES, length)));
+        int size = blocks.remaining();
+        int zeros = 0;
         if (offset + size > zeroedTo && size <= SMALL_BATCH_BYTES) {
             // Syncing blocks that the host has already allocated spares it a metadata commit.
-            zeros += (int) Math.min(ZEROS.capacity() - BLOCK_BYTES, offset);
+            zeros = (int) Math.min(ZEROS.capacity() - BLOCK_BYTES, offset);
         }
-        zeroedTo = Math.max(zeroedTo, offset + batch.readableBytes() + zeros);
-        output.write(offset, batch.nioBuffer(), ZEROS.slice(0, zeros));
+        zeroedTo = Math.max(zeroedTo, offset + size + zeros);
+        if (zeros == 0) {
+            output.write(offset, blocks);
+        } else {
+            output.write(offset, blocks, ZEROS.slice(0, zeros));
+        }
         output.sync();
         new JournalMark(number, offset + size).write(disk, offset == 0);
         offset += size;
@@ -80,7 +88,7 @@ public final class JournalFile {
     public boolean replay(JournalMark mark, Visitor replay) throws IOException {
         long at = 0;
         for (ByteBuf batch = readBatch(at); batch != null; batch = readBatch(at)) {
-            at += sizeOnDisk(batch.readableBytes());
+            at += wholeBlocks(HEADER_BYTES + batch.readableBytes());
             while (batch.isReadable()) {
                 replay.accept(new Position(batch.readLong(), batch.readLong()), batch.readSlice(batch.readInt()));
             }
@@ -88,15 +96,31 @@ public final class JournalFile {
         if (mark.file() == number && at < mark.bytes()) {
             return false;
         }
-        ByteBuffer probe = ByteBuffer.allocate(1);
-        do {
-            at += BLOCK_BYTES;
-            disk.read(Disk.Area.JOURNAL, number, at, probe.clear());
-            if (readBatch(at) != null) {
+        return !hasBatchFrom(at + BLOCK_BYTES);
+    }
+
+    private boolean hasBatchFrom(long start) throws IOException {
+        ByteBuffer stretch = ByteBuffer.allocate(SEARCH_BYTES);
+        for (long at = start; ; at += SEARCH_BYTES) {
+            disk.read(Disk.Area.JOURNAL, number, at, stretch.clear());
+            for (int block = 0; block + HEADER_BYTES <= stretch.position(); block += BLOCK_BYTES) {
+                if (stretch.getInt(block) == MAGIC
+                        && isBatch(at + block, stretch.slice(block, stretch.position() - block))) {
+                    return true;
+                }
+            }
+            if (stretch.hasRemaining()) {
                 return false;
             }
-        } while (!probe.hasRemaining());
-        return true;
+        }
+    }
+
+    /** A recycled file has many old batches, so those that lie within the bytes at hand are not read again. */
+    private boolean isBatch(long at, ByteBuffer bytes) throws IOException {
+        int length = bytes.getInt(4);
+        return (length > 0 && length <= bytes.limit() - HEADER_BYTES)
+                ? checksum(at, bytes.slice(HEADER_BYTES, length)) == bytes.getInt(8)
+                : readBatch(at) != null;
     }
 
     private @Nullable ByteBuf readBatch(long at) throws IOException {
@@ -112,8 +136,8 @@ public final class JournalFile {
         return whole ? Unpooled.wrappedBuffer(body.array()) : null;
     }
 
-    private static int sizeOnDisk(int bodyBytes) {
-        return (HEADER_BYTES + bodyBytes + BLOCK_BYTES - 1) / BLOCK_BYTES * BLOCK_BYTES;
+    static int wholeBlocks(int bytes) {
+        return (bytes + BLOCK_BYTES - 1) / BLOCK_BYTES * BLOCK_BYTES;
     }
 
     private int checksum(long at, ByteBuffer body) {
