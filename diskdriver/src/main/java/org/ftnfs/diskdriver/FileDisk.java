@@ -132,7 +132,7 @@ public final class FileDisk implements Disk {
     @Override
     public void delete(Area area, List<Long> numbers) throws IOException {
         for (long number : numbers) {
-            watch.run(() -> Deletion.delete(pathOf(area, number), fileStore.getUsableSpace()));
+            watch.run(() -> Files.deleteIfExists(pathOf(area, number)));
         }
         if (!numbers.isEmpty()) {
             watch.run(() -> syncDirectory(directoryOf(area)));
