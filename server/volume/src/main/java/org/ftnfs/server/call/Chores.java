@@ -18,8 +18,10 @@ import org.ftnfs.replication.Replica;
 public final class Chores {
     /** Runs a chore in a new transaction, and submits that or discards it. */
     interface Runner {
-        void run(Consumer<Transaction> chore) throws CacheMiss;
+        void run(Chore chore) throws CacheMiss;
     }
+
+    record Chore(Consumer<Transaction> work, boolean isHousekeeping) {}
 
     private record Held(long sequence, Runnable action) {}
 
@@ -29,7 +31,7 @@ public final class Chores {
     private final Runnable wake;
 
     /** The callers bound the queues: each offered lock, one repair and each operator's request have one entry. */
-    private final ArrayDeque<Consumer<Transaction>> waiting = new ArrayDeque<>();
+    private final ArrayDeque<Chore> waiting = new ArrayDeque<>();
 
     /** These actions get their sequence number once the transaction that is being made has been submitted. */
     private final ArrayDeque<Runnable> unsequenced = new ArrayDeque<>();
@@ -62,10 +64,13 @@ public final class Chores {
      * to wait, the chore runs again afterwards.
      */
     public void run(Consumer<Transaction> chore) {
-        if (!closed) {
-            waiting.add(chore);
-            wake.run();
-        }
+        queue(new Chore(chore, false));
+    }
+
+    /** Does what {@link #run} does, for a chore that a crash may undo. A lone node's replies do not wait for it. */
+    @API(status = API.Status.INTERNAL)
+    public void runAsHousekeeping(Consumer<Transaction> chore) {
+        queue(new Chore(chore, true));
     }
 
     /** Runs the action when all so far is committed, including a transaction that is being made. */
@@ -100,7 +105,14 @@ public final class Chores {
         }
     }
 
-    private void attempt(Runner runner, Consumer<Transaction> chore) {
+    private void queue(Chore chore) {
+        if (!closed) {
+            waiting.add(chore);
+            wake.run();
+        }
+    }
+
+    private void attempt(Runner runner, Chore chore) {
         int waitingBefore = waiting.size();
         int unsequencedBefore = unsequenced.size();
         try {
@@ -113,7 +125,7 @@ public final class Chores {
             while (unsequenced.size() > unsequencedBefore) {
                 unsequenced.removeLast();
             }
-            wait.whenLoaded(() -> run(chore));
+            wait.whenLoaded(() -> queue(chore));
         }
     }
 

@@ -106,7 +106,7 @@ public final class Pipeline {
         chores = ofThisTerm;
         policy = new CommitPolicy(store, ofThisTerm.leadership, streams);
         try {
-            runChore(firstTransaction);
+            runChore(new Chores.Chore(firstTransaction, false));
         } catch (CacheMiss wait) {
             throw new IllegalStateException("an epoch's first transaction cannot wait", wait);
         }
@@ -338,8 +338,13 @@ public final class Pipeline {
         replies.dropAbandoned();
     }
 
-    private void runChore(Consumer<Transaction> work) throws CacheMiss {
-        policy().submitChore(prepare(work));
+    private void runChore(Chores.Chore chore) throws CacheMiss {
+        Transaction tx = prepare(chore.work());
+        if (chore.isHousekeeping()) {
+            policy().submitHousekeeping(tx);
+        } else {
+            policy().submitChore(tx);
+        }
     }
 
     private Transaction prepare(Consumer<Transaction> work) throws CacheMiss {

@@ -7,7 +7,10 @@ import org.ftnfs.containerfs.store.Store;
 import org.ftnfs.replication.Leadership;
 import org.ftnfs.server.call.Chores;
 
-/** Runs the {@link Reaper}'s steps on a primary, one at a time. All its progress is in rows. */
+/**
+ * Runs the {@link Reaper}'s steps on a primary, one at a time. All its progress is in rows. The steps are housekeeping,
+ * because they change no file's content and are taken again after a crash.
+ */
 final class ReaperSchedule {
     /** This many steps never fill the cache's budget, which would make clients wait. */
     private static final int STEPS_PER_CHECKPOINT = 32;
@@ -37,7 +40,7 @@ final class ReaperSchedule {
     }
 
     private void queueStep() {
-        chores.run(this::step);
+        chores.runAsHousekeeping(this::step);
     }
 
     private void step(Transaction tx) {
@@ -54,6 +57,10 @@ final class ReaperSchedule {
             return;
         }
         // The next chore runs once this one's effects are applied.
-        chores.run(++steps % STEPS_PER_CHECKPOINT == 0 ? unused -> store.checkpoint(this::queueStep) : this::step);
+        if (++steps % STEPS_PER_CHECKPOINT == 0) {
+            chores.run(unused -> store.checkpoint(this::queueStep));
+        } else {
+            queueStep();
+        }
     }
 }
