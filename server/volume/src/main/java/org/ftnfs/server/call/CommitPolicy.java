@@ -65,7 +65,7 @@ public final class CommitPolicy {
         }
     }
 
-    /** Submits a change whose loss no client could notice, so that a lone node's replies need not wait for it. */
+    /** Submits a change that a crash may undo without harm, so that a lone node's replies need not wait for it. */
     void submitHousekeeping(Transaction tx) {
         if (tx.hasEffects()) {
             leadership.submit(tx.seal(), Journaling.AS_NEEDED);
