@@ -22,7 +22,7 @@ final class AcceptQueue extends ChannelInboundHandlerAdapter {
     @Override
     public void channelRead(ChannelHandlerContext context, Object socket) {
         sockets.add(socket);
-        if (sockets.size() == MAX_WAITING) {
+        if (sockets.size() >= MAX_WAITING) {
             context.channel().config().setAutoRead(false);
         }
         slicer.join(() -> admitNext(context));

@@ -44,6 +44,7 @@ public final class RpcServer {
     private final CountedWarning stalled;
     private final LargeTransfers largeTransfers;
     private @Nullable Channel listener;
+    private @Nullable DescriptorCopier copier;
     private long totalBytes;
 
     public RpcServer(EventLoop loop, RpcLimits limits, RpcHandler handler) {
@@ -61,6 +62,12 @@ public final class RpcServer {
         outOfConnections = new CountedWarning(loop, LOG, "Out of connections (" + limits.connections() + " are open)");
         outOfBuffers = new CountedWarning(loop, LOG, "Out of buffers");
         stalled = new CountedWarning(loop, LOG, "A large transfer is stalled while others wait");
+    }
+
+    /** Has a killed process stop listening before its connections are reset. Call this before {@link #bind}. */
+    @API(status = API.Status.INTERNAL)
+    public void closeListenerFirst(DescriptorCopier highDescriptors) {
+        onLoop(() -> copier = highDescriptors);
     }
 
     /**
@@ -198,7 +205,15 @@ public final class RpcServer {
                 // A killed server must leave no socket in TIME_WAIT. Its answer to a Linux client's reconnect would use
                 // up the one early retry that the next server's tickle needs, and the client would wait 2 s.
                 .childOption(ChannelOption.SO_LINGER, 0)
-                .handler(new AcceptQueue(slicer))
+                .handler(new ChannelInitializer<Channel>() {
+                    @Override
+                    protected void initChannel(Channel channel) {
+                        if (copier != null) {
+                            channel.pipeline().addLast(new ListenerClosesFirst(copier));
+                        }
+                        channel.pipeline().addLast(new AcceptQueue(slicer));
+                    }
+                })
                 .childHandler(new ChannelInitializer<SocketChannel>() {
                     @Override
                     protected void initChannel(SocketChannel channel) {

@@ -25,6 +25,7 @@ final class LinuxSocket implements AutoCloseable {
 
     private static final int SOCK_NONBLOCK = 0x800;
     private static final int SOCK_CLOEXEC = 0x80000;
+    private static final int F_DUPFD_CLOEXEC = 1030;
     private static final int MAX_ADDRESS_BYTES = 128;
     private static final int MAX_MESSAGE_BYTES = 1024;
     private static final C LIBC = Native.load("c", C.class);
@@ -42,6 +43,8 @@ final class LinuxSocket implements AutoCloseable {
                 throws LastErrorException;
 
         NativeLong recv(int socket, byte[] message, NativeLong bytes, int flags) throws LastErrorException;
+
+        int fcntl(int socket, int command, Object... arguments) throws LastErrorException;
 
         int close(int socket);
 
@@ -69,6 +72,11 @@ final class LinuxSocket implements AutoCloseable {
         descriptor = call(() -> LIBC.socket(family, type | SOCK_NONBLOCK | SOCK_CLOEXEC, protocol));
     }
 
+    /** Opens a second descriptor of any socket, with the first free number from {@code lowestNumber} on. */
+    static int copy(int descriptor, int lowestNumber) throws Failure {
+        return call(() -> LIBC.fcntl(descriptor, F_DUPFD_CLOEXEC, lowestNumber));
+    }
+
     static ByteBuffer struct(int bytes) {
         return ByteBuffer.allocate(bytes).order(ByteOrder.nativeOrder());
     }
@@ -83,6 +91,11 @@ final class LinuxSocket implements AutoCloseable {
             throw new IOException("there is no interface " + device);
         }
         return index;
+    }
+
+    /** Makes the process's table of descriptors reach this number. It never shrinks again. */
+    void reserveNumbersUpTo(int number) throws Failure {
+        LIBC.close(copy(descriptor, number));
     }
 
     void bind(byte[] address) throws Failure {

@@ -23,6 +23,11 @@ public record OpenFiles(long limit) {
         return (int) Math.max(1, Math.min(wanted, Math.max(limit - SPARE, limit / 4)));
     }
 
+    /** Gives the highest number that a descriptor needs while that many connections are wanted. */
+    public int highestDescriptor(int wanted) {
+        return (int) Math.min(Math.min(limit, Integer.MAX_VALUE), (long) wanted + SPARE) - 1;
+    }
+
     /** Gives the cause and the remedy, if there is no room for that many. */
     public Optional<String> shortage(int wanted) {
         return connections(wanted) == wanted

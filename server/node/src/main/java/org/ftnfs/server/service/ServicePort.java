@@ -10,6 +10,7 @@ import org.ftnfs.protocol.rpc.RpcHandler;
 import org.ftnfs.protocol.rpc.RpcLimits;
 import org.ftnfs.protocol.rpc.RpcSecurity;
 import org.ftnfs.protocol.rpc.RpcServer;
+import org.ftnfs.server.address.HighDescriptors;
 import org.ftnfs.server.config.Addresses;
 import org.ftnfs.server.config.OpenFiles;
 import org.ftnfs.server.config.ServerOptions;
@@ -65,7 +66,11 @@ public final class ServicePort implements Volume.Listener {
         files.shortage(options.maxConnections()).ifPresent(shortage -> LOG.warn("The process may have {}", shortage));
         RpcLimits limits = RpcLimits.DEFAULT.withConnections(files.connections(options.maxConnections()));
         server = new RpcServer(loop, limits, handler, security);
-        sidePorts = new SidePorts(loop, volume.handler(), options, serviceAddress != null && serviceAddress.isMobile());
+        boolean isMobile = serviceAddress != null && serviceAddress.isMobile();
+        if (isMobile) {
+            server.closeListenerFirst(new HighDescriptors(files.highestDescriptor(options.maxConnections())));
+        }
+        sidePorts = new SidePorts(loop, volume.handler(), options, isMobile);
         volume.setClientCaller(sidePorts.clientCaller());
     }
 
