@@ -22,11 +22,14 @@ import org.slf4j.LoggerFactory;
  * only while connections keep coming, and a {@link ListenerWatch} waits for the next one in between.
  */
 final class ListenerClosesFirst extends ChannelInboundHandlerAdapter {
+    static final String WARNING = "If this node is killed, some clients may wait 3 s";
+
     private static final Logger LOG = LoggerFactory.getLogger(ListenerClosesFirst.class);
 
     /** The clients of a takeover arrive within this time, and should not wait for a second thread. */
-    private static final long FIRST_PAUSE_MILLIS = 500;
+    private static final long MILLIS_BEFORE_FIRST_PAUSE = 500;
 
+    /** The accepting pauses after one whole period of this length without a connection, so within two. */
     private static final long QUIET_MILLIS = 20;
 
     private final DescriptorCopier copier;
@@ -44,8 +47,8 @@ final class ListenerClosesFirst extends ChannelInboundHandlerAdapter {
         if (listener instanceof UnixChannel unix && listener.isActive()) {
             try {
                 keep(listener, new FileDescriptor(copier.copy(unix.fd().intValue())));
-            } catch (IOException e) {
-                LOG.warn("If this node is killed, clients may wait 3 s: no spare descriptor: {}", e.getMessage());
+            } catch (IOException | IllegalStateException e) {
+                LOG.warn("{}: {}", WARNING, e.getMessage());
             }
         }
         context.fireChannelActive();
@@ -69,19 +72,22 @@ final class ListenerClosesFirst extends ChannelInboundHandlerAdapter {
     }
 
     private void keep(Channel listener, FileDescriptor descriptor) {
+        copy = descriptor::close;
         if (!(listener instanceof IoUringServerSocketChannel)) {
-            copy = descriptor::close;
             return;
         }
         ListenerWatch watch = new ListenerWatch(descriptor, listener.eventLoop(), () -> resume(listener));
         copy = watch;
         timer = listener.eventLoop()
                 .scheduleWithFixedDelay(
-                        () -> pauseIfQuiet(listener, watch), FIRST_PAUSE_MILLIS, QUIET_MILLIS, TimeUnit.MILLISECONDS);
+                        () -> pauseIfQuiet(listener, watch),
+                        MILLIS_BEFORE_FIRST_PAUSE,
+                        QUIET_MILLIS,
+                        TimeUnit.MILLISECONDS);
     }
 
     private void pauseIfQuiet(Channel listener, ListenerWatch watch) {
-        if (!wasBusy && listener.config().isAutoRead() && watch.awaitConnection()) {
+        if (!wasBusy && listener.config().isAutoRead() && watch.armOnce()) {
             listener.config().setAutoRead(false);
         }
         wasBusy = false;

@@ -64,7 +64,10 @@ public final class RpcServer {
         stalled = new CountedWarning(loop, LOG, "A large transfer is stalled while others wait");
     }
 
-    /** Has a killed process stop listening before its connections are reset. Call this before {@link #bind}. */
+    /**
+     * Has a killed process stop listening before its connections are reset. Call this before {@link #bind}. The port
+     * then still listens for a moment after {@link #stopListening} or {@link #close}.
+     */
     @API(status = API.Status.INTERNAL)
     public void closeListenerFirst(DescriptorCopier highDescriptors) {
         onLoop(() -> copier = highDescriptors);
