@@ -15,6 +15,7 @@ import org.slf4j.LoggerFactory;
 final class ArbiterPlace {
     private static final Logger LOG = LoggerFactory.getLogger(Replica.class);
     private static final long SEAL_PAUSE_NANOS = 100_000_000;
+    private static final long PROBE_PAUSE_NANOS = 1_000_000_000;
 
     private final RoleMachine machine;
     private final ListingFile file;
@@ -28,6 +29,7 @@ final class ArbiterPlace {
     private @Nullable Move unsettled;
 
     private long nextSealNanos;
+    private long nextProbeNanos;
     private int writes;
 
     ArbiterPlace(RoleMachine machine, MovableArbiter arbiter) {
@@ -35,6 +37,7 @@ final class ArbiterPlace {
         this.arbiter = arbiter;
         file = machine.listingFile;
         nextSealNanos = machine.now();
+        nextProbeNanos = nextSealNanos;
     }
 
     void start() {
@@ -147,6 +150,35 @@ final class ArbiterPlace {
         }
     }
 
+    /**
+     * A seal shows a move that this node has missed, but not where it led. If the pair has moved back to the flag's
+     * arbiter, this node overrides the only flag that is right, so it looks there.
+     */
+    void onSealFound(Roles seal, Runnable onReturned) {
+        String flag = arbiter.flag();
+        if (!isMissed(seal) || flag.equals(address()) || machine.now() - nextProbeNanos < 0) {
+            return;
+        }
+        nextProbeNanos = machine.now() + PROBE_PAUSE_NANOS;
+        Arbiter asked = candidate(flag);
+        asked.read(Objects.requireNonNull(machine.role()).whileCurrentWith(answer -> {
+            MovableArbiter.Client next = candidate;
+            if (next != null
+                    && next.equals(asked)
+                    && isMissed(seal)
+                    && answer instanceof Arbiter.Known known
+                    && continues(known, seal)) {
+                LOG.info("The pair has moved back to the arbiter {}", flag);
+                candidate = null;
+                file.saveMoves(file.moves().returnedTo(flag), counted(() -> {}));
+                arbiter.client().close();
+                arbiter.use(flag, next);
+                machine.lastArbiterAnswer = null;
+                onReturned.run();
+            }
+        }));
+    }
+
     /** Goes to the new arbiter at once. A claim there is safe, because it first syncs the note that holds the move. */
     void follow(Move move, Runnable onDurable) {
         if (move.epoch() <= file.moves().last().epoch()) {
@@ -175,6 +207,22 @@ final class ArbiterPlace {
         file.onMoved(move, arbiter.flag(), counted(onDurable));
         LOG.info("The arbiter is now {}, from epoch {} on", move.address(), move.epoch());
         Objects.requireNonNull(machine.role()).onMoved(move);
+    }
+
+    private boolean isMissed(Roles seal) {
+        return !isOpen() && seal.epoch() > file.moves().last().epoch();
+    }
+
+    /** A move that failed leaves a record too, but that lists both nodes, and under another key than the seal's. */
+    private boolean continues(Arbiter.Known known, Roles seal) {
+        Roles found = known.roles();
+        if (found == null || found.volumeId() != seal.volumeId() || Move.isSeal(found)) {
+            return false;
+        }
+        Mark own = known.markOf(machine.self.nodeId());
+        return found.backup() == null
+                ? found.epoch() > seal.epoch()
+                : own != null && own.nonce() == Move.of(seal, arbiter.flag()).nonceAfter(file.nonce());
     }
 
     /** A record that is missing or old shows nothing, since the arbiter may have been restored. */

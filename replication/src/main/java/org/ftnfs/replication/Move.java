@@ -31,6 +31,11 @@ record Move(long epoch, long key, String address) {
         return move;
     }
 
+    /** Returns the move that has left this seal, if it led to that address. */
+    static Move of(Roles seal, String address) {
+        return new Move(seal.epoch(), seal.primary().incarnation(), address);
+    }
+
     static boolean fits(String address) {
         return address.getBytes(UTF_8).length <= MAX_ADDRESS_BYTES;
     }

@@ -52,9 +52,12 @@ record Moves(Move last, @Nullable Move open, List<Integer> outdatedFlags) {
 
     /** A flag that no move has overridden is the operator's later word, as when the arbiter's host has a new name. */
     Moves startedWith(String flag) {
-        return open == null && addressFor(flag).equals(flag) && Move.fits(flag)
-                ? new Moves(new Move(last.epoch(), last.key(), flag), null, List.of())
-                : this;
+        return open == null && addressFor(flag).equals(flag) ? returnedTo(flag) : this;
+    }
+
+    /** Makes the flag count again, whichever move has overridden it. */
+    Moves returnedTo(String flag) {
+        return Move.fits(flag) ? new Moves(new Move(last.epoch(), last.key(), flag), null, List.of()) : this;
     }
 
     /** Returns the open move, but to the flag's arbiter if the pair has never used that one. */

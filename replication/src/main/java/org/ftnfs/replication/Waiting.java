@@ -122,6 +122,10 @@ final class Waiting extends ReplicaRole {
 
     @Override
     void onMoved(Move move) {
+        onOtherArbiter();
+    }
+
+    private void onOtherArbiter() {
         lastKnown = null;
         verdict = READING;
         expediteCheck();
@@ -217,6 +221,9 @@ final class Waiting extends ReplicaRole {
         Roles record = known.roles();
         lastKnown = known;
         epoch = record == null ? epoch : record.epoch();
+        if (machine.place != null && record != null && Move.isSeal(record)) {
+            machine.place.onSealFound(record, this::onOtherArbiter);
+        }
         Identity identity = state.identity();
         boolean sameVolume = record == null || identity.volumeId() == 0 || identity.volumeId() == record.volumeId();
         if (invite != null && record != null && sameVolume && record.backup() == null && peer.is(record.primary())) {

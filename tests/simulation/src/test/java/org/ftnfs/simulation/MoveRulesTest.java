@@ -275,6 +275,65 @@ class MoveRulesTest {
         s.verify();
     }
 
+    @Test
+    void aNodeThatMissedAMoveBackFindsTheArbiterOfItsFlagAndCanBePromoted() {
+        s.create("before");
+        move(next);
+        s.world.run(70 * World.SECONDS);
+        Image before = s.cluster.lineage.imageOf(b);
+        move(old);
+        s.cluster.machines().forEach(Machine::kill);
+
+        new Operator(s.cluster).restore(b, before);
+        s.waitLong();
+
+        assertThat(arbiterOf(b)).isEqualTo(old.name);
+        assertThat(s.cluster.primary()).isNull();
+        assertThat(b.process.promote()).isEmpty();
+        s.await(() -> b.is(Role.PRIMARY));
+        b.kill();
+        a.exchangeDisk(new MemoryDisk(s.world.random.split()));
+        s.cluster.machines().forEach(Machine::start);
+        s.awaitHealthy();
+        s.verify();
+    }
+
+    @Test
+    void aNodeThatMissedAMoveBackFindsTheClaimThatThePrimaryWonThere() {
+        move(next);
+        s.awaitHealthy();
+        Image before = s.cluster.lineage.imageOf(b);
+        move(old);
+        b.kill();
+        s.create("alone");
+        a.kill();
+
+        new Operator(s.cluster).restore(b, before);
+        s.waitLong();
+
+        assertThat(arbiterOf(b)).isEqualTo(old.name);
+        assertThat(b.process.volume.status().detail()).contains("out of date");
+    }
+
+    @Test
+    void aNodeThatMissedAMoveElsewhereIgnoresWhatAFailedMoveLeftAtItsFlag() {
+        move(next);
+        s.awaitHealthy();
+        Image before = s.cluster.lineage.imageOf(b);
+        old.unreachableFrom = b;
+        assertThat(move(old)).isInstanceOf(MoveOutcome.Failed.class);
+        old.unreachableFrom = null;
+        move(third);
+        s.cluster.machines().forEach(Machine::kill);
+
+        new Operator(s.cluster).restore(b, before);
+        s.waitLong();
+
+        assertThat(old.record.epoch()).isEqualTo(next.record.epoch());
+        assertThat(arbiterOf(b)).isEqualTo(next.name);
+        assertThat(b.process.volume.promote()).isPresent();
+    }
+
     private MoveOutcome move(SimulatedWitness target) {
         outcomes.clear();
         s.cluster.witnesses.move(s.cluster.primary().process, target, outcomes::add);
