@@ -34,6 +34,8 @@ final class Cluster {
     };
 
     private final Set<Member> lostMemory = new HashSet<>();
+    private final Set<Member> retired = new HashSet<>();
+    private final Set<Member> lostDisk = new HashSet<>();
 
     Cluster(World world, Settings settings) {
         this.world = world;
@@ -110,9 +112,27 @@ final class Cluster {
 
     /** Records that a process has ended without an orderly stop, and that its memory log is gone too. */
     void onMemoryLost(Member member) {
-        boolean isNews = lostMemory.add(member);
-        List<Member> listed = membersOf(trueRecord());
-        if (isNews && listed.size() == 2 && listed.contains(member) && lostMemory.containsAll(listed)) {
+        record(() -> lostMemory.add(member));
+    }
+
+    /** A node retires once the other's disk has all its changes, so it loses them only together with that disk. */
+    void onRetired(Member member) {
+        record(() -> retired.add(member));
+    }
+
+    void onDiskRemoved(MemoryDisk disk) {
+        membersOf(trueRecord()).stream()
+                .filter(member -> lineage.diskOf(member).equals(disk))
+                .forEach(member -> record(() -> {
+                    lostMemory.add(member);
+                    lostDisk.add(member);
+                }));
+    }
+
+    private void record(Runnable loss) {
+        boolean wereLost = areBothLost();
+        loss.run();
+        if (!wereLost && areBothLost()) {
             world.count("both lost their memory");
             if (!settings.diskDurability()) {
                 onBeyondPromise.run();
@@ -120,10 +140,12 @@ final class Cluster {
         }
     }
 
-    void onDiskRemoved(MemoryDisk disk) {
-        membersOf(trueRecord()).stream()
-                .filter(member -> lineage.diskOf(member).equals(disk))
-                .forEach(this::onMemoryLost);
+    private boolean areBothLost() {
+        List<Member> listed = membersOf(trueRecord());
+        boolean aDiskIsLost = listed.stream().anyMatch(lostDisk::contains);
+        return listed.size() == 2
+                && listed.stream()
+                        .allMatch(member -> lostMemory.contains(member) || (aDiskIsLost && retired.contains(member)));
     }
 
     /** Runs a scrub to its end, and starts it again if the primary changes. */

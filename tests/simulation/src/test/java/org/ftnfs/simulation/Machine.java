@@ -141,7 +141,7 @@ final class Machine {
     /** Ends a node whose disk has hung for too long. The node must have said that nothing depends on its memory. */
     void retire() {
         process.volume.leave();
-        end("retires", true);
+        cluster.onRetired(end("retires", true).member);
         memory.clear();
         disk.crash();
     }

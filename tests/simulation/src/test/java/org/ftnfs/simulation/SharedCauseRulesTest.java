@@ -91,6 +91,29 @@ class SharedCauseRulesTest {
     }
 
     @Test
+    void restoringTheOnlyDiskThatHasTheChangesOfARetiredNodeIsReportedAsALoss() {
+        Scenario s = new Scenario(Settings.PLAIN);
+        s.world.run(70 * World.SECONDS);
+        DiskLineage.Image before = s.cluster.lineage.imageOf(s.backup);
+        s.primary.diskStalledUntil = FOR_LONG;
+        s.createWritten("file", 2);
+        s.cluster.witness.down = true;
+        s.primary.process.volume.setRetiring(true);
+        s.await(s.primary.process.volume::isDispensable);
+
+        s.primary.retire();
+        assertThat(s.world.countOf("both lost their memory")).isZero();
+        new Operator(s.cluster).restore(s.backup, before);
+
+        s.primary.diskStalledUntil = 0;
+        s.cluster.witness.down = false;
+        s.cluster.machines().forEach(Machine::start);
+        s.awaitHealthy();
+        assertThat(s.lastLine("BOTH NODES LOST")).isNotEmpty();
+        assertThat(s.exists("file")).isFalse();
+    }
+
+    @Test
     void withoutTheArbiterThePairIsReplicatedButNotProtected() {
         Scenario s = new Scenario(Settings.PLAIN);
 
