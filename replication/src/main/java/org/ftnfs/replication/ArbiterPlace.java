@@ -156,24 +156,17 @@ final class ArbiterPlace {
      */
     void onSealFound(Roles seal, Runnable onReturned) {
         String flag = arbiter.flag();
-        if (!isMissed(seal) || flag.equals(address()) || machine.now() - nextProbeNanos < 0) {
+        if (!isMissed(seal) || flag.equals(address()) || !Move.fits(flag) || machine.now() - nextProbeNanos < 0) {
             return;
         }
         nextProbeNanos = machine.now() + PROBE_PAUSE_NANOS;
         Arbiter asked = candidate(flag);
         asked.read(Objects.requireNonNull(machine.role()).whileCurrentWith(answer -> {
-            MovableArbiter.Client next = candidate;
-            if (next != null
-                    && next.equals(asked)
+            if (asked.equals(candidate)
                     && isMissed(seal)
                     && answer instanceof Arbiter.Known known
                     && continues(known, seal)) {
-                LOG.info("The pair has moved back to the arbiter {}", flag);
-                candidate = null;
-                file.saveMoves(file.moves().returnedTo(flag), counted(() -> {}));
-                arbiter.client().close();
-                arbiter.use(flag, next);
-                machine.lastArbiterAnswer = null;
+                returnToFlag(Objects.requireNonNull(known.roles()), seal);
                 onReturned.run();
             }
         }));
@@ -207,6 +200,21 @@ final class ArbiterPlace {
         file.onMoved(move, arbiter.flag(), counted(onDurable));
         LOG.info("The arbiter is now {}, from epoch {} on", move.address(), move.epoch());
         Objects.requireNonNull(machine.role()).onMoved(move);
+    }
+
+    /** Only the listed process makes the move, because after a restart its disk may be an old copy. */
+    private void returnToFlag(Roles found, Roles seal) {
+        String flag = arbiter.flag();
+        LOG.info("The pair has moved back to the arbiter {}", flag);
+        if (machine.self.equals(found.backup())) {
+            follow(Move.of(seal, flag), () -> {});
+            return;
+        }
+        file.saveMoves(file.moves().returnedTo(flag), counted(() -> {}));
+        arbiter.client().close();
+        arbiter.use(flag, Objects.requireNonNull(candidate));
+        candidate = null;
+        machine.lastArbiterAnswer = null;
     }
 
     private boolean isMissed(Roles seal) {

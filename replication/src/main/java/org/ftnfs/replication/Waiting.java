@@ -125,6 +125,12 @@ final class Waiting extends ReplicaRole {
         onOtherArbiter();
     }
 
+    /** An operator who has consented to a promotion has not seen the record of this arbiter. */
+    private void onReturnedToFlag() {
+        promotedUntilNanos = machine.now();
+        onOtherArbiter();
+    }
+
     private void onOtherArbiter() {
         lastKnown = null;
         verdict = READING;
@@ -222,7 +228,7 @@ final class Waiting extends ReplicaRole {
         lastKnown = known;
         epoch = record == null ? epoch : record.epoch();
         if (machine.place != null && record != null && Move.isSeal(record)) {
-            machine.place.onSealFound(record, this::onOtherArbiter);
+            machine.place.onSealFound(record, this::onReturnedToFlag);
         }
         Identity identity = state.identity();
         boolean sameVolume = record == null || identity.volumeId() == 0 || identity.volumeId() == record.volumeId();

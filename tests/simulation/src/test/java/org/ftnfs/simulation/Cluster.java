@@ -115,7 +115,7 @@ final class Cluster {
         record(() -> lostMemory.add(member));
     }
 
-    /** A node retires once the other's disk has all its changes, so it loses them only together with that disk. */
+    /** Records that a node has left with changes that only the other's disk holds. */
     void onRetired(Member member) {
         record(() -> retired.add(member));
     }

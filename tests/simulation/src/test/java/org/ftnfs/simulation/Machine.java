@@ -4,6 +4,7 @@ import java.io.IOException;
 import java.util.HashMap;
 import java.util.Map;
 import org.ftnfs.containerfs.store.LossException;
+import org.ftnfs.containerfs.store.Store;
 import org.ftnfs.diskdriver.HeapSharedMemory;
 import org.ftnfs.diskdriver.MemoryDisk;
 import org.ftnfs.replication.Identity;
@@ -140,8 +141,12 @@ final class Machine {
 
     /** Ends a node whose disk has hung for too long. The node must have said that nothing depends on its memory. */
     void retire() {
+        Store store = process.volume.store();
+        if (store.durableSequence() < store.position().sequence()) {
+            cluster.onRetired(process.member);
+        }
         process.volume.leave();
-        cluster.onRetired(end("retires", true).member);
+        end("retires", true);
         memory.clear();
         disk.crash();
     }

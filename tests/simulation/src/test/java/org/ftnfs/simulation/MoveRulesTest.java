@@ -299,6 +299,28 @@ class MoveRulesTest {
     }
 
     @Test
+    void aRunningBackupThatMissedAMoveBackMakesItAndTakesOver() {
+        move(next);
+        s.awaitHealthy();
+        s.create("before");
+        old.forgetAnswers();
+        s.cluster.witnesses.move(a.process, old, outcomes::add);
+        s.await(() -> old.hasAnswered(b));
+        a.toPeer.cut();
+        old.unreachableFrom = a;
+        next.unreachableFrom = b;
+        s.await(() -> Witnesses.isSeal(next.record));
+        a.cutPower();
+        s.logs.lines.clear();
+
+        next.unreachableFrom = null;
+        s.await(() -> b.is(Role.PRIMARY));
+
+        assertThat(s.lastLine("The arbiter is now")).contains(old.name);
+        s.verify();
+    }
+
+    @Test
     void aNodeThatMissedAMoveBackFindsTheClaimThatThePrimaryWonThere() {
         move(next);
         s.awaitHealthy();
@@ -309,6 +331,8 @@ class MoveRulesTest {
         a.kill();
 
         new Operator(s.cluster).restore(b, before);
+        // This consent is given before the node has seen any record, and must not count at the other arbiter.
+        assertThat(b.process.promote()).isEmpty();
         s.waitLong();
 
         assertThat(arbiterOf(b)).isEqualTo(old.name);

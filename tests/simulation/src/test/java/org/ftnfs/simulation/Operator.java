@@ -116,12 +116,28 @@ final class Operator {
     /** Restarts each node that has not heard of a move with the right flag, since its peer cannot tell it any more. */
     void correctArbiterFlags() {
         for (Machine machine : cluster.machines()) {
-            machine.arbiterFlag = cluster.witness.name;
-            if (machine.process != null && !machine.process.arbiter.address().equals(machine.arbiterFlag)) {
-                machine.kill();
-                machine.start();
+            String right = cluster.witness.name;
+            machine.arbiterFlag = right;
+            if (usesAnotherThan(machine, right)) {
+                restartWith(machine, right);
+            }
+            // A node overrides an address that the pair has once left, until it is started with the one that it uses.
+            if (usesAnotherThan(machine, right)) {
+                restartWith(machine, machine.process.arbiter.address());
+                world.run(World.SECONDS);
+                restartWith(machine, right);
             }
         }
+    }
+
+    private static boolean usesAnotherThan(Machine machine, String arbiter) {
+        return machine.process != null && !machine.process.arbiter.address().equals(arbiter);
+    }
+
+    private static void restartWith(Machine machine, String arbiterFlag) {
+        machine.arbiterFlag = arbiterFlag;
+        machine.kill();
+        machine.start();
     }
 
     /** Mistakes come one at a time, because two old copies of one moment look just like the pair at that moment. */

@@ -82,6 +82,10 @@ final class SimulatedWitness {
         return history.isEmpty() ? Arbiter.BLANK_EPOCH : latest().roles().epoch();
     }
 
+    void forgetAnswers() {
+        answeredMachines.clear();
+    }
+
     boolean hasAnswered(Machine machine) {
         return answeredMachines.contains(machine);
     }
