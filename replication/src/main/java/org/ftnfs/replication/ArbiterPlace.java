@@ -151,8 +151,8 @@ final class ArbiterPlace {
     }
 
     /**
-     * A seal shows a move that this node has missed, but not where it led. If the pair has moved back to the flag's
-     * arbiter, this node overrides the only flag that is right, so it looks there.
+     * A seal shows a move that this node has missed, but not where it led. The node ignores a flag that names an
+     * earlier arbiter, yet the pair may have moved back there, so it reads that arbiter's record.
      */
     void onSealFound(Roles seal, Runnable onReturned) {
         String flag = arbiter.flag();
